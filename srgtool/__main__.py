@@ -1,0 +1,5 @@
+"""`python -m srgtool` is `srg`."""
+
+from srgtool.cli.main import main
+
+main()

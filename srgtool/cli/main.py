@@ -1,0 +1,97 @@
+"""The `srg` command: finds a subcommand, and turns whatever goes wrong into a short message."""
+
+import errno
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from srgtool import __version__
+from srgtool.cli.terminal import say, start_notes
+from srgtool.errors import SrgError, UsageError
+
+COMMANDS = (
+    "scheme", "encode", "chains", "mine", "select", "fit", "eval", "cv", "predict", "show", "plot",
+)  # fmt: skip
+
+
+class LazyGroup(click.Group):
+    """Imports a subcommand only when it is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"srgtool.cli.{cmd_name}").command
+        return command
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="srg")
+def srg() -> None:
+    """Turn a table of categorical and mixed data into a few if-then rules.
+
+    \b
+    Example:
+      srg fit visits.csv --target returned -o rules.json
+      srg show rules.json
+    """
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit status."""
+    start_notes()
+    try:
+        with srg.make_context("srg", list(arguments)) as context:
+            srg.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.UsageError as error:
+        say(f"{error.format_message()}\nTry '{error.ctx.command_path if error.ctx else 'srg'} -h'.")
+        return 2
+    except SrgError as error:
+        say(str(error))
+        return 2 if isinstance(error, UsageError) else 1
+    except MemoryError:
+        say("Out of memory.\nUse fewer rows or attributes, or a machine with more memory.")
+        return 1
+    except OSError as error:
+        if error.errno == errno.EPIPE:
+            return 0
+        say(f"{error.filename or 'Input or output failed'}: {error.strerror or error}.")
+        return 1
+    return 0
+
+
+def _interrupt(number: int, frame: object) -> NoReturn:
+    raise KeyboardInterrupt(number)
+
+
+def main() -> NoReturn:
+    # No command multiplies large matrices, and starting BLAS's threads delays every one.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A polite kill unwinds like Ctrl-C, which removes the draft of an -o file.
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt as stop:
+        # Dying by the signal stops busy threads at once, and tells the shell to stop its script.
+        number = stop.args[0] if stop.args else signal.SIGINT
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+        status = 128 + number
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would report the closed pipe or the full disk again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

@@ -1,0 +1,131 @@
+"""Everything that reaches a person's terminal: notes, progress and tables."""
+
+import io
+import logging
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from srgtool import notes
+from srgtool.files import STANDARD, write_text
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+    from rich.progress import Progress
+    from rich.table import Table
+
+# Control characters, and the marks that reverse the direction of text.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_SECONDS_BEFORE_PROGRESS = 1.0
+_WIDTH_OFF_TERMINAL = 160
+
+
+def harmless(text: str) -> str:
+    """`text` on one line, with anything that a terminal would act on spelt out."""
+    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def say(message: str) -> None:
+    """A note or an error, on stderr."""
+    print("srg: " + "\n".join(map(harmless, message.split("\n"))), file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def start_notes(quiet: bool = False) -> None:
+    notes.logger.handlers = [_Notes()]
+    notes.logger.propagate = False
+    notes.logger.setLevel(logging.WARNING if quiet else logging.INFO)
+    notes.set_meter(_progress_bar if sys.stderr.isatty() and not quiet else None)
+
+
+@contextmanager
+def _progress_bar(label: str, total: int | None) -> Iterator[notes.Advance]:
+    """A bar that appears only once the work has proved to be long."""
+    started, done = time.monotonic(), 0
+    bar: Progress | None = None
+
+    def advance(steps: int) -> None:
+        nonlocal bar, done
+        done += steps
+        if bar is None and time.monotonic() - started > _SECONDS_BEFORE_PROGRESS:
+            from rich.console import Console
+            from rich.markup import escape
+            from rich.progress import Progress
+
+            bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            bar.add_task(escape(harmless(label)), total=total)
+            bar.start()
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done)
+
+    try:
+        yield advance
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def report_table(
+    title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], text: Iterable[int] = (0,)
+) -> "Table":
+    """A table of plain text. The columns in `text` are set left, and the rest right."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    left = set(text)
+    table = Table(
+        title=Text(harmless(title), style="bold") if title else None,
+        title_justify="left",
+        min_width=len(title),
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    for number, heading in enumerate(headings):
+        table.add_column(
+            Text(harmless(heading)), justify="left" if number in left else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(harmless(cell)) for cell in row))
+    return table
+
+
+def _rendered(parts: Iterable["RenderableType"], terminal: bool) -> str:
+    from rich.console import Console
+
+    page = io.StringIO()
+    console = Console(
+        file=page,
+        force_terminal=terminal,
+        width=None if terminal else _WIDTH_OFF_TERMINAL,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )
+    for number, part in enumerate(parts):
+        if number:
+            console.print()
+        if isinstance(part, str):
+            part = "\n".join(map(harmless, part.split("\n")))
+        console.print(part)
+    return "".join(line.rstrip() + "\n" for line in page.getvalue().splitlines())
+
+
+def write_report(output: str | None, parts: Iterable["RenderableType"]) -> None:
+    """Tables and paragraphs as a command's result, in colour only on a terminal."""
+    write_text(output, _rendered(parts, output in (None, STANDARD) and sys.stdout.isatty()))
+
+
+def note_report(parts: Iterable["RenderableType"]) -> None:
+    """Tables and paragraphs on stderr, unless `--quiet`."""
+    if notes.logger.isEnabledFor(logging.INFO):
+        sys.stderr.write(_rendered(parts, sys.stderr.isatty()))

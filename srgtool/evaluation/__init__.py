@@ -1,0 +1,1 @@
+"""Counts, overlap, prediction and cross-validation."""

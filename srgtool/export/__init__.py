@@ -1,0 +1,1 @@
+"""Rule sets as SQL, Python and PMML."""

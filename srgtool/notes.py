@@ -1,0 +1,50 @@
+"""Notes and progress from the library, which never writes to the terminal itself.
+
+Notes go to the `srgtool` logger. The commands print them on stderr.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
+
+Advance = Callable[[int], None]
+Meter = Callable[[str, int | None], AbstractContextManager[Advance]]
+
+logger = logging.getLogger("srgtool")
+_meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
+_muted: ContextVar[bool] = ContextVar("muted", default=False)
+
+
+def note(text: str) -> None:
+    """Say what was decided or done on the user's behalf. `--quiet` hides it."""
+    if not _muted.get():
+        logger.info("%s", text)
+
+
+def warn(text: str) -> None:
+    """Say that the result may not be what the user expects. `--quiet` keeps it."""
+    if not _muted.get():
+        logger.warning("%s", text)
+
+
+def progress(label: str, total: int | None = None) -> AbstractContextManager[Advance]:
+    """A context for long work. It yields a function to call with each number of steps done."""
+    meter = _meter.get()
+    if meter is None or _muted.get():
+        return nullcontext(lambda steps: None)
+    return meter(label, total)
+
+
+def set_meter(meter: Meter | None) -> None:
+    _meter.set(meter)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Silence work that repeats, such as the folds of a cross-validation."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)

@@ -1,0 +1,1 @@
+"""The block layout as plain numbers, and its static and HTML renderers."""

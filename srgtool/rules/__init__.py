@@ -1,0 +1,1 @@
+"""Clauses, conditions and rule sets, with their JSON and text forms."""

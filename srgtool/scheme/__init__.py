@@ -1,0 +1,1 @@
+"""Measurement types, the YAML scheme, inference and the encoders."""

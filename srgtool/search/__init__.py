@@ -1,0 +1,1 @@
+"""From training cases to a pool of candidate rules."""

@@ -1,0 +1,17 @@
+"""A pool: candidate rules, with the cases and the options that they were mined from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from srgtool.rules.ruleset import Rule
+from srgtool.search.options import MiningOptions
+from srgtool.search.training import Training
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    rules: tuple[Rule, ...]
+    training: Training
+    options: MiningOptions
+    search: Mapping[str, Any] = field(default_factory=dict)  # what the search did, as JSON values

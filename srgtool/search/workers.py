@@ -1,0 +1,63 @@
+"""Where work runs, and for how long. Neither changes a result that finishes in time."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: int | None = None  # threads; None: one a core
+    scheduler: str | None = None  # the address of a Dask scheduler
+    deadline: float | None = None  # seconds since the epoch, so that other machines can read it
+
+    @property
+    def threads(self) -> int:
+        return self.jobs or available_cores()
+
+    @property
+    def seconds_left(self) -> float:
+        return float("inf") if self.deadline is None else max(0.0, self.deadline - time.time())
+
+    @property
+    def expired(self) -> bool:
+        return self.seconds_left == 0
+
+    def within(self, seconds: float | None) -> "Workers":
+        """The same workers with a time limit that starts now."""
+        return self if seconds is None else replace(self, deadline=time.time() + seconds)
+
+    def alone(self) -> "Workers":
+        """For the work inside one task: a single thread, and the same deadline."""
+        return Workers(1, None, self.deadline)
+
+    def map(
+        self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
+    ) -> Iterator[Result]:
+        """`task(shared, item)` for each item, in order.
+
+        `task` is a module-level function without side effects, and `shared` can be pickled: a
+        cluster sends it to each worker once, and repeats the tasks of a worker that dies.
+        """
+        if self.threads == 1 or len(items) < 2:
+            yield from (task(shared, item) for item in items)
+            return
+        from concurrent.futures import ThreadPoolExecutor
+
+        pool = ThreadPoolExecutor(self.threads)
+        try:
+            yield from pool.map(lambda item: task(shared, item), items)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,1 @@
+"""Bytes to named columns and back: encodings, dialects, limits."""

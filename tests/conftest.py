@@ -1,0 +1,62 @@
+import io
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from srgtool.cli.main import run
+
+ROOT = Path(__file__).resolve().parent.parent
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference data beside the checkout. CI must have it."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        stop = pytest.fail if os.environ.get("SRG_REQUIRE_ALL") else pytest.skip
+        stop("the reference data is not beside the checkout")
+    return folder
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def srg(capsysbinary, monkeypatch, tmp_path):
+    """Runs a command in this process, in a scratch folder, and checks its exit status."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("SRG_SCHEME", raising=False)
+
+    def call(*arguments, stdin=b"", status=0):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(data))))
+        capsysbinary.readouterr()
+        code = run([str(argument) for argument in arguments])
+        out, err = (stream.decode(errors="replace") for stream in capsysbinary.readouterr())
+        assert status is None or code == status, err
+        return Outcome(code, out, err)
+
+    return call
