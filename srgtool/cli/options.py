@@ -27,12 +27,14 @@ def option_group(name: str, build: Callable[..., Any], *options: Decorator) -> D
             group = build(**{key: values.pop(key) for key in taken})
             return command(**values, **{name: group})
 
-        decorated: Command = gathered
-        for option in reversed(options):
-            decorated = option(decorated)
-        return decorated
+        return stacked(*options)(gathered)
 
     return decorate
+
+
+def stacked(*options: Decorator) -> Decorator:
+    """Several options as one decorator, listed by `--help` in this order."""
+    return lambda command: functools.reduce(lambda f, add: add(f), reversed(options), command)
 
 
 class Share(click.ParamType):

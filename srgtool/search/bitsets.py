@@ -66,15 +66,18 @@ def unpack_bits(bits: Bits) -> Mask:
     return np.unpackbits(octets, axis=-1, bitorder="little").view(np.bool_)
 
 
-def lay_out(labels: NDArray[np.integer], weights: Tally, classes: int) -> Layout:
-    """Bits for the cases of positive weight. Every class has at least one word."""
-    order = np.argsort(labels, kind="stable").astype(np.int32)
+def lay_out(
+    labels: NDArray[np.integer], weights: Tally, classes: int, order: NDArray[np.intp] | None = None
+) -> Layout:
+    """Bits for the cases of positive weight, in `order` within a class. No class has no word."""
+    order = np.arange(len(labels)) if order is None else order
+    order = order[np.argsort(labels[order], kind="stable")]
     edges = np.searchsorted(labels[order], np.arange(classes + 1))
     runs: list[NDArray[np.int32]] = []
     word_weights: list[int] = []
     starts = [0]
     for label in range(classes):
-        members = order[edges[label] : edges[label + 1]]
+        members = order[edges[label] : edges[label + 1]].astype(np.int32)
         held = weights[members]
         unit = int(np.gcd.reduce(held)) or 1
         held = held // unit

@@ -15,3 +15,5 @@ class Pool:
     training: Training
     options: MiningOptions
     search: Mapping[str, Any] = field(default_factory=dict)  # what the search did, as JSON values
+    # What the search built from `training`, which a selection in the same process need not repeat.
+    workspace: object = field(default=None, repr=False)

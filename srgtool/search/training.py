@@ -58,7 +58,8 @@ def prepare(cases: Cases) -> Training:
     )
     distinct = cases.take(first)
     if cases.weights is not None:
-        distinct = replace(distinct, weights=np.bincount(inverse, cases.weights))
+        sums = np.bincount(inverse, cases.weights).astype(np.float64)
+        distinct = replace(distinct, weights=sums)
     return training_of(distinct, counts)
 
 

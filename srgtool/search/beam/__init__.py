@@ -1,0 +1,1 @@
+"""The default search: sequential covering by a beam over clause bitsets."""

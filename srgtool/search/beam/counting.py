@@ -1,0 +1,82 @@
+"""The one count that search and selection need: the weight that each of a few sets of cases
+shares with each of many."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numpy as np
+
+from srgtool.search.bitsets import Bits, Tally
+
+# From this many words, the compiled loop repays the time that loading it takes.
+COMPILED_FROM_WORDS = 256
+# Below this many word operations, handing work to a thread costs more than it saves.
+THREADED_FROM = 1 << 21
+_NUMPY_CHUNK = 1 << 15
+_LANES = 8
+
+
+class Counter:
+    """Counts against fixed bitsets, stored word by word so that a mask's empty words are skipped."""
+
+    def __init__(
+        self, bitsets: Bits, word_weights: Tally, compiled: bool, threads: int = 1
+    ) -> None:
+        self.size, self.words = bitsets.shape
+        self.compiled, self.threads = compiled, threads
+        self.weights = np.ascontiguousarray(word_weights, dtype=np.int64)
+        self.width = max(1, -(-self.size // _LANES)) * _LANES
+        self.columns = _aligned_zeros(self.words, self.width)
+        self.columns[:, : self.size] = bitsets.T
+
+    def count(self, masks: Bits) -> Tally:
+        """The weight of `mask & bitset`, one row a mask and one column a bitset."""
+        counts = self._compiled(masks) if self.compiled else self._numpy(masks)
+        return counts[:, : self.size]
+
+    def _numpy(self, masks: Bits) -> Tally:
+        counts = np.zeros((len(masks), self.width), dtype=np.int64)
+        rows, words = np.nonzero(masks)
+        step = max(8, _NUMPY_CHUNK // self.width)
+        for start in range(0, len(rows), step):
+            row, word = rows[start : start + step], words[start : start + step]
+            shared = self.columns[word]
+            shared &= masks[row, word, None]
+            # Sums of whole numbers under 2**53 are exact in floating point, where BLAS is fast.
+            spread = np.zeros((row[-1] - row[0] + 1, len(row)))
+            spread[row - row[0], np.arange(len(row))] = self.weights[word]
+            sums = spread @ np.bitwise_count(shared).astype(np.float64)
+            counts[row[0] : row[-1] + 1] += sums.astype(np.int64)
+        return counts
+
+    def _compiled(self, masks: Bits) -> Tally:
+        from srgtool.search.beam.machine_code import counting_loop
+
+        loop, masks = counting_loop(), np.ascontiguousarray(masks, dtype=np.uint64)
+
+        def count_words(first: int, last: int) -> Tally:
+            out = np.zeros((len(masks), self.width), dtype=np.int64)
+            arrays = (self.columns, masks, self.weights, out)
+            loop(*[a.ctypes.data for a in arrays], len(masks), self.words, self.width, first, last)
+            return out
+
+        if self.threads == 1 or masks.size * self.width < THREADED_FROM:
+            return count_words(0, self.words)
+        work = np.cumsum(np.count_nonzero(masks, axis=0))
+        if work[-1] * self.width < THREADED_FROM:
+            return count_words(0, self.words)
+        cuts = np.searchsorted(work, np.arange(1, self.threads) * work[-1] / self.threads).tolist()
+        others = _threads(self.threads - 1).map(count_words, cuts, [*cuts[1:], self.words])
+        return sum(others, count_words(0, cuts[0]))
+
+
+@cache
+def _threads(count: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(count)
+
+
+def _aligned_zeros(rows: int, width: int) -> Bits:
+    """Rows that start on a cache line, which vector loads need for their full speed."""
+    store = np.zeros(rows * width + _LANES, dtype=np.uint64)
+    skip = -store.ctypes.data // 8 % _LANES
+    return store[skip : skip + rows * width].reshape(rows, width)

@@ -1,0 +1,77 @@
+"""Where to cut an ordered attribute, and how to write the cut."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Positions = NDArray[np.intp]
+
+_FINE_STEPS = 256
+_EVEN_CUTS = 12
+_SPLIT_ROUNDS = 4
+
+
+def tidy_bound(low: float, high: float) -> float:
+    """The number with the fewest digits in [low, high), and of those the nearest to the middle."""
+    if low <= 0 < high:
+        return 0.0
+    middle = low / 2 + high / 2
+    coarsest = math.floor(math.log10(max(abs(low), abs(high))))
+    for places in range(-coarsest, 17 - coarsest):
+        try:
+            for number in (round(middle, places), round(low, places)):
+                if low <= number < high:
+                    return number
+        except OverflowError:
+            continue
+    return low
+
+
+def digits(number: float) -> int:
+    """How many significant digits `number` takes to write."""
+    return len(repr(abs(number)).split("e")[0].replace(".", "").strip("0"))
+
+
+def choose_cuts(ranks: Positions, labels: NDArray[np.integer], weights: Floats) -> Positions:
+    """Up to about 30 ranks to cut after: even quantiles, and the splits that separate classes.
+
+    Every class counts alike in the quantiles, so a rare class's range is cut as finely as any.
+    """
+    distinct, classes = int(ranks.max()) + 1, int(labels.max()) + 1
+    if distinct <= _EVEN_CUTS + 2**_SPLIT_ROUNDS:
+        return np.arange(distinct - 1)
+    balanced = weights / np.bincount(labels, weights)[labels]
+    mass = np.cumsum(np.bincount(ranks, balanced))
+    ends = _quantile_ends(mass, _FINE_STEPS) if distinct > _FINE_STEPS else np.arange(distinct - 1)
+    steps = np.searchsorted(ends, np.arange(distinct))[ranks]
+    table = np.bincount(steps * classes + labels, weights, (len(ends) + 1) * classes)
+    splits = _class_splits(table.reshape(-1, classes))
+    return np.array(sorted({*ends[splits].tolist(), *_quantile_ends(mass, _EVEN_CUTS).tolist()}))
+
+
+def _quantile_ends(mass: Floats, steps: int) -> Positions:
+    reached = np.searchsorted(mass, mass[-1] * np.arange(1, steps) / steps)
+    # A value that fills several steps, such as a common zero, is cut off on both sides.
+    heavy = reached[1:][reached[1:] == reached[:-1]]
+    ends = np.flatnonzero(np.bincount(np.concatenate([reached, heavy[heavy > 0] - 1])))
+    return ends[ends < len(mass) - 1]
+
+
+def _class_splits(table: Floats) -> Positions:
+    """Split each stretch of the table's rows where its Gini impurity falls most, a few times."""
+    below = np.vstack([np.zeros(table.shape[1]), np.cumsum(table, axis=0)])
+    edges, inner = np.array([0, len(table)]), np.arange(1, len(table))
+    for _ in range(_SPLIT_ROUNDS):
+        stretch = np.searchsorted(edges, inner, side="right") - 1
+        left, right = below[inner] - below[edges[stretch]], below[edges[stretch + 1]] - below[inner]
+        gain = _purity(left) + _purity(right) - _purity(left + right)
+        order = np.lexsort((-gain, stretch))
+        best = order[np.diff(stretch[order], prepend=-1) > 0]
+        edges = np.sort(np.concatenate([edges, inner[best[gain[best] > 1e-9]]]))
+    return edges[1:-1] - 1
+
+
+def _purity(counts: Floats) -> Floats:
+    return (counts**2).sum(axis=1) / np.maximum(counts.sum(axis=1), 1e-12)

@@ -1,0 +1,92 @@
+"""Keeps the compiled counting loop as an object file.
+
+Importing numba and opening its own cache takes as long as learning from 50,000 rows. Loading an
+object file through llvmlite, which numba is built on, takes a tenth of that.
+"""
+
+import ctypes
+import hashlib
+import os
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from srgtool.errors import SrgError
+from srgtool.files import open_output
+
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, *[ctypes.c_int64] * 5)
+_SYMBOL = "srg_count"
+_SOURCES = (Path(__file__).with_name("popcount_loop.py"), Path(__file__).parents[1] / "compiled.py")
+_DIGEST_BYTES = 32
+
+_lock = threading.Lock()
+_loaded: list[tuple[Callable[..., None], Any]] = []  # the function, and what owns its memory
+
+
+def counting_loop() -> Callable[..., None]:
+    """The loop as a C function, which runs without the interpreter's lock."""
+    with _lock:
+        if not _loaded:
+            _loaded.append(_load())
+    return _loaded[0][0]
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("SRG_CACHE_DIR"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "srg"
+
+
+def _load() -> tuple[Callable[..., None], Any]:
+    import llvmlite
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    machine = llvm.Target.from_default_triple().create_target_machine(
+        cpu=cpu, features=features, opt=3, codemodel="jitdefault", jit=True
+    )
+    key = hashlib.sha256(f"{llvmlite.__version__} {machine.triple} {cpu} {features}".encode())
+    for source in _SOURCES:
+        key.update(source.read_bytes())
+    path = cache_folder() / f"count-{key.hexdigest()[:24]}.o"
+
+    code = _read(path)
+    if code is None:
+        from srgtool.search.beam.popcount_loop import compile_loop
+
+        compiled = compile_loop()
+        module = llvm.parse_assembly(compiled.inspect_llvm())
+        if any(f.is_declaration and not f.name.startswith("llvm.") for f in module.functions):
+            # This numba left calls into its own runtime, which an object file cannot carry.
+            return _SIGNATURE(compiled.address), compiled
+        module.get_function(compiled.native_name).name = _SYMBOL
+        code = machine.emit_object(module)
+        _write(path, code)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return _SIGNATURE(engine.get_function_address(_SYMBOL)), engine
+
+
+def _read(path: Path) -> bytes | None:
+    """The code in a cache file, unless it is absent, damaged or someone else's."""
+    try:
+        stored = path.read_bytes()
+        if hasattr(os, "geteuid") and path.stat().st_uid not in (0, os.geteuid()):
+            return None
+    except OSError:
+        return None
+    digest, code = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+    return code if hashlib.sha256(code).digest() == digest else None
+
+
+def _write(path: Path, code: bytes) -> None:
+    # Without a cache every large run compiles again, and nothing else changes.
+    with suppress(OSError, SrgError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with open_output(path) as stream:
+            stream.write(hashlib.sha256(code).digest() + code)

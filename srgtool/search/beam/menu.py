@@ -1,0 +1,180 @@
+"""The clauses that a search may add to a rule, and their counts within any set of cases."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.rules.conditions import Arc, Bound, Clause, In, Missing, size
+from srgtool.scheme.cases import Categories, Numbers, TypedColumn
+from srgtool.scheme.measurement import Measurement
+from srgtool.search.beam.counting import Counter
+from srgtool.search.beam.cuts import choose_cuts, tidy_bound
+from srgtool.search.beam.space import Space
+from srgtool.search.bitsets import Bits, Tally
+
+_MOST_VALUES = 100
+_MOST_SECTORS = 12
+_LIST_CLASSES = 4
+_LONGEST_LIST = 12
+
+# A clause, and its opposite among the cases that have a value, if that is a clause too.
+_Pair = tuple[Clause, Clause | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Menu:
+    """Each clause is one counted bitset less another, so its opposite costs no counting."""
+
+    space: Space
+    clauses: tuple[Clause, ...]
+    sizes: Tally
+    attributes: NDArray[np.intp]  # positions among the cases' attributes
+    bitsets: Bits
+    whole: NDArray[np.intp]
+    less: NDArray[np.intp]
+    counter: Counter
+
+    def count(self, masks: Bits) -> Tally:
+        """The weight that each clause keeps of each mask."""
+        counts = self.counter.count(masks)
+        return counts.take(self.whole, axis=1) - counts.take(self.less, axis=1)
+
+    def bits(self, numbers: NDArray[np.intp] | list[int]) -> Bits:
+        return self.bitsets[self.whole[numbers]] & ~self.bitsets[self.less[numbers]]
+
+
+def build_menu(space: Space) -> Menu:
+    nothing, everything = 0, 1
+    bitsets = [np.zeros_like(space.layout.everything), space.layout.everything]
+    entries: list[tuple[Clause, int, int, int]] = []
+    for position, (name, column) in enumerate(space.training.cases.attributes.items()):
+        present, known = everything, ~column.missing
+        if not known.any():
+            continue
+        if not known.all():
+            present = len(bitsets)
+            bitsets.append(space.bits(Missing(name, negated=True)))
+            entries.append((Missing(name), position, everything, present))
+            entries.append((Missing(name, negated=True), position, present, nothing))
+            column = column.take(known)
+        for clause, opposite in _pairs(
+            space, column, space.training.labels[known], space.weights[known]
+        ):
+            entries.append((clause, position, len(bitsets), nothing))
+            if opposite is not None:
+                entries.append((opposite, position, present, len(bitsets)))
+            bitsets.append(space.bits(clause))
+    # Of clauses that do equally well the first wins, and `=` reads better than `!=`.
+    entries.sort(key=lambda entry: (size(entry[0]), isinstance(entry[0], In) and entry[0].negated))
+    attributes, whole, less = np.array([e[1:] for e in entries], dtype=np.intp).reshape(-1, 3).T
+    clauses = tuple(entry[0] for entry in entries)
+    sizes, stacked = np.array([size(c) for c in clauses], dtype=np.int64), np.array(bitsets)
+    return Menu(space, clauses, sizes, attributes, stacked, whole, less, space.counter(stacked))
+
+
+def _pairs(
+    space: Space, column: TypedColumn, labels: NDArray[np.int32], weights: Tally
+) -> Iterator[_Pair]:
+    """The tests that the column's measurement type allows."""
+    if isinstance(column, Categories):
+        yield from _value_pairs(space, column, labels, weights)
+        if column.attribute.measured is Measurement.ORDINAL:
+            yield from _rank_pairs(column, labels, weights)
+        return
+    cyclical = column.attribute.measured is Measurement.CYCLICAL
+    yield from (_arc_pairs if cyclical else _bound_pairs)(column, labels, weights)
+
+
+def _value_pairs(
+    space: Space, column: Categories, labels: NDArray[np.int32], weights: Tally
+) -> Iterator[_Pair]:
+    name, classes = column.attribute.name, space.layout.classes
+    seen = np.flatnonzero(np.bincount(column.codes))
+    if len(seen) < 2:
+        return
+    totals = np.bincount(column.codes, weights)
+    prior = np.bincount(labels, weights, classes) / weights.sum()
+    if len(seen) > _MOST_VALUES:
+        seen = _telling_values(column, labels, weights, prior)
+    lists = [(column.levels[code],) for code in seen]
+    if len(seen) == 2:
+        yield In(name, lists[0]), In(name, lists[1])
+        lists = []
+    lists += [(group,) for group in column.attribute.similar]
+    if len(seen) > 3:
+        for label in np.argsort(-prior, kind="stable")[:_LIST_CLASSES]:
+            own = np.bincount(column.codes, weights * (labels == label))[seen]
+            lists += [
+                tuple(column.levels[code] for code in sorted(seen[chosen]))
+                for chosen in _best_lists(own, totals[seen], prior[label], totals.sum())
+            ]
+    for values in dict.fromkeys(lists):
+        yield In(name, values), In(name, values, negated=True)
+
+
+def _telling_values(
+    column: Categories, labels: NDArray[np.int32], weights: Tally, prior: NDArray[np.float64]
+) -> NDArray[np.intp]:
+    """The values whose classes depart most from the prior, by the G statistic."""
+    cells, inverse = np.unique(
+        column.codes.astype(np.int64) * len(prior) + labels, return_inverse=True
+    )
+    codes, classes = np.divmod(cells, len(prior))
+    observed = np.bincount(inverse, weights)
+    expected = np.bincount(codes, observed)[codes] * prior[classes]
+    departure = np.bincount(codes, observed * np.log(observed / expected))
+    seen = np.flatnonzero(np.bincount(codes))
+    return np.sort(seen[np.argsort(-departure[seen], kind="stable")[:_MOST_VALUES]])
+
+
+def _best_lists(
+    own: NDArray[np.float64], totals: NDArray[np.float64], prior: float, whole: float
+) -> Iterator[NDArray[np.intp]]:
+    """The values to list together to split off a class, from the end rich in it and the poor end."""
+    surplus = own - prior * totals
+    order = np.argsort(-surplus / (totals + totals.mean() / 4), kind="stable")
+    for end in (order, order[::-1]):
+        end = end[: min(_LONGEST_LIST, len(order) // 2)]
+        inside = np.cumsum(totals[end])
+        gain = np.cumsum(surplus[end]) ** 2 / (inside * (whole - inside))
+        length = int(np.argmax(gain >= 0.95 * gain.max())) + 1
+        if length > 1:
+            yield end[:length]
+
+
+def _rank_pairs(column: Categories, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
+    name, ranked = column.attribute.name, column.codes < len(column.attribute.levels)
+    seen, ranks = np.unique(column.codes[ranked], return_inverse=True)
+    if len(seen) > 2:
+        for cut in choose_cuts(ranks, labels[ranked], weights[ranked].astype(float)):
+            low, high = column.levels[seen[cut]], column.levels[seen[cut + 1]]
+            yield Bound(name, "<=", low), Bound(name, ">=", high) if ranked.all() else None
+            if not ranked.all():
+                yield Bound(name, ">=", high), None
+
+
+def _bound_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
+    values, ranks = np.unique(column.values, return_inverse=True)
+    for cut in choose_cuts(ranks, labels, weights.astype(float)):
+        bound = column.attribute.to_bound(tidy_bound(float(values[cut]), float(values[cut + 1])))
+        yield Bound(column.attribute.name, "<=", bound), Bound(column.attribute.name, ">", bound)
+
+
+def _arc_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
+    turned = column.values % (column.attribute.period or np.inf)
+    values, ranks = np.unique(turned, return_inverse=True)
+    ends = np.arange(len(values))
+    if len(values) > _MOST_SECTORS:
+        mass = np.cumsum(np.bincount(ranks, weights))
+        shares = np.arange(1, _MOST_SECTORS + 1) / _MOST_SECTORS
+        ends = np.flatnonzero(np.bincount(np.searchsorted(mass, mass[-1] * shares)))
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    for first in range(len(ends)):
+        for span in range(len(ends) - 1):
+            last = (first + span) % len(ends)
+            yield (
+                Arc(column.attribute.name, float(values[starts[first]]), float(values[ends[last]])),
+                None,
+            )

@@ -1,0 +1,135 @@
+"""The JSON form of a pool, which pool.schema.json describes."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from srgtool.errors import InputError, SrgError, UsageError
+from srgtool.files import FilePath, read_text, source_name
+from srgtool.rules.binding import resolve_rules
+from srgtool.rules.json_form import (
+    check_format,
+    parse_json,
+    rule_from_document,
+    rule_to_document,
+    rules_from_document,
+    rules_to_document,
+)
+from srgtool.rules.ruleset import RuleSet
+from srgtool.scheme.document import scheme_from_document, scheme_to_document
+from srgtool.search.options import MiningOptions
+from srgtool.search.packing import pack_training, unpack_training
+from srgtool.search.pool import Pool
+
+FORMAT, VERSION = "srg-pool", 1
+LARGEST_FILE = 1 << 30
+
+_OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
+    "algorithm": str, "class": str, "min_precision": list, "min_coverage": (int, float),
+    "max_clauses": int, "groups": str, "group_size": int, "group_count": int, "from_rules": dict,
+    "prune": str, "around": int, "strategy": str, "class_weight": (str, dict), "keep": dict,
+    "seed": int,
+}  # fmt: skip
+
+
+def options_to_document(options: MiningOptions) -> dict[str, Any]:
+    """The algorithm, and each option that is not at its default."""
+    document: dict[str, Any] = {"algorithm": options.algorithm}
+    for field in fields(options):
+        value = getattr(options, field.name)
+        if value == field.default:
+            continue
+        if isinstance(value, RuleSet):
+            value = rules_to_document(RuleSet(value.target, value.rules, value.default))
+        elif isinstance(value, tuple | Mapping):
+            value = list(value) if isinstance(value, tuple) else dict(value)
+        document["class" if field.name == "target_class" else field.name] = value
+    return document
+
+
+def pool_to_json(pool: Pool) -> str:
+    """One line a key and one line a rule, so that a pool can be read with a pager or grep."""
+    scheme = pool.training.cases.scheme
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "target": scheme.target,
+        "options": options_to_document(pool.options),
+        "search": dict(pool.search),
+        "rules": [rule_to_document(rule) for rule in pool.rules],
+        "scheme": scheme_to_document(scheme),
+        "cases": pack_training(pool.training),
+    }
+    lines = []
+    for key, value in document.items():
+        if key == "rules" and pool.rules:
+            text = "[\n    " + ",\n    ".join(map(json.dumps, document["rules"])) + "\n  ]"  # type: ignore[arg-type]
+        else:
+            text = json.dumps(value)
+        lines.append(f'  "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read_pool(path: FilePath) -> Pool:
+    return pool_from_json(read_text(path, "a pool", LARGEST_FILE), source_name(path))
+
+
+def pool_from_json(text: str, source: str = "the pool") -> Pool:
+    if not text.lstrip().startswith("{"):
+        raise InputError(
+            f"{source} is not a pool: it is not JSON.",
+            "`srg mine` makes a pool from a table, and `srg fit` makes rules in one step.",
+        )
+    document = parse_json(text, source)
+    check_format(document, FORMAT, VERSION, source)
+    try:
+        return _pool(document, source)
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        if isinstance(error, SrgError) and not isinstance(error, UsageError):
+            raise
+        raise InputError(
+            f"{source} is a damaged pool: {_fault(error)}.", "Run `srg mine` again."
+        ) from None
+
+
+def _fault(error: Exception) -> str:
+    if isinstance(error, KeyError):
+        return f"{error} is absent"
+    if isinstance(error, ValueError):
+        return str(error).splitlines()[0].rstrip(".")
+    return "a value is of the wrong kind"
+
+
+def _pool(document: Mapping[str, Any], source: str) -> Pool:
+    scheme = scheme_from_document(document["scheme"], source)
+    training = unpack_training(document["cases"], scheme, source)
+    rules = tuple(
+        rule_from_document(rule, f"{source}, rule {number}")
+        for number, rule in enumerate(document["rules"], 1)
+    )
+    rules = resolve_rules(RuleSet(scheme.target, rules), scheme).rules
+    for label in {rule.label for rule in rules}:
+        training.class_number(label)
+    for name in RuleSet(None, rules).attributes:
+        if name not in training.cases.attributes:
+            raise ValueError(f"a rule tests {name!r}, which its cases lack")
+    search = dict(document.get("search", {}))
+    return Pool(rules, training, _options(document["options"], source), search)
+
+
+def _options(document: Mapping[str, Any], source: str) -> MiningOptions:
+    values: dict[str, Any] = {}
+    for key, value in document.items():
+        if value is None:
+            continue
+        if not isinstance(value, _OPTION_TYPES.get(key, ())):
+            raise ValueError(f"the option {key!r} is unknown, or of the wrong kind")
+        if key in ("keep", "from_rules"):
+            value = rules_from_document(value, source)
+        elif key == "min_precision":
+            value = tuple(map(float, value))
+        elif isinstance(value, dict):
+            value = {name: float(weight) for name, weight in value.items()}
+        values["target_class" if key == "class" else key] = value
+    return MiningOptions(**values)

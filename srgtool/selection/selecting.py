@@ -1,0 +1,149 @@
+"""From a pool to a rule set, by whichever strategy the options name."""
+
+from dataclasses import replace
+from typing import Any
+
+from srgtool.errors import UsageError, counted
+from srgtool.notes import muted, warn
+from srgtool.rules.deciding import with_counts
+from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.scheme.cases import Cases
+from srgtool.scheme.document import compact_scheme
+from srgtool.search.mining import pinned, search_cases, search_training
+from srgtool.search.options import MiningOptions
+from srgtool.search.pool import Pool
+from srgtool.search.pool_format import options_to_document
+from srgtool.search.workers import Workers
+from srgtool.selection.choice import Choice
+from srgtool.selection.options import SelectionOptions
+
+_LOCAL = Workers()
+
+
+def fit(
+    cases: Cases, mining: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
+) -> RuleSet:
+    """What `select(mine(…))` gives."""
+    return select(pool_for(cases, mining, selection, workers), selection, workers)
+
+
+def pool_for(
+    cases: Cases, mining: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
+) -> Pool:
+    """The pool that `fit` selects from. The search leaves selection a share of any time limit."""
+    if workers.deadline is not None:
+        workers = workers.within(workers.seconds_left * 0.7)
+    return search_cases(cases, _overridden(mining, selection), workers)
+
+
+def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> RuleSet:
+    pool = _suited(pool, options, workers)
+    options = settled(pool, options)
+    choice = _choose(pool, options, workers)
+    training = pool.training
+    default = choice.default if options.otherwise is None else options.otherwise
+    rules = tuple(Rule(rule.when, rule.label) for rule in choice.rules)
+    ruleset = RuleSet(training.cases.scheme.target, rules, default)
+    provenance = _provenance(pool, options, choice)
+    if provenance.get("cut_short"):
+        warn("The time limit cut the search short. These are the best rules found by then.")
+    scheme = compact_scheme(training.cases.scheme, ruleset.attributes)
+    ruleset = replace(ruleset, scheme=scheme, provenance=provenance)
+    return with_counts(ruleset, training.cases, training.counts)
+
+
+def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
+    """The options with names resolved, and the pool's own in place of those not given."""
+    mined, training = _overridden(pool.options, options), pool.training
+    strategy = mined.strategy
+    if strategy is None and mined.algorithm == "auto" and mined.around is None:
+        strategy = "auto"
+    elif strategy is None:
+        from srgtool.selection.published import default_strategy
+
+        strategy = default_strategy(pool)
+    keep, otherwise = pinned(mined.keep, training), options.otherwise
+    if keep is not None and options.budget is not None and keep.clauses > options.budget:
+        raise UsageError(
+            f"The rules to keep have {counted(keep.clauses, 'clause')}, "
+            f"and the budget is {options.budget}.",
+            "Raise --budget, or keep fewer rules.",
+        )
+    if otherwise is not None:
+        otherwise = training.classes[training.class_number(otherwise)]
+    return replace(
+        options, strategy=strategy, otherwise=otherwise, class_weight=mined.class_weight, keep=keep
+    )
+
+
+def _overridden(mining: MiningOptions, selection: SelectionOptions) -> MiningOptions:
+    return replace(
+        mining,
+        strategy=selection.strategy or mining.strategy,
+        class_weight=selection.class_weight or mining.class_weight,
+        keep=mining.keep if selection.keep is None else selection.keep,
+    )
+
+
+def _suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
+    """The pool, mined again from its own cases if an option given only now steers the search."""
+    mined = pool.options
+    wanted = _overridden(mined, options)
+    wanted = replace(wanted, keep=pinned(wanted.keep, pool.training))
+    if mined.algorithm == "auto":
+        stale = wanted.class_weight != mined.class_weight or _pins(wanted) != _pins(mined)
+    else:
+        regrouped = (wanted.strategy == "srg2") != (mined.strategy == "srg2")
+        stale = mined.algorithm == "srg3" and mined.groups is None and regrouped
+    if not stale or mined.around is not None:
+        return pool
+    with muted():
+        return search_training(pool.training, wanted, workers)
+
+
+def _pins(options: MiningOptions) -> list[tuple[object, str]]:
+    return [(rule.when, rule.label) for rule in options.keep.rules] if options.keep else []
+
+
+def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
+    if options.strategy not in ("auto", "optimal"):
+        from srgtool.selection.published import select_published
+
+        return select_published(pool, str(options.strategy), options, workers)
+    start = None
+    if options.strategy == "auto" or pool.options.algorithm == "auto":
+        from srgtool.selection.penalised.choosing import select_penalised
+
+        start = select_penalised(pool, options, workers)
+        if options.strategy == "auto":
+            return start
+    from srgtool.selection.optimal import select_optimal
+
+    return select_optimal(pool, options, workers, start)
+
+
+def _provenance(pool: Pool, options: SelectionOptions, choice: Choice) -> dict[str, Any]:
+    given = options_to_document(
+        replace(
+            pool.options,
+            strategy=None,
+            keep=None,
+            from_rules=None,
+            class_weight=options.class_weight,
+        )
+    )
+    chosen = {"budget": options.budget, "price": options.price, "else": options.otherwise}
+    provenance = {
+        "algorithm": given.pop("algorithm"),
+        "strategy": options.strategy,
+        "options": given | {key: value for key, value in chosen.items() if value is not None},
+        "rows": int(pool.training.counts.sum()),
+        "candidates": len(pool.rules),
+        "search": dict(pool.search),
+        **choice.provenance,
+    }
+    if options.keep is not None:
+        provenance["kept"] = len(options.keep.rules)
+    if pool.search.get("cut_short"):
+        provenance["cut_short"] = True
+    return provenance
