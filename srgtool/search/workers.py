@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -43,6 +44,14 @@ class Workers:
         """For the work inside one task: a single thread, and the same deadline."""
         return Workers(1, None, self.deadline)
 
+    def connected(self) -> "Workers":
+        """These workers, once their scheduler answers, so a wrong address fails before any work."""
+        if self.scheduler is not None:
+            from srgtool.search.cluster import connect
+
+            connect(self.scheduler)
+        return self
+
     def map(
         self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
     ) -> Iterator[Result]:
@@ -51,13 +60,20 @@ class Workers:
         `task` is a module-level function without side effects, and `shared` can be pickled: a
         cluster sends it to each worker once, and repeats the tasks of a worker that dies.
         """
+        if self.scheduler is not None and len(items) > 1:
+            from srgtool.search.cluster import cluster_map
+
+            yield from cluster_map(self.scheduler, task, shared, items)
+            return
         if self.threads == 1 or len(items) < 2:
             yield from (task(shared, item) for item in items)
             return
         from concurrent.futures import ThreadPoolExecutor
 
+        # A thread starts with an empty context, and would say the notes that its caller muted.
+        context = copy_context()
         pool = ThreadPoolExecutor(self.threads)
         try:
-            yield from pool.map(lambda item: task(shared, item), items)
+            yield from pool.map(lambda item: context.copy().run(task, shared, item), items)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
