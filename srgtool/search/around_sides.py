@@ -43,12 +43,12 @@ class Side:
     def widest(self, rows: Positions, own: Floats, others: Floats) -> tuple[Clause, ...]:
         """The clauses that let in the centre, the most own cases among `rows`, and no others."""
         name = self.column.attribute.name
-        held, barred = self._tally(rows, own) > 0, self._tally(rows, others) > 0
-        if not barred.any():
+        own, others = self._tally(rows, own), self._tally(rows, others)
+        if not others.any():
             return ()
         if self.centre == self.gap:
             return (Missing(name),)
-        held, barred = np.flatnonzero(held[:-1] & ~barred[:-1]), np.flatnonzero(barred[:-1])
+        held, barred = np.flatnonzero(((own > 0) & (others == 0))[:-1]), np.flatnonzero(others[:-1])
         if not len(barred):
             return (Missing(name, negated=True),)
         if self.shape == "set":

@@ -1,0 +1,192 @@
+"""From a pool to the best list of its rules, with what was proven about it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from srgtool.errors import counted
+from srgtool.notes import muted, note, warn
+from srgtool.rules.ruleset import Rule
+from srgtool.search.pool import Pool
+from srgtool.search.workers import Workers
+from srgtool.selection.choice import Choice
+from srgtool.selection.optimal.goal import Goal, clauses_in, goal_of, with_floor
+from srgtool.selection.optimal.minimising import Outcome, Trial, minimise
+from srgtool.selection.optimal.orders import layered, order_matters, plain_orders, regrouped
+from srgtool.selection.optimal.presolve import Candidates, candidates_of, incidence_of, including
+from srgtool.selection.options import SelectionOptions
+
+DEFAULT_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class _Proof:
+    minimised: str
+    objective: float
+    bound: float
+    status: str
+
+
+def select_optimal(
+    pool: Pool, options: SelectionOptions, workers: Workers, start: Choice | None = None
+) -> Choice:
+    """The list with the least errors + price × clauses; without a price, with the fewest errors
+    and then the fewest clauses. It is never worse than `start`, whose rules join the pool."""
+    limited = workers if workers.deadline is not None else workers.within(DEFAULT_SECONDS)
+    price = options.price
+    if price is None:
+        price = float(start.provenance.get("price", 0)) if start else 0.0
+    goal = goal_of(pool, options, price)
+    defaults = _defaults(goal, options, start)
+    if start is not None:
+        start = Choice(start.rules[len(goal.pinned) :], defaults[0])
+        if goal.target is not None and pool.options.min_precision:
+            goal = with_floor(goal, max(pool.options.min_precision), start)
+
+    offered = (*pool.rules, *(start.rules if start else ()))
+    rules = [rule for rule in offered if goal.target in (None, rule.label)]
+    candidates = candidates_of(goal, rules, limited.within(limited.seconds_left / 3))
+    if start is None:
+        start = _greedy(replace(pool, rules=candidates.rules), goal, options, limited)
+    candidates = including(goal, candidates, start.rules)
+    trials = _trials(goal, candidates, start, defaults, limited)
+    best, proof = _optimise(goal, candidates, trials, limited)
+
+    provenance = _provenance(goal, candidates, trials, best, proof)
+    if price:
+        provenance["price"] = price
+    if proof.status == "time limit" and workers.deadline is not None:
+        provenance["cut_short"] = True
+    _say(provenance, len(pool.rules), workers)
+    return Choice((*goal.pinned, *best.rules), best.default, provenance)
+
+
+def _defaults(goal: Goal, options: SelectionOptions, start: Choice | None) -> list[str | None]:
+    if options.otherwise is not None or start is None:
+        return [options.otherwise]
+    if goal.target is None and len(goal.classes) == 2:
+        return list(dict.fromkeys([start.default, *goal.classes]))
+    return [start.default]
+
+
+def _greedy(pool: Pool, goal: Goal, options: SelectionOptions, workers: Workers) -> Choice:
+    from srgtool.selection.published import select_published
+
+    with muted():
+        rules = select_published(pool, "srg1", options, workers).rules
+    return Choice(rules[len(goal.pinned) :], options.otherwise)
+
+
+def _trials(
+    goal: Goal,
+    candidates: Candidates,
+    start: Choice,
+    defaults: Sequence[str | None],
+    workers: Workers,
+) -> list[Trial]:
+    """The orders to solve for, each with a first solution. One is at least as good as `start`."""
+    start = _pruned(goal, start, workers)
+    trials = []
+    for order in plain_orders(goal, candidates, defaults):
+        rules = regrouped(start, order).rules
+        trials.append(Trial(order, [[r for r in rules if r.label == c] for c in order.layers]))
+    if min(goal.score(trial.choice) for trial in trials) > goal.score(start):
+        own = Trial(*layered(goal, start, trials[0].order))
+        trials = [trial for trial in trials if not own.order.holds(trial.order)] + [own]
+    return trials
+
+
+def _pruned(goal: Goal, choice: Choice, workers: Workers) -> Choice:
+    """Without the rules that do not pay their price, or that the default makes needless."""
+    score = goal.score(choice)
+    for position in reversed(range(len(choice.rules))):
+        if workers.expired or not (goal.price or choice.default):
+            break
+        rules: tuple[Rule, ...] = (*choice.rules[:position], *choice.rules[position + 1 :])
+        if (shorter := goal.score(Choice(rules, choice.default))) < score:
+            choice, score = Choice(rules, choice.default), shorter
+    return choice
+
+
+def _optimise(
+    goal: Goal, candidates: Candidates, trials: list[Trial], workers: Workers
+) -> tuple[Choice, _Proof]:
+    incidence = incidence_of(goal, candidates, workers)
+    too_large = incidence is None and not workers.expired
+    unit, pinned = goal.space.unit, sum(rule.clauses for rule in goal.pinned)
+    errors = "missed cases" if goal.floor else "errors"
+
+    def proof(minimised: str, outcome: Outcome, scale: float, offset: float) -> _Proof:
+        status = "too large" if too_large else "unproven" if outcome.finished else "time limit"
+        objective, bound = (scale * value + offset for value in (outcome.value, outcome.bound))
+        return _Proof(minimised, objective, bound, "optimal" if outcome.proven else status)
+
+    least = min(_unavoidable(goal, candidates, trial.order.default) for trial in trials)
+    if goal.price:
+        found = minimise(goal, candidates, incidence, trials, least, workers)
+        name = f"{errors} + price * clauses"
+        return found.choice, proof(name, found, 1 / unit, pinned * goal.price / unit)
+    share = workers.within(workers.seconds_left * 0.75)
+    first = minimise(goal, candidates, incidence, trials, least, share)
+    second = minimise(goal, candidates, incidence, first.trials, 0, workers, int(first.value))
+    if first.proven:
+        return second.choice, proof("clauses", second, 1, pinned)
+    first = replace(first, value=goal.errors(second.choice))
+    found = proof(errors, first, 1 / unit, 0)
+    # The second stage may stumble on the fewest errors. That proves nothing about the clauses.
+    return second.choice, replace(found, status="time limit") if first.proven else found
+
+
+def _unavoidable(goal: Goal, candidates: Candidates, default: str | None) -> int:
+    """The errors that no choice of candidates avoids."""
+    saved = goal.right(default)
+    labels = np.array([rule.label for rule in candidates.rules], dtype=object)
+    for label in set(labels):
+        saved |= np.bitwise_or.reduce(candidates.bits[labels == label], axis=0) & goal.right(label)
+    errors = goal.pinned_errors + goal.space.layout.count(goal.undecided & ~saved)
+    return int(errors[goal.counted].sum())
+
+
+def _provenance(
+    goal: Goal, candidates: Candidates, trials: list[Trial], best: Choice, proof: _Proof
+) -> dict[str, Any]:
+    errors = goal.errors_by_class(best.rules, best.default).sum() / goal.space.unit
+    orders = [list(layers) for layers in sorted({trial.order.layers for trial in trials})]
+    return {
+        "status": proof.status,
+        "minimised": proof.minimised,
+        "objective": _plain(proof.objective),
+        "bound": _plain(proof.bound),
+        "gap": _plain(1 - proof.bound / proof.objective if proof.objective else 0),
+        "errors": _plain(errors),
+        "clauses": clauses_in(best) + sum(rule.clauses for rule in goal.pinned),
+        "class_orders": orders if order_matters(candidates) else "any",
+    }
+
+
+def _plain(number: float) -> float:
+    number = round(float(number), 6)
+    return int(number) if number == math.floor(number) else number
+
+
+def _say(provenance: dict[str, Any], candidates: int, workers: Workers) -> None:
+    pool = f"the pool of {counted(candidates, 'rule')}"
+    if provenance["status"] == "optimal":
+        scope = "" if provenance["class_orders"] == "any" else ", for the orders of classes tried"
+        errors = counted(round(provenance["errors"], 2), "training error")
+        note(f"Optimal over {pool}{scope}: {errors}, {counted(provenance['clauses'], 'clause')}.")
+        return
+    figures = (
+        f"{provenance['minimised']} = {provenance['objective']:,.6g}, "
+        f"and the bound is {provenance['bound']:,.6g} (gap {provenance['gap']:.1%})"
+    )
+    if provenance["status"] == "too large":
+        cure = f"The solver cannot take {pool} on so many cases. Raise the floors to shrink it."
+    elif provenance["status"] == "time limit" and workers.deadline is None:
+        cure = f"The solver stopped after {DEFAULT_SECONDS} s. Allow more with --time-limit."
+    else:
+        cure = ""
+    warn(f"Not proven optimal: {figures}.\n{cure}".rstrip())

@@ -1,0 +1,105 @@
+"""One objective, minimised over several orders of classes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from srgtool.notes import progress
+from srgtool.rules.ruleset import Rule
+from srgtool.search.workers import Workers
+from srgtool.selection.choice import Choice
+from srgtool.selection.optimal.formulation import formulate
+from srgtool.selection.optimal.goal import Goal
+from srgtool.selection.optimal.orders import Order
+from srgtool.selection.optimal.presolve import Candidates, Incidence
+from srgtool.selection.optimal.solver import solve
+
+# In rows or clauses. It is above the solver's own tolerances, and far below any price.
+_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Trial:
+    """An order, and the best rules known for its layers."""
+
+    order: Order
+    layers: Sequence[Sequence[Rule]]
+
+    @property
+    def choice(self) -> Choice:
+        return Choice(tuple(rule for layer in self.layers for rule in layer), self.order.default)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    trials: list[Trial]
+    choice: Choice
+    value: float
+    bound: float
+    finished: bool
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.value
+
+
+def minimise(
+    goal: Goal,
+    candidates: Candidates,
+    incidence: Incidence | None,
+    trials: Sequence[Trial],
+    least: float,
+    workers: Workers,
+    most_errors: int | None = None,
+) -> Outcome:
+    """Minimise the goal's score, or the clauses of lists with at most `most_errors`.
+
+    `least` is a bound known beforehand. Every answer of the solver is scored again exactly.
+    """
+
+    def rank(trial: Trial) -> tuple[float, float]:
+        score, clauses = goal.score(trial.choice)
+        if most_errors is None:
+            return score, clauses
+        return clauses if score <= most_errors else math.inf, score
+
+    unit = goal.space.unit if most_errors is None else 1.0
+    margin = _TOLERANCE * unit
+    # The best goes last: its score cuts the others short, and it gets the time that they leave.
+    trials = sorted(trials, key=rank)[::-1]
+    best, bound, finished = trials[-1], math.inf, True
+    with progress("Solving", len(trials)) as advance:
+        for position, trial in enumerate(trials):
+            value = rank(best)[0]
+            if value <= least:
+                break
+            if incidence is None or workers.expired:
+                bound, finished = least, False
+                break
+            model = formulate(goal, candidates, incidence, trial.order)
+            if most_errors is None:
+                costs, offset = model.errors + goal.price * model.clauses, model.settled_errors
+            else:
+                costs, offset = model.clauses, 0
+                model.cap(model.errors, most_errors - model.settled_errors + 0.5)
+            solution = solve(
+                model.program,
+                costs / unit,
+                model.hint(trial.layers) if rank(trial)[0] < math.inf else {},
+                cutoff=math.inf if trial is best else (value - offset - margin / 2) / unit,
+                seconds=workers.seconds_left / (len(trials) - position),
+            )
+            if solution.values is not None:
+                found = Trial(trial.order, model.chosen(solution.values))
+                trials[position] = min(trial, found, key=rank)
+                best = min(best, trials[position], key=rank)
+            bound = min(bound, solution.bound * unit + offset)
+            finished &= solution.finished
+            advance(1)
+
+    value, bound = rank(best)[0], max(bound, least)
+    if most_errors is not None or not goal.price:
+        bound = math.ceil(min(bound, value) - min(margin, 0.5))  # the objective is a whole number
+    return Outcome(
+        trials, best.choice, value, value if bound >= value - margin else bound, finished
+    )
