@@ -2,22 +2,28 @@
 shares with each of many."""
 
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from functools import cache
 
 import numpy as np
 
 from srgtool.search.bitsets import Bits, Tally
 
-# From this many words, the compiled loop repays the time that loading it takes.
+# From this many words in a bitset, or in all of them, the compiled loop repays its loading.
 COMPILED_FROM_WORDS = 256
+COMPILED_FROM_ALL_WORDS = 1 << 18
 # Below this many word operations, handing work to a thread costs more than it saves.
 THREADED_FROM = 1 << 21
 _NUMPY_CHUNK = 1 << 15
 _LANES = 8
 
 
+def worth_compiling(bitsets: int, words: int) -> bool:
+    return words >= COMPILED_FROM_WORDS or bitsets * words >= COMPILED_FROM_ALL_WORDS
+
+
 class Counter:
-    """Counts against fixed bitsets, stored word by word so that a mask's empty words are skipped."""
+    """Counts against fixed bitsets, stored word by word to skip the empty words of a mask."""
 
     def __init__(
         self, bitsets: Bits, word_weights: Tally, compiled: bool, threads: int = 1
@@ -28,6 +34,12 @@ class Counter:
         self.width = max(1, -(-self.size // _LANES)) * _LANES
         self.columns = _aligned_zeros(self.words, self.width)
         self.columns[:, : self.size] = bitsets.T
+
+    def weighted(self, word_weights: Tally) -> "Counter":
+        """The same bitsets with other weights."""
+        other = copy(self)
+        other.weights = np.ascontiguousarray(word_weights, dtype=np.int64)
+        return other
 
     def count(self, masks: Bits) -> Tally:
         """The weight of `mask & bitset`, one row a mask and one column a bitset."""

@@ -60,16 +60,31 @@ def _load() -> tuple[Callable[..., None], Any]:
 
         compiled = compile_loop()
         module = llvm.parse_assembly(compiled.inspect_llvm())
+        module.get_function(compiled.native_name).name = _SYMBOL
+        _drop_error_handling(module, machine)
         if any(f.is_declaration and not f.name.startswith("llvm.") for f in module.functions):
             # This numba left calls into its own runtime, which an object file cannot carry.
             return _SIGNATURE(compiled.address), compiled
-        module.get_function(compiled.native_name).name = _SYMBOL
         code = machine.emit_object(module)
         _write(path, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return _SIGNATURE(engine.get_function_address(_SYMBOL)), engine
+
+
+def _drop_error_handling(module: Any, machine: Any) -> None:
+    """The loop cannot fail. Once it is private to the module, LLVM can see that."""
+    import llvmlite.binding as llvm
+
+    for function in module.functions:
+        if not function.is_declaration and function.name != _SYMBOL:
+            function.linkage = "internal"
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_ipsccp_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
 
 
 def _read(path: Path) -> bytes | None:

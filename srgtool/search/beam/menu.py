@@ -1,7 +1,8 @@
 """The clauses that a search may add to a rule, and their counts within any set of cases."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +31,6 @@ class Menu:
     space: Space
     clauses: tuple[Clause, ...]
     sizes: Tally
-    attributes: NDArray[np.intp]  # positions among the cases' attributes
     bitsets: Bits
     whole: NDArray[np.intp]
     less: NDArray[np.intp]
@@ -44,34 +44,69 @@ class Menu:
     def bits(self, numbers: NDArray[np.intp] | list[int]) -> Bits:
         return self.bitsets[self.whole[numbers]] & ~self.bitsets[self.less[numbers]]
 
+    def on(self, space: Space) -> "Menu":
+        """For the same cases with other weights."""
+        return replace(self, space=space, counter=self.counter.weighted(space.layout.word_weights))
+
+    @cached_property
+    def values(self) -> Mapping[str, Mapping[str, int]]:
+        """For each categorical attribute, the position of `= value` for each value on the menu."""
+        found: dict[str, dict[str, int]] = {}
+        columns = self.space.training.cases.columns
+        for number, clause in enumerate(self.clauses):
+            if isinstance(clause, In) and not clause.negated and len(clause.values) == 1:
+                if clause.values[0] not in columns[clause.attribute].attribute.similar:
+                    found.setdefault(clause.attribute, {})[clause.values[0]] = number
+        return found
+
+    @cached_property
+    def value_columns(self) -> tuple[list[str], NDArray[np.intp], NDArray[np.intp]]:
+        """The attributes with values to list, where each one's values start, and their positions."""
+        names = [name for name, values in self.values.items() if len(values) > 3]
+        lengths = np.array([len(self.values[name]) for name in names], dtype=np.intp)
+        columns = [number for name in names for number in self.values[name].values()]
+        return names, np.cumsum(lengths) - lengths, np.array(columns, dtype=np.intp)
+
+    def lists_plain_values(self, clause: In) -> bool:
+        values = self.values.get(clause.attribute, ())
+        return all(value in values for value in clause.values)
+
+    def shortest_list(self, attribute: str, values: Sequence[str], negated: bool = False) -> In:
+        """The test, or the opposite test on the other values if that is shorter."""
+        seen = self.values[attribute]
+        rest = len(seen) - len(values)
+        if len(seen) < _MOST_VALUES and 0 < rest < len(values) + negated:
+            return In(attribute, tuple(value for value in seen if value not in values), not negated)
+        return In(attribute, tuple(values), negated)
+
 
 def build_menu(space: Space) -> Menu:
     nothing, everything = 0, 1
     bitsets = [np.zeros_like(space.layout.everything), space.layout.everything]
-    entries: list[tuple[Clause, int, int, int]] = []
-    for position, (name, column) in enumerate(space.training.cases.attributes.items()):
+    entries: list[tuple[Clause, int, int]] = []
+    for name, column in space.training.cases.attributes.items():
         present, known = everything, ~column.missing
         if not known.any():
             continue
         if not known.all():
             present = len(bitsets)
             bitsets.append(space.bits(Missing(name, negated=True)))
-            entries.append((Missing(name), position, everything, present))
-            entries.append((Missing(name, negated=True), position, present, nothing))
+            entries.append((Missing(name), everything, present))
+            entries.append((Missing(name, negated=True), present, nothing))
             column = column.take(known)
         for clause, opposite in _pairs(
             space, column, space.training.labels[known], space.weights[known]
         ):
-            entries.append((clause, position, len(bitsets), nothing))
+            entries.append((clause, len(bitsets), nothing))
             if opposite is not None:
-                entries.append((opposite, position, present, len(bitsets)))
+                entries.append((opposite, present, len(bitsets)))
             bitsets.append(space.bits(clause))
     # Of clauses that do equally well the first wins, and `=` reads better than `!=`.
     entries.sort(key=lambda entry: (size(entry[0]), isinstance(entry[0], In) and entry[0].negated))
-    attributes, whole, less = np.array([e[1:] for e in entries], dtype=np.intp).reshape(-1, 3).T
+    whole, less = np.array([entry[1:] for entry in entries], dtype=np.intp).reshape(-1, 2).T
     clauses = tuple(entry[0] for entry in entries)
     sizes, stacked = np.array([size(c) for c in clauses], dtype=np.int64), np.array(bitsets)
-    return Menu(space, clauses, sizes, attributes, stacked, whole, less, space.counter(stacked))
+    return Menu(space, clauses, sizes, stacked, whole, less, space.counter(stacked))
 
 
 def _pairs(
@@ -132,7 +167,7 @@ def _telling_values(
 def _best_lists(
     own: NDArray[np.float64], totals: NDArray[np.float64], prior: float, whole: float
 ) -> Iterator[NDArray[np.intp]]:
-    """The values to list together to split off a class, from the end rich in it and the poor end."""
+    """Values to list together to split off a class: those rich in it, and those poor in it."""
     surplus = own - prior * totals
     order = np.argsort(-surplus / (totals + totals.mean() / 4), kind="stable")
     for end in (order, order[::-1]):

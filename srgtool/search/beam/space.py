@@ -1,12 +1,12 @@
 """Weighted training cases laid out as bits, and the bitset of any condition over them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import All, Condition, In, Missing
+from srgtool.rules.conditions import All, Condition
 from srgtool.rules.matching import matches
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.search.beam import counting
@@ -44,14 +44,22 @@ class Space:
         return np.bitwise_count(bits) @ self.layout.word_weights
 
     def counter(self, bitsets: Bits) -> counting.Counter:
-        compiled = self.layout.words >= counting.COMPILED_FROM_WORDS
+        compiled = counting.worth_compiling(*bitsets.shape)
         return counting.Counter(bitsets, self.layout.word_weights, compiled, self.threads)
 
+    def reweighted(self, scale: Tally) -> "Space":
+        """The same bits, with each class's weight multiplied by a whole number."""
+        words = np.repeat(scale, np.diff(self.layout.class_starts))
+        layout = replace(self.layout, word_weights=self.layout.word_weights * words)
+        weights = self.weights * scale[self.training.labels]
+        unit = float(weights.sum() / self.training.counts.sum())
+        return replace(self, weights=weights, unit=unit, layout=layout)
 
-def build_space(training: Training, weights: Tally, threads: int = 1, unit: float = 0) -> Space:
+
+def build_space(training: Training, weights: Tally, threads: int = 1) -> Space:
     layout = lay_out(training.labels, weights, len(training.classes), _clustered(training))
     class_bits = np.array([layout.of_class(label) for label in range(layout.classes)])
-    unit = unit or float(weights.sum() / training.counts.sum())
+    unit = float(weights.sum() / training.counts.sum())
     return Space(
         training, weights, unit, layout, training.cases.take(layout.slots), class_bits, threads
     )

@@ -1,0 +1,145 @@
+"""Grows one rule for each of several goals, by beams that advance together.
+
+Stepping all the beams at once turns many small array operations into a few large ones.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.scheme.cases import Mask
+from srgtool.search.beam.ground import Ground
+from srgtool.search.bitsets import Bits
+
+WIDTH = 4
+MOST_STEPS = 7
+
+Path = tuple[int, ...]  # positions in the menu
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """To match the cases of one class among `cases`, and few of the others."""
+
+    label: int
+    cases: Bits
+    caution: float  # the m of the m-estimate: how many rows of doubt a rule must outweigh
+    usable: Mask | None = None  # the menu's clauses that it may use
+
+
+@dataclass(frozen=True, eq=False)
+class _Stem:
+    goal: int
+    path: Path
+    size: int
+    bits: Bits
+    precision: float
+
+
+def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[Path], int]:
+    """For each goal the conjunction with the best m-estimate, and how many were tested in all."""
+    menu, space = ground.menu, ground.space
+    own_bits = space.class_bits[[goal.label for goal in goals]]
+    cases = np.array([goal.cases for goal in goals])
+    priors = space.weigh(cases & own_bits) / np.maximum(1, space.weigh(cases))
+    doubts = np.array([goal.caution for goal in goals]) * space.unit
+    # Of clauses that do equally well, the first in the menu wins.
+    ramp = 1 - 1e-12 * np.arange(len(menu.clauses))
+    thrift = ramp / np.sqrt(menu.sizes)
+    best: list[Path] = [() for _ in goals]
+    best_scores = priors * (1 + 1e-9)
+    stems = [
+        _Stem(n, (), 0, goal.cases, priors[n]) for n, goal in enumerate(goals) if 0 < priors[n] < 1
+    ]
+    tested = 0
+    for _ in range(ground.limits.clauses or MOST_STEPS):
+        if not stems or not menu.clauses:
+            break
+        owners = np.array([stem.goal for stem in stems])
+        masks = np.array([stem.bits for stem in stems])
+        own = masks & own_bits[owners]
+        counts = menu.count(np.concatenate([own, masks ^ own])).astype(np.float64)
+        hits, covered = counts[: len(stems)], counts[len(stems) :]
+        covered += hits
+        _bar(ground, goals, stems, hits, covered)
+        tested += hits.size
+
+        doubt = doubts[owners, None]
+        scores = (hits + doubt * priors[owners, None]) / (covered + doubt) * ramp
+        for row, clause in enumerate(scores.argmax(axis=1).tolist()):
+            stem = stems[row]
+            if scores[row, clause] > best_scores[stem.goal] and hits[row, clause]:
+                best_scores[stem.goal] = scores[row, clause] * (1 + 1e-9)
+                best[stem.goal] = (*stem.path, clause)
+
+        # FOIL's gain. No extension beats the score that a stem would have with its errors gone.
+        before = np.array([stem.precision for stem in stems])[:, None]
+        gains = np.log((hits + 1e-9) / ((covered + 1e-9) * before)) * hits * thrift
+        least = (best_scores - priors) * doubts / np.maximum(1e-12, 1 - best_scores)
+        gains *= (hits > least[owners, None]) & (covered > hits)
+        stems = _next_stems(ground, stems, gains, hits, covered)
+    return best, tested
+
+
+def _bar(
+    ground: Ground,
+    goals: Sequence[Goal],
+    stems: list[_Stem],
+    hits: NDArray[np.float64],
+    covered: NDArray[np.float64],
+) -> None:
+    """Count no hits for the clauses that the user's limits rule out."""
+    limits = ground.limits
+    if limits.clauses or limits.coverage or limits.groups:
+        for row, stem in enumerate(stems):
+            goal = goals[stem.goal]
+            if limits.clauses:
+                hits[row] *= ground.menu.sizes <= limits.clauses - stem.size
+            if goal.usable is not None:
+                hits[row] *= goal.usable
+            if limits.coverage:
+                # Counted within the goal's cases, which may be a sample or a remainder.
+                share = ground.space.weigh(goal.cases) / ground.space.weigh(
+                    ground.space.layout.everything
+                )
+                floor = limits.coverage * ground.class_totals[goal.label] * ground.factors.min()
+                hits[row] *= covered[row] >= floor * share
+
+
+def _next_stems(
+    ground: Ground,
+    stems: list[_Stem],
+    gains: NDArray[np.float64],
+    hits: NDArray[np.float64],
+    covered: NDArray[np.float64],
+) -> list[_Stem]:
+    """For each goal, the extensions of most gain. Those with equal counts are taken as one."""
+    rows = np.arange(len(stems))
+    offers = []
+    for _ in range(WIDTH):
+        clauses = gains.argmax(axis=1)
+        columns = (gains[rows, clauses], hits[rows, clauses], covered[rows, clauses], clauses)
+        offers += zip(*(column.tolist() for column in (*columns, rows)), strict=True)
+        gains[rows, clauses] = 0
+    offers.sort(key=lambda offer: -offer[0])
+    taken: dict[int, dict[tuple[float, float], tuple[_Stem, int]]] = {}
+    for gain, hit, cover, clause, row in offers:
+        if gain < 1e-6:
+            break
+        beam = taken.setdefault(stems[row].goal, {})
+        if len(beam) < WIDTH:
+            beam.setdefault((hit, cover), (stems[row], clause))
+    chosen = [(*counts, *step) for beam in taken.values() for counts, step in beam.items()]
+    if not chosen:
+        return []
+    menu = ground.menu
+    bits = menu.bits([clause for *_, clause in chosen])
+    bits &= np.array([stem.bits for _, _, stem, _ in chosen])
+    return [
+        _Stem(
+            stem.goal, (*stem.path, clause), stem.size + int(menu.sizes[clause]), mask, hit / cover
+        )
+        for (hit, cover, stem, clause), mask in zip(chosen, bits, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""The default selection: an ordered list of rules with the least errors + price × clauses."""

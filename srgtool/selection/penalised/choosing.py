@@ -1,0 +1,71 @@
+"""From a pool and the user's options to the list search, and from its list to rules."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from srgtool.rules.conditions import All, conjunction
+from srgtool.rules.ruleset import Rule
+from srgtool.search.beam.candidates import Candidate, candidate
+from srgtool.search.beam.ground import Ground, build_ground
+from srgtool.search.pool import Pool
+from srgtool.search.workers import Workers
+from srgtool.selection.choice import Choice
+from srgtool.selection.options import SelectionOptions
+from srgtool.selection.penalised.bounds import tidied
+from srgtool.selection.penalised.decision_list import DecisionList
+from srgtool.selection.penalised.searching import ListSearch
+
+
+def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
+    """Rules of the default algorithm are edited further. Others are taken as they are."""
+    kept = options.keep.rules if options.keep else ()
+    ground = _ground(pool, options, workers)
+    if ground is None:
+        return Choice(kept, _default_name(pool, int(np.argmax(pool.training.class_sizes))))
+    names, rewrites = ground.space.training.classes, pool.options.algorithm == "auto"
+    rules = [
+        candidate(ground, conjunction([rule.when]).parts, names.index(rule.label))
+        for rule in pool.rules
+        if rule.label in names
+    ]
+    rules = [rule for rule in rules if rule.size]
+    price = None if options.price is None else options.price * ground.row_weight
+    budget = math.inf if options.budget is None else options.budget - sum(r.clauses for r in kept)
+    search = ListSearch(ground, rules, rewrites, workers)
+    found, terms = search.best(_defaults(ground, pool, options), price, budget)
+    provenance: dict[str, Any] = {"price": round(terms.price / found.ground.row_weight, 4)}
+    if search.cut_short:
+        provenance["cut_short"] = True
+    chosen = [
+        Rule(All(tidied(r.parts, pool.training.cases) if rewrites else r.parts), names[r.label])
+        for r in found.rules
+    ]
+    return Choice((*kept, *chosen), _default_name(pool, found.default), provenance)
+
+
+def _ground(pool: Pool, options: SelectionOptions, workers: Workers) -> Ground | None:
+    if isinstance(pool.workspace, Ground):
+        return pool.workspace
+    mined = replace(pool.options, class_weight=options.class_weight, keep=options.keep)
+    groups = pool.search.get("groups", ()) if mined.algorithm == "auto" else ()
+    return build_ground(pool.training, mined, tuple(map(frozenset, groups)), workers.threads)
+
+
+def _defaults(ground: Ground, pool: Pool, options: SelectionOptions) -> list[int]:
+    """The classes to try as the default: the two heaviest, unless the options settle it."""
+    if pool.options.target_class is not None:
+        return [0]
+    if options.otherwise is not None:
+        return [pool.training.classes.index(options.otherwise)]
+    weights = ground.space.weigh(ground.space.class_bits)
+    return np.argsort(-weights, kind="stable")[:2].tolist()
+
+
+def _default_name(pool: Pool, default: int) -> str | None:
+    if pool.options.target_class is None:
+        return pool.training.classes[default]
+    others = [name for name in pool.training.classes if name != pool.options.target_class]
+    return others[0] if len(others) == 1 else None

@@ -1,0 +1,99 @@
+"""Greedy insertion: the candidate, and the place in the list, that lower the cost most."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.search.beam.candidates import Candidate
+from srgtool.search.beam.ground import Ground
+from srgtool.selection.penalised.decision_list import DecisionList, Terms
+
+_MOST_REMEMBERED = 1 << 23
+_CLASSES_AN_INSERTION = 4
+
+
+class Inserter:
+    def __init__(self, ground: Ground, rules: Sequence[Candidate]) -> None:
+        space = ground.space
+        self.ground, self.rules = ground, rules
+        self.sizes = np.array([rule.size for rule in rules], dtype=np.float64)
+        self.labels = np.array([rule.label for rule in rules], dtype=np.intp)
+        bits = np.array([rule.bits for rule in rules], dtype=np.uint64).reshape(
+            -1, space.layout.words
+        )
+        self._matched = space.counter(bits)
+        self._right = space.counter(bits & space.class_bits[self.labels])
+        self._remembered: dict[tuple[int, bytes], NDArray[np.float64]] = {}
+        self.work = 0  # a measure of effort that is the same on every machine
+
+    def filled(
+        self,
+        current: DecisionList,
+        terms: Terms,
+        thrift: float = 0.5,
+        barred: Candidate | None = None,
+    ) -> DecisionList:
+        """Insert while that pays. Gains are compared after division by clauses ** `thrift`."""
+        current = current.pruned(terms)
+        scale = self.sizes**-thrift
+        while self.rules:
+            gains = self._gains(current)
+            scores = (gains.max(axis=0) - terms.price * self.sizes) * scale
+            if terms.budget < np.inf:
+                scores[self.sizes > terms.budget - current.size] = 0
+            if barred is not None:
+                self._bar(scores, barred)
+            best = int(scores.argmax())
+            if scores[best] <= 1e-9:
+                break
+            # Of equal places, the last disturbs the fewest rules.
+            position = len(current.rules) - int(gains[:, best].argmax())
+            current = current.spliced(position, position, self.rules[best])
+            current = self._runners_up(current, terms, scores, best).pruned(terms)
+        return current
+
+    def _bar(self, scores: NDArray[np.float64], barred: Candidate) -> None:
+        while scores[best := int(scores.argmax())] > 0 and self.rules[best].label == barred.label:
+            if not np.array_equal(self.rules[best].bits, barred.bits):
+                return
+            scores[best] = 0
+
+    def _gains(self, current: DecisionList) -> NDArray[np.float64]:
+        """The errors that each candidate would save at each position, the last position first."""
+        decided, labels = current.decided, current.labels
+        keys = [(label, cases.tobytes()) for label, cases in zip(labels, decided, strict=True)]
+        if len(self._remembered) * (len(self.rules) + decided.shape[1]) > _MOST_REMEMBERED:
+            self._remembered = {k: self._remembered[k] for k in keys if k in self._remembered}
+        new = [position for position, key in enumerate(keys) if key not in self._remembered]
+        if new:
+            right = decided[new] & current.right_from[0]
+            changes = self._right.count(decided[new]) - self._matched.count(right)
+            for position, row in zip(new, changes.astype(np.float64), strict=True):
+                self._remembered[keys[position]] = row
+        gains = np.empty((len(keys), len(self.rules)))
+        gains[0] = self._remembered[keys[-1]]
+        for row in range(1, len(keys)):
+            np.add(gains[row - 1], self._remembered[keys[-1 - row]], out=gains[row])
+        self.work += gains.size
+        return gains
+
+    def _runners_up(
+        self, current: DecisionList, terms: Terms, scores: NDArray[np.float64], best: int
+    ) -> DecisionList:
+        """With many classes, also take the best rules of a few others, if they still pay well."""
+        space = self.ground.space
+        scores = np.where(scores > scores[best] / 2, scores, 0)
+        for _ in range(space.layout.classes // _CLASSES_AN_INSERTION - 1):
+            scores[self.labels == self.labels[best]] = 0
+            best = int(scores.argmax())
+            rule = self.rules[best]
+            if scores[best] <= 0 or current.size + rule.size > terms.budget:
+                break
+            taken = current.decided & rule.bits
+            changes = space.weigh(taken & space.class_bits[rule.label])
+            gains = np.cumsum((changes - space.weigh(taken & current.right_from[0]))[::-1])
+            if gains.max() - terms.price * rule.size > scores[best] / 2:
+                position = len(current.rules) - int(gains.argmax())
+                current = current.spliced(position, position, rule)
+        return current
