@@ -1,0 +1,118 @@
+"""The report of `srg cv`, for a person."""
+
+from collections.abc import Callable
+from statistics import fmean
+
+from rich.console import RenderableType
+
+from srgtool.cli.report_layout import (
+    WIDTH,
+    class_section,
+    confusion_section,
+    figure,
+    omitted,
+    paragraph,
+    percent,
+    section,
+    shortened,
+    tells_more,
+    verdict,
+)
+from srgtool.cli.terminal import harmless, report_table
+from srgtool.evaluation.cross_validation import CrossValidation
+from srgtool.evaluation.frontier import Frontier
+
+_FOLDS_SHOWN = 10
+_RULES_SHOWN = 8
+_CLASS_WIDTH = 16
+
+
+def validation_report(
+    report: CrossValidation, only: str | None, full: bool
+) -> list[RenderableType]:
+    """The sections that have something to say, or `only` one in full."""
+    if only is not None:
+        return [_SECTIONS[only](report, True)]
+    wanted = {
+        "summary": True,
+        "folds": True,
+        "classes": True,
+        "confusion": full or tells_more(report.confusion),
+        "rules": bool(report.rules),
+    }
+    return [_SECTIONS[name](report, full) for name, shown in wanted.items() if shown]
+
+
+def _summary(report: CrossValidation, full: bool) -> RenderableType:
+    rules = fmean(fold.rules for fold in report.folds)
+    return paragraph(
+        *verdict(report, "Held-out accuracy"),
+        f"{len(report.folds):,} folds, standard error {report.standard_error * 100:.1f} points; "
+        f"{rules:.1f} rules and {report.clauses:.1f} clauses on average",
+    )
+
+
+def _folds(report: CrossValidation, full: bool) -> RenderableType:
+    folds = report.folds if full else report.folds[:_FOLDS_SHOWN]
+    rows = [
+        [
+            str(fold.fold),
+            figure(fold.rows),
+            percent(fold.accuracy),
+            percent(fold.balanced_accuracy),
+            *map(figure, (fold.errors, fold.unclassified, fold.rules, fold.clauses)),
+        ]
+        for fold in folds
+    ]
+    headings = ["Fold", "Rows", "Accuracy", "Balanced", "Wrong", "Unclassified", "Rules", "Clauses"]
+    return section("Folds", headings, rows, footer=omitted(len(report.folds) - len(folds), "fold"))
+
+
+def _rules(report: CrossValidation, full: bool) -> RenderableType:
+    rules, count = report.rules, len(report.folds)
+    shown = rules if full else rules[:_RULES_SHOWN]
+    rows = [
+        [
+            f"{rule.similar_folds}/{count}",
+            f"{rule.folds}/{count}",
+            rule.label if full else shortened(harmless(rule.label), _CLASS_WIDTH),
+            rule.condition,
+        ]
+        for rule in shown
+    ]
+    title = "Rules by the folds that learnt them, with any bounds and with exactly these"
+    # A condition with a piece cut out would say something else, so it wraps.
+    table = report_table(title, ["Folds", "Exact", "Class", "Condition"], rows, (2, 3))
+    table.width = WIDTH
+    table.columns[-1].ratio = 1
+    table.caption = "".join(omitted(len(rules) - len(shown), "rule"))
+    table.caption_justify, table.caption_style = "left", "none"
+    return table
+
+
+_SECTIONS: dict[str, Callable[[CrossValidation, bool], RenderableType]] = {
+    "summary": _summary,
+    "folds": _folds,
+    "classes": lambda report, full: class_section(report.confusion, full),
+    "confusion": lambda report, full: confusion_section(report.confusion, full),
+    "rules": _rules,
+}
+
+
+def frontier_report(frontier: Frontier) -> list[RenderableType]:
+    rows = [
+        [
+            point.setting,
+            f"{point.clauses:.1f}",
+            f"{point.rules:.1f}",
+            percent(point.accuracy),
+            f"{point.standard_error * 100:.1f}",
+            percent(point.balanced_accuracy),
+            "◂" if point.suggested else "",
+        ]
+        for point in frontier.points
+    ]
+    headings = ["Setting", "Clauses", "Rules", "Accuracy", "Std. error", "Balanced", ""]
+    measure = frontier.measure.replace("_", " ")
+    footer = [f"◂ the smallest within one standard error of the best {measure}"]
+    return [section("Held-out accuracy against size", headings, rows, footer=footer)]

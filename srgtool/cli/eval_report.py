@@ -1,0 +1,205 @@
+"""The report of `srg eval`, for a person."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from rich.console import RenderableType
+
+from srgtool.cli.report_layout import (
+    class_section,
+    confusion_section,
+    figure,
+    omitted,
+    paragraph,
+    percent,
+    section,
+    shortened,
+    tells_more,
+    verdict,
+)
+from srgtool.errors import counted
+from srgtool.evaluation.listing import ADDED
+from srgtool.evaluation.ratios import Amount, share
+from srgtool.evaluation.rule_scores import RuleScore
+from srgtool.evaluation.scoring import Evaluation
+from srgtool.rules.conditions import attributes_of
+from srgtool.table.model import Table
+
+_RULES_SHOWN = 10
+_PAIRS_SHOWN = 3
+_MOST_VOTES_SHOWN = 3
+_IDS_SHOWN = 6
+_CASES_SHOWN = 20
+
+
+def evaluation_report(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
+    """The sections that have something to say, or `only` one in full."""
+    if only is not None:
+        return [_SECTIONS[only](report, True)]
+    if report.leader is not None:
+        pairs = [_overlap(report, full)] if report.overlap else []
+        return [_one_rule(report.rules[0]), _rules(report, full), *pairs]
+    rules = report.rule_set.rules
+    shared = any(level.votes > 1 for level in report.votes)
+    wanted = {
+        "summary": True,
+        "classes": True,
+        "confusion": full or tells_more(report.confusion),
+        "rules": bool(rules),
+        "conditions": full and bool(rules),
+        "overlap": shared or (full and len(rules) > 1),
+        "votes": shared or full,
+    }
+    return [_SECTIONS[name](report, full) for name, shown in wanted.items() if shown]
+
+
+def _summary(report: Evaluation, full: bool) -> RenderableType:
+    clauses, complexity = report.clauses, report.complexity
+    size = f"{counted(len(report.rule_set.rules), 'rule')}, {counted(clauses, 'clause')}"
+    if complexity.summed is not None:
+        size += (
+            f"; complexity {_fraction(clauses, complexity.summed_cases)} summed, "
+            f"{_fraction(clauses, complexity.distinct_cases)} distinct"
+        )
+    return paragraph(*verdict(report, "Accuracy"), size)
+
+
+def _fraction(clauses: int, cases: Amount) -> str:
+    """Complexity as the paper writes it, which shows the clauses too."""
+    return f"{clauses}/{figure(cases).replace(',', '')}"
+
+
+def _rules(report: Evaluation, full: bool) -> RenderableType:
+    scores, title = list(report.rules), "Rules, each counted on its own"
+    if not full and len(scores) > _RULES_SHOWN + 2:
+        largest = sorted(scores, key=lambda score: -score.decided)[:_RULES_SHOWN]
+        scores = [score for score in scores if score in largest]
+        title = "Rules that decide the most cases, each counted on its own"
+    rows = [
+        [
+            score.id,
+            score.label,
+            figure(score.covered),
+            percent(score.precision),
+            _interval(score),
+            percent(score.recall),
+            percent(score.coverage),
+            _fraction(score.clauses, score.covered),
+        ]
+        for score in scores
+    ]
+    headings = ["Rule", "Class", "Cases", "Precision", "95% CI", "Recall", "Coverage", "Complexity"]
+    footer = [*omitted(len(report.rules) - len(scores), "rule"), *_remarks(report, full)]
+    return section(title, headings, rows, (0, 1), footer, full)
+
+
+def _interval(score: RuleScore) -> str:
+    if score.precision_low is None or score.precision_high is None:
+        return "–"
+    # Rounding outwards never claims more than the data show.
+    return f"{math.floor(score.precision_low * 100)}–{math.ceil(score.precision_high * 100)}%"
+
+
+def _remarks(report: Evaluation, full: bool) -> list[str]:
+    remarks, default = [], report.default
+    if report.leader is None and default.label is not None and default.decided:
+        remarks.append(
+            f"ELSE {shortened(default.label, 20)} decides the other {figure(default.decided)}, "
+            f"{percent(share(default.decided_correct, default.decided))} of them correctly."
+        )
+    dominant = [score for score in report.rules if score.dominant]
+    if len(dominant) == 1:
+        remarks.append(
+            f"Dominant: {dominant[0].id} alone finds {percent(dominant[0].recall)} of "
+            f"{shortened(dominant[0].label, 30)}."
+        )
+    elif dominant:
+        remarks.append(f"Dominant in their classes: {_ids(dominant, full)}.")
+    if weak := [score for score in report.rules if score.little_support]:
+        remarks.append(f"Little support: {_ids(weak, full)}.")
+    return remarks
+
+
+def _ids(scores: Sequence[RuleScore], full: bool) -> str:
+    shown = scores if full else scores[:_IDS_SHOWN]
+    rest = f" and {len(scores) - len(shown):,} more" if len(shown) < len(scores) else ""
+    return ", ".join(score.id for score in shown) + rest
+
+
+def _conditions(report: Evaluation, full: bool) -> RenderableType:
+    return paragraph(*(f"{s.id}: IF {s.condition} THEN {s.label}" for s in report.rules))
+
+
+def _one_rule(score: RuleScore) -> RenderableType:
+    return paragraph(
+        f"{score.id}: IF {score.condition} THEN {score.label}",
+        f"It matches {figure(score.covered)}, {figure(score.correct)} of them correctly, and is "
+        f"the first to match {figure(score.decided)}.",
+    )
+
+
+def _overlap(report: Evaluation, full: bool) -> RenderableType:
+    pairs, title = list(report.overlap), "Overlap"
+    limit = _PAIRS_SHOWN if report.leader is None else _RULES_SHOWN
+    if not full and len(pairs) > limit:
+        pairs = sorted(pairs, key=lambda pair: -(pair.share or 0))[:limit]
+        title = "Pairs that overlap most"
+    rows = [
+        [
+            pair.first,
+            pair.second,
+            figure(pair.shared),
+            figure(pair.union),
+            percent(pair.share, 2),
+            figure(pair.added),
+            percent(pair.added_share, 2),
+        ]
+        for pair in pairs
+    ]
+    headings = ["First", "Second", "Shared", "Union", "Overlap", "Second adds", "Of those missed"]
+    footer = omitted(len(report.overlap) - len(pairs), "pair")
+    return section(title, headings, rows, (0, 1), footer, full)
+
+
+def _votes(report: Evaluation, full: bool) -> RenderableType:
+    most = max(level.votes for level in report.votes)
+    cap = most if full else _MOST_VOTES_SHOWN
+    rows = []
+    for votes in sorted({min(level.votes, cap) for level in report.votes}):
+        levels = [level for level in report.votes if min(level.votes, cap) == votes]
+        cases = sum(level.cases for level in levels)
+        silent = not votes and report.rule_set.default is None
+        rows.append(
+            [
+                f"{votes} or more" if votes == cap < most else str(votes),
+                figure(cases),
+                percent(None if silent else share(sum(level.correct for level in levels), cases)),
+                figure(sum(level.conflicts for level in levels)),
+            ]
+        )
+    return section("Votes", ["Rules that match", "Cases", "Correct", "In conflict"], rows)
+
+
+_SECTIONS: dict[str, Callable[[Evaluation, bool], RenderableType]] = {
+    "summary": _summary,
+    "classes": lambda report, full: class_section(report.confusion, full),
+    "confusion": lambda report, full: confusion_section(report.confusion, full),
+    "rules": _rules,
+    "conditions": _conditions,
+    "overlap": _overlap,
+    "votes": _votes,
+}
+
+
+def cases_report(listing: Table, report: Evaluation, full: bool) -> list[RenderableType]:
+    """The first listed rows, with their class and the attributes that the chosen rule tests."""
+    wanted = [report.target]
+    if report.leader is not None:
+        wanted += attributes_of(report.rule_set.rules[report.leader].when)
+    own = {column.name: column for column in listing.columns[len(ADDED) :]}
+    columns = [*listing.columns[: len(ADDED)], *(own[name] for name in wanted if name in own)]
+    shown = listing.rows if full else min(listing.rows, _CASES_SHOWN)
+    rows = [[column.cells[column.codes[row]] for column in columns] for row in range(shown)]
+    headings = [column.name for column in columns]
+    footer = omitted(listing.rows - shown, "row")
+    return [section("", headings, rows, range(1, len(columns)), footer, full)]

@@ -1,0 +1,26 @@
+"""Rows grouped by the rules that match them. Millions of rows fall into few patterns."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Rules that join the key in one round. With up to 2**32 patterns so far, it fits 63 bits.
+_RULES_A_ROUND = 31
+
+
+def match_patterns(masks: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
+    """The distinct columns of `masks[rule, row]`, and for each row the position of its own."""
+    rules, rows = masks.shape
+    positions = np.zeros(rows, dtype=np.intp)
+    for start in range(0, rules, _RULES_A_ROUND):
+        bits = np.zeros(rows, dtype=np.int32)
+        for mask in masks[start : start + _RULES_A_ROUND]:
+            bits += bits
+            bits += mask
+        keys = bits if start == 0 else positions.astype(np.int64) << _RULES_A_ROUND | bits
+        # Sorting the keys alone and looking each up is several times faster than an argsort.
+        ordered = np.sort(keys)
+        distinct = np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+        positions = np.searchsorted(distinct, keys)
+    examples = np.zeros(positions.max(initial=-1) + 1, dtype=np.intp)
+    examples[positions] = np.arange(rows)
+    return masks[:, examples], positions

@@ -1,0 +1,101 @@
+"""A table with each row's class, confidence and matching rules, batch after batch."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import listed
+from srgtool.evaluation.patterns import match_patterns
+from srgtool.evaluation.reference import reference_cases
+from srgtool.evaluation.unseen import UnseenValues
+from srgtool.notes import muted, note, progress
+from srgtool.rules.binding import bind
+from srgtool.rules.deciding import confidence, first_match, rule_masks
+from srgtool.rules.ruleset import RuleSet
+from srgtool.scheme.cases import Cases
+from srgtool.scheme.model import Scheme
+from srgtool.table.model import Column, Table, column_of
+from srgtool.table.names import fold
+
+ADDED = ("prediction", "confidence", "rules")
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """What the rules say for each pattern of matching rules, and each row's pattern."""
+
+    labels: list[str | None]
+    confidences: list[float | None]
+    matching: list[list[str]]  # ids, the deciding rule first
+    patterns: NDArray[np.intp]
+
+    def column(self, name: str, texts: Iterable[str]) -> Column:
+        """A column of the table, from one text a pattern."""
+        column = column_of(name, texts)
+        return Column(name, column.cells, column.codes[self.patterns])
+
+
+def decide(rules: RuleSet, cases: Cases, reference: Cases | None = None) -> Decisions:
+    masks, patterns = match_patterns(rule_masks(rules, cases, reference))
+    labels = [*(rule.label for rule in rules.rules), rules.default]
+    confidences, deciding = rule_confidences(rules), first_match(masks).tolist()
+    matching: list[list[str]] = [[] for _ in deciding]
+    for rule, mask in zip(rules.rules, masks, strict=True):
+        for pattern in np.flatnonzero(mask).tolist():
+            matching[pattern].append(rule.id)
+    return Decisions(
+        [labels[n] for n in deciding], [confidences[n] for n in deciding], matching, patterns
+    )
+
+
+def rule_confidences(rules: RuleSet) -> list[float | None]:
+    """For each rule, and last for the default."""
+    target = rules.scheme and rules.scheme.find(rules.target or "")
+    named = {rule.label for rule in rules.rules} | {rules.default}
+    classes = max(2, len(target.levels) if target else 0, len(named - {None}))
+    counts = [rule.decided or rule.counts for rule in rules.rules]
+    counts.append(None if rules.default is None else rules.default_counts)
+    return [confidence(each, classes) for each in counts]
+
+
+def free_names(wanted: Sequence[str], taken: Iterable[str]) -> list[str]:
+    """`wanted`, all with the same number after them if the table has any of them already."""
+    used = set(map(fold, taken))
+    endings = (f"_{number}" if number > 1 else "" for number in count(1))
+    ending = next(e for e in endings if used.isdisjoint(fold(name + e) for name in wanted))
+    names = [name + ending for name in wanted]
+    if ending:
+        clashing = listed(name for name in wanted if fold(name) in used)
+        note(f"The table has {clashing} already, so the new columns are {listed(names)}.")
+    return names
+
+
+def predict_tables(
+    rules: RuleSet,
+    tables: Iterable[Table],
+    scheme: Scheme | None = None,
+    reference: Table | None = None,
+) -> Iterator[Table]:
+    """Each batch with three more columns. Warns of unseen values after the last."""
+    unseen, names = UnseenValues(rules.scheme, scheme), []
+    with progress("Predicting") as advance:
+        for table in tables:
+            if names:
+                with muted():
+                    bound, cases = bind(rules, table, scheme, need_target=False)
+            else:
+                bound, cases = bind(rules, table, scheme, need_target=False)
+                names = free_names(ADDED, (column.name for column in table.columns))
+            unseen.add(bound, cases)
+            decisions = decide(bound, cases, reference_cases(bound, table, cases, reference))
+            texts = (
+                (label or "" for label in decisions.labels),
+                ("" if sure is None else f"{sure:.4f}" for sure in decisions.confidences),
+                map(" ".join, decisions.matching),
+            )
+            yield table.with_columns([*table.columns, *map(decisions.column, names, texts)])
+            advance(table.rows)
+    unseen.report()
