@@ -1,10 +1,13 @@
 """The condition tree: clauses joined by all, any and not."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 BoundOp = Literal["<", "<=", ">", ">="]
+CompareOp = Literal["=", "!=", "<", "<=", ">", ">="]
+
+MAX_DEPTH = 100  # of brackets and negations in a rule that is read from a file
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,28 @@ class Missing:
     negated: bool = False
 
 
+CaseClause = In | Bound | Arc | Missing
+
+
+@dataclass(frozen=True)
+class Compare:
+    """`odor = ref.odor`: the case's value against the reference case's."""
+
+    attribute: str
+    op: CompareOp
+
+
+@dataclass(frozen=True)
+class OfReference:
+    """`ref.odor = none`: a clause about the reference case alone."""
+
+    clause: CaseClause
+
+    @property
+    def attribute(self) -> str:
+        return self.clause.attribute
+
+
 @dataclass(frozen=True)
 class All:
     parts: tuple["Condition", ...]
@@ -55,7 +80,7 @@ class Not:
     part: "Condition"
 
 
-Clause = In | Bound | Arc | Missing
+Clause = CaseClause | Compare | OfReference
 Condition = Clause | All | AnyOf | Not
 
 
@@ -76,6 +101,20 @@ def clauses_of(condition: Condition) -> Iterator[Clause]:
         yield condition
 
 
+def map_clauses(condition: Condition, change: Callable[[Clause], Condition]) -> Condition:
+    """The same tree with each clause changed."""
+    if isinstance(condition, All | AnyOf):
+        return type(condition)(tuple(map_clauses(part, change) for part in condition.parts))
+    if isinstance(condition, Not):
+        return Not(map_clauses(condition.part, change))
+    return change(condition)
+
+
+def is_two_case(condition: Condition) -> bool:
+    """Whether it speaks of a reference case."""
+    return any(isinstance(clause, Compare | OfReference) for clause in clauses_of(condition))
+
+
 def attributes_of(condition: Condition) -> tuple[str, ...]:
     return tuple(dict.fromkeys(clause.attribute for clause in clauses_of(condition)))
 
@@ -87,7 +126,9 @@ def size(condition: Condition) -> int:
     """
     total = 0
     for clause in clauses_of(condition):
-        if isinstance(clause, In):
+        if isinstance(clause, OfReference):
+            total += size(clause.clause)
+        elif isinstance(clause, In):
             total += len(clause.values)
         else:
             total += 2 if isinstance(clause, Arc) and clause.start != clause.end else 1

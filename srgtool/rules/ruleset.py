@@ -1,10 +1,11 @@
 """Rules and rule sets. The first rule that matches decides; otherwise the default does."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
-from srgtool.rules.conditions import Condition, attributes_of, size
+from srgtool.rules.conditions import Condition, attributes_of, is_two_case, size
 from srgtool.scheme.model import Scheme
 
 
@@ -21,6 +22,7 @@ class Rule:
     id: str = ""
     counts: Counts | None = None  # on its own, over all training rows
     decided: Counts | None = None  # over the training rows that no earlier rule matches
+    place: str = field(default="", compare=False, repr=False)  # `rules.txt, line 3`, for messages
 
     @property
     def clauses(self) -> int:
@@ -43,3 +45,19 @@ class RuleSet:
     @property
     def attributes(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for r in self.rules for name in attributes_of(r.when)))
+
+    @property
+    def needs_reference(self) -> bool:
+        return any(is_two_case(rule.when) for rule in self.rules)
+
+
+def with_ids(rules: Iterable[Rule]) -> tuple[Rule, ...]:
+    """A rule without an id is called after its position, or the next number that is free."""
+    named = list(rules)
+    taken = {rule.id for rule in named}
+    spare = (f"R{number}" for number in count(len(named) + 1) if f"R{number}" not in taken)
+    for position, rule in enumerate(named):
+        if not rule.id:
+            usual = f"R{position + 1}"
+            named[position] = replace(rule, id=next(spare) if usual in taken else usual)
+    return tuple(named)

@@ -1,0 +1,253 @@
+"""Joins a rule set to a table: finds its columns by name, and types them as the rules need."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from srgtool.errors import InputError, counted, quoted, suggestion
+from srgtool.notes import note, warn
+from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
+from srgtool.rules.merging import merged_scheme
+from srgtool.rules.resolving import (
+    Vocabulary,
+    numbered_name,
+    numbering,
+    place_of,
+    resolve_rules,
+    resolve_with,
+)
+from srgtool.rules.ruleset import RuleSet, with_ids
+from srgtool.rules.spelling import DATE, NUMBERED
+from srgtool.scheme.applying import apply_scheme
+from srgtool.scheme.cases import Cases
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table.model import Column, Table
+from srgtool.table.names import fold
+
+__all__ = ["bind", "bind_reference", "resolve_rules"]
+
+
+def bind(
+    rule_set: RuleSet,
+    table: Table,
+    scheme: Scheme | None = None,
+    *,
+    target: str | None = None,
+    need_target: bool = True,
+    weight: str | None = None,
+    all_columns: bool = False,
+) -> tuple[RuleSet, Cases]:
+    """The rules in the table's terms, and its cases.
+
+    Only the columns that the rules test are typed, with the target, unless `all_columns`.
+    For a table in batches, pass the same rule set with each; notes are said once.
+    """
+    known = merged_scheme(rule_set, scheme) or Scheme()
+    rule_set, known = _with_target(rule_set, known, target)
+    table = _named(table, known)
+    columns = _finder(table)
+    if rule_set.target is None and need_target:
+        rule_set = replace(rule_set, target=table.columns[-1].name)
+        _once(table, note, f"The target is {quoted(table.columns[-1].name)}, the last column.")
+    rule_set = replace(rule_set, rules=with_ids(rule_set.rules))
+    numbers = _numbers(rule_set, table, known, columns)
+    rule_set = resolve_with(rule_set, Vocabulary(known, numbers))
+    uses = _uses(rule_set, table, columns, numbers)
+    typed = (_typed_by_use(columns(name), clauses, table, known) for name, clauses in uses.items())
+    additions = {attribute.name: attribute for attribute in typed if attribute}
+    has_target = rule_set.target is not None and (need_target or columns(rule_set.target))
+    cases = apply_scheme(
+        table,
+        replace(known, attributes=(*known.attributes, *additions.values())),
+        target=rule_set.target if has_target else None,
+        weight=weight,
+        need_target=need_target,
+        only=None if all_columns else list(uses),
+    )
+    return _in_table_terms(rule_set, table, cases, known, numbers), cases
+
+
+def bind_reference(
+    rule_set: RuleSet, reference: Table, table: Table, cases: Cases, scheme: Scheme | None = None
+) -> Cases:
+    """The reference cases for `rule_masks`, given what `bind` returned for `table`.
+
+    They are `cases` itself if the two tables are the same, so that no row refers to itself.
+    """
+    if cases.target is not None and _same_cells(table, reference):
+        return cases
+    # The types that were inferred from the cases hold for the reference too.
+    types = tuple(
+        replace(column.attribute, values=())
+        if column.attribute.type is Measurement.NOMINAL
+        else column.attribute
+        for name, column in cases.columns.items()
+        if not (rule_set.scheme and rule_set.scheme.find(name))
+    )
+    known = rule_set.scheme or Scheme()
+    known = replace(known, attributes=(*known.attributes, *types))
+    return bind(replace(rule_set, scheme=known), reference, scheme)[1]
+
+
+def _same_cells(table: Table, other: Table) -> bool:
+    if table is other:
+        return True
+    if table.rows != other.rows or len(table.columns) != len(other.columns):
+        return False
+    find = _finder(other)
+    for column in table.columns:
+        twin = find(column.name)
+        if twin is None:
+            return False
+        positions = {cell: position for position, cell in enumerate(twin.cells)}
+        moved = np.array([positions.get(cell, -1) for cell in column.cells], dtype=np.int32)
+        if not np.array_equal(moved[column.codes], twin.codes):
+            return False
+    return True
+
+
+def _once(table: Table, say: Callable[[str], None], text: str, key: str = "") -> None:
+    if ("said", key or text) not in table.settled:
+        table.settled["said", key or text] = ""
+        say(text)
+
+
+def _finder(table: Table) -> Callable[[str], Column | None]:
+    exact = {column.name: column for column in table.columns}
+    folded = {fold(column.name): column for column in reversed(table.columns)}
+    return lambda name: exact.get(name) or folded.get(fold(name))
+
+
+def _with_target(rule_set: RuleSet, scheme: Scheme, target: str | None) -> tuple[RuleSet, Scheme]:
+    """Where the class column goes by another name here, its values keep their names."""
+    usual = scheme.target if rule_set.target is None else rule_set.target
+    classes = None if usual is None else scheme.find(usual)
+    if target is not None and classes and scheme.find(target) is None:
+        renamed = replace(classes, name=target)
+        attributes = tuple(renamed if a is classes else a for a in scheme.attributes)
+        scheme = replace(scheme, attributes=attributes, target=target)
+    return replace(rule_set, target=usual if target is None else target), scheme
+
+
+def _named(table: Table, scheme: Scheme) -> Table:
+    """A table with no header takes the scheme's names, with or without the target."""
+    if table.has_header:
+        return table
+    for attributes in (scheme.attributes, scheme.numbered):
+        if len(attributes) == len(table.columns) and (scheme.target or len(attributes) > 1):
+            names = [attribute.name for attribute in attributes]
+            break
+    else:
+        names = [column.name for column in table.columns]
+        if scheme.target and not any(map(scheme.find, names)):
+            raise InputError(
+                f"{table.source} has {counted(len(names), 'column')} and no header, but the "
+                f"scheme names {len(scheme.attributes):,}.",
+                "Give the table a header, or the columns that the rules were learnt from.",
+            )
+    lines = np.arange(1, table.rows + 1) if table.lines is None else table.lines
+    columns = tuple(replace(c, name=name) for c, name in zip(table.columns, names, strict=True))
+    return replace(table, columns=columns, has_header=True, lines=lines)
+
+
+def _numbers(
+    rule_set: RuleSet, table: Table, scheme: Scheme, columns: Callable[[str], Column | None]
+) -> dict[int, str]:
+    """What the rules' x1, x2, … stand for: in the scheme's order if it has every column."""
+    wanted = [n for n in rule_set.attributes if NUMBERED.fullmatch(n) and not columns(n)]
+    if not wanted:
+        return {}
+    if all(scheme.find(column.name) for column in table.columns):
+        names = [attribute.name for attribute in scheme.attributes]
+    else:
+        names = [column.name for column in table.columns]
+    classes = next((n for n in names if fold(n) == fold(rule_set.target or "")), None)
+    numbers = numbering(names, classes)
+    meant = {name: numbered_name(name, numbers) for name in wanted}
+    return {n: name for n, name in numbers.items() if name in meant.values()}
+
+
+def _uses(
+    rule_set: RuleSet,
+    table: Table,
+    columns: Callable[[str], Column | None],
+    numbers: dict[int, str],
+) -> dict[str, list[Clause]]:
+    """Each column that the rules test, with their clauses on it."""
+    uses: dict[str, list[Clause]] = defaultdict(list)
+    for rule in rule_set.rules:
+        for clause in clauses_of(rule.when):
+            name = clause.attribute
+            if fold(name) == fold(rule_set.target or "") and isinstance(clause, OfReference):
+                continue
+            column = columns(name) or columns(numbered_name(name, numbers) or name)
+            if column is None:
+                names = [column.name for column in table.columns]
+                headerless = names[0] == "column1"
+                raise InputError(
+                    f"{place_of(rule)}: {table.source} has no column {quoted(name)}.",
+                    "Name its columns with --scheme." if headerless else suggestion(name, names),
+                )
+            uses[column.name].append(clause.clause if isinstance(clause, OfReference) else clause)
+    return uses
+
+
+def _typed_by_use(
+    column: Column | None, clauses: list[Clause], table: Table, scheme: Scheme
+) -> Attribute | None:
+    """The type that the clauses imply for a column that no scheme or header describes.
+
+    Inference alone could differ from table to table: it takes 007 for a number, and a column of
+    distinct values for an ID.
+    """
+    if column is None or column.declared or scheme.find(column.name):
+        return None
+    if any(isinstance(clause, Arc) for clause in clauses):
+        raise InputError(
+            f"The rules test {quoted(column.name)} with an arc, but nothing gives its period.",
+            "Make it cyclical in a --scheme, or in a line such as "
+            "ATTRIBUTE wind {type: cyclical, period: 360}.",
+        )
+    bounds = [clause.value for clause in clauses if isinstance(clause, Bound)]
+    if not bounds:
+        listed = any(isinstance(clause, In) for clause in clauses)
+        return Attribute(column.name, Measurement.NOMINAL) if listed else None
+    if all(isinstance(bound, str) and DATE.fullmatch(bound) for bound in bounds):
+        return Attribute(column.name, Measurement.INTERVAL, is_date=True)
+    if any(isinstance(bound, str) for bound in bounds):
+        return None
+    from srgtool.table.numbers import parse_numbers
+
+    # A column of words is left to inference, so that the error is about the rule.
+    if ("numeric", column.name) not in table.settled:
+        parsed = parse_numbers(table, column, scheme.missing or ())
+        if parsed.stray.any() and np.isnan(parsed.values).all():
+            return None
+        table.settled["numeric", column.name] = ""
+    return Attribute(column.name, Measurement.RATIO)
+
+
+def _in_table_terms(
+    rule_set: RuleSet, table: Table, cases: Cases, known: Scheme, numbers: dict[int, str]
+) -> RuleSet:
+    """Resolves the names that only the table could settle."""
+
+    def absent(place: str, attribute: Attribute, value: str) -> None:
+        text = (
+            f"{place}: {quoted(attribute.name)} is never {quoted(value)} in "
+            f"{counted(table.rows, 'row')} of {table.source}."
+        )
+        near = suggestion(value, attribute.levels)
+        key = f"{attribute.name}\0{value}"
+        _once(table, warn, f"{text} {near}" if near.startswith("Did") else text, key)
+
+    seen = Scheme(tuple(column.attribute for column in cases.columns.values()), cases.scheme.target)
+    ignored = (a for a in cases.scheme.attributes if a.name not in cases.columns)
+    seen = replace(seen, attributes=(*seen.attributes, *ignored))
+    target = rule_set.target if cases.target is None else cases.target.attribute.name
+    vocabulary = Vocabulary(seen, numbers, codes=False, unknown=absent)
+    resolved = resolve_with(replace(rule_set, target=target), vocabulary)
+    return replace(resolved, scheme=known if known.attributes else None)

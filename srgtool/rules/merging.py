@@ -1,0 +1,37 @@
+"""One scheme from the one that a rule set carries and the one that a user gives."""
+
+from dataclasses import replace
+
+from srgtool.rules.ruleset import RuleSet
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Scheme
+
+
+def merged_scheme(rule_set: RuleSet, given: Scheme | None) -> Scheme | None:
+    """`given` has the last word, and the rule set's own scheme fills what it leaves open."""
+    own = rule_set.scheme
+    if own is None or given is None or own is given:
+        return own or given
+    # The longer list is likelier to have every column, and so to be in the table's order.
+    first, second = (given, own) if len(given.attributes) >= len(own.attributes) else (own, given)
+    extra = (attribute for attribute in second.attributes if first.find(attribute.name) is None)
+    attributes = tuple(
+        _merged(own.find(attribute.name), given.find(attribute.name)) or attribute
+        for attribute in (*first.attributes, *extra)
+    )
+    return Scheme(
+        attributes,
+        target=own.target or given.target,
+        missing=own.missing if given.missing is None else given.missing,
+        hierarchy=given.hierarchy or own.hierarchy,
+    )
+
+
+def _merged(own: Attribute | None, given: Attribute | None) -> Attribute | None:
+    if own is None or given is None or own is given:
+        return own or given
+    if given.type is Measurement.IGNORE:
+        return own
+    # Learning adds the values that it meets to those that the scheme listed.
+    listed = len(given.values)
+    return own if replace(own, values=own.values[:listed]) == given else given

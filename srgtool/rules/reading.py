@@ -1,0 +1,69 @@
+"""Reads a rule set from a file, in JSON or as text."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from srgtool.errors import InputError, quoted
+from srgtool.files import FilePath, read_text, source_name
+from srgtool.rules.json_form import parse_json, rules_from_document
+from srgtool.rules.merging import merged_scheme
+from srgtool.rules.resolving import Vocabulary, place_of, resolve_with, scheme_numbering
+from srgtool.rules.ruleset import RuleSet, with_ids
+from srgtool.scheme.model import Scheme
+
+MAX_BYTES = 64 << 20
+
+_JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
+_RULE_WORD = re.compile(r"\bthen\b|=>|->|[⇒→]|^\s*(if|target|else)\s", re.IGNORECASE | re.MULTILINE)
+_SCHEME_KEY = re.compile(r"^attributes:", re.MULTILINE)
+
+
+def read_rules(path: FilePath, scheme: Scheme | None = None) -> RuleSet:
+    """The rules in `path`, each with an id. `scheme` joins the one that they carry."""
+    return parse_rules(read_text(path, "a rule set", MAX_BYTES), source_name(path), scheme)
+
+
+def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = None) -> RuleSet:
+    rule_set = _from_json(text, source) if _JSON.match(text) else _from_text(text, source)
+    rules = with_ids(rule_set.rules)
+    times = Counter(rule.id for rule in rules)
+    for rule in reversed(rules):
+        if times[rule.id] > 1:
+            raise InputError(
+                f"{place_of(rule)}: an earlier rule has the id {quoted(rule.id)} too.",
+                "Rename one, or leave its id out.",
+            )
+    own = rule_set.scheme
+    # Only a learnt scheme is known to have every column. Any other waits for the table.
+    numbers = scheme_numbering(own, rule_set.target) if own and own.target else {}
+    joined = merged_scheme(rule_set, scheme)
+    vocabulary = Vocabulary(joined or Scheme(), numbers)
+    return resolve_with(replace(rule_set, rules=rules, scheme=joined), vocabulary)
+
+
+def _from_json(text: str, source: str) -> RuleSet:
+    return rules_from_document(parse_json(text, source), source)
+
+
+def _from_text(text: str, source: str) -> RuleSet:
+    from srgtool.rules.text_reading import rules_from_text
+
+    try:
+        return rules_from_text(text, source)
+    except InputError:
+        if _SCHEME_KEY.search(text):
+            raise InputError(
+                f"{source} is a scheme, not a rule set.", "Give it with --scheme."
+            ) from None
+        first = text.lstrip().partition("\n")[0]
+        if (
+            re.search(r"[,;\t]", first)
+            and not _RULE_WORD.search(first)
+            and not (re.search(r"[=<>{#]", first))
+        ):
+            raise InputError(
+                f"{source} looks like a table, not a rule set.",
+                "The rules come first and the table second. `srg fit` learns rules from a table.",
+            ) from None
+        raise

@@ -1,0 +1,51 @@
+"""How names and numbers are written, so that they read back as they were."""
+
+import json
+import re
+
+# A name that is one of these must stand in quotes.
+KEYWORDS = frozenset({
+    "and", "or", "not", "if", "then", "else", "in", "is", "from", "to", "arc", "between",
+    "missing", "present",
+})  # fmt: skip
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+DATE = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]+)?", re.ASCII)
+NUMBERED = re.compile(r"[xX]_?(\d{1,9})", re.ASCII)
+REFERENCE = "ref."
+
+_PLAIN = re.compile(r"[\w.+\-/%$]+")
+_NOT_ASCII = re.compile(r"[^\n -~]")
+
+
+def printable(text: str) -> str:
+    """JSON text in which whatever cannot be seen, or would steer a terminal, is an escape."""
+    return _NOT_ASCII.sub(lambda c: c[0] if c[0].isprintable() else json.dumps(c[0])[1:-1], text)
+
+
+def in_quotes(text: str) -> str:
+    return printable(json.dumps(text, ensure_ascii=False))
+
+
+def word(text: str) -> str:
+    """A name or a value, in quotes unless it is one plain word."""
+    lower = text.lower()
+    plain = _PLAIN.fullmatch(text) and lower not in KEYWORDS and not lower.startswith(REFERENCE)
+    return text if plain else in_quotes(text)
+
+
+def plain_number(number: float) -> float:
+    """30 for 30.0. Python prints any other float with the fewest digits that give it back."""
+    return int(number) if abs(number) < 1e15 and number == int(number) else float(number)
+
+
+def number_text(number: float) -> str:
+    return repr(plain_number(number))
+
+
+def bound_text(value: float | str) -> str:
+    if not isinstance(value, str):
+        return number_text(value)
+    if DATE.fullmatch(value):
+        return value
+    # The quotes keep an ordinal's 007 from reading back as the number 7.
+    return in_quotes(value) if NUMBER.fullmatch(value) else word(value)

@@ -1,0 +1,145 @@
+"""Writes conditions and rule sets as text, in words or in the paper's notation."""
+
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from srgtool.errors import UsageError, counted, quoted
+from srgtool.rules.conditions import (
+    All,
+    AnyOf,
+    Arc,
+    Bound,
+    Clause,
+    Compare,
+    Condition,
+    In,
+    Missing,
+    Not,
+    OfReference,
+    map_clauses,
+)
+from srgtool.rules.declarations import declarations
+from srgtool.rules.paper_notation import in_codes, paper_names
+from srgtool.rules.ruleset import Counts, RuleSet, with_ids
+from srgtool.rules.spelling import REFERENCE, bound_text, number_text, word
+
+# Counts line up after the longest rule, unless it is longer than this.
+_WIDEST_ALIGNED = 100
+
+
+@dataclass(frozen=True)
+class _Signs:
+    both: str
+    either: str
+    negation: str
+    gap: str  # around = and <
+
+
+_WORDS = _Signs(" AND ", " OR ", "NOT ", " ")
+_PAPER = _Signs(" & ", " | ", "!", "")
+
+
+def condition_text(condition: Condition) -> str:
+    return _text(condition, _WORDS)
+
+
+def _opened(condition: Condition) -> Condition:
+    while isinstance(condition, All | AnyOf) and len(condition.parts) == 1:
+        condition = condition.parts[0]
+    return condition
+
+
+def _text(condition: Condition, signs: _Signs) -> str:
+    condition = _opened(condition)
+    if isinstance(condition, Not):
+        return f"{signs.negation}({_text(condition.part, signs)})"
+    if not isinstance(condition, All | AnyOf):
+        return _clause_text(condition, signs.gap, word)
+    if not condition.parts:
+        return "TRUE" if isinstance(condition, All) else "FALSE"
+    texts = []
+    for part in map(_opened, condition.parts):
+        mixed = isinstance(part, All | AnyOf) and part.parts and type(part) is not type(condition)
+        texts.append(f"({_text(part, signs)})" if mixed else _text(part, signs))
+    return (signs.both if isinstance(condition, All) else signs.either).join(texts)
+
+
+def _clause_text(clause: Clause, gap: str, spell: Callable[[str], str]) -> str:
+    name = spell(clause.attribute)
+    match clause:
+        case In(_, (value,), negated):
+            return gap.join((name, "!=" if negated else "=", word(value)))
+        case In(_, values, negated):
+            return f"{name} {'not in' if negated else 'in'} {{{', '.join(map(word, values))}}}"
+        case Bound(_, op, bound):
+            return gap.join((name, op, bound_text(bound)))
+        case Arc(_, start, end):
+            return f"{name} from {number_text(start)} to {number_text(end)}"
+        case Missing(_, negated):
+            return f"{name} is {'present' if negated else 'missing'}"
+        case Compare(_, comparison):
+            return gap.join((name, comparison, REFERENCE + name))
+        case OfReference(inner):
+            return _clause_text(inner, gap, lambda text: REFERENCE + word(text))
+
+
+def counts_text(counts: Counts) -> str:
+    """`120 cases, 97.5% correct`. It says 100% or 0% only where that is exact."""
+    cases = counted(counts.covered, "case")
+    if not counts.covered:
+        return cases
+    if counts.correct in (0, counts.covered):
+        return f"{cases}, {'all' if counts.correct else 'none'} correct"
+    return f"{cases}, {min(max(counts.correct / counts.covered, 0.001), 0.999):.1%} correct"
+
+
+def rules_to_text(rule_set: RuleSet, notation: str = "words", *, bare: bool = False) -> str:
+    """The text form. `bare` leaves out the comments and the lines that describe attributes."""
+    if notation not in ("words", "paper"):
+        raise UsageError(f"The notation is {quoted(notation)}.", "Give words or paper.")
+    names = paper_names(rule_set) if notation == "paper" else {}
+    lines: list[tuple[str, Counts | None]] = []
+    for rule in with_ids(rule_set.rules):
+        if notation == "paper":
+            coded = map_clauses(rule.when, lambda c: in_codes(c, names, rule_set.scheme))
+            when = _text(coded, _PAPER)
+        else:
+            when = condition_text(rule.when)
+        lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", rule.counts))
+    if rule_set.default is not None:
+        lines.append((f"ELSE {word(rule_set.default)}", rule_set.default_counts))
+    head = [] if rule_set.target is None else [f"TARGET {word(rule_set.target)}"]
+    if bare:
+        return "".join(f"{line}\n" for line in (*head, *(text for text, _ in lines)))
+    described = declarations(rule_set, names)
+    tail = ["", "# How the table's cells are read", *described] if described else []
+    return "".join(f"{line}\n" for line in (*head, *_with_counts(lines), _summary(rule_set), *tail))
+
+
+def width(text: str) -> int:
+    """The columns that `text` takes in a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
+
+
+def _with_counts(lines: list[tuple[str, Counts | None]]) -> list[str]:
+    widths = [width(text) for text, _ in lines]
+    column = max((n for n in widths if n <= _WIDEST_ALIGNED), default=0)
+    return [
+        f"{text}{' ' * (column - n)}  # {counts_text(counts)}" if counts else text
+        for (text, counts), n in zip(lines, widths, strict=True)
+    ]
+
+
+def _summary(rule_set: RuleSet) -> str:
+    text = f"# {counted(len(rule_set.rules), 'rule')}, {counted(rule_set.clauses, 'clause')}."
+    if len({rule.label for rule in rule_set.rules}) > 1:
+        text += " The first rule that matches decides."
+    if rule_set.default is None:
+        text += " A case that no rule matches is unclassified."
+    return text
