@@ -136,7 +136,7 @@ def _workers(jobs: int | None, scheduler: str | None, time_limit: float | None) 
 
     if time_limit is not None and not time_limit < math.inf:
         raise UsageError(f"--time-limit is {time_limit}.", "Give a number of seconds.")
-    return Workers(jobs, scheduler).within(time_limit)
+    return Workers(jobs, scheduler).connected().within(time_limit)
 
 
 class _Shares(click.ParamType):

@@ -1,10 +1,12 @@
 """Candidate rules with their bitsets, each written in as few clauses as its parts allow."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from srgtool.errors import InputError
 from srgtool.rules.conditions import All, Bound, Condition, In, attributes_of, size
 from srgtool.search.beam.ground import Ground
 from srgtool.search.beam.menu import Menu
@@ -40,6 +42,20 @@ def allowed(ground: Ground, rules: Sequence[Candidate]) -> list[Candidate]:
         met = ground.meets_floors(tally, np.array([rule.label for rule in kept]))
         kept = [rule for rule, good in zip(kept, met, strict=True) if good]
     return kept
+
+
+def floors_unmet(ground: Ground, rules: Sequence[Candidate]) -> InputError:
+    """The error for a search in which none of `rules` was precise or large enough."""
+    ground = replace(ground, limits=replace(ground.limits, precision=0))
+    best = 0.0
+    for rule in allowed(ground, rules):
+        plain = ground.space.layout.count(rule.bits) / ground.factors
+        best = max(best, plain[rule.label] / plain.sum())
+    found = f" The best precision found is {math.floor(best * 1000) / 10}%." if best else ""
+    return InputError(
+        f"No rule of useful size meets the floors.{found}",
+        "Lower --min-precision or --min-coverage.",
+    )
 
 
 def distinct(rules: Iterable[Candidate]) -> list[Candidate]:

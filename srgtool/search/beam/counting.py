@@ -62,9 +62,10 @@ class Counter:
         return counts
 
     def _compiled(self, masks: Bits) -> Tally:
-        from srgtool.search.beam.machine_code import counting_loop
+        from srgtool.search.machine_code import load_loop
 
-        loop, masks = counting_loop(), np.ascontiguousarray(masks, dtype=np.uint64)
+        loop = load_loop("srgtool.search.beam.popcount_loop", "compile_counting", 4, 5)
+        masks = np.ascontiguousarray(masks, dtype=np.uint64)
 
         def count_words(first: int, last: int) -> Tally:
             out = np.zeros((len(masks), self.width), dtype=np.int64)

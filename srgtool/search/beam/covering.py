@@ -10,7 +10,7 @@ from srgtool.notes import progress
 from srgtool.rules.conditions import All, size
 from srgtool.rules.ruleset import Rule
 from srgtool.scheme.cases import Mask
-from srgtool.search.beam.candidates import Candidate, allowed, distinct, simplified
+from srgtool.search.beam.candidates import Candidate, allowed, distinct, floors_unmet, simplified
 from srgtool.search.beam.ground import Ground, Groups, build_ground
 from srgtool.search.beam.growing import WIDTH, Goal, Path, grow
 from srgtool.search.beam.sampling import lots
@@ -48,8 +48,10 @@ def mine_auto(training: Training, options: MiningOptions, workers: Workers) -> P
     if ground is None:
         return Pool((), training, options, search | {"tested": 0})
     covering = cover(ground, list(_goals(ground, options.seed)), MOST_RULES, workers)
-    names = ground.space.training.classes
-    rules = tuple(Rule(All(rule.parts), names[rule.label]) for rule in covering.rules)
+    names, found = ground.space.training.classes, allowed(ground, covering.rules)
+    if covering.rules and not found and options.keep is None:
+        raise floors_unmet(ground, covering.rules)
+    rules = tuple(Rule(All(rule.parts), names[rule.label]) for rule in found)
     search["tested"] = covering.tested
     if ground.row_weight < 0.999 * ground.space.unit:
         search["sampled"] = int(ground.space.training.counts.sum())
@@ -97,7 +99,7 @@ def cover(ground: Ground, goals: Sequence[Goal], rules: int, workers: Workers) -
             found |= dict.fromkeys(paths)
             tested, cut_short = tested + count, cut_short or stopped
             advance(1)
-    return Covering(allowed(ground, _candidates(ground, list(found))), tested, cut_short)
+    return Covering(_candidates(ground, list(found)), tested, cut_short)
 
 
 def _cover_batch(job: _Job, goals: Sequence[Goal]) -> tuple[list[tuple[int, Path]], int, bool]:

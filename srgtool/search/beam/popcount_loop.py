@@ -55,7 +55,7 @@ def _even_run(masks: Any, weights: Any, at: int, word: int) -> bool:
     )
 
 
-def compile_loop() -> Any:
+def compile_counting() -> Any:
     bits, tally = types.CPointer(types.uint64), types.CPointer(types.int64)
     signature = types.void(bits, bits, tally, tally, *[types.int64] * 5)
     return numba.cfunc(signature, error_model="numpy")(_loop)

@@ -8,14 +8,15 @@ import numpy as np
 
 from srgtool.rules.conditions import All, conjunction
 from srgtool.rules.ruleset import Rule
-from srgtool.search.beam.candidates import Candidate, candidate
+from srgtool.search.beam.candidates import Candidate, candidate, floors_unmet
 from srgtool.search.beam.ground import Ground, build_ground
 from srgtool.search.pool import Pool
 from srgtool.search.workers import Workers
 from srgtool.selection.choice import Choice
 from srgtool.selection.options import SelectionOptions
 from srgtool.selection.penalised.bounds import tidied
-from srgtool.selection.penalised.decision_list import DecisionList
+from srgtool.selection.penalised.decision_list import Terms
+from srgtool.selection.penalised.precision import RecallSearch
 from srgtool.selection.penalised.searching import ListSearch
 
 
@@ -34,8 +35,15 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
     rules = [rule for rule in rules if rule.size]
     price = None if options.price is None else options.price * ground.row_weight
     budget = math.inf if options.budget is None else options.budget - sum(r.clauses for r in kept)
-    search = ListSearch(ground, rules, rewrites, workers)
-    found, terms = search.best(_defaults(ground, pool, options), price, budget)
+    search: ListSearch | RecallSearch
+    if pool.options.target_class is not None and pool.options.min_precision and rewrites:
+        search = RecallSearch(ground, rules, min(pool.options.min_precision))
+        found, terms = search.best(price, budget, workers)
+        if not found.rules and not kept and budget:
+            raise floors_unmet(ground, [rule for rule in rules if _pays(rule, ground, terms)])
+    else:
+        search = ListSearch(ground, rules, rewrites, workers)
+        found, terms = search.best(_defaults(ground, pool, options), price, budget)
     provenance: dict[str, Any] = {"price": round(terms.price / found.ground.row_weight, 4)}
     if search.cut_short:
         provenance["cut_short"] = True
@@ -44,6 +52,11 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
         for r in found.rules
     ]
     return Choice((*kept, *chosen), _default_name(pool, found.default), provenance)
+
+
+def _pays(rule: Candidate, ground: Ground, terms: Terms) -> bool:
+    hits = ground.space.weigh(rule.bits & ground.space.class_bits[rule.label])
+    return bool(hits > terms.price * rule.size and rule.size <= terms.budget)
 
 
 def _ground(pool: Pool, options: SelectionOptions, workers: Workers) -> Ground | None:

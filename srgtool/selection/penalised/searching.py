@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from srgtool.search.beam.candidates import Candidate
+from srgtool.search.beam.candidates import Candidate, allowed
 from srgtool.search.beam.covering import cover, usable_clauses
 from srgtool.search.beam.ground import Ground
 from srgtool.search.beam.growing import Goal
@@ -144,7 +144,7 @@ class ListSearch:
             )
             for usable in usable_clauses(ground)
         ]
-        rules = cover(ground, goals, 3, self.workers).rules
+        rules = allowed(ground, cover(ground, goals, 3, self.workers).rules)
         return Inserter(ground, rules).filled(current, terms) if rules else current
 
     def _shrunk(self, current: DecisionList, terms: Terms) -> DecisionList:

@@ -1,4 +1,4 @@
-"""Keeps the compiled counting loop as an object file.
+"""Keeps compiled loops as object files.
 
 Importing numba and opening its own cache takes as long as learning from 50,000 rows. Loading an
 object file through llvmlite, which numba is built on, takes a tenth of that.
@@ -10,27 +10,34 @@ import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from srgtool.errors import SrgError
 from srgtool.files import open_output
 
-_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, *[ctypes.c_int64] * 5)
-_SYMBOL = "srg_count"
-_SOURCES = (Path(__file__).with_name("popcount_loop.py"), Path(__file__).parents[1] / "compiled.py")
+Loop = Callable[..., None]
+
+_SYMBOL = "srg_loop"
 _DIGEST_BYTES = 32
 
 _lock = threading.Lock()
-_loaded: list[tuple[Callable[..., None], Any]] = []  # the function, and what owns its memory
+_loaded: dict[tuple[str, str], tuple[Loop, Any]] = {}  # each function, and what owns its memory
 
 
-def counting_loop() -> Callable[..., None]:
-    """The loop as a C function, which runs without the interpreter's lock."""
+def load_loop(module: str, name: str, pointers: int, integers: int) -> Loop:
+    """A C function of pointers and then integers, which runs without the interpreter's lock.
+
+    `name` is the function in `module` that compiles it. That module is imported only if the
+    cache lacks the code.
+    """
     with _lock:
-        if not _loaded:
-            _loaded.append(_load())
-    return _loaded[0][0]
+        if (module, name) not in _loaded:
+            arguments = [*[ctypes.c_void_p] * pointers, *[ctypes.c_int64] * integers]
+            _loaded[module, name] = _load(module, name, ctypes.CFUNCTYPE(None, *arguments))
+    return _loaded[module, name][0]
 
 
 def cache_folder() -> Path:
@@ -39,7 +46,7 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "srg"
 
 
-def _load() -> tuple[Callable[..., None], Any]:
+def _load(source: str, name: str, signature: Any) -> tuple[Loop, Any]:
     import llvmlite
     import llvmlite.binding as llvm
 
@@ -50,31 +57,31 @@ def _load() -> tuple[Callable[..., None], Any]:
         cpu=cpu, features=features, opt=3, codemodel="jitdefault", jit=True
     )
     key = hashlib.sha256(f"{llvmlite.__version__} {machine.triple} {cpu} {features}".encode())
-    for source in _SOURCES:
-        key.update(source.read_bytes())
-    path = cache_folder() / f"count-{key.hexdigest()[:24]}.o"
+    for imported in (source, "srgtool.search.compiled"):
+        found = find_spec(imported)
+        assert found is not None and found.origin is not None
+        key.update(Path(found.origin).read_bytes())
+    path = cache_folder() / f"{name}-{key.hexdigest()[:24]}.o"
 
     code = _read(path)
     if code is None:
-        from srgtool.search.beam.popcount_loop import compile_loop
-
-        compiled = compile_loop()
+        compiled = getattr(import_module(source), name)()
         module = llvm.parse_assembly(compiled.inspect_llvm())
         module.get_function(compiled.native_name).name = _SYMBOL
         _drop_error_handling(module, machine)
         if any(f.is_declaration and not f.name.startswith("llvm.") for f in module.functions):
             # This numba left calls into its own runtime, which an object file cannot carry.
-            return _SIGNATURE(compiled.address), compiled
+            return signature(compiled.address), compiled
         code = machine.emit_object(module)
         _write(path, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    return _SIGNATURE(engine.get_function_address(_SYMBOL)), engine
+    return signature(engine.get_function_address(_SYMBOL)), engine
 
 
 def _drop_error_handling(module: Any, machine: Any) -> None:
-    """The loop cannot fail. Once it is private to the module, LLVM can see that."""
+    """Once a loop is private to the module, LLVM can see that it never fails."""
     import llvmlite.binding as llvm
 
     for function in module.functions:

@@ -1,0 +1,121 @@
+"""The most recall of one class at a floor on the precision of the whole set."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from srgtool.rules.conditions import size
+from srgtool.search.beam.candidates import Candidate, allowed, candidate, simplified
+from srgtool.search.beam.ground import Ground
+from srgtool.search.bitsets import Bits, Tally
+from srgtool.search.workers import Workers
+from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.selection.penalised.searching import ListSearch, noise_price
+
+_SCALE = 64
+_HALVINGS = 5
+
+
+class RecallSearch:
+    """Lowers missed cases + price × clauses, among the sets that are precise enough."""
+
+    def __init__(self, ground: Ground, rules: Sequence[Candidate], floor: float) -> None:
+        self.ground, self.rules, self.floor = ground, rules, floor
+        bits = np.array([rule.bits for rule in rules], dtype=np.uint64)
+        self._counter = ground.space.counter(bits.reshape(-1, ground.space.layout.words))
+        self._sizes = np.array([rule.size for rule in rules], dtype=np.int64)
+        self.cut_short = False
+
+    def best(
+        self, price: float | None, budget: float, workers: Workers
+    ) -> tuple[DecisionList, Terms]:
+        starts = [DecisionList(self.ground, (), 0), *self._sweep(price, budget, workers)]
+        if price is None:
+            price = min(map(noise_price, starts))
+        terms = Terms(price, budget)
+        starts = [start for start in starts if self._precise(*self._counts(start.rules))]
+        starts.sort(key=lambda start: -self._worth(start.rules, terms))
+        found = [self._topped_up(start.rules, terms, workers) for start in starts[:3]]
+        return starts[0].holding(max(found, key=lambda rules: self._worth(rules, terms))), terms
+
+    def _sweep(
+        self, price: float | None, budget: float, workers: Workers
+    ) -> Iterator[DecisionList]:
+        """Ordinary selections, bisecting on what a false alarm costs against a missed case."""
+        low, high = 0, _SCALE
+        for _ in range(_HALVINGS):
+            cost = (low + high) // 2
+            ground = self.ground.reweighted(np.array([cost, _SCALE - cost]))
+            search = ListSearch(ground, self.rules, True, workers)
+            found, _ = search.best([0], price and price * (_SCALE - cost), budget)
+            yield DecisionList(self.ground, found.rules, 0)
+            low, high = (low, cost) if self._precise(*self._counts(found.rules)) else (cost, high)
+            if search.cut_short:
+                self.cut_short = True
+                return
+
+    def _union(self, rules: Sequence[Candidate]) -> Bits:
+        return np.bitwise_or.reduce(
+            [np.zeros_like(self.ground.space.class_bits[0]), *(r.bits for r in rules)]
+        )
+
+    def _counts(self, rules: Sequence[Candidate]) -> Tally:
+        """False alarms, and hits."""
+        return self.ground.space.layout.count(self._union(rules))
+
+    def _precise(self, alarms: Tally, hits: Tally) -> Tally:
+        alarms, hits = alarms / self.ground.factors[0], hits / self.ground.factors[1]
+        return hits >= (self.floor - 1e-12) * (hits + alarms)
+
+    def _worth(self, rules: Sequence[Candidate], terms: Terms) -> float:
+        return float(self._counts(rules)[1] - terms.price * sum(rule.size for rule in rules))
+
+    def _topped_up(
+        self, rules: tuple[Candidate, ...], terms: Terms, workers: Workers
+    ) -> tuple[Candidate, ...]:
+        """Spend the precision that is to spare: add, drop, swap or edit a rule while that pays."""
+        while True:
+            changes = [
+                changed
+                for position in range(len(rules) + 1)
+                for changed in self._changes(rules, position, terms)
+                if self._precise(*self._counts(changed))
+                and sum(rule.size for rule in changed) <= terms.budget
+            ]
+            best = max(changes, key=lambda changed: self._worth(changed, terms), default=rules)
+            if self._worth(best, terms) <= self._worth(rules, terms) + 1e-9:
+                return rules
+            rules = best
+            if workers.expired:
+                self.cut_short = True
+                return rules
+
+    def _changes(
+        self, rules: tuple[Candidate, ...], position: int, terms: Terms
+    ) -> Iterator[tuple[Candidate, ...]]:
+        ground, menu, space = self.ground, self.ground.menu, self.ground.space
+        before, after = rules[:position], rules[position + 1 :]
+        others = (*before, *after)
+        yield others
+        free, held = space.class_bits & ~self._union(others), self._counts(others)[:, None]
+        terms = replace(terms, budget=terms.budget - sum(rule.size for rule in others))
+        for number in self._best(self._counter.count(free) + held, self._sizes, terms):
+            yield (*before, self.rules[number], *after)
+        if position == len(rules):
+            return
+        parts = rules[position].parts
+        for base in (parts, *(parts[:n] + parts[n + 1 :] for n in range(len(parts)))):
+            counts = menu.count(free & space.all_of(base)) + held
+            forms = [base] + [
+                simplified(menu, (*base, menu.clauses[number]))
+                for number in self._best(counts, menu.sizes + sum(map(size, base)), terms)
+            ]
+            for rule in allowed(ground, [candidate(ground, form, 1) for form in forms]):
+                yield (*before, rule, *after)
+
+    def _best(self, counts: Tally, sizes: Tally, terms: Terms) -> list[int]:
+        """The column worth most among those that fit, if any does."""
+        fitting = np.flatnonzero(self._precise(counts[0], counts[1]) & (sizes <= terms.budget))
+        worth = counts[1, fitting] - terms.price * sizes[fitting]
+        return [int(fitting[worth.argmax()])] if len(fitting) else []
