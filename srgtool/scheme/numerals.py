@@ -1,0 +1,48 @@
+"""Numbers and dates as schemes, rules and coded tables spell them."""
+
+import math
+import re
+from datetime import UTC, datetime, timedelta
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_EPOCH = datetime(1970, 1, 1)
+_DAY = timedelta(days=1)
+
+
+def plain_number(text: str) -> float | None:
+    """The finite number that `text` spells in digits and a point, if it does."""
+    number = float(text) if _PLAIN.fullmatch(text) else math.nan
+    return number if math.isfinite(number) else None
+
+
+def tidy(number: float) -> int | float:
+    """A whole number as an int, so that it prints without `.0`."""
+    number = float(number)
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def number_text(number: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(tidy(number))
+
+
+def date_text(days: float) -> str:
+    """Days since 1970-01-01 as an ISO date, with the time unless it is midnight."""
+    # A float of days is exact to under a microsecond in this era, but not in far ones.
+    moment = _EPOCH + timedelta(seconds=round(days * 86_400))
+    if (moment - _EPOCH) / _DAY != days:
+        moment = _EPOCH + timedelta(days=days)
+    return moment.isoformat().removesuffix("T00:00:00")
+
+
+def date_number(text: str) -> float:
+    """The inverse of `date_text`. Raises ValueError for anything but an ISO date."""
+    if not re.match(r"\d{4}-\d\d-\d\d", text):
+        raise ValueError(f"{text!r} is not an ISO date")
+    moment = datetime.fromisoformat(text)
+    if moment.tzinfo is not None:
+        try:
+            moment = moment.astimezone(UTC).replace(tzinfo=None)
+        except OverflowError:
+            raise ValueError(f"{text!r} is out of range") from None
+    return (moment - _EPOCH) / _DAY

@@ -1,0 +1,77 @@
+"""Which spellings of a value are the same value."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+
+from srgtool.table.names import fold
+
+_SHORT_WORDS = frozenset({"no", "ok", "on", "up", "in", "hi", "lo", "am", "pm", "ja", "si", "sí"})
+# Columns of single letters in which the case is an accident of typing.
+_ANSWERS = ({"y", "n", "u", "yes", "no"}, {"t", "f"}, {"m", "f", "u", "x", "o", "male", "female"})
+_ALLELE_PAIRS = re.compile(r"(?:([a-z])\1){1,8}")
+
+
+def _cased(text: str) -> str:
+    """`text` with its spacing and Unicode form settled, and its letter case kept."""
+    visible = (c for c in unicodedata.normalize("NFKC", text) if unicodedata.category(c) != "Cf")
+    return " ".join("".join(visible).split())
+
+
+def plainly_distinct(spellings: Iterable[str], column: Collection[str]) -> bool:
+    """Whether spellings that fold alike are codes in which case has meaning, as in AA and Aa.
+
+    `column` has the folded spelling of every value of the attribute.
+    """
+    forms = {_cased(spelling) for spelling in spellings}
+    key = fold(next(iter(forms)))
+    if len(forms) < 2 or key in _SHORT_WORDS:
+        return False
+    if len(key) == 1:
+        return not any(len(column) <= len(a) and a.issuperset(column) for a in _ANSWERS)
+    if _ALLELE_PAIRS.fullmatch(key):
+        return True
+    mixed = [form for form in forms if not form.islower() and not form.isupper()]
+    if len(key) == 2:
+        return bool(mixed)
+    # Generated keys, such as x7Fq and X7fq.
+    return key.isalnum() and not key.isalpha() and any(not form.istitle() for form in mixed)
+
+
+def merge_spellings(
+    counts: Mapping[str, int], merge: bool | None
+) -> tuple[dict[str, str], list[list[str]]]:
+    """Each rarer spelling with the commonest one, and the sets that stay apart as codes."""
+    if merge is False:
+        return {}, []
+    folded: dict[str, list[str]] = {}
+    for cell in counts:
+        folded.setdefault(fold(cell), []).append(cell)
+    commonest: dict[str, str] = {}
+    apart = []
+    for spellings in folded.values():
+        if len(spellings) == 1:
+            continue
+        alike = {"": spellings}
+        if merge is None and plainly_distinct(spellings, folded):
+            alike = {}
+            for spelling in spellings:
+                alike.setdefault(_cased(spelling), []).append(spelling)
+            apart.append(sorted(alike))
+        for group in alike.values():
+            first, *rest = sorted(
+                group, key=lambda cell: (-counts[cell], cell != _cased(cell), cell)
+            )
+            commonest.update(dict.fromkeys(rest, first))
+    return commonest, sorted(apart)
+
+
+def near_misses(cell: str, is_class: bool) -> list[str]:
+    """What a cell may have been before a program added `.0` or a full stop, or dropped one."""
+    texts = []
+    if whole := re.fullmatch(r"(-?\d+)(\.0+)?", cell):
+        texts.append(whole[1] if whole[2] else f"{cell}.0")
+    # Files in the format of C4.5 end each row, and so its class, with a full stop.
+    if is_class:
+        texts.append(cell[:-1].rstrip() if cell.endswith(".") else f"{cell}.")
+    return texts
