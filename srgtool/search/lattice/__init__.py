@@ -1,0 +1,1 @@
+"""The published search: every rule within a group of attributes, along Hansel chains."""

@@ -1,0 +1,147 @@
+"""The candidates of many groups, for many goals, spread over the workers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from srgtool.notes import muted, progress
+from srgtool.rules.conditions import All
+from srgtool.rules.ruleset import Counts
+from srgtool.search.bitsets import Tally
+from srgtool.search.lattice import sizing
+from srgtool.search.lattice.climbing import Effort, climb
+from srgtool.search.lattice.goal import Goal
+from srgtool.search.lattice.grid import Rules, build_grid, cells_of, decode, padded
+from srgtool.search.lattice.menu import Choices, Menu
+from srgtool.search.lattice.sifting import sift
+from srgtool.search.workers import Workers
+
+Group = tuple[int, ...]
+
+# Both are in words that brute force would count.
+COMPILED_FROM = 10**7
+BRANCHED_FROM = 10**9  # a group this large has all the workers to itself
+_COUNTED_AT_ONCE = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Each goal's candidates in each group, as rows of test ids."""
+
+    menu: Menu
+    goals: Sequence[Goal]
+    groups: Sequence[Group]
+    rules: list[list[Tally]]  # by group, then by goal
+    brute_force: int
+    effort: Effort = field(default_factory=Effort)
+
+    def attribute_shares(self) -> dict[int, float]:
+        """For each attribute, the largest share of a group's candidates that test it."""
+        shares: dict[int, float] = {}
+        for group, found in zip(self.groups, self.rules, strict=True):
+            used = [decode(test)[0] for rules in found for test in rules.ravel().tolist()]
+            total = max(1, sum(map(len, found)))
+            for attribute in group:
+                shares[attribute] = max(shares.get(attribute, 0), used.count(attribute) / total)
+        return shares
+
+    def candidates(self) -> Iterator[list[tuple[All, Counts]]]:
+        """For each goal, the rules that no rule of any group dominates, the best first."""
+        menu = self.menu
+        cells = cells_of(menu, menu.choices, menu.counts)
+        for number, goal in enumerate(self.goals):
+            parts = [found[number] for found in self.rules]
+            width = max(part.shape[1] for part in parts)
+            ids = np.concatenate([padded(part, width) for part in parts])
+            used = sorted({decode(test)[0] for test in set(ids.ravel().tolist()) if test})
+            choices = _choices(menu, used, goal)
+            grid = build_grid(menu, choices, cells, goal)
+            tests = np.searchsorted(grid.ids, np.sort(ids, axis=1)).astype(np.int32)
+            pieces = np.array_split(tests, 1 + len(tests) * grid.words // _COUNTED_AT_ONCE)
+            right, wrong = np.hstack([grid.count(grid.masks(piece)) for piece in pieces])
+            rules, trimmed = sift(grid, Rules(tests, right, wrong, grid.sizes[tests].sum(axis=1)))
+            self.effort.trimmed |= trimmed
+            rows = zip(grid.ids[rules.tests].tolist(), rules.right, rules.wrong, strict=True)
+            yield [(_condition(row, choices), Counts(int(r + w), int(r))) for row, r, w in rows]
+
+
+def search_groups(
+    menu: Menu, groups: Sequence[Group], goals: Sequence[Goal], workers: Workers
+) -> Findings:
+    sizes = [checked_size(menu, group, goals, workers) for group in groups]
+    large = [
+        rules * _words(menu, g) >= BRANCHED_FROM for g, rules in zip(groups, sizes, strict=True)
+    ]
+    small = [group for group, alone in zip(groups, large, strict=True) if not alone]
+    findings = Findings(menu, goals, groups, [], sum(sizes))
+    with progress("Searching the groups", len(small)) as advance:
+        results = {}
+        shared = (menu, goals, workers.alone())
+        for group, result in zip(small, workers.map(_search_quietly, shared, small), strict=True):
+            results[group] = result
+            advance(1)
+    for group in groups:
+        rules, effort = results.get(group) or search_group(menu, group, goals, workers)
+        findings.rules.append(rules)
+        findings.effort.add(effort)
+    return findings
+
+
+def checked_size(
+    menu: Menu, group: Group, goals: Sequence[Goal], workers: Workers, mining: bool = True
+) -> int:
+    """How many rules brute force would test. Without a time limit, too many are refused."""
+    total, words = 0, _words(menu, group)
+    for goal in goals:
+        choices = list(_choices(menu, group, goal).values())
+        rules = sizing.brute_force(choices, goal.max_clauses)
+        total += rules
+        if workers.deadline is None and not sizing.feasible(rules, words):
+            left = sizing.brute_force(sizing.extendable(choices, goal), goal.max_clauses)
+            if not sizing.feasible(left, words):
+                raise sizing.too_large(choices, goal.max_clauses, words, mining)
+    return total
+
+
+def search_group(
+    menu: Menu, group: Group, goals: Sequence[Goal], workers: Workers, any_one: bool = False
+) -> tuple[list[Tally], Effort]:
+    cells, found, effort = cells_of(menu, group, menu.weights), [], Effort()
+    for goal in goals:
+        choices = _choices(menu, group, goal)
+        grid = build_grid(menu, choices, cells, goal)
+        work = sizing.brute_force(choices.values(), goal.max_clauses) * grid.words
+        rules, spent = climb(replace(grid, compiled=work >= COMPILED_FROM), goal, workers, any_one)
+        if spent.overflowed and workers.deadline is None:
+            raise sizing.too_large(list(choices.values()), goal.max_clauses, grid.words)
+        found.append(grid.ids[rules.tests])
+        effort.add(spent)
+    return found, effort
+
+
+def _search_quietly(
+    shared: tuple[Menu, Sequence[Goal], Workers], group: Group
+) -> tuple[list[Tally], Effort]:
+    menu, goals, workers = shared
+    with muted():
+        return search_group(menu, group, goals, workers)
+
+
+def _choices(menu: Menu, group: Sequence[int], goal: Goal) -> dict[int, Choices]:
+    return {attribute: menu.choices[attribute].with_lists(goal) for attribute in group}
+
+
+def _words(menu: Menu, group: Group) -> int:
+    """About how many words a set of the group's cells takes."""
+    cells = 8
+    for attribute in group:
+        cells = min(cells * len(menu.choices[attribute].tally), len(menu.labels))
+    return cells // 64 + 2
+
+
+def _condition(ids: list[int], choices: dict[int, Choices]) -> All:
+    tests = (
+        choices[attribute].tests[number] for attribute, number in map(decode, filter(None, ids))
+    )
+    return All(tuple(clause for test in tests for clause in test))

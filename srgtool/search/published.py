@@ -1,0 +1,181 @@
+"""srg0 to srg5: each is one way to form groups and one way to select, around the same search."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from srgtool.errors import InputError, UsageError, counted, listed, quoted, suggestion
+from srgtool.notes import note, warn
+from srgtool.rules.ruleset import Rule
+from srgtool.scheme.cases import Cases
+from srgtool.search import groups as grouping
+from srgtool.search.groups import Group
+from srgtool.search.lattice.candidates import Findings, search_groups
+from srgtool.search.lattice.goal import Goal, least_weight
+from srgtool.search.lattice.menu import Menu, build_menu
+from srgtool.search.lattice.sizing import amount
+from srgtool.search.options import MiningOptions
+from srgtool.search.pool import Pool
+from srgtool.search.training import Training
+from srgtool.search.weighting import case_weights
+from srgtool.search.workers import Workers
+
+MIN_PRECISION = 0.95
+MIN_COVERAGE = 0.005
+_LARGEST_JSON_NUMBER = 10**308
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    groups: Callable[[Cases, MiningOptions], list[Group]]
+    strategy: str
+
+
+def _consecutive(cases: Cases, options: MiningOptions) -> list[Group]:
+    return grouping.consecutive(range(len(cases.attributes)), options.group_size)
+
+
+def _drawn(cases: Cases, options: MiningOptions) -> list[Group]:
+    size, count = options.group_size, options.group_count
+    return grouping.drawn(len(cases.attributes), size, count, options.seed)
+
+
+ALGORITHMS = {
+    "srg0": Algorithm(_consecutive, "srg0"),
+    "srg1": Algorithm(_consecutive, "srg1"),
+    "srg2": Algorithm(_consecutive, "srg2"),
+    "srg3": Algorithm(_drawn, "srg1"),
+    "srg4": Algorithm(lambda cases, _: grouping.from_hierarchy(cases), "srg1"),
+    "srg5": Algorithm(
+        lambda cases, options: grouping.from_rules(options.from_rules, cases), "srg1"
+    ),
+}
+
+
+def mine_published(training: Training, options: MiningOptions, workers: Workers) -> Pool:
+    options = with_floors(options)
+    groups = form_groups(training.cases, options)
+    menu = build_menu(training, case_weights(training), set().union(*groups))
+    goals = goals_of(training, menu, options)
+    tested = brute_force = 0
+    if _regroups(options):
+        lowest = [goal for goal in goals if goal.precision == min(options.min_precision)]
+        first = search_groups(menu, groups, lowest, _halved(workers))
+        tested, brute_force = first.effort.tested, first.brute_force
+        groups = grouping.frequent(first.attribute_shares(), options.group_size) or groups
+        shown = "; ".join(", ".join(names) for names in grouping.named(groups, training.cases))
+        note(f"Regrouped the attributes that rules use most: {shown}.")
+    findings = search_groups(menu, groups, goals, workers)
+    rules = _rules(training, findings)
+    effort = findings.effort
+    tested, brute_force = tested + effort.tested, brute_force + findings.brute_force
+    cut_short = effort.cut_short or (_regroups(options) and first.effort.cut_short)
+    if not rules and not cut_short:
+        raise _no_rule(options, effort.best)
+    note(
+        f"Tested {counted(tested, 'rule')} in {counted(len(groups), 'group')}; brute force would "
+        f"test {amount(brute_force)}. Kept {counted(len(rules), 'candidate')}."
+    )
+    if effort.trimmed:
+        warn(
+            "Too many rules meet the floors, so the pool holds only the best of them.\n"
+            "Raise --min-precision or --min-coverage, or lower --max-clauses, to keep them all."
+        )
+    bare = {training.classes[goal.classes[0]] for goal in goals} - {rule.label for rule in rules}
+    if bare and not cut_short:
+        warn(f"No rule meets the floors for {listed(sorted(bare, key=training.classes.index))}.")
+    search = {
+        "groups": grouping.named(groups, training.cases),
+        "tested": tested,
+        "brute_force": min(brute_force, _LARGEST_JSON_NUMBER),
+    }
+    flags = {"trimmed": effort.trimmed, "cut_short": cut_short}
+    return Pool(rules, training, options, search | {flag: True for flag in flags if flags[flag]})
+
+
+def with_floors(options: MiningOptions) -> MiningOptions:
+    """The options, checked, with the default in place of a floor that is not given."""
+    coverage = MIN_COVERAGE if options.min_coverage is None else options.min_coverage
+    options = replace(
+        options, min_precision=options.min_precision or (MIN_PRECISION,), min_coverage=coverage
+    )
+    for floor in (*options.min_precision, coverage):
+        if not 0 <= floor <= 1:
+            raise UsageError(f"The floor {floor} is out of range.", "Give 0 to 1, or 0% to 100%.")
+    if options.prune not in ("rules", "subsets"):
+        raise UsageError(f"Cannot prune {quoted(options.prune)}.", "Choose rules or subsets.")
+    if min(options.group_size, options.group_count, options.max_clauses or 1) < 1:
+        raise UsageError("--group-size, --group-count and --max-clauses must be at least 1.")
+    return options
+
+
+def form_groups(cases: Cases, options: MiningOptions) -> list[Group]:
+    if options.algorithm not in ALGORITHMS:
+        raise UsageError(
+            f"There is no algorithm {quoted(options.algorithm)}.",
+            suggestion(options.algorithm, ["auto", *ALGORITHMS]),
+        )
+    if options.groups is not None:
+        return grouping.given(options.groups, cases)
+    return ALGORITHMS[options.algorithm].groups(cases, options)
+
+
+def goals_of(training: Training, menu: Menu, options: MiningOptions) -> list[Goal]:
+    """One for each class and each precision floor."""
+    labels: Sequence[int] = range(len(training.classes))
+    if options.target_class is not None:
+        labels = [training.class_number(options.target_class)]
+    weights, coverage = menu.class_weights, options.min_coverage or 0
+    return [
+        Goal(
+            (label,),
+            floor,
+            least_weight(coverage, weights[label]),
+            options.max_clauses,
+            options.prune,
+        )
+        for label in labels
+        for floor in sorted(options.min_precision, reverse=True)
+    ]
+
+
+def percent(share: float) -> str:
+    return f"{share * 100:.10g}%"
+
+
+def shortfall(precision: float) -> str:
+    """A precision that missed a floor, rounded down so that it never seems to meet it."""
+    return percent(int(precision * 10_000 + 1e-9) / 10_000)
+
+
+def _regroups(options: MiningOptions) -> bool:
+    on_srg2 = options.algorithm == "srg3" and options.strategy == "srg2"
+    return options.groups is None and (options.algorithm == "srg2" or on_srg2)
+
+
+def _rules(training: Training, findings: Findings) -> tuple[Rule, ...]:
+    """Each once, though it may meet several floors."""
+    rules = (
+        Rule(when, training.classes[goal.classes[0]], counts=counts)
+        for goal, found in zip(findings.goals, findings.candidates(), strict=True)
+        for when, counts in found
+    )
+    return tuple(dict.fromkeys(rules))
+
+
+def _no_rule(options: MiningOptions, best: float) -> InputError:
+    precision, coverage = percent(min(options.min_precision)), percent(options.min_coverage or 0)
+    cause = f"No rule meets the floors of {precision} precision and {coverage} coverage."
+    if not best:
+        return InputError(
+            f"{cause} None matches that many cases.",
+            "Lower --min-coverage, or give --groups whose attributes vary.",
+        )
+    return InputError(
+        f"{cause} The best precision found is {shortfall(best)}.",
+        "Lower --min-precision or --min-coverage, or try larger groups.",
+    )
+
+
+def _halved(workers: Workers) -> Workers:
+    """With half of the time that is left."""
+    return workers if workers.deadline is None else workers.within(workers.seconds_left / 2)

@@ -1,0 +1,10 @@
+"""The paper's ways to choose among candidates: srg0, srg1 and srg2."""
+
+from srgtool.selection.published.floors import (
+    STRATEGIES,
+    compare_floors,
+    default_strategy,
+    select_published,
+)
+
+__all__ = ["STRATEGIES", "compare_floors", "default_strategy", "select_published"]
