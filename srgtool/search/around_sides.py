@@ -53,7 +53,8 @@ class Side:
             return (Missing(name, negated=True),)
         if self.shape == "set":
             negated = len(barred) < len(held)
-            return (In(name, tuple(map(self._level, barred if negated else held)), negated),)
+            listed = barred if negated else held
+            return (In(name, tuple(map(self._level, listed.tolist())), negated),)
         return (self._bounds if self.shape == "line" else self._arc)(held, barred)
 
     def _tally(self, rows: Positions, weights: Floats) -> Floats:

@@ -135,9 +135,9 @@ def _optimise(
     if first.proven:
         return second.choice, proof("clauses", second, 1, pinned)
     first = replace(first, value=goal.errors(second.choice))
-    found = proof(errors, first, 1 / unit, 0)
+    partial = proof(errors, first, 1 / unit, 0)
     # The second stage may stumble on the fewest errors. That proves nothing about the clauses.
-    return second.choice, replace(found, status="time limit") if first.proven else found
+    return second.choice, replace(partial, status="time limit") if first.proven else partial
 
 
 def _unavoidable(goal: Goal, candidates: Candidates, default: str | None) -> int:

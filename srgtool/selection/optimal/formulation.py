@@ -53,8 +53,8 @@ def formulate(
 ) -> Formulation:
     program, labels = Program(), np.array([rule.label for rule in candidates.rules], dtype=object)
     members, pairs = [], []
-    for label in order.layers:
-        own = labels == label
+    for name in order.layers:
+        own = labels == name
         members.append(np.flatnonzero(own))
         variables = np.zeros(len(labels), dtype=np.intp)
         variables[own] = program.add_variables(len(members[-1]), whole=True)
@@ -106,7 +106,7 @@ def _constrain(
     accepted: Sequence[bool],
     separate: bool,
 ) -> None:
-    """The rows for the cases of one class. `accepted` has each layer's verdict, then the default."""
+    """The rows for one class's cases. `accepted`: is each layer right, and last the default?"""
     nothing = np.zeros((2, 0), dtype=np.intp)
     friends = [nothing]  # pairs of a variable and a case, in the right layers so far
     foes: list[Positions] = []

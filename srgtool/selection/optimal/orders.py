@@ -12,6 +12,7 @@ from itertools import permutations
 import numpy as np
 
 from srgtool.rules.ruleset import Rule
+from srgtool.search.bitsets import Bits
 from srgtool.selection.choice import Choice
 from srgtool.selection.optimal.goal import Goal
 from srgtool.selection.optimal.presolve import Candidates
@@ -73,7 +74,7 @@ def layered(goal: Goal, choice: Choice, plain: Order) -> tuple[Order, list[list[
     """
     labels: list[str] = []
     layers: list[list[Rule]] = []
-    reach = []
+    reach: list[Bits] = []
     for rule in choice.rules:
         bits = goal.space.bits(rule.when) & goal.undecided
         rivals = [n for n, label in enumerate(labels) if label != rule.label]
