@@ -1,0 +1,40 @@
+"""The Python peers, each as a whole program: python peers.py NAME TABLE [ARGUMENT…]."""
+
+import csv
+import sys
+
+
+def wittgenstein(path: str, target: str, positive: str) -> None:
+    import pandas as pd
+    from wittgenstein import RIPPER
+
+    frame = pd.read_csv(path)
+    learner = RIPPER(random_state=0)
+    learner.fit(frame, class_feat=target, pos_class=positive)
+    learner.out_model()
+
+
+def eclat(path: str, target: str, positive: str, length: str) -> None:
+    """Print how many `=` conjunctions match a case of the class, and how many of them are pure."""
+    import fim
+
+    sides: tuple[list[list[str]], list[list[str]]] = ([], [])
+    with open(path, newline="") as stream:
+        for row in csv.DictReader(stream):
+            own = row.pop(target) == positive
+            sides[own].append([f"{name}={cell}" for name, cell in row.items()])
+    others, own = (
+        {frozenset(found[0]) for found in fim.eclat(side, supp=-1, zmin=1, zmax=int(length))}
+        for side in sides
+    )
+    print(len(own), len(own - others))
+
+
+def pyarrow(path: str) -> None:
+    from pyarrow import csv
+
+    csv.write_csv(csv.read_csv(path), sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    {peer.__name__: peer for peer in (wittgenstein, eclat, pyarrow)}[sys.argv[1]](*sys.argv[2:])
