@@ -17,6 +17,7 @@ class Column:
     declared: str | None = None  # the measurement type that a typed header gives
     order: tuple[str, ...] | None = None  # the categories, lowest first, where the source has them
     native: bool = False  # its cells were stored as numbers or dates, so no locale applies
+    categorical: bool = False  # the source marks its cells as categories, even if they are numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,10 @@ class Table:
         """The line on which a row, counted from 0, starts."""
         return row + 1 + self.has_header if self.lines is None else int(self.lines[row])
 
+    def row_lines(self) -> NDArray[np.int64]:
+        """For each row, the line on which it starts."""
+        return np.arange(self.rows) + 1 + self.has_header if self.lines is None else self.lines
+
     def place(self, row: int) -> str:
         """Where a row, counted from 0, stands in the file: `visits.csv, line 214`."""
         return f"{self.source}, {self.line_word} {self.line(row)}"
@@ -51,7 +56,6 @@ class Table:
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> "Table":
         """Some of the rows. Each column keeps all its `cells`, used or not."""
-        lines = np.arange(self.rows) + 1 + self.has_header if self.lines is None else self.lines
         taken = {
             column: replace(column, codes=column.codes[rows])
             for column in (*self.columns, *self.originals.values())
@@ -59,7 +63,7 @@ class Table:
         return replace(
             self,
             columns=tuple(taken[column] for column in self.columns),
-            lines=lines[rows],
+            lines=self.row_lines()[rows],
             originals={taken[c]: taken[raw] for c, raw in self.originals.items() if c in taken},
         )
 

@@ -43,10 +43,10 @@ class ReadOptions:
 
 def _delimiter(text: str) -> str:
     delimiter = _DELIMITER_NAMES.get(text.lower(), text)
-    if len(delimiter) != 1 or delimiter in '"\r\n\0':
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
         raise UsageError(
             f"{quoted(text)} cannot be the delimiter.",
-            "Give one character other than a quote or a line end, or `tab` or `space`.",
+            "Give one ASCII character other than a quote or a line end, or `tab` or `space`.",
         )
     return delimiter
 

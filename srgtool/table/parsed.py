@@ -1,6 +1,7 @@
 """What reading a column as numbers or as dates gives."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,3 +22,21 @@ class Parsed:
     stray: NDArray[np.bool_]  # for each distinct cell: unreadable, and no marker of a gap
     doubt: InputError | None = None  # to raise if `values` are used: they may be misread
     unit: str | None = None
+
+
+def parsed_cells(
+    texts: Any,
+    values: NDArray[np.float64],
+    missing: NDArray[np.bool_],
+    doubt: InputError | None = None,
+    unit: str | None = None,
+) -> Parsed:
+    """The result for an Arrow array of cells: one without a value is a gap, or else stray."""
+    from srgtool.table import arrow
+
+    stray = np.isnan(values) & ~missing
+    if stray.any():
+        stray[stray] = ~arrow.among(
+            arrow.call("ascii_lower", arrow.take(texts, stray)), GAP_MARKERS
+        )
+    return Parsed(values, stray, doubt, unit)

@@ -1,37 +1,45 @@
-"""Reads a table, whole or in batches."""
+"""Reads a table, whole or in batches, from delimited text, a workbook or a Parquet file."""
 
-import csv
-import io
 from collections.abc import Iterator
 
-from srgtool.errors import InputError
-from srgtool.files import FilePath, empty_input, open_input, source_name
-from srgtool.table.model import Table, column_of
+from srgtool.files import FilePath, open_input, source_name
+from srgtool.table.assembly import assemble
+from srgtool.table.columns import joined_table
+from srgtool.table.decoding import Text
+from srgtool.table.delimited import delimited_blocks, open_delimited
+from srgtool.table.model import Table
 from srgtool.table.options import ReadOptions
+from srgtool.table.unpacking import as_file, unpack
 
-_TYPES = ("nominal", "ordinal", "interval", "ratio", "absolute", "cyclical", "ignore")
 _DEFAULTS = ReadOptions()
 
 
 def read_table(path: FilePath, options: ReadOptions = _DEFAULTS) -> Table:
-    with open_input(path) as stream:
-        text = stream.read().decode(options.encoding or "utf-8-sig")
-    records = csv.reader(io.StringIO(text, newline=""), delimiter=options.delimiter or ",")
-    rows = [[cell.strip() for cell in row] for row in records if row]
-    if not rows:
-        raise empty_input(path)
-    has_header = options.header_rows != 0
-    names = rows.pop(0) if has_header else [f"column{n + 1}" for n in range(len(rows[0]))]
-    if any(len(row) != len(names) for row in rows):
-        raise InputError(f"{source_name(path)} has a ragged row.")
-    columns = []
-    for number, heading in enumerate(names):
-        name, _, kind = heading.rpartition(":")
-        cells = [row[number] for row in rows]
-        typed = name and kind in _TYPES
-        columns.append(column_of(name, cells, kind) if typed else column_of(heading, cells))
-    return Table(tuple(columns), source_name(path), has_header, options=options)
+    return joined_table(list(read_batches(path, options)))
 
 
 def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[Table]:
-    yield read_table(path, options)
+    """The table in one or more runs of rows, all with the same columns.
+
+    Memory does not grow with the rows, except for a workbook, which comes whole.
+    """
+    source = source_name(path)
+    with open_input(path) as stream:
+        content = unpack(stream, source)
+        if content.kind == "workbook":
+            from srgtool.table.workbook import workbook_tables
+
+            with as_file(content) as file:
+                yield from workbook_tables(file, options, source)
+        elif content.kind == "parquet":
+            from srgtool.table.parquet import parquet_tables
+
+            with as_file(content) as file:
+                yield from parquet_tables(file, options, source)
+        else:
+            text = Text(content.blocks, options.encoding, source)
+            parser = open_delimited(text, path, options)
+            frame = Table(
+                (), source, parser.layout.has_header, delimiter=parser.delimiter, options=options
+            )
+            yield from assemble(delimited_blocks(text, parser), parser.layout, frame)

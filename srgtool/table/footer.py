@@ -1,0 +1,71 @@
+"""Notices a totals row or a note under the last case."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from srgtool.errors import InputError, quoted
+from srgtool.notes import muted
+from srgtool.table.likeness import is_figure
+from srgtool.table.model import Column, Table
+from srgtool.table.numbers import parse_numbers
+
+_TOTAL = (
+    r"(?i)(grand |sub-? ?|overall )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe)?"
+    r"|insgesamt|average|avg|mean|итого|всего|合计|总计|合計|총계|합계)( .{0,20}|[:.]| ?\(.*\))?"
+)
+_ROWS_CHECKED = 3
+_FEWEST_CASES = 2
+_FEWEST_SUMMED = 4
+
+
+def check_footer(table: Table, whole: bool) -> None:
+    """`table` is the last batch of its input, and `whole` says that it is also the first."""
+    for row in range(max(_FEWEST_CASES, table.rows - _ROWS_CHECKED), table.rows):
+        what = _footer_kind(table, row, whole)
+        if what is not None:
+            raise InputError(
+                f"{table.place(row)}: this seems to be {what}, not a case.",
+                f"Give --skip-footer {table.rows - row} to end the table above it, or "
+                "--skip-footer 0 if it is a case.",
+            )
+
+
+def _footer_kind(table: Table, row: int, whole: bool) -> str | None:
+    cells = [(column, column.cells[column.codes[row]]) for column in table.columns]
+    figures = [column for column, text in cells if is_figure(text)]
+    words = [(column, text) for column, text in cells if text.strip("-") and not is_figure(text)]
+    # Cells that are empty here, but never among the cases.
+    gaps = sum(not text.strip("-") and _is_new(column, row) for column, text in cells)
+    if not words:
+        summed = gaps and any(_is_sum(table, column, row, whole) for column in figures)
+        return "a totals row" if summed else None
+    column, label = words[0]
+    if not _is_new(column, row):
+        return None
+    if figures and re.fullmatch(_TOTAL, label):
+        alone = len(words) == 1 and (gaps or " " not in label or label.lower() == "grand total")
+        if alone or any(_is_sum(table, figure, row, whole) for figure in figures):
+            return f"a totals row ({quoted(label)})"
+    is_lone = not figures and len(words) == 1 and column is table.columns[0]
+    if is_lone and gaps and (re.fullmatch(_TOTAL, label) or (gaps > 1 and " " in label)):
+        return f"a note ({quoted(label, 40)})"
+    return None
+
+
+def _is_new(column: Column, row: int) -> bool:
+    """Whether the row's cell stands in none of the rows that are surely cases."""
+    cases = min(row, max(_FEWEST_CASES, len(column.codes) - _ROWS_CHECKED))
+    return not (column.codes[:cases] == column.codes[row]).any()
+
+
+def _is_sum(table: Table, column: Column, row: int, whole: bool) -> bool:
+    with muted():
+        values = parse_numbers(replace(table, settled={}), column).values[column.codes]
+    above = np.nan_to_num(values[:row])
+    if np.count_nonzero(above) < _FEWEST_SUMMED:
+        return False
+    # Earlier batches are gone, but a total is at least the sum of this one.
+    total = above.sum()
+    return bool(np.isclose(values[row], total, rtol=1e-4) if whole else values[row] > total > 0)

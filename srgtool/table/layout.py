@@ -1,0 +1,158 @@
+"""Finds where a table starts among the first rows of a file or a sheet."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from srgtool.errors import InputError, counted, listed, quoted
+from srgtool.notes import note
+from srgtool.table.dialect import is_comment, voting_rows
+from srgtool.table.headings import is_typed
+from srgtool.table.likeness import is_figure, likeness
+from srgtool.table.limits import check_columns
+from srgtool.table.options import ReadOptions
+from srgtool.table.rows import Row
+
+_MOST_DETAIL_ROWS = 50
+_UNDERLINE = re.compile(r"(:?-{3,}:?|={3,})?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: tuple[str, ...]  # for each cell of a row; empty where there is no name
+    has_header: bool
+    header_line: int
+    header_width: int  # cells beyond it must be empty
+    start: int  # the number of sampled rows before the first case
+
+    @property
+    def width(self) -> int:
+        return len(self.headings)
+
+
+def find_layout(sample: list[Row], options: ReadOptions, source: str, word: str) -> Layout:
+    """`sample` has a row that is not blank. `word` is what the source calls its lines."""
+    for row in sample:
+        check_columns(len(row.cells), f"{source}, {word} {row.line}")
+    rows = [row for row in sample if not row.is_blank]
+    top = 0 if options.skip_rows is not None else _rows_above(sample, options.header_rows != 0)
+    above, rows = rows[:top], rows[top:]
+    place = f"{source}, {word} {rows[0].line}"
+    count = 1 if options.header_rows is None else options.header_rows
+    if count + options.units_row > len(rows):
+        raise InputError(f"{place}: the file ends before its header does.", "Check --header-rows.")
+    header, body = rows[:count], rows[count + options.units_row :]
+    if header and body and all(map(_UNDERLINE.fullmatch, body[0].texts)):
+        body = body[1:]
+    if options.header_rows is None and not any(map(is_typed, header[0].texts)):
+        _check_header(header[0], body, options, place, word)
+    if above:
+        first = next(text for text in above[0].texts if text)
+        note(
+            f"{source}: left out {counted(len(above), word)} above the table, from "
+            f"{quoted(first, 40)}. If that is wrong, give --skip-rows."
+        )
+    usual = _usual_width(body or header or rows)
+    header_width = max(len(row.cells) for row in header) if header else usual
+    headings = _joined_headings(header, header_width) + [""] * (usual - header_width)
+    # A delimiter may end the header alone.
+    while len(headings) > usual and not headings[-1]:
+        headings.pop()
+    before = rows[: len(rows) - len(body)] or above
+    if before:
+        start = sample.index(before[-1]) + 1
+    else:
+        start = 0 if options.keep_empty_rows else sample.index(rows[0])
+    return Layout(tuple(headings), bool(header), rows[0].line, header_width, start)
+
+
+def _usual_width(rows: list[Row]) -> int:
+    widths = Counter(len(row.cells) for row in rows)
+    if len(widths) > 1:
+        del widths[1]
+    return widths.most_common(1)[0][0]
+
+
+def _rows_above(sample: list[Row], has_header: bool) -> int:
+    """How many rows that are not blank are titles, comments or details of the export."""
+    rows = [row for row in sample if not row.is_blank]
+    voters = voting_rows(sample)
+    width = _usual_width(voters)
+    most = max(row.filled for row in voters if len(row.cells) >= width)
+    top = 0
+    while top < len(rows) - 1 and _is_title(rows[top], rows[top + 1 :], width, most, has_header):
+        top += 1
+    if not has_header:
+        return top
+    for number in range(top + 1, min(len(rows) - 1, top + _MOST_DETAIL_ROWS)):
+        last, row = rows[number - 1], rows[number]
+        if last.filled >= most or (len(last.cells) >= width and last.filled > max(2, most / 2)):
+            break
+        if row.filled <= max(other.filled for other in rows[top:number]) or row.filled < most - 1:
+            continue
+        found = likeness(row, rows[number + 1 :])
+        if row.line > last.line + 1 and not found.is_case and not is_figure(row.texts[0]):
+            return number
+        # Names of groups of columns stand apart, with gaps between them.
+        if found.is_names and all(last.texts[: last.filled]):
+            return number
+        break
+    return top
+
+
+def _is_title(row: Row, below: list[Row], width: int, most: int, has_header: bool) -> bool:
+    if width == 1:
+        return row.texts[0].startswith(("# ", "```"))
+    if len(row.cells) == 1 or (is_comment(row) and len(row.cells) != width):
+        return True
+    if not has_header:
+        return row.texts[0].startswith("# ")
+    if is_comment(row):
+        # Some programs put a comment sign before the header itself.
+        following = below[0]
+        return row.texts[0].startswith("# ") and (
+            following.texts[0].startswith("# ")
+            or len(following.cells) == 1
+            or any(map(is_typed, following.texts))
+            or likeness(following, below[1:]).is_names
+        )
+    # A spreadsheet pads a title to the width of the table.
+    if row.filled == 1 and most == 2:
+        return bool(row.texts[0]) and not likeness(below[0], below[1:]).is_case
+    return row.filled == 1 and most > 2
+
+
+def _check_header(
+    header: Row, body: list[Row], options: ReadOptions, place: str, word: str
+) -> None:
+    if likeness(header, body).is_case:
+        raise InputError(
+            f"{place}: there seems to be no header, since the {word} looks like a case: "
+            f"{listed(header.texts, 4)}.",
+            "Give --no-header, or --header-rows 1 if these are the columns' names.",
+        )
+    if options.units_row or len(body) < 4 or len(body[0].cells) != len(body[1].cells):
+        return
+    second = body[0]
+    found = likeness(second, body[1:])
+    # One word alone over figures, in a row that is otherwise full, is a stray cell.
+    if found.is_names and (found.words_over_figures + found.strangers > 1 or second.filled == 1):
+        raise InputError(
+            f"{place.rpartition(' ')[0]} {second.line}: this seems to be a second header row: "
+            f"{listed(filter(None, second.texts), 4)}.",
+            f"Give --units-row to leave it out, --skip-rows {second.line - 1} to take the names "
+            "from it, --header-rows 2 to join the two, or --header-rows 1 if it is a case.",
+        )
+
+
+def _joined_headings(header: list[Row], width: int) -> list[str]:
+    """The name of a group of columns stands over the first of them, as merged cells do."""
+    levels = [row.texts + [""] * (width - len(row.texts)) for row in header]
+    for level in levels[:-1]:
+        for number in range(1, width):
+            if not level[number] and levels[-1][number]:
+                level[number] = level[number - 1]
+    return [
+        " ".join(dict.fromkeys(level[number] for level in levels if level[number]))
+        for number in range(width)
+    ]
