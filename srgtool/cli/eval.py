@@ -83,7 +83,8 @@ def command(
     scheme = source.scheme()
     rule_set, table = read_rules(rules, scheme), source.read(data)
     bound, cases = bind(rule_set, table, scheme, target=target, weight=weight)
-    others = reference_cases(bound, table, cases, source.read(reference) if reference else None)
+    known = None if reference is None else source.read(reference)
+    others = reference_cases(bound, known, table, cases, scheme)
     report = evaluate(
         bound, cases, others, None if listing and names_default(bound, rule) else rule
     )

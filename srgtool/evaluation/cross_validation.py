@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import counted
-from srgtool.evaluation.confusion import Confusion, pooled
+from srgtool.evaluation.confusion import pooled
 from srgtool.evaluation.documents import (
     Rows,
     class_documents,
@@ -18,7 +18,7 @@ from srgtool.evaluation.documents import (
     record,
     rows_of,
 )
-from srgtool.evaluation.holdout import Plan, each_fold, holding_out, plan_for
+from srgtool.evaluation.holdout import Plan, Trial, each_fold, holding_out, plan_for
 from srgtool.evaluation.ratios import Amount
 from srgtool.evaluation.recurrence import Recurrence, recurring_attributes, recurring_rules
 from srgtool.evaluation.scoring import Scores
@@ -29,9 +29,6 @@ from srgtool.search.options import MiningOptions
 from srgtool.search.workers import Workers
 from srgtool.selection.options import SelectionOptions
 from srgtool.selection.selecting import fit
-
-# A rule set, and how it did on the fold that it was not learnt from.
-Trial = tuple[RuleSet, Confusion]
 
 _LOCAL = Workers()
 
@@ -100,7 +97,7 @@ def cross_validate(
 def _trial(plan: Plan, fold: int) -> Trial:
     with holding_out(plan, fold) as turn:
         rules = turn.trivial or fit(turn.training, turn.mining, turn.selection, turn.workers)
-        return rules, turn.score(rules)
+        return turn.trial(rules)
 
 
 def report_of(cases: Cases, plan: Plan, trials: Sequence[Trial]) -> CrossValidation:

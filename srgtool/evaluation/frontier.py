@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError
 from srgtool.evaluation.cross_validation import (
     CrossValidation,
-    Trial,
     report_of,
     validation_to_document,
     warn_if_cut_short,
 )
 from srgtool.evaluation.documents import record
-from srgtool.evaluation.holdout import Plan, each_fold, holding_out, plan_for
+from srgtool.evaluation.holdout import Plan, Trial, each_fold, holding_out, plan_for
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases
 from srgtool.search.options import MiningOptions
@@ -125,12 +124,11 @@ def _point(budget: int | None, price: float | None, report: CrossValidation, mea
 def _trials(plan: Plan, fold: int) -> _Trials:
     with holding_out(plan, fold) as turn:
         if turn.trivial is not None:
-            return _Trials((turn.trivial, turn.score(turn.trivial)), {}, None)
+            return _Trials(turn.trial(turn.trivial), {}, None)
         pool = pool_for(turn.training, turn.mining, turn.selection, turn.workers)
 
         def trial(**changes: Any) -> Trial:
-            rules = select(pool, replace(turn.selection, **changes), turn.workers)
-            return rules, turn.score(rules)
+            return turn.trial(select(pool, replace(turn.selection, **changes), turn.workers))
 
         given, by_budget = trial(), {}
         kept = turn.selection.keep or turn.mining.keep

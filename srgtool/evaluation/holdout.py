@@ -21,6 +21,8 @@ from srgtool.search.workers import Workers
 from srgtool.selection.options import SelectionOptions
 
 Result = TypeVar("Result")
+# A rule set, and how it did on the fold that it was not learnt from.
+Trial = tuple[RuleSet, Confusion]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +50,12 @@ class Round:
     workers: Workers
     # The rule set, where the training folds lack the classes to learn one from.
     trivial: RuleSet | None
+    # The user's default class. Selection is told of it only if the training folds have it.
+    otherwise: str | None
 
-    def score(self, rules: RuleSet) -> Confusion:
-        return evaluate(rules, self.held_out).confusion
+    def trial(self, rules: RuleSet) -> Trial:
+        rules = replace(rules, default=self.otherwise or rules.default)
+        return rules, evaluate(rules, self.held_out).confusion
 
 
 def plan_for(
@@ -113,19 +118,21 @@ def holding_out(plan: Plan, fold: int) -> Iterator[Round]:
     sizes = np.bincount(target.codes, training.weights)
     present = {target.levels[code] for code in np.flatnonzero(sizes)}
     mining = replace(plan.mining, class_weight=_weights_among(present, plan.mining.class_weight))
+    otherwise = plan.selection.otherwise
     selection = replace(
-        plan.selection, class_weight=_weights_among(present, plan.selection.class_weight)
+        plan.selection,
+        class_weight=_weights_among(present, plan.selection.class_weight),
+        otherwise=otherwise if otherwise in present else None,
     )
     trivial = None
     if len(present) < 2 or mining.target_class not in {None, *present}:
-        commonest = target.levels[int(sizes.argmax())]
-        trivial = RuleSet(training.scheme.target, (), selection.otherwise or commonest)
+        trivial = RuleSet(training.scheme.target, (), target.levels[int(sizes.argmax())])
     workers = plan.workers
     if plan.seconds_a_fold is not None:
         workers = workers.within(min(plan.seconds_a_fold, workers.seconds_left))
     try:
         with muted():
-            yield Round(training, held_out, mining, selection, workers, trivial)
+            yield Round(training, held_out, mining, selection, workers, trivial, otherwise)
     except InputError as error:
         raise InputError(f"With fold {fold} held out: {error.cause}", error.cure) from None
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from srgtool.evaluation.prediction import decide, free_names
+from srgtool.evaluation.prediction import decide, free_names, with_header
 from srgtool.evaluation.scoring import rule_number
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases
@@ -51,7 +51,8 @@ def list_cases(
         [target.missing[rows], silent[decisions.patterns], given[decisions.patterns] != true],
         [_OUTCOMES.index(word) for word in ("", "unclassified", "wrong")],
     )
-    names = free_names(ADDED, (column.name for column in table.columns))
+    taken = with_header(table.take(rows), cases)
+    names = free_names(ADDED, (column.name for column in taken.columns))
     added = (
         column_of(names[0], map(str, (rows + 1).tolist())),
         decisions.column(names[1], (label or "" for label in decisions.labels)),
@@ -59,7 +60,6 @@ def list_cases(
         decisions.column(names[3], (str(len(ids)) for ids in decisions.matching)),
         decisions.column(names[4], map(" ".join, decisions.matching)),
     )
-    taken = table.take(rows)
     return taken.with_columns([*added, *taken.columns])
 
 

@@ -1,7 +1,7 @@
 """A table with each row's class, confidence and matching rules, batch after batch."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -11,11 +11,12 @@ from srgtool.errors import listed
 from srgtool.evaluation.patterns import match_patterns
 from srgtool.evaluation.reference import reference_cases
 from srgtool.evaluation.unseen import UnseenValues
-from srgtool.notes import muted, note, progress
+from srgtool.notes import note, progress
 from srgtool.rules.binding import bind
 from srgtool.rules.deciding import confidence, first_match, rule_masks
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases
+from srgtool.scheme.columns import named_columns
 from srgtool.scheme.model import Scheme
 from srgtool.table.model import Column, Table, column_of
 from srgtool.table.names import fold
@@ -73,6 +74,15 @@ def free_names(wanted: Sequence[str], taken: Iterable[str]) -> list[str]:
     return names
 
 
+def with_header(table: Table, cases: Cases) -> Table:
+    """A table that had no header, under the names that `cases` got from the scheme."""
+    if table.has_header:
+        return table
+    named = {c: replace(c, name=name) for name, c in named_columns(table, cases.scheme).items()}
+    originals = {named[c]: replace(raw, name=named[c].name) for c, raw in table.originals.items()}
+    return replace(table, columns=tuple(named.values()), has_header=True, originals=originals)
+
+
 def predict_tables(
     rules: RuleSet,
     tables: Iterable[Table],
@@ -80,22 +90,22 @@ def predict_tables(
     reference: Table | None = None,
 ) -> Iterator[Table]:
     """Each batch with three more columns. Warns of unseen values after the last."""
-    unseen, names = UnseenValues(rules.scheme, scheme), []
+    unseen = UnseenValues(rules.scheme, scheme)
+    names: list[str] = []
     with progress("Predicting") as advance:
         for table in tables:
-            if names:
-                with muted():
-                    bound, cases = bind(rules, table, scheme, need_target=False)
-            else:
-                bound, cases = bind(rules, table, scheme, need_target=False)
-                names = free_names(ADDED, (column.name for column in table.columns))
+            bound, cases = bind(rules, table, scheme, need_target=False)
             unseen.add(bound, cases)
-            decisions = decide(bound, cases, reference_cases(bound, table, cases, reference))
+            decisions = decide(
+                bound, cases, reference_cases(bound, reference, table, cases, scheme)
+            )
+            named = with_header(table, cases)
+            names = names or free_names(ADDED, (column.name for column in named.columns))
             texts = (
                 (label or "" for label in decisions.labels),
                 ("" if sure is None else f"{sure:.4f}" for sure in decisions.confidences),
                 map(" ".join, decisions.matching),
             )
-            yield table.with_columns([*table.columns, *map(decisions.column, names, texts)])
+            yield named.with_columns([*named.columns, *map(decisions.column, names, texts)])
             advance(table.rows)
     unseen.report()

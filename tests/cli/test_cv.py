@@ -1,0 +1,152 @@
+import csv
+import io
+import json
+import random
+from pathlib import Path
+
+import pytest
+
+HEADER = "age,job,town,c"
+
+
+def noisy_rows(count=150):
+    """The class is p for the old and for nurses in Ayr, with one label in ten turned over."""
+    dice, rows = random.Random(0), []
+    for _ in range(count):
+        age, job = round(dice.uniform(18, 80), 1), dice.choice(["nurse", "cook", "clerk"])
+        town = dice.choice(["Ayr", "Bath"])
+        true = age > 60 or (job, town) == ("nurse", "Ayr")
+        rows.append(f"{age},{job},{town},{'p' if true != (dice.random() < 0.1) else 'q'}")
+    return rows
+
+
+ROWS = noisy_rows()
+
+
+def save(name, rows, header=HEADER):
+    Path(name).write_text("\n".join([header, *rows]) + "\n")
+
+
+@pytest.fixture
+def report(srg):
+    save("t.csv", ROWS)
+    Path("t.folds").write_text("012" * 50)
+    return lambda *options: json.loads(srg("cv", "t.csv", "--format", "json", *options).out)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        [],
+        ["--budget", 1, "--class-weight", "balanced"],
+        ["--algorithm", "srg1", "--class", "p", "--min-precision", "80%"],
+    ],
+)
+def test_each_fold_is_fit_on_the_others_and_eval_on_it(srg, report, options):
+    found = report("--fold-file", "t.folds", *options)
+    apart = []
+    for fold in range(3):
+        save("train.csv", [row for number, row in enumerate(ROWS) if number % 3 != fold])
+        save("test.csv", ROWS[fold::3])
+        rules = srg("fit", "train.csv", *options).out
+        apart.append(json.loads(srg("eval", "-", "test.csv", "--format", "json", stdin=rules).out))
+    for key in ("rows", "accuracy", "clauses", "errors", "unclassified"):
+        assert [fold[key] for fold in found["folds"]] == [score[key] for score in apart]
+    assert found["accuracy"] == sum(score["correct"] for score in apart) / 150
+    assert found["clauses"] == pytest.approx(sum(score["clauses"] for score in apart) / 3)
+
+
+def test_cut_points_come_from_the_training_folds_alone(srg):
+    # Without fold 2, nothing says where between 10 and 90 the classes meet.
+    rows = ["10,p", "90,q"] * 20 + ["11,p", "12,q"] * 5
+    save("t.csv", rows, "x:ratio,c")
+    Path("t.folds").write_text("0011" * 10 + "2" * 10)
+    found = json.loads(srg("cv", "t.csv", "--fold-file", "t.folds", "--format", "json").out)
+    assert [fold["accuracy"] for fold in found["folds"]] == [1, 1, 0.5]
+
+
+def test_the_report_follows_the_seed_and_not_the_jobs(report):
+    first = report("--folds", 3, "--jobs", 1)
+    assert first == report("--folds", 3, "--jobs", 3)
+    assert first != report("--folds", 3, "--seed", 1)
+
+
+def test_a_rule_that_always_holds_recurs_in_every_fold(srg):
+    save("t.csv", ["a,p", "b,q", "c,q"] * 10, "x,c")
+    out = srg("cv", "t.csv").out
+    assert out.startswith("Held-out accuracy 100.0% on 30 rows")
+    assert out.splitlines()[-1].split() == ["5/5", "5/5", "p", "x", "=", "a"]
+    assert max(map(len, out.splitlines())) <= 80
+    folds = list(csv.DictReader(io.StringIO(srg("cv", "t.csv", "--format", "csv").out)))
+    assert [(fold["fold"], fold["rows"]) for fold in folds] == [(n, "6") for n in "12345"]
+
+
+@pytest.mark.parametrize(
+    "options", [[], ["--class", "rare"], ["--class-weight", "rare=3"], ["--frontier"]]
+)
+@pytest.mark.parametrize("common", [["a,p", "b,q"], ["a,p", "b,p"]])
+def test_a_class_with_one_row_and_rows_with_none(srg, options, common):
+    save("t.csv", [*common * 10, "c,rare", "a,"], "x,c")
+    outcome = srg("cv", "t.csv", "--format", "json", *options)
+    found = json.loads(outcome.out)
+    assert (found["rows"], found["unlabelled"], found["classes"]["rare"]["recall"]) == (21, 1, 0)
+    assert outcome.err.count("Left out 1 row") == 1
+    assert '"rare"' in outcome.err
+
+
+def test_weights_count_in_the_held_out_score(srg):
+    save("t.csv", ["a,1,p", "b,1,q"] * 10 + ["a,0.5,q", "b,0,p"], "x,w,c")
+    found = json.loads(srg("cv", "t.csv", "--weight", "w", "--format", "json").out)
+    assert found["accuracy"] == 20 / 20.5
+
+
+def test_a_class_that_only_its_own_fold_has_can_be_the_default(srg):
+    save("t.csv", [*["a,p", "b,q"] * 10, "c,rare"], "x,c")
+    options = ["--else", "rare", "--algorithm", "srg1", "--format", "json"]
+    assert json.loads(srg("cv", "t.csv", *options).out)["accuracy"] == 1
+
+
+def test_each_point_of_the_frontier_is_a_cv_with_its_option(report):
+    found = report("--fold-file", "t.folds", "--frontier")
+    points = found.pop("frontier")
+    assert found == report("--fold-file", "t.folds")
+    assert [point["clauses"] for point in points] == sorted(point["clauses"] for point in points)
+    assert points[0]["budget"] == 1
+    for point in points:
+        options = [x for key in ("budget", "price") if point[key] for x in (f"--{key}", point[key])]
+        alone = report("--fold-file", "t.folds", *options)
+        assert (point["accuracy"], point["clauses"]) == (alone["accuracy"], alone["clauses"])
+    best = max(points, key=lambda point: point["accuracy"])
+    near = [
+        point for point in points if point["accuracy"] >= best["accuracy"] - best["standard_error"]
+    ]
+    assert [point for point in points if point["suggested"]] == near[:1]
+
+
+def test_the_frontier_is_drawn_and_printed(srg):
+    save("t.csv", ROWS, "age,job,town,$a$<b>")
+    out = srg("cv", "t.csv", "--folds", 2, "--frontier", "-o", "f.svg").out
+    assert "--budget 1" in out
+    assert "$a$&lt;b&gt;: accuracy against size" in Path("f.svg").read_text()
+
+
+def test_a_time_limit_is_reported(srg, report):
+    outcome = srg("cv", "t.csv", "--time-limit", "1e-9", "--format", "json")
+    assert json.loads(outcome.out)["cut_short"]
+    assert "in 5 folds" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "message"),
+    [
+        (["--folds", 1], 2, "--folds"),
+        (["--folds", 151], 1, "too few for 151 folds"),
+        (["--folds", 3, "--fold-file", "t.folds"], 2, "do not go together"),
+        (["--fold-file", "-"], 1, "same fold"),
+        (["--around", 1], 2, "nothing to cross-validate"),
+        (["-o", "f.png"], 2, "--frontier"),
+        (["--class", "z"], 1, 'the class "z"'),
+    ],
+)
+def test_refusals(srg, report, options, status, message):
+    assert message in srg("cv", "t.csv", *options, stdin="3" * 150, status=status).err

@@ -1,0 +1,25 @@
+from srgtool.evaluation.recurrence import recurring_attributes, recurring_rules
+from srgtool.rules.reading import parse_rules
+
+FOLDS = [
+    parse_rules(text)
+    for text in (
+        "IF age > 31 THEN p\nIF job in {a, b} AND town = x THEN q",
+        "IF town = x AND job in {b, a} THEN q\nIF age > 30 THEN p",
+        "IF age > 30 THEN p\nIF age > 50 THEN p\nIF age <= 30 THEN p\nIF age > 30 THEN q",
+    )
+]
+
+
+def test_rules_recur_whatever_their_order_and_are_similar_whatever_their_bounds():
+    found = [(r.condition, r.label, r.folds, r.similar_folds) for r in recurring_rules(FOLDS)]
+    assert found == [
+        ("age > 30", "p", 2, 3),
+        ("job in {a, b} AND town = x", "q", 2, 2),
+        ("age <= 30", "p", 1, 1),
+        ("age > 30", "q", 1, 1),
+    ]
+
+
+def test_an_attribute_counts_once_a_fold():
+    assert recurring_attributes(FOLDS) == {"age": 3, "job": 2, "town": 2}
