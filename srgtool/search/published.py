@@ -55,41 +55,42 @@ def mine_published(training: Training, options: MiningOptions, workers: Workers)
     options = with_floors(options)
     groups = form_groups(training.cases, options)
     menu = build_menu(training, case_weights(training), set().union(*groups))
-    goals = goals_of(training, menu, options)
-    tested = brute_force = 0
+    goals, passes = goals_of(training, menu, options), []
     if _regroups(options):
         lowest = [goal for goal in goals if goal.precision == min(options.min_precision)]
-        first = search_groups(menu, groups, lowest, _halved(workers))
-        tested, brute_force = first.effort.tested, first.brute_force
-        groups = grouping.frequent(first.attribute_shares(), options.group_size) or groups
-        shown = "; ".join(", ".join(names) for names in grouping.named(groups, training.cases))
-        note(f"Regrouped the attributes that rules use most: {shown}.")
+        passes.append(search_groups(menu, groups, lowest, _halved(workers)))
+        if frequent := grouping.frequent(passes[0].attribute_shares(), options.group_size):
+            groups = frequent
+            shown = [", ".join(names) for names in grouping.named(groups, training.cases)]
+            note(f"Regrouped the attributes that rules use most: {listed(shown)}.")
     findings = search_groups(menu, groups, goals, workers)
+    passes.append(findings)
     rules = _rules(training, findings)
-    effort = findings.effort
-    tested, brute_force = tested + effort.tested, brute_force + findings.brute_force
-    cut_short = effort.cut_short or (_regroups(options) and first.effort.cut_short)
+    cut_short = any(each.effort.cut_short for each in passes)
     if not rules and not cut_short:
-        raise _no_rule(options, effort.best)
+        raise _no_rule(options, findings.effort.best)
+    tested = sum(each.effort.tested for each in passes)
+    brute_force = sum(each.brute_force for each in passes)
     note(
         f"Tested {counted(tested, 'rule')} in {counted(len(groups), 'group')}; brute force would "
         f"test {amount(brute_force)}. Kept {counted(len(rules), 'candidate')}."
     )
-    if effort.trimmed:
-        warn(
-            "Too many rules meet the floors, so the pool holds only the best of them.\n"
-            "Raise --min-precision or --min-coverage, or lower --max-clauses, to keep them all."
-        )
-    bare = {training.classes[goal.classes[0]] for goal in goals} - {rule.label for rule in rules}
-    if bare and not cut_short:
-        warn(f"No rule meets the floors for {listed(sorted(bare, key=training.classes.index))}.")
-    search = {
+    search: dict[str, object] = {
         "groups": grouping.named(groups, training.cases),
         "tested": tested,
         "brute_force": min(brute_force, _LARGEST_JSON_NUMBER),
     }
-    flags = {"trimmed": effort.trimmed, "cut_short": cut_short}
-    return Pool(rules, training, options, search | {flag: True for flag in flags if flags[flag]})
+    if findings.effort.trimmed:
+        search["trimmed"] = True
+        warn(
+            "Too many rules meet the floors, so the pool holds only the best of them.\n"
+            "To keep them all, raise --min-precision or --min-coverage, or lower --max-clauses."
+        )
+    if cut_short:
+        search["cut_short"] = True
+    else:
+        _warn_of_bare_classes(training, findings, rules)
+    return Pool(rules, training, options, search)
 
 
 def with_floors(options: MiningOptions) -> MiningOptions:
@@ -160,6 +161,19 @@ def _rules(training: Training, findings: Findings) -> tuple[Rule, ...]:
         for when, counts in found
     )
     return tuple(dict.fromkeys(rules))
+
+
+def _warn_of_bare_classes(training: Training, findings: Findings, rules: Sequence[Rule]) -> None:
+    served = {rule.label for rule in rules}
+    best = {
+        training.classes[goal.classes[0]]: effort.best
+        for goal, effort in zip(findings.goals, findings.efforts, strict=True)
+    }
+    if bare := [name for name in best if name not in served]:
+        warn(
+            f"No rule for {listed(bare)} meets the floors. "
+            f"The best precision found is {shortfall(max(best[name] for name in bare))}."
+        )
 
 
 def _no_rule(options: MiningOptions, best: float) -> InputError:

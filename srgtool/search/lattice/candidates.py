@@ -1,7 +1,7 @@
 """The candidates of many groups, for many goals, spread over the workers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from srgtool.search.workers import Workers
 Group = tuple[int, ...]
 
 # Both are in words that brute force would count.
-COMPILED_FROM = 10**7
+COMPILED_FROM = 3 * 10**7
 BRANCHED_FROM = 10**9  # a group this large has all the workers to itself
 _COUNTED_AT_ONCE = 1 << 20
 
@@ -34,7 +34,14 @@ class Findings:
     groups: Sequence[Group]
     rules: list[list[Tally]]  # by group, then by goal
     brute_force: int
-    effort: Effort = field(default_factory=Effort)
+    efforts: list[Effort]  # by goal
+
+    @property
+    def effort(self) -> Effort:
+        total = Effort()
+        for effort in self.efforts:
+            total.add(effort)
+        return total
 
     def attribute_shares(self) -> dict[int, float]:
         """For each attribute, the largest share of a group's candidates that test it."""
@@ -61,7 +68,7 @@ class Findings:
             pieces = np.array_split(tests, 1 + len(tests) * grid.words // _COUNTED_AT_ONCE)
             right, wrong = np.hstack([grid.count(grid.masks(piece)) for piece in pieces])
             rules, trimmed = sift(grid, Rules(tests, right, wrong, grid.sizes[tests].sum(axis=1)))
-            self.effort.trimmed |= trimmed
+            self.efforts[number].trimmed |= trimmed
             rows = zip(grid.ids[rules.tests].tolist(), rules.right, rules.wrong, strict=True)
             yield [(_condition(row, choices), Counts(int(r + w), int(r))) for row, r, w in rows]
 
@@ -74,7 +81,7 @@ def search_groups(
         rules * _words(menu, g) >= BRANCHED_FROM for g, rules in zip(groups, sizes, strict=True)
     ]
     small = [group for group, alone in zip(groups, large, strict=True) if not alone]
-    findings = Findings(menu, goals, groups, [], sum(sizes))
+    findings = Findings(menu, goals, groups, [], sum(sizes), [Effort() for _ in goals])
     with progress("Searching the groups", len(small)) as advance:
         results = {}
         shared = (menu, goals, workers.alone())
@@ -82,9 +89,10 @@ def search_groups(
             results[group] = result
             advance(1)
     for group in groups:
-        rules, effort = results.get(group) or search_group(menu, group, goals, workers)
+        rules, efforts = results.get(group) or search_group(menu, group, goals, workers)
         findings.rules.append(rules)
-        findings.effort.add(effort)
+        for total, effort in zip(findings.efforts, efforts, strict=True):
+            total.add(effort)
     return findings
 
 
@@ -106,8 +114,8 @@ def checked_size(
 
 def search_group(
     menu: Menu, group: Group, goals: Sequence[Goal], workers: Workers, any_one: bool = False
-) -> tuple[list[Tally], Effort]:
-    cells, found, effort = cells_of(menu, group, menu.weights), [], Effort()
+) -> tuple[list[Tally], list[Effort]]:
+    cells, found, efforts = cells_of(menu, group, menu.weights), [], []
     for goal in goals:
         choices = _choices(menu, group, goal)
         grid = build_grid(menu, choices, cells, goal)
@@ -116,13 +124,13 @@ def search_group(
         if spent.overflowed and workers.deadline is None:
             raise sizing.too_large(list(choices.values()), goal.max_clauses, grid.words)
         found.append(grid.ids[rules.tests])
-        effort.add(spent)
-    return found, effort
+        efforts.append(spent)
+    return found, efforts
 
 
 def _search_quietly(
     shared: tuple[Menu, Sequence[Goal], Workers], group: Group
-) -> tuple[list[Tally], Effort]:
+) -> tuple[list[Tally], list[Effort]]:
     menu, goals, workers = shared
     with muted():
         return search_group(menu, group, goals, workers)

@@ -1,7 +1,7 @@
 """The search of one group for one goal, from single tests up to the longest rules."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from srgtool.search.lattice.grid import Grid, Rules, joined
 from srgtool.search.lattice.sifting import sift
 from srgtool.search.workers import Workers
 
-MOST_OPEN_WORDS = 1 << 26  # what the open rules of one level may take up
+MOST_OPEN_WORDS = 1 << 27  # what the open rules of one level may take up
 _BRANCH_WORK = 1 << 25  # in words counted; it keeps a branch to some hundredths of a second
 _MOST_UNSIFTED = 1 << 19
 _RIVALS = 128
@@ -63,15 +63,15 @@ def climb(grid: Grid, goal: Goal, workers: Workers, any_one: bool = False) -> tu
     attributes = int(grid.places.max()) + 1
     longest = goal.max_clauses or 2 * attributes + int(grid.sizes.max())
     growth = _single_tests(grid, goal, longest)
-    effort, kept = growth.effort, growth.found.take(slice(0))
+    effort, kept, frontier = growth.effort, joined([]), None
     for depth in range(2, attributes + 2):
         kept = _sifted(grid, [kept, growth.found], effort)
         if depth > attributes or (any_one and len(kept)) or not len(growth.open):
             break
-        if workers.expired:
+        frontier = frontier_of(grid, growth.open, frontier, workers)
+        if frontier is None:
             effort.cut_short = True
             break
-        frontier = frontier_of(grid, growth.open, attributes)
         pure, leaders = (
             kept.take(np.flatnonzero(kept.wrong == 0)[:_RIVALS]),
             kept.take(slice(_RIVALS)),
@@ -168,7 +168,7 @@ def _grow_branch(level: _Level, rows: slice) -> _Growth:
 
 def _sifted(grid: Grid, parts: list[Rules], effort: Effort) -> Rules:
     rules, trimmed = sift(grid, joined(parts))
-    effort.add(replace(Effort(), trimmed=trimmed))
+    effort.trimmed |= trimmed
     return rules
 
 

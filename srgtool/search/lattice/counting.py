@@ -60,19 +60,20 @@ def dominated(
     most = int(ahead.max(initial=0))
     if most and grid.compiled:
         given = (grid.bits, _wrong_cases(grid), tests, sizes, ahead, rivals.merits, rivals.sizes)
-        shape = (*tests.shape, rivals.merits.shape[1])
-        _run("compile_dominated", (*given, _scratch(grid), out), (grid.words, first, *shape))
+        shape = (grid.words, grid.split, first, *tests.shape, rivals.merits.shape[1])
+        _run("compile_dominated", (*given, _scratch(grid), out), shape)
     elif most:
         step = max(1, 4 * _NUMPY_WORDS // max(most, grid.words))
         for start in range(0, len(tests), step):
             part = slice(start, start + step)
             merits = grid.masks(tests[part]) ^ _wrong_cases(grid)
             rule, rival = np.nonzero(
-                (merits[:, -1, None] & ~rivals.merits[-1, :most] == 0)
+                (merits[:, grid.split, None] & ~rivals.merits[grid.split, :most] == 0)
+                & (merits[:, first, None] & ~rivals.merits[first, :most] == 0)
                 & (np.arange(most) < ahead[part, None])
                 & (rivals.sizes[:most] <= sizes[part, None])
             )
-            for word in range(grid.words - 2, first - 1, -1):
+            for word in range(grid.words - 1, first, -1):
                 inside = merits[rule, word] & ~rivals.merits[word, rival] == 0
                 rule, rival = rule[inside], rival[inside]
                 if not len(rule):

@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 
 from srgtool.search.bitsets import Bits, Tally, pack_bits
 from srgtool.search.lattice.grid import Grid, Rules
+from srgtool.search.workers import Workers
+
+_RULES_AT_ONCE = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +23,8 @@ class Frontier:
     """Sets of tests are bitsets here."""
 
     rules: Rules
-    stems: NDArray[np.intp]  # for each rule and each of its tests, the rule without that test
+    keys: Bits  # of each rule
+    stems: NDArray[np.int32]  # for each rule and each of its tests, the rule without that test
     branches: Bits  # for each stem, the tests that make an open rule of it
     before: Bits  # for each place in the group, the tests of the attributes before it
     within: Bits  # for each number of clauses up to 2, the tests that have no more
@@ -53,19 +57,36 @@ def next_attributes(subsets: Tally, n: int) -> tuple[Tally, Tally]:
     return step, np.where(bottom, np.clip(step, 0, ends[:, 0]), 0)
 
 
-def frontier_of(grid: Grid, rules: Rules, attributes: int) -> Frontier:
-    places = _padded(grid.places, attributes)
-    before = pack_bits(places < np.arange(attributes + 1)[:, None])
+def frontier_of(
+    grid: Grid, rules: Rules, earlier: Frontier | None, workers: Workers
+) -> Frontier | None:
+    """The frontier of `rules`, which grew from `earlier`. None if time ran out."""
+    attributes = int(grid.places.max()) + 1
+    before = pack_bits(_padded(grid.places, attributes) < np.arange(attributes + 1)[:, None])
     within = pack_bits(_padded(grid.sizes, 3) <= np.arange(3)[:, None])
-    # Two stems with one key would only let a few more rules be counted.
-    keys = random_keys(len(grid.sizes))[rules.tests]
-    keys ^= np.bitwise_xor.reduce(keys, axis=1, keepdims=True)
-    distinct, stems = np.unique(keys.ravel(), return_inverse=True)
-    spans, tests = before.shape[1], rules.tests.ravel()
-    branches = np.zeros(len(distinct) * spans, dtype=np.uint64)
-    bits = np.uint64(1) << (tests & 63).astype(np.uint64)
-    np.bitwise_or.at(branches, stems * spans + (tests >> 6), bits)
-    return Frontier(rules, stems.reshape(keys.shape), branches.reshape(-1, spans), before, within)
+    test_keys, spans = random_keys(len(grid.sizes)), before.shape[1]
+    # Every stem was open one level down. Two with one key would only let more rules be counted.
+    known = np.sort(earlier.keys) if earlier else np.zeros(1, dtype=np.uint64)
+    keys, stems = np.empty(len(rules), dtype=np.uint64), np.empty_like(rules.tests)
+    branches = np.zeros(len(known) * spans, dtype=np.uint64)
+    for start in range(0, len(rules), _RULES_AT_ONCE):
+        if workers.expired:
+            return None
+        part = slice(start, start + _RULES_AT_ONCE)
+        tests = rules.tests[part]
+        keys[part] = np.bitwise_xor.reduce(test_keys[tests], axis=1)
+        stems[part] = _positions(known, keys[part, None] ^ test_keys[tests])
+        bits = np.uint64(1) << (tests & 63).astype(np.uint64)
+        np.bitwise_or.at(
+            branches, (stems[part] * np.int64(spans) + (tests >> 6)).ravel(), bits.ravel()
+        )
+    return Frontier(rules, keys, stems, branches.reshape(-1, spans), before, within)
+
+
+def _positions(known: Bits, keys: Bits) -> NDArray[np.intp]:
+    # Looking up in rising order stays in the cache.
+    distinct, inverse = np.unique(keys.ravel(), return_inverse=True)
+    return np.searchsorted(known[:-1], distinct)[inverse].reshape(keys.shape)
 
 
 def random_keys(count: int) -> Bits:

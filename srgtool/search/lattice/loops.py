@@ -65,7 +65,7 @@ def _extend(
 
 def _dominated(
     bits: Any, flip: Any, tests: Any, sizes: Any, ahead: Any, rivals: Any, rival_sizes: Any,
-    mask: Any, out: Any, words: int, first: int, count: int, width: int, stride: int,
+    mask: Any, out: Any, words: int, split: int, first: int, count: int, width: int, stride: int,
 ) -> None:  # fmt: skip
     for rule in range(count):
         out[rule] = 0
@@ -74,19 +74,26 @@ def _dominated(
         _fill(mask, bits, words, tests, rule * width, width)
         for word in range(words):
             mask[word] ^= flip[word]
-        # The right cases come last, and set most rivals aside at once.
-        top = words - 1
-        while top > first and mask[top] == 0:
-            top -= 1
+        # The fullest word of right cases and a word of wrong ones set most rivals aside at once.
+        probe = split
+        for word in range(split, words):
+            if popcount(mask[word]) > popcount(mask[probe]):
+                probe = word
+        rights, wrongs = mask[probe], mask[first]
         for rival in range(ahead[rule]):
-            if mask[top] & ~rivals[top * stride + rival] or rival_sizes[rival] > sizes[rule]:
+            if rights & ~rivals[probe * stride + rival] | wrongs & ~rivals[first * stride + rival]:
                 continue
-            word = top - 1
-            while word >= first and mask[word] & ~rivals[word * stride + rival] == 0:
-                word -= 1
-            if word < first:
-                out[rule] = 1
-                break
+            if rival_sizes[rival] <= sizes[rule]:
+                # From both ends, since either the right or the wrong cases may tell them apart.
+                low, high = first, words - 1
+                while low <= high and not (
+                    mask[low] & ~rivals[low * stride + rival]
+                    | mask[high] & ~rivals[high * stride + rival]
+                ):
+                    low, high = low + 1, high - 1
+                if low > high:
+                    out[rule] = 1
+                    break
 
 
 _BITS, _TALLY, _TESTS = (types.CPointer(t) for t in (types.uint64, types.int64, types.int32))
@@ -99,4 +106,4 @@ def compile_extend() -> Any:
 
 def compile_dominated() -> Any:
     pointers = (_BITS, _BITS, _TESTS, _TALLY, _TALLY, _BITS, _TALLY, _BITS, _TALLY)
-    return numba.cfunc(types.void(*pointers, *[types.int64] * 5), error_model="numpy")(_dominated)
+    return numba.cfunc(types.void(*pointers, *[types.int64] * 6), error_model="numpy")(_dominated)

@@ -13,7 +13,7 @@ from srgtool.search.lattice.grid import Grid, Rules, joined
 
 MOST_RULES = 20_000
 _MOST_WORDS = 1 << 25  # in the bitsets of the rules kept
-_COMPILED_FROM_RULES = 4000
+_COMPILED_FROM_RULES = 5000
 _BLOCK = 512
 
 
