@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from srgtool.errors import InputError, counted, quoted, suggestion
-from srgtool.notes import note, warn
-from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
+from srgtool.notes import warn
+from srgtool.rules.conditions import Clause, OfReference, clauses_of
+from srgtool.rules.implied_types import implied_attribute
 from srgtool.rules.merging import merged_scheme
 from srgtool.rules.resolving import (
     Vocabulary,
@@ -19,13 +20,16 @@ from srgtool.rules.resolving import (
     resolve_with,
 )
 from srgtool.rules.ruleset import RuleSet, with_ids
-from srgtool.rules.spelling import DATE, NUMBERED
-from srgtool.scheme.applying import apply_scheme
+from srgtool.rules.spelling import NUMBERED
+from srgtool.scheme.applying import apply_scheme, choose_target
 from srgtool.scheme.cases import Cases
+from srgtool.scheme.columns import named_columns
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.remarks import say_once
 from srgtool.table.model import Column, Table
 from srgtool.table.names import fold
+from srgtool.table.numbers import parse_numbers
 
 __all__ = ["bind", "bind_reference", "resolve_rules"]
 
@@ -47,22 +51,21 @@ def bind(
     """
     known = merged_scheme(rule_set, scheme) or Scheme()
     rule_set, known = _with_target(rule_set, known, target)
-    table = _named(table, known)
+    table = _named(table, known, by_position=bool(scheme or known.target))
     columns = _finder(table)
     if rule_set.target is None and need_target:
-        rule_set = replace(rule_set, target=table.columns[-1].name)
-        _once(table, note, f"The target is {quoted(table.columns[-1].name)}, the last column.")
+        named = named_columns(table, known)
+        rule_set = replace(rule_set, target=choose_target(table, named, known, None, weight, True))
     rule_set = replace(rule_set, rules=with_ids(rule_set.rules))
     numbers = _numbers(rule_set, table, known, columns)
     rule_set = resolve_with(rule_set, Vocabulary(known, numbers))
     uses = _uses(rule_set, table, columns, numbers)
     typed = (_typed_by_use(columns(name), clauses, table, known) for name, clauses in uses.items())
     additions = {attribute.name: attribute for attribute in typed if attribute}
-    has_target = rule_set.target is not None and (need_target or columns(rule_set.target))
     cases = apply_scheme(
         table,
         replace(known, attributes=(*known.attributes, *additions.values())),
-        target=rule_set.target if has_target else None,
+        target=rule_set.target,
         weight=weight,
         need_target=need_target,
         only=None if all_columns else list(uses),
@@ -109,12 +112,6 @@ def _same_cells(table: Table, other: Table) -> bool:
     return True
 
 
-def _once(table: Table, say: Callable[[str], None], text: str, key: str = "") -> None:
-    if ("said", key or text) not in table.settled:
-        table.settled["said", key or text] = ""
-        say(text)
-
-
 def _finder(table: Table) -> Callable[[str], Column | None]:
     exact = {column.name: column for column in table.columns}
     folded = {fold(column.name): column for column in reversed(table.columns)}
@@ -132,22 +129,11 @@ def _with_target(rule_set: RuleSet, scheme: Scheme, target: str | None) -> tuple
     return replace(rule_set, target=usual if target is None else target), scheme
 
 
-def _named(table: Table, scheme: Scheme) -> Table:
-    """A table with no header takes the scheme's names, with or without the target."""
+def _named(table: Table, scheme: Scheme, by_position: bool) -> Table:
+    """Names the columns of a table with no header. A text's few ATTRIBUTE lines cannot do so."""
     if table.has_header:
         return table
-    for attributes in (scheme.attributes, scheme.numbered):
-        if len(attributes) == len(table.columns) and (scheme.target or len(attributes) > 1):
-            names = [attribute.name for attribute in attributes]
-            break
-    else:
-        names = [column.name for column in table.columns]
-        if scheme.target and not any(map(scheme.find, names)):
-            raise InputError(
-                f"{table.source} has {counted(len(names), 'column')} and no header, but the "
-                f"scheme names {len(scheme.attributes):,}.",
-                "Give the table a header, or the columns that the rules were learnt from.",
-            )
+    names = list(named_columns(table, scheme if by_position else Scheme()))
     lines = np.arange(1, table.rows + 1) if table.lines is None else table.lines
     columns = tuple(replace(c, name=name) for c, name in zip(table.columns, names, strict=True))
     return replace(table, columns=columns, has_header=True, lines=lines)
@@ -205,29 +191,16 @@ def _typed_by_use(
     """
     if column is None or column.declared or scheme.find(column.name):
         return None
-    if any(isinstance(clause, Arc) for clause in clauses):
-        raise InputError(
-            f"The rules test {quoted(column.name)} with an arc, but nothing gives its period.",
-            "Make it cyclical in a --scheme, or in a line such as "
-            "ATTRIBUTE wind {type: cyclical, period: 360}.",
-        )
-    bounds = [clause.value for clause in clauses if isinstance(clause, Bound)]
-    if not bounds:
-        listed = any(isinstance(clause, In) for clause in clauses)
-        return Attribute(column.name, Measurement.NOMINAL) if listed else None
-    if all(isinstance(bound, str) and DATE.fullmatch(bound) for bound in bounds):
-        return Attribute(column.name, Measurement.INTERVAL, is_date=True)
-    if any(isinstance(bound, str) for bound in bounds):
-        return None
-    from srgtool.table.numbers import parse_numbers
-
+    implied = implied_attribute(column.name, clauses)
+    if implied is None or implied.type is not Measurement.RATIO:
+        return implied
     # A column of words is left to inference, so that the error is about the rule.
-    if ("numeric", column.name) not in table.settled:
+    if (column.name, "bounded") not in table.settled:
         parsed = parse_numbers(table, column, scheme.missing or ())
         if parsed.stray.any() and np.isnan(parsed.values).all():
             return None
-        table.settled["numeric", column.name] = ""
-    return Attribute(column.name, Measurement.RATIO)
+        table.settled[column.name, "bounded"] = "numbers"
+    return implied
 
 
 def _in_table_terms(
@@ -241,8 +214,8 @@ def _in_table_terms(
             f"{counted(table.rows, 'row')} of {table.source}."
         )
         near = suggestion(value, attribute.levels)
-        key = f"{attribute.name}\0{value}"
-        _once(table, warn, f"{text} {near}" if near.startswith("Did") else text, key)
+        text = f"{text} {near}" if near.startswith("Did") else text
+        say_once(table, attribute.name, f"no {value}", text, warn)
 
     seen = Scheme(tuple(column.attribute for column in cases.columns.values()), cases.scheme.target)
     ignored = (a for a in cases.scheme.attributes if a.name not in cases.columns)

@@ -1,7 +1,7 @@
 """The condition tree: clauses joined by all, any and not."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 BoundOp = Literal["<", "<=", ">", ">="]
@@ -33,6 +33,8 @@ class Arc:
     attribute: str
     start: float
     end: float
+    # The ends as named points of the cycle, such as months, where a rule's text gives them so.
+    names: tuple[str, str] | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

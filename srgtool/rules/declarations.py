@@ -1,18 +1,21 @@
 """The part of the scheme that the text form carries, so that it gives the same predictions."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from srgtool.rules.conditions import Bound, Clause, In, OfReference, clauses_of
+from srgtool.rules.conditions import Bound, Clause, In
+from srgtool.rules.implied_types import clauses_by_attribute
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.spelling import number_text, word
+from srgtool.rules.spelling import word
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
-from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
+from srgtool.scheme.numerals import number_text
 from srgtool.table.names import fold
 
 # The keys of a scheme's entry that do not change which level or number a cell is read as.
-_PLAIN_KEYS = frozenset({"type", "values", "codes", "unit", "method", "fitted"})
+_PLAIN_KEYS = frozenset({"type", "values", "codes", "unit", "date"})
 
 
 def declarations(rule_set: RuleSet, paper_names: Mapping[str, str]) -> list[str]:
@@ -22,18 +25,14 @@ def declarations(rule_set: RuleSet, paper_names: Mapping[str, str]) -> list[str]
         return []
     from srgtool.scheme.document import scheme_to_document
 
-    uses: dict[str, list[Clause]] = defaultdict(list)
+    uses = clauses_by_attribute(rule_set)
     if rule_set.target is not None:
         labels = [rule.label for rule in rule_set.rules] + [rule_set.default or ""]
         uses[rule_set.target].append(In(rule_set.target, tuple(labels)))
-    for rule in rule_set.rules:
-        for clause in clauses_of(rule.when):
-            plain = clause.clause if isinstance(clause, OfReference) else clause
-            uses[clause.attribute].append(plain)
-    used = tuple(attribute for attribute in scheme.attributes if attribute.name in uses)
-    document = scheme_to_document(Scheme(used, missing=scheme.missing))
+    used = tuple(replace(a, method=None, fitted=None) for a in scheme.attributes if a.name in uses)
+    document = scheme_to_document(Scheme(used), for_json=False)
     lines = []
-    if scheme.missing is not None:
+    if scheme.missing is not None and {"", *scheme.missing} != set(DEFAULT_MISSING):
         lines.append(f"GAPS {_entry_text(list(scheme.missing))}")
     for attribute in used:
         name, entry = attribute.name, document["attributes"][attribute.name]
@@ -52,6 +51,8 @@ def _evident(attribute: Attribute, clauses: list[Clause]) -> bool:
         return False
     lists = [clause for clause in clauses if isinstance(clause, In)]
     if len(lists) < len(clauses) and not (lists and attribute.measured == "nominal"):
+        return False
+    if "?" in attribute.level_positions:
         return False
     spellings = Counter(map(fold, attribute.levels))
     return all(spellings[fold(value)] <= 1 for clause in lists for value in clause.values)

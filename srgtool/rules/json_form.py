@@ -25,7 +25,8 @@ from srgtool.rules.conditions import (
 )
 from srgtool.rules.json_reading import check_depth, check_format, check_keys, parse_json
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
-from srgtool.rules.spelling import plain_number, printable
+from srgtool.rules.spelling import printable
+from srgtool.scheme.numerals import tidy
 
 __all__ = [
     "check_format", "condition_to_document", "parse_json", "rule_from_document",
@@ -59,9 +60,9 @@ def condition_to_document(condition: Condition) -> dict[str, Any]:
         case In(_, values, negated):
             test = {"op": "not in" if negated else "in", "values": list(values)}
         case Bound(_, op, value):
-            test = {"op": op, "value": value if isinstance(value, str) else plain_number(value)}
+            test = {"op": op, "value": value if isinstance(value, str) else tidy(value)}
         case Arc(_, start, end):
-            test = {"op": "arc", "from": plain_number(start), "to": plain_number(end)}
+            test = {"op": "arc", "from": tidy(start), "to": tidy(end)}
         case Missing(_, negated):
             test = {"op": "present" if negated else "missing"}
         case Compare(_, comparison):
@@ -251,7 +252,7 @@ def _counts(document: Any, place: str) -> Counts | None:
     covered, correct = pair.get("covered"), pair.get("correct")
     if type(covered) is not int or type(correct) is not int or not 0 <= correct <= covered < 2**63:
         raise InputError(
-            f'{place}: "covered" and "correct" must be whole numbers, with correct at most covered.',
+            f'{place}: "covered" and "correct" must be whole numbers, with correct no larger.',
             "Correct them, or leave both out.",
         )
     return Counts(covered, correct)

@@ -36,7 +36,7 @@ def parse_json(text: str, source: str) -> Any:
         cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         raise InputError(
-            f"{source}, line {error.lineno}, column {error.colno}: this is not valid JSON. {cause}.",
+            f"{source}, line {error.lineno}, column {error.colno}: not valid JSON. {cause}.",
             "The file may have been cut short." if cut_short else "Check its commas and quotes.",
         ) from None
     except RecursionError:

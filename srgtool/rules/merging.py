@@ -6,6 +6,8 @@ from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 
+_READING = ("type", "period", "is_date", "missing", "merge", "similar")
+
 
 def merged_scheme(rule_set: RuleSet, given: Scheme | None) -> Scheme | None:
     """`given` has the last word, and the rule set's own scheme fills what it leaves open."""
@@ -32,6 +34,13 @@ def _merged(own: Attribute | None, given: Attribute | None) -> Attribute | None:
         return own or given
     if given.type is Measurement.IGNORE:
         return own
-    # Learning adds the values that it meets to those that the scheme listed.
-    listed = len(given.values)
-    return own if replace(own, values=own.values[:listed]) == given else given
+    return own if _completes(own, given) else given
+
+
+def _completes(own: Attribute, given: Attribute) -> bool:
+    """Whether `own` is `given` plus what learning adds: further values, or the number of bins."""
+    if any(getattr(own, key) != getattr(given, key) for key in _READING):
+        return False
+    if given.bins and own.bins and not given.bins.edges:
+        return replace(own.bins, edges=()) == given.bins
+    return own.bins == given.bins and own.values[: len(given.values)] == given.values

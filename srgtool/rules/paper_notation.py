@@ -16,9 +16,10 @@ from srgtool.rules.conditions import (
 )
 from srgtool.rules.resolving import scheme_numbering
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.spelling import NUMBER, number_text
+from srgtool.rules.spelling import NUMBER
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
 
 
 def paper_names(rule_set: RuleSet) -> dict[str, str]:

@@ -154,9 +154,13 @@ def _worded(scanner: Scanner, name: str) -> list[CaseClause]:
         return [Bound(name, ">=", low), Bound(name, "<=", _bound(scanner))]
     if scanner.accept("arc", "from"):
         scanner.accept("from")
-        start = _number(scanner)
+        start = scanner.phrase("the start of an arc")
         scanner.expect("to", '"to"')
-        return [Arc(name, start, _number(scanner))]
+        end = _value(scanner)
+        first, last = _bare_bound(start, scanner), _bare_bound(end, scanner)
+        if isinstance(first, str) or isinstance(last, str):
+            return [Arc(name, math.nan, math.nan, (start, end))]
+        return [Arc(name, first, last)]
     negated = bool(scanner.accept("not"))
     if state := scanner.accept("missing", "present"):
         return [Missing(name, (state == "present") != negated)]
@@ -197,9 +201,3 @@ def _bare_bound(text: str, scanner: Scanner) -> float | str:
     if not math.isfinite(number := float(text)):
         raise InputError(f"{scanner.place(scanner.last)}: {quoted(text)} is too large a number.")
     return number
-
-
-def _number(scanner: Scanner) -> float:
-    if scanner.next.kind != "word" or not NUMBER.fullmatch(scanner.next.text):
-        raise scanner.unexpected("a number", "Write an arc like `wind from 350 to 10`.")
-    return float(_bare_bound(scanner.take().text, scanner))

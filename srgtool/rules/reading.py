@@ -1,15 +1,16 @@
 """Reads a rule set from a file, in JSON or as text."""
 
 import re
-from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
-from srgtool.errors import InputError, quoted
+from srgtool.errors import InputError, listed, quoted
 from srgtool.files import FilePath, read_text, source_name
+from srgtool.rules.conditions import Arc, OfReference, clauses_of
 from srgtool.rules.json_form import parse_json, rules_from_document
 from srgtool.rules.merging import merged_scheme
 from srgtool.rules.resolving import Vocabulary, place_of, resolve_with, scheme_numbering
-from srgtool.rules.ruleset import RuleSet, with_ids
+from srgtool.rules.ruleset import Rule, RuleSet, with_ids
 from srgtool.scheme.model import Scheme
 
 MAX_BYTES = 64 << 20
@@ -27,19 +28,44 @@ def read_rules(path: FilePath, scheme: Scheme | None = None) -> RuleSet:
 def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = None) -> RuleSet:
     rule_set = _from_json(text, source) if _JSON.match(text) else _from_text(text, source)
     rules = with_ids(rule_set.rules)
-    times = Counter(rule.id for rule in rules)
-    for rule in reversed(rules):
-        if times[rule.id] > 1:
-            raise InputError(
-                f"{place_of(rule)}: an earlier rule has the id {quoted(rule.id)} too.",
-                "Rename one, or leave its id out.",
-            )
+    _check_ids(rules)
     own = rule_set.scheme
     # Only a learnt scheme is known to have every column. Any other waits for the table.
     numbers = scheme_numbering(own, rule_set.target) if own and own.target else {}
     joined = merged_scheme(rule_set, scheme)
     vocabulary = Vocabulary(joined or Scheme(), numbers)
-    return resolve_with(replace(rule_set, rules=rules, scheme=joined), vocabulary)
+    rule_set = resolve_with(replace(rule_set, rules=rules, scheme=joined), vocabulary)
+    for rule in rule_set.rules:
+        _check_arcs(rule)
+    return rule_set
+
+
+def _check_ids(rules: Iterable[Rule]) -> None:
+    seen = set()
+    for rule in rules:
+        if rule.id in seen:
+            raise InputError(
+                f"{place_of(rule)}: an earlier rule has the id {quoted(rule.id)} too.",
+                "Rename one, or leave its id out.",
+            )
+        # `predict` separates the ids of the matching rules with spaces.
+        if rule.id.split() != [rule.id]:
+            raise InputError(
+                f"{place_of(rule)}: the id {quoted(rule.id)} has a space in it.",
+                "Join its words with - or _.",
+            )
+        seen.add(rule.id)
+
+
+def _check_arcs(rule: Rule) -> None:
+    for clause in clauses_of(rule.when):
+        arc = clause.clause if isinstance(clause, OfReference) else clause
+        if isinstance(arc, Arc) and arc.names:
+            raise InputError(
+                f"{place_of(rule)}: nothing says where {listed(arc.names)} lie on the cycle of "
+                f"{quoted(arc.attribute)}.",
+                "Give numbers, or a --scheme that lists its values.",
+            )
 
 
 def _from_json(text: str, source: str) -> RuleSet:

@@ -17,9 +17,10 @@ from srgtool.rules.conditions import (
     map_clauses,
 )
 from srgtool.rules.ruleset import Rule, RuleSet, with_ids
-from srgtool.rules.spelling import NUMBER, NUMBERED, number_text
+from srgtool.rules.spelling import NUMBER, NUMBERED
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
 
 # Told of a value that an attribute's list lacks. It raises, or lets the value stand.
 Unknown = Callable[[str, Attribute, str], None]
@@ -77,7 +78,9 @@ def resolve_with(rule_set: RuleSet, vocabulary: Vocabulary) -> RuleSet:
     vocabulary = replace(vocabulary, scheme=replace(scheme, target=target))
 
     def label(name: str, place: str) -> str:
-        return name if classes is None else _level(name, classes, False, place, vocabulary)
+        if classes is None or classes.measured not in CATEGORICAL:
+            return name
+        return _level(name, classes, False, place, vocabulary)
 
     rules = []
     for rule in with_ids(rule_set.rules):
@@ -137,9 +140,23 @@ def _case_clause(
         if attribute.measured in LINEAR:
             return replace(clause, value=_quantity(clause.value, attribute, place))
         return replace(clause, value=_rank(clause.value, attribute, by_code, place, vocabulary))
-    if isinstance(clause, Arc) and attribute.measured is not Measurement.CYCLICAL:
-        raise _forbidden(place, attribute, "an arc")
+    if isinstance(clause, Arc):
+        if attribute.measured is not Measurement.CYCLICAL:
+            raise _forbidden(place, attribute, "an arc")
+        if clause.names:
+            start, end = (_point(text, attribute, place) for text in clause.names)
+            return Arc(attribute.name, start, end)
     return clause
+
+
+def _point(text: str, attribute: Attribute, place: str) -> float:
+    try:
+        return attribute.to_number(text)
+    except ValueError:
+        raise InputError(
+            f"{place}: {quoted(text)} is not a point on the cycle of {quoted(attribute.name)}.",
+            suggestion(text, attribute.levels) if attribute.levels else "Give a number.",
+        ) from None
 
 
 def _known_level(
@@ -158,7 +175,7 @@ def _level(
     text: str, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
 ) -> str:
     level = _known_level(text, attribute, by_code, vocabulary)
-    if level is None and attribute.levels:
+    if level is None and attribute.levels and not attribute.partial:
         vocabulary.unknown(place, attribute, text)
     return text if level is None else level
 
@@ -167,7 +184,7 @@ def _rank(
     value: float | str, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
 ) -> float | str:
     """The level at which an ordinal's bound stands."""
-    if not attribute.levels:
+    if not attribute.levels or attribute.partial:
         return value
     text = value if isinstance(value, str) else number_text(value)
     # A bin's code is no quantity: `age <= 3` must not quietly mean the third bin.
@@ -211,8 +228,11 @@ def _forbidden(place: str, attribute: Attribute, test: str) -> InputError:
     elif measured is Measurement.CYCLICAL:
         why = "its values lie on a circle"
         cure = "Test it with an arc, such as `from 350 to 10`."
+    elif measured is Measurement.ORDINAL:
+        why = "its values have two ends"
+        cure = "Test it with bounds, or with in {…}."
     else:
-        why = "its values lie on a line"
+        why = "its values are quantities"
         cure = "Test it with <, <=, > or >=, or give it another type in a scheme."
     return InputError(
         f"{place}: {quoted(attribute.name)} is {measured}: {why}, so {test} is not allowed.", cure

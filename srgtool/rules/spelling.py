@@ -3,13 +3,15 @@
 import json
 import re
 
+from srgtool.scheme.numerals import number_text
+
 # A name that is one of these must stand in quotes.
 KEYWORDS = frozenset({
     "and", "or", "not", "if", "then", "else", "in", "is", "from", "to", "arc", "between",
     "missing", "present",
 })  # fmt: skip
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-DATE = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]+)?", re.ASCII)
+DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?", re.ASCII)
 NUMBERED = re.compile(r"[xX]_?(\d{1,9})", re.ASCII)
 REFERENCE = "ref."
 
@@ -33,19 +35,10 @@ def word(text: str) -> str:
     return text if plain else in_quotes(text)
 
 
-def plain_number(number: float) -> float:
-    """30 for 30.0. Python prints any other float with the fewest digits that give it back."""
-    return int(number) if abs(number) < 1e15 and number == int(number) else float(number)
-
-
-def number_text(number: float) -> str:
-    return repr(plain_number(number))
-
-
 def bound_text(value: float | str) -> str:
     if not isinstance(value, str):
         return number_text(value)
-    if DATE.fullmatch(value):
+    if DATE.fullmatch(value) and " " not in value:
         return value
     # The quotes keep an ordinal's 007 from reading back as the number 7.
     return in_quotes(value) if NUMBER.fullmatch(value) else word(value)

@@ -1,8 +1,7 @@
 """Writes conditions and rule sets as text, in words or in the paper's notation."""
 
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from srgtool.errors import UsageError, counted, quoted
 from srgtool.rules.conditions import (
@@ -22,7 +21,9 @@ from srgtool.rules.conditions import (
 from srgtool.rules.declarations import declarations
 from srgtool.rules.paper_notation import in_codes, paper_names
 from srgtool.rules.ruleset import Counts, RuleSet, with_ids
-from srgtool.rules.spelling import REFERENCE, bound_text, number_text, word
+from srgtool.rules.spelling import NUMBER, REFERENCE, bound_text, word
+from srgtool.scheme.model import Scheme
+from srgtool.scheme.numerals import number_text
 
 # Counts line up after the longest rule, unless it is longer than this.
 _WIDEST_ALIGNED = 100
@@ -55,7 +56,7 @@ def _text(condition: Condition, signs: _Signs) -> str:
     if isinstance(condition, Not):
         return f"{signs.negation}({_text(condition.part, signs)})"
     if not isinstance(condition, All | AnyOf):
-        return _clause_text(condition, signs.gap, word)
+        return _clause_text(condition, signs.gap)
     if not condition.parts:
         return "TRUE" if isinstance(condition, All) else "FALSE"
     texts = []
@@ -65,8 +66,8 @@ def _text(condition: Condition, signs: _Signs) -> str:
     return (signs.both if isinstance(condition, All) else signs.either).join(texts)
 
 
-def _clause_text(clause: Clause, gap: str, spell: Callable[[str], str]) -> str:
-    name = spell(clause.attribute)
+def _clause_text(clause: Clause, gap: str, prefix: str = "") -> str:
+    name = prefix + word(clause.attribute)
     match clause:
         case In(_, (value,), negated):
             return gap.join((name, "!=" if negated else "=", word(value)))
@@ -74,6 +75,8 @@ def _clause_text(clause: Clause, gap: str, spell: Callable[[str], str]) -> str:
             return f"{name} {'not in' if negated else 'in'} {{{', '.join(map(word, values))}}}"
         case Bound(_, op, bound):
             return gap.join((name, op, bound_text(bound)))
+        case Arc(names=(first, last)):
+            return f"{name} from {word(first)} to {word(last)}"
         case Arc(_, start, end):
             return f"{name} from {number_text(start)} to {number_text(end)}"
         case Missing(_, negated):
@@ -81,7 +84,7 @@ def _clause_text(clause: Clause, gap: str, spell: Callable[[str], str]) -> str:
         case Compare(_, comparison):
             return gap.join((name, comparison, REFERENCE + name))
         case OfReference(inner):
-            return _clause_text(inner, gap, lambda text: REFERENCE + word(text))
+            return _clause_text(inner, gap, REFERENCE)
 
 
 def counts_text(counts: Counts) -> str:
@@ -105,7 +108,7 @@ def rules_to_text(rule_set: RuleSet, notation: str = "words", *, bare: bool = Fa
             coded = map_clauses(rule.when, lambda c: in_codes(c, names, rule_set.scheme))
             when = _text(coded, _PAPER)
         else:
-            when = condition_text(rule.when)
+            when = condition_text(map_clauses(rule.when, lambda c: _named(c, rule_set.scheme)))
         lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", rule.counts))
     if rule_set.default is not None:
         lines.append((f"ELSE {word(rule_set.default)}", rule_set.default_counts))
@@ -115,6 +118,16 @@ def rules_to_text(rule_set: RuleSet, notation: str = "words", *, bare: bool = Fa
     described = declarations(rule_set, names)
     tail = ["", "# How the table's cells are read", *described] if described else []
     return "".join(f"{line}\n" for line in (*head, *_with_counts(lines), _summary(rule_set), *tail))
+
+
+def _named(clause: Clause, scheme: Scheme | None) -> Clause:
+    """`from Nov to Feb` rather than `from 11 to 2`, where the scheme has names for both ends."""
+    attribute = scheme.find(clause.attribute) if scheme and isinstance(clause, Arc) else None
+    if attribute and isinstance(clause, Arc):
+        points = {attribute.to_number(n): n for n in attribute.levels if not NUMBER.fullmatch(n)}
+        if clause.start in points and clause.end in points:
+            return replace(clause, names=(points[clause.start], points[clause.end]))
+    return clause
 
 
 def width(text: str) -> int:

@@ -1,0 +1,180 @@
+"""A conjunctive rule as a hyperblock: one side for each attribute that it tests."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from srgtool.rules.conditions import (
+    All,
+    AnyOf,
+    Arc,
+    Bound,
+    Condition,
+    Not,
+    attributes_of,
+    clauses_of,
+    is_two_case,
+)
+from srgtool.rules.implied_types import with_types
+from srgtool.rules.matching import matches
+from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.spelling import bound_text, word
+from srgtool.rules.text_form import condition_text, counts_text, width
+from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers, TypedColumn
+from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
+
+_EMPTY = "no value"
+_ANY = "any value"
+
+
+@dataclass(frozen=True)
+class Side:
+    attribute: Attribute
+    extent: str  # `(30, 45]`, `C to A` or `{doctor, teacher}`
+    remark: str = ""
+
+
+def box_of(condition: Condition, scheme: Scheme) -> list[Side] | None:
+    """None if the condition is not one hyperblock."""
+    parts: dict[str, list[Condition]] = defaultdict(list)
+    for part in _factors(condition):
+        names = attributes_of(part)
+        if len(names) != 1 or is_two_case(part):
+            return None
+        parts[names[0]].append(part)
+    sides = []
+    for name, tests in parts.items():
+        attribute = scheme.find(name)
+        side = _side(All(tuple(tests)), attribute) if attribute else None
+        if side is None:
+            return None
+        sides.append(side)
+    return sides
+
+
+def _factors(condition: Condition) -> Iterator[Condition]:
+    """The conditions of which this is the conjunction."""
+    match condition:
+        case All(parts) | AnyOf((_,) as parts):
+            for part in parts:
+                yield from _factors(part)
+        case Not(AnyOf(parts) | All((_,) as parts)):
+            for part in parts:
+                yield from _factors(Not(part))
+        case Not(Not(part)):
+            yield from _factors(part)
+        case _:
+            yield condition
+
+
+def _probe(condition: Condition, column: TypedColumn, rows: int) -> Mask:
+    """A side is found by trying sample values, so that it means just what the rule does."""
+    return matches(condition, Cases(Scheme(), {column.attribute.name: column}, rows))
+
+
+def _side(condition: Condition, attribute: Attribute) -> Side | None:
+    if attribute.measured in CATEGORICAL:
+        count = len(attribute.levels)
+        codes = np.append(np.arange(count + 1), MISSING)
+        held = _probe(condition, Categories(attribute, (*attribute.levels, "\0"), codes), count + 2)
+        side: Side | None = Side(attribute, _levels_text(attribute, held[:count], held[count]))
+        gap = held[-1]
+    else:
+        side = _numeric_side(condition, attribute)
+        gap = _probe(condition, Numbers(attribute, np.array([np.nan])), 1)[0]
+    if side and gap:
+        extent = "missing" if side.extent == _EMPTY else f"{side.extent} or missing"
+        return Side(attribute, extent, side.remark)
+    return side
+
+
+def _levels_text(attribute: Attribute, held: Mask, unseen: bool) -> str:
+    names = np.array([word(level) for level in attribute.levels], dtype=object)
+    inside = np.flatnonzero(held)
+    if unseen:
+        return _ANY if held.all() else f"{_ANY} but {{{', '.join(names[~held])}}}"
+    if not len(inside):
+        return _EMPTY
+    if attribute.measured is Measurement.ORDINAL and 1 < len(inside) == np.ptp(inside) + 1:
+        return f"{names[inside[0]]} to {names[inside[-1]]}"
+    return f"{{{', '.join(names[held])}}}"
+
+
+def _numeric_side(condition: Condition, attribute: Attribute) -> Side | None:
+    ends: dict[float, float | str] = {}
+    for clause in clauses_of(condition):
+        if isinstance(clause, Bound):
+            ends[attribute.to_number(clause.value)] = clause.value
+        elif isinstance(clause, Arc):
+            ends |= {end % (attribute.period or np.inf): end for end in (clause.start, clause.end)}
+    points = np.array(sorted(ends))
+    # Odd samples are the ends themselves, and even ones stand for the stretches between them.
+    samples = np.zeros(2 * len(points) + 1)
+    samples[1::2], samples[2::2] = points, np.nextafter(points, np.inf)
+    samples[0] = -np.inf if len(points) and not attribute.period else samples[-1]
+    held = _probe(condition, Numbers(attribute, samples), len(samples))
+    if held.all() or not held.any():
+        return Side(attribute, _ANY if held.all() else _EMPTY)
+    if attribute.period:
+        held[0] = held[-1]
+        firsts = np.flatnonzero(held[1:] & ~held[:-1]) + 1
+        lasts = np.flatnonzero(held[1:] & ~np.roll(held[1:], -1)) + 1
+    else:
+        firsts = np.flatnonzero(held & ~np.append(False, held[:-1]))
+        lasts = np.flatnonzero(held & ~np.append(held[1:], False))
+    if len(firsts) > 1:
+        return None
+    first, last = int(firsts[0]), int(lasts[0])
+    low = ends[points[(first - 1) // 2]] if first else None
+    beyond = last // 2 == len(points)
+    high = None if beyond and not attribute.period else ends[points[last // 2 % len(points)]]
+    extent = (
+        f"{'[' if first % 2 else '('}{'-inf' if low is None else bound_text(low)}, "
+        f"{'inf' if high is None else bound_text(high)}{']' if last % 2 else ')'}"
+    )
+    unit = f" {word(attribute.unit)}" if attribute.unit else ""
+    return Side(attribute, extent + unit, _measures(low, high, attribute))
+
+
+def _measures(low: float | str | None, high: float | str | None, attribute: Attribute) -> str:
+    """The paper gives a numeric side by its centre and length."""
+    if low is None or high is None or isinstance(low, str) or isinstance(high, str):
+        return ""
+    start, end = Decimal(number_text(low)), Decimal(number_text(high))
+    if attribute.period:
+        return f"round a circle of {number_text(attribute.period)}"
+    return (
+        f"centre {number_text(float((start + end) / 2))}, length {number_text(float(end - start))}"
+    )
+
+
+def boxes_text(rule_set: RuleSet) -> str:
+    rule_set = with_types(rule_set)
+    blocks = ["\n".join(_lines(rule, rule_set.scheme or Scheme())) for rule in rule_set.rules]
+    if rule_set.default is not None:
+        blocks.append(f"Outside them all: {word(rule_set.default)}")
+    return "\n\n".join(blocks or ["No rules."]) + "\n"
+
+
+def _lines(rule: Rule, scheme: Scheme) -> list[str]:
+    counts = f" ({counts_text(rule.counts)})" if rule.counts else ""
+    title = f"{word(rule.id)}: {word(rule.label)}{counts}"
+    sides = box_of(rule.when, scheme)
+    if sides is None:
+        return [title, f"  Not one box: {condition_text(rule.when)}"]
+    if not sides:
+        return [title, "  The whole space"]
+    rows = [
+        (word(s.attribute.name), "date" if s.attribute.is_date else s.attribute.measured, s.extent)
+        for s in sides
+    ]
+    names, kinds = (max(width(row[column]) for row in rows) for column in (0, 1))
+    return [title] + [
+        f"  {name}{' ' * (names - width(name))}  {kind:<{kinds}}  {extent}  {side.remark}".rstrip()
+        for (name, kind, extent), side in zip(rows, sides, strict=True)
+    ]
