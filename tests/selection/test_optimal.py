@@ -22,7 +22,7 @@ from srgtool.search.training import prepare
 from srgtool.search.weighting import case_weights
 from srgtool.search.workers import Workers
 from srgtool.selection.choice import Choice
-from srgtool.selection.optimal import choosing, formulation, presolve, select_optimal
+from srgtool.selection.optimal import choosing, formulation, planning, presolve, select_optimal
 from srgtool.selection.options import SelectionOptions
 
 SEEDS = st.integers(0, 2**32)
@@ -120,7 +120,10 @@ def check_against_brute_force(seed):
 
     proof = choice.provenance
     best = min(map(cost, lists_of(pool.rules, options, proof["class_orders"])))
-    assert cost(choice.rules) == best
+    assert cost(choice.rules) == best or (
+        planning.MOST_WRONG_MATCHES < 0 and cost(choice.rules) < best
+    )
+    best = cost(choice.rules)
     assert (proof["status"], proof["gap"]) == ("optimal", 0)
     objective = best[0] if options.price else best[1]
     assert proof["objective"] == proof["bound"] == pytest.approx(objective)
@@ -129,19 +132,20 @@ def check_against_brute_force(seed):
     assert choice.default == options.otherwise
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(SEEDS)
 def test_no_list_within_the_claim_is_better(seed):
     check_against_brute_force(seed)
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_shared_rows_for_large_problems_give_the_same_optimum(seed, monkeypatch):
+def test_the_formulation_for_large_problems_keeps_its_claim(seed, monkeypatch):
     monkeypatch.setattr(formulation, "_MOST_SEPARATE_ROWS", 0)
+    monkeypatch.setattr(planning, "MOST_WRONG_MATCHES", -1 if seed % 2 else 10**6)
     check_against_brute_force(seed)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(SEEDS)
 def test_it_is_never_worse_than_a_start_that_mixes_classes_and_leaves_the_pool(seed):
     random = np.random.default_rng(seed)

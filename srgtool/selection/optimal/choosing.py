@@ -1,7 +1,6 @@
 """From a pool to the best list of its rules, with what was proven about it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,14 +8,13 @@ import numpy as np
 
 from srgtool.errors import counted
 from srgtool.notes import muted, note, warn
-from srgtool.rules.ruleset import Rule
 from srgtool.search.pool import Pool
 from srgtool.search.workers import Workers
 from srgtool.selection.choice import Choice
 from srgtool.selection.optimal.goal import Goal, clauses_in, goal_of, with_floor
-from srgtool.selection.optimal.minimising import Outcome, Trial, minimise
-from srgtool.selection.optimal.orders import layered, order_matters, plain_orders, regrouped
-from srgtool.selection.optimal.presolve import Candidates, candidates_of, incidence_of, including
+from srgtool.selection.optimal.minimising import Outcome, minimise
+from srgtool.selection.optimal.planning import Plan, plan_for
+from srgtool.selection.optimal.presolve import Candidates, candidates_of, including
 from srgtool.selection.options import SelectionOptions
 
 DEFAULT_SECONDS = 60
@@ -52,10 +50,10 @@ def select_optimal(
     if start is None:
         start = _greedy(replace(pool, rules=candidates.rules), goal, options, limited)
     candidates = including(goal, candidates, start.rules)
-    trials = _trials(goal, candidates, start, defaults, limited)
-    best, proof = _optimise(goal, candidates, trials, limited)
+    plan = plan_for(goal, candidates, start, defaults, limited)
+    best, proof = _optimise(goal, plan, limited)
 
-    provenance = _provenance(goal, candidates, trials, best, proof)
+    provenance = _provenance(goal, plan, best, proof)
     if price:
         provenance["price"] = price
     if proof.status == "time limit" and workers.deadline is not None:
@@ -80,42 +78,8 @@ def _greedy(pool: Pool, goal: Goal, options: SelectionOptions, workers: Workers)
     return Choice(rules[len(goal.pinned) :], options.otherwise)
 
 
-def _trials(
-    goal: Goal,
-    candidates: Candidates,
-    start: Choice,
-    defaults: Sequence[str | None],
-    workers: Workers,
-) -> list[Trial]:
-    """The orders to solve for, each with a first solution. One is at least as good as `start`."""
-    start = _pruned(goal, start, workers)
-    trials = []
-    for order in plain_orders(goal, candidates, defaults):
-        rules = regrouped(start, order).rules
-        trials.append(Trial(order, [[r for r in rules if r.label == c] for c in order.layers]))
-    if min(goal.score(trial.choice) for trial in trials) > goal.score(start):
-        own = Trial(*layered(goal, start, trials[0].order))
-        trials = [trial for trial in trials if not own.order.holds(trial.order)] + [own]
-    return trials
-
-
-def _pruned(goal: Goal, choice: Choice, workers: Workers) -> Choice:
-    """Without the rules that do not pay their price, or that the default makes needless."""
-    score = goal.score(choice)
-    for position in reversed(range(len(choice.rules))):
-        if workers.expired or not (goal.price or choice.default):
-            break
-        rules: tuple[Rule, ...] = (*choice.rules[:position], *choice.rules[position + 1 :])
-        if (shorter := goal.score(Choice(rules, choice.default))) < score:
-            choice, score = Choice(rules, choice.default), shorter
-    return choice
-
-
-def _optimise(
-    goal: Goal, candidates: Candidates, trials: list[Trial], workers: Workers
-) -> tuple[Choice, _Proof]:
-    incidence = incidence_of(goal, candidates, workers)
-    too_large = incidence is None and not workers.expired
+def _optimise(goal: Goal, plan: Plan, workers: Workers) -> tuple[Choice, _Proof]:
+    too_large = not workers.expired and not plan.solvable
     unit, pinned = goal.space.unit, sum(rule.clauses for rule in goal.pinned)
     errors = "missed cases" if goal.floor else "errors"
 
@@ -124,14 +88,16 @@ def _optimise(
         objective, bound = (scale * value + offset for value in (outcome.value, outcome.bound))
         return _Proof(minimised, objective, bound, "optimal" if outcome.proven else status)
 
-    least = min(_unavoidable(goal, candidates, trial.order.default) for trial in trials)
+    least = min(
+        _unavoidable(goal, offered, default) for default, (offered, _) in plan.problems.items()
+    )
     if goal.price:
-        found = minimise(goal, candidates, incidence, trials, least, workers)
+        found = minimise(goal, plan, least, workers)
         name = f"{errors} + price * clauses"
         return found.choice, proof(name, found, 1 / unit, pinned * goal.price / unit)
     share = workers.within(workers.seconds_left * 0.75)
-    first = minimise(goal, candidates, incidence, trials, least, share)
-    second = minimise(goal, candidates, incidence, first.trials, 0, workers, int(first.value))
+    first = minimise(goal, plan, least, share)
+    second = minimise(goal, replace(plan, trials=first.trials), 0, workers, int(first.value))
     if first.proven:
         return second.choice, proof("clauses", second, 1, pinned)
     first = replace(first, value=goal.errors(second.choice))
@@ -150,11 +116,9 @@ def _unavoidable(goal: Goal, candidates: Candidates, default: str | None) -> int
     return int(errors[goal.counted].sum())
 
 
-def _provenance(
-    goal: Goal, candidates: Candidates, trials: list[Trial], best: Choice, proof: _Proof
-) -> dict[str, Any]:
+def _provenance(goal: Goal, plan: Plan, best: Choice, proof: _Proof) -> dict[str, Any]:
     errors = goal.errors_by_class(best.rules, best.default).sum() / goal.space.unit
-    orders = [list(layers) for layers in sorted({trial.order.layers for trial in trials})]
+    orders = [list(layers) for layers in sorted({trial.order.layers for trial in plan.trials})]
     return {
         "status": proof.status,
         "minimised": proof.minimised,
@@ -163,7 +127,7 @@ def _provenance(
         "gap": _plain(1 - proof.bound / proof.objective if proof.objective else 0),
         "errors": _plain(errors),
         "clauses": clauses_in(best) + sum(rule.clauses for rule in goal.pinned),
-        "class_orders": orders if order_matters(candidates) else "any",
+        "class_orders": orders if plan.order_matters else "any",
     }
 
 

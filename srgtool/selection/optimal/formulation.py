@@ -39,9 +39,12 @@ class Formulation:
             layers[self.layers[variable]].append(self.rules[variable])
         return layers
 
-    def hint(self, layers: Sequence[Sequence[Rule]]) -> dict[int, bool]:
-        members = [set(layer) for layer in layers]
-        return {n: rule in members[self.layers[n]] for n, rule in enumerate(self.rules)}
+    def values(self, layers: Sequence[Sequence[Rule]]) -> Floats:
+        """Every variable's value for these rules. HiGHS is slow to complete a partial solution."""
+        members, values = [set(layer) for layer in layers], np.zeros(self.program.width)
+        for variable, rule in enumerate(self.rules):
+            values[variable] = rule in members[self.layers[variable]]
+        return self.program.completed(values, len(self.rules))
 
     def cap(self, coefficients: Floats, most: float) -> None:
         used = np.flatnonzero(coefficients)

@@ -1,33 +1,18 @@
 """One objective, minimised over several orders of classes."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from srgtool.notes import progress
-from srgtool.rules.ruleset import Rule
 from srgtool.search.workers import Workers
 from srgtool.selection.choice import Choice
 from srgtool.selection.optimal.formulation import formulate
 from srgtool.selection.optimal.goal import Goal
-from srgtool.selection.optimal.orders import Order
-from srgtool.selection.optimal.presolve import Candidates, Incidence
+from srgtool.selection.optimal.planning import Plan, Trial
 from srgtool.selection.optimal.solver import solve
 
 # In rows or clauses. It is above the solver's own tolerances, and far below any price.
 _TOLERANCE = 1e-5
-
-
-@dataclass(frozen=True)
-class Trial:
-    """An order, and the best rules known for its layers."""
-
-    order: Order
-    layers: Sequence[Sequence[Rule]]
-
-    @property
-    def choice(self) -> Choice:
-        return Choice(tuple(rule for layer in self.layers for rule in layer), self.order.default)
 
 
 @dataclass(frozen=True)
@@ -45,9 +30,7 @@ class Outcome:
 
 def minimise(
     goal: Goal,
-    candidates: Candidates,
-    incidence: Incidence | None,
-    trials: Sequence[Trial],
+    plan: Plan,
     least: float,
     workers: Workers,
     most_errors: int | None = None,
@@ -65,15 +48,16 @@ def minimise(
 
     unit = goal.space.unit if most_errors is None else 1.0
     margin = _TOLERANCE * unit
-    # The best goes last: its score cuts the others short, and it gets the time that they leave.
-    trials = sorted(trials, key=rank)[::-1]
-    best, bound, finished = trials[-1], math.inf, True
+    # The best goes first, because its optimum cuts the others short.
+    trials = sorted(plan.trials, key=rank)
+    best, bound, finished = min(plan.start, trials[0], key=rank), math.inf, True
     with progress("Solving", len(trials)) as advance:
         for position, trial in enumerate(trials):
             value = rank(best)[0]
             if value <= least:
                 break
-            if incidence is None or workers.expired:
+            candidates, incidence = plan.problems[trial.order.default]
+            if incidence is None or not plan.solvable or workers.expired:
                 bound, finished = least, False
                 break
             model = formulate(goal, candidates, incidence, trial.order)
@@ -82,12 +66,13 @@ def minimise(
             else:
                 costs, offset = model.clauses, 0
                 model.cap(model.errors, most_errors - model.settled_errors + 0.5)
+            leads = rank(trial)[0] <= value
             solution = solve(
                 model.program,
                 costs / unit,
-                model.hint(trial.layers) if rank(trial)[0] < math.inf else {},
-                cutoff=math.inf if trial is best else (value - offset - margin / 2) / unit,
-                seconds=workers.seconds_left / (len(trials) - position),
+                model.values(trial.layers) if leads else None,
+                cutoff=math.inf if leads else (value - offset - margin / 2) / unit,
+                seconds=workers.seconds_left / min(2, len(trials) - position),
             )
             if solution.values is not None:
                 found = Trial(trial.order, model.chosen(solution.values))

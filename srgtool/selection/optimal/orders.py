@@ -43,32 +43,26 @@ def order_matters(candidates: Candidates) -> bool:
     return False
 
 
-def plain_orders(goal: Goal, candidates: Candidates, defaults: Sequence[str | None]) -> list[Order]:
-    """One layer a class: in every order for up to three classes, else from the rarest."""
+def plain_orders(labels: Sequence[str], default: str | None, mixed: bool) -> list[Order]:
+    """One layer a class: in every order for up to three classes, else as given."""
+    # Rules for the default class only serve as exceptions to later ones.
+    others = tuple(label for label in labels if label != default)
+    if not mixed or not others:
+        return [Order(others, default)]
+    if len(labels) <= _MOST_PERMUTED:
+        return [Order(p, default) for p in permutations(labels) if p[-1] != default]
+    return [Order((*(label for label in labels if label == default), *others), default)]
+
+
+def classes_in_turn(goal: Goal, candidates: Candidates, start: Choice) -> list[str]:
+    """The candidates' classes as they first come in `start`, and then from the rarest."""
     sizes = dict(zip(goal.classes, goal.space.training.class_sizes, strict=True))
-    labels = sorted({rule.label for rule in candidates.rules}, key=lambda name: (sizes[name], name))
-    mixed = order_matters(candidates)
-    orders = []
-    for default in defaults:
-        others = tuple(label for label in labels if label != default)
-        if not mixed:
-            orders.append(Order(others, default))
-        elif len(labels) <= _MOST_PERMUTED:
-            # Rules for the default class only serve as exceptions to later ones.
-            orders += [Order(p, default) for p in permutations(labels) if p[-1] != default]
-        else:
-            orders.append(Order((*(name for name in labels if name == default), *others), default))
-    return orders
+    rest = sorted({rule.label for rule in candidates.rules}, key=lambda name: (sizes[name], name))
+    return list(dict.fromkeys([*(rule.label for rule in start.rules), *rest]))
 
 
-def regrouped(choice: Choice, order: Order) -> Choice:
-    """The same rules in an order of one layer a class."""
-    rules = (rule for label in order.layers for rule in choice.rules if rule.label == label)
-    return Choice(tuple(rules), order.default)
-
-
-def layered(goal: Goal, choice: Choice, plain: Order) -> tuple[Order, list[list[Rule]]]:
-    """An order that can hold `choice` and has every class, with the rules in its layers.
+def layered(goal: Goal, choice: Choice, classes: Sequence[str]) -> tuple[Order, list[list[Rule]]]:
+    """An order with room for `choice` and for the other `classes`, and the rules in its layers.
 
     A rule moves forward past those that share no case with it, which keeps the layers few.
     """
@@ -86,5 +80,5 @@ def layered(goal: Goal, choice: Choice, plain: Order) -> tuple[Order, list[list[
         place = labels.index(rule.label, after + 1)
         layers[place].append(rule)
         reach[place] |= bits
-    absent = [label for label in plain.layers if label not in labels]
+    absent = [label for label in classes if label not in (*labels, choice.default)]
     return Order((*labels, *absent), choice.default), layers + [[] for _ in absent]

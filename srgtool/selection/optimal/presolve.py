@@ -22,6 +22,10 @@ class Candidates:
     sizes: Tally
     bits: Bits  # each rule's cases, of those that no pinned rule decides
 
+    def take(self, positions: list[int]) -> "Candidates":
+        rules = tuple(self.rules[position] for position in positions)
+        return Candidates(rules, self.sizes[positions], self.bits[positions])
+
 
 @dataclass(frozen=True, eq=False)
 class Incidence:

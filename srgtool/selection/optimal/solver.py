@@ -2,8 +2,7 @@
 
 import math
 import threading
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ _SETTINGS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-7,
 }
+_GRACE_SECONDS = 0.3
 
 
 @dataclass
@@ -44,6 +44,26 @@ class Program:
     def add_terms(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike) -> None:
         self.entries.append(np.broadcast_arrays(rows, variables, coefficients))
 
+    def matrix(self) -> tuple[Positions, Positions, Floats, Floats]:
+        """The row, variable and coefficient of every term, and each row's least sum."""
+        rows, variables, coefficients = (
+            np.concatenate([np.zeros(0), *(entry[part] for entry in self.entries)])
+            for part in range(3)
+        )
+        least = np.concatenate([np.zeros(0), *self.least])
+        return rows.astype(np.intp), variables.astype(np.intp), coefficients, least
+
+    def completed(self, values: Floats, fixed: int) -> Floats:
+        """Keep the first `fixed` values, and raise each other variable that a short row needs."""
+        rows, variables, coefficients, least = self.matrix()
+        values, raisable = values.copy(), (variables >= fixed) & (coefficients > 0)
+        while True:
+            short = np.bincount(rows, coefficients * values[variables], len(least)) < least
+            needed = variables[raisable & short[rows]]
+            if values[needed].all():
+                return values
+            values[needed] = 1
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -53,9 +73,9 @@ class Solution:
 
 
 def solve(
-    program: Program, costs: Floats, hint: Mapping[int, bool], cutoff: float, seconds: float
+    program: Program, costs: Floats, start: Floats | None, cutoff: float, seconds: float
 ) -> Solution:
-    """Minimise `costs`, up to `cutoff`. `hint` sets some variables of a good solution."""
+    """Minimise `costs`, up to `cutoff`. `start` is a solution to improve on."""
     if not program.width:
         return Solution(np.zeros(0), 0.0, True)
     import highspy
@@ -66,11 +86,10 @@ def solve(
     highs.setOptionValue("time_limit", seconds)
     highs.setOptionValue("objective_bound", cutoff)
     _load(highs, program, costs)
-    if hint:
-        highs.setSolution(
-            len(hint), np.array(list(hint), dtype=np.int32), np.array(list(hint.values()), float)
-        )
-    _run(highs)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    if unfinished := _run(highs, seconds):
+        return replace(unfinished, bound=min(cutoff, unfinished.bound))
 
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     values = np.array(solution.col_value) if solution.value_valid else None
@@ -84,11 +103,7 @@ def solve(
 
 
 def _load(highs: Any, program: Program, costs: Floats) -> None:
-    width, least = program.width, np.concatenate([np.zeros(0), *program.least])
-    rows, variables, coefficients = (
-        np.concatenate([np.zeros(0), *(entry[part] for entry in program.entries)])
-        for part in range(3)
-    )
+    width, (rows, variables, coefficients, least) = program.width, program.matrix()
     order = np.argsort(rows, kind="stable")
     everything = np.arange(width, dtype=np.int32)
     highs.addVars(width, np.zeros(width), np.ones(width))
@@ -105,19 +120,30 @@ def _load(highs: Any, program: Program, costs: Floats) -> None:
     )
 
 
-def _run(highs: Any) -> None:
-    """Solve on another thread, because Python hears Ctrl-C only between its own steps."""
-    abandoned = threading.Event()
+def _run(highs: Any, seconds: float) -> Solution | None:
+    """Solve on another thread. If HiGHS overruns its time, return what it had found by then.
 
-    def check(event: Any) -> None:
+    Python hears Ctrl-C only between its own steps, and on a large program HiGHS can go for many
+    seconds without looking at the clock. An abandoned solver stops at its next look.
+    """
+    abandoned, latest = threading.Event(), Solution(None, -math.inf, False)
+
+    def on_check(event: Any) -> None:
+        nonlocal latest
+        latest = replace(latest, bound=event.data_out.mip_dual_bound)
         if abandoned.is_set():
             event.interrupt()
 
-    highs.cbMipInterrupt += check
+    def on_solution(event: Any) -> None:
+        nonlocal latest
+        latest = replace(latest, values=np.array(event.data_out.mip_solution))
+
+    highs.cbMipInterrupt += on_check
+    highs.cbMipImprovingSolution += on_solution
     thread = threading.Thread(target=highs.run)
     thread.start()
     try:
-        while thread.is_alive():
-            thread.join(0.1)
+        thread.join(min(seconds + _GRACE_SECONDS, threading.TIMEOUT_MAX))
     finally:
         abandoned.set()
+    return latest if thread.is_alive() else None

@@ -1,0 +1,94 @@
+"""Which orders of classes to solve for, and the first solution in each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from srgtool.rules.ruleset import Rule
+from srgtool.search.workers import Workers
+from srgtool.selection.choice import Choice
+from srgtool.selection.optimal.goal import Goal
+from srgtool.selection.optimal.orders import (
+    Order,
+    classes_in_turn,
+    layered,
+    order_matters,
+    plain_orders,
+)
+from srgtool.selection.optimal.presolve import Candidates, Incidence, incidence_of
+
+# Exceptions for the default class, and a second layer for any class, weaken the relaxation. With
+# more wrong matches than this their proofs take minutes, so such orders are left out.
+MOST_WRONG_MATCHES = 1_500
+
+
+@dataclass(frozen=True)
+class Trial:
+    """An order, and the best rules known for its layers."""
+
+    order: Order
+    layers: Sequence[Sequence[Rule]]
+
+    @property
+    def choice(self) -> Choice:
+        return Choice(tuple(rule for layer in self.layers for rule in layer), self.order.default)
+
+
+@dataclass(frozen=True)
+class Plan:
+    problems: Mapping[str | None, tuple[Candidates, Incidence | None]]  # by default class
+    trials: Sequence[Trial]
+    start: Trial  # its order may be none of the trials'
+    order_matters: bool
+
+    @property
+    def solvable(self) -> bool:
+        return all(incidence is not None for _, incidence in self.problems.values())
+
+
+def plan_for(
+    goal: Goal,
+    candidates: Candidates,
+    start: Choice,
+    defaults: Sequence[str | None],
+    workers: Workers,
+) -> Plan:
+    """It depends on the problem's size and never on the clock, so that a proof can be repeated."""
+    start, mixed = _pruned(goal, start, workers), order_matters(candidates)
+    incidence = incidence_of(goal, candidates, workers)
+    classes = classes_in_turn(goal, candidates, start)
+    own = Trial(*layered(goal, start, classes))
+    small = incidence and _wrong_matches(goal, candidates, incidence) <= MOST_WRONG_MATCHES
+    trials, problems = [], {}
+    for default in defaults:
+        labels = [label for label in classes if small or label != default]
+        trials += [_regrouped(start, order) for order in plain_orders(labels, default, mixed)]
+        problems[default] = candidates, incidence
+        if labels != classes:
+            used = candidates.take([n for n, r in enumerate(candidates.rules) if r.label in labels])
+            problems[default] = used, incidence_of(goal, used, workers)
+    if small and min(goal.score(trial.choice) for trial in trials) > goal.score(start):
+        trials = [trial for trial in trials if not own.order.holds(trial.order)] + [own]
+    return Plan(problems, trials, own, mixed)
+
+
+def _wrong_matches(goal: Goal, candidates: Candidates, incidence: Incidence) -> int:
+    labels = np.array([goal.classes.index(rule.label) for rule in candidates.rules], dtype=np.intp)
+    return int((labels[incidence.rules] != incidence.labels[incidence.cases]).sum())
+
+
+def _regrouped(choice: Choice, order: Order) -> Trial:
+    return Trial(order, [[r for r in choice.rules if r.label == label] for label in order.layers])
+
+
+def _pruned(goal: Goal, choice: Choice, workers: Workers) -> Choice:
+    """Without the rules that do not pay their price, or that the default makes needless."""
+    score = goal.score(choice)
+    for position in reversed(range(len(choice.rules))):
+        if workers.expired or (not goal.price and choice.default is None):
+            break
+        shorter = Choice((*choice.rules[:position], *choice.rules[position + 1 :]), choice.default)
+        if (found := goal.score(shorter)) < score:
+            choice, score = shorter, found
+    return choice
