@@ -6,25 +6,22 @@ from statistics import fmean
 from rich.console import RenderableType
 
 from srgtool.cli.report_layout import (
-    WIDTH,
     class_section,
     confusion_section,
     figure,
     omitted,
     paragraph,
     percent,
+    rule_section,
     section,
-    shortened,
     tells_more,
     verdict,
 )
-from srgtool.cli.terminal import harmless, report_table
 from srgtool.evaluation.cross_validation import CrossValidation
 from srgtool.evaluation.frontier import Frontier
 
 _FOLDS_SHOWN = 10
 _RULES_SHOWN = 8
-_CLASS_WIDTH = 16
 
 
 def validation_report(
@@ -72,22 +69,16 @@ def _rules(report: CrossValidation, full: bool) -> RenderableType:
     rules, count = report.rules, len(report.folds)
     shown = rules if full else rules[:_RULES_SHOWN]
     rows = [
-        [
-            f"{rule.similar_folds}/{count}",
-            f"{rule.folds}/{count}",
-            rule.label if full else shortened(harmless(rule.label), _CLASS_WIDTH),
-            rule.condition,
-        ]
+        [f"{rule.similar_folds}/{count}", f"{rule.folds}/{count}", rule.label, rule.condition]
         for rule in shown
     ]
-    title = "Rules by the folds that learnt them, with any bounds and with exactly these"
-    # A condition with a piece cut out would say something else, so it wraps.
-    table = report_table(title, ["Folds", "Exact", "Class", "Condition"], rows, (2, 3))
-    table.width = WIDTH
-    table.columns[-1].ratio = 1
-    table.caption = "".join(omitted(len(rules) - len(shown), "rule"))
-    table.caption_justify, table.caption_style = "left", "none"
-    return table
+    return rule_section(
+        "Rules that recur: the folds that learnt each, with any bounds and with these",
+        ["Folds", "Exact", "Class", "Condition"],
+        rows,
+        omitted(len(rules) - len(shown), "rule"),
+        full,
+    )
 
 
 _SECTIONS: dict[str, Callable[[CrossValidation, bool], RenderableType]] = {

@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from rich.console import RenderableType
 
 from srgtool.cli.report_layout import (
+    SLACK,
     class_section,
     confusion_section,
     figure,
     omitted,
     paragraph,
     percent,
+    rule_section,
     section,
     shortened,
     tells_more,
@@ -25,15 +27,17 @@ from srgtool.evaluation.scoring import Evaluation
 from srgtool.rules.conditions import attributes_of
 from srgtool.table.model import Table
 
-_RULES_SHOWN = 10
+_RULES_SHOWN = 7
 _PAIRS_SHOWN = 3
-_MOST_VOTES_SHOWN = 3
+_VOTES_IN_WORDS = ("none", "one", "two", "more")
 _IDS_SHOWN = 6
 _CASES_SHOWN = 20
 
 
 def evaluation_report(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
     """The sections that have something to say, or `only` one in full."""
+    if only == "rules" and report.leader is None:
+        return [_order(report, True), _rules(report, True)]
     if only is not None:
         return [_SECTIONS[only](report, True)]
     if report.leader is not None:
@@ -45,8 +49,8 @@ def evaluation_report(report: Evaluation, only: str | None, full: bool) -> list[
         "summary": True,
         "classes": True,
         "confusion": full or tells_more(report.confusion),
+        "order": bool(rules) or report.default.label is not None,
         "rules": bool(rules),
-        "conditions": full and bool(rules),
         "overlap": shared or (full and len(rules) > 1),
         "votes": shared or full,
     }
@@ -69,12 +73,30 @@ def _fraction(clauses: int, cases: Amount) -> str:
     return f"{clauses}/{figure(cases).replace(',', '')}"
 
 
+def _shown(report: Evaluation, full: bool) -> list[RuleScore]:
+    """All the rules, or those that decide the most cases, in the set's order."""
+    if full or len(report.rules) <= _RULES_SHOWN + SLACK:
+        return list(report.rules)
+    largest = sorted(report.rules, key=lambda score: -score.decided)[:_RULES_SHOWN]
+    return [score for score in report.rules if score in largest]
+
+
+def _order(report: Evaluation, full: bool) -> RenderableType:
+    scores, default = _shown(report, full), report.default
+    entries = [(s.id, s.decided, s.decided_correct, s.label, s.condition) for s in scores]
+    if default.label is not None:
+        entries.append(("ELSE", default.decided, default.decided_correct, default.label, ""))
+    rows = [
+        [name, figure(decided), percent(share(correct, decided)), label, condition]
+        for name, decided, correct, label, condition in entries
+    ]
+    hidden = len(report.rules) - len(scores)
+    title = "Rules that decide the most cases" if hidden else "Rules in order"
+    headings = ["Rule", "Decides", "Correct", "Class", "Condition"]
+    return rule_section(title, headings, rows, omitted(hidden, "rule"), full)
+
+
 def _rules(report: Evaluation, full: bool) -> RenderableType:
-    scores, title = list(report.rules), "Rules, each counted on its own"
-    if not full and len(scores) > _RULES_SHOWN + 2:
-        largest = sorted(scores, key=lambda score: -score.decided)[:_RULES_SHOWN]
-        scores = [score for score in scores if score in largest]
-        title = "Rules that decide the most cases, each counted on its own"
     rows = [
         [
             score.id,
@@ -86,11 +108,11 @@ def _rules(report: Evaluation, full: bool) -> RenderableType:
             percent(score.coverage),
             _fraction(score.clauses, score.covered),
         ]
-        for score in scores
+        for score in _shown(report, full)
     ]
     headings = ["Rule", "Class", "Cases", "Precision", "95% CI", "Recall", "Coverage", "Complexity"]
-    footer = [*omitted(len(report.rules) - len(scores), "rule"), *_remarks(report, full)]
-    return section(title, headings, rows, (0, 1), footer, full)
+    title = "Each rule on its own, over all rows"
+    return section(title, headings, rows, (0, 1), _remarks(report, full), full)
 
 
 def _interval(score: RuleScore) -> str:
@@ -101,12 +123,7 @@ def _interval(score: RuleScore) -> str:
 
 
 def _remarks(report: Evaluation, full: bool) -> list[str]:
-    remarks, default = [], report.default
-    if report.leader is None and default.label is not None and default.decided:
-        remarks.append(
-            f"ELSE {shortened(default.label, 20)} decides the other {figure(default.decided)}, "
-            f"{percent(share(default.decided_correct, default.decided))} of them correctly."
-        )
+    remarks = []
     dominant = [score for score in report.rules if score.dominant]
     if len(dominant) == 1:
         remarks.append(
@@ -124,10 +141,6 @@ def _ids(scores: Sequence[RuleScore], full: bool) -> str:
     shown = scores if full else scores[:_IDS_SHOWN]
     rest = f" and {len(scores) - len(shown):,} more" if len(shown) < len(scores) else ""
     return ", ".join(score.id for score in shown) + rest
-
-
-def _conditions(report: Evaluation, full: bool) -> RenderableType:
-    return paragraph(*(f"{s.id}: IF {s.condition} THEN {s.label}" for s in report.rules))
 
 
 def _one_rule(score: RuleScore) -> RenderableType:
@@ -162,21 +175,23 @@ def _overlap(report: Evaluation, full: bool) -> RenderableType:
 
 
 def _votes(report: Evaluation, full: bool) -> RenderableType:
-    most = max(level.votes for level in report.votes)
-    cap = most if full else _MOST_VOTES_SHOWN
-    rows = []
-    for votes in sorted({min(level.votes, cap) for level in report.votes}):
-        levels = [level for level in report.votes if min(level.votes, cap) == votes]
-        cases = sum(level.cases for level in levels)
-        silent = not votes and report.rule_set.default is None
-        rows.append(
-            [
-                f"{votes} or more" if votes == cap < most else str(votes),
-                figure(cases),
-                percent(None if silent else share(sum(level.correct for level in levels), cases)),
-                figure(sum(level.conflicts for level in levels)),
-            ]
+    if not full:
+        cases = [0.0] * len(_VOTES_IN_WORDS)
+        for level in report.votes:
+            cases[min(level.votes, len(cases) - 1)] += level.cases
+        parts = (
+            f"{word} for {figure(n)}" for word, n in zip(_VOTES_IN_WORDS, cases, strict=True) if n
         )
+        conflicts = sum(level.conflicts for level in report.votes)
+        return paragraph(
+            f"Votes on a case: {'; '.join(parts)}.",
+            f"The votes name different classes for {figure(conflicts)}." if conflicts else "",
+        )
+    rows = []
+    for level in report.votes:
+        silent = not level.votes and report.default.label is None
+        correct = percent(None if silent else share(level.correct, level.cases))
+        rows.append([str(level.votes), figure(level.cases), correct, figure(level.conflicts)])
     return section("Votes", ["Rules that match", "Cases", "Correct", "In conflict"], rows)
 
 
@@ -185,7 +200,7 @@ _SECTIONS: dict[str, Callable[[Evaluation, bool], RenderableType]] = {
     "classes": lambda report, full: class_section(report.confusion, full),
     "confusion": lambda report, full: confusion_section(report.confusion, full),
     "rules": _rules,
-    "conditions": _conditions,
+    "order": _order,
     "overlap": _overlap,
     "votes": _votes,
 }

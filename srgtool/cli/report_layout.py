@@ -16,8 +16,11 @@ from srgtool.evaluation.scoring import Scores
 WIDTH = 80
 _GAP = 2
 _NARROWEST = 5
-_CLASSES_SHOWN = 8
-_MISTAKES_SHOWN = 5
+_CLASSES_SHOWN = 5
+_MISTAKES_SHOWN = 3
+_CLASS_WIDTH = 20
+# A few rows too many are easier to read than a line that says they are left out.
+SLACK = 3
 _CLASSES_IN_A_MATRIX = 6
 
 
@@ -80,6 +83,34 @@ def section(
     return Group(table, paragraph(*footer)) if footer else table
 
 
+def rule_section(
+    title: str,
+    headings: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    footer: Sequence[str],
+    full: bool,
+) -> RenderableType:
+    """A table whose last two columns are a class and a condition, after a name and figures.
+
+    A condition with its middle cut out would say something else. It wraps, or loses its end.
+    """
+    width = WIDTH if full else _CLASS_WIDTH
+    lines = [
+        [shortened(harmless(cell), width) for cell in row[:-1]] + [harmless(row[-1])]
+        for row in (headings, *rows)
+    ]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    room = max(_CLASS_WIDTH, WIDTH - sum(widths[:-1]) - _GAP * (len(widths) - 1))
+    table = report_table(title, lines[0], [], (0, len(widths) - 2, len(widths) - 1))
+    table.columns[-1].max_width = room
+    for line in lines[1:]:
+        *cells, condition = map(Text, line)
+        if not full:
+            condition.truncate(room, overflow="ellipsis")
+        table.add_row(*cells, condition)
+    return Group(table, paragraph(*footer)) if footer else table
+
+
 def omitted(count: int, noun: str, plural: str = "") -> list[str]:
     """The line under a table that leaves some rows out."""
     more = counted(count, f"more {noun}", plural and f"more {plural}")
@@ -99,7 +130,7 @@ def verdict(scores: Scores, lead: str) -> list[str]:
 
 def class_section(confusion: Confusion, full: bool) -> RenderableType:
     scores, title = list(confusion.classes.values()), "Classes"
-    if not full and len(scores) > _CLASSES_SHOWN + 2:
+    if not full and len(scores) > _CLASSES_SHOWN + SLACK:
         scores.sort(key=lambda score: (score.correct - score.cases, -score.cases))
         scores, title = scores[:_CLASSES_SHOWN], "Classes with the most cases missed"
     rows = [

@@ -67,5 +67,7 @@ def frontier_figure(frontier: Frontier) -> "Figure":
         axes.grid(color="#e6e6e6")
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-        figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8.5)
+        figure.legend(
+            loc="outside lower center", ncols=2, frameon=False, fontsize=8.5, markerscale=0.7
+        )
     return figure

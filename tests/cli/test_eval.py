@@ -203,7 +203,7 @@ def test_the_table_stays_short_and_narrow(srg, classes, stem):
     lines = srg("eval", "-", "t.csv", "--weight", "w", stdin=text).out.splitlines()
     assert len(lines) <= 60
     assert max(map(cell_len, lines)) <= 80
-    assert "R40: IF" in srg("eval", "-", "t.csv", "--full", stdin=text).out
+    assert "a = v39 OR b = v1" in srg("eval", "-", "t.csv", "--full", stdin=text).out
 
 
 def test_names_are_never_markup_or_escapes(srg):

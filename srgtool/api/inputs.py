@@ -1,0 +1,96 @@
+"""What the functions accept for a table, a scheme and a rule set, and how results are saved."""
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from srgtool.files import FilePath, write_text
+from srgtool.rules.reading import read_rules
+from srgtool.rules.ruleset import RuleSet
+from srgtool.scheme.document import scheme_from_document
+from srgtool.scheme.model import Scheme
+from srgtool.table import reader
+from srgtool.table.model import Table
+from srgtool.table.options import ReadOptions
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from srgtool.search.pool import Pool
+
+Data: TypeAlias = "DataFrame | Table | FilePath"
+SchemeLike: TypeAlias = Scheme | Mapping[str, Any] | FilePath | None
+RulesLike: TypeAlias = RuleSet | FilePath
+
+
+def read_table(data: Data, **options: Any) -> Table:
+    """A table that any function takes as `data`, for one that needs a word on how to read it.
+
+    The options are the flags of the commands, such as `delimiter=";"`, `sheet="June"`,
+    `date_order="dmy"` and `header_rows=0` for no header.
+    """
+    if isinstance(data, Table) and not options:
+        return data
+    if isinstance(data, str | os.PathLike):
+        return reader.read_table(data, ReadOptions(**options))
+    from pandas import DataFrame
+
+    from srgtool.table.frames import table_from_frame
+
+    if not isinstance(data, DataFrame):
+        raise TypeError(f"Expected a pandas DataFrame or a path, not {_kind(data)}.")
+    return table_from_frame(data, options=ReadOptions(**options))
+
+
+def as_scheme(scheme: SchemeLike) -> Scheme | None:
+    if scheme is None or isinstance(scheme, Scheme):
+        return scheme
+    if isinstance(scheme, Mapping):
+        return scheme_from_document({"version": 1, **scheme}, "the scheme")
+    if not isinstance(scheme, str | os.PathLike):
+        raise TypeError(f"Expected a Scheme, a dict or a path, not {_kind(scheme)}.")
+    from srgtool.scheme.yaml_form import read_scheme
+
+    return read_scheme(scheme)
+
+
+def as_rules(rules: RulesLike, scheme: Scheme | None = None) -> RuleSet:
+    if isinstance(rules, RuleSet):
+        return rules
+    if not isinstance(rules, str | os.PathLike):
+        raise TypeError(f"Expected a RuleSet or a path, not {_kind(rules)}.")
+    if isinstance(rules, str) and ("\n" in rules or " THEN " in rules):
+        raise TypeError("A string is taken for a path. Pass rules as text to srgtool.parse_rules.")
+    return read_rules(rules, scheme)
+
+
+def as_text(value: object) -> str:
+    """A column's name or a class as it stands in a table, where Python may have 1 or True."""
+    from srgtool.table.stored import cell_text
+
+    return value if isinstance(value, str) else cell_text(value)
+
+
+def as_name(value: object) -> str | None:
+    return None if value is None else as_text(value)
+
+
+def save(result: "RuleSet | Pool | Scheme", path: FilePath) -> None:
+    """Write a rule set or a pool as JSON, or a scheme as YAML, as the commands do."""
+    from srgtool.rules.json_form import rules_to_json
+    from srgtool.scheme.yaml_form import scheme_to_yaml
+    from srgtool.search.pool import Pool
+    from srgtool.search.pool_format import pool_to_json
+
+    if isinstance(result, RuleSet):
+        write_text(path, rules_to_json(result))
+    elif isinstance(result, Pool):
+        write_text(path, pool_to_json(result))
+    elif isinstance(result, Scheme):
+        write_text(path, scheme_to_yaml(result))
+    else:
+        raise TypeError(f"Expected a RuleSet, a Pool or a Scheme, not {_kind(result)}.")
+
+
+def _kind(value: object) -> str:
+    return f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
