@@ -11,13 +11,13 @@ from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
 from srgtool.scheme.categories import read_categories
 from srgtool.scheme.coded import coded_columns, holds_quantities
-from srgtool.scheme.columns import find_name, last_column, named_columns, renamed, require_name
+from srgtool.scheme.columns import find_name, last_column, named_columns, require_name
 from srgtool.scheme.hierarchy import pruned
-from srgtool.scheme.inference import Guess, guess_type
+from srgtool.scheme.inference import DECLARED, Guess, guess_type
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
-from srgtool.scheme.quantities import cell_numbers, on_cycle, read_bins
+from srgtool.scheme.quantities import cell_numbers, on_cycle, read_bins, with_named_points
 from srgtool.scheme.remarks import say_once
 from srgtool.table.model import Column, Table
 from srgtool.table.parsed import Parsed
@@ -52,23 +52,17 @@ def apply_scheme(
     typed: dict[str, TypedColumn] = {}
     guesses: list[Guess] = []
     for name, column in columns.items():
-        column, attribute, parsed = renamed(column, name), given.get(name), None
         if name == weight or (wanted is not None and name not in wanted):
-            kept = attribute if name != weight else None
+            kept = given.get(name) if name != weight else None
             attributes[name] = kept or Attribute(name, Measurement.IGNORE)
             continue
-        if attribute is not None and _must_guess(table, column, attribute, name == target, only):
-            attribute = None
-        if attribute is None:
-            markers = scheme.missing_for(given.get(name) or Attribute(name, Measurement.NOMINAL))
-            guess = guess_type(
-                table, column, markers, is_target=name == target, needed=only is not None
-            )
-            attribute, parsed = guess.attribute, guess.parsed
-            if name in given and attribute.missing is None:
-                attribute = replace(attribute, missing=given[name].missing)
-            if column.declared != Measurement.IGNORE:
-                guesses.append(guess)
+        attribute, guess = describe_column(
+            table, column, scheme, is_target=name == target, tested=only is not None
+        )
+        parsed = None
+        if guess is not None:
+            parsed = guess.parsed
+            guesses.append(replace(guess, parsed=None))
         if attribute.type is not Measurement.IGNORE:
             learn = only is None and (need_target or attribute.type is Measurement.NOMINAL)
             typed[name] = type_column(
@@ -76,7 +70,7 @@ def apply_scheme(
             )
             attribute = typed[name].attribute
         attributes[name] = attribute
-    _note_guesses(table, guesses, scheme if only is None else None)
+    note_guesses(table, guesses, scheme if only is None else None)
     if only is None:
         warn_of_absent(table, columns, scheme, target)
         _warn_of_many_classes(table, typed.get(target or ""))
@@ -87,8 +81,24 @@ def apply_scheme(
     complete = Scheme(
         tuple(attributes.values()), target, scheme.missing, pruned(scheme.hierarchy, attributes)
     )
-    weights = None if weight is None else _weights(table, renamed(columns[weight], weight))
+    weights = None if weight is None else _weights(table, columns[weight])
     return Cases(complete, typed, table.rows, table.source, weights)
+
+
+def describe_column(
+    table: Table, column: Column, scheme: Scheme, *, is_target: bool, tested: bool = False
+) -> tuple[Attribute, Guess | None]:
+    """The scheme's attribute for a column, else a guess. A column that rules test is kept."""
+    given = scheme.find(column.name)
+    if given is not None and given.name != column.name:
+        given = None
+    if given is not None and not _must_guess(table, column, given, is_target, tested):
+        return given, None
+    markers = scheme.missing_for(given or Attribute(column.name, Measurement.NOMINAL))
+    guess = guess_type(table, column, markers, is_target=is_target, needed=tested)
+    if given is not None and guess.attribute.missing is None:
+        return replace(guess.attribute, missing=given.missing), guess
+    return guess.attribute, guess
 
 
 def type_column(
@@ -108,6 +118,7 @@ def type_column(
         return read_categories(
             table, column, attribute, markers, coded=coded, is_target=is_target, learn=learn
         )
+    attribute = with_named_points(column, attribute, markers)
     values = cell_numbers(table, column, attribute, markers, parsed)
     return Numbers(attribute, on_cycle(values, attribute).take(column.codes))
 
@@ -142,7 +153,7 @@ def _wanted(table: Table, columns: Mapping[str, Column], only: Collection[str]) 
 
 
 def _must_guess(
-    table: Table, column: Column, attribute: Attribute, is_target: bool, only: object
+    table: Table, column: Column, attribute: Attribute, is_target: bool, tested: bool
 ) -> bool:
     """Whether the scheme's word on a column does not hold for this use of it."""
     if is_target and attribute.measured not in CATEGORICAL:
@@ -150,16 +161,16 @@ def _must_guess(
     if not holds_quantities(column, attribute):
         return False
     cause = f"{table.source}: {quoted(column.name)} holds quantities in place of its values."
-    if only is not None:
+    if tested:
         raise InputError(cause, "Give the raw table, or one with label codes.")
     say_once(table, column.name, "quantities", f"{cause} It is read as {column.declared}.")
     return True
 
 
-def _note_guesses(table: Table, guesses: list[Guess], scheme: Scheme | None) -> None:
+def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None) -> None:
     for guess in guesses:
         attribute, name = guess.attribute, guess.attribute.name
-        if attribute.type is Measurement.IGNORE:
+        if attribute.type is Measurement.IGNORE and guess.reason != DECLARED:
             text = f"Left out {quoted(name)}, which looks like an ID: {guess.reason}."
             say_once(table, name, "ignored", text)
         elif attribute.period is not None:
@@ -168,7 +179,7 @@ def _note_guesses(table: Table, guesses: list[Guess], scheme: Scheme | None) -> 
                 "A scheme can give another."
             )
             say_once(table, name, "period", text, warn)
-    names = [guess.attribute.name for guess in guesses if guess.reason != "from the header"]
+    names = [guess.attribute.name for guess in guesses if guess.reason != DECLARED]
     if scheme is not None and scheme.attributes and names:
         text = f"Inferred the type of {listed(names)}, which the scheme does not give."
         say_once(table, "", "inferred", text)

@@ -160,6 +160,9 @@ def _read_fitted(attribute: Attribute, method: Method, node: Any, place: Place) 
     if method is Method.HASHING:
         buckets = mapping_at(node, place, ("buckets",)).get("buckets")
         return Fitted(buckets=whole_at(buckets, place / "buckets", 1, MOST_COLUMNS))
+    if method is Method.SINE_COSINE:
+        origin = mapping_at(node, place, ("origin",)).get("origin", 0)
+        return Fitted(origin=number_at(origin, place / "origin"))
     if method is Method.ONE_HOT:
         fields = mapping_at(node, place, ("columns", "constant"))
         constant = text_at(fields["constant"], place) if "constant" in fields else None
@@ -222,6 +225,8 @@ def _write_fitted(attribute: Attribute, fitted: Fitted) -> dict[str, Any]:
 
     if attribute.method is Method.HASHING:
         return {"buckets": fitted.buckets}
+    if attribute.method is Method.SINE_COSINE:
+        return {"origin": tidy(fitted.origin or 0)}
     if attribute.method is Method.ONE_HOT:
         constant = {} if fitted.constant is None else {"constant": fitted.constant}
         return {"columns": list(fitted.columns), **constant}

@@ -26,7 +26,9 @@ def spread(
     positions: NDArray[np.integer], levels: int, column: Column
 ) -> NDArray[np.signedinteger]:
     """For each row its cell's position, in the smallest type that leaves room to add one."""
-    dtype = np.int8 if levels < 127 else np.int16 if levels < 32_767 else np.int32
+    dtype: type[np.signedinteger] = (
+        np.int8 if levels < 127 else np.int16 if levels < 32_767 else np.int32
+    )
     return positions.astype(dtype).take(column.codes)
 
 

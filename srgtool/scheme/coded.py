@@ -25,7 +25,9 @@ def _hits(column: Column, attribute: Attribute) -> tuple[int, int]:
 
 def coded_columns(table: Table, columns: Mapping[str, Column], scheme: Scheme) -> set[str]:
     """The names of the columns whose cells are the scheme's codes."""
-    coded, typed, bare = set(), {}, {}
+    coded = set()
+    typed: dict[str, tuple[Column, Attribute]] = {}
+    bare: dict[str, tuple[Column, Attribute]] = {}
     for attribute in scheme.attributes:
         column = columns.get(attribute.name)
         if column is None or attribute.measured not in CATEGORICAL:

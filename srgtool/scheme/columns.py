@@ -15,12 +15,14 @@ def named_columns(table: Table, scheme: Scheme) -> dict[str, Column]:
     own = [column.name for column in table.columns]
     known = [attribute.name for attribute in scheme.attributes]
     if not table.has_header and known and not set(own).issuperset(known):
-        return dict(zip(_names_by_position(table, scheme), table.columns, strict=True))
+        pairs = zip(_names_by_position(table, scheme), table.columns, strict=True)
+        return {name: replace(column, name=name) for name, column in pairs}
     taken, wanted = set(own), set(known)
     free = unique_folds(name for name in known if name not in taken)
     loose = unique_folds(name for name in own if name not in wanted)
-    renamed = {name: free[key] for key, name in loose.items() if key in free}
-    return {renamed.get(column.name, column.name): column for column in table.columns}
+    names = {name: free[key] for key, name in loose.items() if key in free}
+    columns = (replace(c, name=names[c.name]) if c.name in names else c for c in table.columns)
+    return {column.name: column for column in columns}
 
 
 def _names_by_position(table: Table, scheme: Scheme) -> list[str]:
@@ -52,8 +54,3 @@ def last_column(columns: Mapping[str, Column], scheme: Scheme, weight: str | Non
     ignored = {a.name for a in scheme.attributes if a.type is Measurement.IGNORE} | {weight}
     usable = [n for n, c in columns.items() if n not in ignored and c.declared != "ignore"]
     return (usable or list(columns))[-1]
-
-
-def renamed(column: Column, name: str) -> Column:
-    """The column under the name that messages should give it."""
-    return column if column.name == name else replace(column, name=name)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import counted
+from srgtool.scheme.cycles import cycle_of, period_by_name, with_points
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.ordering import by_range, by_scale
@@ -19,6 +20,8 @@ from srgtool.table.parsed import GAP_MARKERS, Parsed
 
 Counts = NDArray[np.intp]
 
+DECLARED = "as the header says"
+
 _ID_WORDS = frozenset({"id", "uuid", "guid", "identifier"})
 _ID_NAMES = frozenset({"", "index", "idx", "row", "rowid", "rownames", "key", "unnamed 0", "name"})
 _SERIAL_WORDS = frozenset({"no", "nr", "num", "number", "code", "ref", "serial", "key"})
@@ -29,8 +32,6 @@ _MEASURE_WORDS = frozenset({
 })  # fmt: skip
 _ARBITRARY_ZERO = frozenset({"year", "temp", "temperature", "celsius", "fahrenheit", "score"})
 _COUNT_WORDS = frozenset({"count", "n", "num", "number"})
-_PERIODS = {"hour": 24, "month": 12, "weekday": 7, "minute": 60, "direction": 360, "dir": 360}
-_PERIODS |= dict.fromkeys(("azimuth", "bearing", "heading", "angle", "wind"), 360)
 # A leading zero marks a label, and a float cannot hold 16 digits.
 _LABEL = re.compile(r"\n(?:0\d+|\d{16,})\n")
 _FEW_ROWS = 20
@@ -53,6 +54,11 @@ def cell_counts(column: Column) -> Counts:
     return np.bincount(column.codes, minlength=len(column.cells))
 
 
+def words_of(column: Column, markers: Collection[str]) -> list[str]:
+    """The cells that mark no gap, in text or in numbers."""
+    return [c for c in column.cells if c not in markers and c.lower() not in GAP_MARKERS]
+
+
 def guess_type(
     table: Table,
     column: Column,
@@ -70,21 +76,24 @@ def guess_type(
     if column.order is not None:
         return Guess(Attribute(column.name, Measurement.ORDINAL), "ordered in the source")
     counts = cell_counts(column)
+    if column.categorical:
+        return _guess_text(column, _filled(column, counts, markers), needed=True)
     numbers = parse_numbers(table, column, markers)
     if _mostly_read(numbers, counts) and not _ranges(column, numbers, counts):
         if not is_target:
             return _guess_number(table, column, numbers, counts, markers, needed)
         return Guess(_numbered_categories(column, numbers, counts, markers), "numbers as classes")
-    cells = {
-        cell: count
-        for cell, count in zip(column.cells, counts.tolist(), strict=True)
-        if count and cell not in markers
-    }
+    cells = _filled(column, counts, markers)
     if not is_target and _has_digits(cells):
         dates = parse_dates(table, column, markers)
         if _mostly_read(dates, counts):
             return Guess(Attribute(column.name, Measurement.INTERVAL, is_date=True), "dates", dates)
     return _guess_text(column, cells, needed or is_target)
+
+
+def _filled(column: Column, counts: Counts, markers: Collection[str]) -> dict[str, int]:
+    pairs = zip(column.cells, counts.tolist(), strict=True)
+    return {cell: count for cell, count in pairs if count and cell not in markers}
 
 
 def _has_digits(cells: Collection[str]) -> bool:
@@ -95,14 +104,16 @@ def _has_digits(cells: Collection[str]) -> bool:
 def _declared(
     table: Table, column: Column, declared: Measurement, markers: Collection[str]
 ) -> Guess:
-    attribute, reason = Attribute(column.name, declared), "from the header"
+    attribute, reason = Attribute(column.name, declared), DECLARED
     if declared in CATEGORICAL or declared is Measurement.IGNORE:
         return Guess(attribute, reason)
     parsed = parse_numbers(table, column, markers)
     if declared is Measurement.CYCLICAL:
+        named = period_by_name(name_words(column.name))
+        if cycle_of(words := words_of(column, markers)):
+            return Guess(with_points(replace(attribute, period=named), words), reason)
         largest = np.nanmax(parsed.values, initial=0)
-        named = (_PERIODS[word] for word in name_words(column.name) if word in _PERIODS)
-        period = next((p for p in (*named, 7, 12, 24, 360) if largest <= p), np.ceil(largest))
+        period = next((p for p in (named, 7, 12, 24, 360) if p and largest <= p), np.ceil(largest))
         return Guess(replace(attribute, period=float(period)), f"{reason}; period guessed", parsed)
     if parsed.stray.any():
         dates = parse_dates(table, column, markers)
@@ -127,7 +138,7 @@ def _ranges(column: Column, numbers: Parsed, counts: Counts) -> bool:
     """0, 1, 2 and `3+` are steps of a scale."""
     if not numbers.stray.any():
         return False
-    kept = np.flatnonzero((numbers.stray | ~np.isnan(numbers.values)) & (counts > 0))
+    kept = np.flatnonzero((numbers.stray | ~np.isnan(numbers.values)) & (counts > 0)).tolist()
     return len(kept) <= 2 * _FEW_VALUES and by_range([column.cells[k] for k in kept]) is not None
 
 
@@ -136,7 +147,7 @@ def _numbered_categories(
 ) -> Attribute:
     """Categories that are spelt as numbers keep the gap markers of numbers."""
     gaps = np.flatnonzero(np.isnan(numbers.values) & ~numbers.stray & (counts > 0))
-    extra = sorted({column.cells[position] for position in gaps} - set(markers))
+    extra = sorted({column.cells[position] for position in gaps.tolist()} - set(markers))
     missing = (*markers, *extra) if extra else None
     return Attribute(column.name, Measurement.NOMINAL, missing=missing)
 
@@ -173,7 +184,7 @@ def _guess_number(
         )
     else:
         kind, reason = Measurement.RATIO, "numbers, none negative; interval if zero is arbitrary"
-    period = next((_PERIODS[word] for word in words if word in _PERIODS), 0)
+    period = period_by_name(words) or 0
     if values.min() >= 0 and period / 2 < values.max() <= period:
         reason = f"numbers; cyclical with period {period} if they wrap round"
     return Guess(Attribute(column.name, kind, unit=numbers.unit), reason, numbers)
@@ -226,6 +237,8 @@ def _guess_text(column: Column, cells: dict[str, int], needed: bool) -> Guess:
         if len(levels) > 2 and (by_scale(levels, column.name) or by_range(levels)):
             kind = "ordered words" if by_scale(levels, column.name) else "ranges"
             return Guess(Attribute(column.name, Measurement.ORDINAL), f"{kind}, lowest first")
+    if len(cells) > 3 and cycle_of(cells):
+        return Guess(nominal, "points of a cycle; cyclical lets a rule test an arc of them")
     filled = [count for cell, count in cells.items() if cell.lower() not in GAP_MARKERS]
     rows = len(column.codes)
     # A few different remarks among many gaps still say something by being there.

@@ -39,5 +39,6 @@ class Fitted:
     columns: tuple[str, ...] = ()  # one-hot: the levels that have a column; by target: the classes
     constant: str | None = None  # one-hot: the level that every row had
     buckets: int | None = None  # hashing
+    origin: float | None = None  # sine-cosine: how the table writes the start, 0 or the period
     numbers: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # level: its codes
     unseen: tuple[float, ...] = ()  # the codes of any other value

@@ -10,13 +10,22 @@ from srgtool.errors import InputError, counted, quoted
 from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.categories import spread
-from srgtool.scheme.inference import cell_counts
+from srgtool.scheme.cycles import with_points
+from srgtool.scheme.inference import cell_counts, words_of
+from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import plain_number
 from srgtool.table.dates import parse_dates
 from srgtool.table.model import Column, Table
 from srgtool.table.numbers import parse_numbers
 from srgtool.table.parsed import Parsed
+
+
+def with_named_points(column: Column, attribute: Attribute, markers: Collection[str]) -> Attribute:
+    """A cyclical attribute that lists no values gains the months, days or winds in its cells."""
+    if attribute.measured is not Measurement.CYCLICAL or attribute.values:
+        return attribute
+    return with_points(attribute, words_of(column, markers))
 
 
 def parse_cells(

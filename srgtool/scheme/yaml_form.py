@@ -12,6 +12,7 @@ from srgtool.scheme.model import Scheme
 from srgtool.scheme.yaml_tree import comments_by_line, load_tree
 
 LARGEST_FILE = 32 << 20
+GUESS = "Guess: "  # starts the comments that a draft writes
 
 # The lines of comment above each attribute. Those under None head the file.
 Comments = Mapping[str | None, Sequence[str]]

@@ -86,7 +86,7 @@ def load_tree(text: str, source: str) -> tuple[Any, dict[Path, int]]:
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > DEEPEST:
                 raise error(f"this is nested over {DEEPEST} deep, which is the limit")
-            path = () if len(stack) == 1 else None
+            path: Path | None = () if len(stack) == 1 else None
             if parent.path is not None and isinstance(parent.key, str):
                 path = (*parent.path, parent.key)
             empty: Any = {} if isinstance(event, yaml.MappingStartEvent) else []

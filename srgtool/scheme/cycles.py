@@ -1,0 +1,52 @@
+"""Cycles that people spell in words: months, days of the week and points of the compass."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from srgtool.scheme.model import Attribute, Value
+from srgtool.scheme.numerals import number_text
+from srgtool.table.names import fold
+
+_MONTHS = "January February March April May June July August September October November December"
+_DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
+# Each cycle's points in order, with the spellings of each.
+_CYCLES = (
+    [(name, name[:3]) for name in _MONTHS.split()],
+    [(name, name[:3]) for name in _DAYS.split()],
+    [("N", "north"), ("NE", "northeast"), ("E", "east"), ("SE", "southeast"),
+     ("S", "south"), ("SW", "southwest"), ("W", "west"), ("NW", "northwest")],
+    [(name,) for name in "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()],  # noqa: SIM905
+)  # fmt: skip
+_PERIODS = {
+    "hour": 24, "minute": 60, "month": 12, "weekday": 7,
+    **dict.fromkeys(("direction", "dir", "azimuth", "bearing", "heading", "angle", "wind"), 360),
+}  # fmt: skip
+
+
+def period_by_name(words: Collection[str]) -> int | None:
+    return next((_PERIODS[word] for word in words if word in _PERIODS), None)
+
+
+def cycle_of(cells: Collection[str]) -> list[tuple[str, ...]] | None:
+    """The points of the cycle that all these cells are in."""
+    if 0 < len(cells) <= 50:
+        for points in _CYCLES:
+            if {fold(cell) for cell in cells} <= {s.lower() for point in points for s in point}:
+                return list(points)
+    return None
+
+
+def with_points(attribute: Attribute, cells: Collection[str]) -> Attribute:
+    """A cyclical attribute with the named points that its cells are, spread over its period."""
+    points = cycle_of(cells)
+    if points is None:
+        return attribute
+    period = attribute.period or len(points)
+    values = []
+    for position, spellings in enumerate(points):
+        number = position + 1 if period == len(points) else position * period / len(points)
+        # The table's own spelling comes first, as it is the one that decoding gives back.
+        own = sorted(cell for cell in cells if fold(cell) in map(str.lower, spellings))
+        for cell in dict.fromkeys((*own, *spellings)):
+            values.append(Value(cell, spellings[0], number_text(number)))
+    return replace(attribute, values=tuple(values), period=float(period))
