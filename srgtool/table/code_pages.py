@@ -3,6 +3,7 @@
 import re
 
 _WESTERN = "cp1252"
+_TURKISH = "cp1254"  # it differs from the Western one in six letters
 # What spreadsheets save around the world. Rarer code pages would win by chance on short text.
 _COMMON = (
     "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874",
@@ -26,13 +27,18 @@ def guess_code_page(block: bytes) -> str:
         words.pop()  # it may end in the middle of a character
     sample = b" ".join(words[:_MOST_WORDS])
     western = sample.decode(_WESTERN, "replace")
+    garbled = len(re.findall(_GARBLED, western)) / len(words)
     # Statistics mistake a few Western accents for Central European or Baltic ones.
-    if "\ufffd" not in western and len(re.findall(_GARBLED, western)) * 10 < len(words):
+    if "\ufffd" not in western and garbled < 0.1:
         return _WESTERN
     from charset_normalizer import from_bytes
 
+    choices = [name for name in _COMMON if garbled < 0.25 or name not in (_WESTERN, _TURKISH)]
     # It takes a handful of bytes for too little to judge.
-    best = from_bytes((sample + b" ") * (1 + 256 // len(sample)), cp_isolation=list(_COMMON)).best()
+    best = from_bytes((sample + b" ") * (1 + 256 // len(sample)), cp_isolation=choices).best()
     if best is None:
+        # Words that are garbled as Western, but are all letters as Central European.
+        if re.sub(r"[\0-\x7f]", "", sample.decode("cp1250", "replace")).isalpha():
+            return "cp1250"
         return "latin-1" if "\ufffd" in western else _WESTERN
-    return next((name for name in _COMMON if name in best.could_be_from_charset), best.encoding)
+    return next((name for name in choices if name in best.could_be_from_charset), best.encoding)

@@ -164,7 +164,10 @@ def _choose_order(
     if known:
         return known, None
     counts = {order: int((~np.isnan(days)).sum()) for order, days in readings.items()}
-    order = max(counts, key=counts.__getitem__)
+    order = max(("dmy", "mdy"), key=counts.__getitem__)
+    # A slip such as 30/02/24 must not turn a whole column round.
+    if counts["ymd"] > 1.1 * counts[order] + 1 or not counts[order]:
+        order = "ymd"
     day_first, month_first = readings["dmy"], readings["mdy"]
     read = ~np.isnan(day_first) & ~np.isnan(month_first)
     only_day, only_month = (~np.isnan(days) & ~read for days in (day_first, month_first))
@@ -189,6 +192,15 @@ def _choose_order(
             f"{place}: {quoted(column.name)} has {cell}, with the day or the month first.",
             "Give --date-order dmy or --date-order mdy.",
         )
+    if order != "ymd" and counts["ymd"] == counts[order] > 2:
+        # Days taken for years would scatter the dates over three decades.
+        spans = {o: np.nanmax(readings[o]) - np.nanmin(readings[o]) for o in (order, "ymd")}
+        if 2 * spans["ymd"] < spans[order]:
+            place, cell = example(~np.isnan(readings["ymd"]))
+            return order, InputError(
+                f"{place}: {quoted(column.name)} has {cell}, with the year first or last.",
+                f"Give --date-order ymd or --date-order {order}.",
+            )
     table.settled[column.name, "order"] = order
     return order, None
 

@@ -30,7 +30,8 @@ _OTHER_TEXTS = (
         "Give the data here. Where both are needed, rules go first: `srg eval RULES DATA`.",
     ),
     (
-        r"(?m)((#[^\n]*|---|(version|target|missing):[^\n]*| *- [^\n]*|)\n)*attributes:( *$| +[{#])",
+        r"(?m)((#[^\n]*|---|(version|target|missing):[^\n]*| *- [^\n]*|)\n)*"
+        r"attributes:( *$| +[{#])",
         "a scheme",
         "Give the data here, and the scheme with --scheme.",
     ),

@@ -13,7 +13,8 @@ from srgtool.table.numbers import parse_numbers
 
 _TOTAL = (
     r"(?i)(grand |sub-? ?|overall )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe)?"
-    r"|insgesamt|average|avg|mean|итого|всего|合计|总计|合計|총계|합계)( .{0,20}|[:.]| ?\(.*\))?"
+    r"|insgesamt|average|avg|mean|итого|всего|合计|总计|合計|총계|합계)"
+    r"( ?[:.]| ?\(.*\)| g[eé]n[eé]ral|(?P<more> .{1,20}))?"
 )
 _ROWS_CHECKED = 3
 _FEWEST_CASES = 2
@@ -44,12 +45,15 @@ def _footer_kind(table: Table, row: int, whole: bool) -> str | None:
     column, label = words[0]
     if not _is_new(column, row):
         return None
-    if figures and re.fullmatch(_TOTAL, label):
-        alone = len(words) == 1 and (gaps or " " not in label or label.lower() == "grand total")
-        if alone or any(_is_sum(table, figure, row, whole) for figure in figures):
+    found = re.fullmatch(_TOTAL, label)
+    if figures and found:
+        # More words may make it a name, such as Total Recall, so then the sums must agree.
+        if (len(words) == 1 and not found["more"]) or any(
+            _is_sum(table, figure, row, whole) for figure in figures
+        ):
             return f"a totals row ({quoted(label)})"
     is_lone = not figures and len(words) == 1 and column is table.columns[0]
-    if is_lone and gaps and (re.fullmatch(_TOTAL, label) or (gaps > 1 and " " in label)):
+    if is_lone and gaps and (found or (gaps > 1 and " " in label)):
         return f"a note ({quoted(label, 40)})"
     return None
 

@@ -8,13 +8,14 @@ from srgtool.errors import InputError, counted, listed, quoted
 from srgtool.notes import note
 from srgtool.table.dialect import is_comment, voting_rows
 from srgtool.table.headings import is_typed
-from srgtool.table.likeness import is_figure, likeness
+from srgtool.table.likeness import likeness
 from srgtool.table.limits import check_columns
 from srgtool.table.options import ReadOptions
 from srgtool.table.rows import Row
 
 _MOST_DETAIL_ROWS = 50
-_UNDERLINE = re.compile(r"(:?-{3,}:?|={3,})?")
+_FEWEST_ROWS_TO_COMPARE = 3
+_UNDERLINE = re.compile(r"(:?-{3,}:?|:-+:?|-+:|={3,})?")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ def find_layout(sample: list[Row], options: ReadOptions, source: str, word: str)
     if header and body and all(map(_UNDERLINE.fullmatch, body[0].texts)):
         body = body[1:]
     if options.header_rows is None and not any(map(is_typed, header[0].texts)):
-        _check_header(header[0], body, options, place, word)
+        _check_header(header[0], body, source, word)
+        if not options.units_row:
+            _check_first_case(body, source, word)
     if above:
         first = next(text for text in above[0].texts if text)
         note(
@@ -91,10 +94,10 @@ def _rows_above(sample: list[Row], has_header: bool) -> int:
         if row.filled <= max(other.filled for other in rows[top:number]) or row.filled < most - 1:
             continue
         found = likeness(row, rows[number + 1 :])
-        if row.line > last.line + 1 and not found.is_case and not is_figure(row.texts[0]):
-            return number
-        # Names of groups of columns stand apart, with gaps between them.
-        if found.is_names and all(last.texts[: last.filled]):
+        # Names of groups of columns, which have gaps between them, are part of the header.
+        is_plain = found.is_names and all(last.texts[: last.filled])
+        is_apart = row.line > last.line + 1 or len(last.cells) < len(row.cells) - 1
+        if is_plain or (is_apart and not found.figures and not found.recurring):
             return number
         break
     return top
@@ -107,40 +110,40 @@ def _is_title(row: Row, below: list[Row], width: int, most: int, has_header: boo
         return True
     if not has_header:
         return row.texts[0].startswith("# ")
-    if is_comment(row):
-        # Some programs put a comment sign before the header itself.
-        following = below[0]
-        return row.texts[0].startswith("# ") and (
-            following.texts[0].startswith("# ")
-            or len(following.cells) == 1
-            or any(map(is_typed, following.texts))
-            or likeness(following, below[1:]).is_names
-        )
     # A spreadsheet pads a title to the width of the table.
-    if row.filled == 1 and most == 2:
-        return bool(row.texts[0]) and not likeness(below[0], below[1:]).is_case
-    return row.filled == 1 and most > 2
+    if row.filled == 1 and most > 1:
+        return most > 2 or (bool(row.texts[0]) and not likeness(below[0], below[1:]).is_case)
+    # Some programs put a comment sign before the header itself.
+    following = below[0]
+    return row.texts[0].startswith("# ") and (
+        following.texts[0].startswith("# ")
+        or following.filled == 1
+        or any(map(is_typed, following.texts))
+        or likeness(following, below[1:]).is_names
+    )
 
 
-def _check_header(
-    header: Row, body: list[Row], options: ReadOptions, place: str, word: str
-) -> None:
+def _check_header(header: Row, body: list[Row], source: str, word: str) -> None:
     if likeness(header, body).is_case:
         raise InputError(
-            f"{place}: there seems to be no header, since the {word} looks like a case: "
-            f"{listed(header.texts, 4)}.",
+            f"{source}, {word} {header.line}: there seems to be no header, since this looks like "
+            f"a case: {listed(header.texts, 4)}.",
             "Give --no-header, or --header-rows 1 if these are the columns' names.",
         )
-    if options.units_row or len(body) < 4 or len(body[0].cells) != len(body[1].cells):
+
+
+def _check_first_case(body: list[Row], source: str, word: str) -> None:
+    if len(body) < _FEWEST_ROWS_TO_COMPARE or len(body[0].cells) != len(body[1].cells):
         return
-    second = body[0]
-    found = likeness(second, body[1:])
-    # One word alone over figures, in a row that is otherwise full, is a stray cell.
-    if found.is_names and (found.words_over_figures + found.strangers > 1 or second.filled == 1):
+    row = body[0]
+    found = likeness(row, body[1:])
+    # One word over figures, in a row that has other cells too, is a stray cell.
+    is_odd = found.words_over_figures + found.strangers > 1 or found.columns == 1
+    if (found.is_names and is_odd) or all(map(is_typed, row.texts)):
         raise InputError(
-            f"{place.rpartition(' ')[0]} {second.line}: this seems to be a second header row: "
-            f"{listed(filter(None, second.texts), 4)}.",
-            f"Give --units-row to leave it out, --skip-rows {second.line - 1} to take the names "
+            f"{source}, {word} {row.line}: this seems to be a second header row: "
+            f"{listed(filter(None, row.texts), 4)}.",
+            f"Give --units-row to leave it out, --skip-rows {row.line - 1} to take the names "
             "from it, --header-rows 2 to join the two, or --header-rows 1 if it is a case.",
         )
 

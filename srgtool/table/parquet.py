@@ -65,7 +65,8 @@ def _tables(file: IO[bytes], options: ReadOptions, source: str) -> Iterator[Tabl
 
     frame = Table((), source, has_header, line_word="row", options=options)
     # Text that comes as codes is not spelt out for every row, however long it is.
-    coded = ParquetFile(file, metadata=plain.metadata, read_dictionary=kept, pre_buffer=False)
+    spelt = [number for number in kept if not pa.types.is_dictionary(schema.field(number).type)]
+    coded = ParquetFile(file, metadata=plain.metadata, read_dictionary=spelt, pre_buffer=False)
     done = 0
     for batch in coded.iter_batches(max(_FEWEST_ROWS_A_BATCH, _CELLS_A_BATCH // len(kept))):
         batch = batch[: wanted - done]

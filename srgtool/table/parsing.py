@@ -63,7 +63,9 @@ class Parser:
         warnings: dict[str, int] = {}
         if parsed.num_rows != len(lines):
             lines, warnings = self._lines(chunk)
-        if not parsed.num_rows or parsed.num_rows != len(lines) or parsed[0].num_chunks != 1:
+        if not len(lines):
+            return Block([column_of("", []) for _ in names], lines, chunk.last)
+        if parsed.num_rows != len(lines) or parsed[0].num_chunks != 1:
             return self._untidy(chunk)
         coded = (column.chunk(0) for column in parsed.columns)
         columns = [
@@ -160,6 +162,9 @@ def ragged_row(place: str, cells: int, layout: Layout) -> InputError:
     cause = f"{place}: the row has {counted(cells, 'cell')}, but {model} {layout.header_width:,}."
     if cells < layout.header_width:
         return InputError(cause, "Add the missing cells; they may be empty.")
+    if cells == layout.width and layout.has_header:
+        cure = f"Name every column in line {layout.header_line}, or pass over it with --skip-rows."
+        return InputError(cause, cure)
     return InputError(
         cause, "Put quotes around any cell that holds the delimiter, or check --delimiter."
     )
