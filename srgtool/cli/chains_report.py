@@ -63,7 +63,7 @@ def write_labelled(
     groups = label_groups(training, options, start, order, Workers())
     precision, coverage = options.min_precision[0], options.min_coverage or 0
     meaning = (
-        f"a rule for {'any class' if label is None else label} reaches "
+        f"a rule for {'some class' if label is None else label} reaches "
         f"{percent(precision)} precision and {percent(coverage)} coverage"
     )
     if form == "text":

@@ -46,7 +46,8 @@ def _from_file(path: str) -> Written:
         raise InputError(f"{path} is nested too deeply.", _SHAPE) from None
     if isinstance(root, yaml.MappingNode) and [key.value for key, _ in root.value] == ["groups"]:
         inner = root.value[0][1]
-        if not all(isinstance(node, yaml.ScalarNode) for node in inner.value):
+        nested = isinstance(inner, yaml.CollectionNode)
+        if nested and not all(isinstance(node, yaml.ScalarNode) for node in inner.value):
             root = inner
     if not isinstance(root, yaml.CollectionNode) or not root.value:
         raise InputError(f"{path} holds no groups.", _SHAPE)

@@ -9,7 +9,7 @@ from srgtool.rules.ruleset import Rule
 from srgtool.scheme.cases import Cases
 from srgtool.search import groups as grouping
 from srgtool.search.groups import Group
-from srgtool.search.lattice.candidates import Findings, search_groups
+from srgtool.search.lattice.candidates import Findings, search_groups, time_share
 from srgtool.search.lattice.goal import Goal, least_weight
 from srgtool.search.lattice.menu import Menu, build_menu
 from srgtool.search.lattice.sizing import amount
@@ -58,10 +58,10 @@ def mine_published(training: Training, options: MiningOptions, workers: Workers)
     goals, passes = goals_of(training, menu, options), []
     if _regroups(options):
         lowest = [goal for goal in goals if goal.precision == min(options.min_precision)]
-        passes.append(search_groups(menu, groups, lowest, _halved(workers)))
+        passes.append(search_groups(menu, groups, lowest, time_share(workers, 2)))
         if frequent := grouping.frequent(passes[0].attribute_shares(), options.group_size):
             groups = frequent
-            shown = [", ".join(names) for names in grouping.named(groups, training.cases)]
+            shown = [name for names in grouping.named(groups, training.cases) for name in names]
             note(f"Regrouped the attributes that rules use most: {listed(shown)}.")
     findings = search_groups(menu, groups, goals, workers)
     passes.append(findings)
@@ -188,8 +188,3 @@ def _no_rule(options: MiningOptions, best: float) -> InputError:
         f"{cause} The best precision found is {shortfall(best)}.",
         "Lower --min-precision or --min-coverage, or try larger groups.",
     )
-
-
-def _halved(workers: Workers) -> Workers:
-    """With half of the time that is left."""
-    return workers if workers.deadline is None else workers.within(workers.seconds_left / 2)

@@ -89,7 +89,10 @@ def search_groups(
             results[group] = result
             advance(1)
     for group in groups:
-        rules, efforts = results.get(group) or search_group(menu, group, goals, workers)
+        if group not in results:
+            own = time_share(workers, len(groups) - len(results))
+            results[group] = search_group(menu, group, goals, own)
+        rules, efforts = results[group]
         findings.rules.append(rules)
         for total, effort in zip(findings.efforts, efforts, strict=True):
             total.add(effort)
@@ -120,12 +123,18 @@ def search_group(
         choices = _choices(menu, group, goal)
         grid = build_grid(menu, choices, cells, goal)
         work = sizing.brute_force(choices.values(), goal.max_clauses) * grid.words
-        rules, spent = climb(replace(grid, compiled=work >= COMPILED_FROM), goal, workers, any_one)
+        grid = replace(grid, compiled=work >= COMPILED_FROM)
+        rules, spent = climb(grid, goal, time_share(workers, len(goals) - len(found)), any_one)
         if spent.overflowed and workers.deadline is None:
             raise sizing.too_large(list(choices.values()), goal.max_clauses, grid.words)
         found.append(grid.ids[rules.tests])
         efforts.append(spent)
     return found, efforts
+
+
+def time_share(workers: Workers, searches: int) -> Workers:
+    """The workers for the next of several searches, so that a time limit starves none of them."""
+    return workers if workers.deadline is None else workers.within(workers.seconds_left / searches)
 
 
 def _search_quietly(
