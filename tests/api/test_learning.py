@@ -25,14 +25,22 @@ def penguins(srg):
     ("keywords", "flags"),
     [
         ({}, ""),
-        ({"budget": np.int64(2), "class_weight": {"Chinstrap": 9}}, "--budget 2 --class-weight Chinstrap=9"),
         (
-            {"algorithm": "srg1", "target_class": "Gentoo", "min_precision": 1, "otherwise": "Adelie",
-             "groups": [["island", 2], ["sex"]]},
+            {"budget": np.int64(2), "class_weight": {"Chinstrap": 9}},
+            "--budget 2 --class-weight Chinstrap=9",
+        ),
+        (
+            {
+                "algorithm": "srg1",
+                "target_class": "Gentoo",
+                "min_precision": 1,
+                "otherwise": "Adelie",
+                "groups": [["island", 2], ["sex"]],
+            },
             "--algorithm srg1 --class Gentoo --min-precision 1 --else Adelie --groups 1,2;6",
         ),
     ],
-)  # fmt: skip
+)
 def test_fit_saves_the_bytes_of_the_command(srg, penguins, keywords, flags):
     expected = srg("fit", "p.csv", "--target", "species", *flags.split()).out
     for data in (penguins, "p.csv", Path("p.csv")):
