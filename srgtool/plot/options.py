@@ -1,0 +1,55 @@
+"""What to draw, and how to arrange it."""
+
+from dataclasses import dataclass
+
+from srgtool.errors import UsageError, quoted, suggestion
+
+VIEWS = ("blocks", "frequency", "lines", "rules")
+SORTS = ("frequency", "purity", "class")
+ORDERS = ("given", "purity", "pure-blocks")
+PALETTES = ("safe", "muted", "vivid")
+MOST_BINS = 40
+
+
+@dataclass(frozen=True)
+class PlotOptions:
+    """Each field is the flag of `srg plot` with the same name. Shares run from 0 to 1."""
+
+    view: str = "blocks"
+    reference: str | None = None  # the attribute that gives the colours; None: the target
+    all_classes: bool = False
+    min_purity: float = 0.8
+    min_size: float = 0.1
+    only_pure: bool = False
+    merge_small: float = 0.0
+    move_small: float = 0.0
+    sort: str = "frequency"
+    sort_ordered: bool = False
+    flip: tuple[str, ...] = ()
+    order: str = "given"
+    attributes: tuple[str, ...] = ()  # attributes and branches, left to right; none: all
+    level: int | None = None
+    palette: str = "safe"
+    bins: int = 6
+    width: int = 900  # the least, in CSS pixels
+    title: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("view", VIEWS), ("sort", SORTS), ("order", ORDERS), ("palette", PALETTES),
+        ):  # fmt: skip
+            value = str(getattr(self, name))
+            if value not in choices:
+                raise UsageError(f"There is no {name} {quoted(value)}.", suggestion(value, choices))
+        for name, low, high in (
+            ("min_purity", 0, 1), ("min_size", 0, 1), ("merge_small", 0, 1), ("move_small", 0, 1),
+            ("bins", 2, MOST_BINS), ("level", 1, 100), ("width", 400, 20_000),
+        ):  # fmt: skip
+            number = getattr(self, name)
+            if number is not None and not low <= number <= high:
+                flag = "--" + name.replace("_", "-")
+                raise UsageError(f"{flag} {number} is out of range.", f"Give {low} to {high:,}.")
+        # Python callers pass lists, or one name.
+        for name in ("flip", "attributes"):
+            names = getattr(self, name)
+            object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))

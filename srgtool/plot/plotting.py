@@ -1,0 +1,129 @@
+"""The library's way in: a table and perhaps rules become a plot, to save or to describe."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from srgtool.errors import InputError, UsageError, quoted
+from srgtool.files import FilePath, write_text
+from srgtool.plot.describing import block_records, description
+from srgtool.plot.marks import Picture
+from srgtool.plot.options import PlotOptions
+from srgtool.plot.picture import picture_of
+from srgtool.plot.saving import PICTURE_FORMATS, format_of, save_figure
+from srgtool.plot.subject import NamedRules, Subject, folded, settled, subject_of
+from srgtool.rules.binding import bind
+from srgtool.rules.ruleset import RuleSet
+from srgtool.scheme.applying import apply_scheme
+from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.model import Scheme
+from srgtool.table.model import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = ("html", *PICTURE_FORMATS)
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    subject: Subject
+    options: PlotOptions
+
+    @cached_property
+    def _drawn_options(self) -> PlotOptions:
+        return folded(self.options, self.subject)
+
+    def picture(self) -> Picture:
+        """The layout, as plain numbers."""
+        return picture_of(self.subject, self._drawn_options)
+
+    def figure(self) -> "Figure":
+        from srgtool.plot.static import figure_of
+
+        return figure_of(self.picture())
+
+    def html(self) -> str:
+        """The interactive page. It contains the data."""
+        from srgtool.plot.page import page_of
+
+        return page_of(self.subject, self._drawn_options)
+
+    def describe(self) -> str:
+        """Which blocks are pure, large or tiny, in sentences."""
+        return description(self.subject, self.options)
+
+    def blocks(self) -> dict[str, Any]:
+        """What `srg plot --describe --format json` prints."""
+        return block_records(self.subject, self.options)
+
+    def save(self, path: FilePath, format: str | None = None) -> None:
+        """Write HTML, SVG, PNG or PDF, by the name's ending unless `format` says."""
+        format = format or format_of(path, FORMATS)
+        if format not in FORMATS:
+            raise UsageError(f"There is no format {quoted(format)}.", "Give html, svg, png or pdf.")
+        if format == "html":
+            write_text(path, self.html())
+        else:
+            save_figure(self.figure(), path, format)
+
+
+def plot(
+    table: Table,
+    rules: RuleSet | Mapping[str, RuleSet] | None = None,
+    *,
+    scheme: Scheme | None = None,
+    target: str | None = None,
+    options: PlotOptions | None = None,
+) -> Plot:
+    """`rules` is a rule set, or one or two of them by the names that head their columns."""
+    options = options or PlotOptions()
+    named = {"Rules": rules} if isinstance(rules, RuleSet) else dict(rules or {})
+    if len(named) > 2:
+        raise UsageError("At most two rule sets can stand side by side.")
+    sets: Sequence[NamedRules] = ()
+    if named:
+        sets, cases = _bound(named, table, scheme, target)
+    else:
+        cases = _cases(table, scheme, target, options)
+    subject = subject_of(cases, sets, options.bins)
+    return Plot(subject, settled(options, subject))
+
+
+def _cases(table: Table, scheme: Scheme | None, target: str | None, options: PlotOptions) -> Cases:
+    """The last column is taken for the target only if the colours depend on one."""
+    known = target is not None or (scheme is not None and scheme.target is not None)
+    if known or (options.reference is None and options.view != "frequency"):
+        return apply_scheme(table, scheme, target=target)
+    cases = apply_scheme(table, scheme, need_target=False)
+    reference = cases.scheme.find(options.reference or "")
+    if reference and isinstance(cases.columns.get(reference.name), Categories):
+        return apply_scheme(table, cases.scheme, target=reference.name)
+    return cases
+
+
+def _bound(
+    named: Mapping[str, RuleSet], table: Table, scheme: Scheme | None, target: str | None
+) -> tuple[list[NamedRules], Cases]:
+    """Both sets are drawn on the same cases, so the second takes the types of the first."""
+    scheme = scheme or next((rules.scheme for rules in named.values() if rules.scheme), None)
+    given = target
+    target = target or next((rules.target for rules in named.values() if rules.target), None)
+    sets = []
+    for name, rules in named.items():
+        if rules.needs_reference:
+            raise InputError(
+                f"{name} has two-case rules, which cannot be drawn on one case's axes.",
+                "Score them with `srg eval --reference`.",
+            )
+        if given is None and rules.target not in (None, target):
+            raise InputError(
+                f"{name} predicts {quoted(rules.target or '')}, but the other rule set predicts "
+                f"{quoted(target or '')}.",
+                "Draw each on its own.",
+            )
+        bound, cases = bind(rules, table, scheme, target=target, all_columns=True)
+        sets.append(NamedRules(name, bound))
+        scheme, target = cases.scheme, cases.scheme.target
+    return sets, cases

@@ -1,0 +1,174 @@
+"""One rule drawn on the attributes that it uses. Twin of web/rule_panel.js.
+
+Each attribute is an axis of at most a few blocks: what the rule asks for, what it excludes and
+the rest. The matched cases flow through them, and widen at the end to show the errors.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from srgtool.errors import counted
+from srgtool.plot import metrics
+from srgtool.plot.axis_marks import badge_marks, plated
+from srgtool.plot.layout import badge_width
+from srgtool.plot.lettering import percent, shortened, text_width, wrapped
+from srgtool.plot.marks import Band, Box, Line, Mark, Text
+from srgtool.plot.metrics import BAR, ROW
+from srgtool.plot.rule_flow import CORRECT, ERROR, MISSED, SPARED, Flow, Stage
+from srgtool.plot.rule_roles import Role
+from srgtool.plot.rule_words import condition_words
+from srgtool.rules.ruleset import Rule
+
+_PAD = 12
+_LEAST_WIDTH = 400
+_OUTCOME_HEIGHT = 56
+_PALE = 0.3
+
+
+@dataclass(frozen=True)
+class Panel:
+    width: float
+    height: float
+    marks: tuple[Mark, ...]
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A block of a panel. `rise` is how far its bottom lies above the axis's."""
+
+    role: int
+    lines: list[str]
+    counts: list[int]
+    rise: float
+    height: float
+
+
+def _steps(stage: Stage, case_height: float) -> tuple[list[_Step], float]:
+    words = (stage.named, "any other", f"except {stage.struck}", stage.struck, "the rest")
+    steps, rise = [], 0.0
+    for role, counts in enumerate(stage.counts):
+        # A negation is drawn even if no case has its values.
+        unseen = not any(stage.counts[Role.EXCEPTED]) and role == Role.STRUCK and stage.struck
+        if any(counts) or unseen:
+            lines = wrapped(words[role], metrics.PANEL_LABEL_WIDTH, 4)
+            height = max(sum(counts) * case_height, 10 if role == Role.STRUCK else 2)
+            slot = max(height, len(lines) * ROW)
+            steps.append(_Step(role, lines, counts, rise + (slot - height) / 2, height))
+            rise += slot + 5
+    return steps, rise
+
+
+def _step_marks(step: _Step, x: float, floor: float, colour: str) -> Iterator[Mark]:
+    y = floor - step.rise
+    for outcome, paint, opacity in (
+        (CORRECT, colour, 1), (ERROR, "error", 1), (MISSED, colour, _PALE), (SPARED, "rest", 0.55),
+    ):  # fmt: skip
+        if step.counts[outcome]:
+            tall = step.height * step.counts[outcome] / sum(step.counts)
+            y -= tall
+            yield Box(x, y, BAR, tall, paint, opacity)
+    bottom = floor - step.rise
+    top = bottom - step.height
+    if step.role != Role.OTHER:
+        yield Box(x, top, BAR, step.height, "ink", outline=1)
+    if step.role in (Role.STRUCK, Role.EXCEPTED):
+        yield Line(x, bottom, x + BAR, top, "ink", thickness=1.3)
+    if step.role == Role.STRUCK:
+        yield Line(x, top, x + BAR, bottom, "ink", thickness=1.3)
+    for number, line in enumerate(step.lines):
+        middle = (top + bottom) / 2 + (number - (len(step.lines) - 1) / 2) * ROW
+        if step.role == Role.OTHER:
+            yield Text(x + BAR + 6, middle + 4, line, "muted")
+        else:
+            yield from plated(x + BAR + 4, middle, line)
+        if step.role == Role.STRUCK:
+            yield Line(
+                x + BAR + 4, middle + 0.5, x + BAR + 8 + text_width(line), middle + 0.5, "error"
+            )
+
+
+def _floors(steps: list[_Step], floor: float, case_height: float) -> dict[int, list[float]]:
+    """For each role, where its correct cases and its errors start."""
+    return {
+        step.role: [floor - step.rise, floor - step.rise - step.counts[CORRECT] * case_height]
+        for step in steps
+    }
+
+
+def _take(floors: list[float], outcome: int, tall: float) -> float:
+    floors[outcome] -= tall
+    return floors[outcome] + tall / 2
+
+
+def _left_words(stage: Stage, label: str) -> list[str]:
+    return [f"{stage.left:,} left", f"{percent(stage.left_correct, stage.left)} {label}"]
+
+
+def panel_of(rule: Rule, flow: Flow, colour: str) -> Panel:
+    correct, errors, missed, _ = flow.outcomes
+    covered, total = correct + errors, sum(flow.outcomes)
+    case_height = metrics.PANEL_HEIGHT / max(total, 1)
+    label, badge = shortened(rule.label, metrics.PANEL_LABEL_WIDTH), shortened(rule.id, 60)
+    stacks = [_steps(stage, case_height) for stage in flow.stages]
+    titles = [wrapped(s.attribute, metrics.PANEL_LABEL_WIDTH, 2, bold=True) for s in flow.stages]
+    results = [f"{correct:,} {label}", counted(errors, "error")]
+    widths = [
+        max(
+            *(BAR + text_width(line) + metrics.FREE_RUN for step in steps for line in step.lines),
+            *(text_width(line, bold=True) + 14 for line in title),
+            *(text_width(line) + 14 for line in _left_words(stage, label)),
+        )
+        for stage, (steps, _), title in zip(flow.stages, stacks, titles, strict=True)
+    ]
+    score = (
+        f"{counted(covered, 'case')}, precision {percent(correct, covered)}, "
+        f"recall {percent(correct, correct + missed)}, coverage {percent(covered, total)}"
+    )
+    indent = badge_width(badge) + 6
+    last = BAR + 8 + max(text_width(results[0]), text_width(results[1], bold=True), 40)
+    inner = max(sum(widths) + last, _LEAST_WIDTH, indent + text_width(score))
+    spare = (inner - sum(widths) - last) // max(len(widths), 1)
+    xs = [_PAD + sum(widths[:number]) + spare * number for number in range(len(widths) + 1)]
+
+    heading = wrapped(f"IF {condition_words(rule.when)} THEN {rule.label}", inner - indent, 6)
+    marks = list(badge_marks(_PAD, _PAD + 6, (badge, False)))
+    for number, line in enumerate([*heading, score]):
+        paint = "ink" if number < len(heading) else "muted"
+        marks.append(Text(_PAD + indent, _PAD + 10 + number * ROW, line, paint))
+    top = _PAD + (len(heading) + 1 + max(map(len, titles), default=1)) * ROW + 12
+    floor = top + max([_OUTCOME_HEIGHT + 2 * ROW, *(height for _, height in stacks)])
+
+    # The matched cases fill the last axis, however few they are.
+    talls = [_OUTCOME_HEIGHT * count / max(covered, 1) for count in (correct, errors)]
+    ends = [floor - 6, floor - _OUTCOME_HEIGHT - 2 * ROW + 6 + talls[ERROR]]
+    paints = (colour, "error")
+    for number, (steps, _) in enumerate(stacks):
+        is_last = number == len(stacks) - 1
+        starts = _floors(steps, floor, case_height)
+        stops = {0: ends.copy()} if is_last else _floors(stacks[number + 1][0], floor, case_height)
+        for step in steps:
+            onward = [step.counts] if is_last else flow.passes[number][step.role]
+            for role, outcome in ((r, o) for r in stops for o in (CORRECT, ERROR) if onward[r][o]):
+                tall = onward[role][outcome] * case_height
+                wide = _OUTCOME_HEIGHT * onward[role][outcome] / covered if is_last else tall
+                y0, y1 = _take(starts[step.role], outcome, tall), _take(stops[role], outcome, wide)
+                run = (xs[number] + BAR, y0, xs[number + 1], y1)
+                marks.append(Band(*run, max(tall, 1.2), max(wide, 1.2), paints[outcome], 0.55))
+    for stage, (steps, _), title, x in zip(flow.stages, stacks, titles, xs, strict=False):
+        for number, line in enumerate(title):
+            marks.append(Text(x, top - 4 - (len(title) - 1 - number) * ROW, line, bold=True))
+        for step in steps:
+            marks += _step_marks(step, x, floor, colour)
+        for number, line in enumerate(_left_words(stage, label)):
+            marks.append(Text(x, floor + 15 + number * ROW, line, "muted"))
+    marks.append(Text(xs[-1], top - 4, "matched", bold=True))
+    for outcome, count in enumerate((correct, errors)):
+        tall, wrong = max(talls[outcome], 1.2), outcome == ERROR and count > 0
+        marks.append(
+            Box(xs[-1], ends[outcome] - tall, BAR, tall, paints[outcome] if count else "faint")
+        )
+        y = ends[outcome] - tall / 2 + 4
+        marks.append(
+            Text(xs[-1] + BAR + 6, y, results[outcome], "error" if wrong else "ink", bold=wrong)
+        )
+    return Panel(inner + 2 * _PAD, floor + 2 * ROW + _PAD, tuple(marks))

@@ -1,0 +1,69 @@
+// The files that the page hands back: the rule set as JSON, and the view as SVG.
+import { byId, element, shape } from "./dom.js";
+import { shortened } from "./lettering.js";
+import { label, partAt } from "./marks.js";
+import { matches } from "./matching.js";
+import { FONT, paintedPart } from "./painting.js";
+import { conditionWords } from "./rule_words.js";
+import { classCounts, classNumber, defaultOf, scoreOf } from "./scores.js";
+import { LAYERS } from "./stage.js";
+import { activeSet, colourOf, draftClass, hasDraft, state } from "./state.js";
+import { rowsWhere, SIZES, sumOf } from "./table.js";
+
+const CAPTION_HEIGHT = 20;
+
+function download(name, type, text) {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+function rulesText(table, set) {
+  let rows = table.everyRow;
+  const rules = set.rules.map(({ id, class: name, when }) => {
+    const countsOn = (some) => {
+      const { covered, correct } = scoreOf(table, when, name, some);
+      return { covered, correct };
+    };
+    const rule = { id, class: name, ...countsOn(table.everyRow), decided: countsOn(rows), when };
+    rows = rowsWhere(rows, matches(when, table), 0);
+    return `    ${JSON.stringify(rule)}`;
+  });
+  const [otherwise, left] = [defaultOf(table, set), classCounts(table, rows)];
+  const counts = { covered: sumOf(left), correct: left[classNumber(table, otherwise)] ?? 0 };
+  const fields = [
+    ["format", '"srg-rules"'],
+    ["version", "1"],
+    ["target", JSON.stringify(table.target.name)],
+    ["rules", `[\n${rules.join(",\n")}\n  ]`],
+    ["default", JSON.stringify(otherwise)],
+    ...(otherwise === null ? [] : [["default_counts", JSON.stringify(counts)]]),
+    ["scheme", table.scheme],
+  ];
+  return `{\n${fields.map(([key, text]) => `  "${key}": ${text}`).join(",\n")}\n}\n`;
+}
+
+function viewText() {
+  const { width } = state.picture;
+  const height = state.picture.height + (hasDraft() ? CAPTION_HEIGHT : 0);
+  const layers = LAYERS.map((id) => {
+    const nodes = [...byId(id).children].map((node) => node.cloneNode(true));
+    return shape("g", { opacity: getComputedStyle(byId(id)).opacity }, nodes);
+  });
+  if (hasDraft()) {
+    const words = `Highlighted: IF ${conditionWords(state.draft.when)} THEN ${draftClass()}`;
+    const caption = label(0, 0, shortened(words, width - 2 * SIZES.MARGIN));
+    layers.push(paintedPart(partAt("caption", SIZES.MARGIN, height - SIZES.MARGIN, [caption])));
+  }
+  const paper = shape("rect", { width, height, fill: colourOf("paper") });
+  const size = { width, height, viewBox: `0 0 ${width} ${height}` };
+  const root = shape("svg", { ...size, "font-family": FONT, style: "white-space: pre" }, paper, layers);
+  return `${new XMLSerializer().serializeToString(root)}\n`;
+}
+
+export function listenToDownloads() {
+  byId("download").addEventListener("click", () => {
+    download("rules.json", "application/json", rulesText(state.table, activeSet()));
+  });
+  byId("save").addEventListener("click", () => download("plot.svg", "image/svg+xml", viewText()));
+}

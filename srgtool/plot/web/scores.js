@@ -1,0 +1,53 @@
+// The counts of rules and rule sets, over the cases that have a class, as in `srg eval`.
+import { matches } from "./matching.js";
+import { mostOf, rowsWhere, sumOf } from "./table.js";
+
+// The cases of each class among `rows`.
+export function classCounts(table, rows) {
+  const { codes, gap } = table.target;
+  const counts = new Array(gap + 1).fill(0);
+  for (let at = 0; at < rows.length; at++) counts[codes[rows[at]]]++;
+  return counts.slice(0, gap);
+}
+
+export const classNumber = (table, name) => table.target.values.slice(0, -1).indexOf(name);
+
+export function commonestClass(table, rows) {
+  const counts = classCounts(table, rows);
+  return table.target.values[counts.indexOf(mostOf(counts))];
+}
+
+export function scoreOf(table, when, name, rows = table.everyRow) {
+  const all = classCounts(table, rows);
+  const matched = classCounts(table, rowsWhere(rows, matches(when, table)));
+  const number = classNumber(table, name);
+  return {
+    covered: sumOf(matched),
+    correct: matched[number] ?? 0,
+    inClass: all[number] ?? 0,
+    cases: sumOf(all),
+  };
+}
+
+export function uncoveredBy(table, rules) {
+  return rules.reduce((rows, rule) => rowsWhere(rows, matches(rule.when, table), 0), table.everyRow);
+}
+
+// `otherwise` is a class, null for unclassified, or undefined for the commonest that is left.
+export function defaultOf(table, set) {
+  if (set.otherwise !== undefined) return set.otherwise;
+  const left = uncoveredBy(table, set.rules);
+  return commonestClass(table, left.length ? left : table.everyRow);
+}
+
+// The first rule that matches decides.
+export function setScore(table, set) {
+  let [rows, right] = [table.everyRow, 0];
+  for (const rule of set.rules) {
+    right += scoreOf(table, rule.when, rule.class, rows).correct;
+    rows = rowsWhere(rows, matches(rule.when, table), 0);
+  }
+  const left = classCounts(table, rows);
+  right += left[classNumber(table, defaultOf(table, set))] ?? 0;
+  return { right, left: sumOf(left), cases: sumOf(classCounts(table, table.everyRow)) };
+}
