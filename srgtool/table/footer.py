@@ -46,12 +46,10 @@ def _footer_kind(table: Table, row: int, whole: bool) -> str | None:
     if not _is_new(column, row):
         return None
     found = re.fullmatch(_TOTAL, label)
-    if figures and found:
-        # More words may make it a name, such as Total Recall, so then the sums must agree.
-        if (len(words) == 1 and not found["more"]) or any(
-            _is_sum(table, figure, row, whole) for figure in figures
-        ):
-            return f"a totals row ({quoted(label)})"
+    # More words may make it a name, such as Total Recall, so then the sums must agree.
+    is_plain = found and len(words) == 1 and not found["more"]
+    if figures and found and (is_plain or any(_is_sum(table, c, row, whole) for c in figures)):
+        return f"a totals row ({quoted(label)})"
     is_lone = not figures and len(words) == 1 and column is table.columns[0]
     if is_lone and gaps and (found or (gaps > 1 and " " in label)):
         return f"a note ({quoted(label, 40)})"

@@ -37,7 +37,7 @@ class Likeness:
         """Whether it is plainly names. A row may be neither this nor plainly a case."""
         if self.figures or self.recurring:
             return False
-        return self.words_over_figures > 0 or self.strangers >= max(2, 0.75 * self.columns)
+        return self.words_over_figures > 0 or self.strangers >= max(3, 0.75 * self.columns)
 
 
 def is_figure(text: str) -> bool:
@@ -64,6 +64,9 @@ def likeness(row: Row, below: Sequence[Row]) -> Likeness:
             found.words_over_figures += 1
         elif values and len(cells) >= max(_FEWEST_FOR_CATEGORIES, 3 * len(values)):
             found.strangers += 1
+    repeats = sum(other.texts == row.texts for other in below)
+    if not found.words_over_figures and repeats > max(1, len(below) // 50):
+        found.recurring, found.strangers = found.columns - len(figures), 0
     if found.recurring or not _are_labels(figures, found.strangers > 0):
         found.figures = len(figures)
     return found

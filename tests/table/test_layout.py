@@ -62,6 +62,12 @@ def test_names_of_groups_can_be_joined_or_skipped(read, refusal):
     assert read(text, header_rows=2)[0] == ["house town", "house size", "sale price", "sale sold"]
 
 
+def test_a_row_that_comes_again_and_again_is_a_case(read, refusal):
+    body = "a,p,u\nb,q,v\nc,q,v\n" * 10
+    assert len(read("x,y,z\n" + body)) == 31
+    assert "no header" in refusal(body)
+
+
 def test_a_stray_word_in_the_first_case_is_not_a_header(read):
     assert read(HEADER + "Rome,big,1.5,no\n" + BODY)[1] == ["Rome", "big", "1.5", "no"]
 
