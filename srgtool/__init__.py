@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from srgtool.api.applying import evaluate, predict, show
     from srgtool.api.coding import decode, draft_scheme, encode
-    from srgtool.api.drawing import describe, draw
+    from srgtool.api.drawing import draw
     from srgtool.api.inputs import read_table, save
     from srgtool.api.learning import chains, cross_validate, fit, frontier, mine, select
     from srgtool.errors import InputError, SrgError, UsageError
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from srgtool.evaluation.frontier import Frontier
     from srgtool.evaluation.scoring import Evaluation
     from srgtool.plot.frontier import draw_frontier
+    from srgtool.plot.plotting import Plot
     from srgtool.rules.reading import parse_rules, read_rules
     from srgtool.rules.ruleset import Rule, RuleSet
     from srgtool.scheme.model import Scheme
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "api.applying": ("evaluate", "predict", "show"),
     "api.coding": ("decode", "draft_scheme", "encode"),
-    "api.drawing": ("describe", "draw"),
+    "api.drawing": ("draw",),
     "api.inputs": ("read_table", "save"),
     "api.learning": ("chains", "cross_validate", "fit", "frontier", "mine", "select"),
     "errors": ("InputError", "SrgError", "UsageError"),
@@ -36,6 +37,7 @@ _MODULES = {
     "evaluation.frontier": ("Frontier",),
     "evaluation.scoring": ("Evaluation",),
     "plot.frontier": ("draw_frontier",),
+    "plot.plotting": ("Plot",),
     "rules.reading": ("parse_rules", "read_rules"),
     "rules.ruleset": ("Rule", "RuleSet"),
     "scheme.model": ("Scheme",),
@@ -44,20 +46,25 @@ _MODULES = {
 
 # SRGClassifier is left out, so that `import *` and help() work without scikit-learn.
 __all__ = [
-    "CrossValidation", "Evaluation", "Frontier", "InputError", "Pool", "Rule", "RuleSet", "Scheme",
-    "SrgError", "UsageError", "chains", "cross_validate", "decode", "describe", "draft_scheme",
+    "CrossValidation", "Evaluation", "Frontier", "InputError", "Plot", "Pool", "Rule", "RuleSet",
+    "Scheme", "SrgError", "UsageError", "chains", "cross_validate", "decode", "draft_scheme",
     "draw", "draw_frontier", "encode", "evaluate", "fit", "frontier", "mine", "parse_rules",
     "predict", "read_rules", "read_table", "save", "select", "show",
 ]  # fmt: skip
 
 
-def __getattr__(name: str) -> object:
+def _public(name: str) -> object:
     from importlib import import_module
 
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+    __getattr__ = _public
 
 
 def __dir__() -> list[str]:

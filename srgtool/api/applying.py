@@ -10,7 +10,7 @@ from srgtool.evaluation import scoring
 from srgtool.evaluation.prediction import ADDED, decide, free_names, with_header
 from srgtool.evaluation.reference import reference_cases
 from srgtool.evaluation.scoring import Evaluation
-from srgtool.evaluation.unseen import UnseenValues
+from srgtool.evaluation.unseen import warn_of_unseen
 from srgtool.export import showing
 from srgtool.rules.binding import bind, resolve_rules
 
@@ -29,9 +29,9 @@ def evaluate(
 ) -> Evaluation:
     """Score a rule set on a table whose classes are known."""
     known, table = as_scheme(scheme), read_table(data)
-    bound, cases = bind(
-        as_rules(rules, known), table, known, target=as_name(target), weight=as_name(weight)
-    )
+    rule_set = as_rules(rules, known)
+    bound, cases = bind(rule_set, table, known, target=as_name(target), weight=as_name(weight))
+    warn_of_unseen(bound, cases, rule_set.scheme, known)
     others = None if reference is None else read_table(reference)
     return scoring.evaluate(bound, cases, reference_cases(bound, others, table, cases, known))
 
@@ -52,9 +52,7 @@ def predict(
     bound, cases = bind(rule_set, table, known, need_target=False)
     others = None if reference is None else read_table(reference)
     decisions = decide(bound, cases, reference_cases(bound, others, table, cases, known))
-    unseen = UnseenValues(rule_set.scheme, known)
-    unseen.add(bound, cases)
-    unseen.report()
+    warn_of_unseen(bound, cases, rule_set.scheme, known)
 
     table = with_header(table, cases)
     frame = data if isinstance(data, DataFrame) else frame_from_table(table)
@@ -65,7 +63,7 @@ def predict(
     )
     names = free_names(ADDED, (column.name for column in table.columns))
     added = {name: values[decisions.patterns] for name, values in zip(names, columns, strict=True)}
-    return frame.assign(**added)  # type: ignore[union-attr]
+    return frame.assign(**added)
 
 
 def show(

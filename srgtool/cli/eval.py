@@ -73,6 +73,7 @@ def command(
     from srgtool.evaluation.reference import reference_cases
     from srgtool.evaluation.requirements import parse_requirement, shortfalls
     from srgtool.evaluation.scoring import evaluate
+    from srgtool.evaluation.unseen import warn_of_unseen
     from srgtool.rules.binding import bind
     from srgtool.rules.reading import read_rules
 
@@ -88,6 +89,7 @@ def command(
     report = evaluate(
         bound, cases, others, None if listing and names_default(bound, rule) else rule
     )
+    warn_of_unseen(bound, cases, rule_set.scheme)
     failures = shortfalls(requirements, report.confusion, cases)
 
     def parts() -> list["RenderableType"]:

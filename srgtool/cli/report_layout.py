@@ -104,10 +104,10 @@ def rule_section(
     table = report_table(title, lines[0], [], (0, len(widths) - 2, len(widths) - 1))
     table.columns[-1].max_width = room
     for line in lines[1:]:
-        *cells, condition = map(Text, line)
-        if not full:
-            condition.truncate(room, overflow="ellipsis")
-        table.add_row(*cells, condition)
+        if not full and cell_len(line[-1]) > room:
+            # Whole words go, since 40.7 cut to 40 is another bound.
+            line[-1] = set_cell_size(line[-1], room - 1).rpartition(" ")[0] + " …"
+        table.add_row(*map(Text, line))
     return Group(table, paragraph(*footer)) if footer else table
 
 

@@ -74,9 +74,11 @@ def plan_for(
     if len(folds) != cases.rows:
         raise UsageError(f"There are {len(folds):,} fold numbers for {cases.rows:,} rows.")
     assert cases.target is not None
-    cases, folds = labelled(cases), folds[~cases.target.missing]
+    folds = folds[~cases.target.missing]
+    cases = labelled(cases)
     if cases.weights is not None:
-        cases, folds = cases.take(cases.weights > 0), folds[cases.weights > 0]
+        folds = folds[cases.weights > 0]
+        cases = cases.take(cases.weights > 0)
     whole = prepare(cases)
     count = len(np.unique(folds))
     if count < 2:

@@ -46,7 +46,7 @@ def recurring_attributes(rule_sets: Sequence[RuleSet]) -> dict[str, int]:
 def _key(condition: Condition, bounds: bool) -> Hashable:
     if isinstance(condition, All | AnyOf):
         parts = frozenset(_key(part, bounds) for part in condition.parts)
-        return next(iter(parts)) if len(parts) == 1 else (type(condition), parts)
+        return next(iter(parts)) if len(parts) == 1 else (type(condition).__name__, parts)
     if isinstance(condition, Not):
         return Not, _key(condition.part, bounds)
     if isinstance(condition, In):

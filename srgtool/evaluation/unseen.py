@@ -58,3 +58,10 @@ class UnseenValues:
         if others := affected[_ATTRIBUTES_SHOWN:]:
             cells = counted(sum(rows for _, rows in others), "cell")
             warn(f"Unseen values also fill {cells} of {counted(len(others), 'other attribute')}.")
+
+
+def warn_of_unseen(rules: RuleSet, cases: Cases, *schemes: Scheme | None) -> None:
+    """The count for a table that is read whole."""
+    unseen = UnseenValues(*schemes)
+    unseen.add(rules, cases)
+    unseen.report()

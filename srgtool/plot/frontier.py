@@ -49,8 +49,9 @@ def frontier_figure(frontier: Frontier) -> "Figure":
                 axes.plot(point.clauses, score, "s", color=_LINE, markersize=8, label=label)
             if point.suggested:
                 label = f"smallest near the best ({point.setting}): {figures}"
-                ring = {"markersize": 15, "markeredgewidth": 1.8, "fillstyle": "none"}
-                axes.plot(point.clauses, score, "o", color=_MARK, label=label, **ring)
+                axes.plot(
+                    point.clauses, score, "o", mec=_MARK, mfc="none", ms=15, mew=2, label=label
+                )
         # Sizes double from point to point, and a set may have no clause at all.
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         left, right = (min(sizes) * 0.8 if min(sizes) >= 1 else -0.2), max(2, max(sizes)) * 1.25

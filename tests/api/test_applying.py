@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,15 @@ def test_evaluate(frame):
 def test_a_frame_is_not_its_own_reference(frame):
     rules = srgtool.parse_rules("TARGET c\nIF n >= ref.n THEN 1")
     assert srgtool.predict(rules, frame, reference=frame)["rules"].tolist() == ["R1", "", "", "R1"]
+
+
+def test_draw_gives_the_picture_of_the_command(srg, frame):
+    frame.to_csv("t.csv", index=False)
+    srgtool.save(RULES, "Rules")
+    expected = srg("plot", "t.csv", "--rules", "Rules", "--palette", "muted", "--format", "svg").out
+    srgtool.draw("t.csv", RULES, palette="muted").save("p.svg")
+    assert Path("p.svg").read_text() == expected
+    assert srgtool.draw(frame).describe().startswith("4 cases on 2 attributes.")
 
 
 def test_every_public_name_exists_and_hides_no_subpackage(root):

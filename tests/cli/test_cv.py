@@ -72,10 +72,10 @@ def test_the_report_follows_the_seed_and_not_the_jobs(report):
 
 
 def test_a_rule_that_always_holds_recurs_in_every_fold(srg):
-    save("t.csv", ["a,p", "b,q", "c,q"] * 10, "x,c")
+    save("t.csv", ["a,p", "b,q", "c,q"] * 10, "kind,label")
     out = srg("cv", "t.csv").out
     assert out.startswith("Held-out accuracy 100.0% on 30 rows")
-    assert out.splitlines()[-1].split() == ["5/5", "5/5", "p", "x", "=", "a"]
+    assert out.splitlines()[-1].split() == ["5/5", "5/5", "p", "kind", "=", "a"]
     assert max(map(len, out.splitlines())) <= 80
     folds = list(csv.DictReader(io.StringIO(srg("cv", "t.csv", "--format", "csv").out)))
     assert [(fold["fold"], fold["rows"]) for fold in folds] == [(n, "6") for n in "12345"]
@@ -86,7 +86,7 @@ def test_a_rule_that_always_holds_recurs_in_every_fold(srg):
 )
 @pytest.mark.parametrize("common", [["a,p", "b,q"], ["a,p", "b,p"]])
 def test_a_class_with_one_row_and_rows_with_none(srg, options, common):
-    save("t.csv", [*common * 10, "c,rare", "a,"], "x,c")
+    save("t.csv", [*common * 10, "c,rare", "a,"], "kind,label")
     outcome = srg("cv", "t.csv", "--format", "json", *options)
     found = json.loads(outcome.out)
     assert (found["rows"], found["unlabelled"], found["classes"]["rare"]["recall"]) == (21, 1, 0)
@@ -101,7 +101,7 @@ def test_weights_count_in_the_held_out_score(srg):
 
 
 def test_a_class_that_only_its_own_fold_has_can_be_the_default(srg):
-    save("t.csv", [*["a,p", "b,q"] * 10, "c,rare"], "x,c")
+    save("t.csv", [*["a,p", "b,q"] * 10, "c,rare"], "kind,label")
     options = ["--else", "rare", "--algorithm", "srg1", "--format", "json"]
     assert json.loads(srg("cv", "t.csv", *options).out)["accuracy"] == 1
 

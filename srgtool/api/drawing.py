@@ -1,0 +1,26 @@
+"""`plot` as a function."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_name, as_rules, as_scheme, read_table
+from srgtool.plot.options import PlotOptions
+from srgtool.plot.plotting import Plot, plot
+
+
+def draw(
+    data: Data,
+    rules: RulesLike | Mapping[str, RulesLike] | None = None,
+    *,
+    scheme: SchemeLike = None,
+    target: Hashable | None = None,
+    **options: Any,
+) -> Plot:
+    """A plot to `.save(path)`, to `.describe()` or to take as a matplotlib `.figure()`.
+
+    `rules` is a rule set, or a dict of two by name. The options are the flags of `srg plot`.
+    """
+    settings, known = PlotOptions(**options), as_scheme(scheme)
+    named = rules if isinstance(rules, Mapping) else {} if rules is None else {"Rules": rules}
+    sets = {name: as_rules(each, known) for name, each in named.items()}
+    return plot(read_table(data), sets, scheme=known, target=as_name(target), options=settings)
