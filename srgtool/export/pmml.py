@@ -48,12 +48,7 @@ def to_pmml(rule_set: RuleSet) -> str:
             tested[field.name] = _free_name(f"{field.name} ({suffix})", taken)
             derived.append(_typed("DerivedField", tested[field.name], kind, expression))
     known = rule_set.scheme.find(target) if rule_set.scheme else None
-    labels = (
-        *(known.levels if known else ()),
-        *(r.label for r in rule_set.rules),
-        rule_set.default,
-    )
-    classes = [label for label in dict.fromkeys(labels) if label is not None]
+    classes = dict.fromkeys((*(known.levels if known else ()), *rule_set.labels))
     fields = [
         *map(_data_field, program.fields),
         _typed("DataField", target, "string", *(_element("Value", value=c) for c in classes)),
@@ -133,15 +128,16 @@ def _derivations(field: Field, tested: Mapping[str, str]) -> Iterator[tuple[str,
     if not _is_numeric(field):
         text = _apply("trimBlanks", last())
         yield "text", "string", _apply("lowercase", text) if field.lowered else text
+    # The patterns have no square brackets, at which pypmml cuts a Constant short.
     if field.kind == "date":
         # 2024-12-31 becomes 20241231000000, whether or not the cell gives a time.
-        digits = _apply("concat", _apply("replace", last(), "[^0-9]", "0"), "0" * 19)
+        digits = _apply("concat", _apply("replace", last(), r"\D", "0"), "0" * 19)
         spans = ((1, 4), (6, 2), (9, 2), (12, 2), (15, 2), (18, 2))
         joined = _apply("concat", *(_apply("substring", digits, *span) for span in spans))
-        is_date = _apply("matches", last(), "^[0-9]{4}-[0-9]{2}-[0-9]{2}.*$")
+        is_date = _apply("matches", last(), r"^\d{4}-\d\d-\d\d.*$")
         yield "digits", "double", _apply("if", is_date, joined)
     if field.points:
-        is_number = _apply("matches", last(), r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)$")
+        is_number = _apply("matches", last(), r"^(\+|-)?(\d+\.?\d*|\.\d+)$")
         rows = (
             _element("row", _element("name", text=text), _element("point", text=number_text(point)))
             for text, point in field.points.items()

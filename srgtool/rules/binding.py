@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from srgtool.errors import InputError, counted, quoted, suggestion
-from srgtool.notes import warn
-from srgtool.rules.conditions import Clause, OfReference, clauses_of
-from srgtool.rules.implied_types import implied_attribute
+from srgtool.errors import InputError, counted, listed, quoted, suggestion
+from srgtool.notes import note, warn
+from srgtool.rules.conditions import Clause, In, OfReference, clauses_of
+from srgtool.rules.implied_types import clauses_by_attribute, implied_attribute
 from srgtool.rules.merging import merged_scheme
 from srgtool.rules.resolving import (
     Vocabulary,
@@ -22,11 +22,10 @@ from srgtool.rules.resolving import (
 from srgtool.rules.ruleset import RuleSet, with_ids
 from srgtool.rules.spelling import NUMBERED
 from srgtool.scheme.applying import apply_scheme, choose_target
-from srgtool.scheme.cases import Cases
+from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.columns import named_columns
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.scheme.remarks import say_once
 from srgtool.table.model import Column, Table
 from srgtool.table.names import fold
 from srgtool.table.numbers import parse_numbers
@@ -60,6 +59,9 @@ def bind(
     numbers = _numbers(rule_set, table, known, columns)
     rule_set = resolve_with(rule_set, Vocabulary(known, numbers))
     uses = _uses(rule_set, table, columns, numbers)
+    only = None if all_columns else list(uses)
+    if classes := columns(rule_set.target or ""):
+        uses[classes.name].append(In(classes.name, rule_set.labels))
     typed = (_typed_by_use(columns(name), clauses, table, known) for name, clauses in uses.items())
     additions = {attribute.name: attribute for attribute in typed if attribute}
     cases = apply_scheme(
@@ -68,9 +70,11 @@ def bind(
         target=rule_set.target,
         weight=weight,
         need_target=need_target,
-        only=None if all_columns else list(uses),
+        only=only,
     )
-    return _in_table_terms(rule_set, table, cases, known, numbers), cases
+    rule_set = _in_table_terms(rule_set, cases, numbers)
+    _name_absent_values(rule_set, table, cases, known)
+    return replace(rule_set, scheme=known if known.attributes or known.missing else None), cases
 
 
 def bind_reference(
@@ -84,7 +88,7 @@ def bind_reference(
         return cases
     # The types that were inferred from the cases hold for the reference too.
     types = tuple(
-        replace(column.attribute, values=())
+        replace(column.attribute, partial=True)
         if column.attribute.type is Measurement.NOMINAL
         else column.attribute
         for name, column in cases.columns.items()
@@ -203,24 +207,37 @@ def _typed_by_use(
     return implied
 
 
-def _in_table_terms(
-    rule_set: RuleSet, table: Table, cases: Cases, known: Scheme, numbers: dict[int, str]
-) -> RuleSet:
+def _in_table_terms(rule_set: RuleSet, cases: Cases, numbers: dict[int, str]) -> RuleSet:
     """Resolves the names that only the table could settle."""
-
-    def absent(place: str, attribute: Attribute, value: str) -> None:
-        text = (
-            f"{place}: {quoted(attribute.name)} is never {quoted(value)} in "
-            f"{counted(table.rows, 'row')} of {table.source}."
-        )
-        near = suggestion(value, attribute.levels)
-        text = f"{text} {near}" if near.startswith("Did") else text
-        say_once(table, attribute.name, f"no {value}", text, warn)
-
-    seen = Scheme(tuple(column.attribute for column in cases.columns.values()), cases.scheme.target)
-    ignored = (a for a in cases.scheme.attributes if a.name not in cases.columns)
-    seen = replace(seen, attributes=(*seen.attributes, *ignored))
     target = rule_set.target if cases.target is None else cases.target.attribute.name
-    vocabulary = Vocabulary(seen, numbers, codes=False, unknown=absent)
-    resolved = resolve_with(replace(rule_set, target=target), vocabulary)
-    return replace(resolved, scheme=known if known.attributes else None)
+    vocabulary = Vocabulary(cases.scheme, numbers, codes=False, strict=False)
+    return resolve_with(replace(rule_set, target=target), vocabulary)
+
+
+def _name_absent_values(rule_set: RuleSet, table: Table, cases: Cases, known: Scheme) -> None:
+    """Where no scheme lists an attribute's values, only the table can reveal a slip."""
+    uses = clauses_by_attribute(rule_set)
+    if rule_set.target is not None:
+        uses[rule_set.target].append(In(rule_set.target, rule_set.labels))
+    for name, clauses in uses.items():
+        column, given = cases.columns.get(name), known.find(name)
+        vouched = given and given.levels and not given.partial
+        if vouched or not isinstance(column, Categories) or (name, "checked") in table.settled:
+            continue
+        table.settled[name, "checked"] = "against the rules"
+        counts = np.bincount(column.codes + 1, minlength=len(column.levels) + 1)[1:]
+        present = [column.levels[position] for position in np.flatnonzero(counts)]
+        named = dict.fromkeys(v for c in clauses if isinstance(c, In) for v in c.values)
+        fine = {*present, *column.attribute.similar, *(given.levels if given else ())}
+        if present and (absent := [value for value in named if value not in fine]):
+            text = (
+                f"The rules give {quoted(name)} the {'value' if len(absent) == 1 else 'values'} "
+                f"{listed(absent)}, not found in {counted(table.rows, 'row')} of {table.source}."
+            )
+            near = suggestion(absent[0], [level for level in present if level not in named])
+            if near.startswith("Did"):
+                warn(f"{text} {near}")
+            elif len(absent) == len(named):
+                warn(f"{text} It has {listed(present, 5)}.")
+            else:
+                note(text)

@@ -88,7 +88,7 @@ def _side(condition: Condition, attribute: Attribute) -> Side | None:
         side = _numeric_side(condition, attribute)
         gap = _probe(condition, Numbers(attribute, np.array([np.nan])), 1)[0]
     if side and gap:
-        extent = "missing" if side.extent == _EMPTY else f"{side.extent} or missing"
+        extent = "missing" if side.extent == _EMPTY else f"{side.extent}, or missing"
         return Side(attribute, extent, side.remark)
     return side
 
@@ -96,13 +96,13 @@ def _side(condition: Condition, attribute: Attribute) -> Side | None:
 def _levels_text(attribute: Attribute, held: Mask, unseen: bool) -> str:
     names = np.array([word(level) for level in attribute.levels], dtype=object)
     inside = np.flatnonzero(held)
-    if unseen:
-        return _ANY if held.all() else f"{_ANY} but {{{', '.join(names[~held])}}}"
-    if not len(inside):
-        return _EMPTY
+    if unseen and held.all():
+        return _ANY
     if attribute.measured is Measurement.ORDINAL and 1 < len(inside) == np.ptp(inside) + 1:
         return f"{names[inside[0]]} to {names[inside[-1]]}"
-    return f"{{{', '.join(names[held])}}}"
+    if unseen:
+        return f"{_ANY} but {{{', '.join(names[~held])}}}"
+    return f"{{{', '.join(names[held])}}}" if len(inside) else _EMPTY
 
 
 def _numeric_side(condition: Condition, attribute: Attribute) -> Side | None:
@@ -145,12 +145,12 @@ def _measures(low: float | str | None, high: float | str | None, attribute: Attr
     """The paper gives a numeric side by its centre and length."""
     if low is None or high is None or isinstance(low, str) or isinstance(high, str):
         return ""
-    start, end = Decimal(number_text(low)), Decimal(number_text(high))
     if attribute.period:
         return f"round a circle of {number_text(attribute.period)}"
-    return (
-        f"centre {number_text(float((start + end) / 2))}, length {number_text(float(end - start))}"
-    )
+    # In decimals, so that 0.1 to 0.3 has the length 0.2.
+    start, end = Decimal(number_text(low)), Decimal(number_text(high))
+    centre, length = float((start + end) / 2), float(end - start)
+    return f"centre {number_text(centre)}, length {number_text(length)}"
 
 
 def boxes_text(rule_set: RuleSet) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, UsageError
 from srgtool.rules.conditions import is_two_case
 from srgtool.rules.matching import matches, positions_of
-from srgtool.rules.ruleset import Counts, RuleSet
+from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.scheme.cases import MISSING, Cases, Mask
 
 
@@ -62,7 +62,7 @@ def with_counts(
 
     labelled = target.codes != MISSING
     left = labelled.copy()
-    rules = []
+    rules: list[Rule] = []
     for rule, mask in zip(rule_set.rules, rule_masks(rule_set, cases), strict=True):
         own, decided = tally(mask & labelled, rule.label), tally(mask & left, rule.label)
         rules.append(replace(rule, id=f"R{len(rules) + 1}", counts=own, decided=decided))

@@ -8,10 +8,11 @@ from typing import Any
 from srgtool.rules.conditions import Bound, Clause, In
 from srgtool.rules.implied_types import clauses_by_attribute
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.spelling import word
+from srgtool.rules.spelling import KEYWORDS, word
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
 from srgtool.scheme.numerals import number_text
+from srgtool.scheme.spellings import near_misses
 from srgtool.table.names import fold
 
 # The keys of a scheme's entry that do not change which level or number a cell is read as.
@@ -27,13 +28,12 @@ def declarations(rule_set: RuleSet, paper_names: Mapping[str, str]) -> list[str]
 
     uses = clauses_by_attribute(rule_set)
     if rule_set.target is not None:
-        labels = [rule.label for rule in rule_set.rules] + [rule_set.default or ""]
-        uses[rule_set.target].append(In(rule_set.target, tuple(labels)))
+        uses[rule_set.target].append(In(rule_set.target, rule_set.labels))
     used = tuple(replace(a, method=None, fitted=None) for a in scheme.attributes if a.name in uses)
     document = scheme_to_document(Scheme(used), for_json=False)
     lines = []
     if scheme.missing is not None and {"", *scheme.missing} != set(DEFAULT_MISSING):
-        lines.append(f"GAPS {_entry_text(list(scheme.missing))}")
+        lines.append(f"MISSING {_entry_text(list(scheme.missing))}")
     for attribute in used:
         name, entry = attribute.name, document["attributes"][attribute.name]
         if name in paper_names:
@@ -54,16 +54,24 @@ def _evident(attribute: Attribute, clauses: list[Clause]) -> bool:
         return False
     if "?" in attribute.level_positions:
         return False
+    # Values that look alike, such as AA and Aa or 1 and 1.0, stay apart only if both are known.
     spellings = Counter(map(fold, attribute.levels))
-    return all(spellings[fold(value)] <= 1 for clause in lists for value in clause.values)
+    return not any(
+        spellings[fold(value)] > 1
+        or any(twin in attribute.level_positions for twin in near_misses(value, is_class=True))
+        for clause in lists
+        for value in clause.values
+    )
 
 
 def _entry_text(entry: Any) -> str:
     if isinstance(entry, Mapping):
-        pairs = (f"{word(str(key))}: {_entry_text(item)}" for key, item in entry.items())
+        pairs = (f"{_entry_text(key)}: {_entry_text(item)}" for key, item in entry.items())
         return f"{{{', '.join(pairs)}}}"
     if isinstance(entry, list | tuple):
         return f"[{', '.join(map(_entry_text, entry))}]"
     if isinstance(entry, bool):
         return str(entry).lower()
-    return word(entry) if isinstance(entry, str) else number_text(entry)
+    if isinstance(entry, str):
+        return entry if entry in KEYWORDS else word(entry)
+    return number_text(entry)

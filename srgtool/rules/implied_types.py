@@ -28,17 +28,23 @@ def implied_attribute(name: str, clauses: Sequence[Clause]) -> Attribute | None:
     if any(isinstance(clause, Arc) for clause in clauses):
         raise InputError(
             f"The rules test {quoted(name)} with an arc, but nothing gives its period.",
-            f"Give a --scheme, or add a line: ATTRIBUTE {word(name)} {{type: cyclical, period: 360}}",
+            f"Give a --scheme, or add a line: ATTRIBUTE {word(name)} "
+            "{type: cyclical, period: 360}",
         )
     bounds = [clause.value for clause in clauses if isinstance(clause, Bound)]
     if not bounds:
-        listed = any(isinstance(clause, In) for clause in clauses)
-        return Attribute(name, Measurement.NOMINAL) if listed else None
+        values = _listed_values(clauses)
+        return Attribute(name, Measurement.NOMINAL, values, partial=True) if values else None
     if all(isinstance(bound, str) and DATE.fullmatch(bound) for bound in bounds):
         return Attribute(name, Measurement.INTERVAL, is_date=True)
     if any(isinstance(bound, str) for bound in bounds):
         return None
     return Attribute(name, Measurement.RATIO)
+
+
+def _listed_values(clauses: Sequence[Clause]) -> tuple[Value, ...]:
+    named = dict.fromkeys(value for c in clauses if isinstance(c, In) for value in c.values)
+    return tuple(Value(value, value, value) for value in named)
 
 
 def with_types(rule_set: RuleSet) -> RuleSet:
@@ -58,11 +64,10 @@ def with_types(rule_set: RuleSet) -> RuleSet:
             )
         attribute = attribute or Attribute(name, Measurement.NOMINAL)
         if attribute.measured in CATEGORICAL and not attribute.levels:
-            named = dict.fromkeys(v for c in clauses if isinstance(c, In) for v in c.values)
-            attribute = replace(attribute, values=tuple(Value(v, v, v) for v in named))
+            attribute = replace(attribute, values=_listed_values(clauses))
         attributes.append(attribute)
     classes = None if rule_set.target is None else scheme.find(rule_set.target)
     if classes and classes.name not in rule_set.attributes:
         attributes.append(classes)
     used = Scheme(tuple(attributes), rule_set.target, scheme.missing)
-    return resolve_with(replace(rule_set, scheme=used), Vocabulary(used, unknown=lambda *_: None))
+    return resolve_with(replace(rule_set, scheme=used), Vocabulary(used, strict=False))

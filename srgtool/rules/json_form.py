@@ -109,23 +109,25 @@ def rules_to_json(rule_set: RuleSet) -> str:
 
 
 def _laid_out(value: Any, indent: str) -> str:
+    if not _spans_lines(value):
+        return _line(value)
     inner = indent + "  "
-    if isinstance(value, Mapping) and any(_spans_lines(item) for item in value.values()):
-        lines = [f"{_line(str(key))}: {_laid_out(item, inner)}" for key, item in value.items()]
-        if len(lines) == 1:
-            [(key, item)] = value.items()
-            return f"{{{_line(str(key))}: {_laid_out(item, indent)}}}"
-        return f"{{\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and _spans_lines(value):
+    if isinstance(value, list):
         lines = [_laid_out(item, inner) for item in value]
         return f"[\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}]"
-    return _line(value)
+    if value.keys() <= {"all", "any", "not"} and len(value) == 1:
+        [(key, item)] = value.items()
+        return f"{{{_line(key)}: {_laid_out(item, indent)}}}"
+    lines = [f"{_line(str(key))}: {_laid_out(item, inner)}" for key, item in value.items()]
+    return f"{{\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}}}"
 
 
 def _spans_lines(value: Any) -> bool:
     if isinstance(value, list):
         return any(isinstance(item, Mapping) for item in value)
-    return isinstance(value, Mapping) and "type" not in value and bool(value)
+    if not isinstance(value, Mapping) or isinstance(value.get("type"), str):
+        return False
+    return any(isinstance(item, Mapping) or _spans_lines(item) for item in value.values())
 
 
 def _line(value: Any) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from srgtool.notes import note
 from srgtool.rules.conditions import (
     All,
     AnyOf,
@@ -16,7 +17,7 @@ from srgtool.rules.conditions import (
 )
 from srgtool.rules.resolving import scheme_numbering
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.spelling import NUMBER
+from srgtool.rules.spelling import NUMBER, NUMBERED
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
@@ -26,6 +27,8 @@ def paper_names(rule_set: RuleSet) -> dict[str, str]:
     """The x1, x2, … of each attribute for which that would read back as the same clauses."""
     scheme = rule_set.scheme
     if scheme is None or scheme.target is None:
+        if not all(map(NUMBERED.fullmatch, rule_set.attributes)):
+            note("The attributes keep their names. A --scheme with a target would number them.")
         return {}
     numbers = scheme_numbering(scheme, rule_set.target)
     names = {name: f"x{n}" for n, name in numbers.items() if scheme.find(f"x{n}") is None}

@@ -135,7 +135,11 @@ def _clause(scanner: Scanner) -> Condition:
 
 def _names(scanner: Scanner, name: str) -> bool:
     """Whether the attribute's own bare name comes next, as in `ref.odor = odor`."""
-    return scanner.next.kind == "word" and scanner.next.text == name
+    words, token = [], scanner.next
+    while token.kind == "word" and not token.key and token.line == scanner.next.line:
+        words.append(token.text)
+        token = scanner.after(token)
+    return bool(words) and " ".join(words) == name
 
 
 def _is_range(scanner: Scanner) -> bool:

@@ -1,7 +1,7 @@
 """From what a person typed to what a scheme calls it, with each clause checked against its type."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -21,16 +21,6 @@ from srgtool.rules.spelling import NUMBER, NUMBERED
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
-
-# Told of a value that an attribute's list lacks. It raises, or lets the value stand.
-Unknown = Callable[[str, Attribute, str], None]
-
-
-def refuse_value(place: str, attribute: Attribute, value: str) -> None:
-    raise InputError(
-        f"{place}: {quoted(attribute.name)} has no value {quoted(value)}.",
-        suggestion(value, (*attribute.levels, *attribute.similar)),
-    )
 
 
 def place_of(rule: Rule) -> str:
@@ -61,7 +51,7 @@ class Vocabulary:
     numbers: Mapping[int, str] = field(default_factory=dict)  # what x1, x2, … stand for
     whole: bool = False  # the scheme has every column, so a name that it lacks is a mistake
     codes: bool = True  # its codes were given, not made up from the table at hand
-    unknown: Unknown = refuse_value
+    strict: bool = True  # its lists of values are whole, so a value that they lack is a mistake
 
 
 def resolve_rules(rule_set: RuleSet, scheme: Scheme) -> RuleSet:
@@ -175,8 +165,11 @@ def _level(
     text: str, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
 ) -> str:
     level = _known_level(text, attribute, by_code, vocabulary)
-    if level is None and attribute.levels and not attribute.partial:
-        vocabulary.unknown(place, attribute, text)
+    if level is None and vocabulary.strict and attribute.levels and not attribute.partial:
+        raise InputError(
+            f"{place}: {quoted(attribute.name)} has no value {quoted(text)}.",
+            suggestion(text, (*attribute.levels, *attribute.similar)),
+        )
     return text if level is None else level
 
 

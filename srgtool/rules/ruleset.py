@@ -47,6 +47,12 @@ class RuleSet:
         return tuple(dict.fromkeys(name for r in self.rules for name in attributes_of(r.when)))
 
     @property
+    def labels(self) -> tuple[str, ...]:
+        """The classes that it can predict."""
+        default = () if self.default is None else (self.default,)
+        return tuple(dict.fromkeys((*(rule.label for rule in self.rules), *default)))
+
+    @property
     def needs_reference(self) -> bool:
         return any(is_two_case(rule.when) for rule in self.rules)
 

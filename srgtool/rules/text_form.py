@@ -21,7 +21,7 @@ from srgtool.rules.conditions import (
 from srgtool.rules.declarations import declarations
 from srgtool.rules.paper_notation import in_codes, paper_names
 from srgtool.rules.ruleset import Counts, RuleSet, with_ids
-from srgtool.rules.spelling import NUMBER, REFERENCE, bound_text, word
+from srgtool.rules.spelling import NUMBER, REFERENCE, bound_text, in_quotes, word
 from srgtool.scheme.model import Scheme
 from srgtool.scheme.numerals import number_text
 
@@ -83,6 +83,11 @@ def _clause_text(clause: Clause, gap: str, prefix: str = "") -> str:
             return f"{name} is {'present' if negated else 'missing'}"
         case Compare(_, comparison):
             return gap.join((name, comparison, REFERENCE + name))
+        # Without quotes, `ref.a = a` would compare the two cases.
+        case OfReference(In(attribute, (value,), negated)) if value == attribute:
+            return gap.join((REFERENCE + name, "!=" if negated else "=", in_quotes(value)))
+        case OfReference(Bound(attribute, op, str(value))) if value == attribute:
+            return gap.join((REFERENCE + name, op, in_quotes(value)))
         case OfReference(inner):
             return _clause_text(inner, gap, REFERENCE)
 

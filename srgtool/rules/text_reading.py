@@ -1,6 +1,6 @@
 """Reads the text form of a rule set."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from srgtool.errors import InputError, quoted
@@ -9,7 +9,7 @@ from srgtool.rules.parsing import read_condition
 from srgtool.rules.resolving import Vocabulary, resolve_with
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.scanning import Scanner
-from srgtool.rules.spelling import NUMBERED
+from srgtool.rules.spelling import NUMBERED, REFERENCE
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
 
@@ -19,9 +19,10 @@ _NO_STOPS: frozenset[str] = frozenset()
 @dataclass
 class _Draft:
     rules: list[Rule] = field(default_factory=list)
-    once: dict[str, Any] = field(default_factory=dict)  # TARGET, ELSE and GAPS
+    once: dict[str, Any] = field(default_factory=dict)  # TARGET, ELSE and MISSING
     attributes: dict[str, Any] = field(default_factory=dict)
     numbers: dict[int, str] = field(default_factory=dict)
+    lines: dict[Any, int] = field(default_factory=dict)  # of the scheme's entries
 
 
 def rules_from_text(text: str, source: str) -> RuleSet:
@@ -39,14 +40,14 @@ def rules_from_text(text: str, source: str) -> RuleSet:
 
 
 def _scheme(draft: _Draft, source: str) -> Scheme | None:
-    if not draft.attributes and "GAPS" not in draft.once:
+    if not draft.attributes and "MISSING" not in draft.once:
         return None
     from srgtool.scheme.document import scheme_from_document
 
     document = {"version": 1, "attributes": draft.attributes}
-    if "GAPS" in draft.once:
-        document["missing"] = draft.once["GAPS"]
-    return replace(scheme_from_document(document, source), target=None)
+    if "MISSING" in draft.once:
+        document["missing"] = draft.once["MISSING"]
+    return scheme_from_document(document, source, draft.lines)
 
 
 def _heading(scanner: Scanner) -> str:
@@ -55,7 +56,7 @@ def _heading(scanner: Scanner) -> str:
     if token.key == "else":
         return "ELSE"
     heading = token.text.upper() if token.kind == "word" else ""
-    if heading not in ("TARGET", "ATTRIBUTE", "GAPS"):
+    if heading not in ("TARGET", "ATTRIBUTE", "MISSING"):
         return ""
     following = token
     while following.kind != "end" and following.line == token.line:
@@ -82,7 +83,8 @@ def _statement(scanner: Scanner, draft: _Draft) -> None:
         raise InputError(f"{place}: this is the second {heading}.", "Keep one.")
     if heading == "ATTRIBUTE":
         _attribute(scanner, draft, place)
-    elif heading == "GAPS":
+    elif heading == "MISSING":
+        draft.lines["missing",] = scanner.next.line
         draft.once[heading] = _entry(scanner, 0)
     elif heading == "ELSE":
         draft.once[heading] = _label(scanner, draft)
@@ -107,6 +109,11 @@ def _rule(scanner: Scanner, draft: _Draft) -> Rule:
 def _label(scanner: Scanner, draft: _Draft) -> str:
     """`poisonous`, `class = poisonous`, or the paper's `x ∈ poisonous`."""
     first = scanner.next
+    if first.kind == "word" and first.text.lower().startswith(REFERENCE):
+        raise InputError(
+            f"{scanner.place(first)}: a rule predicts one class, not {quoted(first.text)}.",
+            "Write one rule for each class. Its reference cases are those of that class.",
+        )
     if first.kind in ("word", "quoted") and scanner.on_same_line:
         second, target = scanner.after(first), draft.once.get("TARGET")
         if second.key == "=" and second.line == first.line:
@@ -146,6 +153,7 @@ def _attribute(scanner: Scanner, draft: _Draft, place: str) -> None:
         raise InputError(f"{place}: this is the second ATTRIBUTE {quoted(name)}.", "Keep one.")
     if scanner.next.key != "{":
         raise scanner.unexpected("its entry of a scheme, such as {type: nominal},")
+    draft.lines["attributes", name] = scanner.next.line
     draft.attributes[name] = _entry(scanner, 0)
 
 

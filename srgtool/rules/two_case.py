@@ -223,10 +223,11 @@ def _by_pairs(condition: Condition, pairs: _Pairs, own: Mask, other: Mask) -> Ma
         if isinstance(part, Not):
             return ~holds(part.part, rows, block)
         test = tests[part]
-        if isinstance(test, tuple) and isinstance(part, Compare):
+        if isinstance(test, tuple):
+            assert isinstance(part, Compare)
             left, right = test[0][rows], test[1][block]
             return COMPARISONS[part.op](left, right) & (left != MISSING) & (right != MISSING)
-        return np.asarray(test)[block if isinstance(part, OfReference) else rows]
+        return test[block if isinstance(part, OfReference) else rows]
 
     found = np.zeros_like(own)
     waiting, untried = np.flatnonzero(own), np.flatnonzero(other)

@@ -1,0 +1,10 @@
+"""The class that a rule set gives each row."""
+
+from srgtool.rules.binding import bind
+from srgtool.rules.deciding import first_match, rule_masks
+
+
+def predictions(rule_set, table, scheme=None):
+    bound, cases = bind(rule_set, table, scheme, need_target=False)
+    classes = [*(rule.label for rule in bound.rules), bound.default]
+    return [classes[position] for position in first_match(rule_masks(bound, cases))]
