@@ -6,8 +6,9 @@ import click
 
 from srgtool.cli.options import data_argument, output_options, target_option
 from srgtool.cli.table_options import TableSource, spreadsheet_safe_option, table_options
-from srgtool.errors import UsageError, quoted
+from srgtool.errors import UsageError, listed, quoted
 from srgtool.files import STANDARD, open_output, write_text
+from srgtool.notes import note
 from srgtool.scheme.methods import Family, Method
 
 
@@ -92,6 +93,11 @@ def command(
     if not decode:
         encoded = encode_batches(source.batches(data), scheme, options)
         tables, scheme = encoded.tables, encoded.scheme
+        if encoded.from_table and save_scheme is None:
+            note(
+                f"The codes of {listed(encoded.from_table, 3)} come from this table alone. "
+                "--save-scheme keeps them, to decode it or to code another alike."
+            )
     elif scheme is None or save_scheme is not None:
         raise UsageError(
             "--decode reads the scheme that coded the table, and saves none.",

@@ -42,6 +42,8 @@ def apply_scheme(
     """
     scheme = scheme or Scheme()
     columns = named_columns(table, scheme)
+    if need_target and only is None:
+        require_rows(table)
     if weight is not None:
         weight = require_name(weight, columns, table, "which --weight names")
     target = choose_target(table, columns, scheme, target, weight, need_target)
@@ -83,6 +85,11 @@ def apply_scheme(
     )
     weights = None if weight is None else _weights(table, columns[weight])
     return Cases(complete, typed, table.rows, table.source, weights)
+
+
+def require_rows(table: Table) -> None:
+    if not table.rows:
+        raise InputError(f"{table.source} has a header but no cases.")
 
 
 def describe_column(
@@ -171,7 +178,7 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
     for guess in guesses:
         attribute, name = guess.attribute, guess.attribute.name
         if attribute.type is Measurement.IGNORE and guess.reason != DECLARED:
-            text = f"Left out {quoted(name)}, which looks like an ID: {guess.reason}."
+            text = f"Ignored {quoted(name)}, which looks like an ID: {guess.reason}."
             say_once(table, name, "ignored", text)
         elif attribute.period is not None:
             text = (

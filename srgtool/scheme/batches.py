@@ -2,15 +2,14 @@
 
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import IO
 
-import numpy as np
-
-from srgtool.table.model import Column, Table
+from srgtool.table.columns import joined_table
+from srgtool.table.model import Table
 
 _SAMPLE_ROWS = 100_000
 _SAMPLE_CELLS = 5_000_000
@@ -36,7 +35,7 @@ class Batches:
                 break
             self._head.append(table)
             rows += table.rows
-        return _joined(self._head)
+        return joined_table(list(self._head))
 
     def each(self) -> Iterator[Table]:
         """Every batch, keeping it for another pass."""
@@ -65,20 +64,3 @@ class Batches:
             self._spool.seek(0)
             for _ in range(self._spooled):
                 yield replace(pickle.load(self._spool), settled=self.first.settled)
-
-
-def _joined(tables: Sequence[Table]) -> Table:
-    if len(tables) == 1:
-        return tables[0]
-    columns = map(_joined_column, zip(*(table.columns for table in tables), strict=True))
-    lines = np.concatenate([table.row_lines() for table in tables])
-    return replace(tables[0], columns=tuple(columns), lines=lines, originals={})
-
-
-def _joined_column(parts: Sequence[Column]) -> Column:
-    positions: dict[str, int] = {}
-    codes = []
-    for part in parts:
-        moved = [positions.setdefault(cell, len(positions)) for cell in part.cells]
-        codes.append(np.array(moved, dtype=np.int32).take(part.codes))
-    return replace(parts[0], cells=list(positions), codes=np.concatenate(codes))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from srgtool.errors import InputError
 from srgtool.notes import warn
+from srgtool.scheme.applying import require_rows
 from srgtool.scheme.batches import Batches
 from srgtool.scheme.columns import named_columns
 from srgtool.scheme.editing import Edits, edit_types, edit_values, with_markers
@@ -38,6 +39,7 @@ def draft_scheme(
     """`scheme`, with its `comments`, is what is known already. The table gives the rest."""
     known = with_markers(scheme or Scheme(), edits.missing)
     with closing(Batches(tables)) as batches:
+        require_rows(batches.sample)
         found = survey(batches, known, target=edits.target, need_target=True, extend=True)
         drafted = found.scheme
         for edit in (edit_types, edit_values) if edits != _NO_EDITS else ():
@@ -50,12 +52,16 @@ def draft_scheme(
         notes[None] = ["A draft. Check each guess: `srg scheme --types` explains the types."]
         if edits.target is None:
             notes[None].append(f"{GUESS}the target is the last column")
+    nominal = {a.name for a in found.scheme.attributes if a.type is Measurement.NOMINAL}
     for attribute in drafted.attributes:
         name, guess = attribute.name, found.guesses.get(attribute.name)
         if guess is not None and guess.attribute.type is attribute.type:
             notes.setdefault(name, []).append(GUESS + guess.reason)
-        was_nominal = found.scheme.find(name).type is Measurement.NOMINAL  # type: ignore[union-attr]
-        if was_nominal and attribute.type is Measurement.ORDINAL and not _ordered(attribute, edits):
+        if (
+            name in nominal
+            and attribute.type is Measurement.ORDINAL
+            and not _ordered(attribute, edits)
+        ):
             notes.setdefault(name, []).append(f"{GUESS}no known order; list them lowest first")
         _warn_if_unreadable(sample, columns[name], attribute, drafted)
     return Draft(drafted, notes)

@@ -1,23 +1,25 @@
 """The columns that each method makes of an attribute."""
 
 import hashlib
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from srgtool.scheme.codes import unseen_code
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.methods import BY_STATISTIC, Method
 from srgtool.scheme.model import Attribute
-from srgtool.scheme.numerals import number_text, plain_number
+from srgtool.scheme.numerals import number_text
 from srgtool.scheme.statistics import Floats
+from srgtool.table import arrow
+from srgtool.table.columns import rewritten
 from srgtool.table.model import Column, column_of
 
 _FLAGS = ("0", "1", "")
-_NOT_WHOLE = re.compile(r"[^0-9]")
+_PLAIN = r"^-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,22 +113,22 @@ def number_columns(
         names = column_names(attribute, attribute.method)
         outputs = map(_output, names, [Measurement.INTERVAL] * 2, waves)
         return [output.column(column.codes) for output in outputs]
-    cells, gaps = list(column.cells), np.isnan(numbers)
+    typed = replace(column, declared=attribute.type)
     if attribute.is_date or attribute.values:
         spell = number_text if dates_as_days else attribute.spell
-        cells = ["" if number != number else spell(number) for number in numbers.tolist()]
-    else:
-        for position in np.flatnonzero(gaps).tolist():
-            cells[position] = ""
-        # Cells that are plain already stay as they are, with their zeros.
-        if _NOT_WHOLE.search("".join(cells)):
-            cells = [
-                cell if not cell or plain_number(cell) == number else number_text(number)
-                for cell, number in zip(cells, numbers.tolist(), strict=True)
-            ]
-        elif not gaps.any():
-            return [replace(column, declared=attribute.type)]
-    return [_output(attribute.name, attribute.type, cells).column(column.codes)]
+        cells = ("" if number != number else spell(number) for number in numbers.tolist())
+        return [rewritten(typed, arrow.text_array(cells))]
+    # Cells that are plain already stay as they are, with their zeros.
+    texts = arrow.text_array(column.cells)
+    plain = arrow.to_mask(arrow.call("ascii_is_decimal", texts))
+    if not plain.all():
+        plain = arrow.matches(texts, _PLAIN)
+    literal = arrow.to_numpy(arrow.cast(arrow.take(texts, plain), pa.float64()), np.float64)
+    plain[plain] = literal == numbers[plain]
+    if plain.all():
+        return [typed]
+    respelt = arrow.text_array(number_texts(numbers[~plain]))
+    return [rewritten(typed, arrow.patched(texts, ~plain, respelt))]
 
 
 def merged_levels(attribute: Attribute) -> list[list[str]]:

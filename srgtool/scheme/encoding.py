@@ -24,7 +24,7 @@ from srgtool.scheme.encoders import (
 )
 from srgtool.scheme.fitting import Fit, fit_methods, slots
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
-from srgtool.scheme.methods import Family, Method
+from srgtool.scheme.methods import BY_STATISTIC, Family, Method
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.quantities import cell_numbers
 from srgtool.scheme.remarks import say_once
@@ -40,6 +40,7 @@ _PLAIN = EncodeOptions()
 class Encoded:
     scheme: Scheme  # complete and fitted: it gives new data the same codes
     tables: Iterator[Table]
+    from_table: tuple[str, ...]  # the attributes whose codes the given scheme did not fix
 
 
 def encode_table(
@@ -67,7 +68,16 @@ def encode_batches(
     parts = batches.finally_each()
     if cells_at_once is not None:
         parts = _cut(parts, max(1, cells_at_once // width))
-    return Encoded(_with_target(fit.scheme, scheme), _coded(parts, fit, options))
+    from_table = tuple(a.name for a in fit.scheme.attributes if _is_new(a, scheme or Scheme()))
+    return Encoded(_with_target(fit.scheme, scheme), _coded(parts, fit, options), from_table)
+
+
+def _is_new(attribute: Attribute, given: Scheme) -> bool:
+    old = given.find(attribute.name) or Attribute(attribute.name, attribute.type)
+    if attribute.method in BY_STATISTIC | {Method.ONE_HOT}:
+        return attribute.fitted != old.fitted
+    recoded = any(value.cell != value.code for value in attribute.values)
+    return attribute.type in CATEGORICAL and recoded and attribute.values != old.values
 
 
 def _with_target(fitted: Scheme, given: Scheme | None) -> Scheme:

@@ -13,6 +13,7 @@ from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.ordering import by_range, by_scale
 from srgtool.scheme.spellings import merge_spellings
+from srgtool.table import arrow
 from srgtool.table.dates import parse_dates
 from srgtool.table.model import Column, Table
 from srgtool.table.numbers import parse_numbers
@@ -33,9 +34,10 @@ _MEASURE_WORDS = frozenset({
 _ARBITRARY_ZERO = frozenset({"year", "temp", "temperature", "celsius", "fahrenheit", "score"})
 _COUNT_WORDS = frozenset({"count", "n", "num", "number"})
 # A leading zero marks a label, and a float cannot hold 16 digits.
-_LABEL = re.compile(r"\n(?:0\d+|\d{16,})\n")
+_LABEL = r"^(?:0\d+|\d{16,})$"
 _FEW_ROWS = 20
 _FEW_VALUES = 10
+_MOST_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -77,28 +79,23 @@ def guess_type(
         return Guess(Attribute(column.name, Measurement.ORDINAL), "ordered in the source")
     counts = cell_counts(column)
     if column.categorical:
-        return _guess_text(column, _filled(column, counts, markers), needed=True)
+        return _guess_text(column, counts, markers, needed=True)
     numbers = parse_numbers(table, column, markers)
     if _mostly_read(numbers, counts) and not _ranges(column, numbers, counts):
         if not is_target:
             return _guess_number(table, column, numbers, counts, markers, needed)
         return Guess(_numbered_categories(column, numbers, counts, markers), "numbers as classes")
-    cells = _filled(column, counts, markers)
-    if not is_target and _has_digits(cells):
+    if not is_target and _has_digits(column):
         dates = parse_dates(table, column, markers)
         if _mostly_read(dates, counts):
             return Guess(Attribute(column.name, Measurement.INTERVAL, is_date=True), "dates", dates)
-    return _guess_text(column, cells, needed or is_target)
+    return _guess_text(column, counts, markers, needed or is_target)
 
 
-def _filled(column: Column, counts: Counts, markers: Collection[str]) -> dict[str, int]:
-    pairs = zip(column.cells, counts.tolist(), strict=True)
-    return {cell: count for cell, count in pairs if count and cell not in markers}
-
-
-def _has_digits(cells: Collection[str]) -> bool:
-    text = "".join(cells)
-    return sum(map(text.count, "0123456789")) >= 2 * len(cells) > 0
+def _has_digits(column: Column) -> bool:
+    """Whether the column is worth trying as dates, which is slow."""
+    dated = arrow.matches(arrow.text_array(column.cells[:200]), r"\d.*\d")
+    return bool(dated.any())
 
 
 def _declared(
@@ -166,7 +163,11 @@ def _guess_number(
     whole = bool((values == np.floor(values)).all())
     if whole and not needed and (reason := _running(table, column, numbers, values, rows)):
         return Guess(Attribute(column.name, Measurement.IGNORE), reason)
-    if whole and not column.native and _LABEL.search("\n".join(("", *column.cells, ""))):
+    if (
+        whole
+        and not column.native
+        and arrow.matches(arrow.text_array(column.cells), _LABEL)[read].any()
+    ):
         if not needed and _identifies(column.name, len(values), rows):
             return Guess(Attribute(column.name, Measurement.IGNORE), "a different code in each row")
         labels = _numbered_categories(column, numbers, counts, markers)
@@ -226,22 +227,23 @@ def _running(
     return None
 
 
-def _guess_text(column: Column, cells: dict[str, int], needed: bool) -> Guess:
+def _guess_text(column: Column, counts: Counts, markers: Collection[str], needed: bool) -> Guess:
     nominal = Attribute(column.name, Measurement.NOMINAL)
-    if not cells:
+    filled = (counts > 0) & ~arrow.among(arrow.text_array(column.cells), markers)
+    distinct, rows = int(filled.sum()), int(counts[filled].sum())
+    if not distinct:
         return Guess(nominal, "no values")
-    if len(cells) <= 1000:
+    if distinct <= _MOST_STEPS:
+        cells = {column.cells[p]: int(counts[p]) for p in np.flatnonzero(filled).tolist()}
         respelt, _ = merge_spellings(cells, None)
         levels = [cell for cell in cells if cell not in respelt]
         # Two values split the same way in either order, and `=` reads better than `<=`.
         if len(levels) > 2 and (by_scale(levels, column.name) or by_range(levels)):
             kind = "ordered words" if by_scale(levels, column.name) else "ranges"
             return Guess(Attribute(column.name, Measurement.ORDINAL), f"{kind}, lowest first")
-    if len(cells) > 3 and cycle_of(cells):
-        return Guess(nominal, "points of a cycle; cyclical lets a rule test an arc of them")
-    filled = [count for cell, count in cells.items() if cell.lower() not in GAP_MARKERS]
-    rows = len(column.codes)
+        if len(levels) > 3 and cycle_of(levels):
+            return Guess(nominal, "points of a cycle; cyclical lets a rule test an arc of them")
     # A few different remarks among many gaps still say something by being there.
-    if not needed and 2 * sum(filled) > rows and _identifies(column.name, len(filled), sum(filled)):
+    if not needed and 2 * rows > len(column.codes) and _identifies(column.name, distinct, rows):
         return Guess(Attribute(column.name, Measurement.IGNORE), "different text in each row")
-    return Guess(nominal, f"text, {counted(len(cells), 'different cell')}")
+    return Guess(nominal, f"text, {counted(distinct, 'different cell')}")

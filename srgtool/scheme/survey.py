@@ -16,6 +16,7 @@ from srgtool.scheme.inference import Guess, cell_counts
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.quantities import read_bins, with_named_points
+from srgtool.table import arrow
 from srgtool.table.model import Column
 from srgtool.table.parsed import GAP_MARKERS
 
@@ -89,7 +90,9 @@ def _with_usual_gap(column: Column, attribute: Attribute, scheme: Scheme) -> Att
         return attribute
     markers = scheme.missing_for(attribute)
     usual = () if attribute.type in CATEGORICAL else GAP_MARKERS
-    gaps = [p for p, cell in enumerate(column.cells) if cell in markers or cell.lower() in usual]
+    texts = arrow.text_array(column.cells)
+    is_gap = arrow.among(texts, markers) | arrow.among(arrow.call("utf8_lower", texts), usual)
+    gaps = np.flatnonzero(is_gap).tolist()
     counts = cell_counts(column)[gaps]
     if not counts.any():
         return attribute
