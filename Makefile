@@ -22,7 +22,7 @@ $(VENV)/%.ready: pyproject.toml | $(PYTHON)
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@
 
-.PHONY: help install demo test lint clean
+.PHONY: help install demo test lint docs clean
 
 help: ## List the targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 14
@@ -51,6 +51,9 @@ lint: | $(TEST_READY) $(LINT_READY) ## Run ruff, mypy, import-linter and eslint
 	$(VENV)/bin/lint-imports
 	npm install --silent --no-package-lock --no-audit --no-fund
 	npx --no-install eslint .
+
+docs: | $(READY) ## Write docs/commands.md from --help
+	$(PYTHON) docs/command_reference.py > docs/commands.md
 
 clean: ## Remove build/
 	rm -rf build

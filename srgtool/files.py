@@ -79,7 +79,8 @@ def open_output(path: FilePath | None) -> Iterator[BinaryIO]:
     try:
         # A device or a named pipe, such as /dev/null, is written to, never replaced.
         special = os.path.exists(path) and not os.path.isfile(path)
-        with open(path, "wb") if special else _replacement(os.path.realpath(path)) as stream:
+        special = special or os.fspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+        with open(path, "ab") if special else _replacement(os.path.realpath(path)) as stream:
             yield stream
     except BrokenPipeError:
         raise
@@ -96,14 +97,42 @@ def write_text(path: FilePath | None, text: str) -> None:
 def _replacement(path: str) -> Iterator[BinaryIO]:
     folder, name = os.path.split(path)
     draft = os.path.join(folder, f".{name[:100]}.{os.urandom(6).hex()}.part")
+    nameless = _nameless_file(folder)
     try:
-        with open(draft, "xb") as stream:
+        with nameless or open(draft, "xb") as stream:
             with suppress(FileNotFoundError):
-                os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+                mode = stat.S_IMODE(os.stat(path).st_mode)
+                os.chmod(stream.fileno() if nameless else draft, mode)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
+            if nameless:
+                _give_name(nameless, draft)
         os.replace(draft, path)
     finally:
         with suppress(FileNotFoundError):
             os.unlink(draft)
+
+
+def _nameless_file(folder: str) -> BinaryIO | None:
+    """Where the system has them, a file that vanishes with the process, even on `kill -9`."""
+    try:
+        return open(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "w+b")
+    except (AttributeError, OSError):
+        return None
+
+
+def _give_name(stream: BinaryIO, path: str) -> None:
+    number = stream.fileno()
+    try:
+        # Python follows the link only when given a folder, which an absolute path then ignores.
+        os.link(f"/proc/self/fd/{number}", path, src_dir_fd=number)
+    except OSError:
+        import shutil
+
+        stream.seek(0)
+        with open(path, "xb") as copy:
+            os.chmod(path, stat.S_IMODE(os.fstat(number).st_mode))
+            shutil.copyfileobj(stream, copy)
+            copy.flush()
+            os.fsync(copy.fileno())

@@ -1,5 +1,6 @@
 import io
 import os
+import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,6 +35,21 @@ def shared():
     if not folder.is_dir():
         stop = pytest.fail if os.environ.get("SRG_REQUIRE_ALL") else pytest.skip
         stop("the reference data is not beside the checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def prepared(shared, tmp_path_factory):
+    """A folder with the tables that `make data` writes."""
+    folder = tmp_path_factory.mktemp("prepared")
+    names = ["mushroom", "census-train", "census-test", "teaching-assistants"]
+    subprocess.run(
+        [sys.executable, ROOT / "data" / "prepare.py", "--into", folder, *names],
+        env={**os.environ, "DATA_SOURCE": str(shared / "data")},
+        check=True,
+    )
+    train, test = ((folder / f"census-{part}.csv").read_text() for part in ("train", "test"))
+    (folder / "census.csv").write_text(train + test.split("\n", 1)[1])
     return folder
 
 

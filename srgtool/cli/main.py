@@ -1,9 +1,12 @@
 """The `srg` command: finds a subcommand, and turns whatever goes wrong into a short message."""
 
+import atexit
 import errno
+import gc
 import os
 import signal
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -79,6 +82,8 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 def main() -> NoReturn:
     # No command multiplies large matrices, and starting BLAS's threads delays every one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A run makes few cycles, and looking for them among the imports costs a tenth of a short one.
+    gc.set_threshold(100_000)
     # A polite kill unwinds like Ctrl-C, which removes the draft of an -o file.
     signal.signal(signal.SIGTERM, _interrupt)
     try:
@@ -89,9 +94,10 @@ def main() -> NoReturn:
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
         status = 128 + number
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # Python would report the closed pipe or the full disk again on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    sys.exit(status)
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    # An orderly exit would wait for a solver's thread that has overrun its time limit, and report
+    # a closed pipe or a full disk a second time.
+    os._exit(status)

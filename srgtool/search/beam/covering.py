@@ -73,6 +73,7 @@ def _goals(ground: Ground, seed: int) -> Iterator[Goal]:
     for draw in range(2):
         for number, caution in enumerate(CAUTIONS):
             cases = layout.everything
+            caution *= max(1, (ground.space.training.counts.sum() / 1e9) ** 0.5)
             if draw:
                 cases = layout.pack(lots(layout.cases, seed, 3 * draw + number) < SAMPLE_SHARE)
             for usable in usable_clauses(ground):
@@ -114,10 +115,17 @@ def _cover_batch(job: _Job, goals: Sequence[Goal]) -> tuple[list[tuple[int, Path
         paths, count = grow(job.ground, goals)
         tested += count
         going = []
-        for goal, path in zip(goals, paths, strict=True):
-            if not path:
+        for goal, by_length in zip(goals, paths, strict=True):
+            if not by_length:
                 continue
-            found.append((goal.label, path))
+            path = by_length[-1]
+            shorter = [path[:n] + path[n + 1 :] for n in range(len(path)) if 1]
+            starts = [path[:n] for n in range(1, len(path)) if 1]
+            found += [
+                (goal.label, form)
+                for form in (path, *shorter, *starts, *by_length[:-1][:99])
+                if form
+            ]
             bits = np.bitwise_and.reduce(menu.bits(list(path))) & goal.cases
             own = bits & space.class_bits[goal.label]
             hits, misses = space.weigh(own), space.weigh(bits ^ own)
@@ -128,14 +136,10 @@ def _cover_batch(job: _Job, goals: Sequence[Goal]) -> tuple[list[tuple[int, Path
 
 
 def _candidates(ground: Ground, found: list[tuple[int, Path]]) -> list[Candidate]:
-    """Each rule, its beginnings, and the rule less any one clause."""
     menu = ground.menu
     forms: dict[tuple[int, frozenset[int]], Path] = {}
     for label, path in found:
-        shorter = [path[:n] + path[n + 1 :] for n in range(len(path))]
-        for form in (path, *shorter, *(path[:n] for n in range(1, len(path)) if 1)):
-            if form:
-                forms.setdefault((label, frozenset(form)), form)
+        forms.setdefault((label, frozenset(path)), path)
     used = sorted({clause for _, path in found for clause in path})
     clause_bits = dict(zip(used, menu.bits(used), strict=True))
     rules = []

@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.scheme.cases import Numbers
+
 Floats = NDArray[np.float64]
 Positions = NDArray[np.intp]
 
@@ -32,6 +34,12 @@ def tidy_bound(low: float, high: float) -> float:
 def digits(number: float) -> int:
     """How many significant digits `number` takes to write."""
     return len(repr(abs(number)).split("e")[0].replace(".", "").strip("0"))
+
+
+def on_dial(column: Numbers, place: float) -> float:
+    """A place in [0, period) as the column writes it: December is 12, and midnight may be 0."""
+    period = column.attribute.period
+    return period if period and place == 0 and (column.values == period).any() else place
 
 
 def choose_cuts(ranks: Positions, labels: NDArray[np.integer], weights: Floats) -> Positions:

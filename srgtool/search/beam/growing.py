@@ -38,8 +38,9 @@ class _Stem:
     precision: float
 
 
-def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[Path], int]:
-    """For each goal the conjunction with the best m-estimate, and how many were tested in all."""
+def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[list[Path]], int]:
+    """For each goal, the conjunction of each length with the best m-estimate, where that beats
+    all shorter ones. Also how many conjunctions were tested."""
     menu, space = ground.menu, ground.space
     own_bits = space.class_bits[[goal.label for goal in goals]]
     cases = np.array([goal.cases for goal in goals])
@@ -48,7 +49,7 @@ def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[Path], int]:
     # Of clauses that do equally well, the first in the menu wins.
     ramp = 1 - 1e-12 * np.arange(len(menu.clauses))
     thrift = ramp / np.sqrt(menu.sizes)
-    best: list[Path] = [() for _ in goals]
+    best: list[dict[int, Path]] = [{} for _ in goals]
     best_scores = priors * (1 + 1e-9)
     stems = [
         _Stem(n, (), 0, goal.cases, priors[n]) for n, goal in enumerate(goals) if 0 < priors[n] < 1
@@ -67,12 +68,16 @@ def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[Path], int]:
         tested += hits.size
 
         doubt = doubts[owners, None]
-        scores = (hits + doubt * priors[owners, None]) / (covered + doubt) * ramp
+        toll = 0.4 * space.unit
+        head = (
+            doubt * priors[owners, None] - toll * np.array([stem.size for stem in stems])[:, None]
+        )
+        scores = (hits + head - toll * menu.sizes) / (covered + doubt) * ramp
         for row, clause in enumerate(scores.argmax(axis=1).tolist()):
             stem = stems[row]
             if scores[row, clause] > best_scores[stem.goal] and hits[row, clause]:
                 best_scores[stem.goal] = scores[row, clause] * (1 + 1e-9)
-                best[stem.goal] = (*stem.path, clause)
+                best[stem.goal][len(stem.path)] = (*stem.path, clause)
 
         # FOIL's gain. No extension beats the score that a stem would have with its errors gone.
         before = np.array([stem.precision for stem in stems])[:, None]
@@ -80,7 +85,7 @@ def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[Path], int]:
         least = (best_scores - priors) * doubts / np.maximum(1e-12, 1 - best_scores)
         gains *= (hits > least[owners, None]) & (covered > hits)
         stems = _next_stems(ground, stems, gains, hits, covered)
-    return best, tested
+    return [list(by_length.values()) for by_length in best], tested
 
 
 def _bar(

@@ -11,7 +11,7 @@ from srgtool.rules.conditions import Arc, Bound, Clause, In, Missing, size
 from srgtool.scheme.cases import Categories, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
 from srgtool.search.beam.counting import Counter
-from srgtool.search.beam.cuts import choose_cuts, tidy_bound
+from srgtool.search.beam.cuts import choose_cuts, on_dial, tidy_bound
 from srgtool.search.beam.space import Space
 from srgtool.search.bitsets import Bits, Tally
 
@@ -205,11 +205,8 @@ def _arc_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> It
         mass = np.cumsum(np.bincount(ranks, weights))
         shares = np.arange(1, _MOST_SECTORS + 1) / _MOST_SECTORS
         ends = np.flatnonzero(np.bincount(np.searchsorted(mass, mass[-1] * shares)))
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    for first in range(len(ends)):
+    firsts = [on_dial(column, place) for place in values[[0, *(ends[:-1] + 1)]].tolist()]
+    lasts = [on_dial(column, place) for place in values[ends].tolist()]
+    for sector, start in enumerate(firsts):
         for span in range(len(ends) - 1):
-            last = (first + span) % len(ends)
-            yield (
-                Arc(column.attribute.name, float(values[starts[first]]), float(values[ends[last]])),
-                None,
-            )
+            yield Arc(column.attribute.name, start, lasts[(sector + span) % len(ends)]), None

@@ -1,89 +1,118 @@
-"""Moves numeric bounds to their best exact values, and writes them with the fewest digits."""
+"""Moves bounds and the ends of arcs to their best exact values, and writes them with few digits."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from srgtool.rules.conditions import All, Bound, BoundOp
+from srgtool.rules.conditions import Arc, Bound, BoundOp, Condition
 from srgtool.rules.matching import matches
 from srgtool.scheme.cases import Cases, Numbers
-from srgtool.scheme.model import Attribute
 from srgtool.search.beam.candidates import Parts, allowed, candidate
-from srgtool.search.beam.cuts import digits, tidy_bound
+from srgtool.search.beam.cuts import digits, on_dial, tidy_bound
 from srgtool.search.bitsets import unpack_bits
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 
+# Moving a bound is one more choice that can fit noise, so it must save this share of a price.
+_TOLL = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class _Edge:
+    """A bound, or one end of an arc. It admits the values that lie least far out."""
+
+    clause: Bound | Arc
+    column: Numbers
+    upper: bool
+
+    def outward(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        if isinstance(self.clause, Bound):
+            return values if self.upper else -values
+        turn = values - self.clause.start if self.upper else self.clause.end - values
+        return turn % (self.column.attribute.period or np.inf)
+
+    def between(self, inside: float, outside: float) -> Bound | Arc:
+        """The clause with this edge moved to part two neighbouring values."""
+        attribute = self.column.attribute
+        if isinstance(self.clause, Arc):
+            period, sign = attribute.period or np.inf, 1 if self.upper else -1
+            near, far = sign * (inside % period), sign * (outside % period)
+            point = self.clause.start == self.clause.end
+            end = on_dial(
+                self.column, abs(tidy_bound(near, far) if near < far and not point else near)
+            )
+            return replace(self.clause, end=end) if self.upper else replace(self.clause, start=end)
+        low, high = sorted((inside, outside))
+        number = tidy_bound(low, high)
+        op: BoundOp = "<=" if self.upper else ">"
+        if not attribute.is_date and digits(high) < digits(number):
+            number, op = high, "<" if self.upper else ">="
+        return Bound(attribute.name, op, attribute.to_bound(number))
+
+
+def _edges(part: Condition, cases: Cases) -> list[_Edge]:
+    if not isinstance(part, Bound | Arc):
+        return []
+    column = cases.columns[part.attribute]
+    if not isinstance(column, Numbers):
+        return []
+    sides = [part.op[0] == "<"] if isinstance(part, Bound) else [True, False]
+    return [_Edge(part, column, upper) for upper in sides]
+
 
 def refined(current: DecisionList, terms: Terms) -> DecisionList:
-    """The search tries about 30 cuts an attribute. This tries every value, for the bounds in use."""
+    """The search tries about 30 cuts an attribute. This tries every value, for those in use."""
+    cases = current.ground.space.slotted
     for position in range(len(current.rules)):
-        for number in range(len(current.rules[position].parts)):
-            current = _with_best_bound(current, position, number, terms)
+        for number, part in enumerate(current.rules[position].parts):
+            for side in range(len(_edges(part, cases))):
+                edge = _edges(current.rules[position].parts[number], cases)[side]
+                current = _moved(current, position, number, edge, terms)
     return current
 
 
-def _with_best_bound(
-    current: DecisionList, position: int, number: int, terms: Terms
+def _moved(
+    current: DecisionList, position: int, number: int, edge: _Edge, terms: Terms
 ) -> DecisionList:
     ground, rule = current.ground, current.rules[position]
-    space, bound = ground.space, rule.parts[number]
-    if not isinstance(bound, Bound):
-        return current
-    column = space.slotted.columns[bound.attribute]
-    if not isinstance(column, Numbers):
-        return current
-    others = space.all_of(rule.parts[:number] + rule.parts[number + 1 :])
+    space, before, after = ground.space, rule.parts[:number], rule.parts[number + 1 :]
     helped, harmed = current.stakes(position)
-    slots = np.flatnonzero(unpack_bits(others & (helped | harmed)))
-    slots = slots[~np.isnan(column.values[slots])]
-    values, ranks = np.unique(column.values[slots], return_inverse=True)
-    if len(values) < 2:
+    slots = np.flatnonzero(unpack_bits(space.all_of(before + after) & (helped | harmed)))
+    slots = slots[~np.isnan(edge.column.values[slots])]
+    slots = slots[np.argsort(edge.outward(edge.column.values[slots]))]
+    values = edge.column.values[slots]
+    cuts = np.flatnonzero(np.diff(edge.outward(values)))
+    if not len(cuts):
         return current
     weights = space.layout.word_weights[slots >> 6]
-    net = np.bincount(ranks, np.where(unpack_bits(helped)[slots], weights, -weights))
-    below = np.cumsum(net)[:-1]
-    upper = bound.op[0] == "<"
-    gains = below if upper else net.sum() - below
+    gains = np.cumsum(np.where(unpack_bits(helped)[slots], weights, -weights))[cuts]
     now = int(space.weigh(rule.bits & helped) - space.weigh(rule.bits & harmed))
-    # Moving a bound is one more choice that can fit noise, so it too must pay.
-    if gains.max() <= now + 0.5 * terms.price:
+    if gains.max() <= now + _TOLL * terms.price:
         return current
-    best = np.flatnonzero(gains == gains.max())
+    best = cuts[gains == gains.max()]
     cut = best[len(best) // 2]
-    moved = _between(column.attribute, upper, float(values[cut]), float(values[cut + 1]))
-    better = candidate(ground, (*rule.parts[:number], moved, *rule.parts[number + 1 :]), rule.label)
-    return current.spliced(position, position + 1, better) if allowed(ground, [better]) else current
+    clause = edge.between(float(values[cut]), float(values[cut + 1]))
+    better = candidate(ground, (*before, clause, *after), rule.label)
+    trial = current.spliced(position, position + 1, better)
+    fits = trial.size <= max(terms.budget, current.size) and allowed(ground, [better])
+    return trial if fits and trial.cost(terms) < current.cost(terms) else current
 
 
 def tidied(parts: Parts, cases: Cases) -> Parts:
     """Each bound with the fewest digits that leave the rule matching the same cases."""
-    tidy = list(parts)
-    masks = None
-    for number, bound in enumerate(parts):
-        column = cases.columns[bound.attribute] if isinstance(bound, Bound) else None
-        if not isinstance(bound, Bound) or not isinstance(column, Numbers):
-            continue
-        masks = masks or [matches(part, cases) for part in parts]
-        others = ~column.missing
-        for mask in masks[:number] + masks[number + 1 :]:
-            others &= mask
-        inside, outside = (
-            column.values[others & masks[number]],
-            column.values[others & ~masks[number]],
-        )
-        if len(inside) and len(outside):
-            upper = bound.op[0] == "<"
-            low, high = (inside, outside) if upper else (outside, inside)
-            tidy[number] = _between(column.attribute, upper, float(low.max()), float(high.min()))
-            masks[number] = matches(tidy[number], cases)
+    if not any(_edges(part, cases) for part in parts):
+        return parts
+    tidy, masks = list(parts), [matches(part, cases) for part in parts]
+    for number, part in enumerate(parts):
+        for side in range(len(_edges(part, cases))):
+            edge = _edges(tidy[number], cases)[side]
+            others = ~edge.column.missing
+            for mask in masks[:number] + masks[number + 1 :]:
+                others &= mask
+            inside = edge.column.values[others & masks[number]]
+            outside = edge.column.values[others & ~masks[number]]
+            if len(inside) and len(outside):
+                last, first = edge.outward(inside).argmax(), edge.outward(outside).argmin()
+                tidy[number] = edge.between(float(inside[last]), float(outside[first]))
+                masks[number] = matches(tidy[number], cases)
     return tuple(tidy)
-
-
-def _between(attribute: Attribute, upper: bool, low: float, high: float) -> Bound:
-    """The bound that parts `low` from `high`."""
-    number = tidy_bound(low, high)
-    op: BoundOp = "<=" if upper else ">"
-    if not attribute.is_date and digits(high) < digits(number):
-        number, op = high, "<" if upper else ">="
-    return Bound(attribute.name, op, attribute.to_bound(number))

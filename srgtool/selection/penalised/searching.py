@@ -79,7 +79,13 @@ class ListSearch:
                 lists.append(self.inserter.filled(best, terms))
             if lists:
                 found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
-        return min(found, key=lambda one: one.cost(terms))
+        return min(
+            found,
+            key=lambda one: (
+                one.cost(terms)[0] + 0.0 * terms.price * (one.default != defaults[0]),
+                one.cost(terms),
+            ),
+        )
 
     def _exchanged(self, current: DecisionList, terms: Terms) -> DecisionList:
         """Drop each rule in turn, refill without it, and keep the change if it is cheaper."""

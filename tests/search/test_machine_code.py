@@ -1,0 +1,25 @@
+import os
+import subprocess
+import sys
+
+COUNT = """
+import sys, numpy as np
+from srgtool.search.beam.counting import Counter
+ones = np.full((1, 3), 7, np.uint64)
+print(Counter(ones, np.array([1, 2, 3]), True).count(ones)[0, 0], "numba" in sys.modules)
+"""
+
+
+def count_with_cache(folder):
+    environment = {**os.environ, "SRG_CACHE_DIR": str(folder)}
+    return subprocess.check_output(
+        [sys.executable, "-c", COUNT], env=environment, text=True
+    ).split()
+
+
+def test_the_loop_is_compiled_once_and_again_if_its_cache_is_damaged(tmp_path):
+    assert count_with_cache(tmp_path) == ["18", "True"]
+    assert count_with_cache(tmp_path) == ["18", "False"]
+    (cached,) = tmp_path.iterdir()
+    cached.write_bytes(cached.read_bytes()[:-9])
+    assert count_with_cache(tmp_path) == ["18", "True"]

@@ -1,0 +1,88 @@
+import json
+
+import jsonschema
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from srgtool.errors import InputError, SrgError
+from srgtool.rules.matching import matches
+from srgtool.search.mining import mine
+from srgtool.search.options import MiningOptions
+from srgtool.search.pool_format import pool_from_json, pool_to_json, read_pool
+from srgtool.selection.options import SelectionOptions
+from srgtool.selection.selecting import select
+from tests.conftest import ROOT
+from tests.learning_tables import mixed_cases, true_classes
+
+SAMPLE = ROOT / "tests" / "formats" / "pool-v1.json"
+SCHEMA = json.loads((ROOT / "srgtool" / "search" / "pool.schema.json").read_text())
+
+
+@given(mixed_cases())
+def test_a_pool_reads_back_as_it_was_written(cases):
+    pool = mine(cases, MiningOptions(max_clauses=3))
+    text = pool_to_json(pool)
+    again = pool_from_json(text)
+    assert pool_to_json(again) == text
+    assert again.training.counts.sum() == cases.rows
+    for rule in again.rules[:10]:
+        matched = matches(rule.when, cases)
+        right = matched & (true_classes(cases) == rule.label)
+        assert (rule.counts.covered, rule.counts.correct) == (matched.sum(), right.sum())
+
+
+def test_the_version_1_sample_opens_whole():
+    pool = read_pool(SAMPLE)
+    assert json.loads(pool_to_json(pool))["rules"] == json.loads(SAMPLE.read_text())["rules"]
+    assert pool.training.counts.sum() == 40
+    assert pool.training.cases.weights.sum() == 60
+    assert np.isnan(pool.training.cases.columns["length"].values).any()
+    assert (pool.options.class_weight, pool.options.seed) == ({"c1": 2.0}, 7)
+    assert select(pool, SelectionOptions()).rules[0].when == pool.options.keep.rules[0].when
+
+
+def test_the_schema_accepts_the_sample_and_refuses_a_pool_without_cases():
+    document = json.loads(SAMPLE.read_text())
+    jsonschema.validate(document, SCHEMA)
+    del document["cases"]
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(document, SCHEMA)
+
+
+def test_a_pools_rules_have_the_schema_of_a_rule_sets():
+    rules = json.loads((ROOT / "srgtool" / "rules" / "rules.schema.json").read_text())
+    assert {name: SCHEMA["$defs"][name] for name in rules["$defs"]} == rules["$defs"]
+
+
+def test_a_newer_version_is_refused_by_name():
+    with pytest.raises(InputError, match="version 2"):
+        pool_from_json(json.dumps({**json.loads(SAMPLE.read_text()), "version": 2}))
+
+
+def places(node):
+    if isinstance(node, dict | list):
+        for key in list(node) if isinstance(node, dict) else range(min(len(node), 5)):
+            yield node, key
+            yield from places(node[key])
+
+
+@given(st.data())
+def test_a_damaged_pool_gives_an_error_or_rules(data):
+    for _ in range(8):
+        document = json.loads(SAMPLE.read_text())
+        node, key = data.draw(st.sampled_from(list(places(document))))
+        damage = data.draw(
+            st.sampled_from(["drop", None, -1, 10**30, 0.5, "x", [], {}, [[1]], True])
+        )
+        if damage == "drop":
+            del node[key]
+        else:
+            node[key] = damage
+        try:
+            ruleset = select(pool_from_json(json.dumps(document)), SelectionOptions())
+        except SrgError as error:
+            assert 0 < len(str(error).splitlines()) <= 2
+        else:
+            assert ruleset.target == "class"
