@@ -44,7 +44,7 @@ def _summary(report: CrossValidation, full: bool) -> RenderableType:
     rules = fmean(fold.rules for fold in report.folds)
     return paragraph(
         *verdict(report, "Held-out accuracy"),
-        f"{len(report.folds):,} folds, standard error {report.standard_error * 100:.1f} points; "
+        f"{len(report.folds):,} folds, standard error {_points(report.standard_error)} points; "
         f"{rules:.1f} rules and {report.clauses:.1f} clauses on average",
     )
 
@@ -90,20 +90,26 @@ _SECTIONS: dict[str, Callable[[CrossValidation, bool], RenderableType]] = {
 }
 
 
+def _points(share: float) -> str:
+    return f"{share * 100:.{2 if 0 < share < 0.001 else 1}f}"
+
+
 def frontier_report(frontier: Frontier) -> list[RenderableType]:
-    rows = [
-        [
-            point.setting,
-            f"{point.clauses:.1f}",
-            f"{point.rules:.1f}",
-            percent(point.accuracy),
-            f"{point.standard_error * 100:.1f}",
-            percent(point.balanced_accuracy),
-            "◂" if point.suggested else "",
-        ]
-        for point in frontier.points
-    ]
-    headings = ["Setting", "Clauses", "Rules", "Accuracy", "Std. error", "Balanced", ""]
-    measure = frontier.measure.replace("_", " ")
-    footer = [f"◂ the smallest within one standard error of the best {measure}"]
-    return [section("Held-out accuracy against size", headings, rows, footer=footer)]
+    points = frontier.points
+    columns = {
+        "Setting": [point.setting for point in points],
+        "Clauses": [f"{point.clauses:.1f}" for point in points],
+        "Rules": [f"{point.rules:.1f}" for point in points],
+    }
+    for heading, measure in (("Accuracy", "accuracy"), ("Balanced", "balanced_accuracy")):
+        columns[heading] = [percent(getattr(point, measure)) for point in points]
+        if measure == frontier.measure:
+            columns["± SE"] = [_points(point.standard_error) for point in points]
+    if points[0].recall is not None:
+        columns["Precision"] = [percent(point.precision) for point in points]
+        columns["Recall"] = [percent(point.recall) for point in points]
+    columns[""] = ["◂" if point.suggested else "" for point in points]
+    rows = list(zip(*columns.values(), strict=True))
+    best = frontier.measure.replace("_", " ")
+    footer = [f"◂ the smallest within one standard error (SE) of the best {best}"]
+    return [section("Held-out accuracy against size", list(columns), rows, footer=footer)]

@@ -1,5 +1,6 @@
 """`srg eval`"""
 
+from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
 import click
@@ -97,15 +98,17 @@ def command(
 
         return evaluation_report(report, style.section, style.full)
 
-    if listing:
-        _write_cases(list_cases(bound, table, cases, others, rule), report, style, output)
-    else:
-        style.write(
-            output,
-            lambda: evaluation_to_document(report),
-            lambda: evaluation_rows(report, style.section or "rules"),
-            parts,
-        )
+    # A reader that stops early, such as head, must not turn a failed floor into success.
+    with suppress(BrokenPipeError) if failures else nullcontext():
+        if listing:
+            _write_cases(list_cases(bound, table, cases, others, rule), report, style, output)
+        else:
+            style.write(
+                output,
+                lambda: evaluation_to_document(report),
+                lambda: evaluation_rows(report, style.section or "rules"),
+                parts,
+            )
     if failures:
         say("\n".join(failures))
         raise click.exceptions.Exit(FAILED_FLOOR)

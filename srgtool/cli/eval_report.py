@@ -21,6 +21,7 @@ from srgtool.cli.report_layout import (
 )
 from srgtool.errors import counted
 from srgtool.evaluation.listing import ADDED
+from srgtool.evaluation.overlap import overlaps
 from srgtool.evaluation.ratios import Amount, share
 from srgtool.evaluation.rule_scores import RuleScore
 from srgtool.evaluation.scoring import Evaluation
@@ -152,11 +153,11 @@ def _one_rule(score: RuleScore) -> RenderableType:
 
 
 def _overlap(report: Evaluation, full: bool) -> RenderableType:
-    pairs, title = list(report.overlap), "Overlap"
-    limit = _PAIRS_SHOWN if report.leader is None else _RULES_SHOWN
-    if not full and len(pairs) > limit:
-        pairs = sorted(pairs, key=lambda pair: -(pair.share or 0))[:limit]
-        title = "Pairs that overlap most"
+    rules, leader = report.rule_set, report.leader
+    count = math.comb(len(rules.rules), 2) if leader is None else len(rules.rules) - 1
+    most = _PAIRS_SHOWN if leader is None else _RULES_SHOWN
+    pairs = overlaps(rules, report.tally, leader, None if full or count <= most + SLACK else most)
+    title = "Overlap" if len(pairs) == count else "Pairs that overlap most"
     rows = [
         [
             pair.first,
@@ -170,7 +171,7 @@ def _overlap(report: Evaluation, full: bool) -> RenderableType:
         for pair in pairs
     ]
     headings = ["First", "Second", "Shared", "Union", "Overlap", "Second adds", "Of those missed"]
-    footer = omitted(len(report.overlap) - len(pairs), "pair")
+    footer = omitted(count - len(pairs), "pair")
     return section(title, headings, rows, (0, 1), footer, full)
 
 

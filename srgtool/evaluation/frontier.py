@@ -42,6 +42,8 @@ class Point:
     accuracy: float
     balanced_accuracy: float
     standard_error: float  # of the frontier's measure
+    precision: float | None  # these two are for the class that the rules were to predict, if one
+    recall: float | None
     suggested: bool = False
 
     @property
@@ -54,7 +56,7 @@ class Point:
 @dataclass(frozen=True, eq=False)
 class Frontier:
     points: tuple[Point, ...]  # smallest first
-    measure: str  # balanced_accuracy where the classes are weighted to balance, else accuracy
+    measure: str  # accuracy, or balanced_accuracy where the options trade accuracy for a class
     validation: CrossValidation  # with the options as they were given
 
 
@@ -83,7 +85,9 @@ def trace_frontier(
     plan = plan_for(cases, folds, mining, selection, workers)
     by_fold = each_fold(_trials, plan, workers)
     given = report_of(cases, plan, [trials.given for trials in by_fold])
-    balanced = (selection.class_weight or mining.class_weight) == "balanced"
+    label = plan.mining.target_class
+    for_recall = label is not None and mining.algorithm == "auto" and mining.min_precision
+    balanced = selection.class_weight or mining.class_weight or for_recall
     measure = "balanced_accuracy" if balanced else "accuracy"
 
     budgets = sorted({budget for trials in by_fold for budget in trials.by_budget})
@@ -92,11 +96,11 @@ def trace_frontier(
         *((budget, None, [trials.within(budget) for trials in by_fold]) for budget in budgets),
         *((None, price, [trials.at(price) for trials in by_fold]) for price in prices),
     ]
-    reports, points = [given], [_point(None, None, given, measure)]
+    reports, points = [given], [_point(None, None, given, measure, label)]
     for budget, price, trials in settings:
         if all(trials):
             reports.append(report_of(cases, plan, [trial for trial in trials if trial]))
-            points.append(_point(budget, price, reports[-1], measure))
+            points.append(_point(budget, price, reports[-1], measure, label))
     warn_if_cut_short(reports)
 
     distinct: dict[tuple[float, float], Point] = {}
@@ -109,7 +113,14 @@ def trace_frontier(
     return Frontier(tuple(replace(p, suggested=p is chosen) for p in points), measure, given)
 
 
-def _point(budget: int | None, price: float | None, report: CrossValidation, measure: str) -> Point:
+def _point(
+    budget: int | None,
+    price: float | None,
+    report: CrossValidation,
+    measure: str,
+    label: str | None,
+) -> Point:
+    score = None if label is None else report.classes[label]
     return Point(
         budget,
         price,
@@ -118,6 +129,8 @@ def _point(budget: int | None, price: float | None, report: CrossValidation, mea
         report.accuracy,
         report.balanced_accuracy,
         stdev(getattr(fold, measure) for fold in report.folds) / len(report.folds) ** 0.5,
+        None if score is None else score.precision,
+        None if score is None else score.recall,
     )
 
 

@@ -32,8 +32,13 @@ class Votes:
     conflicts: Amount  # cases whose rules name different classes
 
 
-def overlaps(rules: RuleSet, tally: Tally, leader: int | None = None) -> tuple[Overlap, ...]:
-    """Each pair of rules in the set's order, or the rule at `leader` with each other one."""
+def overlaps(
+    rules: RuleSet, tally: Tally, leader: int | None = None, most: int | None = None
+) -> tuple[Overlap, ...]:
+    """Each pair of rules in the set's order, or the rule at `leader` with each other one.
+
+    Of more than `most` pairs, only that many are given, those that overlap most first.
+    """
     count = len(rules.rules)
     shared, shared_right = np.zeros((count, count)), np.zeros((count, count))
     found = np.zeros((count, count))  # [first, second]: the second's class that the first matches
@@ -59,9 +64,16 @@ def overlaps(rules: RuleSet, tally: Tally, leader: int | None = None) -> tuple[O
         names = rules.rules[first].id, rules.rules[second].id
         return Overlap(*names, both, union, share(both, union), added, share(gained, missed))
 
-    if leader is not None:
-        return tuple(overlap(leader, other) for other in range(count) if other != leader)
-    return tuple(overlap(a, b) for a in range(count) for b in range(a + 1, count))
+    if leader is None:
+        firsts, seconds = np.triu_indices(count, 1)
+    else:
+        firsts, seconds = np.full(count - 1, leader), np.delete(np.arange(count), leader)
+    if most is not None and len(firsts) > most:
+        both, sizes = shared[firsts, seconds], shared.diagonal()
+        unions = np.where(both > 0, sizes[firsts] + sizes[seconds] - both, 1)
+        chosen = np.argsort(-both / unions, kind="stable")[:most]
+        firsts, seconds = firsts[chosen], seconds[chosen]
+    return tuple(map(overlap, firsts.tolist(), seconds.tolist()))
 
 
 def votes(tally: Tally) -> tuple[Votes, ...]:

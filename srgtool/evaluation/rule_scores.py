@@ -60,7 +60,7 @@ def _score(rule: Rule, number: int, tally: Tally) -> RuleScore:
         for kinds in (matched, matched & in_class, in_class, first, first & in_class)
     )
     precision, coverage = share(correct, covered), share(covered, class_size)
-    trials = effective_rows(covered, float(tally.squares[matched].sum()))
+    trials = effective_rows(covered / tally.heaviest, float(tally.squares[matched].sum()))
     low, high = wilson_interval(precision, trials) or (None, None)
     few_rows = int(tally.rows[matched].sum()) < LITTLE_ROWS
     return RuleScore(

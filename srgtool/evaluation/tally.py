@@ -27,7 +27,8 @@ class Tally:
     true: NDArray[np.intp]
     rows: NDArray[np.intp]
     weights: NDArray[np.float64]
-    squares: NDArray[np.float64]  # sums of squared weights
+    squares: NDArray[np.float64]  # sums of squared weights, in units of the heaviest row
+    heaviest: float
 
     @cached_property
     def deciding(self) -> NDArray[np.integer]:
@@ -83,5 +84,6 @@ def tally_of(rules: RuleSet, cases: Cases, reference: Cases | None = None) -> Ta
         kinds % len(labels),
         np.bincount(kind_of_row),
         np.bincount(kind_of_row, weights).astype(np.float64),
-        np.bincount(kind_of_row, weights**2).astype(np.float64),
+        np.bincount(kind_of_row, (weights / weights.max()) ** 2).astype(np.float64),
+        float(weights.max()),
     )

@@ -123,6 +123,14 @@ def test_each_point_of_the_frontier_is_a_cv_with_its_option(report):
     assert [point for point in points if point["suggested"]] == near[:1]
 
 
+def test_a_frontier_for_one_class_has_its_precision_and_recall(srg, report):
+    options = ["--folds", 2, "--frontier", "--class", "p", "--min-precision", 0.7]
+    found = report(*options)
+    (given,) = (p for p in found["frontier"] if p["budget"] is None and p["price"] is None)
+    assert all(given[key] == found["classes"]["p"][key] for key in ("precision", "recall"))
+    assert srg("cv", "t.csv", *options).out.endswith("best balanced accuracy\n")
+
+
 def test_the_frontier_is_drawn_and_printed(srg):
     save("t.csv", ROWS, "age,job,town,$a$<b>")
     out = srg("cv", "t.csv", "--folds", 2, "--frontier", "-o", "f.svg").out

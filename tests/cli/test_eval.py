@@ -1,6 +1,9 @@
 import csv
 import io
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -131,6 +134,18 @@ def test_fail_under(run, floor, message):
     outcome = run("--fail-under", floor, "--quiet", "-o", "report.txt", status=3 if message else 0)
     assert message in outcome.err if message else "under" not in outcome.err
     assert Path("report.txt").read_text().startswith("Accuracy")
+
+
+def test_a_closed_pipe_does_not_hide_a_failed_floor(run):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "srgtool", "eval", "days.rules", "days.csv", "--fail-under=1"]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, text=True)
+    os.close(writing)
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (
+        3,
+        "srg: Accuracy is 50.0%, under 100%.",
+    )
 
 
 def test_fail_under_takes_classes_with_signs_and_fails_an_undefined_score(srg):

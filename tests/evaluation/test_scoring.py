@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from srgtool.evaluation.overlap import overlaps
 from srgtool.evaluation.patterns import match_patterns
 from srgtool.evaluation.ratios import wilson_interval
 from srgtool.evaluation.scoring import evaluate
@@ -68,7 +69,8 @@ def test_each_rule_is_counted_on_its_own(rows, rules, default):
 
 @given(ROWS, RULES, DEFAULTS)
 def test_overlap_is_that_of_the_sets_of_rows(rows, rules, default):
-    pairs = scored(rows, rules, default).overlap
+    report = scored(rows, rules, default)
+    pairs = report.overlap
     for pair, (one, other) in zip(pairs, combinations(rules, 2), strict=True):
         first, second = matched(rows, one), matched(rows, other)
         missed = of_class(rows, other[2]) - first
@@ -76,6 +78,9 @@ def test_overlap_is_that_of_the_sets_of_rows(rows, rules, default):
         assert pair.share == ratio(len(first & second), len(first | second))
         assert pair.added == len(second - first)
         assert pair.added_share == ratio(len(second & missed), len(missed))
+    if len(pairs) > 2:
+        largest = sorted(pairs, key=lambda pair: -(pair.share or 0))[:2]
+        assert list(overlaps(report.rule_set, report.tally, most=2)) == largest
 
 
 @given(ROWS, RULES, DEFAULTS)
@@ -119,7 +124,7 @@ def test_the_interval_is_wilsons(correct, covered):
     assert wilson_interval(correct / covered, covered) == approx(tuple(expected))
 
 
-@pytest.mark.parametrize("unit", [0.001, 1, 5000])
+@pytest.mark.parametrize("unit", [1e-200, 0.001, 1, 5000, 1e200])
 def test_the_unit_of_weight_does_not_change_the_interval(unit):
     rows = [("a", "a", label, unit) for label in "pppppppqqq"]
     score = scored(rows, [(0, "a", "p")], None, weight="w").rules[0]
