@@ -1,5 +1,6 @@
 """One attribute in a scheme's document."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -105,7 +106,7 @@ def _with_bins(attribute: Attribute, node: Any, place: Place) -> Attribute:
             bins = bins.with_count(count)
     else:
         raise place.error("is not understood", "Give `start` and `width`, or else `edges`.")
-    if any(low >= high for low, high in pairwise(bins.edges)):
+    if any(low >= high for low, high in pairwise((*bins.edges, math.inf))):
         raise place.error("has edges that do not rise", "List each edge once, lowest first.")
     if names and not len(set(names)) == len(names) == len(bins.edges) + 1:
         raise place.error(f"makes {len(bins.edges) + 1} bins, and needs a different name for each")

@@ -89,7 +89,7 @@ def _decode(
         binned = read_bins(table, parts[0], attribute, (), coded=True)
         attribute, positions = binned.attribute, binned.codes
     elif not attribute.values:
-        if any(parts[0].cells):
+        if any(parts[0].cells[code] for code in np.unique(parts[0].codes).tolist()):
             text = f"The scheme lists no values for {quoted(attribute.name)}, so its codes stay."
             say_once(table, attribute.name, "no values", f"{text} {_SAVED}", warn)
         return _numbers(parts[0], attribute, scheme)

@@ -13,6 +13,7 @@ from srgtool.scheme.model import Attribute, Scheme
 VERSION = 1
 _KEYS = ("version", "target", "missing", "attributes", "hierarchy")
 _LONG_LIST = 50
+_BINS_IN_ALL = 100_000
 
 
 def scheme_from_document(
@@ -34,12 +35,14 @@ def scheme_from_document(
         )
     fields = mapping_at(document, place, _KEYS)
     place_of_all = place / "attributes"
-    scheme = Scheme(
-        tuple(
-            read_attribute(name, node, place_of_all / name)
-            for name, node in mapping_at(fields.get("attributes", {}), place_of_all).items()
-        )
-    )
+    attributes, bins = [], 0
+    for name, node in mapping_at(fields.get("attributes", {}), place_of_all).items():
+        attributes.append(read_attribute(name, node, place_of_all / name))
+        # A few bytes of YAML can ask for thousands of bins.
+        bins += len(attributes[-1].values) if attributes[-1].bins else 0
+        if bins > _BINS_IN_ALL:
+            raise place_of_all.error(f"has over {_BINS_IN_ALL:,} bins, which is the limit", at=name)
+    scheme = Scheme(tuple(attributes))
     target = text_at(fields["target"], place / "target") if "target" in fields else None
     known = None if target is None else scheme.find(target)
     return replace(

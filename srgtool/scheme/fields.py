@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from srgtool.errors import InputError, quoted, suggestion
 from srgtool.scheme.numerals import plain_number
+from srgtool.table.names import trim
 
 Path = tuple[str, ...]
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -73,7 +74,7 @@ def texts_at(node: Any, place: Place) -> tuple[str, ...]:
     if isinstance(node, Mapping):
         raise place.error("is not a list", "Write it as [first, second].")
     items = node if isinstance(node, list | tuple) else [node]
-    return tuple(text_at(item, place).strip() for item in items)
+    return tuple(trim(text_at(item, place)) for item in items)
 
 
 def pairs_at(node: Any, place: Place) -> list[tuple[str, Any]]:
@@ -81,7 +82,7 @@ def pairs_at(node: Any, place: Place) -> list[tuple[str, Any]]:
     pairs: list[tuple[str, Any]] = []
     for item in node if isinstance(node, list | tuple) else [node]:
         entries = item.items() if isinstance(item, Mapping) else [(item, None)]
-        pairs.extend((text_at(key, place).strip(), value) for key, value in entries)
+        pairs.extend((trim(text_at(key, place)), value) for key, value in entries)
     return pairs
 
 

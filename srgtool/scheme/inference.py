@@ -57,8 +57,10 @@ def cell_counts(column: Column) -> Counts:
 
 
 def words_of(column: Column, markers: Collection[str]) -> list[str]:
-    """The cells that mark no gap, in text or in numbers."""
-    return [c for c in column.cells if c not in markers and c.lower() not in GAP_MARKERS]
+    """The cells that start with a letter and mark no gap."""
+    texts = arrow.text_array(column.cells)
+    lettered = arrow.take(texts, arrow.matches(texts, r"^\pL")).to_pylist()
+    return [cell for cell in lettered if cell not in markers and cell.lower() not in GAP_MARKERS]
 
 
 def guess_type(

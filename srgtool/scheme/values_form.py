@@ -11,8 +11,7 @@ from srgtool.scheme.fields import Place, mapping_at, pairs_at, text_at, texts_at
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import number_text, plain_number, tidy
-
-CODE_STYLES = ("count", "keep", "binary")
+from srgtool.table.names import trim
 
 
 def read_values(attribute: Attribute, fields: Mapping[str, Any], place: Place) -> Attribute:
@@ -52,7 +51,7 @@ def _read_names(node: Any, place: Place) -> dict[str, str]:
     for cell, name in pairs_at(node, place):
         if cell in names:
             raise place.error(f"has {quoted(cell)} twice")
-        names[cell] = cell if name is None else text_at(name, place).strip()
+        names[cell] = cell if name is None else trim(text_at(name, place))
     return names
 
 
@@ -69,11 +68,11 @@ def _coded_names(attribute: Attribute, codes: Any, place: Place) -> dict[str, st
 def _read_groups(node: Any, place: Place) -> dict[str, tuple[str, ...]]:
     groups: dict[str, tuple[str, ...]] = {}
     for name, members in mapping_at(node, place).items():
-        if not name.strip() or members in (None, []):
+        if not trim(name) or members in (None, []):
             raise place.error("has a group with no name or no values", "Write name: [a, b].")
-        if name.strip() in groups:
-            raise place.error(f"has {quoted(name.strip())} twice")
-        groups[name.strip()] = texts_at(members, place)
+        if trim(name) in groups:
+            raise place.error(f"has {quoted(trim(name))} twice")
+        groups[trim(name)] = texts_at(members, place)
     return groups
 
 
@@ -151,7 +150,7 @@ def _read_codes(attribute: Attribute, node: Any, place: Place) -> dict[str, str]
     elif isinstance(node, Mapping):
         codes = {}
         for key, code in pairs_at(node, place):
-            level, text = _level(attribute, key, place), text_at(code, place).strip()
+            level, text = _level(attribute, key, place), trim(text_at(code, place))
             if not text or codes.setdefault(level, text) != text:
                 raise place.error(f"gives {quoted(level)} an empty code, or two codes")
     else:

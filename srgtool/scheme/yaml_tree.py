@@ -18,6 +18,7 @@ MOST_ALIASES = 10_000
 MOST_NODES = 2_000_000  # with each alias counted as all that it stands for
 _KEYS_WITH_LINES = 3  # attributes, an attribute's name, and its field
 _PLAIN_TAGS = (None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "map", "seq")))
+_TOO_DEEP = f"this is nested over {DEEPEST} deep, which is the limit"
 _NO_KEY: Any = object()
 _MERGE: Any = object()
 _QUOTE_CURE = "Put quotes around text that has any of ? : , # [ ] { } or starts with a sign."
@@ -85,7 +86,7 @@ def load_tree(text: str, source: str) -> tuple[Any, dict[Path, int]]:
                 add(node)
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > DEEPEST:
-                raise error(f"this is nested over {DEEPEST} deep, which is the limit")
+                raise error(_TOO_DEEP)
             path: Path | None = () if len(stack) == 1 else None
             if parent.path is not None and isinstance(parent.key, str):
                 path = (*parent.path, parent.key)
@@ -120,6 +121,9 @@ def _events(text: str, source: str) -> Iterator[Any]:
     except yaml.MarkedYAMLError as fault:
         mark = fault.problem_mark or fault.context_mark
         number = min(mark.line, text.rstrip().count("\n")) if mark else 0
+        # Recent releases of libyaml look far enough ahead to meet their own limit first.
+        if "nesting depth" in str(fault.problem):
+            raise InputError(f"{source}, line {number + 1}: {_TOO_DEEP}.") from None
         start = fault.context_mark.line if fault.context_mark else number
         opened = f" ({fault.context} from line {start + 1})" if start < number else ""
         cure = f"Check the brackets and the indentation. {_QUOTE_CURE}"
