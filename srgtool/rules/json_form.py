@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, get_args
 
 from srgtool.errors import InputError, quoted, suggestion
@@ -23,9 +24,17 @@ from srgtool.rules.conditions import (
     Not,
     OfReference,
 )
-from srgtool.rules.json_reading import check_depth, check_format, check_keys, parse_json
+from srgtool.rules.json_reading import (
+    check_depth,
+    check_format,
+    check_keys,
+    parse_json,
+    whole_number,
+)
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.rules.spelling import printable
+from srgtool.scheme.document import scheme_from_document, scheme_to_document
+from srgtool.scheme.model import Scheme
 from srgtool.scheme.numerals import tidy
 
 __all__ = [
@@ -38,7 +47,7 @@ VERSION = 1
 
 _SET_KEYS = (
     "format", "version", "target", "rules", "default", "default_counts", "scheme", "provenance",
-    "comment", "$schema",
+    "columns", "comment", "$schema",
 )  # fmt: skip
 _RULE_KEYS = ("id", "class", "covered", "correct", "decided", "when", "comment")
 _OPERANDS = {
@@ -85,8 +94,6 @@ def rule_to_document(rule: Rule) -> dict[str, Any]:
 
 
 def rules_to_document(rule_set: RuleSet) -> dict[str, Any]:
-    from srgtool.scheme.document import scheme_to_document
-
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -97,6 +104,7 @@ def rules_to_document(rule_set: RuleSet) -> dict[str, Any]:
     if rule_set.default_counts:
         document["default_counts"] = _counts_document(rule_set.default_counts)
     if rule_set.scheme:
+        document["columns"] = [attribute.name for attribute in rule_set.scheme.attributes]
         document["scheme"] = scheme_to_document(rule_set.scheme)
     if rule_set.provenance:
         document["provenance"] = dict(rule_set.provenance)
@@ -135,8 +143,6 @@ def _line(value: Any) -> str:
 
 
 def rules_from_document(document: Any, source: str) -> RuleSet:
-    from srgtool.scheme.document import scheme_from_document
-
     check_format(document, FORMAT, VERSION, source)
     check_keys(document, _SET_KEYS, source)
     if not isinstance(document.get("rules"), list):
@@ -145,7 +151,7 @@ def rules_from_document(document: Any, source: str) -> RuleSet:
         if not isinstance(document.get(key, {}), dict | None):
             raise InputError(f'{source}: "{key}" must be an object.')
         check_depth(document.get(key), 2 * MAX_DEPTH, f'{source}: "{key}"')
-    target, default, scheme = (document.get(key) for key in ("target", "default", "scheme"))
+    target, default = document.get("target"), document.get("default")
     return RuleSet(
         target=None if target is None else _text(target, "target", source),
         rules=tuple(
@@ -153,10 +159,21 @@ def rules_from_document(document: Any, source: str) -> RuleSet:
             for number, rule in enumerate(document["rules"], 1)
         ),
         default=None if default is None else _text(default, "default", source),
-        scheme=scheme_from_document(scheme, source) if scheme else None,
+        scheme=_scheme(document, source) if document.get("scheme") else None,
         provenance=document.get("provenance") or {},
         default_counts=_counts(document.get("default_counts"), source),
     )
+
+
+def _scheme(document: dict[str, Any], source: str) -> Scheme:
+    """Tools such as `jq -S` sort an object's keys, so "columns" keeps the attributes' order."""
+    scheme = scheme_from_document(document["scheme"], source)
+    columns = document.get("columns", [])
+    if not isinstance(columns, list):
+        raise InputError(f'{source}: "columns" must be a list of names.')
+    order = {_text(name, "columns", source): position for position, name in enumerate(columns)}
+    attributes = sorted(scheme.attributes, key=lambda each: order.get(each.name, len(order)))
+    return replace(scheme, attributes=tuple(attributes))
 
 
 def rule_from_document(document: Any, place: str) -> Rule:
@@ -251,8 +268,8 @@ def _counts(document: Any, place: str) -> Counts | None:
     if document is None:
         return None
     pair = document if isinstance(document, dict) else {}
-    covered, correct = pair.get("covered"), pair.get("correct")
-    if type(covered) is not int or type(correct) is not int or not 0 <= correct <= covered < 2**63:
+    covered, correct = whole_number(pair.get("covered")), whole_number(pair.get("correct"))
+    if covered is None or correct is None or not 0 <= correct <= covered < 2**63:
         raise InputError(
             f'{place}: "covered" and "correct" must be whole numbers, with correct no larger.',
             "Correct them, or leave both out.",

@@ -56,8 +56,8 @@ def check_format(document: Any, name: str, newest_version: int, source: str) -> 
             f"{source} is JSON, but not {wanted}.",
             f'That is an object with "format": "{name}" and "version": {newest_version}.',
         )
-    version = document.get("version")
-    if type(version) is not int or version < 1:
+    version = whole_number(document.get("version"))
+    if version is None or version < 1:
         raise InputError(
             f'{source}: "version" must be a whole number from 1.',
             f'Write "version": {newest_version}.',
@@ -68,6 +68,13 @@ def check_format(document: Any, name: str, newest_version: int, source: str) -> 
             f"{newest_version}.",
             "Upgrade srgtool.",
         )
+
+
+def whole_number(value: Any) -> int | None:
+    """To JSON, 1.0 is 1."""
+    return (
+        int(value) if type(value) is int or (type(value) is float and value.is_integer()) else None
+    )
 
 
 def check_keys(document: dict[str, Any], known: Iterable[str], place: str) -> None:

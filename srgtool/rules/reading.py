@@ -17,6 +17,7 @@ MAX_BYTES = 64 << 20
 
 _JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
 _RULE_WORD = re.compile(r"\bthen\b|=>|->|[⇒→]|^\s*(if|target|else)\s", re.IGNORECASE | re.MULTILINE)
+_FORMAT_KEY = re.compile(r'"format":\s*"srg-')
 _SCHEME_KEY = re.compile(r"^attributes:", re.MULTILINE)
 
 
@@ -78,6 +79,10 @@ def _from_text(text: str, source: str) -> RuleSet:
     try:
         return rules_from_text(text, source)
     except InputError:
+        if _FORMAT_KEY.search(text):
+            raise InputError(
+                f"{source}, line 1: there is other text before the JSON.", "Remove it."
+            ) from None
         if _SCHEME_KEY.search(text):
             raise InputError(
                 f"{source} is a scheme, not a rule set.", "Give it with --scheme."

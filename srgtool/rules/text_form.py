@@ -20,7 +20,7 @@ from srgtool.rules.conditions import (
 )
 from srgtool.rules.declarations import declarations
 from srgtool.rules.paper_notation import in_codes, paper_names
-from srgtool.rules.ruleset import Counts, RuleSet, with_ids
+from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
 from srgtool.rules.spelling import NUMBER, REFERENCE, bound_text, in_quotes, word
 from srgtool.scheme.model import Scheme
 from srgtool.scheme.numerals import number_text
@@ -107,22 +107,33 @@ def rules_to_text(rule_set: RuleSet, notation: str = "words", *, bare: bool = Fa
     if notation not in ("words", "paper"):
         raise UsageError(f"The notation is {quoted(notation)}.", "Give words or paper.")
     names = paper_names(rule_set) if notation == "paper" else {}
-    lines: list[tuple[str, Counts | None]] = []
+    ordered = len({rule.label for rule in rule_set.rules}) > 1
+    lines: list[tuple[str, str]] = []
     for rule in with_ids(rule_set.rules):
         if notation == "paper":
             coded = map_clauses(rule.when, lambda c: in_codes(c, names, rule_set.scheme))
             when = _text(coded, _PAPER)
         else:
             when = condition_text(map_clauses(rule.when, lambda c: _named(c, rule_set.scheme)))
-        lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", rule.counts))
+        remark = _remark(rule, ordered)
+        lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", remark))
     if rule_set.default is not None:
-        lines.append((f"ELSE {word(rule_set.default)}", rule_set.default_counts))
+        rest = rule_set.default_counts
+        lines.append((f"ELSE {word(rule_set.default)}", counts_text(rest) if rest else ""))
     head = [] if rule_set.target is None else [f"TARGET {word(rule_set.target)}"]
     if bare:
         return "".join(f"{line}\n" for line in (*head, *(text for text, _ in lines)))
     described = declarations(rule_set, names)
     tail = ["", "# How the table's cells are read", *described] if described else []
-    return "".join(f"{line}\n" for line in (*head, *_with_counts(lines), _summary(rule_set), *tail))
+    body = (*_with_remarks(lines), _summary(rule_set, ordered))
+    return "".join(f"{line}\n" for line in (*head, *body, *tail))
+
+
+def _remark(rule: Rule, ordered: bool) -> str:
+    """Where order matters, a late rule that looks poor on its own may be right on what is left."""
+    if ordered and rule.counts and rule.decided and rule.decided != rule.counts:
+        return f"{counts_text(rule.decided)} (matches {rule.counts.covered:,})"
+    return counts_text(rule.counts) if rule.counts else ""
 
 
 def _named(clause: Clause, scheme: Scheme | None) -> Clause:
@@ -145,19 +156,21 @@ def width(text: str) -> int:
     )
 
 
-def _with_counts(lines: list[tuple[str, Counts | None]]) -> list[str]:
+def _with_remarks(lines: list[tuple[str, str]]) -> list[str]:
     widths = [width(text) for text, _ in lines]
     column = max((n for n in widths if n <= _WIDEST_ALIGNED), default=0)
     return [
-        f"{text}{' ' * (column - n)}  # {counts_text(counts)}" if counts else text
-        for (text, counts), n in zip(lines, widths, strict=True)
+        f"{text}{' ' * (column - n)}  # {remark}" if remark else text
+        for (text, remark), n in zip(lines, widths, strict=True)
     ]
 
 
-def _summary(rule_set: RuleSet) -> str:
+def _summary(rule_set: RuleSet, ordered: bool) -> str:
     text = f"# {counted(len(rule_set.rules), 'rule')}, {counted(rule_set.clauses, 'clause')}."
-    if len({rule.label for rule in rule_set.rules}) > 1:
-        text += " The first rule that matches decides."
+    if ordered and any(rule.decided for rule in rule_set.rules):
+        text += " The first rule that matches a case decides it; the counts follow that order."
+    elif ordered:
+        text += " The first rule that matches a case decides it."
     if rule_set.default is None:
         text += " A case that no rule matches is unclassified."
     return text

@@ -23,6 +23,14 @@ def test_ids_counts_and_scheme_may_be_absent(extra):
     assert parse_rules(document(**extra)) == RuleSet(None, (Rule(In("a", ("x",)), "p", "R1"),))
 
 
+def test_a_tool_may_sort_the_keys_and_write_whole_numbers_with_a_point(root):
+    path = root / "tests/formats/rules-v1.json"
+    rewritten = json.dumps(json.loads(path.read_text(), parse_int=float), sort_keys=True)
+    read, original = parse_rules(rewritten), read_rules(path)
+    assert read.rules == original.rules
+    assert [a.name for a in read.scheme.attributes] == [a.name for a in original.scheme.attributes]
+
+
 def test_whole_numbers_may_stand_for_categories():
     rule = parse_rules(document({**CLAUSE, "values": [7]}, {"class": 1})).rules[0]
     assert (rule.when.values, rule.label) == (("7",), "1")
@@ -34,6 +42,7 @@ def test_whole_numbers_may_stand_for_categories():
         (document(version=2), "r.json is srg-rules version 2, but this srg reads up to version 1"),
         (document(version="1"), '"version" must be a whole number'),
         (document(format="srg-pool"), "is a pool of candidates, not a rule set.\n.*srg select"),
+        ("// saved\n" + document(), "other text before the JSON"),
         ("[]", "is JSON, but not a rule set"),
         (document()[:-9], "line 1, column .*\nThe file may have been cut short"),
         (document(defualt="e"), 'Did you mean "default"'),

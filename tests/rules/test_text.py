@@ -3,12 +3,15 @@
 import pytest
 
 from srgtool.errors import InputError
+from srgtool.rules.binding import bind
 from srgtool.rules.conditions import MAX_DEPTH
+from srgtool.rules.deciding import with_counts
 from srgtool.rules.json_form import rules_to_json
 from srgtool.rules.parsing import parse_condition
 from srgtool.rules.reading import parse_rules
 from srgtool.rules.ruleset import Counts
 from srgtool.rules.text_form import condition_text, counts_text, rules_to_text
+from srgtool.table.model import table_of
 from tests.rules import clinic
 
 
@@ -54,6 +57,17 @@ def test_spellings(typed, printed):
 def test_layouts_of_a_file(text):
     expected = 'TARGET income\nR1: IF age > 30 THEN ">50K"\nELSE "<=50K"\n'
     assert rules_to_text(parse_rules(text), bare=True) == expected
+
+
+def test_where_order_matters_a_rule_counts_the_cases_that_it_decides():
+    table = table_of({"n": ["1", "2", "3", "4"], "y": ["p", "p", "e", "p"]})
+
+    def remarks(text):
+        lines = rules_to_text(with_counts(*bind(parse_rules(text), table))).splitlines()
+        return [line.partition("# ")[2] for line in lines if line.startswith("R")]
+
+    assert remarks("IF n < 3 THEN p\nIF n < 4 THEN e")[1] == "1 case, all correct (matches 3)"
+    assert remarks("IF n < 3 THEN p\nIF n < 4 THEN p")[1] == "3 cases, 66.7% correct"
 
 
 def test_a_rule_without_an_id_gets_one_that_is_free():
