@@ -55,6 +55,8 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Frontier:
+    """Cross-validations of rule sets of several sizes."""
+
     points: tuple[Point, ...]  # smallest first
     measure: str  # accuracy, or balanced_accuracy where the options trade accuracy for a class
     validation: CrossValidation  # with the options as they were given

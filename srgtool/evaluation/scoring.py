@@ -67,6 +67,8 @@ class DefaultScore:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation(Scores):
+    """The scores of a rule set, of each of its rules and of each class."""
+
     rule_set: RuleSet
     tally: Tally
     leader: int | None = None  # the position of the one rule that the report is about

@@ -15,6 +15,7 @@ _LONGEST_NAME = 40
 
 
 def draw_frontier(frontier: Frontier, path: FilePath) -> None:
+    """Write SVG, PNG or PDF, by the ending of `path`."""
     save_figure(frontier_figure(frontier), path)
 
 

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -61,8 +62,10 @@ def test_draw_gives_the_picture_of_the_command(srg, frame):
 
 
 def test_every_public_name_exists_and_hides_no_subpackage(root):
-    for name in srgtool.__all__:
-        assert getattr(srgtool, name).__doc__
+    stub = re.findall(r"from (\S+) import (\w+)", (root / "srgtool/__init__.pyi").read_text())
+    assert {name for _, name in stub} == {*srgtool.__all__, "SRGClassifier"}
+    for module, name in stub:
+        assert getattr(srgtool, name).__module__ == module
         assert not (root / "srgtool" / name).exists()
     with pytest.raises(AttributeError):
         _ = srgtool.nothing

@@ -1,0 +1,34 @@
+# The names that __init__.py imports lazily, for type checkers and editors.
+
+from srgtool.api.applying import evaluate as evaluate
+from srgtool.api.applying import predict as predict
+from srgtool.api.applying import show as show
+from srgtool.api.coding import decode as decode
+from srgtool.api.coding import draft_scheme as draft_scheme
+from srgtool.api.coding import encode as encode
+from srgtool.api.drawing import draw as draw
+from srgtool.api.inputs import read_table as read_table
+from srgtool.api.inputs import save as save
+from srgtool.api.learning import chains as chains
+from srgtool.api.learning import cross_validate as cross_validate
+from srgtool.api.learning import fit as fit
+from srgtool.api.learning import frontier as frontier
+from srgtool.api.learning import mine as mine
+from srgtool.api.learning import select as select
+from srgtool.errors import InputError as InputError
+from srgtool.errors import SrgError as SrgError
+from srgtool.errors import UsageError as UsageError
+from srgtool.estimator import SRGClassifier as SRGClassifier
+from srgtool.evaluation.cross_validation import CrossValidation as CrossValidation
+from srgtool.evaluation.frontier import Frontier as Frontier
+from srgtool.evaluation.scoring import Evaluation as Evaluation
+from srgtool.plot.frontier import draw_frontier as draw_frontier
+from srgtool.plot.plotting import Plot as Plot
+from srgtool.rules.reading import parse_rules as parse_rules
+from srgtool.rules.reading import read_rules as read_rules
+from srgtool.rules.ruleset import Rule as Rule
+from srgtool.rules.ruleset import RuleSet as RuleSet
+from srgtool.scheme.model import Scheme as Scheme
+from srgtool.search.pool import Pool as Pool
+
+__version__: str
