@@ -13,7 +13,7 @@ from srgtool.scheme.categories import read_categories
 from srgtool.scheme.coded import coded_columns, holds_quantities
 from srgtool.scheme.columns import find_name, last_column, named_columns, require_name
 from srgtool.scheme.hierarchy import pruned
-from srgtool.scheme.inference import DECLARED, Guess, guess_type
+from srgtool.scheme.inference import DECLARED, SERIAL_DATES, Guess, guess_type
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
@@ -180,6 +180,12 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
         if attribute.type is Measurement.IGNORE and guess.reason != DECLARED:
             text = f"Ignored {quoted(name)}, which looks like an ID: {guess.reason}."
             say_once(table, name, "ignored", text)
+        elif guess.reason == SERIAL_DATES:
+            text = (
+                f"{quoted(name)} holds {guess.reason}, and is read as numbers. "
+                "For dates, format the column as dates and save the file again."
+            )
+            say_once(table, name, "serial dates", text, warn)
         elif attribute.period is not None:
             text = (
                 f"Took the period of {quoted(name)} to be {number_text(attribute.period)}. "

@@ -35,7 +35,7 @@ class Batches:
                 break
             self._head.append(table)
             rows += table.rows
-        return joined_table(list(self._head))
+        return joined_table(iter(self._head))
 
     def each(self) -> Iterator[Table]:
         """Every batch, keeping it for another pass."""

@@ -16,7 +16,7 @@ from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import plain_number
 from srgtool.scheme.ordering import by_alphabet, by_number, known_order
 from srgtool.scheme.remarks import say_once
-from srgtool.scheme.spellings import merge_spellings, near_misses
+from srgtool.scheme.spellings import composed, merge_spellings, near_misses
 from srgtool.table.model import Column, Table
 
 _UNKNOWN = -2
@@ -144,7 +144,8 @@ def with_values(
         codes = iter(by_number(names) or ()) if column.order is None else map(str, range(1, 2**31))
     else:
         codes = further_codes(attribute.code_positions, attribute.similar)
-    values = [*attribute.values, *map(Value, names, names, codes)]
+    typeable = names if attribute.merge is False else map(composed, names)
+    values = [*attribute.values, *map(Value, names, typeable, codes)]
     if twins or respelt:
         models = {text: v for v in values for text in (v.name, v.member)} | {
             value.cell: value for value in values

@@ -6,6 +6,7 @@ from dataclasses import replace
 from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Scheme, unique_folds
+from srgtool.scheme.spellings import composed
 from srgtool.table.model import Column, Table
 from srgtool.table.names import fold
 
@@ -20,7 +21,8 @@ def named_columns(table: Table, scheme: Scheme) -> dict[str, Column]:
     taken, wanted = set(own), set(known)
     free = unique_folds(name for name in known if name not in taken)
     loose = unique_folds(name for name in own if name not in wanted)
-    names = {name: free[key] for key, name in loose.items() if key in free}
+    names = {name: free.get(key, composed(name)) for key, name in loose.items()}
+    names = {name: new for name, new in names.items() if new not in taken}
     columns = (replace(c, name=names[c.name]) if c.name in names else c for c in table.columns)
     return {column.name: column for column in columns}
 

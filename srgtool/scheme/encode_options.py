@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from srgtool.errors import InputError, UsageError, counted, listed, quoted, suggestion
+from srgtool.errors import InputError, UsageError, listed, quoted, suggestion
 from srgtool.notes import note, warn
 from srgtool.scheme.attribute_form import unfit_reason
 from srgtool.scheme.families import method_for, objection, unit_objection, without_units
@@ -114,20 +114,19 @@ def _note_passed_over(attributes: list[Attribute], method: Method | None) -> Non
 
 def _check_family(attributes: list[Attribute], family: Family, force: bool) -> None:
     faults = []
-    for attribute in attributes:
-        method = attribute.method or Method.LABEL
-        if reason := objection(family, attribute, method):
-            name = f"{quoted(attribute.name)} ({attribute.measured})"
-            better = method_for(family, attribute)
-            faults.append((f"{method} coding of {name}: {reason}", f"Choose {better} for it"))
+    reasons = {a.name: objection(family, a, a.method or Method.LABEL) for a in attributes}
+    if refused := [attribute for attribute in attributes if reasons[attribute.name]]:
+        first, others = refused[0], [attribute.name for attribute in refused[1:]]
+        coding = f"{first.method or Method.LABEL} coding of {quoted(first.name)} ({first.measured})"
+        also = f". It objects to the coding of {listed(others)} too" if others else ""
+        cure = f"Choose {method_for(family, first)} for {quoted(first.name)}"
+        faults.append((f"{coding}: {reasons[first.name]}{also}", cure))
     if reason := unit_objection(family, attributes):
-        faults.append((f"these numbers: {reason}", "Give them bins in the scheme, or ignore some"))
-    if faults:
-        cause, cure = faults[0]
-        more = f" ({counted(len(faults) - 1, 'more objection')})" if len(faults) > 1 else ""
+        faults.append((f"these numbers: {reason}", "In the scheme, give them bins or ignore some"))
+    for cause, cure in faults:
         if not force:
-            raise InputError(f"--for {family} refuses {cause}{more}.", f"{cure}, or add --force.")
-        warn(f"--force overrides the objection to {cause}{more}.")
+            raise InputError(f"--for {family} refuses {cause}.", f"{cure}, or add --force.")
+        warn(f"--force overrides the objection to {cause}.")
     if unknown := without_units(family, attributes):
         warn(
             f"A {family} model adds up {listed(unknown)}, which means something only in one unit. "

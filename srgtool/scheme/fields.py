@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from srgtool.errors import InputError, quoted, suggestion
 from srgtool.scheme.numerals import plain_number
-from srgtool.table.names import trim
+from srgtool.table.names import fold, trim
 
 Path = tuple[str, ...]
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -118,7 +118,7 @@ def flag_at(node: Any, place: Place) -> bool:
 def choice_at(node: Any, place: Place, choices: type[Choice]) -> Choice:
     text = text_at(node, place)
     try:
-        return choices(text.strip().lower())
+        return choices(fold(text))
     except ValueError:
         cure = f"Choose from {', '.join(choices)}."
         raise place.error(f"is {quoted(text)}, which is unknown", cure) from None

@@ -22,6 +22,7 @@ from srgtool.table.parsed import GAP_MARKERS, Parsed
 Counts = NDArray[np.intp]
 
 DECLARED = "as the header says"
+SERIAL_DATES = "numbers that look like a spreadsheet's count of days"
 
 _ID_WORDS = frozenset({"id", "uuid", "guid", "identifier"})
 _ID_NAMES = frozenset({"", "index", "idx", "row", "rowid", "rownames", "key", "unnamed 0", "name"})
@@ -29,12 +30,13 @@ _SERIAL_WORDS = frozenset({"no", "nr", "num", "number", "code", "ref", "serial",
 _MEASURE_WORDS = frozenset({
     "age", "year", "years", "day", "days", "week", "hour", "hours", "time", "size", "weight",
     "height", "length", "width", "depth", "score", "amount", "price", "income", "dose", "count",
-    "temp", "temperature", "distance", "speed", "value", "angle", "degrees", "rank", "x",
+    "temp", "temperature", "distance", "speed", "value", "angle", "degrees", "rank", "x", "date",
 })  # fmt: skip
 _ARBITRARY_ZERO = frozenset({"year", "temp", "temperature", "celsius", "fahrenheit", "score"})
 _COUNT_WORDS = frozenset({"count", "n", "num", "number"})
 # A leading zero marks a label, and a float cannot hold 16 digits.
 _LABEL = r"^(?:0\d+|\d{16,})$"
+_SERIAL_DAYS = (20_000, 60_000)  # 1954 to 2064
 _FEW_ROWS = 20
 _FEW_VALUES = 10
 _MOST_STEPS = 200
@@ -187,6 +189,8 @@ def _guess_number(
         )
     else:
         kind, reason = Measurement.RATIO, "numbers, none negative; interval if zero is arbitrary"
+    if "date" in words and values.min() >= _SERIAL_DAYS[0] and values.max() <= _SERIAL_DAYS[1]:
+        return Guess(Attribute(column.name, Measurement.INTERVAL), SERIAL_DATES, numbers)
     period = period_by_name(words) or 0
     if values.min() >= 0 and period / 2 < values.max() <= period:
         reason = f"numbers; cyclical with period {period} if they wrap round"

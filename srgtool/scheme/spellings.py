@@ -18,6 +18,11 @@ def _cased(text: str) -> str:
     return " ".join("".join(visible).split())
 
 
+def composed(text: str) -> str:
+    """`text` as people type it: accents joined to their letters, and plain spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
 def plainly_distinct(spellings: Iterable[str], column: Collection[str]) -> bool:
     """Whether spellings that fold alike are codes in which case has meaning, as in AA and Aa.
 

@@ -41,7 +41,7 @@ def survey(
     if any(scheme.find(name) is None for name in named_columns(table, scheme)):
         table = batches.sample
     columns = named_columns(table, scheme)
-    target = choose_target(table, columns, scheme, target, None, need_target)
+    target = choose_target(table, columns, scheme, target, None, need_target or bool(target))
     coded = coded_columns(table, columns, scheme)
     attributes, guesses = {}, {}
     for name, column in columns.items():

@@ -23,6 +23,12 @@ _NO_KEY: Any = object()
 _MERGE: Any = object()
 _QUOTE_CURE = "Put quotes around text that has any of ? : , # [ ] { } or starts with a sign."
 
+_CURES = {
+    "\t": "Indent with spaces, not tabs.",
+    "\xa0": "Replace the no-break spaces near it with plain ones.",
+    "```": "Remove the lines that start with ```.",
+}
+
 Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -127,8 +133,8 @@ def _events(text: str, source: str) -> Iterator[Any]:
         start = fault.context_mark.line if fault.context_mark else number
         opened = f" ({fault.context} from line {start + 1})" if start < number else ""
         cure = f"Check the brackets and the indentation. {_QUOTE_CURE}"
-        if "\t" in text.split("\n", number + 1)[number]:
-            cure = "Indent with spaces, not tabs."
+        nearby = "".join(text.split("\n", number + 1)[max(0, number - 1) : number + 1])
+        cure = next((c for sign, c in _CURES.items() if sign in nearby), cure)
         cause = f"{source}, line {number + 1}: this is not valid YAML: {fault.problem}{opened}."
         raise InputError(cause, cure) from None
     except (yaml.YAMLError, ValueError, OverflowError):

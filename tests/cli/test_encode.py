@@ -69,6 +69,7 @@ def test_mushroom_gets_the_papers_codes_and_decodes_to_the_same_bytes(srg, root,
     ("options", "status", "message"),
     [
         ("--decode", 2, "--scheme"),
+        ("--target nope", 1, 'no column "nope"'),
         ("--method onehot", 2, "one-hot"),
         ("--method size=one-hot", 1, '"size" is ratio'),
         ("--method color=mean", 1, 'Did you mean "colour"'),

@@ -145,6 +145,16 @@ def test_dates_are_days_and_their_bounds_are_dates():
     )
 
 
+def test_a_spreadsheets_day_numbers_are_pointed_out(said):
+    assert read(inferred("45570,45571.5", "order date"), "order date") == [45_570, 45_571.5]
+    assert any("format the column as dates" in text for text in said)
+
+
+def test_names_take_the_form_that_people_type():
+    cases = inferred("Ko\u0308ln,Bad\xa0Ems", "Gro\u0308ße")
+    assert read(cases, "Gr\xf6ße") == ["K\xf6ln", "Bad Ems"]
+
+
 def test_a_source_that_marks_categories_is_believed():
     plain = table(a="3,5,3", b="hi,lo,lo", c="x,y,x")
     a, b, c = plain.columns
