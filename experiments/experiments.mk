@@ -2,6 +2,7 @@
 
 EXPERIMENTS ?= build/experiments
 EXPERIMENT_DATA ?= data/mushroom.csv
+EXPERIMENT_CODE ?= $(wildcard srgtool/*.py srgtool/*/*.py srgtool/*/*/*.py)
 
 experiment.1 := --algorithm srg0 --min-precision 100%
 experiment.2 := --algorithm srg1
@@ -20,8 +21,7 @@ experiment.10 := --algorithm srg5 --from-rules experiments/earlier.rules --min-c
 FITTED := 1 2 3 4 5 6 7a 7b 7c 7d 8 9 10
 CROSS_VALIDATED := 6 7a 7b 7c 7d
 EXPERIMENT_OPTIONS := $(EXPERIMENT_DATA) --scheme schemes/mushroom.yaml --class poisonous --quiet
-EXPERIMENT_INPUTS := $(EXPERIMENT_DATA) schemes/mushroom.yaml experiments/experiments.mk \
-  $(wildcard srgtool/*.py srgtool/*/*.py srgtool/*/*/*.py)
+EXPERIMENT_INPUTS := $(EXPERIMENT_DATA) schemes/mushroom.yaml experiments/experiments.mk $(EXPERIMENT_CODE)
 EXPERIMENT_RULES := $(FITTED:%=$(EXPERIMENTS)/%.rules.json)
 EXPERIMENT_SCORES := $(FITTED:%=$(EXPERIMENTS)/%.eval.json)
 EXPERIMENT_FOLDS := $(CROSS_VALIDATED:%=$(EXPERIMENTS)/%.cv.json)

@@ -43,6 +43,7 @@ def test_the_ten_experiments_reach_their_figures(srg, root, mushroom, tmp_path, 
         results,
         f"EXPERIMENTS={tmp_path}",
         f"EXPERIMENT_DATA={mushroom}",
+        "EXPERIMENT_CODE=",
         "READY=",
         "SRG=srg",
     ]

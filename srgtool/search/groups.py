@@ -46,7 +46,7 @@ def frequent(shares: Mapping[int, float], size: int) -> list[Group]:
     """The attributes in at least half of a group's rules, regrouped with the most used first."""
     ranked = sorted(shares, key=lambda attribute: (-shares[attribute], attribute))
     chosen = [attribute for attribute in ranked if shares[attribute] >= FREQUENT]
-    return consecutive(chosen or [attribute for attribute in ranked if shares[attribute]], size)
+    return consecutive(chosen or ranked, size)
 
 
 def given(text: str, cases: Cases) -> list[Group]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from srgtool.errors import InputError, UsageError, counted, listed, quoted, suggestion
+from srgtool.errors import InputError, UsageError, counted, listed
 from srgtool.notes import note, warn
 from srgtool.rules.ruleset import Rule
 from srgtool.scheme.cases import Cases
@@ -55,16 +55,13 @@ def mine_published(training: Training, options: MiningOptions, workers: Workers)
     options = with_floors(options)
     groups = form_groups(training.cases, options)
     menu = build_menu(training, case_weights(training), set().union(*groups))
-    goals, passes = goals_of(training, menu, options), []
+    goals = goals_of(training, menu, options)
     if _regroups(options):
-        lowest = [goal for goal in goals if goal.precision == min(options.min_precision)]
-        passes.append(search_groups(menu, groups, lowest, time_share(workers, 2)))
-        if frequent := grouping.frequent(passes[0].attribute_shares(), options.group_size):
-            groups = frequent
-            shown = [name for names in grouping.named(groups, training.cases) for name in names]
-            note(f"Regrouped the attributes that rules use most: {listed(shown)}.")
-    findings = search_groups(menu, groups, goals, workers)
-    passes.append(findings)
+        passes = _regrouped(training.cases, menu, groups, goals, options, workers)
+    else:
+        passes = [search_groups(menu, groups, goals, workers)]
+    findings = passes[-1]
+    groups = list(findings.groups)
     rules = _rules(training, findings)
     cut_short = any(each.effort.cut_short for each in passes)
     if not rules and not cut_short:
@@ -94,27 +91,15 @@ def mine_published(training: Training, options: MiningOptions, workers: Workers)
 
 
 def with_floors(options: MiningOptions) -> MiningOptions:
-    """The options, checked, with the default in place of a floor that is not given."""
+    """The options with the default in place of a floor that is not given."""
     coverage = MIN_COVERAGE if options.min_coverage is None else options.min_coverage
-    options = replace(
-        options, min_precision=options.min_precision or (MIN_PRECISION,), min_coverage=coverage
-    )
-    for floor in (*options.min_precision, coverage):
-        if not 0 <= floor <= 1:
-            raise UsageError(f"The floor {floor} is out of range.", "Give 0 to 1, or 0% to 100%.")
-    if options.prune not in ("rules", "subsets"):
-        raise UsageError(f"Cannot prune {quoted(options.prune)}.", "Choose rules or subsets.")
-    if min(options.group_size, options.group_count, options.max_clauses or 1) < 1:
-        raise UsageError("--group-size, --group-count and --max-clauses must be at least 1.")
-    return options
+    precision = options.min_precision or (MIN_PRECISION,)
+    return replace(options, min_precision=precision, min_coverage=coverage)
 
 
 def form_groups(cases: Cases, options: MiningOptions) -> list[Group]:
-    if options.algorithm not in ALGORITHMS:
-        raise UsageError(
-            f"There is no algorithm {quoted(options.algorithm)}.",
-            suggestion(options.algorithm, ["auto", *ALGORITHMS]),
-        )
+    if options.from_rules is not None and options.algorithm != "srg5":
+        raise UsageError("--from-rules is for srg5.", "Leave it out, or give --algorithm srg5.")
     if options.groups is not None:
         return grouping.given(options.groups, cases)
     return ALGORITHMS[options.algorithm].groups(cases, options)
@@ -151,6 +136,29 @@ def shortfall(precision: float) -> str:
 def _regroups(options: MiningOptions) -> bool:
     on_srg2 = options.algorithm == "srg3" and options.strategy == "srg2"
     return options.groups is None and (options.algorithm == "srg2" or on_srg2)
+
+
+def _regrouped(
+    cases: Cases,
+    menu: Menu,
+    groups: list[Group],
+    goals: list[Goal],
+    options: MiningOptions,
+    workers: Workers,
+) -> list[Findings]:
+    """A first pass over `groups`, then one over the attributes that its rules use most."""
+    lowest = [goal for goal in goals if goal.precision == min(options.min_precision)]
+    passes = [search_groups(menu, groups, lowest, time_share(workers, 2))]
+    frequent = grouping.frequent(passes[0].attribute_shares(), options.group_size)
+    if not frequent:
+        return passes
+    passes.append(search_groups(menu, frequent, goals, workers))
+    if not any(len(rules) for found in passes[-1].rules for rules in found):
+        # Regrouping parted all the attributes that make a rule together.
+        return [*passes, search_groups(menu, groups, goals, workers)]
+    shown = [name for names in grouping.named(frequent, cases) for name in names]
+    note(f"Regrouped the attributes that rules use most: {listed(shown)}.")
+    return passes
 
 
 def _rules(training: Training, findings: Findings) -> tuple[Rule, ...]:

@@ -46,7 +46,7 @@ def test_random_groups_differ_and_follow_the_seed():
 def test_frequent_attributes_are_regrouped_by_their_share():
     shares = {0: 0.5, 1: 0.49, 2: 0.9, 3: 0.6, 4: 1.0, 5: 0.0}
     assert groups.frequent(shares, 2) == [(2, 4), (0, 3)]
-    assert groups.frequent({0: 0.3, 1: 0.0, 2: 0.4}, 2) == [(0, 2)]
+    assert groups.frequent({0: 0.3, 2: 0.4}, 2) == [(0, 2)]
 
 
 @pytest.mark.parametrize(

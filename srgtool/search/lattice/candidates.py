@@ -1,5 +1,6 @@
 """The candidates of many groups, for many goals, spread over the workers."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -44,13 +45,13 @@ class Findings:
         return total
 
     def attribute_shares(self) -> dict[int, float]:
-        """For each attribute, the largest share of a group's candidates that test it."""
+        """For each attribute, the largest share that test it of a group's rules for one goal."""
         shares: dict[int, float] = {}
-        for group, found in zip(self.groups, self.rules, strict=True):
-            used = [decode(test)[0] for rules in found for test in rules.ravel().tolist()]
-            total = max(1, sum(map(len, found)))
-            for attribute in group:
-                shares[attribute] = max(shares.get(attribute, 0), used.count(attribute) / total)
+        for found in self.rules:
+            for rules in found:
+                uses = Counter(decode(test)[0] for test in rules.ravel().tolist() if test)
+                for attribute, count in uses.items():
+                    shares[attribute] = max(shares.get(attribute, 0), count / len(rules))
         return shares
 
     def candidates(self) -> Iterator[list[tuple[All, Counts]]]:
@@ -118,7 +119,9 @@ def checked_size(
 def search_group(
     menu: Menu, group: Group, goals: Sequence[Goal], workers: Workers, any_one: bool = False
 ) -> tuple[list[Tally], list[Effort]]:
-    cells, found, efforts = cells_of(menu, group, menu.weights), [], []
+    cells = cells_of(menu, group, menu.weights)
+    found: list[Tally] = []
+    efforts: list[Effort] = []
     for goal in goals:
         choices = _choices(menu, group, goal)
         grid = build_grid(menu, choices, cells, goal)
