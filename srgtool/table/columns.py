@@ -1,7 +1,8 @@
 """Trims, filters and joins columns, keeping each one's cells distinct and all in use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -95,26 +96,30 @@ def joined(parts: Sequence[Column]) -> Column:
     return replace(parts[0], cells=arrow.cells_of(cells), codes=codes)
 
 
-def joined_table(batches: list[Table]) -> Table:
-    """All the batches as one table. It empties the list, to free each column once it is joined."""
-    if len(batches) == 1:
-        return batches.pop()
-    frame = replace(batches[0], columns=(), originals={})
-    lines = np.concatenate([batch.row_lines() for batch in batches])
-    stacks = [
-        [(batch.columns[number], batch.originals.get(batch.columns[number])) for batch in batches]
-        for number in reversed(range(len(batches[0].columns)))
-    ]
-    batches.clear()
+def joined_table(batches: Iterator[Table]) -> Table:
+    """All the batches, of which there is at least one, as one table."""
+    first, second = next(batches), next(batches, None)
+    if second is None:
+        return first
+    # Each column's parts as they stood in the file, and whether any of them was trimmed.
+    parts: list[list[Column]] = [[] for _ in first.columns]
+    padded, lines = set(), []
+    for batch in chain([first, second], batches):
+        lines.append(batch.row_lines())
+        for number, column in enumerate(batch.columns):
+            raw = batch.originals.get(column, column)
+            # Most codes fit a byte while they wait, which keeps the peak near the table's size.
+            narrow = raw.codes.astype(np.min_scalar_type(len(raw.cells)))
+            parts[number].append(replace(raw, codes=narrow))
+            if raw is not column:
+                padded.add(number)
+    pa.default_memory_pool().release_unused()
     columns, originals = [], {}
-    while stacks:
-        stack = stacks.pop()
-        if any(raw for _, raw in stack):
-            whole = joined([raw or column for column, raw in stack])
-            columns.append(trimmed(whole))
+    for number, stack in enumerate(parts):
+        whole = joined(stack)
+        stack.clear()
+        columns.append(trimmed(whole) if number in padded else whole)
+        if number in padded:
             originals[columns[-1]] = whole
-        else:
-            columns.append(joined([column for column, _ in stack]))
-        del stack
-        pa.default_memory_pool().release_unused()
-    return replace(frame, columns=tuple(columns), lines=lines, originals=originals)
+    pa.default_memory_pool().release_unused()
+    return replace(first, columns=tuple(columns), lines=np.concatenate(lines), originals=originals)

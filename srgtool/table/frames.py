@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from srgtool.errors import InputError
 from srgtool.table import arrow
-from srgtool.table.columns import rewritten, trimmed_table
+from srgtool.table.columns import compacted, rewritten, trimmed_table
 from srgtool.table.headings import name_columns
 from srgtool.table.limits import check_columns
 from srgtool.table.model import Column, Table
@@ -45,7 +45,7 @@ def table_from_frame(
 
 def frame_from_table(table: Table) -> pd.DataFrame:
     """Columns of plain numbers become numeric, and empty cells become gaps."""
-    return pd.DataFrame({column.name: _values(column) for column in table.columns})
+    return pd.DataFrame({column.name: _values(compacted(column)) for column in table.columns})
 
 
 def _heading(label: object) -> str:

@@ -68,7 +68,8 @@ def _tables(file: IO[bytes], options: ReadOptions, source: str) -> Iterator[Tabl
     spelt = [number for number in kept if not pa.types.is_dictionary(schema.field(number).type)]
     coded = ParquetFile(file, metadata=plain.metadata, read_dictionary=spelt, pre_buffer=False)
     done = 0
-    for batch in coded.iter_batches(max(_FEWEST_ROWS_A_BATCH, _CELLS_A_BATCH // len(kept))):
+    rows = max(_FEWEST_ROWS_A_BATCH, _CELLS_A_BATCH // len(kept))
+    for batch in coded.iter_batches(rows, use_threads=False):
         batch = batch[: wanted - done]
         if not batch.num_rows:
             break

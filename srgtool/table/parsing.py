@@ -40,7 +40,7 @@ class Parser:
     options: ReadOptions
 
     def parse(self, chunk: Chunk) -> Block:
-        if chunk.regular and not (chunk.last and self.options.skip_footer):
+        if chunk.data and chunk.regular and not (chunk.last and self.options.skip_footer):
             try:
                 return self._tidy(chunk)
             except pa.ArrowInvalid:
@@ -49,8 +49,12 @@ class Parser:
 
     def _tidy(self, chunk: Chunk) -> Block:
         names = [str(number) for number in range(self.layout.width)]
+        # Arrow may free its input on a thread of its own, which for Python's bytes takes the GIL,
+        # and aborts the process if Python is already exiting.
+        copy = pa.allocate_buffer(len(chunk.data))
+        memoryview(copy).cast("B")[:] = chunk.data
         parsed = pyarrow.csv.read_csv(
-            pa.BufferReader(chunk.data),
+            pa.BufferReader(copy),
             pyarrow.csv.ReadOptions(
                 column_names=names, use_threads=False, block_size=len(chunk.data) + 1
             ),

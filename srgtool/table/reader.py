@@ -15,7 +15,7 @@ _DEFAULTS = ReadOptions()
 
 
 def read_table(path: FilePath, options: ReadOptions = _DEFAULTS) -> Table:
-    return joined_table(list(read_batches(path, options)))
+    return joined_table(read_batches(path, options))
 
 
 def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[Table]:

@@ -5,7 +5,13 @@ from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.notes import warn
@@ -66,20 +72,23 @@ def _chosen_sheet(book: CalamineWorkbook, wanted: str | None, source: str) -> Va
             raise InputError(f"{source} has no sheet {quoted(wanted)}.", suggestion(wanted, names))
         return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    filled = (
-        [name for name in visible if book.get_sheet_by_name(name).height]
-        if visible[1:]
-        else visible
-    )
-    values = book.get_sheet_by_name(filled[0]).to_python(skip_empty_area=False) if filled else []
+    # A cover sheet, with a line or a column of remarks, gives way to one that holds a table.
+    sizes = {name: _size(book.get_sheet_by_name(name)) for name in visible} if visible[1:] else {}
+    filled = [name for name in visible if sizes.get(name, 1)]
+    chosen = next((name for name in filled if sizes.get(name, 1) > 1), filled[0] if filled else "")
+    values = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False) if filled else []
     if not values:
         raise InputError(f"{source} is empty.")
     if filled[1:]:
         warn(
-            f"{source}: read the sheet {quoted(filled[0])}. To read another, give --sheet with "
-            f"its name: {listed(filled[1:])}."
+            f"{source}: read the sheet {quoted(chosen)}. To read another, give --sheet with its "
+            f"name: {listed(name for name in filled if name != chosen)}."
         )
     return values
+
+
+def _size(sheet: CalamineSheet) -> int:
+    return min(sheet.height, sheet.width)
 
 
 def _has_cells(row: Sequence[Any]) -> bool:

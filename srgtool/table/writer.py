@@ -63,7 +63,7 @@ def _write_rows(columns: list[Column], stream: BinaryIO, safe: bool) -> None:
     )
     longest_row = np.maximum.reduceat(arrow.lengths_of(texts), starts[:-1]).sum()
     # Wide tables get longer pages, or the loop over their columns would outweigh the gather.
-    step = max(1, int(_PAGE_SIZE * max(1, len(columns) // 50) // longest_row))
+    step = max(1, int(_PAGE_SIZE * max(1, len(columns) // 200) // longest_row))
     for start in range(0, len(columns[0].codes), step):
         positions = np.array([column.codes[start : start + step] for column in columns], np.int32)
         positions += starts[:-1, None].astype(np.int32)

@@ -86,10 +86,10 @@ def test_a_sheet_may_have_a_margin_a_title_and_a_total(table, rows_of, refusal):
     assert rows_of(found) == ROWS and found.place(0) == "t.csv, row 5"
 
 
-def test_the_first_sheet_with_cells_is_read_and_the_others_named(read, said, refusal):
-    content = workbook(blank=[], main=SHEET, extra=[["a", "b"], ["x", 1]])
+def test_the_first_sheet_with_a_table_is_read_and_the_others_named(read, said, refusal):
+    content = workbook(cover=[["Read me"]], main=SHEET, extra=[["a", "b"], ["x", 1]])
     assert read(content) == ROWS
-    assert '--sheet with its name: "extra"' in said[0]
+    assert '--sheet with its name: "cover", "extra"' in said[0]
     assert read(content, sheet="Extra") == read(content, sheet="3") == [["a", "b"], ["x", "1"]]
     assert 'Did you mean "extra"?' in refusal(content, sheet="extras")
     assert refusal(workbook(blank=[])) == "t.csv is empty."
@@ -184,3 +184,8 @@ def test_a_table_becomes_a_frame_with_numbers_and_gaps():
     cells = {"n": ["1", "-2"], "x": ["0.5", ""], "code": ["007", "8"], "word": ["NA", ""]}
     expected = {"n": [1, -2], "x": [0.5, np.nan], "code": ["007", "8"], "word": ["NA", None]}
     pd.testing.assert_frame_equal(frame_from_table(table_of(cells)), pd.DataFrame(expected))
+
+
+def test_cells_that_no_row_uses_do_not_decide_a_frames_types():
+    frame = frame_from_table(table_of({"n": ["1", "2", "", "x"]}).take(slice(2)))
+    assert frame["n"].dtype == np.int64
