@@ -65,6 +65,14 @@ def named_groups(text: str, cases: Cases) -> list[tuple[str, ...]]:
     return [tuple(names) for names in named(given(text, cases), cases)]
 
 
+def spelt_out(text: str, cases: Cases) -> str:
+    """The same groups as text that needs no file, for work that repeats or runs elsewhere."""
+    return ";".join(
+        ",".join('"' + name.replace('"', '""') + '"' for name in names)
+        for names in named_groups(text, cases)
+    )
+
+
 def from_hierarchy(cases: Cases) -> list[Group]:
     """One group for each branch of the scheme's hierarchy: the attributes directly under it."""
     positions = _positions(cases)

@@ -60,6 +60,7 @@ def test_frequent_attributes_are_regrouped_by_their_share():
 )
 def test_groups_by_name_or_number(cases, text, expected):
     assert groups.named_groups(text, cases) == expected
+    assert groups.named_groups(groups.spelt_out(text, cases), cases) == expected
 
 
 @pytest.mark.parametrize(
