@@ -122,3 +122,16 @@ def test_two_case_rules_take_a_reference(srg):
     assert [row[1] for row in rows(out)[1:]] == ["", "p"]
     out = srg("predict", "r.rules", "known.csv", "--reference", "known.csv").out
     assert [row[2] for row in rows(out)[1:]] == ["", ""]
+
+
+def test_a_table_of_several_batches_has_one_header_and_keeps_its_order(run):
+    # The second half brings the only gaps and the only unseen value.
+    skies = ["sun", "rain"] * 5000 + ["fog", ""] * 5000
+    lines = [f"{sky},{number % 30},{number:0500}" for number, sky in enumerate(skies)]
+    outcome = run("\n".join(["sky,knots,note", *lines]))
+    expected = [
+        [*line.split(","), "yes" if sky == "sun" else "no" if number % 30 > 20 else ""]
+        for number, (sky, line) in enumerate(zip(skies, lines, strict=True))
+    ]
+    assert [row[:4] for row in rows(outcome.out)[1:]] == expected
+    assert outcome.err == 'srg: "sky" has an unseen value in 5,000 rows: "fog" (5,000).\n'
