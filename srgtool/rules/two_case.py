@@ -4,7 +4,7 @@ The condition is multiplied out into terms, each a conjunction. A term's partner
 sorting, so that the work grows with the rows and not with the pairs of rows.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations
@@ -36,7 +36,8 @@ Test = tuple[str, str]  # an attribute and a comparison
 _OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _MOST_TERMS = 256
 _MOST_UNEQUAL = 6  # each doubles the number of sorts
-_PAIRS_AT_ONCE = 1 << 22
+_PAIRS_AT_ONCE = 1 << 18
+_RUN = 512
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,12 @@ def two_case_matches(rule: Rule, cases: Cases, reference: Cases) -> Mask:
     else:
         eligible = target.codes == positions_of(target.levels).get(rule.label, MISSING - 1)
     pairs = _Pairs(cases, reference, {})
+    found = np.zeros(cases.rows, dtype=bool)
     try:
         terms = _terms(rule.when, negated=False)
     except _TooManyTerms:
-        return _by_pairs(rule.when, pairs, np.ones(cases.rows, dtype=bool), eligible)
-    found = np.zeros(cases.rows, dtype=bool)
+        found[_by_pairs(rule.when, pairs, np.arange(cases.rows), np.flatnonzero(eligible))] = True
+        return found
     for term in terms:
         own = matches(All(term.case), cases) & ~found
         other = matches(All(term.reference), reference) & eligible
@@ -161,9 +163,6 @@ def _partnered(tests: tuple[Test, ...], pairs: _Pairs, own: Mask, other: Mask) -
     equal = [test for test in tests if test[1] == "="]
     unequal = [test for test in tests if test[1] == "!="]
     ordered = [test for test in tests if test[1] not in ("=", "!=")]
-    if len(ordered) > 1 or len(unequal) > _MOST_UNEQUAL:
-        every = All(tuple(Compare(name, op) for name, op in tests))  # type: ignore[arg-type]
-        return _by_pairs(every, pairs, own, other)
 
     def stacked(test: Test) -> Keys:
         left, right = pairs.sides(*test)
@@ -171,6 +170,12 @@ def _partnered(tests: tuple[Test, ...], pairs: _Pairs, own: Mask, other: Mask) -
 
     rows = int(own.sum())
     base = _joined(np.zeros(rows + int(other.sum()), dtype=np.int64), map(stacked, equal))
+    found = np.zeros_like(own)
+    if len(ordered) > 1 or len(unequal) > _MOST_UNEQUAL:
+        every = All(tuple(Compare(name, op) for name, op in tests))  # type: ignore[arg-type]
+        for waiting, untried in _neighbours(base, np.flatnonzero(own), np.flatnonzero(other)):
+            found[_by_pairs(every, pairs, waiting, untried)] = True
+        return found
     order = (stacked(ordered[0]), ordered[0][1]) if ordered else None
     partners = np.zeros(rows, dtype=np.int64)
     # Inclusion and exclusion turns "differs in each" into counts of "agrees in these".
@@ -179,7 +184,6 @@ def _partnered(tests: tuple[Test, ...], pairs: _Pairs, own: Mask, other: Mask) -
             partners += (-1) ** size * _agreeing(_joined(base, map(stacked, agreeing)), rows, order)
     if pairs.reference is pairs.cases and all(op in ("=", "<=", ">=") for _, op in tests):
         partners -= other[own]
-    found = np.zeros_like(own)
     found[own] = partners > 0
     return found
 
@@ -204,8 +208,19 @@ def _agreeing(keys: Keys, rows: int, order: tuple[Keys, str] | None) -> Keys:
     return cut - np.searchsorted(others, start)
 
 
-def _by_pairs(condition: Condition, pairs: _Pairs, own: Mask, other: Mask) -> Mask:
-    """Tries blocks of pairs, and drops each case as soon as it has a partner."""
+def _neighbours(keys: Keys, own: Keys, other: Keys) -> Iterator[tuple[Keys, Keys]]:
+    """Runs of cases in the order of their keys, each with the references in that range of keys."""
+    left, right = keys[: len(own)], keys[len(own) :]
+    own, other = own[np.argsort(left)], other[np.argsort(right)]
+    left, right = np.sort(left), np.sort(right)
+    for start in range(0, len(own), _RUN):
+        run = left[start : start + _RUN]
+        low, high = np.searchsorted(right, (run[0], run[-1] + 1))
+        yield own[start : start + _RUN], other[low:high]
+
+
+def _by_pairs(condition: Condition, pairs: _Pairs, waiting: Keys, untried: Keys) -> Keys:
+    """The waiting rows that have a partner. Each drops out as soon as a block gives it one."""
     tests: dict[Condition, tuple[Keys, Keys] | Mask] = {}
     for clause in clauses_of(condition):
         if isinstance(clause, Compare):
@@ -229,13 +244,12 @@ def _by_pairs(condition: Condition, pairs: _Pairs, own: Mask, other: Mask) -> Ma
             return COMPARISONS[part.op](left, right) & (left != MISSING) & (right != MISSING)
         return test[block if isinstance(part, OfReference) else rows]
 
-    found = np.zeros_like(own)
-    waiting, untried = np.flatnonzero(own), np.flatnonzero(other)
+    found = [waiting[:0]]
     while len(waiting) and len(untried):
         step = max(1, _PAIRS_AT_ONCE // len(waiting))
         rows, block, untried = waiting[:, None], untried[None, :step], untried[step:]
         true = np.broadcast_to(holds(condition, rows, block), (rows.size, block.size))
         partnered = (true & (rows != block) if pairs.reference is pairs.cases else true).any(axis=1)
-        found[waiting[partnered]] = True
+        found.append(waiting[partnered])
         waiting = waiting[~partnered]
-    return found
+    return np.concatenate(found)

@@ -72,7 +72,8 @@ def masks(rule_set, table, reference):
 @pytest.mark.parametrize("same", [True, False], ids=["same table", "other table"])
 def test_random_rules_match_what_every_pair_gives(monkeypatch, same, most_terms):
     monkeypatch.setattr(two_case, "_MOST_TERMS", most_terms)
-    monkeypatch.setattr(two_case, "_PAIRS_AT_ONCE", 16)
+    monkeypatch.setattr(two_case, "_PAIRS_AT_ONCE", 4)
+    monkeypatch.setattr(two_case, "_RUN", 2)
     dice = random.Random(0)
     for _ in range(250):
         when = All((Compare("a", dice.choice(["=", "!="])), clinic.condition(dice, 2, leaf)))
@@ -85,6 +86,19 @@ def test_random_rules_match_what_every_pair_gives(monkeypatch, same, most_terms)
         ]
         rule_set = RuleSet("class", (Rule(when, "p"),), None, SCHEME)
         assert masks(rule_set, table, reference) == [expected], when
+
+
+def test_two_orders_within_equal_keys(monkeypatch):
+    monkeypatch.setattr(two_case, "_RUN", 2)
+    dice = random.Random(1)
+    when = All((Compare("b", "="), Compare("n", ">="), Compare("g", "<=")))
+    for _ in range(60):
+        rows, table = rows_and_table(dice)
+        expected = [
+            any(o is not row and o["class"] == "p" and holds(when, row, o) for o in rows)
+            for row in rows
+        ]
+        assert masks(RuleSet("class", (Rule(when, "p"),), None, SCHEME), table, table) == [expected]
 
 
 def test_a_case_is_not_its_own_reference_in_a_copy_of_the_table():
