@@ -1,5 +1,6 @@
 """Runs the tasks of `Workers.map` on an existing Dask cluster."""
 
+import asyncio
 import atexit
 import logging
 import os
@@ -10,6 +11,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
@@ -36,9 +38,10 @@ def cluster_map(
     with _reported(address), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         # Scattered data dies with its worker. The scheduler can repeat a task, so this is one.
-        job = client.submit(bytes, pickle.dumps((task, shared)), key=f"srg-{os.urandom(8).hex()}")
+        job = client.submit(bytes, pickle.dumps((task, shared)), key=f"job-{os.urandom(8).hex()}")
         parcels = [pickle.dumps(item) for item in items]
-        pending = deque(client.map(_run, parcels, job=job, key=f"{job.key}-task", pure=False))
+        # The scheduler learns how long tasks take by their name, and spreads them accordingly.
+        pending = deque(client.map(_run, parcels, job=job, key=task.__name__, pure=False))
     # Dask cancels the tasks of futures that are let go, also when the caller stops early.
     while pending:
         with _reported(address):
@@ -83,16 +86,29 @@ def _open(address: str) -> Any:
             "Give the one that `dask scheduler` prints, as in tcp://HOST:8786.",
         )
     # Dask logs tracebacks for the failures that are reported here in a line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
+        # A thread of its own, because a notebook's main thread already runs an event loop.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, _greet(address)).result()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, RuntimeError, TypeError):
+    except Exception:  # another service at the port can make Dask raise almost anything
         raise InputError(
             f"No Dask scheduler answers at {address}.",
             "Check the address and that `dask scheduler` runs there, or leave out --scheduler.",
         ) from None
+
+
+async def _greet(address: str) -> None:
+    """Dask's own timeout ends when a port accepts, so it would wait for ever at a silent one."""
+    from distributed import Security, comm
+
+    security = Security().get_connection_args("client")
+    connection = await asyncio.wait_for(comm.connect(address, **security), CONNECT_SECONDS)
+    await connection.close()
 
 
 def _close(client: Any) -> None:
@@ -138,8 +154,6 @@ def _result(client: Any, future: Any, address: str) -> bytes:
 
 @contextmanager
 def _reported(address: str) -> Iterator[None]:
-    from concurrent.futures import CancelledError
-
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
