@@ -8,11 +8,13 @@ import numpy as np
 from srgtool.errors import InputError, counted, quoted
 from srgtool.notes import note, warn
 from srgtool.table import columns
-from srgtool.table.footer import check_footer
+from srgtool.table.footer import check_footer, find_subtotal
 from srgtool.table.headings import Heading, name_columns
 from srgtool.table.layout import Layout
 from srgtool.table.model import Table
 from srgtool.table.parsing import Block, ragged_row
+
+_SUBTOTAL = "this seems to be a totals row, and is read as a case. If it is a total, delete it."
 
 
 def assemble(blocks: Iterator[Block], layout: Layout, frame: Table) -> Iterator[Table]:
@@ -47,6 +49,9 @@ def assemble(blocks: Iterator[Block], layout: Layout, frame: Table) -> Iterator[
         table = _named(table, names, layout)
         if block.last and frame.options.skip_footer is None:
             check_footer(table, whole=first)
+        if _SUBTOTAL not in said and (row := find_subtotal(table)) is not None:
+            said.add(_SUBTOTAL)
+            warn(f"{table.place(row)}: {_SUBTOTAL}")
         yield table
     if empty_rows:
         note(

@@ -1,4 +1,4 @@
-"""Notices a totals row or a note under the last case."""
+"""Notices totals rows, and notes under the last case."""
 
 import re
 from dataclasses import replace
@@ -7,6 +7,8 @@ import numpy as np
 
 from srgtool.errors import InputError, quoted
 from srgtool.notes import muted
+from srgtool.table import arrow
+from srgtool.table.columns import cell_mask
 from srgtool.table.likeness import is_figure
 from srgtool.table.model import Column, Table
 from srgtool.table.numbers import parse_numbers
@@ -16,6 +18,7 @@ _TOTAL = (
     r"|insgesamt|average|avg|mean|итого|всего|合计|总计|合計|총계|합계)"
     r"( ?[:.]| ?\(.*\)| g[eé]n[eé]ral|(?P<more> .{1,20}))?"
 )
+_SUBTOTAL = r"(?i)(^| )((sub-?)?total|(zwischen)?summe)(:| |$)"
 _ROWS_CHECKED = 3
 _FEWEST_CASES = 2
 _FEWEST_SUMMED = 4
@@ -31,6 +34,20 @@ def check_footer(table: Table, whole: bool) -> None:
                 f"Give --skip-footer {table.rows - row} to end the table above it, or "
                 "--skip-footer 0 if it is a case.",
             )
+
+
+def find_subtotal(table: Table) -> int | None:
+    """The first row that is labelled as a total, and lacks a cell that all the cases have."""
+    for column in table.columns[:2]:
+        labels = arrow.matches(arrow.text_array(column.cells), _SUBTOTAL)
+        if not labels.any():
+            continue
+        labelled = labels[column.codes]
+        for other in table.columns:
+            empty = cell_mask(other, "")[other.codes]
+            if empty[labelled].all() and not empty[~labelled].any() and not labelled.all():
+                return int(labelled.argmax())
+    return None
 
 
 def _footer_kind(table: Table, row: int, whole: bool) -> str | None:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from srgtool.errors import InputError, counted, listed, quoted
-from srgtool.notes import note
+from srgtool.notes import note, warn
 from srgtool.table.dialect import is_comment, voting_rows
 from srgtool.table.headings import is_typed
 from srgtool.table.likeness import likeness
@@ -14,7 +14,9 @@ from srgtool.table.options import ReadOptions
 from srgtool.table.rows import Row
 
 _MOST_DETAIL_ROWS = 50
+_MOST_WIDE_DETAIL_ROWS = 10
 _FEWEST_ROWS_TO_COMPARE = 3
+_MANY_ROWS = 20
 _UNDERLINE = re.compile(r"(:?-{3,}:?|:-+:?|-+:|={3,})?")
 
 
@@ -81,12 +83,32 @@ def _rows_above(sample: list[Row], has_header: bool) -> int:
     rows = [row for row in sample if not row.is_blank]
     voters = voting_rows(sample)
     width = _usual_width(voters)
-    most = max(row.filled for row in voters if len(row.cells) >= width)
+    most = max(row.filled for row in voters if len(row.cells) == width)
     top = 0
     while top < len(rows) - 1 and _is_title(rows[top], rows[top + 1 :], width, most, has_header):
         top += 1
     if not has_header:
         return top
+    return _after_details(rows, top, width, most) or _after_gap(rows, top, most) or top
+
+
+def _after_gap(rows: list[Row], top: int, most: int) -> int | None:
+    """Details as wide as the table end at a blank line, under which plain names follow."""
+    for number in range(top + 1, min(len(rows) - 1, top + _MOST_WIDE_DETAIL_ROWS)):
+        row, below = rows[number], rows[number + 1 :]
+        if row.line == rows[number - 1].line + 1 or row.filled < most:
+            continue
+        found = likeness(row, below)
+        is_names = found.is_names or found.strangers == found.columns > 1
+        is_first = all(row.texts != other.texts for other in rows[top:number])
+        # Where every other line is blank, a gap says nothing.
+        if is_names and is_first and below[0].line == row.line + 1:
+            return number
+    return None
+
+
+def _after_details(rows: list[Row], top: int, width: int, most: int) -> int | None:
+    """Details such as `Exported,2024-01-31` have fewer cells than the header under them."""
     for number in range(top + 1, min(len(rows) - 1, top + _MOST_DETAIL_ROWS)):
         last, row = rows[number - 1], rows[number]
         if last.filled >= most or (len(last.cells) >= width and last.filled > max(2, most / 2)):
@@ -100,7 +122,7 @@ def _rows_above(sample: list[Row], has_header: bool) -> int:
         if is_plain or (is_apart and not found.figures and not found.recurring):
             return number
         break
-    return top
+    return None
 
 
 def _is_title(row: Row, below: list[Row], width: int, most: int, has_header: bool) -> bool:
@@ -145,6 +167,12 @@ def _check_first_case(body: list[Row], source: str, word: str) -> None:
             f"{listed(filter(None, row.texts), 4)}.",
             f"Give --units-row to leave it out, --skip-rows {row.line - 1} to take the names "
             "from it, --header-rows 2 to join the two, or --header-rows 1 if it is a case.",
+        )
+    # Two rare words may well be a case, so this is too weak to stop for.
+    if found.strangers == found.columns == len(row.cells) > 1 and len(body) > _MANY_ROWS:
+        warn(
+            f"{source}, {word} {row.line}: read {listed(row.texts)} as a case, though neither "
+            f"comes again soon. If they are the columns' names, give --skip-rows {row.line - 1}."
         )
 
 

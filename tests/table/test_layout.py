@@ -68,6 +68,12 @@ def test_a_row_that_comes_again_and_again_is_a_case(read, refusal):
     assert "no header" in refusal(body)
 
 
+def test_a_title_as_wide_as_two_columns_of_words_is_pointed_out(read, said):
+    text = "Survey, spring\nodor,class\n" + "foul,bad\nnone,good\n" * 15
+    assert read(text)[1] == ["odor", "class"] and "--skip-rows 1" in said[0]
+    assert read(text, skip_rows=1)[0] == ["odor", "class"]
+
+
 def test_a_stray_word_in_the_first_case_is_not_a_header(read):
     assert read(HEADER + "Rome,big,1.5,no\n" + BODY)[1] == ["Rome", "big", "1.5", "no"]
 
@@ -94,6 +100,17 @@ def test_a_footer_is_refused_until_the_option_is_given(read, refusal, footer, wh
 @pytest.mark.parametrize("last", ["Total,3,4.5,no", ",3,4.5,", "Total Recall,3,4.5,", "Rome,,,"])
 def test_a_last_case_that_only_resembles_a_footer_is_read(read, last):
     assert read(f"{HEADER}{BODY}{last}\n")[-1] == last.split(",")
+
+
+@pytest.mark.parametrize("label", ["Total", "Subtotal", "Rome total"])
+def test_a_total_among_the_cases_is_pointed_out(read, said, label):
+    assert len(read(f"{HEADER}{BODY}{label},55,60,\n{BODY}")) == 22
+    assert "line 12: this seems to be a totals row" in said[0]
+
+
+def test_total_as_a_category_raises_no_alarm(read, said):
+    assert len(read(HEADER + BODY.replace("Oslo", "total"))) == 11
+    assert said == []
 
 
 def test_a_footer_is_found_after_many_chunks(read, refusal, small_chunks):

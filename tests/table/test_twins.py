@@ -76,6 +76,8 @@ NOTED = {
     "title over semicolons": ("Members, all, 2024\n" + CLEAN.replace(",", ";"), "--skip-rows"),
     "details": ("Report\nMade,2024-01-31\nBy,Ann\n\n" + CLEAN, "--skip-rows"),
     "padded details": ("Made,2024-01-31,,\nBy,Ann,,\n" + CLEAN, "--skip-rows"),
+    "details as wide as the table": ("By,Ann,on,Monday\nFor,Bo,at,9\n\n" + CLEAN, "2 lines"),
+    "title wider than the table": ("a, b, c, d, e\n\n" + CLEAN, "--skip-rows"),
     "comments": ("# one\n# two, three\n" + CLEAN, "--skip-rows"),
     "comment as wide as the table": ("# a, b, c, d\n" + CLEAN, "--skip-rows"),
     "many comments": ("# a, b\n" * 500 + CLEAN, "500 lines"),
