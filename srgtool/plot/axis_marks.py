@@ -37,10 +37,10 @@ def link_marks(layout: Layout, options: PlotOptions) -> Iterator[Mark]:
 def _case_lines(layout: Layout, left: PlacedAxis, right: PlacedAxis, total: int) -> Iterator[Mark]:
     one = min(max(60 / total, 0.03), 0.5)
     for y0, y1, label, cases in line_segments(layout, left, right):
-        opacity = min(1 - (1 - one) ** cases, 0.8)
-        yield Line(
-            left.x + BAR / 2, y0, right.x + BAR / 2, y1, layout.classes.colours[label], opacity
-        )
+        # As dark as that many lines on top of each other, and wider once it can get no darker.
+        opacity, thickness = min(1 - (1 - one) ** cases, 0.8), min(1 + 10 * cases / total, 4)
+        ends = (left.x + BAR / 2, y0, right.x + BAR / 2, y1)
+        yield Line(*ends, layout.classes.colours[label], opacity, thickness)
 
 
 def block_marks(layout: Layout, options: PlotOptions) -> Iterator[Mark]:
@@ -79,8 +79,7 @@ def badge_marks(x: float, middle: float, badge: Badge) -> Iterator[Mark]:
     yield Box(x, middle - 6, width, 12, "paper" if struck else "ink", radius=3)
     if struck:
         yield Box(x, middle - 6, width, 12, "error", outline=1, radius=3)
-        yield Line(x, middle + 5, x + width, middle - 5, "error")
-    yield Text(x + 3, middle + 3.3, text, "ink" if struck else "paper", BADGE_TEXT, bold=True)
+    yield Text(x + 3, middle + 3.3, text, "error" if struck else "paper", BADGE_TEXT, bold=True)
 
 
 def plated(x: float, middle: float, text: str) -> Iterator[Mark]:

@@ -1,6 +1,7 @@
 """Each attribute cut into its values, or into ranges of numbers. Every view starts from these."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 
 MISSING_LABEL = "(missing)"
+_THOUSANDS = re.compile(r"(?<![\d.])\d{4,}")
 Integers = NDArray[np.intp]
 
 
@@ -105,6 +107,9 @@ def _texts(attribute: Attribute, numbers: Sequence[float]) -> list[str]:
         ]
         if len(set(texts)) == len(set(numbers)):
             break
+    # Four digits stay bare, since they are often years.
+    if any(10_000 <= abs(number) < 1e15 for number in numbers):
+        texts = [_THOUSANDS.sub(lambda digits: f"{int(digits[0]):,}", text) for text in texts]
     # The points of a cycle may have names.
     return [attribute.level_of(text) or text for text in texts]
 

@@ -80,7 +80,7 @@ def lay_out(subject: Subject, options: PlotOptions) -> Layout:
     stacked = metrics.CROWDED_HEIGHT if longest > metrics.CROWDED else metrics.HEIGHT
     case_height = stacked / subject.cases.rows
     if lines:
-        height = max(metrics.HEIGHT, longest * ROW)
+        height = max(metrics.HEIGHT, (longest + 1) * ROW)
     else:
         height = math.ceil(
             max((sum(_slots(a.blocks, case_height)) for a in axes), default=0) - 1e-6
@@ -114,7 +114,7 @@ def _badges(axis: Axis, subject: Subject) -> list[list[Badge]]:
         for block, badges in zip(axis.blocks, found, strict=True):
             is_named = not named.isdisjoint(block.members)
             if is_named or not struck.isdisjoint(block.members):
-                badges.append((shortened(rule.id, 60), not is_named))
+                badges.append(("not " * (not is_named) + shortened(rule.id, 60), not is_named))
     for badges in found:
         if len(badges) > _MOST_BADGES:
             badges[_MOST_BADGES - 1 :] = [(f"+{len(badges) - _MOST_BADGES + 1}", False)]
@@ -158,30 +158,39 @@ def _stacked(axis: PlacedAxis, case_height: float, height: float) -> PlacedAxis:
     return replace(axis, blocks=tuple(blocks))
 
 
+def _span(gaps: bool, height: float) -> float:
+    """The length of an axis in the lines view. Missing cells get a place beyond its end."""
+    return height - ROW - 2 * ROW * gaps
+
+
 def number_heights(
     scale: Scale, numbers: NDArray[np.float64], flipped: bool, gaps: bool, height: float
 ) -> NDArray[np.float64]:
-    """The y of numbers in the lines view. Missing cells get a place beyond the highest."""
+    """The y of numbers in the lines view."""
     low, high = scale.distinct[0] / 2, scale.distinct[-1] / 2  # halves cannot overflow
     shares = (numbers / 2 - low) / (high - low) if high > low else np.full(len(numbers), 0.5)
-    rise = ROW / 2 + shares * (height - ROW - 2 * ROW * gaps)
+    rise = ROW / 2 + shares * _span(gaps, height)
     return rise if flipped else height - rise
 
 
 def _on_line(axis: PlacedAxis, height: float) -> PlacedAxis:
     """The lines view spaces values evenly, and puts numbers where they belong."""
-    cut, count = axis.axis.cut, len(axis.blocks)
+    cut = axis.axis.cut
     blocks, ticks = [], []
-    gaps = any(placed.block.members[0] == len(cut.values) - 1 for placed in axis.blocks)
-    for place, placed in enumerate(axis.blocks):
+    named = [p for p in axis.blocks if p.block.members[0] < len(cut.values) - 1]
+    gaps = len(named) < len(axis.blocks)
+    for placed in axis.blocks:
         value = placed.block.members[0]
-        if cut.scale is not None and value < len(cut.values) - 1:
+        if value == len(cut.values) - 1:
+            blocks.append(replace(placed, top=height - ROW / 2 if axis.flipped else ROW / 2))
+        elif cut.scale is not None:
             ends = cut.scale.distinct[[cut.scale.starts[value], cut.scale.starts[value + 1] - 1]]
             ys = number_heights(cut.scale, ends, axis.flipped, gaps, height).tolist()
             blocks.append(replace(placed, top=min(ys), height=max(ys) - min(ys)))
         else:
-            share = place / (count - 1) if count > 1 else 0.5
-            blocks.append(replace(placed, top=height - ROW / 2 - share * (height - ROW)))
+            share = named.index(placed) / (len(named) - 1) if len(named) > 1 else 0.5
+            rise = ROW / 2 + share * _span(gaps, height) + 2 * ROW * (gaps and axis.flipped)
+            blocks.append(replace(placed, top=height - rise))
     if cut.scale is not None and cut.scale.ticks:
         numbers, labels = zip(*cut.scale.ticks, strict=True)
         ys = number_heights(cut.scale, np.array(numbers), axis.flipped, gaps, height).tolist()
@@ -195,6 +204,6 @@ def _least_width(axis: PlacedAxis, turned: bool) -> int:
         for placed in axis.blocks
     ]
     if turned:
-        return BAR + 8 + max(labels) + ROW * bool(axis.branch_title)
+        return BAR + 3 + max(labels) + ROW * bool(axis.branch_title)
     titles = [text_width(axis.branch_title), *(text_width(t, bold=True) for t in axis.title)]
     return max(BAR + max(labels) + metrics.FREE_RUN, max(titles) + 12, 76)

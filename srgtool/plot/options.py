@@ -8,7 +8,7 @@ VIEWS = ("blocks", "frequency", "lines", "rules")
 SORTS = ("frequency", "purity", "class")
 ORDERS = ("given", "purity", "pure-blocks")
 PALETTES = ("safe", "muted", "vivid")
-MOST_BINS = 40
+MOST_BINS = 48
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from srgtool.errors import counted
 from srgtool.plot import metrics
 from srgtool.plot.axes import classes_of
@@ -14,15 +12,15 @@ from srgtool.plot.lettering import percent, share_text, shortened, text_width
 from srgtool.plot.marks import Box, Line, Mark, Part, Picture, Text
 from srgtool.plot.metrics import MARGIN, PANEL_GAP
 from srgtool.plot.options import PlotOptions
-from srgtool.plot.rule_flow import flow_of
+from srgtool.plot.rule_flow import decisions, flow_of
 from srgtool.plot.rule_panel import Panel, panel_of
 from srgtool.plot.subject import NamedRules, Subject
-from srgtool.rules.matching import matches
+from srgtool.rules.ruleset import Counts, RuleSet
 
 _LEGEND_ROW = 19
 _SET_HEADING = 42
 
-Entry = tuple[str, str, str]  # a legend's kind of swatch, its colour and its words
+Entry = tuple[str, str, str]  # a legend's kind of swatch, its colour or text, and its words
 
 
 def picture_of(subject: Subject, options: PlotOptions) -> Picture:
@@ -47,6 +45,7 @@ def picture_of(subject: Subject, options: PlotOptions) -> Picture:
 
 def _entries(layout: Layout, subject: Subject, options: PlotOptions) -> list[Entry]:
     classes, entries = layout.classes, []
+    predicted = {rule.label for named in subject.sets for rule in named.rules.rules}
     if options.view == "rules":
         classes = classes_of(subject, subject.cases.scheme.target, options.palette)
     if classes.reference is None:
@@ -54,7 +53,9 @@ def _entries(layout: Layout, subject: Subject, options: PlotOptions) -> list[Ent
     else:
         entries.append(("none", "", shortened(classes.reference, metrics.LABEL_WIDTH) + ":"))
         for name, colour, cases in zip(classes.names, classes.colours, classes.cases, strict=True):
-            entries.append(("box", colour, f"{shortened(name, metrics.LABEL_WIDTH)} ({cases:,})"))
+            if options.view != "rules" or name in predicted:
+                words = f"{shortened(name, metrics.LABEL_WIDTH)} ({cases:,})"
+                entries.append(("box", colour, words))
     if options.view == "blocks" and classes.reference is not None:
         if not options.all_classes:
             entries.append(("box", "rest", "not the block's main class"))
@@ -63,12 +64,13 @@ def _entries(layout: Layout, subject: Subject, options: PlotOptions) -> list[Ent
         )
         entries.append(("frame", "frame", floors))
     badges = {struck for axis in layout.axes for b in axis.blocks for _, struck in b.badges}
-    entries += [("badge", "", "in a rule")] * (False in badges)
-    entries += [("struck badge", "", "excluded by a rule")] * (True in badges)
-    if any(named.rules.rules for named in subject.sets):
+    entries += [("badge", "R", "in a rule")] * (False in badges)
+    entries += [("badge", "not R", "excluded by a rule")] * (True in badges)
+    if predicted:
         entries.append(("box", "error", "a rule's errors"))
     if options.view == "rules":
-        entries += [("pale", "rest", "pale: not matched"), ("cross", "ink", "excluded")]
+        entries += [("pale", "rest", "other classes"), ("cross", "ink", "excluded")]
+        entries.append(("plain", "", "Pale cases are not matched."))
     return entries
 
 
@@ -81,15 +83,15 @@ def _heading(
     marks: list[Mark] = [Text(0, 12, title, size=15, bold=True), Text(after, 12, size, "muted")]
     x, y = 0, 32
     for kind, colour, words in _entries(layout, subject, options):
-        swatch = 0 if kind == "none" else badge_width("R") + 4 if "badge" in kind else 17
+        swatch = 0 if not colour else badge_width(colour) + 4 if kind == "badge" else 17
         if x and x + swatch + text_width(words) > width:
             x, y = 0, y + _LEGEND_ROW
-        if "badge" in kind:
-            marks += badge_marks(x, y, ("R", kind != "badge"))
+        if kind == "badge":
+            marks += badge_marks(x, y, (colour, colour != "R"))
         elif kind == "cross":
             marks.append(Box(x, y - 6, 12, 12, colour, outline=1))
             marks += [Line(x, y + rise, x + 12, y - rise, colour) for rise in (6, -6)]
-        elif kind != "none":
+        elif colour:
             opacity, outline = 0.55 if kind == "pale" else 1, 2 * (kind == "frame")
             marks.append(Box(x, y - 6, 12, 12, colour, opacity, outline, 2))
         marks.append(Text(x + swatch, y + 4, words, bold=kind == "none"))
@@ -97,22 +99,12 @@ def _heading(
     return marks, y + 16
 
 
-def _summary(named: NamedRules, subject: Subject) -> str:
-    rules, cases = named.rules, subject.cases
-    target = subject.cuts[cases.scheme.target or ""]
-    known = target.codes < len(target.values) - 1
-    undecided, right = known.copy(), 0
-    for label, mask in [
-        *((r.label, matches(r.when, cases)) for r in rules.rules),
-        (rules.default, known),
-    ]:
-        in_class = np.array([value == label for value in target.values])[target.codes]
-        right += int((undecided & mask & in_class).sum())
-        undecided &= ~mask
+def _summary(rules: RuleSet, decided: Sequence[Counts]) -> str:
+    right, cases = sum(c.correct for c in decided), sum(c.covered for c in decided)
     otherwise = "unclassified" if rules.default is None else rules.default
     return (
         f"{counted(len(rules.rules), 'rule')}, {counted(rules.clauses, 'clause')}, "
-        f"accuracy {percent(right, int(known.sum()))}; otherwise {otherwise}"
+        f"accuracy {percent(right, cases)}; otherwise {otherwise}"
     )
 
 
@@ -125,14 +117,15 @@ def _panels(
     parts: list[Part] = []
     left, height = 0.0, 0.0
     for named in sets:
+        decided = decisions(named.rules, subject.cases)
         panels = [
-            panel_of(rule, flow_of(rule, subject), colours.get(rule.label, "muted"))
-            for rule in named.rules.rules
+            panel_of(rule, flow_of(rule, subject.cases), counts, colours.get(rule.label, "muted"))
+            for rule, counts in zip(named.rules.rules, decided, strict=False)
         ]
         width = max(*(panel.width for panel in panels), room if len(sets) == 1 else 0)
         heading = (
             Text(0, 14, shortened(named.name, width, 13, bold=True), size=13, bold=True),
-            Text(0, 31, shortened(_summary(named, subject), width), "muted"),
+            Text(0, 31, shortened(_summary(named.rules, decided), width), "muted"),
         )
         parts.append(Part("set", left, 0, heading))
         y: float = _SET_HEADING

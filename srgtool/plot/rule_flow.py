@@ -7,10 +7,10 @@ import numpy as np
 
 from srgtool.plot.cutting import Integers
 from srgtool.plot.rule_roles import Role, may_hold, roles_of
-from srgtool.plot.subject import Subject
-from srgtool.rules.conditions import attributes_of
+from srgtool.rules.conditions import All, In, Missing, attributes_of
 from srgtool.rules.matching import matches
-from srgtool.rules.ruleset import Rule
+from srgtool.rules.ruleset import Counts, Rule, RuleSet
+from srgtool.scheme.cases import Cases, Mask
 
 # What a case is to a rule.
 CORRECT, ERROR, MISSED, SPARED = range(4)
@@ -35,12 +35,28 @@ class Flow:
     outcomes: list[int]
 
 
-def flow_of(rule: Rule, subject: Subject) -> Flow:
+def _with_class(cases: Cases) -> Mask:
+    return matches(Missing(cases.scheme.target or "", negated=True), cases)
+
+
+def _in_class(cases: Cases, label: str | None) -> Mask:
+    return matches(In(cases.scheme.target or "", () if label is None else (label,)), cases)
+
+
+def decisions(rule_set: RuleSet, cases: Cases) -> list[Counts]:
+    """What each rule decides after those before it, and last what is left to the default."""
+    undecided, counts = _with_class(cases), []
+    steps = [(rule.when, rule.label) for rule in rule_set.rules]
+    for when, label in [*steps, (All(()), rule_set.default)]:
+        decided = undecided & matches(when, cases)
+        counts.append(Counts(int(decided.sum()), int((decided & _in_class(cases, label)).sum())))
+        undecided = undecided & ~decided
+    return counts
+
+
+def flow_of(rule: Rule, cases: Cases) -> Flow:
     """Counts the rule on its own, over the cases that have a class, as `srg eval` does."""
-    cases = subject.cases
-    target = subject.cuts[cases.scheme.target or ""]
-    known = target.codes < len(target.values) - 1
-    in_class = np.array([value == rule.label for value in target.values])[target.codes] & known
+    known, in_class = _with_class(cases), _in_class(cases, rule.label)
     outcomes = 2 * ~matches(rule.when, cases) + ~in_class
 
     def tally(*keys: Integers) -> list:

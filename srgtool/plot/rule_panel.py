@@ -6,6 +6,7 @@ the rest. The matched cases flow through them, and widen at the end to show the 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 from srgtool.errors import counted
 from srgtool.plot import metrics
@@ -17,7 +18,7 @@ from srgtool.plot.metrics import BAR, ROW
 from srgtool.plot.rule_flow import CORRECT, ERROR, MISSED, SPARED, Flow, Stage
 from srgtool.plot.rule_roles import Role
 from srgtool.plot.rule_words import condition_words
-from srgtool.rules.ruleset import Rule
+from srgtool.rules.ruleset import Counts, Rule
 
 _PAD = 12
 _LEAST_WIDTH = 400
@@ -87,27 +88,63 @@ def _step_marks(step: _Step, x: float, floor: float, colour: str) -> Iterator[Ma
             )
 
 
-def _floors(steps: list[_Step], floor: float, case_height: float) -> dict[int, list[float]]:
-    """For each role, where its correct cases and its errors start."""
-    return {
-        step.role: [floor - step.rise, floor - step.rise - step.counts[CORRECT] * case_height]
-        for step in steps
-    }
-
-
-def _take(floors: list[float], outcome: int, tall: float) -> float:
-    floors[outcome] -= tall
-    return floors[outcome] + tall / 2
-
-
 def _left_words(stage: Stage, label: str) -> list[str]:
     return [f"{stage.left:,} left", f"{percent(stage.left_correct, stage.left)} {label}"]
 
 
-def panel_of(rule: Rule, flow: Flow, colour: str) -> Panel:
+def _score_lines(flow: Flow, decided: Counts) -> list[str]:
     correct, errors, missed, _ = flow.outcomes
-    covered, total = correct + errors, sum(flow.outcomes)
-    case_height = metrics.PANEL_HEIGHT / max(total, 1)
+    covered = correct + errors
+    lines = [
+        f"{counted(covered, 'case')}, precision {percent(correct, covered)}, recall "
+        f"{percent(correct, correct + missed)}, coverage {percent(covered, sum(flow.outcomes))}"
+    ]
+    if decided.covered < covered:
+        wrong = counted(decided.covered - decided.correct, "error")
+        lines.append(f"After the rules before it: {counted(decided.covered, 'case')}, {wrong}")
+    return lines
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """Where a panel's axes stand. The last x is that of the matched cases."""
+
+    stacks: list[list[_Step]]
+    xs: list[float]
+    floor: float
+    case_height: float
+    ends: list[float]  # where the correct cases and the errors start, on the last axis
+    paints: tuple[str, str]
+
+
+def _bands(flow: Flow, frame: _Frame) -> Iterator[Mark]:
+    def floors(steps: list[_Step]) -> dict[int, list[float]]:
+        """For each role, where its correct cases and its errors start."""
+        bottoms = [(step, frame.floor - step.rise) for step in steps]
+        return {s.role: [y, y - s.counts[CORRECT] * frame.case_height] for s, y in bottoms}
+
+    def take(starts: list[float], outcome: int, tall: float) -> float:
+        starts[outcome] -= tall
+        return starts[outcome] + tall / 2
+
+    covered = flow.outcomes[CORRECT] + flow.outcomes[ERROR]
+    for number, steps in enumerate(frame.stacks):
+        is_last = number == len(frame.stacks) - 1
+        starts = floors(steps)
+        stops = {0: frame.ends.copy()} if is_last else floors(frame.stacks[number + 1])
+        for step, role, outcome in product(steps, stops, (CORRECT, ERROR)):
+            cases = (step.counts if is_last else flow.passes[number][step.role][role])[outcome]
+            if cases:
+                tall = cases * frame.case_height
+                wide = _OUTCOME_HEIGHT * cases / covered if is_last else tall
+                y0, y1 = take(starts[step.role], outcome, tall), take(stops[role], outcome, wide)
+                run = (frame.xs[number] + BAR, y0, frame.xs[number + 1], y1)
+                yield Band(*run, max(tall, 1.2), max(wide, 1.2), frame.paints[outcome], 0.55)
+
+
+def panel_of(rule: Rule, flow: Flow, decided: Counts, colour: str) -> Panel:
+    correct, errors, _, _ = flow.outcomes
+    case_height = metrics.PANEL_HEIGHT / max(sum(flow.outcomes), 1)
     label, badge = shortened(rule.label, metrics.PANEL_LABEL_WIDTH), shortened(rule.id, 60)
     stacks = [_steps(stage, case_height) for stage in flow.stages]
     titles = [wrapped(s.attribute, metrics.PANEL_LABEL_WIDTH, 2, bold=True) for s in flow.stages]
@@ -120,41 +157,27 @@ def panel_of(rule: Rule, flow: Flow, colour: str) -> Panel:
         )
         for stage, (steps, _), title in zip(flow.stages, stacks, titles, strict=True)
     ]
-    score = (
-        f"{counted(covered, 'case')}, precision {percent(correct, covered)}, "
-        f"recall {percent(correct, correct + missed)}, coverage {percent(covered, total)}"
-    )
+    scores = _score_lines(flow, decided)
     indent = badge_width(badge) + 6
     last = BAR + 8 + max(text_width(results[0]), text_width(results[1], bold=True), 40)
-    inner = max(sum(widths) + last, _LEAST_WIDTH, indent + text_width(score))
+    inner = max(sum(widths) + last, _LEAST_WIDTH, indent + max(map(text_width, scores)))
     spare = (inner - sum(widths) - last) // max(len(widths), 1)
-    xs = [_PAD + sum(widths[:number]) + spare * number for number in range(len(widths) + 1)]
+    xs = [float(_PAD + sum(widths[:at]) + spare * at) for at in range(len(widths) + 1)]
 
     heading = wrapped(f"IF {condition_words(rule.when)} THEN {rule.label}", inner - indent, 6)
     marks = list(badge_marks(_PAD, _PAD + 6, (badge, False)))
-    for number, line in enumerate([*heading, score]):
+    for number, line in enumerate(heading + scores):
         paint = "ink" if number < len(heading) else "muted"
         marks.append(Text(_PAD + indent, _PAD + 10 + number * ROW, line, paint))
-    top = _PAD + (len(heading) + 1 + max(map(len, titles), default=1)) * ROW + 12
+    top = _PAD + (len(heading + scores) + max(map(len, titles), default=1)) * ROW + 12
     floor = top + max([_OUTCOME_HEIGHT + 2 * ROW, *(height for _, height in stacks)])
 
     # The matched cases fill the last axis, however few they are.
-    talls = [_OUTCOME_HEIGHT * count / max(covered, 1) for count in (correct, errors)]
+    talls = [_OUTCOME_HEIGHT * count / max(correct + errors, 1) for count in (correct, errors)]
     ends = [floor - 6, floor - _OUTCOME_HEIGHT - 2 * ROW + 6 + talls[ERROR]]
-    paints = (colour, "error")
-    for number, (steps, _) in enumerate(stacks):
-        is_last = number == len(stacks) - 1
-        starts = _floors(steps, floor, case_height)
-        stops = {0: ends.copy()} if is_last else _floors(stacks[number + 1][0], floor, case_height)
-        for step in steps:
-            onward = [step.counts] if is_last else flow.passes[number][step.role]
-            for role, outcome in ((r, o) for r in stops for o in (CORRECT, ERROR) if onward[r][o]):
-                tall = onward[role][outcome] * case_height
-                wide = _OUTCOME_HEIGHT * onward[role][outcome] / covered if is_last else tall
-                y0, y1 = _take(starts[step.role], outcome, tall), _take(stops[role], outcome, wide)
-                run = (xs[number] + BAR, y0, xs[number + 1], y1)
-                marks.append(Band(*run, max(tall, 1.2), max(wide, 1.2), paints[outcome], 0.55))
-    for stage, (steps, _), title, x in zip(flow.stages, stacks, titles, xs, strict=False):
+    frame = _Frame([steps for steps, _ in stacks], xs, floor, case_height, ends, (colour, "error"))
+    marks += _bands(flow, frame)
+    for stage, steps, title, x in zip(flow.stages, frame.stacks, titles, xs, strict=False):
         for number, line in enumerate(title):
             marks.append(Text(x, top - 4 - (len(title) - 1 - number) * ROW, line, bold=True))
         for step in steps:
@@ -164,11 +187,8 @@ def panel_of(rule: Rule, flow: Flow, colour: str) -> Panel:
     marks.append(Text(xs[-1], top - 4, "matched", bold=True))
     for outcome, count in enumerate((correct, errors)):
         tall, wrong = max(talls[outcome], 1.2), outcome == ERROR and count > 0
-        marks.append(
-            Box(xs[-1], ends[outcome] - tall, BAR, tall, paints[outcome] if count else "faint")
-        )
-        y = ends[outcome] - tall / 2 + 4
-        marks.append(
-            Text(xs[-1] + BAR + 6, y, results[outcome], "error" if wrong else "ink", bold=wrong)
-        )
+        paint = frame.paints[outcome] if count else "faint"
+        marks.append(Box(xs[-1], ends[outcome] - tall, BAR, tall, paint))
+        place = xs[-1] + BAR + 6, ends[outcome] - tall / 2 + 4
+        marks.append(Text(*place, results[outcome], "error" if wrong else "ink", bold=wrong))
     return Panel(inner + 2 * _PAD, floor + 2 * ROW + _PAD, tuple(marks))

@@ -28,6 +28,7 @@ _METADATA: dict[str, dict[str, None]] = {
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # "$5 to $10" is a value, not a formula
     "text.usetex": False,
+    "text.hinting": "no_hinting",  # so text is as wide in a PNG as in the other formats
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "sans-serif"],
     "svg.fonttype": "none",  # text stays text, to search and to edit

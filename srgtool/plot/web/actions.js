@@ -20,9 +20,13 @@ export function chooseBlock({ cut }, block, stretch) {
     const { openings } = state.options;
     setOptions({ openings: new Map(openings).set(cut.name, (openings.get(cut.name) ?? 0) + 1) });
   } else if (canTest(cut)) {
-    const ranked = cut.scale ? !isGapBlock(cut, block) : cut.ordered && block.members[0] < cut.known;
+    const ranked = cut.scale
+      ? !isGapBlock(cut, block)
+      : cut.ordered && block.members[0] < cut.known;
     setParts(
-      stretch && ranked ? stretchedTo(cut, block) : cycled(state.draft.when.all, cut, block.members[0]),
+      stretch && ranked
+        ? stretchedTo(cut, block)
+        : cycled(state.draft.when.all, cut, block.members[0]),
     );
   }
 }

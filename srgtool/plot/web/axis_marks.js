@@ -33,8 +33,9 @@ export function* caseLines(layout, left, right, rows) {
   const one = Math.min(Math.max(60 / rows.length, 0.03), 0.5);
   for (const [y0, y1, number, cases] of lineSegments(layout, left, right, rows)) {
     const opacity = Math.min(1 - (1 - one) ** cases, 0.8);
+    const thickness = Math.min(1 + (10 * cases) / rows.length, 4);
     const colour = layout.classes.colours[number];
-    yield line(left.x + BAR / 2, y0, right.x + BAR / 2, y1, colour, { opacity });
+    yield line(left.x + BAR / 2, y0, right.x + BAR / 2, y1, colour, { opacity, thickness });
   }
 }
 
@@ -75,11 +76,8 @@ function* oneBlock(layout, x, block, allClasses) {
 export function* badgeMarks(x, middle, [text, struck]) {
   const width = badgeWidth(text);
   yield box(x, middle - 6, width, 12, struck ? "paper" : "ink", { radius: 3 });
-  if (struck) {
-    yield box(x, middle - 6, width, 12, "error", { outline: 1, radius: 3 });
-    yield line(x, middle + 5, x + width, middle - 5, "error");
-  }
-  const colour = struck ? "ink" : "paper";
+  if (struck) yield box(x, middle - 6, width, 12, "error", { outline: 1, radius: 3 });
+  const colour = struck ? "error" : "paper";
   yield label(x + 3, middle + 3.3, text, { colour, size: BADGE_TEXT, bold: true });
 }
 

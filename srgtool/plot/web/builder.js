@@ -6,7 +6,17 @@ import { attributesOf } from "./matching.js";
 import { targetClasses } from "./picture.js";
 import { classNumber, scoreOf, uncoveredBy } from "./scores.js";
 import { reveal } from "./stage.js";
-import { activeSet, change, draftClass, earlierRules, edit, hasDraft, NO_DRAFT, state, undo } from "./state.js";
+import {
+  activeSet,
+  change,
+  draftClass,
+  earlierRules,
+  edit,
+  hasDraft,
+  NO_DRAFT,
+  state,
+  undo,
+} from "./state.js";
 import { suggest } from "./suggestions.js";
 
 const FOLLOW = "-1";
@@ -25,7 +35,11 @@ export function classChoices(name) {
 function showScores(name, open) {
   const { table, draft } = state;
   const { covered, correct, inClass, cases } = scoreOf(table, draft.when, name);
-  const shares = { precision: [correct, covered], recall: [correct, inClass], coverage: [covered, cases] };
+  const shares = {
+    precision: [correct, covered],
+    recall: [correct, inClass],
+    coverage: [covered, cases],
+  };
   for (const [id, [part, whole]] of Object.entries(shares)) {
     byId(id).textContent = hasDraft() ? percent(part, whole) : "–";
     byId(`${id}-counts`).textContent = hasDraft() ? `${commas(part)} of ${commas(whole)}` : "";
@@ -70,10 +84,17 @@ export function showBuilder() {
 
   const open = uncoveredBy(table, earlierRules());
   const choices = classChoices(draft.class);
-  const follow = hasDraft() && draft.class === null ? `${printable(name)} (commonest)` : "its commonest class";
+  const follow =
+    hasDraft() && draft.class === null ? `${printable(name)} (commonest)` : "its commonest class";
   const chosen = draft.class === null ? FOLLOW : choices.indexOf(name);
-  fillSelect(byId("class"), [[FOLLOW, follow], ...choices.map((text, at) => [at, printable(text)])], chosen);
-  byId("draft-title").textContent = draft.replaces ? `Editing ${printable(draft.replaces.id)}` : "New rule";
+  fillSelect(
+    byId("class"),
+    [[FOLLOW, follow], ...choices.map((text, at) => [at, printable(text)])],
+    chosen,
+  );
+  byId("draft-title").textContent = draft.replaces
+    ? `Editing ${printable(draft.replaces.id)}`
+    : "New rule";
   byId("keep").textContent = draft.replaces ? "Update the rule" : "Add to the set";
   byId("keep").disabled = !hasDraft();
   byId("clear").disabled = draft === NO_DRAFT;
@@ -81,8 +102,11 @@ export function showBuilder() {
   showScores(name, open);
 
   const wanted = hasDraft() || draft.class !== null ? classNumber(table, name) : null;
-  const rows = suggest(table, draft.when, wanted, open).map((s, at) => suggestionRow(s, at, open, paint));
-  const none = element("li", { class: "quiet" }, "No clause would improve it.");
+  const rows = suggest(table, draft.when, wanted, open).map((s, at) =>
+    suggestionRow(s, at, open, paint),
+  );
+  const words = hasDraft() ? "No clause would improve it." : "No clause tells these cases apart.";
+  const none = element("li", { class: "quiet" }, words);
   rebuild(byId("suggestions"), rows.length ? rows : [none]);
   byId("suggestions-scope").hidden = !earlierRules().length;
 }

@@ -28,7 +28,8 @@ export function withoutValue(parts, cut, op, value) {
 }
 
 function cycledValue(parts, cut, value) {
-  if (listedIn(parts, cut, "not in").includes(value)) return withoutValue(parts, cut, "not in", value);
+  if (listedIn(parts, cut, "not in").includes(value))
+    return withoutValue(parts, cut, "not in", value);
   if (!listedIn(parts, cut, "in").includes(value)) return withValue(parts, cut, "in", value);
   return withValue(withoutValue(parts, cut, "in", value), cut, "not in", value);
 }

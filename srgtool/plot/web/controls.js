@@ -18,7 +18,9 @@ function readControl(control) {
   if (control.type !== "number") return { [option]: control.value };
   // Read as the command reads a percentage, so that both get the very same number.
   const share = Number(`${Math.min(Math.max(control.valueAsNumber || 0, 0), 100).toFixed(6)}e-2`);
-  return option === "merge_small" ? { merge_small: share, openings: new Map() } : { [option]: share };
+  return option === "merge_small"
+    ? { merge_small: share, openings: new Map() }
+    : { [option]: share };
 }
 
 export function showControls() {
@@ -28,7 +30,8 @@ export function showControls() {
     const value = options[option];
     if (control.type === "checkbox") control.checked = value;
     else if (control.type === "number") control.value = Number((value * 100).toFixed(6));
-    else if (option === "reference") control.value = cutList().findIndex((cut) => cut.name === value);
+    else if (option === "reference")
+      control.value = cutList().findIndex((cut) => cut.name === value);
     else control.value = value ?? 0;
     control.disabled = Boolean(views) && !views.split(" ").includes(options.view);
   }
@@ -46,7 +49,12 @@ function showHidden(names, shown) {
 function attributeRow(text, key, names, depth, ...more) {
   const shown = names.filter((name) => !state.options.hidden.has(name)).length;
   const onchange = (event) => showHidden(names, event.target.checked);
-  const tick = element("input", { type: "checkbox", checked: shown > 0, "data-key": key, onchange });
+  const tick = element("input", {
+    type: "checkbox",
+    checked: shown > 0,
+    "data-key": key,
+    onchange,
+  });
   tick.indeterminate = shown > 0 && shown < names.length;
   const row = element("label", {}, tick, printable(text));
   return element("li", { style: `padding-left: ${depth * 18}px` }, row, more);
@@ -89,7 +97,10 @@ export function listenToControls() {
     cut.values.length <= SETTINGS.most_classes || cut.name === state.options.reference;
   const references = cuts.flatMap((cut, at) => (fewValues(cut) ? [[at, printable(cut.name)]] : []));
   fillSelect(byId("reference"), [...references, [-1, "nothing"]]);
-  const depth = mostOf(cuts.map((cut) => cut.path.length), state.options.level ?? 0);
+  const depth = mostOf(
+    cuts.map((cut) => cut.path.length),
+    state.options.level ?? 0,
+  );
   const levels = Array.from({ length: depth }, (_, at) => [at + 1, `level ${at + 1}`]);
   fillSelect(byId("level"), [[0, "every attribute"], ...levels]);
   byId("level").parentElement.hidden = !depth;
@@ -100,8 +111,18 @@ export function listenToControls() {
   const listen = (id, type, listener) => byId(id).addEventListener(type, listener);
   listen("attributes", "toggle", showAttributes);
   listen("attribute-filter", "input", showAttributes);
-  listen("show-all", "click", () => showHidden(foundCuts().map((cut) => cut.name), true));
-  listen("show-none", "click", () => showHidden(foundCuts().map((cut) => cut.name), false));
+  listen("show-all", "click", () =>
+    showHidden(
+      foundCuts().map((cut) => cut.name),
+      true,
+    ),
+  );
+  listen("show-none", "click", () =>
+    showHidden(
+      foundCuts().map((cut) => cut.name),
+      false,
+    ),
+  );
   listen("close-blocks", "click", () => setOptions({ openings: new Map(), unfolded: new Set() }));
   listen("fit", "change", (event) => change({ fit: event.target.checked }));
   listen("theme", "click", () => change({ theme: state.theme === "dark" ? "light" : "dark" }));

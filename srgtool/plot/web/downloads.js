@@ -2,13 +2,12 @@
 import { byId, element, shape } from "./dom.js";
 import { shortened } from "./lettering.js";
 import { label, partAt } from "./marks.js";
-import { matches } from "./matching.js";
 import { FONT, paintedPart } from "./painting.js";
 import { conditionWords } from "./rule_words.js";
-import { classCounts, classNumber, defaultOf, scoreOf } from "./scores.js";
+import { decisionsOf, defaultOf, scoreOf } from "./scores.js";
 import { LAYERS } from "./stage.js";
 import { activeSet, colourOf, draftClass, hasDraft, state } from "./state.js";
-import { rowsWhere, SIZES, sumOf } from "./table.js";
+import { SIZES } from "./table.js";
 
 const CAPTION_HEIGHT = 20;
 
@@ -19,25 +18,19 @@ function download(name, type, text) {
 }
 
 function rulesText(table, set) {
-  let rows = table.everyRow;
-  const rules = set.rules.map(({ id, class: name, when }) => {
-    const countsOn = (some) => {
-      const { covered, correct } = scoreOf(table, when, name, some);
-      return { covered, correct };
-    };
-    const rule = { id, class: name, ...countsOn(table.everyRow), decided: countsOn(rows), when };
-    rows = rowsWhere(rows, matches(when, table), 0);
-    return `    ${JSON.stringify(rule)}`;
+  const decided = decisionsOf(set, table);
+  const rules = set.rules.map(({ id, class: name, when }, at) => {
+    const { covered, correct } = scoreOf(table, when, name);
+    return `    ${JSON.stringify({ id, class: name, covered, correct, decided: decided[at], when })}`;
   });
-  const [otherwise, left] = [defaultOf(table, set), classCounts(table, rows)];
-  const counts = { covered: sumOf(left), correct: left[classNumber(table, otherwise)] ?? 0 };
+  const otherwise = defaultOf(table, set);
   const fields = [
     ["format", '"srg-rules"'],
     ["version", "1"],
     ["target", JSON.stringify(table.target.name)],
     ["rules", `[\n${rules.join(",\n")}\n  ]`],
     ["default", JSON.stringify(otherwise)],
-    ...(otherwise === null ? [] : [["default_counts", JSON.stringify(counts)]]),
+    ...(otherwise === null ? [] : [["default_counts", JSON.stringify(decided.at(-1))]]),
     ["scheme", table.scheme],
   ];
   return `{\n${fields.map(([key, text]) => `  "${key}": ${text}`).join(",\n")}\n}\n`;
@@ -57,7 +50,12 @@ function viewText() {
   }
   const paper = shape("rect", { width, height, fill: colourOf("paper") });
   const size = { width, height, viewBox: `0 0 ${width} ${height}` };
-  const root = shape("svg", { ...size, "font-family": FONT, style: "white-space: pre" }, paper, layers);
+  const root = shape(
+    "svg",
+    { ...size, "font-family": FONT, style: "white-space: pre" },
+    paper,
+    layers,
+  );
   return `${new XMLSerializer().serializeToString(root)}\n`;
 }
 

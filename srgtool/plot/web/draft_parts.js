@@ -25,12 +25,17 @@ function boundFrom(cut, text) {
 
 function boundInput(clause, field, key, replace) {
   const cut = state.table.cuts.get(clause.attribute);
-  const naming = { "data-key": `${key} ${field}`, "aria-label": `${cut.name} ${clause.op} ${field}` };
+  const naming = {
+    "data-key": `${key} ${field}`,
+    "aria-label": `${cut.name} ${clause.op} ${field}`,
+  };
   const set = (value) => replace({ ...clause, [field]: value });
   if (!cut.scale) {
     const onchange = (event) => set(cut.values[event.target.selectedIndex]);
     const levels = cut.values.slice(0, cut.known);
-    const choices = levels.map((v) => element("option", { selected: v === clause.value }, printable(v)));
+    const choices = levels.map((v) =>
+      element("option", { selected: v === clause.value }, printable(v)),
+    );
     return element("select", { ...naming, onchange }, choices);
   }
   const onchange = (event) => {
@@ -73,7 +78,8 @@ export function draftRows(name, colour) {
   const { table, draft } = state;
   const parts = draft.when.all;
   return parts.map((part, at) => {
-    const replace = (changed) => setParts(changed ? parts.with(at, changed) : parts.toSpliced(at, 1));
+    const replace = (changed) =>
+      setParts(changed ? parts.with(at, changed) : parts.toSpliced(at, 1));
     const score = scoreOf(table, { all: parts.slice(0, at + 1) }, name);
     const words = conditionWords(part);
     const left = `${commas(score.covered)} left, ${percent(score.correct, score.covered)}`;
@@ -82,7 +88,9 @@ export function draftRows(name, colour) {
       {},
       element("span", { class: "joint" }, at ? "AND" : "IF"),
       element("span", { class: "words" }, editorOf(part, String(at), replace)),
-      signButton("not", `Negate ${words}`, () => replace(negated(part)), { "data-key": `not ${at}` }),
+      signButton("not", `Negate ${words}`, () => replace(negated(part)), {
+        "data-key": `not ${at}`,
+      }),
       signButton("×", `Remove ${words}`, () => replace(null)),
       element("span", { class: "measure" }, purityBar(score, colour), left),
     );

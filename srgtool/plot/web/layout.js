@@ -16,13 +16,15 @@ export function layOut(table, options, rules, rows) {
   const reference = options.view === "frequency" ? null : options.reference;
   const classes = classesOf(table, reference, options.palette, rows);
   const isEmpty = options.view === "rules" || !rows.length;
-  const { axes, wanted } = isEmpty ? { axes: [], wanted: 0 } : chooseAxes(table, classes, options, rows);
+  const { axes, wanted } = isEmpty
+    ? { axes: [], wanted: 0 }
+    : chooseAxes(table, classes, options, rows);
   const lines = options.view === "lines";
   const turned = lines && axes.length > SIZES.MOST_UPRIGHT_TITLES;
   const longest = mostOf(axes.map((axis) => axis.blocks.length));
   const caseHeight = (longest > SIZES.CROWDED ? SIZES.CROWDED_HEIGHT : SIZES.HEIGHT) / rows.length;
   const height = lines
-    ? Math.max(SIZES.HEIGHT, longest * ROW)
+    ? Math.max(SIZES.HEIGHT, (longest + 1) * ROW)
     : Math.ceil(mostOf(axes.map((axis) => sumOf(slotsOf(axis, caseHeight)))) - 1e-6);
 
   for (const axis of axes) {
@@ -40,7 +42,17 @@ export function layOut(table, options, rules, rows) {
     if (axis !== axes.at(-1)) axis.width += spare;
     x += axis.width;
   }
-  return { classes, axes, wanted, rows, lines, width: Math.max(x, room), height, caseHeight, turned };
+  return {
+    classes,
+    axes,
+    wanted,
+    rows,
+    lines,
+    width: Math.max(x, room),
+    height,
+    caseHeight,
+    turned,
+  };
 }
 
 // For each of an axis's values, its position among the blocks.
@@ -55,7 +67,8 @@ function badgesOf(block, cut, rules, table) {
   for (const rule of rules) {
     const roles = rolesOf(rule.when, table).get(cut.name);
     const role = roles ? roleInBlock(roles, block) : ROLE.OTHER;
-    if (role !== ROLE.OTHER) badges.push([shortened(rule.id, 60), role === ROLE.STRUCK]);
+    const struck = role === ROLE.STRUCK;
+    if (role !== ROLE.OTHER) badges.push([(struck ? "not " : "") + shortened(rule.id, 60), struck]);
   }
   if (badges.length <= MOST_BADGES) return badges;
   return [...badges.slice(0, MOST_BADGES - 1), [`+${badges.length - MOST_BADGES + 1}`, false]];
@@ -94,29 +107,35 @@ function stackOnAxis(axis, caseHeight, height) {
   });
 }
 
+const spanOf = (axis, height) => height - ROW - 2 * ROW * axis.gaps;
+
 // The y of a number in the lines view.
 export function numberHeight(axis, number, height) {
   const { distinct } = axis.cut.scale;
   const [low, high] = [distinct[0] / 2, distinct.at(-1) / 2];
   const share = high > low ? (number / 2 - low) / (high - low) : 0.5;
-  const rise = ROW / 2 + share * (height - ROW - 2 * ROW * axis.gaps);
+  const rise = ROW / 2 + share * spanOf(axis, height);
   return axis.flipped ? rise : height - rise;
 }
 
 function putOnLine(axis, height) {
   const { cut, blocks } = axis;
   const { scale } = cut;
-  axis.gaps = blocks.some((block) => isGapBlock(cut, block));
-  blocks.forEach((block, place) => {
-    if (scale && !isGapBlock(cut, block)) {
+  const named = blocks.filter((block) => !isGapBlock(cut, block));
+  axis.gaps = named.length < blocks.length;
+  for (const block of blocks) {
+    if (isGapBlock(cut, block)) {
+      [block.top, block.height] = [axis.flipped ? height - ROW / 2 : ROW / 2, 0];
+    } else if (scale) {
       const ranks = [scale.starts[block.members[0]], scale.starts[block.members[0] + 1] - 1];
       const [a, b] = ranks.map((rank) => numberHeight(axis, scale.distinct[rank], height));
       [block.top, block.height] = [Math.min(a, b), Math.abs(a - b)];
     } else {
-      const share = blocks.length > 1 ? place / (blocks.length - 1) : 0.5;
-      [block.top, block.height] = [height - ROW / 2 - share * (height - ROW), 0];
+      const share = named.length > 1 ? named.indexOf(block) / (named.length - 1) : 0.5;
+      const rise = ROW / 2 + share * spanOf(axis, height) + 2 * ROW * (axis.gaps && axis.flipped);
+      [block.top, block.height] = [height - rise, 0];
     }
-  });
+  }
   if (scale) axis.ticks = scale.ticks.map(([at, text]) => [numberHeight(axis, at, height), text]);
 }
 
@@ -127,7 +146,7 @@ export function labelWidth(block) {
 function leastWidth(axis, turned) {
   const ticks = axis.ticks.map(([, text]) => textWidth(text));
   const labels = mostOf([...ticks, ...axis.blocks.map(labelWidth)]);
-  if (turned) return BAR + 8 + labels + (axis.branchTitle ? ROW : 0);
+  if (turned) return BAR + 3 + labels + (axis.branchTitle ? ROW : 0);
   const titles = mostOf([textWidth(axis.branchTitle), ...axis.title.map(boldWidth)]);
   return Math.max(BAR + labels + SIZES.FREE_RUN, titles + 12, 76);
 }

@@ -22,7 +22,9 @@ export function linkKeys({ classes }, left, right) {
 
 export function countLinks(layout, left, right, rows) {
   const keyOf = linkKeys(layout, left, right);
-  const counts = new Uint32Array(left.blocks.length * right.blocks.length * layout.classes.names.length);
+  const counts = new Uint32Array(
+    left.blocks.length * right.blocks.length * layout.classes.names.length,
+  );
   for (let at = 0; at < rows.length; at++) counts[keyOf(rows[at])]++;
   return counts;
 }

@@ -56,6 +56,7 @@ async function start() {
 }
 
 start().catch((error) => {
-  byId("notice").textContent = `This page could not start. It needs a browser from 2024 or later. (${error})`;
+  byId("notice").textContent =
+    `This page could not start. It needs a browser from 2024 or later. (${error})`;
   throw error;
 });

@@ -36,12 +36,12 @@ function* matchedLinks(layout, rows) {
 }
 
 // The matched cases go under the labels, and a veil goes over the labels that none of them has.
-export function matchMarks(layout, rows) {
+export function matchMarks(layout, rows, roles) {
   const [under, over] = [[...matchedLinks(layout, rows)], []];
   for (const axis of layout.axes) {
     countInBlocks(layout, axis, rows).forEach((counts, place) => {
       const block = axis.blocks[place];
-      if (!sumOf(counts) && block.label) {
+      if (!sumOf(counts) && block.label && !roles.has(axis.cut.name)) {
         const plate = [labelStart(layout, axis), middleOf(block) - 7, labelWidth(block) + 5, 14];
         over.push(box(...plate, "paper", { opacity: 0.6, radius: 3 }));
       }
@@ -71,7 +71,8 @@ export function* clauseMarks(layout, roles) {
     const own = roles.get(axis.cut.name);
     if (axis.cut.scale) {
       for (const struck of [false, true]) {
-        const test = (rank) => (struck ? isExcluded(own.byRank[rank]) : own.byRank[rank] === ROLE.NAMED);
+        const test = (rank) =>
+          struck ? isExcluded(own.byRank[rank]) : own.byRank[rank] === ROLE.NAMED;
         for (const stretch of stretchesWhere(layout, axis, test)) {
           yield* outlined(axis.x, stretch, struck);
         }
@@ -102,7 +103,9 @@ export function traceMarks(layout, row) {
   if (row === null || !layout.rows.includes(row)) return { under: [], over: [] };
   const points = layout.axes.map((axis) => [axis.x + BAR / 2, tracedHeight(layout, axis, row)]);
   const stroke = ([a, b], colour, thickness) =>
-    layout.lines ? line(...a, ...b, colour, { thickness }) : band(...a, ...b, thickness, thickness, colour);
+    layout.lines
+      ? line(...a, ...b, colour, { thickness })
+      : band(...a, ...b, thickness, thickness, colour);
   const under = pairsOf(points).map((ends) => stroke(ends, "ink", 2));
   const over = points.flatMap(([x, y]) => [
     box(x - 5, y - 5, 10, 10, "paper", { radius: 5 }),

@@ -2,12 +2,12 @@
 import { classesOf } from "./axes.js";
 import { badgeMarks, blockMarks, labelMarks, linkMarks, titleHeight } from "./axis_marks.js";
 import { badgeWidth } from "./layout.js";
-import { commas, counted, percent, shareText, shortened, textWidth } from "./lettering.js";
+import { commas, counted, shareText, shortened, textWidth } from "./lettering.js";
 import { box, label, line, partAt } from "./marks.js";
 import { sizeOf } from "./matching.js";
 import { flowOf } from "./rule_flow.js";
 import { panelOf } from "./rule_panel.js";
-import { defaultOf, setScore } from "./scores.js";
+import { accuracyOf, decisionsOf, defaultOf } from "./scores.js";
 import { mostOf, SIZES, sumOf } from "./table.js";
 
 const { MARGIN, PANEL_GAP } = SIZES;
@@ -38,14 +38,17 @@ export const targetClasses = (table, options) =>
   classesOf(table, table.target.name, options.palette, table.everyRow);
 
 function entriesOf(table, options, layout, sets) {
-  const classes = options.view === "rules" ? targetClasses(table, options) : layout.classes;
+  const ofRules = options.view === "rules" && table.target;
+  const classes = ofRules ? targetClasses(table, options) : layout.classes;
   const short = (text) => shortened(text, SIZES.LABEL_WIDTH);
+  const predicted = new Set(sets.flatMap((set) => set.rules.map((rule) => rule.class)));
   const entries = [];
   if (classes.reference === null) {
     entries.push(["box", classes.colours[0], "a value, as tall as its share of the cases"]);
   } else {
     entries.push(["none", "", `${short(classes.reference)}:`]);
     classes.names.forEach((name, at) => {
+      if (options.view === "rules" && !predicted.has(name)) return;
       entries.push(["box", classes.colours[at], `${short(name)} (${commas(classes.cases[at])})`]);
     });
   }
@@ -55,11 +58,12 @@ function entriesOf(table, options, layout, sets) {
     entries.push(["frame", "frame", `≥ ${purity} pure, ≥ ${size} of cases`]);
   }
   const badges = layout.axes.flatMap((axis) => axis.blocks).flatMap((block) => block.badges);
-  if (badges.some(([, struck]) => !struck)) entries.push(["badge", "", "in a rule"]);
-  if (badges.some(([, struck]) => struck)) entries.push(["struck badge", "", "excluded by a rule"]);
+  if (badges.some(([, struck]) => !struck)) entries.push(["badge", "R", "in a rule"]);
+  if (badges.some(([, struck]) => struck)) entries.push(["badge", "not R", "excluded by a rule"]);
   if (sets.length) entries.push(["box", "error", "a rule's errors"]);
   if (options.view === "rules") {
-    entries.push(["pale", "rest", "pale: not matched"], ["cross", "ink", "excluded"]);
+    entries.push(["pale", "rest", "other classes"], ["cross", "ink", "excluded"]);
+    entries.push(["plain", "", "Pale cases are not matched."]);
   }
   return entries;
 }
@@ -75,15 +79,15 @@ function headingOf(table, options, layout, sets, width) {
   ];
   let [x, y] = [0, 32];
   for (const [kind, colour, words] of entriesOf(table, options, layout, sets)) {
-    const [bold, isBadge] = [kind === "none", kind.includes("badge")];
-    const swatch = bold ? 0 : isBadge ? badgeWidth("R") + 4 : 17;
+    const [bold, isBadge] = [kind === "none", kind === "badge"];
+    const swatch = !colour ? 0 : isBadge ? badgeWidth(colour) + 4 : 17;
     if (x && x + swatch + textWidth(words) > width) [x, y] = [0, y + LEGEND_ROW];
     if (isBadge) {
-      marks.push(...badgeMarks(x, y, ["R", kind !== "badge"]));
+      marks.push(...badgeMarks(x, y, [colour, colour !== "R"]));
     } else if (kind === "cross") {
       marks.push(box(x, y - 6, 12, 12, colour, { outline: 1 }));
       marks.push(line(x, y + 6, x + 12, y - 6, colour), line(x, y - 6, x + 12, y + 6, colour));
-    } else if (!bold) {
+    } else if (colour) {
       const [opacity, outline] = [kind === "pale" ? 0.55 : 1, kind === "frame" ? 2 : 0];
       marks.push(box(x, y - 6, 12, 12, colour, { opacity, outline, radius: 2 }));
     }
@@ -94,11 +98,10 @@ function headingOf(table, options, layout, sets, width) {
 }
 
 function summaryOf(table, set) {
-  const { right, cases } = setScore(table, set);
   const clauses = sumOf(set.rules.map((rule) => sizeOf(rule.when)));
   return (
     `${counted(set.rules.length, "rule")}, ${counted(clauses, "clause")}, ` +
-    `accuracy ${percent(right, cases)}; otherwise ${defaultOf(table, set) ?? "unclassified"}`
+    `accuracy ${accuracyOf(table, set)}; otherwise ${defaultOf(table, set) ?? "unclassified"}`
   );
 }
 
@@ -108,11 +111,14 @@ function panelParts(table, options, sets, room) {
   const parts = [];
   let [left, height] = [0, 0];
   for (const set of sets) {
-    const panels = set.rules.map((rule) => {
+    const panels = set.rules.map((rule, at) => {
       const colour = classes.colours[classes.names.indexOf(rule.class)] ?? "muted";
-      return { ...panelOf(rule, flowOf(rule, table), colour), rule };
+      return { ...panelOf(rule, flowOf(rule, table), decisionsOf(set, table)[at], colour), rule };
     });
-    const width = mostOf(panels.map((panel) => panel.width), alone ? room : 0);
+    const width = mostOf(
+      panels.map((panel) => panel.width),
+      alone ? room : 0,
+    );
     parts.push(
       partAt("set", left, 0, [
         label(0, 14, shortened(set.name, width, 13, true), { size: 13, bold: true }),

@@ -40,7 +40,9 @@ function linkAt({ x, y }) {
     (left.blocks[link.start].shown || right.blocks[link.end].shown) &&
     Math.abs(link.leftY + (link.rightY - link.leftY) * eased - y) <=
       Math.max((link.cases * layout.caseHeight * SIZES.LINK_SHARE) / 2, 1);
-  const [link] = linksBetween(layout, left, right).filter(touches).sort((a, b) => a.cases - b.cases);
+  const [link] = linksBetween(layout, left, right)
+    .filter(touches)
+    .sort((a, b) => a.cases - b.cases);
   return link ? { left, right, link } : null;
 }
 
@@ -65,7 +67,8 @@ function caseAt(point) {
 function hover(event) {
   const meaning = meanings.get(event.target);
   const found = meaning ? null : linkAt(pointOf(event));
-  const subject = meaning?.block ?? found?.link ?? (meaning?.isTitle || meaning?.rule ? meaning : null);
+  const subject =
+    meaning?.block ?? found?.link ?? (meaning?.isTitle || meaning?.rule ? meaning : null);
   const isNew = subject !== hovered;
   hovered = subject;
   if (!subject) return hideTip();
@@ -91,7 +94,8 @@ function dragged({ meaning, start }, event) {
   if (meaning.isTitle) {
     const at = axis.x + x - start.x;
     showGhost(at - 4, -ROOM_FOR_TITLE, BAR + 8, layout.height + ROOM_FOR_TITLE);
-    return () => moveAxis(axis, layout.axes.filter((other) => other !== axis && other.x < at).length);
+    return () =>
+      moveAxis(axis, layout.axes.filter((other) => other !== axis && other.x < at).length);
   }
   showGhost(axis.x - 4, Math.min(y, start.y), BAR + 8, Math.abs(y - start.y));
   const ranks = ranksBetween(layout, axis, start.y, y);

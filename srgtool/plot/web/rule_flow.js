@@ -25,7 +25,10 @@ export const flowOf = remembered((rule, table) => {
   const leaf = (clause) => (known.has(clause.attribute) ? clauseMask(clause, table) : null);
   const stages = roles.map((role) => {
     known.add(role.cut.name);
-    const left = classCounts(table, rowsWhere(table.everyRow, evaluate(rule.when, leaf, table.rows)));
+    const left = classCounts(
+      table,
+      rowsWhere(table.everyRow, evaluate(rule.when, leaf, table.rows)),
+    );
     return {
       attribute: role.cut.name,
       named: role.named,
@@ -36,7 +39,10 @@ export const flowOf = remembered((rule, table) => {
     };
   });
   const passes = pairsOf(roles).map(([a, b]) =>
-    tally(byRole(() => byRole(byOutcome)), (counts, row) => counts[roleAt(a, row)][roleAt(b, row)]),
+    tally(
+      byRole(() => byRole(byOutcome)),
+      (counts, row) => counts[roleAt(a, row)][roleAt(b, row)],
+    ),
   );
   return { stages, passes, outcomes: tally(byOutcome(), (counts) => counts) };
 });

@@ -3,9 +3,9 @@ import { editRule } from "./actions.js";
 import { classChoices, classPainter } from "./builder.js";
 import { byId, element, fillSelect, rebuild, signButton } from "./dom.js";
 import { purityBar } from "./draft_parts.js";
-import { counted, percent, printable } from "./lettering.js";
+import { counted, printable } from "./lettering.js";
 import { conditionWords } from "./rule_words.js";
-import { defaultOf, scoreOf, setScore } from "./scores.js";
+import { accuracyOf, decisionsOf, defaultOf, scoreOf } from "./scores.js";
 import { activeSet, change, edit, NO_DRAFT, state } from "./state.js";
 
 function changeSet(patch, draft = state.draft) {
@@ -18,7 +18,8 @@ function ruleRow(rule, at, paint) {
   const score = scoreOf(state.table, rule.when, rule.class);
   const isEdited = rule === state.draft.replaces;
   const raise = () => changeSet({ rules: rules.toSpliced(at, 1).toSpliced(at - 1, 0, rule) });
-  const remove = () => changeSet({ rules: rules.toSpliced(at, 1) }, isEdited ? NO_DRAFT : state.draft);
+  const remove = () =>
+    changeSet({ rules: rules.toSpliced(at, 1) }, isEdited ? NO_DRAFT : state.draft);
   const words = printable(`${conditionWords(rule.when)} → ${rule.class}`);
   const opening = { title: "Edit this rule and see its cases", "data-key": `edit ${rule.id}` };
   const outcome = `${counted(score.covered, "case")}, ${counted(score.covered - score.correct, "error")}`;
@@ -44,22 +45,38 @@ export function showRuleList() {
   if (inputs.every((input, at) => input === listedFrom[at])) return;
   listedFrom = inputs;
   const [set, paint] = [activeSet(), classPainter()];
-  fillSelect(byId("set"), sets.map(({ name }, at) => [at, printable(name)]), active);
+  fillSelect(
+    byId("set"),
+    sets.map(({ name }, at) => [at, printable(name)]),
+    active,
+  );
   byId("set").hidden = sets.length < 2;
-  rebuild(byId("rules"), set.rules.map((rule, at) => ruleRow(rule, at, paint)));
+  rebuild(
+    byId("rules"),
+    set.rules.map((rule, at) => ruleRow(rule, at, paint)),
+  );
   const commonest = `${defaultOf(table, { rules: set.rules })} (commonest left)`;
-  const words = defaultChoices().map((name) => (name === undefined ? commonest : (name ?? "unclassified")));
+  const words = defaultChoices().map((name) =>
+    name === undefined ? commonest : (name ?? "unclassified"),
+  );
   const chosen = defaultChoices().indexOf(set.otherwise);
-  fillSelect(byId("otherwise"), words.map((text, at) => [at, printable(text)]), chosen);
-  const { right, left, cases } = setScore(table, set);
+  fillSelect(
+    byId("otherwise"),
+    words.map((text, at) => [at, printable(text)]),
+    chosen,
+  );
+  const left = decisionsOf(set, table).at(-1).covered;
   byId("accuracy").textContent =
-    `Accuracy ${percent(right, cases)}. No rule covers ${counted(left, "case")}.`;
+    `Accuracy ${accuracyOf(table, set)}. No rule covers ${counted(left, "case")}.`;
   byId("download").disabled = !set.rules.length;
 }
 
 export function listenToRuleList() {
-  const listen = (id, listener) => byId(id).addEventListener("change", ({ target: on }) => listener(on));
-  listen("set", ({ value }) => edit({ active: Number(value), draft: { ...state.draft, replaces: null } }));
+  const listen = (id, listener) =>
+    byId(id).addEventListener("change", ({ target: on }) => listener(on));
+  listen("set", ({ value }) =>
+    edit({ active: Number(value), draft: { ...state.draft, replaces: null } }),
+  );
   listen("otherwise", ({ value }) => changeSet({ otherwise: defaultChoices()[value] }));
   listen("hide-covered", ({ checked }) => change({ hideCovered: checked }));
 }

@@ -32,7 +32,12 @@ function stepsOf(stage, caseHeight) {
 function* stepMarks(step, x, floor, colour) {
   const bottom = floor - step.rise;
   const top = bottom - step.height;
-  const paints = [[CORRECT, colour, 1], [ERROR, "error", 1], [MISSED, colour, PALE], [SPARED, "rest", 0.55]];
+  const paints = [
+    [CORRECT, colour, 1],
+    [ERROR, "error", 1],
+    [MISSED, colour, PALE],
+    [SPARED, "rest", 0.55],
+  ];
   let y = bottom;
   for (const [outcome, paint, opacity] of paints.filter(([at]) => step.counts[at])) {
     const tall = (step.height * step.counts[outcome]) / sumOf(step.counts);
@@ -85,8 +90,19 @@ function* flowBands(flow, { stacks, xs, floor, ends, caseHeight, paints }) {
   }
 }
 
-export function panelOf(rule, flow, colour) {
-  const [correct, errors, missed] = flow.outcomes;
+function scoreLines({ outcomes }, decided) {
+  const [correct, errors, missed] = outcomes;
+  const covered = correct + errors;
+  const own =
+    `${counted(covered, "case")}, precision ${percent(correct, covered)}, recall ` +
+    `${percent(correct, correct + missed)}, coverage ${percent(covered, sumOf(outcomes))}`;
+  if (decided.covered === covered) return [own];
+  const wrong = counted(decided.covered - decided.correct, "error");
+  return [own, `After the rules before it: ${counted(decided.covered, "case")}, ${wrong}`];
+}
+
+export function panelOf(rule, flow, decided, colour) {
+  const [correct, errors] = flow.outcomes;
   const [covered, total] = [correct + errors, sumOf(flow.outcomes)];
   const caseHeight = SIZES.PANEL_HEIGHT / Math.max(total, 1);
   const [name, badge] = [shortened(rule.class, SIZES.PANEL_LABEL_WIDTH), shortened(rule.id, 60)];
@@ -100,23 +116,39 @@ export function panelOf(rule, flow, colour) {
       ...leftWords(stage, name).map((text) => textWidth(text) + 14),
     ]),
   );
-  const score =
-    `${counted(covered, "case")}, precision ${percent(correct, covered)}, ` +
-    `recall ${percent(correct, correct + missed)}, coverage ${percent(covered, total)}`;
+  const scores = scoreLines(flow, decided);
   const indent = badgeWidth(badge) + 6;
   const last = BAR + 8 + Math.max(textWidth(results[0]), boldWidth(results[1]), 40);
-  const inner = Math.max(sumOf(widths) + last, LEAST_WIDTH, indent + textWidth(score));
+  const inner = Math.max(
+    sumOf(widths) + last,
+    LEAST_WIDTH,
+    indent + mostOf(scores.map((t) => textWidth(t))),
+  );
   const spare = Math.floor((inner - sumOf(widths) - last) / Math.max(widths.length, 1));
   const xs = [0, ...widths].map((_, at) => PAD + sumOf(widths.slice(0, at)) + spare * at);
 
   const heading = wrapped(`IF ${conditionWords(rule.when)} THEN ${rule.class}`, inner - indent, 6);
   const marks = [...badgeMarks(PAD, PAD + 6, [badge, false])];
-  [...heading, score].forEach((text, at) => {
+  [...heading, ...scores].forEach((text, at) => {
     const paint = at < heading.length ? "ink" : "muted";
     marks.push(label(PAD + indent, PAD + 10 + at * ROW, text, { colour: paint }));
   });
-  const top = PAD + (heading.length + 1 + mostOf(titles.map((t) => t.length), 1)) * ROW + 12;
-  const floor = top + mostOf(stacks.map((stack) => stack.height), OUTCOME_HEIGHT + 2 * ROW);
+  const top =
+    PAD +
+    (heading.length +
+      scores.length +
+      mostOf(
+        titles.map((t) => t.length),
+        1,
+      )) *
+      ROW +
+    12;
+  const floor =
+    top +
+    mostOf(
+      stacks.map((stack) => stack.height),
+      OUTCOME_HEIGHT + 2 * ROW,
+    );
 
   const talls = [correct, errors].map((count) => (OUTCOME_HEIGHT * count) / Math.max(covered, 1));
   const ends = [floor - 6, floor - OUTCOME_HEIGHT - 2 * ROW + 6 + talls[ERROR]];

@@ -44,7 +44,9 @@ function rolesOn(condition, cut) {
 // By attribute, in the order in which the condition uses them.
 export const rolesOf = remembered(
   (condition, table) =>
-    new Map(attributesOf(condition).map((name) => [name, rolesOn(condition, table.cuts.get(name))])),
+    new Map(
+      attributesOf(condition).map((name) => [name, rolesOn(condition, table.cuts.get(name))]),
+    ),
 );
 
 // Whether the rule asks for a value of the block, excludes one, or neither.

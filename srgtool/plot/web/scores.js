@@ -1,5 +1,6 @@
 // The counts of rules and rule sets, over the cases that have a class, as in `srg eval`.
-import { matches } from "./matching.js";
+import { percent } from "./lettering.js";
+import { matches, remembered } from "./matching.js";
 import { mostOf, rowsWhere, sumOf } from "./table.js";
 
 // The cases of each class among `rows`.
@@ -30,7 +31,10 @@ export function scoreOf(table, when, name, rows = table.everyRow) {
 }
 
 export function uncoveredBy(table, rules) {
-  return rules.reduce((rows, rule) => rowsWhere(rows, matches(rule.when, table), 0), table.everyRow);
+  return rules.reduce(
+    (rows, rule) => rowsWhere(rows, matches(rule.when, table), 0),
+    table.everyRow,
+  );
 }
 
 // `otherwise` is a class, null for unclassified, or undefined for the commonest that is left.
@@ -40,14 +44,17 @@ export function defaultOf(table, set) {
   return commonestClass(table, left.length ? left : table.everyRow);
 }
 
-// The first rule that matches decides.
-export function setScore(table, set) {
-  let [rows, right] = [table.everyRow, 0];
-  for (const rule of set.rules) {
-    right += scoreOf(table, rule.when, rule.class, rows).correct;
+// What each rule decides after those before it, and last what is left to the default.
+export const decisionsOf = remembered((set, table) => {
+  let rows = table.everyRow;
+  return [...set.rules, { when: { all: [] }, class: defaultOf(table, set) }].map((rule) => {
+    const { covered, correct } = scoreOf(table, rule.when, rule.class, rows);
     rows = rowsWhere(rows, matches(rule.when, table), 0);
-  }
-  const left = classCounts(table, rows);
-  right += left[classNumber(table, defaultOf(table, set))] ?? 0;
-  return { right, left: sumOf(left), cases: sumOf(classCounts(table, table.everyRow)) };
+    return { covered, correct };
+  });
+});
+
+export function accuracyOf(table, set) {
+  const decided = decisionsOf(set, table);
+  return percent(sumOf(decided.map((d) => d.correct)), sumOf(decided.map((d) => d.covered)));
 }

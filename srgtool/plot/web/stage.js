@@ -13,7 +13,7 @@ import { uncoveredBy } from "./scores.js";
 import { activeSet, hasDraft, state } from "./state.js";
 import { rowsWhere } from "./table.js";
 
-export const LAYERS = ["base", "under", "labels", "over"];
+export const LAYERS = ["links", "blocks", "under", "labels", "over"];
 
 // What each target of the pointer and the keyboard stands for: an axis, a block or a rule.
 export const meanings = new WeakMap();
@@ -52,11 +52,15 @@ function* axisTargets(layout, axis) {
   yield target("title", [name], title, purpose, { axis, isTitle: true });
   if (ordered) yield target("ordered", [], [axis.x - 6, 0, BAR + 12, layout.height], "", { axis });
   for (const block of axis.blocks) {
-    const height = layout.lines && !block.label ? Math.max(block.height, 4) : Math.max(block.height, ROW);
+    const height =
+      layout.lines && !block.label ? Math.max(block.height, 4) : Math.max(block.height, ROW);
     const end = block.label ? labelStart(layout, axis) + labelWidth(block) + 5 : axis.x + BAR + 3;
     const place = [axis.x - 3, middleOf(block) - height / 2, end - axis.x + 3, height];
     const words = blockWords(layout, axis, block);
-    yield target(ordered ? "block ordered" : "block", [name, block.value], place, words, { axis, block });
+    yield target(ordered ? "block ordered" : "block", [name, block.value], place, words, {
+      axis,
+      block,
+    });
   }
 }
 
@@ -69,7 +73,12 @@ function drawTargets({ layout, picture }) {
       const place = [at.x, at.y, frame.width, frame.height];
       return target("rule", [], place, "", { rule, set });
     });
-  const group = shape("g", { transform: `translate(${x} ${y})` }, onAxes, shape("rect", { id: "ghost" }));
+  const group = shape(
+    "g",
+    { transform: `translate(${x} ${y})` },
+    onAxes,
+    shape("rect", { id: "ghost" }),
+  );
   rebuild(byId("targets"), [group, ...onRules]);
   // One stop for Tab; the arrow keys do the rest.
   const focused = onAxes.find((node) => node === document.activeElement);
@@ -85,27 +94,30 @@ function drawPicture() {
     byId(id).setAttribute("viewBox", `0 0 ${width} ${height}`);
     byId(id).setAttribute("font-family", FONT);
   }
-  const isBase = (part) => part.name === "links" || part.name === "blocks";
-  byId("base").replaceChildren(...parts.filter(isBase).map(paintedPart));
-  byId("labels").replaceChildren(...parts.filter((part) => !isBase(part)).map(paintedPart));
+  const layerOf = (part) => (LAYERS.includes(part.name) ? part.name : "labels");
+  for (const id of ["links", "blocks", "labels"]) {
+    byId(id).replaceChildren(...parts.filter((part) => layerOf(part) === id).map(paintedPart));
+  }
   drawTargets(state);
 }
 
 function drawOverlay() {
   const { layout, table, draft } = state;
   const dimmed = hasDraft() && !state.onlyMatched;
-  byId("base").classList.toggle("dimmed", dimmed);
+  byId("sheet").classList.toggle("dimmed", dimmed);
   const pieces = { under: [], over: [] };
   const add = (name, marks) => {
     const { x, y } = axesOrigin();
     for (const [layer, some] of Object.entries(marks)) pieces[layer].push(partAt(name, x, y, some));
   };
   if (axesOrigin()) {
-    if (dimmed) add("matched", matchMarks(layout, rowsWhere(layout.rows, matches(draft.when, table))));
-    add("clauses", { over: clauseMarks(layout, rolesOf(draft.when, table)) });
+    const [roles, matched] = [rolesOf(draft.when, table), matches(draft.when, table)];
+    if (dimmed) add("matched", matchMarks(layout, rowsWhere(layout.rows, matched), roles));
+    add("clauses", { over: clauseMarks(layout, roles) });
     add("trace", traceMarks(layout, state.traced));
   }
-  for (const [id, parts] of Object.entries(pieces)) byId(id).replaceChildren(...parts.map(paintedPart));
+  for (const [id, parts] of Object.entries(pieces))
+    byId(id).replaceChildren(...parts.map(paintedPart));
 }
 
 function noticeText({ layout, options, picture }) {
@@ -118,7 +130,14 @@ function noticeText({ layout, options, picture }) {
 
 export function drawStage() {
   const { options, sets, active, theme, hideCovered, onlyMatched, draft } = state;
-  const inputs = [options, sets, active, theme, hideCovered && draft.replaces, onlyMatched && draft.when];
+  const inputs = [
+    options,
+    sets,
+    active,
+    theme,
+    hideCovered && draft.replaces,
+    onlyMatched && draft.when,
+  ];
   if (inputs.some((input, at) => input !== drawnFrom[at])) drawPicture();
   drawnFrom = inputs;
   const { width, height } = state.picture;

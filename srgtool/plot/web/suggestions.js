@@ -1,5 +1,13 @@
 // The best next clauses for the draft, among the cases that no earlier rule decides.
-import { inPlaceOf, listedIn, rangeClauses, ranksOf, withList, withoutValue, withValue } from "./clauses.js";
+import {
+  inPlaceOf,
+  listedIn,
+  rangeClauses,
+  ranksOf,
+  withList,
+  withoutValue,
+  withValue,
+} from "./clauses.js";
 import { matches } from "./matching.js";
 import { conditionWords } from "./rule_words.js";
 import { classCounts } from "./scores.js";

@@ -22,10 +22,20 @@ function classTable(counts, matched) {
   if (classes.reference === null) return null;
   const numbers = [...counts.keys()].filter((n) => counts[n]).sort((a, b) => counts[b] - counts[a]);
   const rows = numbers.slice(0, MOST_LINES).map((number) => {
-    const name = element("td", {}, swatch(classes.colours[number]), printable(classes.names[number]));
+    const name = element(
+      "td",
+      {},
+      swatch(classes.colours[number]),
+      printable(classes.names[number]),
+    );
     const cells = [commas(counts[number]), percent(counts[number], sumOf(counts))];
     if (matched) cells.push(`${commas(matched[number])} matched`);
-    return element("tr", {}, name, cells.map((text) => element("td", {}, text)));
+    return element(
+      "tr",
+      {},
+      name,
+      cells.map((text) => element("td", {}, text)),
+    );
   });
   return element("table", {}, rows);
 }
@@ -81,7 +91,12 @@ export function linkTip({ left, right, link }) {
   return [
     headline(`${left.cut.name}: ${left.blocks[link.start].value}`),
     headline(`${right.cut.name}: ${right.blocks[link.end].value}`),
-    element("p", {}, swatch(classes.colours[link.number]), `${name}: ${counted(link.cases, "case")}`),
+    element(
+      "p",
+      {},
+      swatch(classes.colours[link.number]),
+      `${name}: ${counted(link.cases, "case")}`,
+    ),
     remark("Click to trace one of them."),
   ];
 }

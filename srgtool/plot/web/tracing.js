@@ -22,7 +22,9 @@ function traceNext(errorsOnly) {
 
 function tracedWords({ table, traced, layout }) {
   if (traced === null) return "Click a line, or give a number.";
-  const ids = activeSet().rules.filter((r) => matches(r.when, table)[traced]).map((r) => r.id);
+  const ids = activeSet()
+    .rules.filter((r) => matches(r.when, table)[traced])
+    .map((r) => r.id);
   const rules = ids.length ? `Matched by ${ids.join(", ")}.` : "No rule of the set matches it.";
   return layout.rows.includes(traced) ? rules : `${rules} It is hidden from the plot.`;
 }

@@ -1,0 +1,126 @@
+import json
+from collections import Counter
+
+import pytest
+
+from srgtool.plot import page
+from tests.plot.samples import csv_text, wide_columns
+
+TABLE = "sky,warmth,play\n" + "sun,20.5,yes\n" * 6 + "rain,9,no\n" * 3 + "rain,10,yes\n"
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path):
+    (tmp_path / "t.csv").write_text(TABLE)
+    (tmp_path / "r.txt").write_text("IF sky != rain THEN yes\nELSE no\n")
+
+
+@pytest.mark.parametrize(
+    ("ending", "start"),
+    [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml"), ("HTML", b"<!doctype html>")],
+)
+def test_each_format_has_the_same_bytes_every_time(srg, tmp_path, ending, start):
+    for name in "ab":
+        assert srg("plot", "t.csv", "--rules", "r.txt", "-o", f"{name}.{ending}").out == ""
+    first, second = ((tmp_path / f"{name}.{ending}").read_bytes() for name in "ab")
+    assert first.startswith(start) and first == second
+
+
+def test_a_picture_goes_through_pipes(srg):
+    assert ">R1</text>" in srg("plot", "--rules", "r.txt", "--format", "svg", stdin=TABLE).out
+    rules = srg("fit", "t.csv").out
+    assert (
+        ">Rules</text>" in srg("plot", "t.csv", "--rules", "-", "--format", "svg", stdin=rules).out
+    )
+
+
+def test_describe_speaks_in_sentences(srg, tmp_path):
+    text = srg("plot", "t.csv", "--describe", "-o", "t.html").out
+    assert "sky is sun in 6 cases (60%), and all of them are yes." in text
+    assert "sky is rain" not in text
+    assert (tmp_path / "t.html").exists()
+    lower = srg("plot", "t.csv", "--describe", "--min-purity", "75%").out
+    assert "sky is rain in 4 cases (40%), and 75% of them are no." in lower
+
+
+def test_describe_lists_every_block_as_json(srg):
+    blocks = json.loads(srg("plot", "t.csv", "--describe", "--format", "json").out)["blocks"]
+    keys = ("attribute", "value", "cases", "dominant", "purity", "highlighted")
+    assert [tuple(block[key] for key in keys) for block in blocks] == [
+        ("sky", "sun", 6, "yes", 1, True),
+        ("sky", "rain", 4, "no", 0.75, False),
+        ("warmth", "9", 3, "no", 1, True),
+        ("warmth", "10", 1, "yes", 1, True),
+        ("warmth", "20.5", 6, "yes", 1, True),
+    ]
+
+
+def test_the_mushroom_blocks_are_those_of_a_plain_count(srg, shared, root):
+    data = shared / "data" / "agaricus-lepiota.data"
+    scheme = ("--no-header", "--scheme", root / "schemes" / "mushroom.yaml")
+    blocks = json.loads(srg("plot", data, *scheme, "--format", "json").out)["blocks"]
+    rows = [line.split(",") for line in data.read_text().split()]
+    expected = []
+    for column in range(1, 23):
+        for value, cases in Counter(row[column] for row in rows).items():
+            top = max(Counter(row[0] for row in rows if row[column] == value).values())
+            expected.append((cases, top / cases, top >= 0.8 * cases and cases >= 812.4))
+    assert sorted((b["cases"], b["purity"], b["highlighted"]) for b in blocks) == sorted(expected)
+    tiny = srg("plot", data, *scheme, "--describe").out
+    assert "odor is rarely musty (36)." in tiny
+
+
+def test_a_wide_table_says_what_it_leaves_out(srg, tmp_path):
+    columns, scheme = wide_columns(branches=13, rows=12)
+    (tmp_path / "wide.csv").write_text(csv_text(columns))
+    (tmp_path / "wide.yaml").write_text(scheme)
+    assert "120 purest of 130 axes" in srg("plot", "wide.csv", "-q", "-o", "w.html").err
+    assert "to level 1" in srg("plot", "wide.csv", "--scheme", "wide.yaml", "-o", "w.html").err
+    blocks = json.loads(srg("plot", "wide.csv", "--format", "json").out)["blocks"]
+    assert len({block["attribute"] for block in blocks}) == 130
+
+
+@pytest.mark.parametrize("limit", ["MOST_CASES", "MOST_CELLS", "MOST_BYTES"])
+def test_a_table_too_large_for_a_page_is_refused(srg, tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(page, limit, 9)
+    (tmp_path / "old.html").write_text("as it was")
+    error = srg("plot", "t.csv", "-o", "old.html", status=1).err
+    assert "too large for a page" in error and ".png" in error
+    assert (tmp_path / "old.html").read_text() == "as it was"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        ("", 2, "Add -o FILE"),
+        ("-o t.gif", 2, ".html, .svg, .png or .pdf"),
+        ("--describe --format svg", 2, "cannot share stdout"),
+        ("-o t.svg --flip skye", 1, 'Did you mean "sky"?'),
+        ("-o t.svg --reference 7", 1, 'no attribute "7"'),
+        ("-o t.svg --attributes play", 1, "no attribute to draw"),
+        ("-o t.svg --level 1", 2, "needs a hierarchy"),
+        ("-o t.svg --view rules", 2, "Add --rules"),
+        ("-o t.svg --bins 1", 2, "--bins 1 is out of range"),
+        ("-o t.svg --min-purity 80", 2, "out of range"),
+        ("-o t.svg --rules r.txt --rules r.txt --rules r.txt", 2, "At most two"),
+        ("-o t.svg --rules t.csv", 1, "looks like a table"),
+        ("-o t.svg --rules - --rules -", 2, "Only one input"),
+        ("-o no/t.svg", 1, "Cannot write"),
+    ],
+)
+def test_mistakes_get_a_short_error(srg, arguments, status, words):
+    assert words in srg("plot", "t.csv", *arguments.split(), status=status).err
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ("IF wind = high THEN yes", 'no column "wind"'),
+        ("IF sky = ref.sky THEN yes", "two-case rules"),
+        ("TARGET sky\nIF play = no THEN rain", "predicts"),
+    ],
+)
+def test_rules_that_cannot_be_drawn_are_refused(srg, tmp_path, rules, words):
+    (tmp_path / "r.txt").write_text("TARGET play\nIF warmth > 9 THEN yes")
+    arguments = ("t.csv", "--rules", "r.txt", "--rules", "-", "-o", "t.svg")
+    assert words in srg("plot", *arguments, stdin=rules, status=1).err
