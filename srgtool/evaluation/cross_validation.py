@@ -22,6 +22,7 @@ from srgtool.evaluation.holdout import Plan, Trial, each_fold, holding_out, plan
 from srgtool.evaluation.ratios import Amount
 from srgtool.evaluation.recurrence import Recurrence, recurring_attributes, recurring_rules
 from srgtool.evaluation.scoring import Scores
+from srgtool.evaluation.tally import class_order
 from srgtool.notes import warn
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases
@@ -121,7 +122,9 @@ def report_of(cases: Cases, plan: Plan, trials: Sequence[Trial]) -> CrossValidat
         rows=plan.cases.rows,
         unlabelled=int(target.missing.sum()),
         weighted=cases.weights is not None,
-        confusion=pooled([confusion for _, confusion in trials], target.levels),
+        confusion=pooled(
+            [confusion for _, confusion in trials], class_order(target, target.levels)
+        ),
         folds=folds,
         rule_sets=tuple(rules for rules, _ in trials),
     )

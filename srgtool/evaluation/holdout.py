@@ -15,6 +15,7 @@ from srgtool.evaluation.scoring import evaluate
 from srgtool.notes import muted, progress, warn
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases
+from srgtool.search.groups import spelt_out
 from srgtool.search.options import ClassWeight, MiningOptions
 from srgtool.search.training import Training, labelled, prepare
 from srgtool.search.workers import Workers
@@ -89,6 +90,8 @@ def plan_for(
     mining = replace(
         mining,
         target_class=_class_name(whole, mining.target_class),
+        # A file of groups may be a pipe, or out of a cluster's reach.
+        groups=None if mining.groups is None else spelt_out(mining.groups, cases),
         class_weight=_weights_by_name(whole, mining.class_weight),
     )
     selection = replace(

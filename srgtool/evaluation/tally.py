@@ -1,5 +1,6 @@
 """Labelled cases summed by their class and the rules that match them. Every score starts here."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,9 @@ from srgtool.evaluation.patterns import match_patterns
 from srgtool.notes import warn
 from srgtool.rules.deciding import first_match, rule_masks
 from srgtool.rules.ruleset import RuleSet
-from srgtool.scheme.cases import Cases
+from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.ordering import by_alphabet, by_number
 
 # The confusion matrix grows with the square of this.
 MOST_CLASSES = 2_000
@@ -44,6 +47,15 @@ class Tally:
         return np.bincount(self.true, self.weights, len(self.labels)).astype(np.float64)
 
 
+def class_order(target: Categories, labels: Collection[str]) -> tuple[str, ...]:
+    """Ordinal classes by rank and others by name, so that any two reports line up."""
+    names = by_number(sorted(labels)) or by_alphabet(labels)
+    if target.attribute.measured is Measurement.ORDINAL:
+        ranks = target.attribute.level_positions
+        names = sorted(names, key=lambda name: ranks.get(name, len(ranks)))
+    return tuple(names)
+
+
 def tally_of(rules: RuleSet, cases: Cases, reference: Cases | None = None) -> Tally:
     """Rows with no class are left out, with a warning."""
     target = cases.target
@@ -63,9 +75,7 @@ def tally_of(rules: RuleSet, cases: Cases, reference: Cases | None = None) -> Ta
 
     occurring = {target.levels[code] for code in np.flatnonzero(np.bincount(codes))}
     outcomes = [*(rule.label for rule in rules.rules), rules.default]
-    wanted = occurring.union(outcomes)
-    candidates = dict.fromkeys([*target.levels, *outcomes])
-    labels = tuple(label for label in candidates if label is not None and label in wanted)
+    labels = class_order(target, occurring | {label for label in outcomes if label is not None})
     if len(labels) > MOST_CLASSES:
         raise InputError(
             f"{cases.source}: {name} has {len(labels):,} classes, and a report holds "

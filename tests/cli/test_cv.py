@@ -138,6 +138,12 @@ def test_the_frontier_is_drawn_and_printed(srg):
     assert "$a$&lt;b&gt;: accuracy against size" in Path("f.svg").read_text()
 
 
+def test_an_unknown_attribute_in_a_group_is_reported_before_any_fold(srg, report):
+    err = srg("cv", "t.csv", "--algorithm", "srg4", "--groups", "age,jobs", status=None).err
+    assert '"jobs"' in err
+    assert "held out" not in err
+
+
 def test_a_time_limit_is_reported(srg, report):
     outcome = srg("cv", "t.csv", "--time-limit", "1e-9", "--format", "json")
     assert json.loads(outcome.out)["cut_short"]

@@ -53,6 +53,18 @@ def test_json_keeps_unclassified_cases_apart_from_errors(run):
     assert report["default"] == {"class": None, "decided": 2, "decided_correct": 0}
 
 
+@pytest.mark.parametrize(
+    ("heading", "order"),
+    [("c", "Ayr bath Cork"), ("c", "2 9 10"), ("c:ordinal", "low medium high")],
+)
+def test_classes_stand_in_their_own_order_whatever_the_rules(srg, heading, order):
+    first, second, third = order.split()
+    Path("t.csv").write_text(f"kind,{heading}\nx,{third}\ny,{first}\nz,{second}\n")
+    rules = f"TARGET c\nIF kind = x THEN {third}\nELSE {second}"
+    report = json.loads(srg("eval", "-", "t.csv", "--format", "json", stdin=rules).out)
+    assert list(report["classes"]) == order.split()
+
+
 def test_weights_replace_counts(run):
     report = json.loads(run("--weight", "w", "--format", "json").out)
     assert (report["rows"], report["cases"], report["accuracy"]) == (6, 10, 0.7)
