@@ -26,6 +26,8 @@ from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.columns import named_columns
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import plain_number
+from srgtool.scheme.remarks import say_once
 from srgtool.table.model import Column, Table
 from srgtool.table.names import fold
 from srgtool.table.numbers import parse_numbers
@@ -64,6 +66,9 @@ def bind(
         uses[classes.name].append(In(classes.name, rule_set.labels))
     typed = (_typed_by_use(columns(name), clauses, table, known) for name, clauses in uses.items())
     additions = {attribute.name: attribute for attribute in typed if attribute}
+    if scheme is None and known.target is None:
+        # The note on columns that "the scheme" lacks would puzzle someone who gave none.
+        say_once(table, "", "inferred", "", lambda text: None)
     cases = apply_scheme(
         table,
         replace(known, attributes=(*known.attributes, *additions.values())),
@@ -196,6 +201,9 @@ def _typed_by_use(
     if column is None or column.declared or scheme.find(column.name):
         return None
     implied = implied_attribute(column.name, clauses)
+    if implied and any(not (plain_number(n) or 0.0).is_integer() for n in implied.levels):
+        text = f"Compared {quoted(column.name)} as text, since the rules test it with = or a list."
+        say_once(table, column.name, "as text", f"{text} Numbers are tested with <= and >=.")
     if implied is None or implied.type is not Measurement.RATIO:
         return implied
     # A column of words is left to inference, so that the error is about the rule.

@@ -62,6 +62,19 @@ def test_the_rules_spelling_of_a_value_or_class_holds_for_the_table():
     assert cases.target.levels[cases.target.codes[0]] == ">50K"
 
 
+def test_a_fraction_after_an_equals_sign_is_said_to_be_text(said):
+    assert classes("IF n = 1.5 THEN p", n=["1.5", "1.50"]) == ["p", None]
+    assert said[0].startswith('Compared "n" as text')
+
+
+def test_all_columns_are_typed_on_request_without_a_word_of_schemes(said):
+    table = table_of({"a": ["x", "y"], "b": ["u", "v"], "y": ["p", "e"]})
+    rule_set = parse_rules("TARGET y\nIF a = x THEN p")
+    assert list(bind(rule_set, table)[1].columns) == ["a", "y"]
+    assert list(bind(rule_set, table, all_columns=True)[1].columns) == ["a", "b", "y"]
+    assert not said
+
+
 def test_a_bound_makes_a_column_numeric_even_if_it_looks_like_an_id_or_is_empty():
     assert classes("IF id > 48 THEN p", id=[str(n) for n in range(1, 51)]).count("p") == 2
     assert classes("IF n > 1 THEN p", n=["", "NA"]) == [None, None]
