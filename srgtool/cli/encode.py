@@ -1,5 +1,6 @@
 """srg encode: a table as codes, and back."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -104,7 +105,9 @@ def command(
             "Give it with --scheme. `encode --save-scheme FILE` writes it.",
         )
     else:
-        tables = decode_batches(source.batches(data), scheme)
+        # A row of gaps was coded as a row of empty cells.
+        whole = replace(source, options=replace(source.options, keep_empty_rows=True))
+        tables = decode_batches(whole.batches(data), scheme)
     with open_output(output) as stream:
         write_tables(tables, stream, spreadsheet_safe=spreadsheet_safe)
         # Inside the block, so that the table is not replaced if its scheme cannot be written.

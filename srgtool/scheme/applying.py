@@ -1,5 +1,6 @@
 """A table and a scheme become cases. What the scheme lacks is inferred."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -10,14 +11,21 @@ from srgtool.errors import InputError, UsageError, counted, listed, quoted, sugg
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
 from srgtool.scheme.categories import read_categories
-from srgtool.scheme.coded import coded_columns, holds_quantities
+from srgtool.scheme.coded import coded_columns, holds_quantities, note_nameless_codes
 from srgtool.scheme.columns import find_name, last_column, named_columns, require_name
 from srgtool.scheme.hierarchy import pruned
 from srgtool.scheme.inference import DECLARED, SERIAL_DATES, Guess, guess_type
-from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
-from srgtool.scheme.quantities import cell_numbers, on_cycle, read_bins, with_named_points
+from srgtool.scheme.quantities import (
+    cell_numbers,
+    on_cycle,
+    parse_cells,
+    read_bins,
+    with_named_points,
+    with_unit,
+)
 from srgtool.scheme.remarks import say_once
 from srgtool.table.model import Column, Table
 from srgtool.table.parsed import Parsed
@@ -65,6 +73,9 @@ def apply_scheme(
         if guess is not None:
             parsed = guess.parsed
             guesses.append(replace(guess, parsed=None))
+        elif attribute.type in LINEAR and name not in coded:
+            parsed = parse_cells(table, column, attribute, scheme.missing_for(attribute))
+            attribute = with_unit(table, column, attribute, parsed, learn=only is None)
         if attribute.type is not Measurement.IGNORE:
             learn = only is None and (need_target or attribute.type is Measurement.NOMINAL)
             typed[name] = type_column(
@@ -75,6 +86,7 @@ def apply_scheme(
     note_guesses(table, guesses, scheme if only is None else None)
     if only is None:
         warn_of_absent(table, columns, scheme, target)
+        note_nameless_codes(table, columns, scheme, attributes)
         _warn_of_many_classes(table, typed.get(target or ""))
     elif given.keys() >= attributes.keys():
         attributes = given | attributes
@@ -201,10 +213,19 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
 def warn_of_absent(
     table: Table, columns: Mapping[str, Column], scheme: Scheme, target: str | None
 ) -> None:
+    # A method such as one-hot puts several columns, named after it, in an attribute's place.
+    spread = {
+        name[: mark.start()]
+        for name, column in columns.items()
+        if column.declared
+        for mark in re.finditer("[=_]", name)
+    }
     absent = [
         attribute.name
         for attribute in scheme.attributes
         if attribute.name not in columns
+        and attribute.name not in spread
+        and not (attribute.fitted and attribute.fitted.constant)
         and attribute.name != target
         and attribute.type is not Measurement.IGNORE
     ]

@@ -5,6 +5,7 @@
 
 from collections.abc import Mapping
 
+from srgtool.errors import listed
 from srgtool.notes import warn
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import Attribute, Scheme
@@ -59,6 +60,25 @@ def _only_codes(pairs: list[tuple[Column, Attribute]]) -> bool:
         codes, values = _hits(column, attribute)
         foreign += codes > 0 and values == 0
     return foreign >= 2
+
+
+def note_nameless_codes(
+    table: Table, columns: Mapping[str, Column], scheme: Scheme, learnt: Mapping[str, Attribute]
+) -> None:
+    """A scheme that leaves values unlisted cannot say which of them `encode` gave which code."""
+    names = []
+    for given in scheme.attributes:
+        column = columns.get(given.name)
+        if column and column.declared in CATEGORICAL and (given.partial or not given.values):
+            added = learnt[given.name].values[len(given.values) :]
+            if added and all(value.cell.isdecimal() for value in added):
+                names.append(given.name)
+    if names:
+        text = (
+            f"The scheme does not name the codes of {listed(names, 3)}, so rules on them apply "
+            "only to tables coded alike. `encode --save-scheme` writes a scheme that does."
+        )
+        say_once(table, "", "nameless", text, warn)
 
 
 def holds_quantities(column: Column, attribute: Attribute) -> bool:

@@ -42,11 +42,22 @@ def with_points(attribute: Attribute, cells: Collection[str]) -> Attribute:
     if points is None:
         return attribute
     period = attribute.period or len(points)
+    # Points that the table lacks are spelt like those that it has: Jan or January.
+    folded = {fold(cell) for cell in cells}
+    style = max(range(len(points[0])), key=lambda n: sum(p[n].lower() in folded for p in points))
     values = []
     for position, spellings in enumerate(points):
         number = position + 1 if period == len(points) else position * period / len(points)
-        # The table's own spelling comes first, as it is the one that decoding gives back.
         own = sorted(cell for cell in cells if fold(cell) in map(str.lower, spellings))
-        for cell in dict.fromkeys((*own, *spellings)):
-            values.append(Value(cell, spellings[0], number_text(number)))
+        values += [
+            Value(cell, spellings[style], number_text(number)) for cell in own or [spellings[style]]
+        ]
     return replace(attribute, values=tuple(values), period=float(period))
+
+
+def point_of(attribute: Attribute, cell: str) -> str | None:
+    """The attribute's named point that a cell means, in full or for short."""
+    spellings = next(
+        (point for point in cycle_of([cell]) or () if fold(cell) in map(str.lower, point)), ()
+    )
+    return next(filter(None, map(attribute.resolve, (cell, *spellings))), None)

@@ -25,6 +25,7 @@ DECLARED = "as the header says"
 SERIAL_DATES = "numbers that look like a spreadsheet's count of days"
 
 _ID_WORDS = frozenset({"id", "uuid", "guid", "identifier"})
+_LABEL_WORDS = _ID_WORDS | {"code", "zip", "zipcode", "postcode"}
 _ID_NAMES = frozenset({"", "index", "idx", "row", "rowid", "rownames", "key", "unnamed 0", "name"})
 _SERIAL_WORDS = frozenset({"no", "nr", "num", "number", "code", "ref", "serial", "key"})
 _MEASURE_WORDS = frozenset({
@@ -82,14 +83,14 @@ def guess_type(
     if column.order is not None:
         return Guess(Attribute(column.name, Measurement.ORDINAL), "ordered in the source")
     counts = cell_counts(column)
-    if column.categorical:
-        return _guess_text(column, counts, markers, needed=True)
+    if column.categorical or not _has_digits(column):
+        return _guess_text(column, counts, markers, needed or is_target or column.categorical)
     numbers = parse_numbers(table, column, markers)
     if _mostly_read(numbers, counts) and not _ranges(column, numbers, counts):
         if not is_target:
             return _guess_number(table, column, numbers, counts, markers, needed)
         return Guess(_numbered_categories(column, numbers, counts, markers), "numbers as classes")
-    if not is_target and _has_digits(column):
+    if not is_target:
         dates = parse_dates(table, column, markers)
         if _mostly_read(dates, counts):
             return Guess(Attribute(column.name, Measurement.INTERVAL, is_date=True), "dates", dates)
@@ -97,9 +98,8 @@ def guess_type(
 
 
 def _has_digits(column: Column) -> bool:
-    """Whether the column is worth trying as dates, which is slow."""
-    dated = arrow.matches(arrow.text_array(column.cells[:200]), r"\d.*\d")
-    return bool(dated.any())
+    """Whether the column is worth trying as numbers and dates, which is slow."""
+    return re.search(r"\d", "".join(column.cells[:200])) is not None
 
 
 def _declared(
@@ -176,6 +176,8 @@ def _guess_number(
             return Guess(Attribute(column.name, Measurement.IGNORE), "a different code in each row")
         labels = _numbered_categories(column, numbers, counts, markers)
         return Guess(labels, "digits used as labels, with leading zeros or too many for a number")
+    if whole and not needed and words and words[-1] in _LABEL_WORDS and len(values) < rows:
+        return Guess(_numbered_categories(column, numbers, counts, markers), "named as a label")
     if len(values) == 2 and sorted(values) == [0, 1] and not numbers.stray.any():
         return Guess(_numbered_categories(column, numbers, counts, markers), "only 0 and 1")
     if values.min() < 0 or _ARBITRARY_ZERO.intersection(words):
@@ -220,6 +222,9 @@ def _running(
     words = name_words(column.name)
     if len(values) < table.rows or rows < _FEW_ROWS // 2 or _MEASURE_WORDS.intersection(words):
         return None
+    # A count from 0 is an index only where programs write one: in the first column.
+    if values.min() == 0 and column.codes is not table.columns[0].codes:
+        return None
     steps = np.diff(numbers.values[column.codes])
     if (np.abs(steps) == 1).all():
         return "running numbers"
@@ -251,5 +256,5 @@ def _guess_text(column: Column, counts: Counts, markers: Collection[str], needed
             return Guess(nominal, "points of a cycle; cyclical lets a rule test an arc of them")
     # A few different remarks among many gaps still say something by being there.
     if not needed and 2 * rows > len(column.codes) and _identifies(column.name, distinct, rows):
-        return Guess(Attribute(column.name, Measurement.IGNORE), "different text in each row")
+        return Guess(Attribute(column.name, Measurement.IGNORE), "different text in most rows")
     return Guess(nominal, f"text, {counted(distinct, 'different cell')}")

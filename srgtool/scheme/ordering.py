@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import cache
 from math import inf
 
 from srgtool.scheme.numerals import plain_number
@@ -62,6 +63,7 @@ _ABOVE = re.compile(
 _SINGLE = re.compile(rf"{_N}(?: [a-z]{{1,8}})?")
 
 
+@cache
 def _steps(scale: str) -> dict[str, int]:
     return {w: rank for rank, step in enumerate(scale.split(", ")) for w in step.split("/")}
 

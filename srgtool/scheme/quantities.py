@@ -7,16 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, counted, quoted
+from srgtool.notes import warn
 from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.categories import spread
-from srgtool.scheme.cycles import with_points
+from srgtool.scheme.cycles import point_of, with_points
 from srgtool.scheme.inference import cell_counts, words_of
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import plain_number
+from srgtool.scheme.remarks import say_once
 from srgtool.table.dates import parse_dates
 from srgtool.table.model import Column, Table
+from srgtool.table.names import fold
 from srgtool.table.numbers import parse_numbers
 from srgtool.table.parsed import Parsed
 
@@ -39,7 +42,7 @@ def parse_cells(
     for position, cell in enumerate(column.cells):
         if column.declared and not stray[position] and cell in attribute.code_positions:
             continue
-        if (level := attribute.resolve(cell)) is not None:
+        if (level := point_of(attribute, cell)) is not None:
             values[position], stray[position] = attribute.to_number(level), False
     return replace(parsed, values=values, stray=stray)
 
@@ -63,6 +66,30 @@ def cell_numbers(
     if sentinels and not attribute.is_date:
         values = np.where(np.isin(values, sentinels), np.nan, values)
     return values
+
+
+def with_unit(
+    table: Table, column: Column, attribute: Attribute, parsed: Parsed, learn: bool
+) -> Attribute:
+    """Learning takes note of the cells' unit, so that new data in another can be pointed out."""
+    known, found = attribute.unit, parsed.unit
+    if learn or column.declared or known == found:
+        return replace(attribute, unit=found) if learn and found and not known else attribute
+    if found is None:
+        differs = known == "%" and 0 < np.nanmax(np.abs(parsed.values), initial=0) <= 1
+    else:
+        # A scheme may spell out what cells abbreviate, as with dollars and $.
+        differs = found == "%" if known is None else len(known) <= 3 and fold(known) != fold(found)
+    if differs:
+        here, there = (
+            f"in {quoted(unit)}" if unit else "without a unit" for unit in (found, known)
+        )
+        text = (
+            f"{table.source} gives {quoted(attribute.name)} {here}, but the rules' scheme has it "
+            f"{there}. The numbers are compared as they stand."
+        )
+        say_once(table, attribute.name, "unit", text, warn)
+    return attribute
 
 
 def on_cycle(values: NDArray[np.float64], attribute: Attribute) -> NDArray[np.float64]:

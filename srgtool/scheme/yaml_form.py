@@ -17,6 +17,7 @@ GUESS = "Guess: "  # starts the comments that a draft writes
 # The lines of comment above each attribute. Those under None head the file.
 Comments = Mapping[str | None, Sequence[str]]
 
+_WIDTH = 90
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -60,7 +61,14 @@ def scheme_to_yaml(scheme: Scheme, comments: Comments | None = None) -> str:
 
 
 def _comment(text: str) -> str:
-    return ("# " + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)).rstrip()
+    return f"# {_visible(text)}".rstrip()
+
+
+def _visible(text: str) -> str:
+    """Python's escapes are valid inside YAML's double quotes."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def _dumped(key: str, node: Any) -> list[str]:
@@ -70,9 +78,9 @@ def _dumped(key: str, node: Any) -> list[str]:
         default_flow_style=None if isinstance(node, dict | list) else False,
         sort_keys=False,
         allow_unicode=True,
-        width=90,
+        width=_WIDTH,
     )
-    return text.removesuffix("\n").split("\n")
+    return [_visible(line) for line in text.removesuffix("\n").split("\n")]
 
 
 def _represent_text(dumper: Any, text: str) -> Any:
@@ -81,5 +89,13 @@ def _represent_text(dumper: Any, text: str) -> Any:
     return dumper.represent_scalar("tag:yaml.org,2002:str", text, style)
 
 
+def _represent_list(dumper: Any, items: list[Any]) -> Any:
+    # A list in brackets that runs over a line would be folded in the middle of a phrase.
+    texts = [item for item in items if isinstance(item, str)]
+    phrases = any(" " in text for text in texts) and len(", ".join(texts)) > _WIDTH - 20
+    return dumper.represent_sequence("tag:yaml.org,2002:seq", items, False if phrases else None)
+
+
 _SchemeDumper: Any = type("_SchemeDumper", (_Dumper,), {})
 _SchemeDumper.add_representer(str, _represent_text)
+_SchemeDumper.add_representer(list, _represent_list)

@@ -25,6 +25,12 @@ def test_decoding_gives_the_file_back(srg, method, header):
     assert srg("encode", "--scheme", "s.yaml", *header, stdin=TABLE).out == coded
 
 
+def test_a_row_of_gaps_survives_decoding(srg):
+    table = "a,b\nx,p\n?,?\ny,q\n"
+    coded = srg("encode", "--save-scheme", "s.yaml", stdin=table).out
+    assert srg("encode", "--decode", "--scheme", "s.yaml", stdin=coded + "\n").out == table
+
+
 def test_coding_a_coded_table_changes_nothing(srg, root):
     scheme = root / "schemes/occupations.yaml"
     coded = srg("encode", root / "data/occupations.csv", "--scheme", scheme).out

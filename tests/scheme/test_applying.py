@@ -112,6 +112,11 @@ def test_codes_under_a_bare_header_are_recognised_with_a_warning(said):
     assert any("read as coded" in text for text in said)
 
 
+def test_codes_that_the_scheme_cannot_name_are_pointed_out(said):
+    assert typed("1,2", "{type: nominal, groups: {g: [x, y]}}", "a:nominal") == ["g", "2"]
+    assert any('does not name the codes of "a"' in text for text in said)
+
+
 def test_a_code_is_not_a_gap_though_the_same_cell_would_be():
     fields = "{type: nominal, values: [x, y], missing: [2]}"
     assert (typed("x,2", fields), typed("1,2", fields, "a:nominal")) == (["x", None], ["x", "y"])
@@ -166,6 +171,22 @@ def test_months_and_winds_may_be_words():
 
 def test_a_number_can_mark_a_gap():
     assert typed("5,-999,-999.0", "{type: ratio, missing: [-999]}") == [5, None, None]
+
+
+@pytest.mark.parametrize(
+    ("learnt", "new", "warned"),
+    [("0.1,0.3", "10%,30%", True), ("10%,30%", "0.1,0.3", True), ("$5,$7", "€5,€7", True),
+     ("$5,$7", "5,7", False), ("5 kg,7 kg", "6 kg,8 kg", False)],
+)  # fmt: skip
+def test_new_data_in_another_unit_is_pointed_out(learnt, new, warned, said):
+    known = apply_scheme(table(a=learnt, b="x,y"), scheme("a: ratio")).scheme
+    apply_scheme(table(a=new), known, need_target=False, only=["a"])
+    assert any("compared as they stand" in text for text in said) == warned
+
+
+def test_an_attribute_that_became_several_columns_is_not_missed(said):
+    apply_scheme(table({"odor=none:nominal": "0,1", "b": "x,y"}), scheme(ODOR))
+    assert not any("no column" in text for text in said)
 
 
 def test_a_weight_is_no_attribute():

@@ -125,6 +125,11 @@ def test_leading_zeros_mark_labels():
     assert read(inferred("007,7,070,007,NA"), "a") == ["007", "7", "070", "007", None]
 
 
+@pytest.mark.parametrize("name", ["store_id", "Zip", "area code"])
+def test_repeated_numbers_named_as_labels_are_nominal(name):
+    assert kind([415, 408, 510] * 10, name) == "nominal"
+
+
 def test_zero_and_one_stay_as_they_are():
     attribute = inferred("1,0,1").scheme.find("a")
     assert (attribute.type, attribute.code_of("0"), attribute.code_of("1")) == ("nominal", "0", "1")

@@ -64,6 +64,13 @@ def test_words_that_yaml_would_convert_stay_words_for_other_parsers_too():
     assert yaml.safe_load(scheme_to_yaml(read))["attributes"]["off"]["values"] == words
 
 
+def test_no_character_that_a_terminal_acts_on_is_written():
+    read = scheme('"\\e[2J": {type: nominal, values: ["a\\u202eb", "c\\x9bd"]}')
+    text = scheme_to_yaml(read, {None: ["\x1b]0;title"]})
+    assert text.replace("\n", "").isprintable()
+    assert scheme_from_yaml(text) == read
+
+
 def test_the_pure_python_parser_gives_the_same_scheme(root, monkeypatch):
     fast = read_scheme(root / "tests/formats/scheme-v1.yaml")
     monkeypatch.setattr(yaml_tree, "Loader", yaml.BaseLoader)
