@@ -66,8 +66,9 @@ def read_categories(
         return Categories(attribute, levels, spread(positions, len(levels), column))
     if coded:
         names = _unknown_codes(attribute, unknown)
-        if learn and attribute.type is Measurement.NOMINAL:
+        if learn:
             fresh = {name: c for c, name in names.items() if name not in attribute.level_positions}
+            _report_unlisted(table, column, attribute, list(fresh.values()))
             values = (Value(name, name, fresh[name]) for name in by_alphabet(fresh))
             attribute = replace(attribute, values=(*attribute.values, *values), partial=False)
     elif learn:
@@ -124,6 +125,10 @@ def with_values(
     table: Table, column: Column, attribute: Attribute, counts: Mapping[str, int], is_target: bool
 ) -> Attribute:
     """The attribute with the cells in `counts`, which it lacks, among its values."""
+    if column.order is not None and not attribute.values and set(column.order).issuperset(counts):
+        levels = list(filter(None, dict.fromkeys(column.order)))
+        numbers = further_codes((), {})
+        return replace(attribute, values=tuple(map(Value, levels, levels, numbers)))
     twins = _known_twins(table, attribute, counts, is_target)
     fresh = {cell: count for cell, count in counts.items() if cell not in twins}
     respelt, apart = merge_spellings(fresh, attribute.merge)
@@ -138,10 +143,12 @@ def with_values(
             "`merge: true` in a scheme joins them."
         )
         say_once(table, attribute.name, "apart", text)
-    names = _ordered(table, column, attribute, [cell for cell in fresh if cell not in respelt])
+    names = [cell for cell in fresh if cell not in respelt]
+    _report_unlisted(table, column, attribute, names)
+    names = _ordered(table, attribute, names)
     # Numbers keep themselves as codes, so that the raw and the coded table cannot be confused.
     if not attribute.values and all(plain_number(name) is not None for name in names):
-        codes = iter(by_number(names) or ()) if column.order is None else map(str, range(1, 2**31))
+        codes = iter(names)
     else:
         codes = further_codes(attribute.code_positions, attribute.similar)
     typeable = names if attribute.merge is False else map(composed, names)
@@ -160,7 +167,9 @@ def _last_twin(cell: str, twins: Mapping[str, str]) -> str:
     return cell
 
 
-def _ordered(table: Table, column: Column, attribute: Attribute, names: Sequence[str]) -> list[str]:
+def _report_unlisted(
+    table: Table, column: Column, attribute: Attribute, names: Sequence[str]
+) -> None:
     name = quoted(attribute.name)
     if attribute.values and names:
         if attribute.type is not Measurement.NOMINAL:
@@ -173,8 +182,10 @@ def _ordered(table: Table, column: Column, attribute: Attribute, names: Sequence
         if not attribute.partial:
             text = f"The scheme does not list {listed(by_alphabet(names))} for {name}."
             say_once(table, attribute.name, "unlisted", text, warn)
-    if column.order is not None and not attribute.values and set(column.order).issuperset(names):
-        return list(column.order)
+
+
+def _ordered(table: Table, attribute: Attribute, names: Sequence[str]) -> list[str]:
+    name = quoted(attribute.name)
     if attribute.type is not Measurement.ORDINAL:
         return by_number(names) or by_alphabet(names)
     ordered = known_order(names, attribute.name)

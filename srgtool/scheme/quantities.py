@@ -1,5 +1,6 @@
 """Reads a numeric column, one distinct cell at a time, and puts it in its bins."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -23,6 +24,8 @@ from srgtool.table.names import fold
 from srgtool.table.numbers import parse_numbers
 from srgtool.table.parsed import Parsed
 
+_CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+
 
 def with_named_points(column: Column, attribute: Attribute, markers: Collection[str]) -> Attribute:
     """A cyclical attribute that lists no values gains the months, days or winds in its cells."""
@@ -35,6 +38,8 @@ def parse_cells(
     table: Table, column: Column, attribute: Attribute, markers: Collection[str]
 ) -> Parsed:
     parsed = (parse_dates if attribute.is_date else parse_numbers)(table, column, markers)
+    if attribute.period == 24 and parsed.stray.any():
+        parsed = _with_clock_times(column, parsed)
     if attribute.bins is not None or not attribute.values:
         return parsed
     # The named points of a cycle, such as months.
@@ -44,6 +49,19 @@ def parse_cells(
             continue
         if (level := point_of(attribute, cell)) is not None:
             values[position], stray[position] = attribute.to_number(level), False
+    return replace(parsed, values=values, stray=stray)
+
+
+def _with_clock_times(column: Column, parsed: Parsed) -> Parsed:
+    """On a cycle of 24 hours, 23:30 is 23.5."""
+    values, stray = parsed.values.copy(), parsed.stray.copy()
+    for position in np.flatnonzero(stray).tolist():
+        if time := _CLOCK.fullmatch(column.cells[position]):
+            hours, minutes, seconds = map(int, time.groups("0"))
+            values[position], stray[position] = (
+                (hours * 3600 + minutes * 60 + seconds) / 3600,
+                False,
+            )
     return replace(parsed, values=values, stray=stray)
 
 

@@ -135,6 +135,12 @@ def test_a_value_that_the_scheme_lacks_joins_a_nominal_attribute_but_has_no_plac
         apply_scheme(table(a="x,z", b="x,y"), scheme("a: {type: ordinal, values: [x, y]}"))
 
 
+def test_an_unknown_code_has_no_place_in_an_order_either():
+    with pytest.raises(InputError, match=r'line 3: "a" is ordinal, and "0" has no place'):
+        given = scheme("a: {type: ordinal, values: [x, y]}")
+        apply_scheme(table({"a:ordinal": "1,0", "b": "x,y"}), given)
+
+
 def test_groups_replace_their_members_and_leave_other_values():
     assert typed("b,c,a", "{type: nominal, groups: {g: [a, b]}}") == ["g", "c", "g"]
 
@@ -167,6 +173,10 @@ def test_cyclical_numbers_come_onto_the_cycle():
 def test_months_and_winds_may_be_words():
     assert typed("Dec,january,,3", "{type: cyclical, period: 12}") == [12, 1, None, 3]
     assert typed("N,SW,NNE", "{type: cyclical, period: 360}") == [0, 225, 22.5]
+
+
+def test_hours_may_be_clock_times():
+    assert typed("23:30,0:15:00,7", "{type: cyclical, period: 24}") == [23.5, 0.25, 7]
 
 
 def test_a_number_can_mark_a_gap():
