@@ -1,7 +1,7 @@
 """Times clicks on a page of `srg plot` in Chromium, and prints a Markdown table.
 
-Each time runs from the browser's stamp on the mouse event to the frame after the next, by which
-the changed picture has been painted.
+Each time is the browser's own measure (Event Timing): from the release of the mouse button to the
+frame that shows the result, in steps of 8 ms.
 """
 
 import shutil
@@ -12,22 +12,31 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-CLICKS = 30
+CLICKS = 27
 WINDOW = {"width": 1440, "height": 1100}
-BLOCKS = ("marital-status: Married-civ-spouse", "age: 17", "occupation: Exec-managerial")
+ATTRIBUTES = ("marital-status", "age", "occupation")
 
 _OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND"
+# Chromium reports no event that took under 16 ms.
 _WATCH = """() => {
-  window.painted = new Promise((done) => addEventListener("click", (event) => {
-    requestAnimationFrame(() => requestAnimationFrame(() => done(performance.now() - event.timeStamp)));
-  }, { once: true, capture: true }));
+  window.painted = new Promise((done) => {
+    const observer = new PerformanceObserver((list) => {
+      const clicks = list.getEntriesByName("click");
+      if (!clicks.length) return;
+      observer.disconnect();
+      done(clicks[0].duration);
+    });
+    observer.observe({ type: "event", durationThreshold: 16 });
+    setTimeout(() => done(16), 5000);
+  });
 }"""
 
 
 def click_times(page: Page) -> Iterator[float]:
-    """Takes three blocks in turn through in, not in and out of the rule."""
+    """Takes the lowest block of three axes through in, not in and out of the rule."""
     for number in range(CLICKS):
-        block = page.locator(f'#targets [aria-label^="{BLOCKS[number % len(BLOCKS)]}"]')
+        attribute = ATTRIBUTES[number % len(ATTRIBUTES)]
+        block = page.locator(f'#targets [aria-label^="{attribute}: "]').first
         if not block.count():
             page.click("#clear")
         block.hover()

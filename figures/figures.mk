@@ -82,9 +82,11 @@ $(FIGURES)/mushroom.html:
 $(FIGURES)/census.png $(FIGURES)/census.html:
 	$(SRG) plot data/census.csv --scheme schemes/census.yaml -o $@
 
-doc-images: $(call figure_files,03 08 14) $(FIGURES)/mushroom.html | $(TEST_READY) ## Redraw docs/images
+doc-images: $(call figure_files,03 06) $(FIGURES)/mushroom.html | $(TEST_READY) ## Redraw docs/images
 	$(PYTHON) data/penguins.py $(FIGURES)
 	$(SRG) fit $(FIGURES)/penguins.csv --target species -o $(FIGURES)/rules.json
 	$(SRG) plot $(FIGURES)/penguins.csv --rules $(FIGURES)/rules.json --title 'Palmer penguins' \
 	  -o $(FIGURES)/penguins.png
+	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --attributes flesh,gills \
+	  --order purity --title Mushrooms -o $(FIGURES)/mushroom-small.png
 	$(PYTHON) figures/doc_images.py $(FIGURES) docs/images

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from typing import Any
 
 import click
@@ -94,7 +95,7 @@ def _picture_format(output: str | None, format: str | None, describe: bool) -> s
     if format in _PICTURES:
         if to_stdout and describe:
             raise UsageError("The picture and its description cannot share stdout.", "Add -o FILE.")
-        if to_stdout and format in ("png", "pdf") and click.get_binary_stream("stdout").isatty():
+        if to_stdout and format in ("png", "pdf") and sys.stdout.isatty():
             raise UsageError(f"A {format} file would garble the terminal.", "Add -o FILE.")
         return format
     if describe and not (output or "").lower().endswith(tuple(f".{end}" for end in _PICTURES)):

@@ -9,7 +9,7 @@ from srgtool.plot.blocks import Block, count_values, stack_blocks
 from srgtool.plot.cutting import Cut, Integers
 from srgtool.plot.options import PlotOptions
 from srgtool.plot.palettes import class_colours
-from srgtool.plot.subject import MOST_AXES, Subject, branch_of
+from srgtool.plot.subject import MOST_AXES, Subject, branch_of, drawn_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,6 @@ def axis_of(
     return Axis(cut, tuple(blocks), int(counts.max(axis=1).sum()) / len(cut.codes))
 
 
-def chosen_names(subject: Subject, classes: Classes, options: PlotOptions) -> list[str]:
-    return [name for name in options.attributes or subject.cuts if name != classes.reference]
-
-
 def in_order(axes: list[Axis], order: str) -> list[Axis]:
     if order == "given":
         return axes
@@ -74,7 +70,7 @@ def in_order(axes: list[Axis], order: str) -> list[Axis]:
 def choose_axes(subject: Subject, classes: Classes, options: PlotOptions) -> list[Axis]:
     """A folded branch shows its purest attribute, as the likeliest to give a rule."""
     groups: dict[str | tuple[str, ...], list[Axis]] = {}
-    for name in chosen_names(subject, classes, options):
+    for name in drawn_names(subject, options):
         branch = branch_of(subject.paths.get(name, ()), options.level)
         groups.setdefault(branch or name, []).append(axis_of(subject.cuts[name], classes, options))
     axes = []

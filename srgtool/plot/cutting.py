@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +57,7 @@ def cut_column(column: TypedColumn, bins: int, clauses: Sequence[Clause] = ()) -
     # Months and weekdays each keep their own block.
     bins = max(bins, len(column.attribute.levels))
     starts = _starts(counts, bins, _rule_starts(column, distinct, clauses))
-    ends = [distinct[p] for a, b in zip(starts, starts[1:], strict=False) for p in (a, b - 1)]
+    ends = [distinct[p] for a, b in pairwise(starts) for p in (a, b - 1)]
     texts = _texts(column.attribute, ends)
     values = [_range_text(low, high) for low, high in zip(texts[::2], texts[1::2], strict=True)]
     range_of_rank = np.searchsorted(starts, np.arange(len(distinct) + 1), side="right") - 1
@@ -88,7 +89,7 @@ def _starts(counts: Integers, bins: int, forced: set[int]) -> list[int]:
     step = below[-1] / max(bins - len(common), 1)
     starts = set(fixed)
     edges = sorted(fixed)
-    for low, high in zip(edges, edges[1:], strict=False):
+    for low, high in pairwise(edges):
         pieces = round((below[high] - below[low]) / step)
         for piece in range(1, pieces):
             goal = below[low] + (below[high] - below[low]) * piece / pieces

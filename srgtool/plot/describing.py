@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from srgtool.errors import counted
-from srgtool.plot.axes import Axis, Classes, axis_of, chosen_names, classes_of, in_order
+from srgtool.plot.axes import Axis, Classes, axis_of, classes_of, in_order
 from srgtool.plot.blocks import Block
 from srgtool.plot.lettering import percent, share_text
 from srgtool.plot.options import PlotOptions
@@ -20,7 +20,7 @@ def _axes(subject: Subject, options: PlotOptions) -> tuple[Classes, list[Axis]]:
     """Words need no room on an axis, so nothing is folded or merged to make it fit."""
     options = replace(options, view="blocks", flip=())
     classes = classes_of(subject, options.reference, options.palette)
-    names = chosen_names(subject, classes, options)
+    names = [name for name in options.attributes or subject.cuts if name != classes.reference]
     axes = [axis_of(subject.cuts[name], classes, options, most=None) for name in names]
     return classes, in_order(axes, options.order)
 

@@ -128,7 +128,7 @@ def _labelled(axis: Axis, subject: Subject, options: PlotOptions, turned: bool) 
     ticked = options.view == "lines" and cut.scale is not None
     blocks = []
     for block, badges in zip(axis.blocks, _badges(axis, subject), strict=True):
-        shown = block.highlighted or not options.only_pure or options.view == "frequency"
+        shown = block.highlighted or not options.only_pure or options.view != "blocks"
         if not shown or (ticked and block.members[0] < len(cut.values) - 1):
             blocks.append(PlacedBlock(block, "", (), shown))
         else:

@@ -41,6 +41,7 @@ def pack(subject: Subject) -> tuple[dict[str, Any], bytes]:
             "ranks": stored(cut.codes if scale is None else scale.ranks),
         }
         if scale is not None:
+            packed["points"] = [(attribute.code_of(name), name) for name in attribute.levels]
             packed["scale"] = {
                 "distinct": stored(scale.distinct),
                 "starts": scale.starts,

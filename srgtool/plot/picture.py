@@ -58,7 +58,7 @@ def _entries(layout: Layout, subject: Subject, options: PlotOptions) -> list[Ent
                 entries.append(("box", colour, words))
     if options.view == "blocks" and classes.reference is not None:
         if not options.all_classes:
-            entries.append(("box", "rest", "not the block's main class"))
+            entries.append(("box", "rest", "other classes"))
         floors = (
             f"≥ {share_text(options.min_purity)} pure, ≥ {share_text(options.min_size)} of cases"
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from srgtool.plot.cutting import Integers
 from srgtool.plot.rule_roles import Role, may_hold, roles_of
+from srgtool.plot.rule_words import condition_words
 from srgtool.rules.conditions import All, In, Missing, attributes_of
 from srgtool.rules.matching import matches
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
@@ -30,6 +31,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Flow:
+    words: str  # the condition
     stages: tuple[Stage, ...]
     passes: tuple[list[list[list[int]]], ...]  # between two stages: by Role, Role and outcome
     outcomes: list[int]
@@ -73,4 +75,4 @@ def flow_of(rule: Rule, cases: Cases) -> Flow:
         sizes = int(left.sum()), int((left & in_class).sum())
         stages.append(Stage(role.attribute, role.named, role.struck, tally(role.codes), *sizes))
     passes = tuple(tally(a.codes, b.codes) for a, b in pairwise(roles))
-    return Flow(tuple(stages), passes, tally())
+    return Flow(condition_words(rule.when, cases.scheme), tuple(stages), passes, tally())

@@ -17,7 +17,6 @@ from srgtool.plot.marks import Band, Box, Line, Mark, Text
 from srgtool.plot.metrics import BAR, ROW
 from srgtool.plot.rule_flow import CORRECT, ERROR, MISSED, SPARED, Flow, Stage
 from srgtool.plot.rule_roles import Role
-from srgtool.plot.rule_words import condition_words
 from srgtool.rules.ruleset import Counts, Rule
 
 _PAD = 12
@@ -164,7 +163,7 @@ def panel_of(rule: Rule, flow: Flow, decided: Counts, colour: str) -> Panel:
     spare = (inner - sum(widths) - last) // max(len(widths), 1)
     xs = [float(_PAD + sum(widths[:at]) + spare * at) for at in range(len(widths) + 1)]
 
-    heading = wrapped(f"IF {condition_words(rule.when)} THEN {rule.label}", inner - indent, 6)
+    heading = wrapped(f"IF {flow.words} THEN {rule.label}", inner - indent, 6)
     marks = list(badge_marks(_PAD, _PAD + 6, (badge, False)))
     for number, line in enumerate(heading + scores):
         paint = "ink" if number < len(heading) else "muted"

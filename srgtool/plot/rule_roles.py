@@ -75,7 +75,7 @@ def roles_of(condition: Condition, attribute: str, cases: Cases) -> Roles:
     for name, test, negative in _tests(condition, False):
         if name == attribute:
             hits[int(negative)] |= matches(test, cases)
-            words[negative].extend(value_words(test))
+            words[negative].extend(value_words(test, cases.scheme))
     possible = may_hold(condition, [attribute], cases)
     codes = np.select(
         [possible & hits[0], possible & hits[1], possible, hits[1]],

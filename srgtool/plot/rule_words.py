@@ -3,32 +3,39 @@
 from srgtool.plot.cutting import MISSING_LABEL
 from srgtool.plot.lettering import number_text
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Condition, In, Missing, Not
+from srgtool.scheme.model import Scheme
 
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 
 
-def value_words(condition: Condition) -> list[str]:
+def value_words(condition: Condition, scheme: Scheme) -> list[str]:
     """The values that a test on one attribute names, whether it admits or excludes them."""
     if isinstance(condition, All):
-        return [" and ".join(word for part in condition.parts for word in value_words(part))]
+        return [
+            " and ".join(word for part in condition.parts for word in value_words(part, scheme))
+        ]
     if isinstance(condition, In):
         return list(condition.values)
     if isinstance(condition, Bound):
         return [f"{_SIGNS[condition.op]} {number_text(condition.value)}"]
     if isinstance(condition, Arc):
-        return [f"{number_text(condition.start)} to {number_text(condition.end)}"]
+        attribute = scheme.find(condition.attribute)
+        ends = map(number_text, (condition.start, condition.end))
+        return [" to ".join((attribute and attribute.level_of(end)) or end for end in ends)]
     return [MISSING_LABEL]
 
 
-def condition_words(condition: Condition, nested: bool = False) -> str:
+def condition_words(condition: Condition, scheme: Scheme, nested: bool = False) -> str:
     if isinstance(condition, Not):
-        return f"NOT ({condition_words(condition.part)})"
+        return f"NOT ({condition_words(condition.part, scheme)})"
     if isinstance(condition, All | AnyOf):
         word, empty = (" AND ", "always") if isinstance(condition, All) else (" OR ", "never")
         several = len(condition.parts) > 1
-        text = word.join(condition_words(part, several or nested) for part in condition.parts)
+        text = word.join(
+            condition_words(part, scheme, several or nested) for part in condition.parts
+        )
         return f"({text})" if nested and several else text or empty
-    name, values = condition.attribute, ", ".join(value_words(condition))
+    name, values = condition.attribute, ", ".join(value_words(condition, scheme))
     if isinstance(condition, In):
         if len(condition.values) == 1:
             return f"{name} {'≠' if condition.negated else '='} {values}"

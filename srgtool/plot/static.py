@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
@@ -30,7 +31,7 @@ class _Shapes:
     def add(self, mark: Box | Band | Line, x: float, y: float) -> None:
         path, stroke = _outline(mark)
         colour = to_rgba(_THEME.get(mark.colour, mark.colour), mark.opacity)
-        self.paths.append(Path(path.vertices + (x, y), path.codes))  # type: ignore[operator]
+        self.paths.append(Path(np.add(path.vertices, (x, y)), path.codes))
         self.fills.append(_CLEAR if stroke else colour)
         self.edges.append(colour if stroke else _CLEAR)
         self.widths.append(stroke * _POINTS_A_PIXEL)

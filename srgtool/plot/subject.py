@@ -69,7 +69,9 @@ def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
         reference = _attribute(options.reference, subject, "--reference")
     if reference is not None:
         classes = np.count_nonzero(np.bincount(subject.cuts[reference].codes))
-        if classes > MOST_CLASSES:
+        if classes > MOST_CLASSES and options.view == "frequency":
+            reference = None
+        elif classes > MOST_CLASSES:
             raise InputError(
                 f"{quoted(reference)} has {classes:,} values, and colours go up to {MOST_CLASSES}.",
                 "Give another --reference, or group its values in the scheme.",
@@ -81,7 +83,7 @@ def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
         attributes=_attributes(options.attributes, subject, "--attributes"),
         title=os.path.basename(cases.source) if options.title is None else options.title,
     )
-    if not set(options.attributes or subject.cuts) - {reference} and options.view != "frequency":
+    if not drawn_names(subject, options):
         raise InputError(
             f"There is no attribute to draw beside {quoted(reference or '')}, which is the colour.",
             "Choose more attributes, or add --view frequency.",
@@ -89,11 +91,18 @@ def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
     return options
 
 
+def drawn_names(subject: Subject, options: PlotOptions) -> list[str]:
+    """The target has no axis while it gives the colours."""
+    coloured = options.view != "frequency" and options.reference == subject.cases.scheme.target
+    names = options.attributes or subject.cuts
+    return [name for name in names if not (coloured and name == options.reference)]
+
+
 def folded(options: PlotOptions, subject: Subject) -> PlotOptions:
     """A wide table opens at the deepest level of its hierarchy that fits."""
     if options.attributes or options.view == "rules":
         return options
-    names = [name for name in subject.cuts if name != options.reference]
+    names = drawn_names(subject, options)
 
     def axes_at(level: int | None) -> int:
         return len({branch_of(subject.paths.get(name, ()), level) or name for name in names})

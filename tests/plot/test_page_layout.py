@@ -113,7 +113,8 @@ def test_every_row_can_be_recovered(open_page, tmp_path):
           input.value = row + 1;
           input.dispatchEvent(new Event("change"));
           const cells = [...document.querySelectorAll("#case-values td")];
-          return [cells.map((td) => td.textContent), document.querySelectorAll("#under .trace path").length];
+          const path = document.querySelectorAll("#under .trace path");
+          return [cells.map((td) => td.textContent), path.length];
         })"""
     )
     rows = [[cell or "(missing)" for cell in row] for row in zip(*columns.values(), strict=True)]

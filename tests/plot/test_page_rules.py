@@ -114,7 +114,7 @@ def test_suggestions_keep_their_word(open_page, mixed, agree):
             if not suggestions.count():
                 break
             chosen = suggestions.nth(min(place, suggestions.count() - 1))
-            promised = chosen.locator(".measure").inner_text().split(",")[0]
+            promised = chosen.locator(".measure").inner_text().split()[0]
             chosen.click()
             shown = page.inner_text("#errors" if place else "#coverage-counts")
             assert (f"decides {promised} case" if place else f"{promised} of") in shown
@@ -157,6 +157,20 @@ def test_a_bound_that_is_no_number_or_date_is_put_back(open_page, mixed):
         page.evaluate("new Promise((done) => setTimeout(done))")
         assert page.get_by_label(f"{name} value").input_value() == kept
     assert draft(page) == before
+
+
+def test_the_points_of_a_cycle_keep_their_names(open_page, srg, root, tmp_path, agree):
+    data = root / "data" / "wind.csv"
+    srg("plot", data, "--scheme", root / "schemes" / "wind.yaml", "-o", "page.html")
+    page = open_page(tmp_path / "page.html")
+    block(page, "month", "Feb").click()
+    page.get_by_label("month arc from").fill("nov")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("[aria-label='Remove month from Nov to Feb']")
+    page.click("#keep")
+    winter = [line for line in data.read_text().split() if line[5:7] in ("11", "12", "01", "02")]
+    assert [rule["covered"] for rule in agree(page, data)] == [len(winter)]
+    assert ">Nov to Feb<" in srg("plot", data, "--rules", "rules.json", "--format", "svg").out
 
 
 def test_only_the_matched_cases_can_be_shown_and_errors_traced(open_page):

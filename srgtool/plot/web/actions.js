@@ -19,6 +19,8 @@ export function chooseBlock({ cut }, block, stretch) {
   if (block.members.length > 1) {
     const { openings } = state.options;
     setOptions({ openings: new Map(openings).set(cut.name, (openings.get(cut.name) ?? 0) + 1) });
+  } else if (cut === state.table.target) {
+    if (!isGapBlock(cut, block)) edit({ draft: { ...state.draft, class: block.value } });
   } else if (canTest(cut)) {
     const ranked = cut.scale
       ? !isGapBlock(cut, block)

@@ -49,10 +49,14 @@ function inOrder(axes, order) {
   return sortedBy(axes, (axis) => [order === "pure-blocks" ? -pureBlocks(axis) : 0, -axis.purity]);
 }
 
+// The target has no axis while it gives the colours.
+export const isColour = (table, classes, name) =>
+  name === classes.reference && name === table.target?.name;
+
 export function chooseAxes(table, classes, options, rows) {
   const groups = new Map();
   for (const name of options.arrangement) {
-    if (name === classes.reference || options.hidden.has(name)) continue;
+    if (isColour(table, classes, name) || options.hidden.has(name)) continue;
     const cut = table.cuts.get(name);
     const branch = branchOf(cut.path, options);
     const key = branchKey(branch.length ? branch : name);

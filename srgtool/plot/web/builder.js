@@ -61,7 +61,7 @@ function suggestionRow({ words, all, wanted }, at, open, paint) {
     edit({ draft: { ...draft, when: { all }, class: name } });
     reveal(attributesOf(all.find((part) => !draft.when.all.includes(part)) ?? { all })[0]);
   };
-  const outcome = `${commas(score.covered)}, ${percent(score.correct, score.covered)} ${name}`;
+  const outcome = `${counted(score.covered, "case")}, ${percent(score.correct, score.covered)} ${name}`;
   const button = element(
     "button",
     { onclick, "data-key": `suggestion ${at}` },
@@ -101,14 +101,16 @@ export function showBuilder() {
   byId("hint").hidden = hasDraft();
   showScores(name, open);
 
+  // A rule that adds nothing to those before it can still be improved, to be moved up.
+  const scope = scoreOf(table, draft.when, name, open).correct ? open : table.everyRow;
   const wanted = hasDraft() || draft.class !== null ? classNumber(table, name) : null;
-  const rows = suggest(table, draft.when, wanted, open).map((s, at) =>
-    suggestionRow(s, at, open, paint),
+  const rows = suggest(table, draft.when, wanted, scope).map((s, at) =>
+    suggestionRow(s, at, scope, paint),
   );
   const words = hasDraft() ? "No clause would improve it." : "No clause tells these cases apart.";
   const none = element("li", { class: "quiet" }, words);
   rebuild(byId("suggestions"), rows.length ? rows : [none]);
-  byId("suggestions-scope").hidden = !earlierRules().length;
+  byId("suggestions-scope").hidden = scope.length === table.rows;
 }
 
 function keepDraft() {

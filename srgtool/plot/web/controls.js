@@ -1,5 +1,5 @@
 // The toolbar. Each control with data-option stands for the flag of the same name.
-import { branchKey } from "./axes.js";
+import { branchKey, isColour } from "./axes.js";
 import { byId, element, fillSelect, rebuild, signButton } from "./dom.js";
 import { commas, printable } from "./lettering.js";
 import { change, setOptions, state, toggled } from "./state.js";
@@ -86,7 +86,9 @@ function* attributeRows(cuts, depth) {
 function foundCuts() {
   const wanted = byId("attribute-filter").value.trim().toLowerCase();
   const isFound = (cut) => [cut.name, ...cut.path].some((t) => t.toLowerCase().includes(wanted));
-  return cutList().filter((cut) => cut.name !== state.layout.classes.reference && isFound(cut));
+  return cutList().filter(
+    (cut) => !isColour(state.table, state.layout.classes, cut.name) && isFound(cut),
+  );
 }
 
 const showAttributes = () => rebuild(byId("attribute-list"), [...attributeRows(foundCuts(), 0)]);

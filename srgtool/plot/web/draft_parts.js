@@ -6,6 +6,7 @@ import { isBound, numberOf, partsOf } from "./matching.js";
 import { conditionWords, SIGNS } from "./rule_words.js";
 import { scoreOf } from "./scores.js";
 import { change, colourOf, setParts, state } from "./state.js";
+import { pointName, POINTS } from "./table.js";
 
 const ISO_DATE = /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d{1,3})?)?)?$/;
 
@@ -16,6 +17,10 @@ export function purityBar({ correct, covered }, colour) {
 }
 
 function boundFrom(cut, text) {
+  const named = [...POINTS.get(cut.name)].find(
+    ([, name]) => name.toLowerCase() === text.toLowerCase(),
+  );
+  if (named) return Number(named[0]);
   if (!cut.scale.spelt) return text.trim() && Number.isFinite(Number(text)) ? Number(text) : null;
   if (!ISO_DATE.test(text) || !Number.isFinite(numberOf(cut, text))) return null;
   // A browser reads 30 February as a day in March.
@@ -43,8 +48,8 @@ function boundInput(clause, field, key, replace) {
     // After the browser has moved the focus, which this would otherwise take from under it.
     setTimeout(() => (value === null ? change({}) : set(value)));
   };
-  const size = Math.max(String(clause[field]).length, 4);
-  return element("input", { ...naming, value: String(clause[field]), size, onchange });
+  const text = pointName(cut.name, clause[field]);
+  return element("input", { ...naming, value: text, size: Math.max(text.length, 3), onchange });
 }
 
 // `replace` takes the changed condition, or null to remove it.

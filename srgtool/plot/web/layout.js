@@ -78,7 +78,7 @@ function labelAxis(axis, table, options, rules, turned) {
   const { cut } = axis;
   const ticked = options.view === "lines" && cut.scale;
   for (const block of axis.blocks) {
-    block.shown = block.highlighted || !options.only_pure || options.view === "frequency";
+    block.shown = block.highlighted || !options.only_pure || options.view !== "blocks";
     const labelled = block.shown && !(ticked && !isGapBlock(cut, block));
     block.label = labelled ? shortened(block.value, SIZES.LABEL_WIDTH) : "";
     block.badges = labelled ? badgesOf(block, cut, rules, table) : [];

@@ -4,9 +4,11 @@ import { colourOf } from "./state.js";
 
 export const FONT = '"DejaVu Sans", Verdana, sans-serif';
 
-// Past this many, thin marks share paths. Those in one path do not darken each other.
-const MOST_SINGLE_MARKS = 4000;
+// Past this many, thin marks share paths. Those in one path do not darken each other, so the
+// lines view, where darkness is density, deals them out to several.
+const MOST_SINGLE_MARKS = 500;
 const PATHS_A_STYLE = 12;
+const LINKED = ["links", "matched"];
 
 const rounded = (number) => Math.round(number * 100) / 100;
 
@@ -57,14 +59,21 @@ function paintedInBatches(marks) {
     const stroke = strokeOf(mark);
     if (!stroke) return singles.push(painted(mark));
     const opacity = 2 ** (Math.round(2 * Math.log2(mark.opacity)) / 2);
-    const key = [mark.x0, mark.colour, opacity, stroke[1].toFixed(1), at % PATHS_A_STYLE].join();
+    const key = [
+      mark.x0,
+      mark.colour,
+      opacity,
+      stroke[1].toFixed(1),
+      mark.kind === "Line" ? at % PATHS_A_STYLE : 0,
+    ].join();
     if (!batches.has(key)) batches.set(key, { d: "", ...paintOf({ ...mark, opacity }, stroke[1]) });
     batches.get(key).d += stroke[0];
   });
-  return [...[...batches.values()].map((batch) => shape("path", batch)), ...singles];
+  return [...singles, ...[...batches.values()].map((batch) => shape("path", batch))];
 }
 
 export function paintedPart({ name, x, y, marks }) {
-  const nodes = marks.length > MOST_SINGLE_MARKS ? paintedInBatches(marks) : marks.map(painted);
+  const isCrowded = marks.length > MOST_SINGLE_MARKS && LINKED.includes(name);
+  const nodes = isCrowded ? paintedInBatches(marks) : marks.map(painted);
   return shape("g", { class: name, transform: `translate(${x} ${y})` }, nodes);
 }

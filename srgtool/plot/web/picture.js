@@ -53,7 +53,7 @@ function entriesOf(table, options, layout, sets) {
     });
   }
   if (options.view === "blocks" && classes.reference !== null) {
-    if (!options.all_classes) entries.push(["box", "rest", "not the block's main class"]);
+    if (!options.all_classes) entries.push(["box", "rest", "other classes"]);
     const [purity, size] = [options.min_purity, options.min_size].map(shareText);
     entries.push(["frame", "frame", `≥ ${purity} pure, ≥ ${size} of cases`]);
   }

@@ -1,6 +1,6 @@
 // A condition in few words, for labels. Twin of plot/rule_words.py.
 import { isBound, partsOf } from "./matching.js";
-import { SETTINGS } from "./table.js";
+import { pointName, SETTINGS } from "./table.js";
 
 export const SIGNS = { "<": "<", "<=": "≤", ">": ">", ">=": "≥" };
 
@@ -8,7 +8,10 @@ export function valueWords(condition) {
   if (condition.all) return [condition.all.flatMap(valueWords).join(" and ")];
   if (condition.values) return condition.values;
   if (isBound(condition)) return [`${SIGNS[condition.op]} ${condition.value}`];
-  if (condition.op === "arc") return [`${condition.from} to ${condition.to}`];
+  if (condition.op === "arc") {
+    const ends = [condition.from, condition.to];
+    return [ends.map((end) => pointName(condition.attribute, end)).join(" to ")];
+  }
   return [SETTINGS.missing_label];
 }
 

@@ -19,15 +19,19 @@ export function commonestClass(table, rows) {
 }
 
 export function scoreOf(table, when, name, rows = table.everyRow) {
-  const all = classCounts(table, rows);
-  const matched = classCounts(table, rowsWhere(rows, matches(when, table)));
-  const number = classNumber(table, name);
-  return {
-    covered: sumOf(matched),
-    correct: matched[number] ?? 0,
-    inClass: all[number] ?? 0,
-    cases: sumOf(all),
-  };
+  const [{ codes, gap }, wanted] = [table.target, classNumber(table, name)];
+  const matched = matches(when, table);
+  let [covered, correct, inClass, cases] = [0, 0, 0, 0];
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    if (codes[row] === gap) continue;
+    const isWanted = Number(codes[row] === wanted);
+    cases++;
+    inClass += isWanted;
+    covered += matched[row];
+    correct += matched[row] & isWanted;
+  }
+  return { covered, correct, inClass, cases };
 }
 
 export function uncoveredBy(table, rules) {

@@ -13,7 +13,7 @@ import { uncoveredBy } from "./scores.js";
 import { activeSet, hasDraft, state } from "./state.js";
 import { rowsWhere } from "./table.js";
 
-export const LAYERS = ["links", "blocks", "under", "labels", "over"];
+export const LAYERS = ["links", "blocks", "under", "labels", "panels", "over"];
 
 // What each target of the pointer and the keyboard stands for: an axis, a block or a rule.
 export const meanings = new WeakMap();
@@ -85,6 +85,22 @@ function drawTargets({ layout, picture }) {
   (focused ?? onAxes[0])?.setAttribute("tabindex", 0);
 }
 
+let panelsFrom = [];
+
+// The rules' panels count all the cases, so a change of view only moves them.
+function drawPanels(parts) {
+  // A set's heading is shortened to fit the width.
+  const headings = JSON.stringify(parts.filter((part) => part.name === "set").map((p) => p.marks));
+  const inputs = [state.sets, state.theme, state.options.palette, headings];
+  if (inputs.some((input, at) => input !== panelsFrom[at])) {
+    byId("panels").replaceChildren(...parts.map(paintedPart));
+  }
+  panelsFrom = inputs;
+  parts.forEach(({ x, y }, at) => {
+    byId("panels").children[at].setAttribute("transform", `translate(${x} ${y})`);
+  });
+}
+
 function drawPicture() {
   const { table, options, sets } = state;
   state.layout = layOut(table, options, activeSet().rules, shownRows());
@@ -94,10 +110,12 @@ function drawPicture() {
     byId(id).setAttribute("viewBox", `0 0 ${width} ${height}`);
     byId(id).setAttribute("font-family", FONT);
   }
-  const layerOf = (part) => (LAYERS.includes(part.name) ? part.name : "labels");
+  const layerOf = ({ name }) =>
+    ({ heading: "labels", set: "panels", rule: "panels" })[name] ?? name;
   for (const id of ["links", "blocks", "labels"]) {
     byId(id).replaceChildren(...parts.filter((part) => layerOf(part) === id).map(paintedPart));
   }
+  drawPanels(parts.filter((part) => layerOf(part) === "panels"));
   drawTargets(state);
 }
 

@@ -5,6 +5,11 @@ export const SIZES = SETTINGS.metrics;
 
 const WIDTHS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
 
+// For each cyclical attribute, the names of its points by their numbers as text: "1" is "Jan".
+export const POINTS = new Map();
+
+export const pointName = (attribute, at) => POINTS.get(attribute)?.get(String(at)) ?? String(at);
+
 async function inflated(id) {
   const text = atob(document.getElementById(id).textContent);
   const bytes = new Uint8Array(text.length);
@@ -23,6 +28,7 @@ function unpackedCut(packed, buffer) {
   cut.gap = cut.values.length - 1;
   cut.valueOfRank = Uint32Array.from(cut.values.keys());
   if (packed.scale) {
+    POINTS.set(cut.name, new Map(packed.points));
     const { starts } = packed.scale;
     const distinct = array(packed.scale.distinct);
     cut.scale = { ...packed.scale, distinct, dates: new Map(packed.scale.dates) };
@@ -51,16 +57,25 @@ export function boundAt(cut, rank) {
 
 export function cellText(cut, row) {
   const rank = cut.ranks[row];
-  return rank === cut.gap ? cut.values.at(-1) : String(boundAt(cut, rank));
+  return rank === cut.gap ? cut.values.at(-1) : pointName(cut.name, boundAt(cut, rank));
 }
 
 export function rowsWhere(rows, mask, wanted = 1) {
   const kept = new Uint32Array(rows.length);
   let count = 0;
-  for (let at = 0; at < rows.length; at++) if (mask[rows[at]] === wanted) kept[count++] = rows[at];
+  // With no branch to mispredict, this is several times as fast.
+  for (let at = 0; at < rows.length; at++) {
+    kept[count] = rows[at];
+    count += mask[rows[at]] ^ wanted ^ 1;
+  }
   return kept.subarray(0, count);
 }
 
-export const sumOf = (numbers) => numbers.reduce((total, number) => total + number, 0);
+export function sumOf(numbers) {
+  let total = 0;
+  for (let at = 0; at < numbers.length; at++) total += numbers[at];
+  return total;
+}
+
 export const mostOf = (numbers, least = 0) => numbers.reduce((a, b) => Math.max(a, b), least);
 export const pairsOf = (items) => items.slice(1).map((item, at) => [items[at], item]);
