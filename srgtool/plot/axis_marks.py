@@ -36,7 +36,10 @@ def link_marks(layout: Layout, options: PlotOptions) -> Iterator[Mark]:
 
 def _case_lines(layout: Layout, left: PlacedAxis, right: PlacedAxis, total: int) -> Iterator[Mark]:
     one = min(max(60 / total, 0.03), 0.5)
-    for y0, y1, label, cases in line_segments(layout, left, right):
+    # Scattered, since in order of height the lowest lines would cover all the others.
+    segments = line_segments(layout, left, right)
+    segments.sort(key=lambda s: (s[0] * 389 + s[1] * 617 + s[2] * 251) % 1009)
+    for y0, y1, label, cases in segments:
         # As dark as that many lines on top of each other, and wider once it can get no darker.
         opacity, thickness = min(1 - (1 - one) ** cases, 0.8), min(1 + 10 * cases / total, 4)
         ends = (left.x + BAR / 2, y0, right.x + BAR / 2, y1)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from srgtool.plot.cutting import Integers
 from srgtool.plot.layout import Layout, PlacedAxis, PlacedBlock, number_heights
+from srgtool.plot.metrics import COARSE_STEP, MANY_LINES
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,8 @@ def case_heights(layout: Layout, axis: PlacedAxis) -> Integers:
         heights = number_heights(
             scale, scale.distinct, axis.flipped, not present.all(), layout.height
         )
-        ys[present] = heights[scale.ranks[present]]
+        step = COARSE_STEP if len(ys) > MANY_LINES else 1
+        ys[present] = (np.floor(heights / step + 0.5) * step)[scale.ranks[present]]
     return np.floor(ys + 0.5).astype(np.intp)
 
 

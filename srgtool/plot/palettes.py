@@ -8,7 +8,7 @@ _COLOURS = 48  # more classes than this share colours
 
 # Green is left out of the first colours, because it frames the pure blocks.
 _FIRST = {
-    # Okabe and Ito's colours, which readers with any common colour blindness tell apart.
+    # The first five are Okabe and Ito's, which readers with any common colour blindness tell apart.
     "safe": ("#0072b2", "#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#d9cc2e", "#6f5bc4"),
     # From Paul Tol's "muted" scheme, also made for colour-blind readers.
     "muted": ("#cc6677", "#88ccee", "#ddcc77", "#aa4499", "#332288", "#999933", "#882255"),

@@ -67,6 +67,13 @@ def test_the_page_opens_as_the_flags_say(open_page, mixed, view):
     assert_same_picture(open_page(plot), plot)
 
 
+def test_many_lines_are_coarsened_alike(open_page):
+    numbers = [str(row % 97 / 2) for row in range(20_002)]
+    plot = plot_of({"x": numbers, "y": numbers[::-1], "class": list("pq") * 10_001}, view="lines")
+    assert {mark.y0 % 3 for mark in plot.picture().parts[1].marks} == {0}
+    assert_same_picture(open_page(plot), plot)
+
+
 def test_blocks_are_painted_where_the_layout_puts_them(open_page):
     page = open_page(plot_of({"x": list("aaab"), "class": list("pppq")}))
     rects = page.locator("#blocks rect[fill^='#']")

@@ -188,7 +188,7 @@ def test_only_the_matched_cases_can_be_shown_and_errors_traced(open_page):
 
 def test_the_keyboard_does_it_all(open_page, mixed, agree):
     page = open_page(plot_of(*mixed, attributes=["colour", "weight", "job"]))
-    page.focus("#fit")
+    page.focus("[popovertarget=help]")
 
     def press(*keys):
         for key in keys:

@@ -31,7 +31,9 @@ export function* linkMarks(layout, options) {
 
 export function* caseLines(layout, left, right, rows) {
   const one = Math.min(Math.max(60 / rows.length, 0.03), 0.5);
-  for (const [y0, y1, number, cases] of lineSegments(layout, left, right, rows)) {
+  const scatter = ([y0, y1, number]) => (y0 * 389 + y1 * 617 + number * 251) % 1009;
+  const segments = lineSegments(layout, left, right, rows).sort((a, b) => scatter(a) - scatter(b));
+  for (const [y0, y1, number, cases] of segments) {
     const opacity = Math.min(1 - (1 - one) ** cases, 0.8);
     const thickness = Math.min(1 + (10 * cases) / rows.length, 4);
     const colour = layout.classes.colours[number];

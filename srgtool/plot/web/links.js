@@ -1,6 +1,7 @@
 // The cases that pass between neighbouring axes. Twin of plot/links.py.
 import { stackingOf } from "./blocks.js";
 import { numberHeight, placesOf } from "./layout.js";
+import { SIZES } from "./table.js";
 
 // For each class, the y at which its part of the block starts.
 export function classFloors(block, caseHeight) {
@@ -54,14 +55,14 @@ export function linksBetween(layout, left, right) {
 export function caseHeights({ classes, height }, axis) {
   const { cut, blocks } = axis;
   const [places, count] = [placesOf(axis), classes.names.length];
+  const step = cut.ranks.length > SIZES.MANY_LINES ? SIZES.COARSE_STEP : 1;
   return (row) => {
     const rank = cut.ranks[row];
     const lane = (classes.codes[row] - (count - 1) / 2) * Math.min(4, 10 / count);
-    const y =
-      cut.scale && rank < cut.gap
-        ? numberHeight(axis, cut.scale.distinct[rank], height)
-        : blocks[places[cut.codes[row]]].top - lane;
-    return Math.floor(y + 0.5);
+    if (cut.scale && rank < cut.gap) {
+      return Math.floor(numberHeight(axis, cut.scale.distinct[rank], height) / step + 0.5) * step;
+    }
+    return Math.floor(blocks[places[cut.codes[row]]].top - lane + 0.5);
   };
 }
 
