@@ -37,7 +37,7 @@ demo: | $(READY) ## Learn, score and draw rules for the Palmer penguins
 	$(SRG) encode $(DEMO)/train.csv --scheme $(DEMO)/scheme.yaml \
 	  | $(SRG) mine --scheme $(DEMO)/scheme.yaml | $(SRG) select \
 	  | tee $(DEMO)/rules.json | $(SRG) show
-	$(SRG) eval $(DEMO)/rules.json $(DEMO)/held-out.csv
+	$(SRG) eval $(DEMO)/rules.json $(DEMO)/held-out.csv --section summary
 	$(SRG) plot $(DEMO)/penguins.csv --rules $(DEMO)/rules.json -o build/penguins.html
 	@echo 'Open build/penguins.html in a browser.'
 

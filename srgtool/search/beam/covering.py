@@ -1,6 +1,6 @@
 """Fills a pool by sequential covering: grow a rule, set its cases aside, grow the next."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,15 +13,14 @@ from srgtool.scheme.cases import Mask
 from srgtool.search.beam.candidates import Candidate, allowed, distinct, floors_unmet, simplified
 from srgtool.search.beam.ground import Ground, Groups, build_ground
 from srgtool.search.beam.growing import WIDTH, Goal, Path, grow
-from srgtool.search.beam.sampling import lots
 from srgtool.search.options import MiningOptions
 from srgtool.search.pool import Pool
 from srgtool.search.training import Training
 from srgtool.search.workers import Workers
 
 CAUTIONS = (2, 22, 100)
-SAMPLE_SHARE = 0.7
-MOST_RULES = 25
+MOST_RULES = 12
+_LEAST_PRECISION = 0.2  # a covering ends with its first rule under this
 # A batch's counts should stay in the processor's cache.
 _BATCH_COUNTS = 1 << 15
 _LEAST_BATCH = 6
@@ -47,7 +46,7 @@ def mine_auto(training: Training, options: MiningOptions, workers: Workers) -> P
     ground = build_ground(training, options, groups, workers.threads)
     if ground is None:
         return Pool((), training, options, search | {"tested": 0})
-    covering = cover(ground, list(_goals(ground, options.seed)), MOST_RULES, workers)
+    covering = cover(ground, first_goals(ground), MOST_RULES, workers)
     names, found = ground.space.training.classes, allowed(ground, covering.rules)
     if covering.rules and not found and options.keep is None:
         raise floors_unmet(ground, covering.rules)
@@ -68,16 +67,13 @@ def _groups(training: Training, options: MiningOptions) -> Groups:
     return tuple(map(frozenset, named_groups(options.groups, training.cases)))
 
 
-def _goals(ground: Ground, seed: int) -> Iterator[Goal]:
-    layout = ground.space.layout
-    for draw in range(2):
-        for number, caution in enumerate(CAUTIONS):
-            cases = layout.everything
-            caution *= max(1, (ground.space.training.counts.sum() / 1e9) ** 0.5)
-            if draw:
-                cases = layout.pack(lots(layout.cases, seed, 3 * draw + number) < SAMPLE_SHARE)
-            for usable in usable_clauses(ground):
-                yield from (Goal(label, cases, caution, usable) for label in ground.open_classes)
+def first_goals(ground: Ground) -> list[Goal]:
+    return [
+        Goal(label, ground.space.layout.everything, caution, usable)
+        for caution in CAUTIONS
+        for usable in usable_clauses(ground)
+        for label in ground.open_classes
+    ]
 
 
 def usable_clauses(ground: Ground) -> list[Mask | None]:
@@ -119,18 +115,13 @@ def _cover_batch(job: _Job, goals: Sequence[Goal]) -> tuple[list[tuple[int, Path
             if not by_length:
                 continue
             path = by_length[-1]
-            shorter = [path[:n] + path[n + 1 :] for n in range(len(path)) if 1]
-            starts = [path[:n] for n in range(1, len(path)) if 1]
-            found += [
-                (goal.label, form)
-                for form in (path, *shorter, *starts, *by_length[:-1][:99])
-                if form
-            ]
+            shorter = [path[:n] + path[n + 1 :] for n in range(len(path))]
+            found += [(goal.label, form) for form in (path, *shorter, *by_length[:-1]) if form]
             bits = np.bitwise_and.reduce(menu.bits(list(path))) & goal.cases
             own = bits & space.class_bits[goal.label]
-            hits, misses = space.weigh(own), space.weigh(bits ^ own)
-            if hits >= 1 * space.unit and hits > 0.25 * misses:
-                going.append(replace(goal, cases=goal.cases & ~(bits if 1 else own)))
+            # Cases of other classes stay, so that the next rule must avoid them too.
+            if space.weigh(own) > _LEAST_PRECISION * space.weigh(bits):
+                going.append(replace(goal, cases=goal.cases & ~own))
         goals = going
     return found, tested, False
 

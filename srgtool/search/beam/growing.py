@@ -68,7 +68,8 @@ def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[list[Path]], int]:
         tested += hits.size
 
         doubt = doubts[owners, None]
-        toll = 0.4 * space.unit
+        # Each clause forfeits one hit, which keeps a rule from growing to fit single cases.
+        toll = space.unit
         head = (
             doubt * priors[owners, None] - toll * np.array([stem.size for stem in stems])[:, None]
         )

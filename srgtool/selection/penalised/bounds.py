@@ -13,9 +13,6 @@ from srgtool.search.beam.cuts import digits, on_dial, tidy_bound
 from srgtool.search.bitsets import unpack_bits
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 
-# Moving a bound is one more choice that can fit noise, so it must save this share of a price.
-_TOLL = 0.5
-
 
 @dataclass(frozen=True, eq=False)
 class _Edge:
@@ -87,7 +84,8 @@ def _moved(
     weights = space.layout.word_weights[slots >> 6]
     gains = np.cumsum(np.where(unpack_bits(helped)[slots], weights, -weights))[cuts]
     now = int(space.weigh(rule.bits & helped) - space.weigh(rule.bits & harmed))
-    if gains.max() <= now + _TOLL * terms.price:
+    # Moving a bound is one more choice that can fit noise, so it must pay as a clause does.
+    if gains.max() <= now + terms.price:
         return current
     best = cuts[gains == gains.max()]
     cut = best[len(best) // 2]

@@ -43,7 +43,8 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
             raise floors_unmet(ground, [rule for rule in rules if _pays(rule, ground, terms)])
     else:
         search = ListSearch(ground, rules, rewrites, workers)
-        found, terms = search.best(_defaults(ground, pool, options), price, budget)
+        seed = pool.options.seed if rewrites else None
+        found, terms = search.best(_defaults(ground, pool, options), price, budget, seed)
     provenance: dict[str, Any] = {"price": round(terms.price / found.ground.row_weight, 4)}
     if search.cut_short:
         provenance["cut_short"] = True

@@ -15,20 +15,25 @@ from srgtool.selection.penalised.bounds import refined
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.editing import edited
 from srgtool.selection.penalised.inserting import Inserter
+from srgtool.selection.penalised.validating import price_factor, suits
 
 LEAST_PRICE = 0.4
-NOISE_SHARE = 0.25
+NOISE_SHARE = 0.2
 _THRIFTS = (0.5, 0, 1)
 _MOST_ROUNDS = 30
+_REGROWN = 3  # rules for each goal, in each round
+# People read rules for the rarer classes more easily, so another default must save this many
+# clauses' price.
+_OTHER_DEFAULT = 2
 _MOST_WORK = 100_000_000
 
 
-def noise_price(current: DecisionList) -> float:
+def noise_price(current: DecisionList, factor: float = 1) -> float:
     """A share of the standard deviation of the list's errors: for plain rows, of √errors."""
     ground = current.ground
     wrong = ground.space.layout.count(current.matched[-1] ^ current.right_from[0])
-    noise = math.sqrt(wrong @ ground.grains)
-    return max(LEAST_PRICE * ground.space.unit, NOISE_SHARE * noise)
+    noise = math.sqrt(math.fsum(wrong * ground.grains))
+    return max(LEAST_PRICE * ground.space.unit, factor * NOISE_SHARE * noise)
 
 
 class ListSearch:
@@ -41,24 +46,41 @@ class ListSearch:
         self.cut_short = False
 
     def best(
-        self, defaults: Sequence[int], price: float | None, budget: float
+        self, defaults: Sequence[int], price: float | None, budget: float, seed: int | None = None
     ) -> tuple[DecisionList, Terms]:
-        """The cheapest list found, and its terms. Without a price, the list's noise sets one."""
-        start = DecisionList(self.ground, (), defaults[0])
-        terms = Terms(noise_price(start) if price is None else price, math.inf)
-        while True:
-            start = self.inserter.filled(start, terms)
-            if price is not None or noise_price(start) > 0.95 * terms.price:
-                break
-            terms = replace(terms, price=noise_price(start))
-        current = self._restarted(start, defaults, terms)
-        current, terms = self._improved(current, terms, repricing=price is None)
+        """The cheapest list found, and its terms.
+
+        Without a price, the list's own noise sets one. With a seed, held-out rows may correct it.
+        """
+        start, factor = DecisionList(self.ground, (), defaults[0]), None
+        if price is None:
+            start, price = self._priced(start)
+            factor = 1.0
+            if (
+                seed is not None
+                and suits(self.ground)
+                and self._polished(start, Terms(price, math.inf)).errors
+            ):
+                least = LEAST_PRICE * self.ground.space.unit
+                factor = price_factor(self.ground, defaults[0], price, least, seed, self.workers)
+                price = max(least, price * factor)
+        terms = Terms(price, math.inf)
+        current = self._restarted(self.inserter.filled(start, terms), defaults, terms)
+        current, terms = self._improved(current, terms, factor)
         if current.size > budget:
             terms = replace(terms, budget=budget)
             shrunk, _ = self._improved(self._shrunk(current, terms), terms)
             fresh, _ = self._improved(self._restarted(start.holding(()), defaults, terms), terms)
             current = min(shrunk, fresh, key=lambda found: found.cost(terms))
         return current, terms
+
+    def _priced(self, current: DecisionList) -> tuple[DecisionList, float]:
+        """Lower the price as the list's errors fall, until the two agree."""
+        while True:
+            price = noise_price(current)
+            current = self.inserter.filled(current, Terms(price, math.inf))
+            if noise_price(current) > 0.95 * price or self._out_of_time():
+                return current, price
 
     def _out_of_time(self) -> bool:
         self.cut_short = self.cut_short or self.workers.expired
@@ -72,25 +94,19 @@ class ListSearch:
         found = [best]
         for default in defaults:
             empty = DecisionList(self.ground, (), default)
-            lists = [
-                self.inserter.filled(empty, terms, t) for t in _THRIFTS[:3] if not self._spent()
-            ]
+            lists = [self.inserter.filled(empty, terms, t) for t in _THRIFTS if not self._spent()]
             if default == best.default:
                 lists.append(self.inserter.filled(best, terms))
             if lists:
                 found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
-        return min(
-            found,
-            key=lambda one: (
-                one.cost(terms)[0] + 0.0 * terms.price * (one.default != defaults[0]),
-                one.cost(terms),
-            ),
-        )
+        found.sort(key=lambda one: one.cost(terms))
+        toll = _OTHER_DEFAULT * terms.price
+        return min(found, key=lambda one: one.cost(terms)[0] + toll * (one.default != defaults[0]))
 
     def _exchanged(self, current: DecisionList, terms: Terms) -> DecisionList:
         """Drop each rule in turn, refill without it, and keep the change if it is cheaper."""
         position, idle = 0, 0
-        while idle < len(current.rules) and not self._spent() and 1:
+        while idle < len(current.rules) and not self._spent():
             position %= len(current.rules)
             dropped = current.rules[position]
             trial = self.inserter.filled(
@@ -103,24 +119,22 @@ class ListSearch:
         return current
 
     def _improved(
-        self, current: DecisionList, terms: Terms, repricing: bool = False
+        self, current: DecisionList, terms: Terms, factor: float | None = None
     ) -> tuple[DecisionList, Terms]:
+        """Edit, regrow and exchange while that pays. With `factor`, the price follows the noise."""
         for _ in range(_MOST_ROUNDS if self.rewrites else 0):
             before = current
-            if 1:
-                current = self._polished(current, terms)
+            current = self._polished(current, terms)
             if self._out_of_time():
                 break
-            if 1:
-                current = self._regrown(current, terms)
-            current = self.inserter.filled(current, terms)
+            current = self.inserter.filled(self._regrown(current, terms), terms)
             if current.cost(terms) < before.cost(terms):
                 current = self._exchanged(current, terms)
-            if repricing and noise_price(current) < 0.95 * terms.price:
-                terms = replace(terms, price=noise_price(current))
-            elif before.cost(terms)[0] - current.cost(terms)[0] <= 1.0 * terms.price:
+            if factor and noise_price(current, factor) < 0.95 * terms.price:
+                terms = replace(terms, price=noise_price(current, factor))
+            elif before.cost(terms)[0] - current.cost(terms)[0] <= terms.price:
                 break
-        if self.rewrites and 1:
+        if self.rewrites:
             current = self._polished(current, terms)
         return current, terms
 
@@ -150,7 +164,7 @@ class ListSearch:
             )
             for usable in usable_clauses(ground)
         ]
-        rules = allowed(ground, cover(ground, goals, 3, self.workers).rules)
+        rules = allowed(ground, cover(ground, goals, _REGROWN, self.workers).rules)
         return Inserter(ground, rules).filled(current, terms) if rules else current
 
     def _shrunk(self, current: DecisionList, terms: Terms) -> DecisionList:
