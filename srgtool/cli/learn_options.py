@@ -38,11 +38,8 @@ class Request:
     def options(self, scheme: "Scheme") -> "MiningOptions":
         from srgtool.search.options import MiningOptions
 
-        rules = {
-            "from_rules": rules_at(self.from_rules, scheme),
-            "keep": rules_at(self.keep, scheme),
-        }
-        return MiningOptions(**self.settings, **rules)
+        from_rules, keep = rules_at(self.from_rules, scheme), rules_at(self.keep, scheme)
+        return MiningOptions(**self.settings, from_rules=from_rules, keep=keep)
 
 
 def rules_at(path: str | None, scheme: "Scheme") -> "RuleSet | None":

@@ -51,7 +51,7 @@ def options_to_document(options: MiningOptions) -> dict[str, Any]:
 def pool_to_json(pool: Pool) -> str:
     """One line a key and one line a rule, so that a pool can be read with a pager or grep."""
     scheme = pool.training.cases.scheme
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "target": scheme.target,
@@ -64,7 +64,7 @@ def pool_to_json(pool: Pool) -> str:
     lines = []
     for key, value in document.items():
         if key == "rules" and pool.rules:
-            text = "[\n    " + ",\n    ".join(map(json.dumps, document["rules"])) + "\n  ]"  # type: ignore[arg-type]
+            text = "[\n    " + ",\n    ".join(map(json.dumps, value)) + "\n  ]"
         else:
             text = json.dumps(value)
         lines.append(f'  "{key}": {text}')
@@ -127,7 +127,7 @@ def _options(document: Mapping[str, Any], source: str) -> MiningOptions:
             raise ValueError(f"the option {key!r} is unknown, or of the wrong kind")
         if key in ("keep", "from_rules"):
             value = rules_from_document(value, source)
-        elif key == "min_precision":
+        elif isinstance(value, list):
             value = tuple(map(float, value))
         elif isinstance(value, dict):
             value = {name: float(weight) for name, weight in value.items()}

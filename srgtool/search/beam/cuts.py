@@ -51,11 +51,11 @@ def choose_cuts(ranks: Positions, labels: NDArray[np.integer], weights: Floats) 
     if distinct <= _EVEN_CUTS + 2**_SPLIT_ROUNDS:
         return np.arange(distinct - 1)
     balanced = weights / np.bincount(labels, weights)[labels]
-    mass = np.cumsum(np.bincount(ranks, balanced))
+    mass = np.cumsum(np.bincount(ranks, balanced), dtype=np.float64)
     ends = _quantile_ends(mass, _FINE_STEPS) if distinct > _FINE_STEPS else np.arange(distinct - 1)
     steps = np.searchsorted(ends, np.arange(distinct))[ranks]
     table = np.bincount(steps * classes + labels, weights, (len(ends) + 1) * classes)
-    splits = _class_splits(table.reshape(-1, classes))
+    splits = _class_splits(table.reshape(-1, classes).astype(np.float64))
     return np.array(sorted({*ends[splits].tolist(), *_quantile_ends(mass, _EVEN_CUTS).tolist()}))
 
 

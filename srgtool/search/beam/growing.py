@@ -123,7 +123,7 @@ def _next_stems(
 ) -> list[_Stem]:
     """For each goal, the extensions of most gain. Those with equal counts are taken as one."""
     rows = np.arange(len(stems))
-    offers = []
+    offers: list[tuple[float, float, float, int, int]] = []
     for _ in range(WIDTH):
         clauses = gains.argmax(axis=1)
         columns = (gains[rows, clauses], hits[rows, clauses], covered[rows, clauses], clauses)

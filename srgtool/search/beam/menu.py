@@ -54,14 +54,15 @@ class Menu:
         found: dict[str, dict[str, int]] = {}
         columns = self.space.training.cases.columns
         for number, clause in enumerate(self.clauses):
-            if isinstance(clause, In) and not clause.negated and len(clause.values) == 1:
-                if clause.values[0] not in columns[clause.attribute].attribute.similar:
-                    found.setdefault(clause.attribute, {})[clause.values[0]] = number
+            if not isinstance(clause, In) or clause.negated or len(clause.values) > 1:
+                continue
+            if clause.values[0] not in columns[clause.attribute].attribute.similar:
+                found.setdefault(clause.attribute, {})[clause.values[0]] = number
         return found
 
     @cached_property
     def value_columns(self) -> tuple[list[str], NDArray[np.intp], NDArray[np.intp]]:
-        """The attributes with values to list, where each one's values start, and their positions."""
+        """The attributes with values to list, where each one's start, and all their positions."""
         names = [name for name, values in self.values.items() if len(values) > 3]
         lengths = np.array([len(self.values[name]) for name in names], dtype=np.intp)
         columns = [number for name in names for number in self.values[name].values()]
@@ -165,7 +166,7 @@ def _telling_values(
 
 
 def _best_lists(
-    own: NDArray[np.float64], totals: NDArray[np.float64], prior: float, whole: float
+    own: NDArray[np.number], totals: NDArray[np.number], prior: float, whole: float
 ) -> Iterator[NDArray[np.intp]]:
     """Values to list together to split off a class: those rich in it, and those poor in it."""
     surplus = own - prior * totals

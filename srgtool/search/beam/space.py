@@ -69,21 +69,21 @@ def _clustered(training: Training) -> NDArray[np.intp]:
     """The cases sorted by their most telling attributes, so that a rule fills few words."""
     step = max(1, training.cases.rows // 4096)
     labels, classes = training.labels[::step], len(training.classes)
-    digits = []
+    digits: list[tuple[float, NDArray[np.intp]]] = []
     for column in training.cases.attributes.values():
         if isinstance(column, Categories):
             codes = np.minimum(column.codes.astype(np.intp) + 1, 63)
         else:
             sample = np.sort(column.values[::step])
             cuts = sample[[int(len(sample) * share) for share in (0.25, 0.5, 0.75, 0.95)]]
-            codes = sum((column.values > cut).view(np.uint8) for cut in cuts).astype(np.intp)
+            codes = (column.values > cuts[:, None]).sum(axis=0, dtype=np.uint8).astype(np.intp)
         table = np.bincount(codes[::step] * classes + labels, minlength=64 * classes).reshape(
             64, -1
         )
         purity = ((table**2).sum(axis=1) / np.maximum(1, table.sum(axis=1))).sum()
-        digits.append((-purity, len(digits), codes))
+        digits.append((-purity, codes))
         digits = sorted(digits, key=lambda digit: digit[0])[:8]
     keys = np.zeros(training.cases.rows, dtype=np.int64)
-    for _, _, codes in digits:
+    for _, codes in digits:
         keys = keys << 6 | codes
     return np.argsort(keys, kind="stable")

@@ -1,4 +1,4 @@
-"""Edits the chosen rules in place: a clause dropped, added or replaced, a list of values redrawn."""
+"""Edits the chosen rules: a clause dropped, added or replaced, or a list of values redrawn."""
 
 from collections.abc import Iterator
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from srgtool.search.beam.candidates import Candidate, allowed
 from srgtool.search.beam.covering import cover, usable_clauses
 from srgtool.search.beam.ground import Ground
