@@ -23,3 +23,8 @@ def test_the_loop_is_compiled_once_and_again_if_its_cache_is_damaged(tmp_path):
     (cached,) = tmp_path.iterdir()
     cached.write_bytes(cached.read_bytes()[:-9])
     assert count_with_cache(tmp_path) == ["18", "True"]
+
+
+def test_a_cache_that_cannot_be_written_only_costs_the_compiling(tmp_path):
+    (tmp_path / "file").write_text("")
+    assert count_with_cache(tmp_path / "file" / "cache") == ["18", "True"]
