@@ -40,7 +40,7 @@ from srgtool.search.mining import search_training
 from srgtool.search.training import Training, prepare
 from srgtool.search.weighting import case_weights
 from srgtool.search.workers import available_cores
-from srgtool.selection.selecting import select
+from srgtool.selection.selecting import for_search, select
 from srgtool.table.frames import table_from_frame
 from srgtool.table.model import Column, Table
 
@@ -140,8 +140,7 @@ class SRGClassifier(ClassifierMixin, BaseEstimator):
 
         training = _training(replace(apply_scheme(table, scheme), weights=weights))
         mining = mining_options(given, training.cases.scheme)
-        searching = workers.within(None if workers.deadline is None else workers.seconds_left * 0.7)
-        pool = search_training(training, mining, searching)
+        pool = search_training(training, mining, for_search(workers))
         rules = select(pool, selection_options(given), workers)
         self._remember(rules, training, case_weights(training, mining.class_weight), classes.levels)
         return self

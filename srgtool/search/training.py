@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Rows
+from srgtool.search.ranking import ranks_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +54,11 @@ def prepare(cases: Cases) -> Training:
     cases = labelled(cases)
     if cases.weights is not None:
         cases = cases.take(cases.weights > 0)
-    _, first, inverse, counts = np.unique(
-        _case_keys(cases), return_index=True, return_inverse=True, return_counts=True
-    )
-    distinct = cases.take(first)
+    keys, inverse = ranks_of(_case_keys(cases))
+    counts = np.bincount(inverse)
+    rows = np.empty(len(keys), dtype=np.intp)
+    rows[inverse] = np.arange(cases.rows)
+    distinct = cases.take(rows)
     if cases.weights is not None:
         sums = np.bincount(inverse, cases.weights).astype(np.float64)
         distinct = replace(distinct, weights=sums)
@@ -91,10 +93,10 @@ def _case_keys(cases: Cases) -> NDArray[np.int64]:
         if isinstance(column, Categories):
             digits, base = column.codes.astype(np.int64) + 1, len(column.levels) + 1
         else:
-            values, digits = np.unique(column.values, return_inverse=True)
+            values, digits = ranks_of(column.values)
             base = max(1, len(values))
         if span * base >= 1 << 62:
-            used, keys = np.unique(keys, return_inverse=True)
+            used, keys = ranks_of(keys)
             span = len(used)
         keys = keys * base + digits
         span *= base

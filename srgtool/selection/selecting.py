@@ -30,10 +30,13 @@ def fit(
 def pool_for(
     cases: Cases, mining: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
 ) -> Pool:
-    """The pool that `fit` selects from. The search leaves selection a share of any time limit."""
-    if workers.deadline is not None:
-        workers = workers.within(workers.seconds_left * 0.7)
-    return search_cases(cases, _overridden(mining, selection), workers)
+    """The pool that `fit` selects from."""
+    return search_cases(cases, _overridden(mining, selection), for_search(workers))
+
+
+def for_search(workers: Workers) -> Workers:
+    """The search leaves selection a share of any time limit."""
+    return workers if workers.deadline is None else workers.within(workers.seconds_left * 0.7)
 
 
 def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> RuleSet:

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -27,8 +28,7 @@ def table(srg):
 
 
 def bytes_written(process):
-    counters = dict(line.split(": ") for line in Path(f"/proc/{process.pid}/io").open())
-    return int(counters["wchar"])
+    return int(re.search(r"wchar: (\d+)", Path(f"/proc/{process.pid}/io").read_text())[1])
 
 
 @pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="it watches the process in /proc")

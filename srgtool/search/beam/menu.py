@@ -14,6 +14,7 @@ from srgtool.search.beam.counting import Counter
 from srgtool.search.beam.cuts import choose_cuts, on_dial, tidy_bound
 from srgtool.search.beam.space import Space
 from srgtool.search.bitsets import Bits, Tally
+from srgtool.search.ranking import ranks_of
 
 _MOST_VALUES = 100
 _MOST_SECTORS = 12
@@ -182,7 +183,7 @@ def _best_lists(
 
 def _rank_pairs(column: Categories, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
     name, ranked = column.attribute.name, column.codes < len(column.attribute.levels)
-    seen, ranks = np.unique(column.codes[ranked], return_inverse=True)
+    seen, ranks = ranks_of(column.codes[ranked])
     if len(seen) > 2:
         for cut in choose_cuts(ranks, labels[ranked], weights[ranked].astype(float)):
             low, high = column.levels[seen[cut]], column.levels[seen[cut + 1]]
@@ -192,7 +193,7 @@ def _rank_pairs(column: Categories, labels: NDArray[np.int32], weights: Tally) -
 
 
 def _bound_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
-    values, ranks = np.unique(column.values, return_inverse=True)
+    values, ranks = ranks_of(column.values)
     for cut in choose_cuts(ranks, labels, weights.astype(float)):
         bound = column.attribute.to_bound(tidy_bound(float(values[cut]), float(values[cut + 1])))
         yield Bound(column.attribute.name, "<=", bound), Bound(column.attribute.name, ">", bound)
@@ -200,7 +201,7 @@ def _bound_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> 
 
 def _arc_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
     turned = column.values % (column.attribute.period or np.inf)
-    values, ranks = np.unique(turned, return_inverse=True)
+    values, ranks = ranks_of(turned)
     ends = np.arange(len(values))
     if len(values) > _MOST_SECTORS:
         mass = np.cumsum(np.bincount(ranks, weights))

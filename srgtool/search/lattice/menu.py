@@ -16,6 +16,7 @@ from srgtool.scheme.measurement import Measurement
 from srgtool.search.beam.cuts import choose_cuts, tidy_bound
 from srgtool.search.bitsets import Tally
 from srgtool.search.lattice.goal import Goal, precise
+from srgtool.search.ranking import ranks_of
 from srgtool.search.training import Training
 
 MOST_VALUES = 100
@@ -155,7 +156,7 @@ def _value_tests(column: Categories, listed: list[int]) -> Iterator[Test]:
 
 def _rank_tests(column: Categories, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
     name, ranked = column.attribute.name, column.codes < len(column.attribute.levels)
-    seen, ranks = np.unique(column.codes[ranked], return_inverse=True)
+    seen, ranks = ranks_of(column.codes[ranked])
     sides = {
         cut: (
             Bound(name, "<=", column.levels[seen[cut]]),
@@ -168,7 +169,7 @@ def _rank_tests(column: Categories, labels: NDArray[np.int32], weights: Tally) -
 
 def _bound_tests(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
     attribute, sides = column.attribute, {}
-    values, ranks = np.unique(column.values, return_inverse=True)
+    values, ranks = ranks_of(column.values)
     for cut in _best_cuts(ranks, labels, weights):
         bound = attribute.to_bound(tidy_bound(float(values[cut]), float(values[cut + 1])))
         sides[cut] = Bound(attribute.name, "<=", bound), Bound(attribute.name, ">", bound)
@@ -185,7 +186,7 @@ def _bounds_and_ranges(sides: dict[int, tuple[Bound, Bound]]) -> Iterator[Test]:
 
 def _arc_tests(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
     turned = column.values % (column.attribute.period or np.inf)
-    values, ranks = np.unique(turned, return_inverse=True)
+    values, ranks = ranks_of(turned)
     # The circle is also cut where the numbers start again.
     cuts = sorted([*_best_cuts(ranks, labels, weights)[: ARC_CUTS - 1], len(values) - 1])
     for before, last in permutations(cuts, 2):

@@ -11,6 +11,7 @@ from srgtool.scheme.cases import Cases, Numbers
 from srgtool.search.beam.candidates import Parts, allowed, candidate
 from srgtool.search.beam.cuts import digits, on_dial, tidy_bound
 from srgtool.search.bitsets import unpack_bits
+from srgtool.search.ranking import ranks_of
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 
 
@@ -76,13 +77,15 @@ def _moved(
     helped, harmed = current.stakes(position)
     slots = np.flatnonzero(unpack_bits(space.all_of(before + after) & (helped | harmed)))
     slots = slots[~np.isnan(edge.column.values[slots])]
-    slots = slots[np.argsort(edge.outward(edge.column.values[slots]))]
-    values = edge.column.values[slots]
+    values, ranks = ranks_of(edge.column.values[slots])
+    order = np.argsort(edge.outward(values), kind="stable")
+    values = values[order]
     cuts = np.flatnonzero(np.diff(edge.outward(values)))
     if not len(cuts):
         return current
     weights = space.layout.word_weights[slots >> 6]
-    gains = np.cumsum(np.where(unpack_bits(helped)[slots], weights, -weights))[cuts]
+    stakes = np.bincount(ranks, np.where(unpack_bits(helped)[slots], weights, -weights))
+    gains = np.cumsum(stakes[order])[cuts]
     now = int(space.weigh(rule.bits & helped) - space.weigh(rule.bits & harmed))
     # Moving a bound is one more choice that can fit noise, so it must pay as a clause does.
     if gains.max() <= now + terms.price:
