@@ -4,6 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numba
@@ -53,9 +54,17 @@ def rates(rounds: int) -> dict[str, float]:
         for first in range(0, BITSETS, _CACHED_BITSETS):
             bare_loop(bitsets[first : first + _CACHED_BITSETS], masks, out)
 
+    helper, half = ThreadPoolExecutor(1), MASKS // 2
+
+    def bare_on_two() -> None:
+        other = helper.submit(bare_loop, bitsets, masks[half:], out[half:])
+        bare_loop(bitsets, masks[:half], out[:half])
+        other.result()
+
     loops: dict[str, Callable[[], object]] = {
         "bare": lambda: bare_loop(bitsets, masks, out),
         "bare in cache": bare_in_cache,
+        "bare on two": bare_on_two,
         "one": lambda: one.count(masks),
         "two": lambda: two.count(masks),
     }
@@ -66,6 +75,7 @@ def rates(rounds: int) -> dict[str, float]:
             loop()
             seconds[name].append(time.perf_counter() - started)
     found = {name: 64 * WORDS * BITSETS * MASKS / np.median(s) for name, s in seconds.items()}
+    found["bare speed-up"] = found.pop("bare on two") / found["bare"]
     # The bare loop is credited with the better of its two orders of work.
     found["bare"] = max(found["bare"], found.pop("bare in cache"))
     return found

@@ -133,7 +133,8 @@ def kernel(bench: Bench) -> Iterator[Line]:
     ratio = rates["one"] / rates["bare"]
     yield at_least("Counting kernel, one thread", one, f"bare numba loop: {bare}", ratio, 0.5)
     ratio = rates["two"] / rates["one"]
-    yield at_least("Counting kernel, two threads", two, "one thread", ratio, 1.7)
+    beside = f"one thread; the bare loop gains {rates['bare speed-up']:.2f}×"
+    yield at_least("Counting kernel, two threads", two, beside, ratio, 1.7)
 
 
 def startup(bench: Bench) -> Iterator[Line]:

@@ -126,12 +126,12 @@ def size(condition: Condition) -> int:
 
     An arc has two bounds, unless it is a single point.
     """
-    total = 0
-    for clause in clauses_of(condition):
-        if isinstance(clause, OfReference):
-            total += size(clause.clause)
-        elif isinstance(clause, In):
-            total += len(clause.values)
-        else:
-            total += 2 if isinstance(clause, Arc) and clause.start != clause.end else 1
-    return total
+    if isinstance(condition, In):
+        return len(condition.values)
+    if isinstance(condition, (Bound, Missing, Compare)):
+        return 1
+    if isinstance(condition, Arc):
+        return 1 + (condition.start != condition.end)
+    if isinstance(condition, OfReference):
+        return size(condition.clause)
+    return sum(map(size, clauses_of(condition)))

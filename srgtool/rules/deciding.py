@@ -54,7 +54,7 @@ def with_counts(
     classes = positions_of(target.levels)
 
     def rows_in(mask: Mask) -> int:
-        return int(np.count_nonzero(mask) if counts is None else counts[mask].sum())
+        return int(np.count_nonzero(mask) if counts is None else counts @ mask)
 
     def tally(mask: Mask, label: str) -> Counts:
         correct = rows_in(mask & (target.codes == classes[label])) if label in classes else 0

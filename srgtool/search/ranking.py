@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from srgtool.table import arrow
 
+Ranks = tuple[NDArray[Any], NDArray[np.intp]]
+
 _SAMPLE = 4096
 
 
-def ranks_of(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+def ranks_of(values: NDArray[Any]) -> Ranks:
     """What `np.unique(values, return_inverse=True)` gives.
 
     Most columns repeat their values, and hashing those first leaves few to sort.

@@ -27,8 +27,8 @@ def test_counts_are_the_sums_of_the_weights(seed, size, classes):
 def test_every_counting_path_gives_pythons_own_bit_counts(compiled, threads, monkeypatch):
     monkeypatch.setattr(counting, "THREADED_FROM", 0)
     draw = np.random.default_rng(0)
-    for sets, words in [(1, 1), (3, 5), (17, 70), (9, 300)]:
-        bitsets, masks = (draw.integers(0, 2**64, (n, words), np.uint64) for n in (sets, 4))
+    for sets, words, rows in [(1, 1, 4), (3, 5, 101), (17, 70, 4), (9, 300, 4)]:
+        bitsets, masks = (draw.integers(0, 2**64, (n, words), np.uint64) for n in (sets, rows))
         masks[draw.random(masks.shape) < 0.3] = 0
         masks[0] = 0
         weights = np.sort(draw.integers(1, 4, words))

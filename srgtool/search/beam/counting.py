@@ -1,9 +1,11 @@
 """The one count that search and selection need: the weight that each of a few sets of cases
 shares with each of many."""
 
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +15,8 @@ from srgtool.search.bitsets import Bits, Tally
 COMPILED_FROM_WORDS = 256
 COMPILED_FROM_ALL_WORDS = 1 << 18
 # Below this many word operations, handing work to a thread costs more than it saves.
-THREADED_FROM = 1 << 21
+THREADED_FROM = 1 << 23
+_LEAST_ROWS = 32
 _NUMPY_CHUNK = 1 << 15
 _LANES = 8
 
@@ -67,20 +70,60 @@ class Counter:
         loop = load_loop("srgtool.search.beam.popcount_loop", "compile_counting", 4, 5)
         masks = np.ascontiguousarray(masks, dtype=np.uint64)
 
-        def count_words(first: int, last: int) -> Tally:
-            out = np.zeros((len(masks), self.width), dtype=np.int64)
-            arrays = (self.columns, masks, self.weights, out)
-            loop(*[a.ctypes.data for a in arrays], len(masks), self.words, self.width, first, last)
-            return out
+        def add_counts(out: Tally, rows: range, words: range) -> None:
+            arrays = (self.columns, masks[rows.start :], self.weights, out[rows.start :])
+            sizes = (len(rows), self.words, self.width, words.start, words.stop)
+            loop(*[array.ctypes.data for array in arrays], *sizes)
 
-        if self.threads == 1 or masks.size * self.width < THREADED_FROM:
-            return count_words(0, self.words)
-        work = np.cumsum(np.count_nonzero(masks, axis=0))
-        if work[-1] * self.width < THREADED_FROM:
-            return count_words(0, self.words)
-        cuts = np.searchsorted(work, np.arange(1, self.threads) * work[-1] / self.threads).tolist()
-        others = _threads(self.threads - 1).map(count_words, cuts, [*cuts[1:], self.words])
-        return sum(others, count_words(0, cuts[0]))
+        out = np.zeros((len(masks), self.width), dtype=np.int64)
+        rows, words = range(len(masks)), range(self.words)
+        if self.threads == 1 or not _worth_threads(masks, self.width):
+            add_counts(out, rows, words)
+        elif len(rows) >= _LEAST_ROWS * self.threads:
+            shares = _dwindling(len(rows), self.threads)
+            _side_by_side(add_counts, [(out, share, words) for share in shares], self.threads)
+        else:
+            # With few masks the work is in fetching the bitsets, so each thread takes a stretch.
+            shares = _shares(np.count_nonzero(masks, axis=0), self.threads)
+            parts = [(np.zeros_like(out), rows, share) for share in shares]
+            _side_by_side(add_counts, parts, self.threads)
+            out = np.sum([part[0] for part in parts], axis=0)
+        return out
+
+
+def _worth_threads(masks: Bits, width: int) -> bool:
+    least = THREADED_FROM / width
+    return bool(masks.size >= least and 7 * np.count_nonzero(masks.ravel()[::7]) >= least)
+
+
+def _shares(work: Tally, count: int) -> list[range]:
+    """Stretches with about equal sums of `work`."""
+    done = np.cumsum(work)
+    cuts = np.searchsorted(done, np.arange(1, count) * done[-1] / count).tolist()
+    return [range(*ends) for ends in pairwise([0, *cuts, len(work)])]
+
+
+def _dwindling(rows: int, threads: int) -> list[range]:
+    """Ever shorter stretches, so that threads end together even if one is held up."""
+    ends = [0]
+    while left := rows - ends[-1]:
+        ends.append(ends[-1] + min(left, max(8, left * 2 // (3 * threads))))
+    return [range(*pair) for pair in pairwise(ends)]
+
+
+def _side_by_side(
+    task: Callable[..., None], parts: Sequence[tuple[object, ...]], threads: int
+) -> None:
+    waiting = iter(parts)
+
+    def work() -> None:
+        for part in waiting:
+            task(*part)
+
+    others = [_threads(threads - 1).submit(work) for _ in range(threads - 1)]
+    work()
+    for other in others:
+        other.result()
 
 
 @cache

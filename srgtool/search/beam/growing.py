@@ -3,8 +3,11 @@
 Stepping all the beams at once turns many small array operations into a few large ones.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +32,7 @@ class Goal:
     usable: Mask | None = None  # the menu's clauses that it may use
 
 
-@dataclass(frozen=True, eq=False)
-class _Stem:
+class _Stem(NamedTuple):
     goal: int
     path: Path
     size: int
@@ -61,7 +63,8 @@ def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[list[Path]], int]:
         owners = np.array([stem.goal for stem in stems])
         masks = np.array([stem.bits for stem in stems])
         own = masks & own_bits[owners]
-        counts = menu.count(np.concatenate([own, masks ^ own])).astype(np.float64)
+        masks ^= own
+        counts = menu.count(np.concatenate([own, masks])).astype(np.float64)
         hits, covered = counts[: len(stems)], counts[len(stems) :]
         covered += hits
         _bar(ground, goals, stems, hits, covered)
@@ -73,7 +76,10 @@ def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[list[Path]], int]:
         head = (
             doubt * priors[owners, None] - toll * np.array([stem.size for stem in stems])[:, None]
         )
-        scores = (hits + head - toll * menu.sizes) / (covered + doubt) * ramp
+        scores = hits + head
+        scores -= toll * menu.sizes
+        scores /= covered + doubt
+        scores *= ramp
         for row, clause in enumerate(scores.argmax(axis=1).tolist()):
             stem = stems[row]
             if scores[row, clause] > best_scores[stem.goal] and hits[row, clause]:
@@ -129,23 +135,21 @@ def _next_stems(
         columns = (gains[rows, clauses], hits[rows, clauses], covered[rows, clauses], clauses)
         offers += zip(*(column.tolist() for column in (*columns, rows)), strict=True)
         gains[rows, clauses] = 0
-    offers.sort(key=lambda offer: -offer[0])
-    taken: dict[int, dict[tuple[float, float], tuple[_Stem, int]]] = {}
+    offers.sort(key=itemgetter(0), reverse=True)
+    taken: dict[int, dict[tuple[float, float], tuple[_Stem, int]]] = defaultdict(dict)
     for gain, hit, cover, clause, row in offers:
         if gain < 1e-6:
             break
-        beam = taken.setdefault(stems[row].goal, {})
+        beam = taken[stems[row].goal]
         if len(beam) < WIDTH:
             beam.setdefault((hit, cover), (stems[row], clause))
     chosen = [(*counts, *step) for beam in taken.values() for counts, step in beam.items()]
     if not chosen:
         return []
-    menu = ground.menu
-    bits = menu.bits([clause for *_, clause in chosen])
+    added = np.array([step[-1] for step in chosen])
+    bits, sizes = ground.menu.bits(added), ground.menu.sizes[added].tolist()
     bits &= np.array([stem.bits for _, _, stem, _ in chosen])
     return [
-        _Stem(
-            stem.goal, (*stem.path, clause), stem.size + int(menu.sizes[clause]), mask, hit / cover
-        )
-        for (hit, cover, stem, clause), mask in zip(chosen, bits, strict=True)
+        _Stem(stem.goal, (*stem.path, clause), stem.size + size, mask, hit / cover)
+        for (hit, cover, stem, clause), size, mask in zip(chosen, sizes, bits, strict=True)
     ]

@@ -27,7 +27,7 @@ _Pair = tuple[Clause, Clause | None]
 
 @dataclass(frozen=True, eq=False)
 class Menu:
-    """Each clause is one counted bitset less another, so its opposite costs no counting."""
+    """Each clause is one counted bitset less a part of it, so its opposite costs no counting."""
 
     space: Space
     clauses: tuple[Clause, ...]
@@ -43,7 +43,9 @@ class Menu:
         return counts.take(self.whole, axis=1) - counts.take(self.less, axis=1)
 
     def bits(self, numbers: NDArray[np.intp] | list[int]) -> Bits:
-        return self.bitsets[self.whole[numbers]] & ~self.bitsets[self.less[numbers]]
+        bits = self.bitsets.take(self.whole[numbers], axis=0)
+        bits ^= self.bitsets.take(self.less[numbers], axis=0)
+        return bits
 
     def on(self, space: Space) -> "Menu":
         """For the same cases with other weights."""
@@ -90,15 +92,14 @@ def build_menu(space: Space) -> Menu:
         present, known = everything, ~column.missing
         if not known.any():
             continue
+        labels, weights = space.training.labels, space.weights
         if not known.all():
             present = len(bitsets)
             bitsets.append(space.bits(Missing(name, negated=True)))
             entries.append((Missing(name), everything, present))
             entries.append((Missing(name, negated=True), present, nothing))
-            column = column.take(known)
-        for clause, opposite in _pairs(
-            space, column, space.training.labels[known], space.weights[known]
-        ):
+            column, labels, weights = column.take(known), labels[known], weights[known]
+        for clause, opposite in _pairs(space, column, labels, weights):
             entries.append((clause, len(bitsets), nothing))
             if opposite is not None:
                 entries.append((opposite, present, len(bitsets)))
@@ -131,8 +132,9 @@ def _value_pairs(
     seen = np.flatnonzero(np.bincount(column.codes))
     if len(seen) < 2:
         return
-    totals = np.bincount(column.codes, weights)
-    prior = np.bincount(labels, weights, classes) / weights.sum()
+    codes, masses = column.codes.astype(np.intp), weights.astype(np.float64)
+    totals = np.bincount(codes, masses)
+    prior = np.bincount(labels, masses, classes) / weights.sum()
     if len(seen) > _MOST_VALUES:
         seen = _telling_values(column, labels, weights, prior)
     lists = [(column.levels[code],) for code in seen]
@@ -142,7 +144,7 @@ def _value_pairs(
     lists += [(group,) for group in column.attribute.similar]
     if len(seen) > 3:
         for label in np.argsort(-prior, kind="stable")[:_LIST_CLASSES]:
-            own = np.bincount(column.codes, weights * (labels == label))[seen]
+            own = np.bincount(codes, masses * (labels == label))[seen]
             lists += [
                 tuple(column.levels[code] for code in sorted(seen[chosen]))
                 for chosen in _best_lists(own, totals[seen], prior[label], totals.sum())

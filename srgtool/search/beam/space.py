@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from srgtool.rules.conditions import All, Condition
 from srgtool.rules.matching import matches
-from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.cases import Cases, Categories, Numbers
 from srgtool.search.beam import counting
 from srgtool.search.bitsets import Bits, Layout, Tally, lay_out, pack_bits
+from srgtool.search.ranking import Ranks, ranks_of
 from srgtool.search.training import Training
 
 
@@ -24,6 +25,7 @@ class Space:
     class_bits: Bits
     threads: int
     _known: dict[Condition, Bits] = field(default_factory=dict)
+    _ranks: dict[Numbers, Ranks] = field(default_factory=dict)
 
     def bits(self, condition: Condition) -> Bits:
         if isinstance(condition, All):
@@ -39,6 +41,12 @@ class Space:
         for part in parts:
             bits = bits & self.bits(part)
         return bits
+
+    def ranks(self, column: Numbers) -> Ranks:
+        """For a column of `slotted`."""
+        if column not in self._ranks:
+            self._ranks[column] = ranks_of(column.values)
+        return self._ranks[column]
 
     def weigh(self, bits: Bits) -> Tally:
         return np.bitwise_count(bits) @ self.layout.word_weights

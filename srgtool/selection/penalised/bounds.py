@@ -11,7 +11,6 @@ from srgtool.scheme.cases import Cases, Numbers
 from srgtool.search.beam.candidates import Parts, allowed, candidate
 from srgtool.search.beam.cuts import digits, on_dial, tidy_bound
 from srgtool.search.bitsets import unpack_bits
-from srgtool.search.ranking import ranks_of
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 
 
@@ -76,9 +75,10 @@ def _moved(
     space, before, after = ground.space, rule.parts[:number], rule.parts[number + 1 :]
     helped, harmed = current.stakes(position)
     slots = np.flatnonzero(unpack_bits(space.all_of(before + after) & (helped | harmed)))
-    slots = slots[~np.isnan(edge.column.values[slots])]
-    values, ranks = ranks_of(edge.column.values[slots])
-    order = np.argsort(edge.outward(values), kind="stable")
+    values, ranks = space.ranks(edge.column)
+    ranks = ranks[slots]
+    met = np.flatnonzero((np.bincount(ranks, minlength=len(values)) > 0) & ~np.isnan(values))
+    order = met[np.argsort(edge.outward(values[met]), kind="stable")]
     values = values[order]
     cuts = np.flatnonzero(np.diff(edge.outward(values)))
     if not len(cuts):
