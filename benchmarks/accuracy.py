@@ -40,7 +40,7 @@ def table(scores: dict[str, dict[str, Score]]) -> str:
             f"{accuracy:.1f}" + ("" if clauses is None else f" ({clauses:.1f})")
             for accuracy, clauses in map(row.__getitem__, HEADINGS)
         ]
-        lines.append([name, *cells, f"{row['srg'][0] - row['jrip'][0]:+.1f}"])
+        lines.append([name, *cells, f"{row['srg'][0] - row['jrip'][0]:+z.1f}"])
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 

@@ -84,7 +84,7 @@ $(FIGURES)/census.png $(FIGURES)/census.html:
 
 doc-images: $(call figure_files,03 06) $(FIGURES)/mushroom.html | $(TEST_READY) ## Redraw docs/images
 	$(PYTHON) data/penguins.py $(FIGURES)
-	$(SRG) fit $(FIGURES)/penguins.csv --target species -o $(FIGURES)/rules.json
+	$(SRG) fit $(FIGURES)/train.csv --target species -o $(FIGURES)/rules.json
 	$(SRG) plot $(FIGURES)/penguins.csv --rules $(FIGURES)/rules.json --title 'Palmer penguins' \
 	  -o $(FIGURES)/penguins.png
 	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --attributes flesh,gills \

@@ -75,13 +75,22 @@ def test_examples_run_and_print_what_the_page_shows(page, tmp_path, request):
     run_page(page, tmp_path, blocks)
 
 
+def test_the_readme_shows_what_the_demo_prints(tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data", ignore=shutil.ignore_patterns("*.csv"))
+    demo = ["make", "-f", ROOT / "Makefile", "demo", "READY=", f"VENV={sys.prefix}"]
+    printed = subprocess.check_output(demo, cwd=tmp_path, text=True)
+    shown = next(code for kind, code in BLOCK.findall(PAGES[0].read_text()) if kind == "text")
+    assert shows(printed, shown.replace("\n\n", "…"))
+    assert (tmp_path / "build" / "penguins.html").stat().st_size
+
+
 def test_the_command_reference_is_current():
     assert (ROOT / "docs" / "commands.md").read_text() == reference(), "run `make docs`"
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "data" / "README.md"], ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    for link in re.findall(r"\]\(([^)]+)\)", BLOCK.sub("", page.read_text())):
+    for link in re.findall(r'(?:\]\(|src=")([^)"]+)', BLOCK.sub("", page.read_text())):
         if "://" in link:
             continue
         name, _, anchor = link.partition("#")

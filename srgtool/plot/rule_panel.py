@@ -96,7 +96,7 @@ def _score_lines(flow: Flow, decided: Counts) -> list[str]:
     covered = correct + errors
     lines = [
         f"{counted(covered, 'case')}, precision {percent(correct, covered)}, recall "
-        f"{percent(correct, correct + missed)}, coverage {percent(covered, sum(flow.outcomes))}"
+        f"{percent(correct, correct + missed)}, coverage {percent(covered, correct + missed)}"
     ]
     if decided.covered < covered:
         wrong = counted(decided.covered - decided.correct, "error")

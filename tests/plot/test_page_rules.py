@@ -43,7 +43,7 @@ def test_a_negation_is_built_by_clicking(open_page, srg, prepared, root, tmp_pat
         block(page, "odor", value).click()
         block(page, "odor", value).click()
     scores = [page.inner_text(f"#{name}") for name in ("precision", "recall", "coverage")]
-    assert scores == ["100%", "96.9%", "46.7%"]
+    assert scores == ["100%", "96.9%", "96.9%"]
     page.click("#keep")
     page.check("#hide-covered")
     assert "4,328 of 8,124 cases" in page.text_content("#labels")
@@ -117,7 +117,7 @@ def test_suggestions_keep_their_word(open_page, mixed, agree):
             promised = chosen.locator(".measure").inner_text().split()[0]
             chosen.click()
             shown = page.inner_text("#errors" if place else "#coverage-counts")
-            assert (f"decides {promised} case" if place else f"{promised} of") in shown
+            assert (f"decides {promised} case" if place else f"{promised} /") in shown
         page.click("#keep")
     assert len(agree(page)) == 5
 

@@ -63,6 +63,13 @@ def test_two_sets_stand_side_by_side():
     assert other.x > first.x + first.marks[0].width
 
 
+def test_coverage_is_over_the_size_of_the_class():
+    plot = plot_of(TABLE, rules=["IF y = u THEN q"])
+    (panel,) = (part for part in plot.picture().parts if part.name == "rule")
+    words = [mark.text for mark in panel.marks if isinstance(mark, Text)]
+    assert "4 cases, precision 25%, recall 33.3%, coverage 133.3%" in words
+
+
 def test_the_counts_are_those_of_eval(mixed, srg):
     arguments = ("-", "mixed.csv", "--scheme", "scheme.yaml", "--format", "json")
     report = json.loads(srg("eval", *arguments, stdin=MIXED_RULES).out)

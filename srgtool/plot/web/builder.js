@@ -34,15 +34,15 @@ export function classChoices(name) {
 
 function showScores(name, open) {
   const { table, draft } = state;
-  const { covered, correct, inClass, cases } = scoreOf(table, draft.when, name);
+  const { covered, correct, inClass } = scoreOf(table, draft.when, name);
   const shares = {
     precision: [correct, covered],
     recall: [correct, inClass],
-    coverage: [covered, cases],
+    coverage: [covered, inClass],
   };
   for (const [id, [part, whole]] of Object.entries(shares)) {
     byId(id).textContent = hasDraft() ? percent(part, whole) : "–";
-    byId(`${id}-counts`).textContent = hasDraft() ? `${commas(part)} of ${commas(whole)}` : "";
+    byId(`${id}-counts`).textContent = hasDraft() ? `${commas(part)} / ${commas(whole)}` : "";
   }
   let words = counted(covered - correct, "error");
   if (earlierRules().length) {

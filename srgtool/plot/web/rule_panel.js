@@ -95,7 +95,7 @@ function scoreLines({ outcomes }, decided) {
   const covered = correct + errors;
   const own =
     `${counted(covered, "case")}, precision ${percent(correct, covered)}, recall ` +
-    `${percent(correct, correct + missed)}, coverage ${percent(covered, sumOf(outcomes))}`;
+    `${percent(correct, correct + missed)}, coverage ${percent(covered, correct + missed)}`;
   if (decided.covered === covered) return [own];
   const wrong = counted(decided.covered - decided.correct, "error");
   return [own, `After the rules before it: ${counted(decided.covered, "case")}, ${wrong}`];

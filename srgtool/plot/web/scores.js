@@ -21,17 +21,16 @@ export function commonestClass(table, rows) {
 export function scoreOf(table, when, name, rows = table.everyRow) {
   const [{ codes, gap }, wanted] = [table.target, classNumber(table, name)];
   const matched = matches(when, table);
-  let [covered, correct, inClass, cases] = [0, 0, 0, 0];
+  let [covered, correct, inClass] = [0, 0, 0];
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
     if (codes[row] === gap) continue;
     const isWanted = Number(codes[row] === wanted);
-    cases++;
     inClass += isWanted;
     covered += matched[row];
     correct += matched[row] & isWanted;
   }
-  return { covered, correct, inClass, cases };
+  return { covered, correct, inClass };
 }
 
 export function uncoveredBy(table, rules) {
