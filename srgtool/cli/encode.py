@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from srgtool.cli.options import data_argument, output_options, target_option
+from srgtool.cli.options import data_argument, output_options
 from srgtool.cli.table_options import TableSource, spreadsheet_safe_option, table_options
 from srgtool.errors import UsageError, listed, quoted
 from srgtool.files import STANDARD, open_output, write_text
@@ -43,7 +43,12 @@ def _methods(choices: tuple[str, ...]) -> dict[str, Any]:
     help="Pick codings that are meaningful for such models, and refuse others.",
 )
 @click.option("--force", is_flag=True, help="Go on where --for objects.")
-@target_option
+@click.option(
+    "--target",
+    metavar="COLUMN",
+    help="The class column, which keeps label codes. Default: the scheme's. Failing that, methods "
+    "that read the target take the last column.",
+)
 @click.option(
     "--class", "positive", metavar="VALUE", help="The class that mean and the like count."
 )

@@ -95,12 +95,15 @@ def _request(
 ) -> Request:
     algorithm = algorithm or ("srg5" if from_rules else "auto")
     published = {
-        "--group-size": group_size, "--group-count": group_count, "--from-rules": from_rules,
+        "--group-size": group_size,
+        "--from-rules": from_rules,
         "--prune": prune,
-    }  # fmt: skip
+    }
     for flag, value in published.items():
         if value is not None and algorithm == "auto":
             raise UsageError(f"{flag} is for srg0 to srg5.", "Name one with --algorithm.")
+    if group_count is not None and algorithm != "srg3":
+        raise UsageError("--group-count is for srg3.", "Give --algorithm srg3, or leave it out.")
     settings = {
         "algorithm": algorithm,
         "target_class": target_class,
@@ -195,7 +198,12 @@ mining_options = option_group(
         type=SHARE,
         help="Floor on a rule's cases over its class's size. Default: 0.5% for srg0 to srg5.",
     ),
-    _flag("--max-clauses", metavar="K", type=_POSITIVE, help="Most clauses in one rule."),
+    _flag(
+        "--max-clauses",
+        metavar="K",
+        type=_POSITIVE,
+        help="Most clauses in one rule, without srg2's exceptions.",
+    ),
     _flag(
         "--groups",
         metavar="GROUPS",

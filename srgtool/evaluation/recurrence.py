@@ -33,7 +33,7 @@ def recurring_rules(rule_sets: Sequence[RuleSet]) -> tuple[Recurrence, ...]:
     for family in families.values():
         best = max(family, key=lambda key: len(exact[key]))
         similar = set().union(*(exact[key] for key in family))
-        text = condition_text(family[best].when)
+        text = condition_text(family[best].when, rule_sets[min(exact[best])].scheme)
         found.append(Recurrence(text, family[best].label, len(exact[best]), len(similar)))
     return tuple(sorted(found, key=lambda rule: (-rule.similar_folds, -rule.folds)))
 

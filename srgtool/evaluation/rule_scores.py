@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from srgtool.evaluation.ratios import Amount, amount, effective_rows, share, wilson_interval
 from srgtool.evaluation.tally import Tally
-from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.text_form import condition_text
 
 # The paper's dominant rule finds most of its class "with high precision".
@@ -39,7 +39,7 @@ class RuleScore:
 
 
 def rule_scores(rules: RuleSet, tally: Tally) -> tuple[RuleScore, ...]:
-    scores = [_score(rule, number, tally) for number, rule in enumerate(rules.rules)]
+    scores = [_score(rules, number, tally) for number in range(len(rules.rules))]
     leaders: dict[str, int] = {}
     for number, score in enumerate(scores):
         strong = (score.recall or 0) > DOMINANT_RECALL and not score.little_support
@@ -52,7 +52,8 @@ def rule_scores(rules: RuleSet, tally: Tally) -> tuple[RuleScore, ...]:
     return tuple(scores)
 
 
-def _score(rule: Rule, number: int, tally: Tally) -> RuleScore:
+def _score(rules: RuleSet, number: int, tally: Tally) -> RuleScore:
+    rule = rules.rules[number]
     matched, first = tally.masks[number], tally.deciding == number
     in_class = tally.true == tally.outcomes[number]
     covered, correct, class_size, decided, decided_correct = (
@@ -79,5 +80,5 @@ def _score(rule: Rule, number: int, tally: Tally) -> RuleScore:
         decided_correct=decided_correct,
         dominant=False,
         little_support=few_rows or (coverage is not None and coverage < LITTLE_COVERAGE),
-        condition=condition_text(rule.when),
+        condition=condition_text(rule.when, rules.scheme),
     )

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from srgtool.scheme.cycles import cycle_of, point_of
 from srgtool.scheme.measurement import CATEGORICAL
-from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import plain_number
 from srgtool.scheme.spellings import near_misses
 
@@ -20,6 +21,7 @@ class Field:
     levels: Mapping[str, str] = field(default_factory=dict)  # each known text, with its level
     points: Mapping[str, float] = field(default_factory=dict)  # the named points of a cycle
     period: float | None = None
+    clock: bool = False  # its hours are written as times of day
 
     @property
     def sentinels(self) -> list[float]:
@@ -33,8 +35,13 @@ def field_of(attribute: Attribute, scheme: Scheme) -> Field:
     if attribute.is_date:
         return Field(attribute.name, "date", gaps)
     if attribute.bins is not None or not (attribute.values or attribute.type in CATEGORICAL):
-        return Field(attribute.name, "number", gaps, period=attribute.period)
+        clock = attribute.unit == CLOCK and attribute.period == 24
+        return Field(attribute.name, "number", gaps, period=attribute.period, clock=clock)
     levels = {text: attribute.levels[p] for text, p in attribute.cell_positions.items()}
+    if attribute.period is not None:
+        for spelling in (text for point in cycle_of(attribute.levels) or () for text in point):
+            if level := point_of(attribute, spelling):
+                levels.setdefault(spelling, level)
     lowered = _ignores_case(attribute, gaps)
     if attribute.merge is not False:
         # A database or a DataFrame that takes the column for numbers turns 1 into 1.0.

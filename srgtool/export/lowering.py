@@ -100,6 +100,11 @@ def lowered(rule_set: RuleSet, form: str) -> Program:
     used = set(rule_set.attributes)
     columns = {a.name: (a, field_of(a, scheme)) for a in scheme.attributes if a.name in used}
     fields = tuple(field for _, field in columns.values())
+    if form != "Python" and (clocks := [field.name for field in fields if field.clock]):
+        raise InputError(
+            f"The {form} cannot read {listed(clocks)}, written as times of day.",
+            "Use --format python, or learn from hours as numbers, which `srg encode` writes.",
+        )
     if dates := [field.name for field in fields if field.kind == "date"]:
         note(f"The {form} reads {listed(dates)} as ISO dates, such as 2024-12-31.")
     signed = [a.name for a, f in columns.values() if f.kind == "number" and _is_sign(a.unit)]

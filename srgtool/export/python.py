@@ -40,8 +40,20 @@ _DATE = """
             raise ValueError(f"{name!r} is {cell!r}, not a date such as 2024-12-31")
         return cell.replace("T", " ")
 """
+_CLOCK = """
+    def clock(name, gaps=()):
+        cell = text(name)
+        if cell in gaps or ":" not in cell:
+            return number(name, gaps)
+        figures = cell.lower().rstrip(" apm.")
+        half = cell.lower()[len(figures) :].strip()[:1]
+        hours, minutes, seconds = [int(part) for part in (figures + ":0").split(":")[:3]]
+        if half:
+            hours = hours % 12 + (12 if half == "p" else 0)
+        return (hours * 3600 + minutes * 60 + seconds) / 3600
+"""
 _RESERVED = frozenset({
-    "row", "text", "number", "date", "markers", "predict", "type", "str", "float",
+    "int", "clock", "row", "text", "number", "date", "markers", "predict", "type", "str", "float",
 })  # fmt: skip
 
 
@@ -50,6 +62,7 @@ def to_python(rule_set: RuleSet) -> str:
     names = _variables(program.fields)
     kinds = {field.kind for field in program.fields}
     code = _HEAD + _NUMBER * ("number" in kinds) + _DATE * ("date" in kinds)
+    code += _CLOCK * any(field.clock for field in program.fields)
     lines = [""]
     if kinds - {"text"}:
         lines += ["    markers = {", *_wrapped(map(ascii, sorted(GAP_MARKERS))), "    }"]
@@ -89,7 +102,9 @@ def _reading(field: Field, name: str) -> list[str]:
     if field.kind == "text":
         return [f"{name} = {text}"]
     gaps = [*(gap for gap in field.gaps if gap.lower() not in GAP_MARKERS), *field.sentinels]
-    value = f"{field.kind}({field.name!r}{f', {gaps!r}' if gaps else ''})"
+    value = (
+        f"{'clock' if field.clock else field.kind}({field.name!r}{f', {gaps!r}' if gaps else ''})"
+    )
     lines = [f"{name} = {value}"]
     if field.points:
         points = ", ".join(f"{t!r}: {number_text(n)}" for t, n in field.points.items())

@@ -21,6 +21,7 @@ class Classes:
     colours: tuple[str, ...]
     cases: tuple[int, ...]
     codes: Integers  # for each case, its class
+    known: int  # how many of the names are values of the reference, and not its gaps
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ def classes_of(subject: Subject, reference: str | None, palette: str) -> Classes
     rows = subject.cases.rows
     if reference is None:
         colours = tuple(class_colours(palette, 1, False))
-        return Classes(None, ("all cases",), colours, (rows,), np.zeros(rows, np.intp))
+        return Classes(None, ("all cases",), colours, (rows,), np.zeros(rows, np.intp), 0)
     cut = subject.cuts[reference]
     sizes = np.bincount(cut.codes, minlength=len(cut.values))
     present = np.flatnonzero(sizes)
@@ -47,6 +48,7 @@ def classes_of(subject: Subject, reference: str | None, palette: str) -> Classes
         (*class_colours(palette, len(present) - gaps, cut.ordered), *["muted"] * gaps),
         tuple(sizes[present].tolist()),
         np.searchsorted(present, cut.codes),
+        len(present) - gaps,
     )
 
 
@@ -54,8 +56,9 @@ def axis_of(
     cut: Cut, classes: Classes, options: PlotOptions, most: int | None = metrics.MOST_BLOCKS
 ) -> Axis:
     counts = count_values(cut, classes.codes, len(classes.names))
-    blocks = stack_blocks(cut, counts, options, classes.reference is not None, most)
-    return Axis(cut, tuple(blocks), int(counts.max(axis=1).sum()) / len(cut.codes))
+    blocks = stack_blocks(cut, counts, options, classes.known, most)
+    judged = counts[:, : classes.known or None]
+    return Axis(cut, tuple(blocks), int(judged.max(axis=1).sum()) / int(judged.sum()))
 
 
 def in_order(axes: list[Axis], order: str) -> list[Axis]:

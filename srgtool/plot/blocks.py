@@ -14,12 +14,13 @@ class Block:
     value: str
     counts: tuple[int, ...]  # by class
     cases: int
+    judged: int  # the cases that have a class; all, if none has
     dominant: int  # the commonest class; the first, on a tie
     highlighted: bool
 
     @property
     def purity(self) -> float:
-        return self.counts[self.dominant] / self.cases
+        return self.counts[self.dominant] / self.judged
 
     @property
     def stacking(self) -> list[int]:
@@ -34,19 +35,25 @@ def count_values(cut: Cut, classes: Integers, class_count: int) -> Integers:
 
 
 def stack_blocks(
-    cut: Cut, counts: Integers, options: PlotOptions, coloured: bool, most: int | None
+    cut: Cut, counts: Integers, options: PlotOptions, known: int, most: int | None
 ) -> list[Block]:
-    """Bottom to top. Past `most` blocks, the smallest are merged."""
+    """Bottom to top. Past `most` blocks, the smallest are merged.
+
+    The first `known` classes are real ones, and any other stands for the cases with none.
+    """
     sizes = counts.sum(axis=1).tolist()
     total = sum(sizes)
 
     def block(members: list[int]) -> Block:
         by_class = counts[members].sum(axis=0).tolist()
-        cases, top = sum(by_class), max(by_class)
+        has_class = any(by_class[:known])
+        judged = by_class[:known] if has_class else by_class
+        cases, top = sum(by_class), max(judged)
         value = cut.values[members[0]] if len(members) == 1 else f"{len(members):,} others"
-        pure = top / cases >= options.min_purity and cases / total >= options.min_size
+        pure = has_class and top / sum(judged) >= options.min_purity
+        framed = pure and cases / total >= options.min_size
         return Block(
-            tuple(members), value, tuple(by_class), cases, by_class.index(top), coloured and pure
+            tuple(members), value, tuple(by_class), cases, sum(judged), judged.index(top), framed
         )
 
     free = options.view != "lines" and (not cut.ordered or options.sort_ordered)

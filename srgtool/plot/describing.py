@@ -69,8 +69,9 @@ def description(subject: Subject, options: PlotOptions) -> str:
         if classes.reference is None:
             return f"{text}."
         top = block.counts[block.dominant]
-        share = "all" if top == block.cases else percent(top, block.cases)
-        return f"{text}, and {share} of them are {classes.names[block.dominant]}."
+        share = "all" if top == block.judged else percent(top, block.judged)
+        whom = "them" if block.judged == block.cases else f"the {block.judged:,} with a class"
+        return f"{text}, and {share} of {whom} are {classes.names[block.dominant]}."
 
     opening = f"{counted(rows, 'case')} on {counted(len(axes), 'attribute')}."
     sections = {}
@@ -79,7 +80,11 @@ def description(subject: Subject, options: PlotOptions) -> str:
         opening += f" {classes.reference} is {_listed(sizes)}."
         purity, size = share_text(options.min_purity), share_text(options.min_size)
         pure = sorted(
-            (pair for pair in blocks if pair[1].purity >= options.min_purity),
+            (
+                (a, b)
+                for a, b in blocks
+                if b.purity >= options.min_purity and b.dominant < classes.known
+            ),
             key=lambda pair: (-pair[1].purity, -pair[1].cases),
         )
         sections[f"Pure blocks (at least {purity} one class, at least {size} of the cases)"] = [

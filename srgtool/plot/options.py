@@ -9,6 +9,11 @@ SORTS = ("frequency", "purity", "class")
 ORDERS = ("given", "purity", "pure-blocks")
 PALETTES = ("safe", "muted", "vivid")
 MOST_BINS = 48
+# What a view has no use for. The page keeps such options for its other views.
+_UNUSED = {
+    "frequency": ("only_pure", "all_classes", "sort"),
+    "lines": ("only_pure", "all_classes", "sort", "sort_ordered", "merge_small", "move_small"),
+}
 
 
 @dataclass(frozen=True)
@@ -53,3 +58,11 @@ class PlotOptions:
         for name in ("flip", "attributes"):
             names = getattr(self, name)
             object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))
+
+    @property
+    def idle(self) -> list[str]:
+        """The flags that are given, and that this view has no use for."""
+        given = (
+            n for n in _UNUSED.get(self.view, ()) if getattr(self, n) != getattr(PlotOptions, n)
+        )
+        return ["--" + name.replace("_", "-") for name in given]

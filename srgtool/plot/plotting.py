@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.files import FilePath, write_text
+from srgtool.notes import warn
 from srgtool.plot.describing import block_records, description
 from srgtool.plot.marks import Picture
 from srgtool.plot.options import PlotOptions
@@ -37,6 +38,8 @@ class Plot:
 
     def picture(self) -> Picture:
         """The layout, as plain numbers."""
+        if idle := self.options.idle:
+            warn(f"--view {self.options.view} ignores {', '.join(idle)}.")
         return picture_of(self.subject, self._drawn_options)
 
     def figure(self) -> "Figure":

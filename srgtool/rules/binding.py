@@ -20,7 +20,7 @@ from srgtool.rules.resolving import (
     resolve_with,
 )
 from srgtool.rules.ruleset import RuleSet, with_ids
-from srgtool.rules.spelling import NUMBERED
+from srgtool.rules.spelling import DATE, NUMBERED
 from srgtool.scheme.applying import apply_scheme, choose_target
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.columns import named_columns
@@ -204,6 +204,12 @@ def _typed_by_use(
     if implied and any(not (plain_number(n) or 0.0).is_integer() for n in implied.levels):
         text = f"Compared {quoted(column.name)} as text, since the rules test it with = or a list."
         say_once(table, column.name, "as text", f"{text} Numbers are tested with <= and >=.")
+    elif implied and any(DATE.fullmatch(level) for level in implied.levels):
+        text = (
+            f"Compared {quoted(column.name)} as text, so a date matches only as the rules spell "
+            "it. Dates are tested with <= and >=."
+        )
+        say_once(table, column.name, "as text", text, warn)
     if implied is None or implied.type is not Measurement.RATIO:
         return implied
     # A column of words is left to inference, so that the error is about the rule.

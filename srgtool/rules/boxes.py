@@ -21,11 +21,11 @@ from srgtool.rules.conditions import (
 from srgtool.rules.implied_types import with_types
 from srgtool.rules.matching import matches
 from srgtool.rules.ruleset import Rule, RuleSet
-from srgtool.rules.spelling import bound_text, word
+from srgtool.rules.spelling import bound_text, point_word, word
 from srgtool.rules.text_form import condition_text, counts_text, width
 from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
-from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 
 _EMPTY = "no value"
@@ -134,11 +134,16 @@ def _numeric_side(condition: Condition, attribute: Attribute) -> Side | None:
     beyond = last // 2 == len(points)
     high = None if beyond and not attribute.period else ends[points[last // 2 % len(points)]]
     extent = (
-        f"{'[' if first % 2 else '('}{'-inf' if low is None else bound_text(low)}, "
-        f"{'inf' if high is None else bound_text(high)}{']' if last % 2 else ')'}"
+        f"{'[' if first % 2 else '('}{'-inf' if low is None else _end_text(low, attribute)}, "
+        f"{'inf' if high is None else _end_text(high, attribute)}{']' if last % 2 else ')'}"
     )
-    unit = f" {word(attribute.unit)}" if attribute.unit else ""
+    unit = f" {word(attribute.unit)}" if attribute.unit and attribute.unit != CLOCK else ""
     return Side(attribute, extent + unit, _measures(low, high, attribute))
+
+
+def _end_text(end: float | str, attribute: Attribute) -> str:
+    name = attribute.period and not isinstance(end, str) and attribute.point_name(end)
+    return point_word(name) if name else bound_text(end)
 
 
 def _measures(low: float | str | None, high: float | str | None, attribute: Attribute) -> str:
@@ -166,7 +171,7 @@ def _lines(rule: Rule, scheme: Scheme) -> list[str]:
     title = f"{word(rule.id)}: {word(rule.label)}{counts}"
     sides = box_of(rule.when, scheme)
     if sides is None:
-        return [title, f"  Not one box: {condition_text(rule.when)}"]
+        return [title, f"  Not one box: {condition_text(rule.when, scheme)}"]
     if not sides:
         return [title, "  The whole space"]
     rows = [

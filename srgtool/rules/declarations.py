@@ -10,7 +10,7 @@ from srgtool.rules.implied_types import clauses_by_attribute
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.spelling import KEYWORDS, word
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
-from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
+from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme, Value
 from srgtool.scheme.numerals import number_text
 from srgtool.scheme.spellings import near_misses
 from srgtool.table.names import fold
@@ -47,7 +47,7 @@ def _evident(attribute: Attribute, clauses: list[Clause]) -> bool:
     """Whether the clauses themselves say all that is needed to read the column."""
     if attribute.measured in LINEAR:
         return any(isinstance(clause, Bound) for clause in clauses)
-    if attribute.measured not in CATEGORICAL or any(v.cell != v.name for v in attribute.values):
+    if attribute.measured not in CATEGORICAL or not _spelt_as_named(attribute):
         return False
     lists = [clause for clause in clauses if isinstance(clause, In)]
     if len(lists) < len(clauses) and not (lists and attribute.measured == "nominal"):
@@ -62,6 +62,15 @@ def _evident(attribute: Attribute, clauses: list[Clause]) -> bool:
         for clause in lists
         for value in clause.values
     )
+
+
+def _spelt_as_named(attribute: Attribute) -> bool:
+    """Whether each cell is its value's name, or a spelling that would be merged with it anyway."""
+    respelt = [value for value in attribute.values if value.cell != value.name]
+    if not respelt:
+        return True
+    names = replace(attribute, values=tuple(Value(name, name, name) for name in attribute.levels))
+    return all(names.respell(value.cell) == value.name for value in respelt)
 
 
 def _entry_text(entry: Any) -> str:

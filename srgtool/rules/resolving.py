@@ -18,6 +18,7 @@ from srgtool.rules.conditions import (
 )
 from srgtool.rules.ruleset import Rule, RuleSet, with_ids
 from srgtool.rules.spelling import NUMBER, NUMBERED
+from srgtool.scheme.cycles import with_points
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
@@ -141,7 +142,7 @@ def _case_clause(
 
 def _point(text: str, attribute: Attribute, place: str) -> float:
     try:
-        return attribute.to_number(text)
+        return (attribute if attribute.values else with_points(attribute, [text])).to_number(text)
     except ValueError:
         raise InputError(
             f"{place}: {quoted(text)} is not a point on the cycle of {quoted(attribute.name)}.",

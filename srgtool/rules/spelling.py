@@ -35,6 +35,11 @@ def word(text: str) -> str:
     return text if plain else in_quotes(text)
 
 
+def point_word(text: str) -> str:
+    """The name of a place on a cycle. A time of day needs no quotes."""
+    return text if re.fullmatch(r"\d+(:\d+)+", text, re.ASCII) else word(text)
+
+
 def bound_text(value: float | str) -> str:
     if not isinstance(value, str):
         return number_text(value)

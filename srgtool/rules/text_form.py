@@ -21,7 +21,7 @@ from srgtool.rules.conditions import (
 from srgtool.rules.declarations import declarations
 from srgtool.rules.paper_notation import in_codes, paper_names
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
-from srgtool.rules.spelling import NUMBER, REFERENCE, bound_text, in_quotes, word
+from srgtool.rules.spelling import REFERENCE, bound_text, in_quotes, point_word, word
 from srgtool.scheme.model import Scheme
 from srgtool.scheme.numerals import number_text
 
@@ -41,8 +41,8 @@ _WORDS = _Signs(" AND ", " OR ", "NOT ", " ")
 _PAPER = _Signs(" & ", " | ", "!", "")
 
 
-def condition_text(condition: Condition) -> str:
-    return _text(condition, _WORDS)
+def condition_text(condition: Condition, scheme: Scheme | None = None) -> str:
+    return _text(map_clauses(condition, lambda clause: _named(clause, scheme)), _WORDS)
 
 
 def _opened(condition: Condition) -> Condition:
@@ -76,7 +76,7 @@ def _clause_text(clause: Clause, gap: str, prefix: str = "") -> str:
         case Bound(_, op, bound):
             return gap.join((name, op, bound_text(bound)))
         case Arc(names=(first, last)):
-            return f"{name} from {word(first)} to {word(last)}"
+            return f"{name} from {point_word(first)} to {point_word(last)}"
         case Arc(_, start, end):
             return f"{name} from {number_text(start)} to {number_text(end)}"
         case Missing(_, negated):
@@ -114,7 +114,7 @@ def rules_to_text(rule_set: RuleSet, notation: str = "words", *, bare: bool = Fa
             coded = map_clauses(rule.when, lambda c: in_codes(c, names, rule_set.scheme))
             when = _text(coded, _PAPER)
         else:
-            when = condition_text(map_clauses(rule.when, lambda c: _named(c, rule_set.scheme)))
+            when = condition_text(rule.when, rule_set.scheme)
         remark = _remark(rule, ordered)
         lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", remark))
     if rule_set.default is not None:
@@ -140,9 +140,9 @@ def _named(clause: Clause, scheme: Scheme | None) -> Clause:
     """`from Nov to Feb` rather than `from 11 to 2`, where the scheme has names for both ends."""
     attribute = scheme.find(clause.attribute) if scheme and isinstance(clause, Arc) else None
     if attribute and isinstance(clause, Arc):
-        points = {attribute.to_number(n): n for n in attribute.levels if not NUMBER.fullmatch(n)}
-        if clause.start in points and clause.end in points:
-            return replace(clause, names=(points[clause.start], points[clause.end]))
+        first, last = attribute.point_name(clause.start), attribute.point_name(clause.end)
+        if first and last:
+            return replace(clause, names=(first, last))
     return clause
 
 

@@ -189,6 +189,8 @@ def _must_guess(
 def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None) -> None:
     for guess in guesses:
         attribute, name = guess.attribute, guess.attribute.name
+        if guess.doubt is not None and scheme is not None:
+            say_once(table, name, "doubt", guess.doubt, warn)
         if attribute.type is Measurement.IGNORE and guess.reason != DECLARED:
             text = f"Ignored {quoted(name)}, which looks like an ID: {guess.reason}."
             say_once(table, name, "ignored", text)

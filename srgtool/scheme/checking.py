@@ -14,7 +14,7 @@ from srgtool.scheme.columns import find_name, named_columns
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
-from srgtool.scheme.quantities import cell_numbers, parse_cells, with_named_points
+from srgtool.scheme.quantities import cell_numbers, check_unit, parse_cells, with_named_points
 from srgtool.scheme.remarks import say_once
 from srgtool.table.model import Column, Table
 
@@ -79,6 +79,7 @@ def _faults(
         return
     markers = scheme.missing_for(attribute)
     attribute = with_named_points(column, attribute, markers)
+    check_unit(table, column, attribute, markers)
     parsed = parse_cells(table, column, attribute, markers)
     if parsed.stray.any():
         stray = parsed.stray & [cell not in attribute.level_positions for cell in column.cells]

@@ -77,6 +77,7 @@ def with_methods(scheme: Scheme, options: EncodeOptions) -> Scheme:
     if options.folds and not any(attribute.method in BY_TARGET for attribute in chosen.values()):
         cure = "Choose mean, probability-ratio or james-stein with --method."
         raise UsageError("--out-of-fold needs a method that reads the target.", cure)
+    _warn_of_idle_options(scheme, list(chosen.values()), options)
     if options.family is not None:
         _check_family(list(chosen.values()), options.family, options.force)
     plain = (replace(a, method=None, fitted=None) if a.method else a for a in scheme.attributes)
@@ -96,6 +97,28 @@ def _with_method(attribute: Attribute, method: Method | None, options: EncodeOpt
         other_class = options.positive is not None and fitted.columns != (options.positive,)
         fitted = None if options.folds or other_class else fitted
     return replace(attribute, method=None if method is Method.LABEL else method, fitted=fitted)
+
+
+def _warn_of_idle_options(scheme: Scheme, coded: list[Attribute], options: EncodeOptions) -> None:
+    methods = {attribute.method for attribute in coded}
+    if options.buckets and Method.HASHING not in methods:
+        warn("--buckets has no effect without --method hashing.")
+    if options.positive is not None and not methods & BY_TARGET:
+        warn("--class has no effect without a method that reads the target, such as mean.")
+    last = coded[-1] if coded[1:] and scheme.target is None else None
+    unnamed = last and not any(
+        scheme.find(name) is scheme.find(last.name) for name in options.methods
+    )
+    if (
+        last
+        and unnamed
+        and last.method not in (None, Method.ORDINAL)
+        and (options.method or options.family)
+    ):
+        warn(
+            f"No target is named, so {quoted(last.name)} gets {last.method} codes like the rest. "
+            "If it is the class, give --target."
+        )
 
 
 def _note_passed_over(attributes: list[Attribute], method: Method | None) -> None:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import counted
+from srgtool.errors import counted, quoted
 from srgtool.scheme.cycles import cycle_of, period_by_name, with_points
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute
+from srgtool.scheme.numerals import clock_hours
 from srgtool.scheme.ordering import by_range, by_scale
 from srgtool.scheme.spellings import merge_spellings
 from srgtool.table import arrow
@@ -48,6 +49,7 @@ class Guess:
     attribute: Attribute  # its type, but no values yet
     reason: str
     parsed: Parsed | None = None  # the cells as numbers, to spare reading them again
+    doubt: str | None = None  # a warning that the column may be something else
 
 
 def name_words(name: str) -> list[str]:
@@ -64,6 +66,12 @@ def words_of(column: Column, markers: Collection[str]) -> list[str]:
     texts = arrow.text_array(column.cells)
     lettered = arrow.take(texts, arrow.matches(texts, r"^\pL")).to_pylist()
     return [cell for cell in lettered if cell not in markers and cell.lower() not in GAP_MARKERS]
+
+
+def holds_clock_times(column: Column) -> bool:
+    """By its first cells, of which some may be gaps."""
+    cells = column.cells[:_MOST_STEPS]
+    return 2 * sum(clock_hours(cell) is not None for cell in cells) > len(cells)
 
 
 def guess_type(
@@ -90,11 +98,43 @@ def guess_type(
         if not is_target:
             return _guess_number(table, column, numbers, counts, markers, needed)
         return Guess(_numbered_categories(column, numbers, counts, markers), "numbers as classes")
-    if not is_target:
-        dates = parse_dates(table, column, markers)
-        if _mostly_read(dates, counts):
-            return Guess(Attribute(column.name, Measurement.INTERVAL, is_date=True), "dates", dates)
-    return _guess_text(column, counts, markers, needed or is_target)
+    if is_target:
+        return _guess_text(column, counts, markers, True)
+    dates = parse_dates(table, column, markers)
+    if _mostly_read(dates, counts):
+        return Guess(Attribute(column.name, Measurement.INTERVAL, is_date=True), "dates", dates)
+    guess = _guess_text(column, counts, markers, needed)
+    if guess.attribute.type is Measurement.ORDINAL or len(column.cells) <= _FEW_VALUES:
+        return guess
+    if holds_clock_times(column):
+        doubt = (
+            f"{quoted(column.name)} holds times of day, and is read as text. For rules on their "
+            "order, make it cyclical in a scheme, with a period of 24."
+        )
+        return replace(guess, reason=f"{guess.reason}; times, cyclical with period 24", doubt=doubt)
+    doubts = (
+        _half_read(table, column, counts, *p) for p in ((numbers, "numbers"), (dates, "dates"))
+    )
+    return replace(guess, doubt=next(filter(None, doubts), None))
+
+
+def _half_read(
+    table: Table, column: Column, counts: Counts, parsed: Parsed, kind: str
+) -> str | None:
+    """A warning for text of which much would pass for numbers or dates."""
+    read = ~np.isnan(parsed.values) & (counts > 0)
+    in_two_ways = parsed.doubt is not None and (kind == "dates" or not read.any())
+    if parsed.doubt is not None and in_two_ways:
+        cause = parsed.doubt.cause
+    elif read.sum() > _FEW_VALUES and 2 * counts[read].sum() >= counts[parsed.stray].sum() > 0:
+        position = int(np.argmax(parsed.stray & (counts > 0)))
+        cause = (
+            f"{table.place_of_cell(column, position)}: {quoted(column.name)} has "
+            f"{quoted(column.cells[position])} among {kind}."
+        )
+    else:
+        return None
+    return f"{cause} It is read as text. Write its cells in one way, or give its type in a scheme."
 
 
 def _has_digits(column: Column) -> bool:
@@ -113,6 +153,8 @@ def _declared(
         named = period_by_name(name_words(column.name))
         if cycle_of(words := words_of(column, markers)):
             return Guess(with_points(replace(attribute, period=named), words), reason)
+        if holds_clock_times(column):
+            return Guess(replace(attribute, period=24.0), reason)
         largest = np.nanmax(parsed.values, initial=0)
         period = next((p for p in (named, 7, 12, 24, 360) if p and largest <= p), np.ceil(largest))
         return Guess(replace(attribute, period=float(period)), f"{reason}; period guessed", parsed)

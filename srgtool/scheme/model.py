@@ -8,7 +8,14 @@ from functools import cached_property
 from srgtool.scheme.bins import Bins
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.methods import Fitted, Method
-from srgtool.scheme.numerals import date_number, date_text, number_text
+from srgtool.scheme.numerals import (
+    clock_hours,
+    clock_text,
+    date_number,
+    date_text,
+    number_text,
+    plain_number,
+)
 from srgtool.scheme.spellings import plainly_distinct
 from srgtool.table.names import fold
 
@@ -16,6 +23,7 @@ from srgtool.table.names import fold
 Branch = tuple[str, tuple["str | Branch", ...]]
 
 DEFAULT_MISSING = ("", "?")
+CLOCK = "h:mm"  # the unit of hours that are written as times of day
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,11 +119,20 @@ class Attribute:
         if self.is_date:
             return date_number(str(bound))
         if self.measured is Measurement.CYCLICAL and isinstance(bound, str):
+            if self.period == 24 and (hours := clock_hours(bound)) is not None:
+                return hours
             bound = self.code_of(self.resolve(bound) or "") or bound
         number = float(bound)
         if not math.isfinite(number):
             raise ValueError(f"{bound!r} is not a finite number")
         return number
+
+    def point_name(self, number: float) -> str | None:
+        """What a place on a cycle is called, such as Nov or 22:30, if it has a name."""
+        if self.unit == CLOCK and self.period == 24:
+            return clock_text(number)
+        named = (level for level in self.levels if plain_number(level) is None)
+        return next((level for level in named if self.to_number(level) == number), None)
 
     def spell(self, number: float) -> str:
         """A number of this attribute as text."""
@@ -159,6 +176,11 @@ class Scheme:
     def numbered(self) -> tuple[Attribute, ...]:
         """x1, x2, …: every column but the target."""
         return tuple(attribute for attribute in self.attributes if attribute.name != self.target)
+
+
+def is_symbol(unit: str | None) -> bool:
+    """Whether a unit is short enough to be what cells write, as % and kg are."""
+    return unit is not None and len(unit) <= 3
 
 
 def unique_folds(names: Iterable[str]) -> dict[str, str]:

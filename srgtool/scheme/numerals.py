@@ -5,6 +5,9 @@ import re
 from datetime import UTC, datetime, timedelta
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_CLOCK = re.compile(
+    r"(\d\d?):([0-5]\d)(?::([0-5]\d))? ?(?:([ap])\.?m\.?)?", re.ASCII | re.IGNORECASE
+)
 _EPOCH = datetime(1970, 1, 1)
 _DAY = timedelta(days=1)
 
@@ -24,6 +27,25 @@ def tidy(number: float) -> int | float:
 def number_text(number: float) -> str:
     """The shortest text that reads back as the same number."""
     return repr(tidy(number))
+
+
+def clock_hours(text: str) -> float | None:
+    """23:30 and 11:30 PM are 23.5."""
+    if not (time := _CLOCK.fullmatch(text)):
+        return None
+    hours, minutes, seconds = (int(part or 0) for part in time.groups()[:3])
+    if hours > (12 if time[4] else 24):
+        return None
+    if time[4]:
+        hours = hours % 12 + 12 * (time[4].lower() == "p")
+    return (hours * 3600 + minutes * 60 + seconds) / 3600
+
+
+def clock_text(hours: float) -> str | None:
+    """The time that reads back as exactly these hours, if there is one."""
+    minutes, seconds = divmod(round(min(abs(hours), 25) * 3600), 60)
+    text = f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}".removesuffix(":00")
+    return text if clock_hours(text) == hours else None
 
 
 def date_text(days: float) -> str:

@@ -1,6 +1,5 @@
 """Reads a numeric column, one distinct cell at a time, and puts it in its bins."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -13,10 +12,10 @@ from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.categories import spread
 from srgtool.scheme.cycles import point_of, with_points
-from srgtool.scheme.inference import cell_counts, words_of
-from srgtool.scheme.measurement import Measurement
-from srgtool.scheme.model import Attribute
-from srgtool.scheme.numerals import plain_number
+from srgtool.scheme.inference import cell_counts, holds_clock_times, words_of
+from srgtool.scheme.measurement import LINEAR, Measurement
+from srgtool.scheme.model import CLOCK, Attribute, is_symbol
+from srgtool.scheme.numerals import clock_hours, plain_number
 from srgtool.scheme.remarks import say_once
 from srgtool.table.dates import parse_dates
 from srgtool.table.model import Column, Table
@@ -24,13 +23,16 @@ from srgtool.table.names import fold
 from srgtool.table.numbers import parse_numbers
 from srgtool.table.parsed import Parsed
 
-_CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
-
 
 def with_named_points(column: Column, attribute: Attribute, markers: Collection[str]) -> Attribute:
-    """A cyclical attribute that lists no values gains the months, days or winds in its cells."""
+    """A cyclical attribute that lists no values gains the months, days or winds in its cells.
+
+    If they are times of day, its unit says so.
+    """
     if attribute.measured is not Measurement.CYCLICAL or attribute.values:
         return attribute
+    if attribute.period == 24 and holds_clock_times(column):
+        return replace(attribute, unit=CLOCK)
     return with_points(attribute, words_of(column, markers))
 
 
@@ -56,12 +58,8 @@ def _with_clock_times(column: Column, parsed: Parsed) -> Parsed:
     """On a cycle of 24 hours, 23:30 is 23.5."""
     values, stray = parsed.values.copy(), parsed.stray.copy()
     for position in np.flatnonzero(stray).tolist():
-        if time := _CLOCK.fullmatch(column.cells[position]):
-            hours, minutes, seconds = map(int, time.groups("0"))
-            values[position], stray[position] = (
-                (hours * 3600 + minutes * 60 + seconds) / 3600,
-                False,
-            )
+        if (hours := clock_hours(column.cells[position])) is not None:
+            values[position], stray[position] = hours, False
     return replace(parsed, values=values, stray=stray)
 
 
@@ -91,23 +89,35 @@ def with_unit(
 ) -> Attribute:
     """Learning takes note of the cells' unit, so that new data in another can be pointed out."""
     known, found = attribute.unit, parsed.unit
-    if learn or column.declared or known == found:
-        return replace(attribute, unit=found) if learn and found and not known else attribute
+    if learn and not known:
+        return replace(attribute, unit=found)
+    if column.declared or known == found:
+        return attribute
     if found is None:
         differs = known == "%" and 0 < np.nanmax(np.abs(parsed.values), initial=0) <= 1
+    elif known is None or "%" in (known, found):
+        differs = is_symbol(known) or (known is None and found == "%")
     else:
-        # A scheme may spell out what cells abbreviate, as with dollars and $.
-        differs = found == "%" if known is None else len(known) <= 3 and fold(known) != fold(found)
+        # A scheme may spell out what cells abbreviate, as with dollars or USD for $.
+        alike = is_symbol(known) and known.isalpha() == found.isalpha()
+        differs = alike and fold(known) != fold(found)
     if differs:
         here, there = (
             f"in {quoted(unit)}" if unit else "without a unit" for unit in (found, known)
         )
         text = (
-            f"{table.source} gives {quoted(attribute.name)} {here}, but the rules' scheme has it "
+            f"{table.source} gives {quoted(attribute.name)} {here}, but the scheme has it "
             f"{there}. The numbers are compared as they stand."
         )
         say_once(table, attribute.name, "unit", text, warn)
     return attribute
+
+
+def check_unit(
+    table: Table, column: Column, attribute: Attribute, markers: Collection[str]
+) -> None:
+    if attribute.type in LINEAR and is_symbol(attribute.unit) and not column.declared:
+        with_unit(table, column, attribute, parse_cells(table, column, attribute, markers), False)
 
 
 def on_cycle(values: NDArray[np.float64], attribute: Attribute) -> NDArray[np.float64]:

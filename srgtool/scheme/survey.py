@@ -15,7 +15,7 @@ from srgtool.scheme.hierarchy import pruned
 from srgtool.scheme.inference import Guess, cell_counts
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.scheme.quantities import read_bins, with_named_points
+from srgtool.scheme.quantities import check_unit, read_bins, with_named_points
 from srgtool.table import arrow
 from srgtool.table.model import Column
 from srgtool.table.parsed import GAP_MARKERS
@@ -50,6 +50,8 @@ def survey(
         attributes[name] = _with_usual_gap(column, attribute, scheme)
         if guess is not None:
             guesses[name] = guess
+        else:
+            check_unit(table, column, attribute, scheme.missing_for(attribute))
     note_guesses(table, guesses.values(), scheme)
     warn_of_absent(table, columns, scheme, target)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, counted, quoted
-from srgtool.notes import note
+from srgtool.notes import note, warn
 from srgtool.rules.conditions import All, Clause, size
 from srgtool.rules.matching import matches
 from srgtool.rules.ruleset import Counts, Rule
@@ -46,6 +46,8 @@ def mine_around(cases: Cases, options: MiningOptions) -> Pool:
     """A pool of one rule: a block that holds row `options.around` and no case of another class."""
     assert options.around is not None
     row, training = options.around, prepare(cases)
+    if options.groups is not None or options.min_coverage or set(options.min_precision) - {1}:
+        warn("--around grows a pure block on any attributes, and ignores --groups and the floors.")
     label = _class_of(cases, row)
     wanted = options.target_class
     if wanted is not None and training.classes[training.class_number(wanted)] != label:

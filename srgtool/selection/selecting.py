@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from srgtool.errors import UsageError, counted
+from srgtool.errors import UsageError, counted, quoted
 from srgtool.notes import muted, warn
 from srgtool.rules.deciding import with_counts
 from srgtool.rules.ruleset import Rule, RuleSet
@@ -74,6 +74,11 @@ def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
         )
     if otherwise is not None:
         otherwise = training.classes[training.class_number(otherwise)]
+        if otherwise == mined.target_class:
+            raise UsageError(
+                f"The rules predict {quoted(otherwise)}, so --else would give it to every case.",
+                "Give --else another class.",
+            )
     return replace(
         options, strategy=strategy, otherwise=otherwise, class_weight=mined.class_weight, keep=keep
     )
@@ -112,6 +117,8 @@ def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
     if options.strategy not in ("auto", "optimal"):
         from srgtool.selection.published import select_published
 
+        if options.price is not None:
+            warn(f"The strategy {options.strategy} ignores --price. Both auto and optimal use it.")
         return select_published(pool, str(options.strategy), options, workers)
     start = None
     if options.strategy == "auto" or pool.options.algorithm == "auto":

@@ -32,6 +32,7 @@ _DATE = (
     r" ?(?:z|utc|gmt)?(?:(?P<east>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?)?$"
 )
 _YEAR_AND_MONTH = r"^(\d{4})[-/](\d\d)$"
+_SEASON = "|".join(rf"^20{year:02}[-/]{year + 1:02}$" for year in range(12))
 # Other forms, rewritten as the one above.
 _REWRITES = (
     (r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3"),
@@ -75,6 +76,7 @@ def _spelt_dates(
 ) -> tuple[NDArray[np.float64], InputError | None]:
     values = np.full(len(texts), np.nan)
     monthly = arrow.matches(texts, _YEAR_AND_MONTH)
+    seasons = arrow.matches(texts, _SEASON)
     for pattern, replacement in _REWRITES:
         texts = arrow.substitute(texts, pattern, replacement)
     matched, parts = arrow.extract(texts, _DATE)
@@ -109,8 +111,8 @@ def _spelt_dates(
     if doubt is None and (short & ~np.isnan(days)).any():
         position = int(np.flatnonzero(matched)[(short & ~np.isnan(days)).argmax()])
         _note_short_years(table, column, int(positions[position]), values[position])
-    # Where 2012-13 is among them, 2011-12 is a season and not December.
-    if np.isnan(values[monthly]).any():
+    # Where 2012-13 or only its like is among them, 2011-12 is a season and not December.
+    if np.isnan(values[monthly]).any() or (monthly.sum() > 1 and seasons[monthly].all()):
         values[monthly] = np.nan
     return values, doubt
 

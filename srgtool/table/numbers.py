@@ -154,7 +154,10 @@ def _settle_unit(
         is_mix = units.get(unit, 0) < 0.9 * sum(units.values())
         values[with_unit if is_mix else with_unit & ~in_unit] = np.nan
         if is_mix:
-            return None, None
+            position = int((with_unit & ~in_unit).argmax())
+            cell = quoted(column.cells[position])
+            cause = f"{quoted(column.name)} has {cell} among amounts in {unit}."
+            return None, InputError(f"{table.place_of_cell(column, position)}: {cause}")
     table.settled[column.name, "unit"] = unit
     odd = with_unit & ~in_unit
     if unit == "%":

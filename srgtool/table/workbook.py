@@ -70,13 +70,13 @@ def _chosen_sheet(book: CalamineWorkbook, wanted: str | None, source: str) -> Va
             name = names[int(wanted) - 1]
         if name is None:
             raise InputError(f"{source} has no sheet {quoted(wanted)}.", suggestion(wanted, names))
-        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        return _values(book.get_sheet_by_name(name), source)
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     # A cover sheet, with a line or a column of remarks, gives way to one that holds a table.
     sizes = {name: _size(book.get_sheet_by_name(name)) for name in visible} if visible[1:] else {}
     filled = [name for name in visible if sizes.get(name, 1)]
     chosen = next((name for name in filled if sizes.get(name, 1) > 1), filled[0] if filled else "")
-    values = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False) if filled else []
+    values = _values(book.get_sheet_by_name(chosen), source) if filled else []
     if not values:
         raise InputError(f"{source} is empty.")
     if filled[1:]:
@@ -85,6 +85,15 @@ def _chosen_sheet(book: CalamineWorkbook, wanted: str | None, source: str) -> Va
             f"name: {listed(name for name in filled if name != chosen)}."
         )
     return values
+
+
+def _values(sheet: CalamineSheet, source: str) -> Values:
+    if tall := [top for (top, _), (bottom, _) in sheet.merged_cell_ranges or () if bottom > top]:
+        warn(
+            f"{source}, row {min(tall) + 1}: a cell is merged with those below it, which are read "
+            "as empty. If they share its value, unmerge and fill them."
+        )
+    return sheet.to_python(skip_empty_area=False)
 
 
 def _size(sheet: CalamineSheet) -> int:

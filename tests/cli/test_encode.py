@@ -97,3 +97,17 @@ def test_decoded_cells_can_be_made_safe_for_spreadsheets(srg):
     coded = srg("encode", "--save-scheme", "s.yaml", stdin="a,b\n=1+1,x\nplain,y\n").out
     out = srg("encode", "--decode", "--scheme", "s.yaml", "--spreadsheet-safe", stdin=coded).out
     assert out.splitlines()[1] == "'=1+1,x"
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ("--for tree", 'No target is named, so "y" gets one-hot codes'),
+        ("--target y --buckets 3", "--buckets has no effect"),
+        ("--target y --class p", "--class has no effect"),
+    ],
+)
+def test_a_coding_that_may_not_be_the_one_meant_gets_a_warning(srg, options, named):
+    table = "x,y\nu,p\nv,q\nw,p\n"
+    assert named in srg("encode", "-q", *options.split(), stdin=table).err
+    assert srg("encode", "-q", "--for", "tree", "--target", "y", stdin=table).err == ""

@@ -124,3 +124,18 @@ def test_rules_that_cannot_be_drawn_are_refused(srg, tmp_path, rules, words):
     (tmp_path / "r.txt").write_text("TARGET play\nIF warmth > 9 THEN yes")
     arguments = ("t.csv", "--rules", "r.txt", "--rules", "-", "-o", "t.svg")
     assert words in srg("plot", *arguments, stdin=rules, status=1).err
+
+
+def test_purity_leaves_out_the_cases_with_no_class(srg):
+    table = "a,y\nx,p\nx,p\nx,\nx,\nx,\nz,q\nz,q\nz,p\nw,\n"
+    blocks = json.loads(srg("plot", "--describe", "--format", "json", stdin=table).out)["blocks"]
+    keys = ("value", "cases", "dominant", "purity", "highlighted")
+    assert [tuple(block[key] for key in keys) for block in blocks] == [
+        ("x", 5, "p", 1, True), ("z", 3, "q", 2 / 3, False), ("w", 1, "(missing)", 1, False),
+    ]  # fmt: skip
+
+
+def test_an_option_that_the_view_has_no_use_for_is_named(srg):
+    options = ["--view", "lines", "--only-pure", "--sort", "purity", "-q", "-o", "lines.svg"]
+    said = srg("plot", *options, stdin="a,y\nx,p\nz,q\n").err
+    assert said == "srg: --view lines ignores --only-pure, --sort.\n"

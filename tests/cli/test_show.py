@@ -5,6 +5,7 @@ import io
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -120,3 +121,12 @@ def test_text_imports_nothing_heavy(root):
     sample = root / "tests/formats/rules-v1.json"
     done = subprocess.run([sys.executable, "-c", code, sample], capture_output=True, text=True)
     assert done.stdout.splitlines()[-1] == "0 []"
+
+
+def test_spellings_that_merge_anyway_need_no_line_in_the_text(srg):
+    clean = "tint,y\n" + "rosé,a\nblue,b\n" * 4
+    twin = clean.replace("rosé", "ROSÉ", 1).replace("rosé", "rose\u0301", 1)
+    texts = [srg("show", stdin=srg("fit", "--class", "a", stdin=t).out).out for t in (clean, twin)]
+    assert texts[0] == texts[1]
+    Path("rules.txt").write_text(texts[1])
+    assert "Accuracy 100.0%" in srg("eval", "rules.txt", stdin=twin).out

@@ -22,7 +22,15 @@ from srgtool.search.training import prepare
 from srgtool.search.weighting import case_weights
 from srgtool.search.workers import Workers
 from srgtool.selection.choice import Choice
-from srgtool.selection.optimal import choosing, formulation, planning, presolve, select_optimal
+from srgtool.selection.optimal import (
+    choosing,
+    formulation,
+    minimising,
+    planning,
+    presolve,
+    select_optimal,
+)
+from srgtool.selection.optimal.solver import Solution
 from srgtool.selection.options import SelectionOptions
 
 SEEDS = st.integers(0, 2**32)
@@ -257,3 +265,18 @@ def test_a_problem_too_large_for_the_solver_keeps_the_greedy_list(monkeypatch, c
     choice = select_optimal(greedy_trap(), SelectionOptions(), Workers())
     assert (choice.provenance["status"], choice.provenance["errors"]) == ("too large", 0)
     assert "Raise the floors" in caplog.text
+
+
+def test_a_solution_cut_short_holds_no_rule_that_decides_nothing(monkeypatch):
+    pool = greedy_trap()
+
+    def take_everything(program, *_, **__):
+        return Solution(np.ones(program.width), 0, False)
+
+    monkeypatch.setattr(minimising, "solve", take_everything)
+    start = Choice((pool.rules[0],), None)
+    choice = select_optimal(pool, SelectionOptions(), Workers(), start)
+    assert choice.provenance["errors"] == 0 and len(choice.rules) < len(pool.rules)
+    for n in range(len(choice.rules)):
+        fewer = choice.rules[:n] + choice.rules[n + 1 :]
+        assert measure(pool, SelectionOptions(), fewer, None)[0] > 0

@@ -101,6 +101,16 @@ def test_a_sheet_shows_what_the_spreadsheet_shows(read):
     ]  # fmt: skip
 
 
+def test_cells_merged_down_a_column_are_pointed_out(read, said):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (["team", "score"], ["red", 1], [None, 2]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save(content)
+    assert read(content.getvalue())[1:] == [["red", "1"], ["", "2"]]
+    assert "row 2: a cell is merged" in said[0]
+
+
 def test_formulas_that_were_never_worked_out_are_pointed_out(read, said):
     read(workbook(a=[["a", "b"], [1, "=A2*2"]]))
     assert "formulas without results" in said[0]

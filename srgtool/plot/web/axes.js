@@ -17,7 +17,7 @@ export function classesOf(table, reference, palette, rows) {
   const codes = new Uint8Array(table.rows);
   if (reference === null) {
     const colours = classColours(palette, 1, false);
-    return { reference, names: ["all cases"], colours, cases: [rows.length], codes };
+    return { reference, names: ["all cases"], colours, cases: [rows.length], codes, known: 0 };
   }
   const cut = table.cuts.get(reference);
   const numbers = new Uint32Array(cut.values.length);
@@ -28,9 +28,11 @@ export function classesOf(table, reference, palette, rows) {
   for (let row = 0; row < table.rows; row++) codes[row] = numbers[cut.codes[row]];
   const cases = present.map(() => 0);
   for (let at = 0; at < rows.length; at++) cases[codes[rows[at]]]++;
-  const colours = classColours(palette, present.length - gaps, cut.ordered);
+  const known = present.length - gaps;
+  const colours = classColours(palette, known, cut.ordered);
   if (gaps) colours.push("muted");
-  return { reference, names: present.map((value) => cut.values[value]), colours, cases, codes };
+  const names = present.map((value) => cut.values[value]);
+  return { reference, names, colours, cases, codes, known };
 }
 
 export const branchKey = (branch) => JSON.stringify(branch);
@@ -61,7 +63,8 @@ export function chooseAxes(table, classes, options, rows) {
     const branch = branchOf(cut.path, options);
     const key = branchKey(branch.length ? branch : name);
     const counts = countValues(cut, classes, rows);
-    const purity = sumOf(counts.map((byClass) => mostOf(byClass))) / rows.length;
+    const judged = counts.map((byClass) => byClass.subarray(0, classes.known || undefined));
+    const purity = sumOf(judged.map((byClass) => mostOf(byClass))) / (sumOf(judged.map(sumOf)) || 1);
     if (!groups.has(key)) groups.set(key, []);
     groups.get(key).push({ cut, counts, purity, branch });
   }
@@ -76,7 +79,7 @@ export function chooseAxes(table, classes, options, rows) {
     axes = axes.filter((axis) => kept.has(axis));
   }
   for (const axis of axes) {
-    axis.blocks = stackBlocks(axis.cut, axis.counts, options, classes.reference !== null);
+    axis.blocks = stackBlocks(axis.cut, axis.counts, options, classes.known);
   }
   return { axes: inOrder(axes, options.order), wanted };
 }

@@ -2,7 +2,7 @@
 import { commas } from "./lettering.js";
 import { mostOf, SIZES, sumOf } from "./table.js";
 
-export const purityOf = (block) => block.counts[block.dominant] / block.cases;
+export const purityOf = (block) => block.counts[block.dominant] / block.judged;
 
 // The classes from the bottom of the block up.
 export const stackingOf = (block) => [
@@ -35,20 +35,23 @@ function rankOf(block, sort) {
 }
 
 // Bottom to top. Each time that a merged block is opened, twice as many values get their own.
-export function stackBlocks(cut, counts, options, coloured) {
+export function stackBlocks(cut, counts, options, known) {
   const sizes = counts.map(sumOf);
   const total = sumOf(sizes);
   const blockOf = (members) => {
     const byClass = Array.from(counts[0], (_, n) => sumOf(members.map((v) => counts[v][n])));
-    const [cases, top] = [sumOf(byClass), mostOf(byClass)];
-    const pure = top / cases >= options.min_purity && cases / total >= options.min_size;
+    const hasClass = byClass.slice(0, known).some(Boolean);
+    const judged = hasClass ? byClass.slice(0, known) : byClass;
+    const [cases, top] = [sumOf(byClass), mostOf(judged)];
+    const pure = hasClass && top / sumOf(judged) >= options.min_purity;
     return {
       members,
       value: members.length === 1 ? cut.values[members[0]] : `${commas(members.length)} others`,
       counts: byClass,
       cases,
-      dominant: byClass.indexOf(top),
-      highlighted: coloured && pure,
+      judged: sumOf(judged),
+      dominant: judged.indexOf(top),
+      highlighted: pure && cases / total >= options.min_size,
     };
   };
 

@@ -67,7 +67,7 @@ export function showRuleList() {
   );
   const left = decisionsOf(set, table).at(-1).covered;
   byId("accuracy").textContent =
-    `Accuracy ${accuracyOf(table, set)}. No rule covers ${counted(left, "case")}.`;
+    `Accuracy ${accuracyOf(table, set)}. ${counted(left, "case")} left uncovered.`;
   byId("download").disabled = !set.rules.length;
 }
 

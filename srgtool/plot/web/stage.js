@@ -40,7 +40,7 @@ function target(kind, key, [x, y, width, height], words, meaning) {
 function blockWords({ classes }, axis, block) {
   const words = `${axis.cut.name}: ${block.value}, ${counted(block.cases, "case")}`;
   if (classes.reference === null) return words;
-  const purity = percent(block.counts[block.dominant], block.cases);
+  const purity = percent(block.counts[block.dominant], block.judged);
   return `${words}, ${purity} ${classes.names[block.dominant]}`;
 }
 

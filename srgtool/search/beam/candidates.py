@@ -44,7 +44,11 @@ def allowed(ground: Ground, rules: Sequence[Candidate]) -> list[Candidate]:
     return kept
 
 
-def floors_unmet(ground: Ground, rules: Sequence[Candidate]) -> InputError:
+def floors_unmet(
+    ground: Ground,
+    rules: Sequence[Candidate],
+    cure: str = "Lower --min-precision or --min-coverage.",
+) -> InputError:
     """The error for a search in which none of `rules` was precise or large enough."""
     ground = replace(ground, limits=replace(ground.limits, precision=0))
     best = 0.0
@@ -52,10 +56,7 @@ def floors_unmet(ground: Ground, rules: Sequence[Candidate]) -> InputError:
         plain = ground.space.layout.count(rule.bits) / ground.factors
         best = max(best, plain[rule.label] / plain.sum())
     found = f" The best precision found is {math.floor(best * 1000) / 10}%." if best else ""
-    return InputError(
-        f"No rule of useful size meets the floors.{found}",
-        "Lower --min-precision or --min-coverage.",
-    )
+    return InputError(f"No rule of useful size meets the floors.{found}", cure)
 
 
 def distinct(rules: Iterable[Candidate]) -> list[Candidate]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -73,7 +74,28 @@ class Goal:
 
     def score(self, choice: Choice) -> tuple[float, int]:
         """Less is better. A list that breaks the budget or the floor scores infinity."""
-        errors, clauses = self.errors_by_class(choice.rules, choice.default), clauses_in(choice)
+        return self._score(self.errors_by_class(choice.rules, choice.default), clauses_in(choice))
+
+    def needed(self, choice: Choice) -> list[bool]:
+        """Which rules stay if each, from the last, is dropped where that improves the score."""
+        count, rules = self.space.layout.count, choice.rules
+        matched = [self.space.bits(rule.when) for rule in rules]
+        reaching = list(
+            accumulate(matched, lambda left, bits: left & ~bits, initial=self.undecided)
+        )
+        errors, clauses = self.errors_by_class(rules, choice.default), clauses_in(choice)
+        later, needed = self.right(choice.default), [True] * len(rules)
+        for position in reversed(range(len(rules))):
+            rule, bits = rules[position], matched[position]
+            decided, own = reaching[position] & bits, self.right(rule.label)
+            without = errors + count(decided & own) - count(decided & later), clauses - rule.clauses
+            if self._score(*without) < self._score(errors, clauses):
+                needed[position], (errors, clauses) = False, without
+            else:
+                later = later & ~bits | own & bits
+        return needed
+
+    def _score(self, errors: Tally, clauses: int) -> tuple[float, int]:
         if clauses > self.budget or (self.floor and self.floor.tolls @ errors > self.floor.limit):
             return math.inf, clauses
         return int(errors[self.counted].sum()) + self.price * clauses, clauses

@@ -75,7 +75,7 @@ def minimise(
                 seconds=workers.seconds_left / min(2, len(trials) - position),
             )
             if solution.values is not None:
-                found = Trial(trial.order, model.chosen(solution.values))
+                found = Trial(trial.order, model.chosen(solution.values)).lean(goal)
                 trials[position] = min(trial, found, key=rank)
                 best = min(best, trials[position], key=rank)
             bound = min(bound, solution.bound * unit + offset)

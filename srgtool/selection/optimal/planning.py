@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -34,6 +35,13 @@ class Trial:
     def choice(self) -> Choice:
         return Choice(tuple(rule for layer in self.layers for rule in layer), self.order.default)
 
+    def lean(self, goal: Goal) -> "Trial":
+        """While only errors count, the solver is free to take rules that add nothing."""
+        needed = iter(goal.needed(self.choice))
+        return Trial(
+            self.order, [[rule for rule in layer if next(needed)] for layer in self.layers]
+        )
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -55,7 +63,8 @@ def plan_for(
     workers: Workers,
 ) -> Plan:
     """It depends on the problem's size and never on the clock, so that a proof can be repeated."""
-    start, mixed = _pruned(goal, start, workers), order_matters(candidates)
+    start = Choice(tuple(compress(start.rules, goal.needed(start))), start.default)
+    mixed = order_matters(candidates)
     incidence = incidence_of(goal, candidates, workers)
     classes = classes_in_turn(goal, candidates, start)
     own = Trial(*layered(goal, start, classes))
@@ -80,15 +89,3 @@ def _wrong_matches(goal: Goal, candidates: Candidates, incidence: Incidence) -> 
 
 def _regrouped(choice: Choice, order: Order) -> Trial:
     return Trial(order, [[r for r in choice.rules if r.label == label] for label in order.layers])
-
-
-def _pruned(goal: Goal, choice: Choice, workers: Workers) -> Choice:
-    """Without the rules that do not pay their price, or that the default makes needless."""
-    score = goal.score(choice)
-    for position in reversed(range(len(choice.rules))):
-        if workers.expired or (not goal.price and choice.default is None):
-            break
-        shorter = Choice((*choice.rules[:position], *choice.rules[position + 1 :]), choice.default)
-        if (found := goal.score(shorter)) < score:
-            choice, score = shorter, found
-    return choice

@@ -1,16 +1,20 @@
 """From a pool and the user's options to the list search, and from its list to rules."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from srgtool.notes import warn
 from srgtool.rules.conditions import All, conjunction
-from srgtool.rules.ruleset import Rule
+from srgtool.rules.deciding import first_match, rule_masks
+from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.search.beam.candidates import Candidate, candidate, floors_unmet
-from srgtool.search.beam.ground import Ground, build_ground
+from srgtool.search.beam.ground import Floats, Ground, build_ground
 from srgtool.search.pool import Pool
+from srgtool.search.weighting import case_weights
 from srgtool.search.workers import Workers
 from srgtool.selection.choice import Choice
 from srgtool.selection.options import SelectionOptions
@@ -37,10 +41,17 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
     budget = math.inf if options.budget is None else options.budget - sum(r.clauses for r in kept)
     search: ListSearch | RecallSearch
     if pool.options.target_class is not None and pool.options.min_precision and rewrites:
-        search = RecallSearch(ground, rules, min(pool.options.min_precision))
+        search = RecallSearch(ground, rules, min(pool.options.min_precision), _flagged(pool, kept))
         found, terms = search.best(price, budget, workers)
         if not found.rules and not kept and budget:
-            raise floors_unmet(ground, [rule for rule in rules if _pays(rule, ground, terms)])
+            paying = [rule for rule in rules if _pays(rule, ground, terms)]
+            cure = "Lower --min-precision, or admit smaller rules with a lower --price."
+            raise floors_unmet(ground, paying, cure)
+        if not search.meets_floor(found.rules):
+            warn(
+                "With the rules to keep, the set's precision stays under --min-precision.\n"
+                "Only the other rules meet it. Lower it, or keep fewer rules."
+            )
     else:
         search = ListSearch(ground, rules, rewrites, workers)
         seed = pool.options.seed if rewrites else None
@@ -53,6 +64,15 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
         for r in found.rules
     ]
     return Choice((*kept, *chosen), _default_name(pool, found.default), provenance)
+
+
+def _flagged(pool: Pool, rules: Sequence[Rule]) -> Floats:
+    """The weight that these rules give the target class wrongly, and rightly."""
+    training, label = pool.training, pool.options.target_class
+    deciding = first_match(rule_masks(RuleSet(None, tuple(rules)), training.cases))
+    flagged = np.array([*(rule.label == label for rule in rules), False])[deciding]
+    own = training.labels == training.class_number(label or "")
+    return np.bincount(own, case_weights(training) * flagged, 2).astype(np.float64)
 
 
 def _pays(rule: Candidate, ground: Ground, terms: Terms) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from srgtool.rules.conditions import size
 from srgtool.search.beam.candidates import Candidate, allowed, candidate, simplified
-from srgtool.search.beam.ground import Ground
+from srgtool.search.beam.ground import Floats, Ground
 from srgtool.search.bitsets import Bits, Tally
 from srgtool.search.workers import Workers
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
@@ -20,8 +20,11 @@ _HALVINGS = 5
 class RecallSearch:
     """Lowers missed cases + price × clauses, among the sets that are precise enough."""
 
-    def __init__(self, ground: Ground, rules: Sequence[Candidate], floor: float) -> None:
-        self.ground, self.rules, self.floor = ground, rules, floor
+    def __init__(
+        self, ground: Ground, rules: Sequence[Candidate], floor: float, pinned: Floats
+    ) -> None:
+        """`pinned` is the weight of the pinned rules' false alarms, and of their hits."""
+        self.ground, self.rules, self.floor, self._pinned = ground, rules, floor, pinned
         bits = np.array([rule.bits for rule in rules], dtype=np.uint64)
         self._counter = ground.space.counter(bits.reshape(-1, ground.space.layout.words))
         self._sizes = np.array([rule.size for rule in rules], dtype=np.int64)
@@ -30,11 +33,17 @@ class RecallSearch:
     def best(
         self, price: float | None, budget: float, workers: Workers
     ) -> tuple[DecisionList, Terms]:
+        """If no set makes up for the pinned rules, the new rules meet the floor by themselves."""
         starts = [DecisionList(self.ground, (), 0), *self._sweep(price, budget, workers)]
+        if not any(self.meets_floor(start.rules) for start in starts):
+            alone = RecallSearch(self.ground, self.rules, self.floor, np.zeros(2))
+            result = alone.best(price, budget, workers)
+            self.cut_short |= alone.cut_short
+            return result
         if price is None:
             price = min(map(noise_price, starts))
         terms = Terms(price, budget)
-        starts = [start for start in starts if self._precise(*self._counts(start.rules))]
+        starts = [start for start in starts if self.meets_floor(start.rules)]
         starts.sort(key=lambda start: -self._worth(start.rules, terms))
         found = [self._topped_up(start.rules, terms, workers) for start in starts[:3]]
         return starts[0].holding(max(found, key=lambda rules: self._worth(rules, terms))), terms
@@ -50,7 +59,7 @@ class RecallSearch:
             search = ListSearch(ground, self.rules, True, workers)
             found, _ = search.best([0], price and price * (_SCALE - cost), budget)
             yield DecisionList(self.ground, found.rules, 0)
-            low, high = (low, cost) if self._precise(*self._counts(found.rules)) else (cost, high)
+            low, high = (low, cost) if self.meets_floor(found.rules) else (cost, high)
             if search.cut_short:
                 self.cut_short = True
                 return
@@ -64,8 +73,12 @@ class RecallSearch:
         """False alarms, and hits."""
         return self.ground.space.layout.count(self._union(rules))
 
+    def meets_floor(self, rules: Sequence[Candidate]) -> bool:
+        return bool(self._precise(*self._counts(rules)))
+
     def _precise(self, alarms: Tally, hits: Tally) -> Tally:
-        alarms, hits = alarms / self.ground.factors[0], hits / self.ground.factors[1]
+        alarms = alarms / self.ground.factors[0] + self._pinned[0]
+        hits = hits / self.ground.factors[1] + self._pinned[1]
         return hits >= (self.floor - 1e-12) * (hits + alarms)
 
     def _worth(self, rules: Sequence[Candidate], terms: Terms) -> float:
@@ -80,8 +93,7 @@ class RecallSearch:
                 changed
                 for position in range(len(rules) + 1)
                 for changed in self._changes(rules, position, terms)
-                if self._precise(*self._counts(changed))
-                and sum(rule.size for rule in changed) <= terms.budget
+                if self.meets_floor(changed) and sum(rule.size for rule in changed) <= terms.budget
             ]
             best = max(changes, key=lambda changed: self._worth(changed, terms), default=rules)
             if self._worth(best, terms) <= self._worth(rules, terms) + 1e-9:

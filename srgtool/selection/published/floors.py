@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgtool.errors import InputError, UsageError, quoted
+from srgtool.notes import warn
 from srgtool.rules.ruleset import Rule
 from srgtool.search.beam.space import Space, build_space
 from srgtool.search.bitsets import Tally
@@ -51,6 +52,8 @@ def select_published(
 ) -> Choice:
     trials = compare_floors(pool, strategy, options, workers)
     best = max(trials, key=lambda trial: trial.merit)
+    if not best.rules and options.budget != 0:
+        warn("No candidate both adds cases and fits --min-precision and --budget.")
     provenance: dict[str, object] = {"min_precision": best.floor} if len(trials) > 1 else {}
     if any(trial.cut_short for trial in trials):
         provenance["cut_short"] = True
@@ -76,9 +79,10 @@ def compare_floors(
         _need_pure(pool, counts)
     exceptions, trials = Exceptions(pool, space, workers), []
     floors = sorted(pool.options.min_precision) or [0.0]
+    # A pool meets its lowest floor, except that `auto` with --class leaves that to the selection.
+    unsifted = pool.options.algorithm == "auto" and pool.options.target_class is not None
     for floor in floors:
-        # The pool as a whole stands for its lowest floor, whatever kind of search made it.
-        least = 1.0 if strategy == "srg0" else floor if floor > floors[0] else 0.0
+        least = 1.0 if strategy == "srg0" else floor if floor > floors[0] or unsifted else 0.0
         admitted = [o.only(precise(*c, least)) for o, c in zip(offers, counts, strict=True)]
         rules, late = cover(admitted, undecided, strategy == "srg0", room, workers)
         rules = _in_deciding_order(rules, space)
