@@ -214,3 +214,16 @@ def test_a_large_table_is_sampled_but_counted_whole(monkeypatch):
     assert [r.counts.covered for r in found.rules] == [
         matches(r.when, cases).sum() for r in found.rules
     ]
+
+
+@pytest.mark.parametrize("classes", [2, 10])
+def test_the_price_follows_the_errors_of_two_classes(classes):
+    # Each class has 1,000 rows under its own value, and 200 under the next class's.
+    rows = [
+        {"x": f"v{(label + stray) % classes}", "class": f"c{label}"}
+        for label in range(classes)
+        for stray in [0] * 1000 + [1] * 200
+    ]
+    found = learn(cases_of(rows))
+    assert len(found.rules) == classes - 1
+    assert found.provenance["price"] == pytest.approx(0.2 * 400**0.5, rel=0.06)

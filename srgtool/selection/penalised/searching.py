@@ -27,10 +27,16 @@ _MOST_WORK = 100_000_000
 
 
 def noise_price(current: DecisionList, factor: float = 1) -> float:
-    """A share of the standard deviation of the list's errors: for plain rows, of √errors."""
+    """A share of the standard deviation of the list's errors: for plain rows, of √errors.
+
+    A clause moves cases between two classes, so it can fit the noise of only two. Where the errors
+    spread over more, the variance is cut to the share of two.
+    """
     ground = current.ground
     wrong = ground.space.layout.count(current.matched[-1] ^ current.right_from[0])
-    noise = math.sqrt(math.fsum(wrong * ground.grains))
+    variances = wrong * ground.grains
+    total = math.fsum(variances)
+    noise = math.sqrt(total and min(total, 2 * math.fsum(variances**2) / total))
     return max(LEAST_PRICE * ground.space.unit, factor * NOISE_SHARE * noise)
 
 
