@@ -220,7 +220,7 @@ def cluster(bench: Bench) -> Iterator[Line]:
             if remote.output.read_bytes() != local.output.read_bytes():
                 raise BenchmarkError(f"{work}: the cluster's output is not the local one.")
             result = f"{ours.seconds - threads.seconds:+.1f} s"
-            yield Line(f"{work}, on two loopback workers", ours, f"two threads: {threads}", result)
+            yield Line(f"{work}, on two loopback workers", ours, f"`--jobs 2`: {threads}", result)
 
 
 ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {

@@ -237,7 +237,7 @@ selection_options = option_group(
 worker_options = option_group(
     "workers",
     _workers,
-    _flag("-j", "--jobs", metavar="N", type=_POSITIVE, help="Threads. Default: one a core."),
+    _flag("-j", "--jobs", metavar="N", type=_POSITIVE, help="Cores to use. Default: all."),
     _flag(
         "--time-limit",
         metavar="SECONDS",

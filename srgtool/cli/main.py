@@ -15,6 +15,7 @@ import click
 from srgtool import __version__
 from srgtool.cli.terminal import say, start_notes
 from srgtool.errors import SrgError, UsageError
+from srgtool.search.forking import allow_forking
 
 COMMANDS = (
     "scheme", "encode", "chains", "mine", "select", "fit", "eval", "cv", "predict", "show", "plot",
@@ -86,6 +87,7 @@ def main() -> NoReturn:
     gc.set_threshold(100_000)
     # A polite kill unwinds like Ctrl-C, which removes the draft of an -o file.
     signal.signal(signal.SIGTERM, _interrupt)
+    allow_forking()
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt as stop:

@@ -100,15 +100,16 @@ def plan_for(
         class_weight=_weights_by_name(whole, selection.class_weight),
     )
     # Without a share each, the first folds would use up the time and the last learn nothing.
-    waves = math.ceil(count / workers.threads)
+    waves = math.ceil(count / workers.processes)
     seconds = None if workers.deadline is None else workers.seconds_left / waves
-    return Plan(cases, folds, mining, selection, workers.alone(), seconds)
+    in_turn = workers.processes == 1 and workers.scheduler is None
+    return Plan(cases, folds, mining, selection, workers if in_turn else workers.alone(), seconds)
 
 
 def each_fold(task: Callable[[Plan, int], Result], plan: Plan, workers: Workers) -> list[Result]:
     results, names = [], plan.fold_names
     with progress("Folds", len(names)) as advance:
-        for result in workers.map(task, plan, names):
+        for result in workers.map_apart(task, plan, names):
             results.append(result)
             advance(1)
     return results

@@ -7,6 +7,8 @@ from contextvars import copy_context
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from srgtool.search.forking import forked_map, may_fork
+
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -51,6 +53,19 @@ class Workers:
 
             connect(self.scheduler)
         return self
+
+    @property
+    def processes(self) -> int:
+        """How many tasks of `map_apart` run at once, as far as this machine knows."""
+        return self.threads if self.scheduler is not None or may_fork() else 1
+
+    def map_apart(
+        self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
+    ) -> Iterator[Result]:
+        """Like `map`, for long tasks that hold the interpreter's lock: never on threads."""
+        if self.scheduler is None and self.processes > 1:
+            return forked_map(self.processes, task, shared, items)
+        return replace(self, jobs=1).map(task, shared, items)
 
     def map(
         self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]

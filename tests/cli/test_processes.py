@@ -11,6 +11,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.learning_tables import mixed_rows
@@ -60,6 +61,28 @@ def test_a_full_disk_leaves_the_old_file(table, command):
     assert (done.returncode, done.stderr) == (1, "srg: Cannot write out.json: File too large.\n")
     assert sorted(os.listdir()) == [table, "out.json"]
     assert Path("out.json").read_text() == "as it was"
+
+
+def test_folds_in_processes_give_the_same_report_and_the_same_errors(srg, table):
+    for options, status in (("--format json", 0), ("--algorithm srg0 --min-coverage 1", 1)):
+        arguments = ["cv", table, "-q", *options.split(), "--jobs"]
+        forked = subprocess.run([*SRG, *arguments, "3"], capture_output=True, text=True)
+        plain = srg(*arguments, 1, status=status)
+        assert (forked.returncode, forked.stdout, forked.stderr) == (status, plain.out, plain.err)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="folds are forked only on Linux")
+@pytest.mark.parametrize("victim", ["parent", "child"])
+def test_no_process_of_a_killed_run_lives_on(table, victim):
+    arguments = [*SRG, "cv", table, "-q", "--folds", "30", "--jobs", "2"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        parent = psutil.Process(process.pid)
+        while len(children := parent.children()) < 2 and process.poll() is None:
+            time.sleep(0.01)
+        os.kill(process.pid if victim == "parent" else children[0].pid, signal.SIGKILL)
+        # The pipes close only once every process that holds them has ended.
+        out, err = process.communicate()
+    assert out == b"" and (b"was killed" in err) == (victim == "child")
 
 
 def test_two_runs_to_one_file_leave_one_whole_result(srg, table):

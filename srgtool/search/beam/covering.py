@@ -24,6 +24,8 @@ _LEAST_PRECISION = 0.2  # a covering ends with its first rule under this
 # A batch's counts should stay in the processor's cache.
 _BATCH_COUNTS = 1 << 15
 _LEAST_BATCH = 6
+# With fewer words to count, threads mostly wait for the interpreter's lock.
+_THREADED_FROM_WORDS = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +91,8 @@ def cover(ground: Ground, goals: Sequence[Goal], rules: int, workers: Workers) -
     step = max(_LEAST_BATCH, _BATCH_COUNTS // (WIDTH * max(1, len(ground.menu.clauses))))
     batches = [goals[start : start + step] for start in range(0, len(goals), step)]
     job = _Job(ground, rules, workers.alone())
+    if ground.menu.bitsets.size < _THREADED_FROM_WORDS:
+        workers = replace(workers, jobs=1)
     found: dict[tuple[int, Path], None] = {}
     tested, cut_short = 0, False
     with progress("Searching", len(batches)) as advance:
