@@ -65,7 +65,7 @@ def climb(grid: Grid, goal: Goal, workers: Workers, any_one: bool = False) -> tu
     growth = _single_tests(grid, goal, longest)
     effort, kept, frontier = growth.effort, joined([]), None
     for depth in range(2, attributes + 2):
-        kept = _sifted(grid, [kept, growth.found], effort)
+        kept = _sifted(grid, [kept, growth.found], effort, workers)
         if depth > attributes or (any_one and len(kept)) or not len(growth.open):
             break
         frontier = frontier_of(grid, growth.open, frontier, workers)
@@ -112,7 +112,7 @@ def _grow(level: _Level, workers: Workers, effort: Effort) -> _Growth:
                 fruitful.append(np.unique(_subsets(grid, growth.found)))
             unsifted += len(growth.found)
             if unsifted > _MOST_UNSIFTED:
-                found, unsifted = [_sifted(grid, found, effort)], 0
+                found, unsifted = [_sifted(grid, found, effort, workers)], 0
             room -= len(growth.open)
             if room >= 0:
                 still_open.append(growth.open)
@@ -166,8 +166,10 @@ def _grow_branch(level: _Level, rows: slice) -> _Growth:
     return _Growth(found, still_open.take(~hopeless), effort)
 
 
-def _sifted(grid: Grid, parts: list[Rules], effort: Effort) -> Rules:
-    rules, trimmed = sift(grid, joined(parts))
+def _sifted(grid: Grid, parts: list[Rules], effort: Effort, workers: Workers) -> Rules:
+    hurried = workers.expired
+    rules, trimmed = sift(grid, joined(parts), hurried)
+    effort.cut_short |= hurried and trimmed
     effort.trimmed |= trimmed
     return rules
 

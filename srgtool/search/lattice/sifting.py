@@ -12,12 +12,13 @@ from srgtool.search.lattice.counting import Rivals, dominated, rivals_of
 from srgtool.search.lattice.grid import Grid, Rules, joined
 
 MOST_RULES = 20_000
+_MOST_IN_A_HURRY = 2_000
 _MOST_WORDS = 1 << 25  # in the bitsets of the rules kept
 _COMPILED_FROM_RULES = 5000
 _BLOCK = 512
 
 
-def sift(grid: Grid, rules: Rules) -> tuple[Rules, bool]:
+def sift(grid: Grid, rules: Rules, hurried: bool = False) -> tuple[Rules, bool]:
     """The rules that no other dominates, the best first, and whether there were too many to keep.
 
     Past the limit, a rule stays only if it matches a right case that no better one does.
@@ -25,7 +26,7 @@ def sift(grid: Grid, rules: Rules) -> tuple[Rules, bool]:
     if len(rules) >= _COMPILED_FROM_RULES:
         grid = replace(grid, compiled=True)
     rules = _ranked(grid, rules)
-    most = min(MOST_RULES, max(_BLOCK, _MOST_WORDS // grid.words))
+    most = min(_MOST_IN_A_HURRY if hurried else MOST_RULES, max(_BLOCK, _MOST_WORDS // grid.words))
     room = min(len(rules), most + _BLOCK)
     rivals = Rivals(np.empty((grid.words, room), dtype=np.uint64), np.empty(room, dtype=np.int64))
     kept, count = [rules.take(slice(0))], 0
