@@ -83,6 +83,8 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 def main() -> NoReturn:
     # No command multiplies large matrices, and starting BLAS's threads delays every one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator takes and clears memory in large pieces, which slows a short run.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # A run makes few cycles, and looking for them among the imports costs a tenth of a short one.
     gc.set_threshold(100_000)
     # A polite kill unwinds like Ctrl-C, which removes the draft of an -o file.

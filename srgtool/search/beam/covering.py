@@ -19,7 +19,7 @@ from srgtool.search.training import Training
 from srgtool.search.workers import Workers
 
 CAUTIONS = (2, 22, 100)
-MOST_RULES = 12
+MOST_RULES = 8
 _LEAST_PRECISION = 0.2  # a covering ends with its first rule under this
 # A batch's counts should stay in the processor's cache.
 _BATCH_COUNTS = 1 << 15

@@ -19,7 +19,7 @@ LEAST_PRICE = 0.4
 NOISE_SHARE = 0.2
 _THRIFTS = (0.5, 0, 1)
 _MOST_ROUNDS = 30
-_REGROWN = 3  # rules for each goal, in each round
+_REGROWN = 2  # rules for each goal, in each round
 # People read rules for the rarer classes more easily, so another default must save this many
 # clauses' price.
 _OTHER_DEFAULT = 2
@@ -95,14 +95,22 @@ class ListSearch:
 
     def _restarted(self, best: DecisionList, defaults: Sequence[int], terms: Terms) -> DecisionList:
         """The best of greedy lists from each default, each improved by exchanges."""
-        found = [best]
+        found, to_beat = [best], math.inf
         for default in defaults:
+            if self._spent():
+                break
             empty = DecisionList(self.ground, (), default)
-            lists = [self.inserter.filled(empty, terms, t) for t in _THRIFTS if not self._spent()]
+            lists = [self.inserter.filled(empty, terms, _THRIFTS[0])]
+            # A default whose first list is behind the other's seldom catches up.
+            if lists[0].cost(terms)[0] > to_beat:
+                continue
+            to_beat = lists[0].cost(terms)[0]
+            lists += [
+                self.inserter.filled(empty, terms, t) for t in _THRIFTS[1:] if not self._spent()
+            ]
             if default == best.default:
                 lists.append(self.inserter.filled(best, terms))
-            if lists:
-                found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
+            found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
         found.sort(key=lambda one: one.cost(terms))
         toll = _OTHER_DEFAULT * terms.price
         return min(found, key=lambda one: one.cost(terms)[0] + toll * (one.default != defaults[0]))
