@@ -6,5 +6,5 @@ build/page/rules.json: data/census.csv schemes/census.yaml | $(READY)
 	@mkdir -p $(@D)
 	$(SRG) fit $< --scheme schemes/census.yaml -o $@
 
-build/page/census.html: build/page/rules.json $(wildcard srgtool/plot/*.py srgtool/plot/web/*)
+build/page/census.html: build/page/rules.json $(shell find srgtool/plot -type f -not -name "*.pyc")
 	$(SRG) plot data/census.csv --scheme schemes/census.yaml --rules $< -o $@

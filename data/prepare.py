@@ -19,7 +19,7 @@ from urllib.request import urlopen
 
 from srgtool.errors import InputError
 from srgtool.files import write_text
-from srgtool.scheme.yaml_form import read_scheme
+from srgtool.scheme.document.yaml_form import read_scheme
 
 ROOT = Path(__file__).resolve().parent.parent
 UCI = "https://archive.ics.uci.edu/ml/machine-learning-databases"

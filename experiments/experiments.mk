@@ -2,7 +2,7 @@
 
 EXPERIMENTS ?= build/experiments
 EXPERIMENT_DATA ?= data/mushroom.csv
-EXPERIMENT_CODE ?= $(wildcard srgtool/*.py srgtool/*/*.py srgtool/*/*/*.py)
+EXPERIMENT_CODE ?= $(shell find srgtool -name "*.py")
 
 experiment.1 := --algorithm srg0 --min-precision 100%
 experiment.2 := --algorithm srg1

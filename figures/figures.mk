@@ -1,6 +1,6 @@
 # `make figures`: the counterparts of the paper's figures 3 to 15. docs/plots.md lists them.
 FIGURES := build/figures
-PLOT_SOURCES := $(wildcard srgtool/plot/*.py srgtool/plot/web/*) figures/figures.mk
+PLOT_SOURCES := $(shell find srgtool/plot -type f -not -name "*.pyc") figures/figures.mk
 PLOT_MUSHROOM = $(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml -o $@
 PLOT_ASSISTANTS = $(SRG) plot data/teaching-assistants.csv \
   --scheme schemes/teaching-assistants.yaml -o $@

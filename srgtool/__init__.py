@@ -16,7 +16,7 @@ _MODULES = {
     "evaluation.cross_validation": ("CrossValidation",),
     "evaluation.frontier": ("Frontier",),
     "evaluation.scoring": ("Evaluation",),
-    "plot.frontier": ("draw_frontier",),
+    "plot.static.frontier_chart": ("draw_frontier",),
     "plot.plotting": ("Plot",),
     "rules.reading": ("parse_rules", "read_rules"),
     "rules.ruleset": ("Rule", "RuleSet"),

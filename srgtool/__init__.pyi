@@ -22,8 +22,8 @@ from srgtool.estimator import SRGClassifier as SRGClassifier
 from srgtool.evaluation.cross_validation import CrossValidation as CrossValidation
 from srgtool.evaluation.frontier import Frontier as Frontier
 from srgtool.evaluation.scoring import Evaluation as Evaluation
-from srgtool.plot.frontier import draw_frontier as draw_frontier
 from srgtool.plot.plotting import Plot as Plot
+from srgtool.plot.static.frontier_chart import draw_frontier as draw_frontier
 from srgtool.rules.reading import parse_rules as parse_rules
 from srgtool.rules.reading import read_rules as read_rules
 from srgtool.rules.ruleset import Rule as Rule

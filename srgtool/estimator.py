@@ -27,22 +27,23 @@ from srgtool.api.keywords import (
     selection_options,
     workers_for,
 )
-from srgtool.evaluation.prediction import free_names
+from srgtool.evaluation.prediction.predicting import free_names
 from srgtool.notes import muted
-from srgtool.rules.binding import bind
-from srgtool.rules.deciding import first_match, rule_masks, with_counts
+from srgtool.rules.binding.bind import bind
+from srgtool.rules.deciding import rule_masks, with_counts
+from srgtool.rules.models import first_match
 from srgtool.rules.ruleset import RuleSet
-from srgtool.scheme.applying import apply_scheme
+from srgtool.runtime.workers import available_cores
+from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 from srgtool.search.mining import search_training
-from srgtool.search.training import Training, prepare
-from srgtool.search.weighting import case_weights
-from srgtool.search.workers import available_cores
 from srgtool.selection.selecting import for_search, select
-from srgtool.table.frames import table_from_frame
-from srgtool.table.model import Column, Table
+from srgtool.table.sources.frames import table_from_frame
+from srgtool.table.tables import Column, Table
+from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.weighting import case_weights
 
 Floats = NDArray[np.float64]
 
@@ -176,7 +177,11 @@ class SRGClassifier(ClassifierMixin, BaseEstimator):
         return table_from_frame(pd.DataFrame(X).set_axis(self._headings, axis=1), "X")
 
     def _remember(
-        self, rules: RuleSet, training: Training, weights: NDArray[np.int64], names: tuple[str, ...]
+        self,
+        rules: RuleSet,
+        training: TrainingCases,
+        weights: NDArray[np.int64],
+        names: tuple[str, ...],
     ) -> None:
         classes = np.array([names.index(name) for name in training.classes])[training.labels]
         counts = np.zeros((len(rules.rules) + 1, len(names)))
@@ -241,7 +246,7 @@ def _class_attribute(column: str, classes: NDArray[Any], scheme: Scheme) -> Attr
     return Attribute(column, Measurement.NOMINAL, tuple(values))
 
 
-def _training(cases: Cases) -> Training:
+def _training(cases: Cases) -> TrainingCases:
     training = prepare(cases)
     sums = training.cases.weights
     if cases.weights is None or sums is None or (cases.weights % 1).any() or sums.sum() >= 2**31:

@@ -1,4 +1,5 @@
 import io
+import logging
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from srgtool.cli.main import run
+from srgtool.notes import logger
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -76,3 +78,17 @@ def srg(capsysbinary, monkeypatch, tmp_path):
         return Outcome(code, out, err)
 
     return call
+
+
+@pytest.fixture
+def said():
+    """The notes and warnings of the library, as they come."""
+    texts = []
+    handler = logging.Handler()
+    handler.emit = lambda record: texts.append(record.getMessage())
+    before = logger.handlers, logger.level
+    logger.handlers = [handler]
+    logger.setLevel(logging.INFO)
+    yield texts
+    logger.handlers = before[0]
+    logger.setLevel(before[1])

@@ -6,13 +6,13 @@ import numpy as np
 from hypothesis import strategies as st
 
 from srgtool.rules.matching import matches
-from srgtool.scheme.applying import apply_scheme
-from srgtool.scheme.document import scheme_from_document
-from srgtool.search.options import MiningOptions
-from srgtool.search.workers import Workers
-from srgtool.selection.options import SelectionOptions
+from srgtool.runtime.workers import Workers
+from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.selection.selecting import fit
-from srgtool.table.model import table_of
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.table.tables import table_of
+from srgtool.training.mining_options import MiningOptions
 
 ATTRIBUTES = {
     "colour": {"type": "nominal"},

@@ -10,8 +10,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from srgtool.search.beam.counting import Counter
-from srgtool.search.compiled import popcount
+from srgtool.runtime.compiled import popcount
+from srgtool.training.bits.counting import Counter
 
 # About what a search of the census table holds: 49,152 rows and 512 clauses.
 WORDS, BITSETS, MASKS = 768, 512, 256

@@ -1,1 +1,1 @@
-"""The commands as Python functions. They are imported from `srgtool` itself."""
+"""The commands as Python functions, imported from `srgtool` itself. Start with `learning`."""

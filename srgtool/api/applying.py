@@ -7,12 +7,12 @@ import numpy as np
 
 from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_name, as_rules, as_scheme, read_table
 from srgtool.evaluation import scoring
-from srgtool.evaluation.prediction import ADDED, decide, free_names, with_header
-from srgtool.evaluation.reference import reference_cases
+from srgtool.evaluation.prediction.predicting import ADDED, decide, free_names, with_header
+from srgtool.evaluation.prediction.reference import reference_cases
+from srgtool.evaluation.prediction.unseen import warn_of_unseen
 from srgtool.evaluation.scoring import Evaluation
-from srgtool.evaluation.unseen import warn_of_unseen
 from srgtool.export import showing
-from srgtool.rules.binding import bind, resolve_rules
+from srgtool.rules.binding.bind import bind, resolve_rules
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -45,7 +45,7 @@ def predict(
     """
     from pandas import DataFrame
 
-    from srgtool.table.frames import frame_from_table
+    from srgtool.table.sources.frames import frame_from_table
 
     known, table = as_scheme(scheme), read_table(data)
     rule_set = as_rules(rules, known)

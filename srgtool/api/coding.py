@@ -4,14 +4,14 @@ from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from srgtool.api.inputs import Data, SchemeLike, as_name, as_scheme, as_text, read_table
+from srgtool.encode.decode import decode_table
+from srgtool.encode.encode_options import EncodeOptions
+from srgtool.encode.encoding import encode_table
 from srgtool.errors import UsageError
-from srgtool.scheme import drafting
-from srgtool.scheme.decoding import decode_table
-from srgtool.scheme.editing import Edits
-from srgtool.scheme.encode_options import EncodeOptions
-from srgtool.scheme.encoding import encode_table
+from srgtool.scheme.document.edits import Edits
+from srgtool.scheme.infer import drafting
 from srgtool.scheme.model import Scheme
-from srgtool.table.model import Table
+from srgtool.table.tables import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -81,7 +81,7 @@ def _frame(table: Table, like: Data) -> "DataFrame":
     """`table` with the header that the command writes, and with the index of a DataFrame `like`."""
     from pandas import DataFrame
 
-    from srgtool.table.frames import frame_from_table
+    from srgtool.table.sources.frames import frame_from_table
 
     frame = frame_from_table(table)
     frame.columns = [f"{c.name}:{c.declared}" if c.declared else c.name for c in table.columns]

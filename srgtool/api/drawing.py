@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_name, as_rules, as_scheme, read_table
-from srgtool.plot.options import PlotOptions
+from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.plotting import Plot, plot
 
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from srgtool.files import FilePath, write_text
 from srgtool.rules.reading import read_rules
 from srgtool.rules.ruleset import RuleSet
-from srgtool.scheme.document import scheme_from_document
+from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.scheme.model import Scheme
 from srgtool.table import reader
-from srgtool.table.model import Table
-from srgtool.table.options import ReadOptions
+from srgtool.table.read_options import ReadOptions
+from srgtool.table.tables import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,7 +35,7 @@ def read_table(data: Data, **options: Any) -> Table:
         return reader.read_table(data, ReadOptions(**options))
     from pandas import DataFrame
 
-    from srgtool.table.frames import table_from_frame
+    from srgtool.table.sources.frames import table_from_frame
 
     if not isinstance(data, DataFrame):
         raise TypeError(f"Expected a pandas DataFrame or a path, not {_kind(data)}.")
@@ -49,7 +49,7 @@ def as_scheme(scheme: SchemeLike) -> Scheme | None:
         return scheme_from_document({"version": 1, **scheme}, "the scheme")
     if not isinstance(scheme, str | os.PathLike):
         raise TypeError(f"Expected a Scheme, a dict or a path, not {_kind(scheme)}.")
-    from srgtool.scheme.yaml_form import read_scheme
+    from srgtool.scheme.document.yaml_form import read_scheme
 
     return read_scheme(scheme)
 
@@ -66,7 +66,7 @@ def as_rules(rules: RulesLike, scheme: Scheme | None = None) -> RuleSet:
 
 def as_text(value: object) -> str:
     """A column's name or a class as it stands in a table, where Python may have 1 or True."""
-    from srgtool.table.stored import cell_text
+    from srgtool.table.sources.typed_values import cell_text
 
     return value if isinstance(value, str) else cell_text(value)
 
@@ -77,8 +77,8 @@ def as_name(value: object) -> str | None:
 
 def save(result: "RuleSet | Pool | Scheme", path: FilePath) -> None:
     """Write a rule set or a pool as JSON, or a scheme as YAML, as the commands do."""
-    from srgtool.rules.json_form import rules_to_json
-    from srgtool.scheme.yaml_form import scheme_to_yaml
+    from srgtool.rules.formats.json_form import rules_to_json
+    from srgtool.scheme.document.yaml_form import scheme_to_yaml
     from srgtool.search.pool import Pool
     from srgtool.search.pool_format import pool_to_json
 

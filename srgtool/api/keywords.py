@@ -9,10 +9,10 @@ from typing import Any, Literal, TypedDict, get_args
 from srgtool.api.inputs import RulesLike, SchemeLike, as_name, as_rules, as_text
 from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.files import FilePath
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.model import Scheme
-from srgtool.search.options import ClassWeight, MiningOptions
-from srgtool.search.workers import Workers
-from srgtool.selection.options import SelectionOptions
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.mining_options import ClassWeight, MiningOptions
 
 Algorithm = Literal["auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5"]
 Strategy = Literal["auto", "srg0", "srg1", "srg2", "optimal"]

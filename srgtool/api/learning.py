@@ -22,19 +22,20 @@ from srgtool.api.keywords import (
 from srgtool.errors import UsageError
 from srgtool.evaluation import cross_validation
 from srgtool.evaluation.cross_validation import CrossValidation
-from srgtool.evaluation.folds import DEFAULT_FOLDS, read_folds, stratified_folds
+from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, read_folds, stratified_folds
 from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
 from srgtool.rules.ruleset import RuleSet
-from srgtool.scheme.applying import apply_scheme
+from srgtool.runtime.workers import Workers
+from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases
-from srgtool.search import hansel, mining
-from srgtool.search.options import MiningOptions
+from srgtool.search import mining
+from srgtool.search.lattice import hansel
 from srgtool.search.pool import Pool
 from srgtool.search.pool_format import read_pool
-from srgtool.search.workers import Workers
 from srgtool.selection import selecting
-from srgtool.selection.options import SelectionOptions
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.mining_options import MiningOptions
 
 Folds = int | Sequence[int] | NDArray[np.integer] | FilePath
 

@@ -1,1 +1,5 @@
-"""The commands. Each parses options, calls the library and prints."""
+"""The `srg` program. Only this package knows click, rich and the terminal.
+
+Start with `main`. Each file in `commands/` parses its `options/`, calls the library and prints
+through `output/`.
+"""

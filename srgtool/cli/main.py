@@ -13,9 +13,9 @@ from typing import NoReturn
 import click
 
 from srgtool import __version__
-from srgtool.cli.terminal import say, start_notes
+from srgtool.cli.output.terminal import say, start_notes
 from srgtool.errors import SrgError, UsageError
-from srgtool.search.forking import allow_forking
+from srgtool.runtime.forking import allow_forking
 
 COMMANDS = (
     "scheme", "encode", "chains", "mine", "select", "fit", "eval", "cv", "predict", "show", "plot",
@@ -31,7 +31,7 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"srgtool.cli.{cmd_name}").command
+        command: click.Command = import_module(f"srgtool.cli.commands.{cmd_name}").command
         return command
 
 

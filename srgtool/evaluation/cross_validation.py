@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import counted
-from srgtool.evaluation.confusion import pooled
 from srgtool.evaluation.documents import (
     Rows,
     class_documents,
@@ -18,18 +17,19 @@ from srgtool.evaluation.documents import (
     record,
     rows_of,
 )
-from srgtool.evaluation.holdout import Plan, Trial, each_fold, holding_out, plan_for
-from srgtool.evaluation.ratios import Amount
-from srgtool.evaluation.recurrence import Recurrence, recurring_attributes, recurring_rules
+from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
+from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
+from srgtool.evaluation.scores.confusion import pooled
+from srgtool.evaluation.scores.ratios import Amount
+from srgtool.evaluation.scores.tally import class_order
 from srgtool.evaluation.scoring import Scores
-from srgtool.evaluation.tally import class_order
 from srgtool.notes import warn
 from srgtool.rules.ruleset import RuleSet
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
-from srgtool.search.options import MiningOptions
-from srgtool.search.workers import Workers
-from srgtool.selection.options import SelectionOptions
 from srgtool.selection.selecting import fit
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.mining_options import MiningOptions
 
 _LOCAL = Workers()
 
@@ -95,13 +95,13 @@ def cross_validate(
     return report
 
 
-def _trial(plan: Plan, fold: int) -> Trial:
+def _trial(plan: FoldPlan, fold: int) -> Trial:
     with holding_out(plan, fold) as turn:
         rules = turn.trivial or fit(turn.training, turn.mining, turn.selection, turn.workers)
         return turn.trial(rules)
 
 
-def report_of(cases: Cases, plan: Plan, trials: Sequence[Trial]) -> CrossValidation:
+def report_of(cases: Cases, plan: FoldPlan, trials: Sequence[Trial]) -> CrossValidation:
     target = cases.target
     assert target is not None
     folds = tuple(

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import Any
 
-from srgtool.evaluation.confusion import ClassScore, Confusion
-from srgtool.evaluation.overlap import Overlap, Votes
-from srgtool.evaluation.ratios import amount
-from srgtool.evaluation.rule_scores import RuleScore
+from srgtool.evaluation.scores.confusion import ClassScore, Confusion
+from srgtool.evaluation.scores.overlap import Overlap, Votes
+from srgtool.evaluation.scores.ratios import amount
+from srgtool.evaluation.scores.rule_scores import RuleScore
 from srgtool.evaluation.scoring import Evaluation, Scores
 
 Cell = str | int | float | None

@@ -18,13 +18,13 @@ from srgtool.evaluation.cross_validation import (
     warn_if_cut_short,
 )
 from srgtool.evaluation.documents import record
-from srgtool.evaluation.holdout import Plan, Trial, each_fold, holding_out, plan_for
+from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
 from srgtool.rules.ruleset import RuleSet
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
-from srgtool.search.options import MiningOptions
-from srgtool.search.workers import Workers
-from srgtool.selection.options import SelectionOptions
 from srgtool.selection.selecting import pool_for, select
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.mining_options import MiningOptions
 
 _LOCAL = Workers()
 _LOWEST_PRICE = 0.5
@@ -136,7 +136,7 @@ def _point(
     )
 
 
-def _trials(plan: Plan, fold: int) -> _Trials:
+def _trials(plan: FoldPlan, fold: int) -> _Trials:
     with holding_out(plan, fold) as turn:
         if turn.trivial is not None:
             return _Trials(turn.trial(turn.trivial), {}, None)

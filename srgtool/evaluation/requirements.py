@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from srgtool.errors import UsageError, quoted, suggestion
-from srgtool.evaluation.confusion import Confusion
+from srgtool.evaluation.scores.confusion import Confusion
 from srgtool.scheme.cases import Cases, Categories
 
 _WHOLE_SET = ("accuracy", "balanced_accuracy")

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from srgtool.errors import UsageError, quoted, suggestion
-from srgtool.evaluation.confusion import ClassScore, Confusion, confusion_of
-from srgtool.evaluation.overlap import Overlap, Votes, overlaps, votes
-from srgtool.evaluation.ratios import Amount, amount, share
-from srgtool.evaluation.rule_scores import RuleScore, rule_scores
-from srgtool.evaluation.tally import Tally, tally_of
+from srgtool.evaluation.scores.confusion import ClassScore, Confusion, confusion_of
+from srgtool.evaluation.scores.overlap import Overlap, Votes, overlaps, votes
+from srgtool.evaluation.scores.ratios import Amount, amount, share
+from srgtool.evaluation.scores.rule_scores import RuleScore, rule_scores
+from srgtool.evaluation.scores.tally import CaseTally, tally_of
 from srgtool.notes import warn
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases
@@ -70,7 +70,7 @@ class Evaluation(Scores):
     """The scores of a rule set, of each of its rules and of each class."""
 
     rule_set: RuleSet
-    tally: Tally
+    tally: CaseTally
     leader: int | None = None  # the position of the one rule that the report is about
 
     def __repr__(self) -> str:

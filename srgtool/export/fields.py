@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from srgtool.scheme.cycles import cycle_of, point_of
+from srgtool.scheme.infer.cycles import cycle_of, point_of
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import plain_number

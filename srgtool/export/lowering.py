@@ -15,6 +15,8 @@ import numpy as np
 from srgtool.errors import InputError, listed, quoted
 from srgtool.export.fields import Field, field_of
 from srgtool.notes import note
+from srgtool.rules.binding.implied_types import with_types
+from srgtool.rules.binding.resolving import place_of
 from srgtool.rules.conditions import (
     All,
     AnyOf,
@@ -26,9 +28,7 @@ from srgtool.rules.conditions import (
     Not,
     is_two_case,
 )
-from srgtool.rules.implied_types import with_types
 from srgtool.rules.matching import clause_matches
-from srgtool.rules.resolving import place_of
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.scheme.cases import Categories
 from srgtool.scheme.model import Attribute, Scheme
@@ -80,13 +80,13 @@ Test = Among | Limit | Gap | Joined
 
 
 @dataclass(frozen=True)
-class Program:
+class ExportProgram:
     rule_set: RuleSet
     fields: tuple[Field, ...]
     steps: tuple[tuple[Rule, Test], ...]
 
 
-def lowered(rule_set: RuleSet, form: str) -> Program:
+def lowered(rule_set: RuleSet, form: str) -> ExportProgram:
     """`form` names the format in messages."""
     for rule in rule_set.rules:
         if is_two_case(rule.when):
@@ -111,7 +111,7 @@ def lowered(rule_set: RuleSet, form: str) -> Program:
     if signed:
         note(f"The {form} reads {listed(signed)} as plain numbers, with no sign for the unit.")
     steps = tuple((rule, _test(rule.when, columns)) for rule in rule_set.rules)
-    return Program(rule_set, fields, steps)
+    return ExportProgram(rule_set, fields, steps)
 
 
 def _is_sign(unit: str | None) -> bool:

@@ -1,5 +1,6 @@
 """A rule set as a PMML 4.4 RuleSetModel, in which the first rule that fires decides."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element, indent, tostring
@@ -7,9 +8,17 @@ from xml.etree.ElementTree import Element, indent, tostring
 from srgtool import __version__
 from srgtool.errors import InputError, quoted
 from srgtool.export.fields import Field
-from srgtool.export.lowering import Among, Gap, Joined, Limit, Program, Test, lowered, moment_of
-from srgtool.rules.deciding import confidence
-from srgtool.rules.ruleset import Counts, RuleSet
+from srgtool.export.lowering import (
+    Among,
+    ExportProgram,
+    Gap,
+    Joined,
+    Limit,
+    Test,
+    lowered,
+    moment_of,
+)
+from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.numerals import number_text
 
 NAMESPACE = "http://www.dmg.org/PMML-4_4"
@@ -61,7 +70,7 @@ def to_pmml(rule_set: RuleSet) -> str:
             _element("MiningField", name=target, usageType="target"),
         ),
         *([_element("LocalTransformations", *derived)] if derived else []),
-        _rules(program, tested, len(classes)),
+        _rules(program, tested),
         functionName="classification",
     )
     root = _element(
@@ -155,14 +164,16 @@ def _derivations(field: Field, tested: Mapping[str, str]) -> Iterator[tuple[str,
         yield "on its cycle", "double", _apply("-", last(), _apply("*", field.period, turns))
 
 
-def _rules(program: Program, tested: Mapping[str, str], classes: int) -> Element:
-    def sureness(key: str, counts: Counts | None) -> dict[str, str]:
-        share = confidence(counts, classes)
-        return {} if share is None else {key: f"{share:.6g}"}
+def _rules(program: ExportProgram, tested: Mapping[str, str]) -> Element:
+    ids = [*(rule.id for rule in program.rule_set.rules), None]
+    confidences = dict(zip(ids, program.rule_set.verdicts.confidence.tolist(), strict=True))
+
+    def sureness(key: str, rule: str | None) -> dict[str, str]:
+        return {} if math.isnan(confidences[rule]) else {key: f"{confidences[rule]:.6g}"}
 
     rules = []
     for rule, test in program.steps:
-        details = sureness("confidence", rule.decided or rule.counts)
+        details = sureness("confidence", rule.id)
         if rule.counts:
             details |= {"recordCount": str(rule.counts.covered)}
             details |= {"nbCorrect": str(rule.counts.correct)}
@@ -174,7 +185,7 @@ def _rules(program: Program, tested: Mapping[str, str], classes: int) -> Element
         _element("RuleSelectionMethod", criterion="firstHit"),
         *rules,
         **({} if default is None else {"defaultScore": default}),
-        **sureness("defaultConfidence", program.rule_set.default_counts),
+        **sureness("defaultConfidence", None),
     )
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 
 from srgtool.export.fields import Field
 from srgtool.export.lowering import Among, Gap, Joined, Test, comparable_date, lowered
+from srgtool.rules.formats.words import word
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.spelling import word
 from srgtool.scheme.numerals import number_text
-from srgtool.table.parsed import GAP_MARKERS
+from srgtool.table.cells.parsed import GAP_MARKERS
 
 _LINE = 100
 _HEAD = '''\

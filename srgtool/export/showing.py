@@ -1,7 +1,7 @@
 """A rule set in any of its forms. Each form is imported only when it is asked for."""
 
 from srgtool.errors import UsageError, quoted, suggestion
-from srgtool.rules.resolving import Vocabulary, resolve_with, scheme_numbering
+from srgtool.rules.binding.resolving import Vocabulary, resolve_with, scheme_numbering
 from srgtool.rules.ruleset import RuleSet
 
 FORMS = ("text", "json", "box", "sql", "python", "pmml")
@@ -27,11 +27,11 @@ def show(
         numbers = scheme_numbering(scheme, rule_set.target)
         rule_set = resolve_with(rule_set, Vocabulary(scheme, numbers))
     if form == "text":
-        from srgtool.rules.text_form import rules_to_text
+        from srgtool.rules.formats.text_form import rules_to_text
 
         return rules_to_text(rule_set, notation or "words", bare=bare)
     if form == "json":
-        from srgtool.rules.json_form import rules_to_json
+        from srgtool.rules.formats.json_form import rules_to_json
 
         return rules_to_json(rule_set)
     if form == "box":

@@ -1,5 +1,5 @@
-"""The block layout as plain numbers, and its static and HTML renderers.
+"""Tables and rules as blocks on parallel axes.
 
-The page lays itself out again after each change, so the modules from `blocks` to `picture` have
-twins in web/. Change both: tests/plot/test_page_layout.py compares every mark that they make.
+Start with `plotting.plot`. `layout/` gives a picture as plain numbers, which `static/` draws with
+matplotlib. `web/` is the page, whose JavaScript lays it out again.
 """

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.lettering import number_text
+from srgtool.plot.layout.lettering import number_text
 from srgtool.rules.conditions import Arc, Bound, Clause
 from srgtool.scheme.cases import MISSING, Categories, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement

@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from srgtool.errors import counted
-from srgtool.plot.axes import Axis, Classes, axis_of, classes_of, in_order
-from srgtool.plot.blocks import Block
-from srgtool.plot.lettering import percent, share_text
-from srgtool.plot.options import PlotOptions
-from srgtool.plot.saving import printable
+from srgtool.plot.layout.axes import Axis, Classes, axis_of, classes_of, in_order
+from srgtool.plot.layout.blocks import Block
+from srgtool.plot.layout.lettering import percent, share_text
+from srgtool.plot.plot_options import PlotOptions
+from srgtool.plot.static.saving import printable
 from srgtool.plot.subject import Subject
 
 LARGE = 0.5

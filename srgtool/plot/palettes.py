@@ -2,7 +2,7 @@
 
 import colorsys
 
-from srgtool.plot.options import PALETTES
+from srgtool.plot.plot_options import PALETTES
 
 _COLOURS = 48  # more classes than this share colours
 

@@ -9,17 +9,17 @@ from srgtool.errors import InputError, UsageError, quoted
 from srgtool.files import FilePath, write_text
 from srgtool.notes import warn
 from srgtool.plot.describing import block_records, description
-from srgtool.plot.marks import Picture
-from srgtool.plot.options import PlotOptions
-from srgtool.plot.picture import picture_of
-from srgtool.plot.saving import PICTURE_FORMATS, format_of, save_figure
+from srgtool.plot.layout.marks import Picture
+from srgtool.plot.layout.picture import picture_of
+from srgtool.plot.plot_options import PlotOptions
+from srgtool.plot.static.saving import PICTURE_FORMATS, format_of, save_figure
 from srgtool.plot.subject import NamedRules, Subject, folded, settled, subject_of
-from srgtool.rules.binding import bind
+from srgtool.rules.binding.bind import bind
 from srgtool.rules.ruleset import RuleSet
-from srgtool.scheme.applying import apply_scheme
+from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.model import Scheme
-from srgtool.table.model import Table
+from srgtool.table.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,13 +43,13 @@ class Plot:
         return picture_of(self.subject, self._drawn_options)
 
     def figure(self) -> "Figure":
-        from srgtool.plot.static import figure_of
+        from srgtool.plot.static.figure import figure_of
 
         return figure_of(self.picture())
 
     def html(self) -> str:
         """The interactive page. It contains the data."""
-        from srgtool.plot.page import page_of
+        from srgtool.plot.web.page import page_of
 
         return page_of(self.subject, self._drawn_options)
 

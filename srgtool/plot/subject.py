@@ -9,7 +9,7 @@ import numpy as np
 from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.notes import note, warn
 from srgtool.plot.cutting import Cut, cut_column
-from srgtool.plot.options import PlotOptions
+from srgtool.plot.plot_options import PlotOptions
 from srgtool.rules.conditions import clauses_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from srgtool.rules.binding.implied_types import with_types
 from srgtool.rules.conditions import (
     All,
     AnyOf,
@@ -18,11 +19,10 @@ from srgtool.rules.conditions import (
     clauses_of,
     is_two_case,
 )
-from srgtool.rules.implied_types import with_types
+from srgtool.rules.formats.text_form import condition_text, counts_text, width
+from srgtool.rules.formats.words import bound_text, point_word, word
 from srgtool.rules.matching import matches
 from srgtool.rules.ruleset import Rule, RuleSet
-from srgtool.rules.spelling import bound_text, point_word, word
-from srgtool.rules.text_form import condition_text, counts_text, width
 from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import CLOCK, Attribute, Scheme

@@ -8,17 +8,18 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, UsageError
 from srgtool.rules.conditions import is_two_case
 from srgtool.rules.matching import matches, positions_of
+from srgtool.rules.models import Answers, Model
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.scheme.cases import MISSING, Cases, Mask
 
 
-def rule_masks(rule_set: RuleSet, cases: Cases, reference: Cases | None = None) -> Mask:
+def rule_masks(model: Model, cases: Cases, reference: Cases | None = None) -> Mask:
     """For each rule and row, whether the rule on its own matches.
 
     Two-case rules need `reference`. If it is `cases` itself, no row is its own reference.
     """
-    masks = np.empty((len(rule_set.rules), cases.rows), dtype=bool)
-    for position, rule in enumerate(rule_set.rules):
+    masks = np.empty((len(model.rules), cases.rows), dtype=bool)
+    for position, rule in enumerate(model.rules):
         if not is_two_case(rule.when):
             masks[position] = matches(rule.when, cases)
         elif reference is None:
@@ -29,16 +30,14 @@ def rule_masks(rule_set: RuleSet, cases: Cases, reference: Cases | None = None) 
         else:
             from srgtool.rules.two_case import two_case_matches
 
+            assert isinstance(rule, Rule), "only a list has two-case rules"
             masks[position] = two_case_matches(rule, cases, reference)
     return masks
 
 
-def first_match(masks: Mask) -> NDArray[np.intp]:
-    """For each row, the position of the first rule that matches it, or -1."""
-    first = np.full(masks.shape[1], -1, dtype=np.intp)
-    for position in reversed(range(len(masks))):
-        np.copyto(first, position, where=masks[position])
-    return first
+def answers_of(model: Model, cases: Cases, reference: Cases | None = None) -> Answers:
+    """What a model that is bound to `cases` says of each."""
+    return model.answer(rule_masks(model, cases, reference), cases)
 
 
 def with_counts(
@@ -69,10 +68,3 @@ def with_counts(
         left &= ~mask
     rest = None if rule_set.default is None else tally(left, rule_set.default)
     return replace(rule_set, rules=tuple(rules), default_counts=rest)
-
-
-def confidence(counts: Counts | None, classes: int) -> float | None:
-    """Laplace's estimate of precision, which keeps a rule with few cases away from 0 and 1."""
-    if counts is None:
-        return None
-    return (counts.correct + 1) / (counts.covered + max(classes, 2))

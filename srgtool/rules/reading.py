@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from srgtool.errors import InputError, listed, quoted
 from srgtool.files import FilePath, read_text, source_name
+from srgtool.rules.binding.merging import merged_scheme
+from srgtool.rules.binding.resolving import Vocabulary, place_of, resolve_with, scheme_numbering
 from srgtool.rules.conditions import Arc, OfReference, clauses_of
-from srgtool.rules.json_form import parse_json, rules_from_document
-from srgtool.rules.merging import merged_scheme
-from srgtool.rules.resolving import Vocabulary, place_of, resolve_with, scheme_numbering
+from srgtool.rules.formats.json_form import parse_json, rules_from_document
 from srgtool.rules.ruleset import Rule, RuleSet, with_ids
 from srgtool.scheme.model import Scheme
 
@@ -74,7 +74,7 @@ def _from_json(text: str, source: str) -> RuleSet:
 
 
 def _from_text(text: str, source: str) -> RuleSet:
-    from srgtool.rules.text_reading import rules_from_text
+    from srgtool.rules.formats.text_reading import rules_from_text
 
     try:
         return rules_from_text(text, source)

@@ -5,7 +5,11 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
+import numpy as np
+
 from srgtool.rules.conditions import Condition, attributes_of, is_two_case, size
+from srgtool.rules.models import Answers, first_match
+from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
 
 
@@ -13,6 +17,8 @@ from srgtool.scheme.model import Scheme
 class Counts:
     covered: int
     correct: int
+    # The classes of those cases. Where rows are weighted, weights that add up to about `covered`.
+    by_class: tuple[tuple[str, float], ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,48 @@ class RuleSet:
     @property
     def needs_reference(self) -> bool:
         return any(is_two_case(rule.when) for rule in self.rules)
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """The target's classes as far as they are known, whether it predicts them or not."""
+        target = self.scheme and self.scheme.find(self.target or "")
+        counted = (name for c in self._deciding_counts if c for name, _ in c.by_class or ())
+        return tuple(dict.fromkeys((*(target.levels if target else ()), *counted, *self.labels)))
+
+    @property
+    def _deciding_counts(self) -> list[Counts | None]:
+        return [*(rule.decided or rule.counts for rule in self.rules), self.default_counts]
+
+    @property
+    def verdicts(self) -> Answers:
+        """The answer of each rule, and last that of the default."""
+        classes, labels = self.classes, [*(rule.label for rule in self.rules), self.default]
+        outcomes = np.array([-1 if name is None else classes.index(name) for name in labels])
+        pairs = zip(self._deciding_counts, labels, strict=True)
+        shares = np.array([_shares(counts, label, classes) for counts, label in pairs])
+        return Answers(classes, outcomes, shares)
+
+    def answer(self, masks: Mask, cases: Cases | None = None) -> Answers:
+        verdicts, first = self.verdicts, first_match(masks)
+        return Answers(verdicts.classes, verdicts.predicted[first], verdicts.probabilities[first])
+
+
+def _shares(counts: Counts | None, label: str | None, classes: tuple[str, ...]) -> list[float]:
+    """Laplace's estimate for each class, which keeps a rule with few cases away from 0 and 1.
+
+    Counts that do not name the classes of their errors leave those shares open, unless there is
+    only one other class.
+    """
+    if counts is None:
+        return [np.nan] * len(classes)
+    if counts.by_class is not None:
+        known = dict(counts.by_class)
+        rows, total = [known.get(name, 0) for name in classes], sum(known.values())
+    else:
+        other = counts.covered - counts.correct if len(classes) == 2 else np.nan
+        rows = [counts.correct if name == label else other for name in classes]
+        total = counts.covered
+    return [(count + 1) / (total + max(len(classes), 2)) for count in rows]
 
 
 def with_ids(rules: Iterable[Rule]) -> tuple[Rule, ...]:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from srgtool.errors import UsageError, quoted
 from srgtool.notes import warn
-from srgtool.rules.binding import resolve_rules
+from srgtool.rules.binding.bind import resolve_rules
 from srgtool.rules.ruleset import Counts, RuleSet
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
-from srgtool.search.beam.space import build_space
-from srgtool.search.options import MiningOptions
 from srgtool.search.pool import Pool
-from srgtool.search.training import Training, prepare
-from srgtool.search.workers import Workers
+from srgtool.training.bits.case_bits import build_case_bits
+from srgtool.training.mining_options import MiningOptions
+from srgtool.training.training_cases import TrainingCases, prepare
 
 _LOCAL = Workers()
 
@@ -28,12 +28,12 @@ def search_cases(cases: Cases, options: MiningOptions, workers: Workers) -> Pool
     """A pool whose rules may lack ids and counts, which selection does not read."""
     if options.around is None:
         return search_training(prepare(cases), options, workers)
-    from srgtool.search.around import mine_around
+    from srgtool.search.around.hyperblock import mine_around
 
     return mine_around(cases, options)
 
 
-def search_training(training: Training, options: MiningOptions, workers: Workers) -> Pool:
+def search_training(training: TrainingCases, options: MiningOptions, workers: Workers) -> Pool:
     if options.target_class is not None:
         name = training.classes[training.class_number(options.target_class)]
         options = replace(options, target_class=name)
@@ -42,12 +42,12 @@ def search_training(training: Training, options: MiningOptions, workers: Workers
         from srgtool.search.beam.covering import mine_auto
 
         return mine_auto(training, options, workers)
-    from srgtool.search.published import mine_published
+    from srgtool.search.published.algorithms import mine_published
 
     return mine_published(training, options, workers)
 
 
-def pinned(keep: RuleSet | None, training: Training) -> RuleSet | None:
+def pinned(keep: RuleSet | None, training: TrainingCases) -> RuleSet | None:
     """The rules to keep, in the training scheme's names."""
     if keep is None:
         return None
@@ -82,9 +82,9 @@ def pinned(keep: RuleSet | None, training: Training) -> RuleSet | None:
 def _counted(pool: Pool) -> Pool:
     rules, training = list(pool.rules), pool.training
     if any(rule.counts is None for rule in rules):
-        space = build_space(training, training.counts)
+        case_bits = build_case_bits(training, training.counts)
         for position, rule in enumerate(rules):
-            tally = space.layout.count(space.bits(rule.when))
+            tally = case_bits.layout.count(case_bits.bits(rule.when))
             counts = Counts(int(tally.sum()), int(tally[training.classes.index(rule.label)]))
             rules[position] = replace(rule, counts=counts)
     named = (rule if rule.id else replace(rule, id=f"C{n}") for n, rule in enumerate(rules, 1))

@@ -12,14 +12,14 @@ from srgtool.errors import quoted
 from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, TypedColumn
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Scheme
-from srgtool.search.training import Training, training_of
+from srgtool.training.training_cases import TrainingCases, training_of
 
 MOST_CELLS = 1_000_000_000
 _WHOLE = ("int8", "int16", "int32", "int64")
 _TYPES = (*_WHOLE, "float64")
 
 
-def pack_training(training: Training) -> dict[str, Any]:
+def pack_training(training: TrainingCases) -> dict[str, Any]:
     cases = training.cases
     columns = []
     for name, column in cases.columns.items():
@@ -31,7 +31,7 @@ def pack_training(training: Training) -> dict[str, Any]:
     return packed if cases.weights is None else {**packed, "weights": _pack(cases.weights)}
 
 
-def unpack_training(packed: Mapping[str, Any], scheme: Scheme, source: str) -> Training:
+def unpack_training(packed: Mapping[str, Any], scheme: Scheme, source: str) -> TrainingCases:
     """Raises ValueError, TypeError or KeyError if `packed` is damaged."""
     rows = packed["distinct"]
     if type(rows) is not int or not 0 < rows * (len(packed["columns"]) + 1) <= MOST_CELLS:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from srgtool.rules.ruleset import Rule
-from srgtool.search.options import MiningOptions
-from srgtool.search.training import Training
+from srgtool.training.mining_options import MiningOptions
+from srgtool.training.training_cases import TrainingCases
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
     rules: tuple[Rule, ...]
-    training: Training
+    training: TrainingCases
     options: MiningOptions
     search: Mapping[str, Any] = field(default_factory=dict)  # what the search did, as JSON values
     # What the search built from `training`, which a selection in the same process need not repeat.

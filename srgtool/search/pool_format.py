@@ -7,8 +7,8 @@ from typing import Any
 
 from srgtool.errors import InputError, SrgError, UsageError
 from srgtool.files import FilePath, read_text, source_name
-from srgtool.rules.binding import resolve_rules
-from srgtool.rules.json_form import (
+from srgtool.rules.binding.bind import resolve_rules
+from srgtool.rules.formats.json_form import (
     check_format,
     parse_json,
     rule_from_document,
@@ -17,10 +17,10 @@ from srgtool.rules.json_form import (
     rules_to_document,
 )
 from srgtool.rules.ruleset import RuleSet
-from srgtool.scheme.document import scheme_from_document, scheme_to_document
-from srgtool.search.options import MiningOptions
+from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.search.packing import pack_training, unpack_training
 from srgtool.search.pool import Pool
+from srgtool.training.mining_options import MiningOptions
 
 FORMAT, VERSION = "srg-pool", 1
 LARGEST_FILE = 1 << 30

@@ -7,15 +7,15 @@ from srgtool.errors import UsageError, counted, quoted
 from srgtool.notes import muted, warn
 from srgtool.rules.deciding import with_counts
 from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
-from srgtool.scheme.document import compact_scheme
+from srgtool.scheme.document.plain_form import compact_scheme
 from srgtool.search.mining import pinned, search_cases, search_training
-from srgtool.search.options import MiningOptions
 from srgtool.search.pool import Pool
 from srgtool.search.pool_format import options_to_document
-from srgtool.search.workers import Workers
 from srgtool.selection.choice import Choice
-from srgtool.selection.options import SelectionOptions
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.mining_options import MiningOptions
 
 _LOCAL = Workers()
 
@@ -122,7 +122,7 @@ def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
         return select_published(pool, str(options.strategy), options, workers)
     start = None
     if options.strategy == "auto" or pool.options.algorithm == "auto":
-        from srgtool.selection.penalised.choosing import select_penalised
+        from srgtool.selection.penalised.list_selection import select_penalised
 
         start = select_penalised(pool, options, workers)
         if options.strategy == "auto":

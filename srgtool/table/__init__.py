@@ -1,1 +1,5 @@
-"""Bytes to named columns and back: encodings, dialects, limits."""
+"""Bytes to named columns of text cells, and back.
+
+Start with `reader.read_table`. It picks a format from `sources/`, finds the header with
+`layout/`, and gives a `tables.Table`. `cells/` reads numbers and dates, and `writer` writes.
+"""

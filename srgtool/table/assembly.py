@@ -7,37 +7,37 @@ import numpy as np
 
 from srgtool.errors import InputError, counted, quoted
 from srgtool.notes import note, warn
-from srgtool.table import columns
-from srgtool.table.footer import check_footer, find_subtotal
-from srgtool.table.headings import Heading, name_columns
-from srgtool.table.layout import Layout
-from srgtool.table.model import Table
-from srgtool.table.parsing import Block, ragged_row
+from srgtool.table import column_edits
+from srgtool.table.layout.footer import check_footer, find_subtotal
+from srgtool.table.layout.headings import Heading, name_columns
+from srgtool.table.layout.table_start import TableLayout
+from srgtool.table.sources.delimited.chunk_parser import ParsedRows, ragged_row
+from srgtool.table.tables import Table
 
 _SUBTOTAL = "this seems to be a totals row, and is read as a case. If it is a total, delete it."
 
 
-def assemble(blocks: Iterator[Block], layout: Layout, frame: Table) -> Iterator[Table]:
+def assemble(blocks: Iterator[ParsedRows], layout: TableLayout, frame: Table) -> Iterator[Table]:
     """At least one table. Each is `frame`, which has no columns, with the rows of a block."""
     names: dict[int, Heading] | None = None
     said: set[str] = set()
     empty_rows = 0
     for block in blocks:
         table = replace(frame, columns=tuple(block.columns), lines=block.lines)
-        columns.check_cell_sizes(table)
-        table = columns.trimmed_table(table)
+        column_edits.check_cell_sizes(table)
+        table = column_edits.trimmed_table(table)
         warnings = dict(block.warnings)
         if not frame.options.keep_empty_rows:
-            empty = columns.rows_holding(table, [""] * layout.width)
+            empty = column_edits.rows_holding(table, [""] * layout.width)
             if empty.any():
                 empty_rows += int(empty.sum())
-                table = columns.without_rows(table, empty)
+                table = column_edits.without_rows(table, empty)
         if layout.has_header and frame.options.header_rows is None and layout.width > 1:
-            again = columns.rows_holding(table, layout.headings)
+            again = column_edits.rows_holding(table, layout.headings)
             if again.any():
                 warning = "left out a repeat of the header. To keep it, give --header-rows 1."
                 warnings[warning] = table.line(int(again.argmax()))
-                table = columns.without_rows(table, again)
+                table = column_edits.without_rows(table, again)
         for warning, line in warnings.items():
             if warning not in said:
                 said.add(warning)
@@ -60,7 +60,7 @@ def assemble(blocks: Iterator[Block], layout: Layout, frame: Table) -> Iterator[
         )
 
 
-def _names(table: Table, layout: Layout) -> dict[int, Heading]:
+def _names(table: Table, layout: TableLayout) -> dict[int, Heading]:
     """The columns to keep. One with neither a name nor a cell comes of a spare delimiter."""
     headings = layout.headings[: layout.header_width]
     kept = [n for n, text in enumerate(headings) if text or _has_cells(table, n)] or [0]
@@ -84,7 +84,7 @@ def _has_cells(table: Table, number: int) -> bool:
     return len(cells) > 1 or any(cells)
 
 
-def _named(table: Table, names: dict[int, Heading], layout: Layout) -> Table:
+def _named(table: Table, names: dict[int, Heading], layout: TableLayout) -> Table:
     named, originals = [], {}
     for number, column in enumerate(table.columns):
         if number in names:
@@ -95,7 +95,7 @@ def _named(table: Table, names: dict[int, Heading], layout: Layout) -> Table:
                     table.originals[column], name=name, declared=declared
                 )
         elif _has_cells(table, number):
-            row = int(np.argmin(columns.cell_mask(column, "")[column.codes]))
+            row = int(np.argmin(column_edits.cell_mask(column, "")[column.codes]))
             if number >= layout.header_width:
                 raise ragged_row(table.place(row), layout.width, layout)
             raise InputError(

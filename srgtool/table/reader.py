@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from srgtool.files import FilePath, open_input, source_name
 from srgtool.table.assembly import assemble
-from srgtool.table.columns import joined_table
-from srgtool.table.decoding import Text
-from srgtool.table.delimited import delimited_blocks, open_delimited
-from srgtool.table.model import Table
-from srgtool.table.options import ReadOptions
-from srgtool.table.unpacking import as_file, unpack
+from srgtool.table.column_edits import joined_table
+from srgtool.table.read_options import ReadOptions
+from srgtool.table.sources.charsets import DecodedText
+from srgtool.table.sources.delimited.text_reader import delimited_blocks, open_delimited
+from srgtool.table.sources.unpacking import as_file, unpack
+from srgtool.table.tables import Table
 
 _DEFAULTS = ReadOptions()
 
@@ -27,17 +27,17 @@ def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[T
     with open_input(path) as stream:
         content = unpack(stream, source)
         if content.kind == "workbook":
-            from srgtool.table.workbook import workbook_tables
+            from srgtool.table.sources.workbook import workbook_tables
 
             with as_file(content) as file:
                 yield from workbook_tables(file, options, source)
         elif content.kind == "parquet":
-            from srgtool.table.parquet import parquet_tables
+            from srgtool.table.sources.parquet import parquet_tables
 
             with as_file(content) as file:
                 yield from parquet_tables(file, options, source)
         else:
-            text = Text(content.blocks, options.encoding, source)
+            text = DecodedText(content.blocks, options.encoding, source)
             parser = open_delimited(text, path, options)
             frame = Table(
                 (), source, parser.layout.has_header, delimiter=parser.delimiter, options=options

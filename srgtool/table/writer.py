@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from srgtool.table import arrow
-from srgtool.table.model import Column, Table
+from srgtool.table.tables import Column, Table
 
 # These patterns suit both Python and RE2. Spreadsheets skip spaces before a formula, and East
 # Asian ones take full-width signs.

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from srgtool.plot import page
+from srgtool.plot.web import page
 from tests.plot.samples import csv_text, wide_columns
 
 TABLE = "sky,warmth,play\n" + "sun,20.5,yes\n" * 6 + "rain,9,no\n" * 3 + "rain,10,yes\n"

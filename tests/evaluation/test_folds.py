@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgtool.errors import InputError
-from srgtool.evaluation.folds import read_folds, stratified_folds
-from srgtool.scheme.applying import apply_scheme
-from srgtool.table.model import table_of
+from srgtool.evaluation.folds.assignment import read_folds, stratified_folds
+from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.table.tables import table_of
 
 
 def cases_of(labels):

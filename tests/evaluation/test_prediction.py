@@ -1,10 +1,10 @@
 import logging
 
-from srgtool.evaluation.prediction import predict_tables
+from srgtool.evaluation.prediction.predicting import predict_tables
 from srgtool.notes import logger
 from srgtool.rules.reading import parse_rules
-from srgtool.scheme.document import scheme_from_document
-from srgtool.table.model import table_of
+from srgtool.scheme.document.plain_form import scheme_from_document
+from srgtool.table.tables import table_of
 
 RULES = parse_rules("IF sky = sun THEN yes\nELSE no\n")
 

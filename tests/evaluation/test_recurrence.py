@@ -1,4 +1,4 @@
-from srgtool.evaluation.recurrence import recurring_attributes, recurring_rules
+from srgtool.evaluation.folds.recurrence import recurring_attributes, recurring_rules
 from srgtool.rules.reading import parse_rules
 
 FOLDS = [

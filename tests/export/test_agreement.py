@@ -12,7 +12,7 @@ from srgtool.export.sql import to_sql
 from srgtool.rules.conditions import Not
 from srgtool.rules.reading import parse_rules
 from srgtool.rules.ruleset import Rule, RuleSet
-from srgtool.table.model import table_of
+from srgtool.table.tables import table_of
 from tests.export.consumers import in_duckdb, in_pypmml, in_python, in_sqlite
 from tests.rules import clinic
 from tests.rules.predicting import predictions

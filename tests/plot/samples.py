@@ -5,11 +5,11 @@ import io
 import random
 from datetime import date, timedelta
 
-from srgtool.plot.options import PlotOptions
+from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.plotting import plot
 from srgtool.rules.reading import parse_rules
-from srgtool.scheme.yaml_form import read_scheme
-from srgtool.table.model import table_of
+from srgtool.scheme.document.yaml_form import read_scheme
+from srgtool.table.tables import table_of
 
 MIXED_SCHEME = """
 version: 1

@@ -1,7 +1,8 @@
 """The class that a rule set gives each row."""
 
-from srgtool.rules.binding import bind
-from srgtool.rules.deciding import first_match, rule_masks
+from srgtool.rules.binding.bind import bind
+from srgtool.rules.deciding import rule_masks
+from srgtool.rules.models import first_match
 
 
 def predictions(rule_set, table, scheme=None):

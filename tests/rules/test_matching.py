@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 
 from srgtool.errors import InputError
-from srgtool.rules.binding import bind
+from srgtool.rules.binding.bind import bind
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, In, Missing, Not, size
-from srgtool.rules.deciding import confidence, first_match, with_counts
+from srgtool.rules.deciding import with_counts
+from srgtool.rules.formats.condition_parser import parse_condition
 from srgtool.rules.matching import matches
-from srgtool.rules.parsing import parse_condition
+from srgtool.rules.models import first_match
 from srgtool.rules.reading import parse_rules
 from srgtool.rules.ruleset import Counts
-from srgtool.scheme.applying import apply_scheme
-from srgtool.table.model import table_of
+from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.table.tables import table_of
 from tests.rules import clinic
 
 ORDER = {"<": lt, "<=": le, ">": gt, ">=": ge}
@@ -126,6 +127,9 @@ def test_counts_are_on_its_own_and_after_earlier_rules():
 
 
 def test_confidence_is_laplaces_estimate():
-    assert confidence(Counts(8, 8), 2) == 9 / 10
-    assert confidence(Counts(0, 0), 4) == 1 / 4
-    assert confidence(None, 2) is None
+    def confidence(counts):
+        return RuleSet("y", (Rule(All(()), "a", counts=counts),), "b").verdicts.confidence[0]
+
+    assert confidence(Counts(8, 8)) == 9 / 10
+    assert confidence(Counts(0, 0, (("c", 0), ("d", 0)))) == 1 / 4
+    assert np.isnan(confidence(None))

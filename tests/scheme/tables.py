@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from srgtool.scheme.cases import Categories
-from srgtool.scheme.yaml_form import scheme_from_yaml
-from srgtool.table.model import Table, column_of
+from srgtool.scheme.document.yaml_form import scheme_from_yaml
+from srgtool.table.tables import Table, column_of
 
 
 def table(columns=None, **more):

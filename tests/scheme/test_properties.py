@@ -8,18 +8,18 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from srgtool.encode.decode import decode_table
+from srgtool.encode.encode_options import EncodeOptions
+from srgtool.encode.encoding import encode_table
 from srgtool.errors import SrgError
-from srgtool.scheme.applying import apply_scheme
-from srgtool.scheme.decoding import decode_table
-from srgtool.scheme.document import scheme_from_document, scheme_to_document
-from srgtool.scheme.drafting import draft_scheme
-from srgtool.scheme.encode_options import EncodeOptions
-from srgtool.scheme.encoding import encode_table
+from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
+from srgtool.scheme.document.yaml_form import read_scheme, scheme_from_yaml, scheme_to_yaml
+from srgtool.scheme.infer.drafting import draft_scheme
 from srgtool.scheme.methods import Method
 from srgtool.scheme.numerals import date_number, date_text, number_text, plain_number
-from srgtool.scheme.yaml_form import read_scheme, scheme_from_yaml, scheme_to_yaml
-from srgtool.table.model import table_of
 from srgtool.table.names import trim
+from srgtool.table.tables import table_of
 from tests.scheme.tables import cells, read
 
 SAMPLE = Path(__file__).parent.parent / "formats" / "scheme-v1.yaml"

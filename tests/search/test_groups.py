@@ -5,9 +5,9 @@ import pytest
 from srgtool.errors import InputError, UsageError
 from srgtool.rules.conditions import All, Missing
 from srgtool.rules.ruleset import Rule, RuleSet
-from srgtool.scheme.applying import apply_scheme
+from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.search import groups
-from srgtool.table.options import ReadOptions
+from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_table
 from tests.search.lattice.brute_force import cases_of
 

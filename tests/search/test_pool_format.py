@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from srgtool.errors import InputError, SrgError
 from srgtool.rules.matching import matches
 from srgtool.search.mining import mine
-from srgtool.search.options import MiningOptions
 from srgtool.search.pool_format import pool_from_json, pool_to_json, read_pool
-from srgtool.selection.options import SelectionOptions
 from srgtool.selection.selecting import select
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.mining_options import MiningOptions
 from tests.conftest import ROOT
 from tests.learning_tables import mixed_cases, true_classes
 
@@ -52,7 +52,7 @@ def test_the_schema_accepts_the_sample_and_refuses_a_pool_without_cases():
 
 
 def test_a_pools_rules_have_the_schema_of_a_rule_sets():
-    rules = json.loads((ROOT / "srgtool" / "rules" / "rules.schema.json").read_text())
+    rules = json.loads((ROOT / "srgtool" / "rules" / "formats" / "rules.schema.json").read_text())
     assert {name: SCHEMA["$defs"][name] for name in rules["$defs"]} == rules["$defs"]
 
 

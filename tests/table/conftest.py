@@ -4,7 +4,7 @@ import pytest
 
 from srgtool import notes
 from srgtool.errors import InputError
-from srgtool.table.options import ReadOptions
+from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_table
 
 
@@ -69,8 +69,8 @@ def refusal(table):
 @pytest.fixture
 def small_chunks(monkeypatch):
     """Makes a file of a few lines cross many borders between blocks and chunks."""
-    monkeypatch.setattr("srgtool.table.unpacking.BLOCK", 31)
-    monkeypatch.setattr("srgtool.table.delimited._HEAD_SIZE", 16)
-    monkeypatch.setattr("srgtool.table.delimited._HEAD_ROWS", 3)
-    monkeypatch.setattr("srgtool.table.delimited.CHUNK_SIZE", 64)
-    monkeypatch.setattr("srgtool.table.delimited._CHUNK_SIZE_A_COLUMN", 0)
+    monkeypatch.setattr("srgtool.table.sources.unpacking.BLOCK", 31)
+    monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._HEAD_SIZE", 16)
+    monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._HEAD_ROWS", 3)
+    monkeypatch.setattr("srgtool.table.sources.delimited.text_reader.CHUNK_SIZE", 64)
+    monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._CHUNK_SIZE_A_COLUMN", 0)

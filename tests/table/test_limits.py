@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from srgtool.table.limits import LARGEST_CELL, MOST_COLUMNS
+from srgtool.table.size_limits import LARGEST_CELL, MOST_COLUMNS
 
 MIB = 1 << 20
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")

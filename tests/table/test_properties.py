@@ -13,10 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srgtool.errors import SrgError
-from srgtool.table.dates import parse_dates
-from srgtool.table.model import table_of
+from srgtool.table.cells.dates import parse_dates
+from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.names import trim
-from srgtool.table.numbers import parse_numbers
+from srgtool.table.tables import table_of
 from srgtool.table.writer import write_tables
 
 CELLS = st.text(

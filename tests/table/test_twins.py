@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from srgtool.table.options import ReadOptions
+from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_table
 
 CLEAN = """\

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from srgtool.table.model import table_of
 from srgtool.table.reader import read_batches
+from srgtool.table.tables import table_of
 from srgtool.table.writer import write_report_rows, write_tables
 
 FORMULAS = [

@@ -1,1 +1,1 @@
-"""The default search: sequential covering by a beam over clause bitsets."""
+"""The default search: sequential covering by a beam over clause bitsets. Start with `covering`."""

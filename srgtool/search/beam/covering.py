@@ -9,14 +9,14 @@ import numpy as np
 from srgtool.notes import progress
 from srgtool.rules.conditions import All, size
 from srgtool.rules.ruleset import Rule
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Mask
-from srgtool.search.beam.candidates import Candidate, allowed, distinct, floors_unmet, simplified
-from srgtool.search.beam.ground import Ground, Groups, build_ground
-from srgtool.search.beam.growing import WIDTH, Goal, Path, grow
-from srgtool.search.options import MiningOptions
+from srgtool.search.beam.growing import WIDTH, GrowthTarget, Path, grow
 from srgtool.search.pool import Pool
-from srgtool.search.training import Training
-from srgtool.search.workers import Workers
+from srgtool.training.candidates import Candidate, allowed, distinct, floors_unmet, simplified
+from srgtool.training.mining_options import MiningOptions
+from srgtool.training.problem import Groups, SearchProblem, build_problem
+from srgtool.training.training_cases import TrainingCases
 
 CAUTIONS = (2, 22, 100)
 MOST_RULES = 8
@@ -30,7 +30,7 @@ _THREADED_FROM_WORDS = 1 << 17
 
 @dataclass(frozen=True, eq=False)
 class _Job:
-    ground: Ground
+    problem: SearchProblem
     rules: int  # most for one goal
     workers: Workers
 
@@ -42,26 +42,26 @@ class Covering:
     cut_short: bool
 
 
-def mine_auto(training: Training, options: MiningOptions, workers: Workers) -> Pool:
+def mine_auto(training: TrainingCases, options: MiningOptions, workers: Workers) -> Pool:
     groups = _groups(training, options)
     search: dict[str, Any] = {"groups": [sorted(group) for group in groups]} if groups else {}
-    ground = build_ground(training, options, groups, workers.threads)
-    if ground is None:
+    problem = build_problem(training, options, groups, workers.threads)
+    if problem is None:
         return Pool((), training, options, search | {"tested": 0})
-    covering = cover(ground, first_goals(ground), MOST_RULES, workers)
-    names, found = ground.space.training.classes, allowed(ground, covering.rules)
+    covering = cover(problem, first_goals(problem), MOST_RULES, workers)
+    names, found = problem.case_bits.training.classes, allowed(problem, covering.rules)
     if covering.rules and not found and options.keep is None:
-        raise floors_unmet(ground, covering.rules)
+        raise floors_unmet(problem, covering.rules)
     rules = tuple(Rule(All(rule.parts), names[rule.label]) for rule in found)
     search["tested"] = covering.tested
-    if ground.row_weight < 0.999 * ground.space.unit:
-        search["sampled"] = int(ground.space.training.counts.sum())
+    if problem.row_weight < 0.999 * problem.case_bits.unit:
+        search["sampled"] = int(problem.case_bits.training.counts.sum())
     if covering.cut_short:
         search["cut_short"] = True
-    return Pool(rules, training, options, search, ground)
+    return Pool(rules, training, options, search, problem)
 
 
-def _groups(training: Training, options: MiningOptions) -> Groups:
+def _groups(training: TrainingCases, options: MiningOptions) -> Groups:
     if options.groups is None:
         return ()
     from srgtool.search.groups import named_groups
@@ -69,29 +69,31 @@ def _groups(training: Training, options: MiningOptions) -> Groups:
     return tuple(map(frozenset, named_groups(options.groups, training.cases)))
 
 
-def first_goals(ground: Ground) -> list[Goal]:
+def first_goals(problem: SearchProblem) -> list[GrowthTarget]:
     return [
-        Goal(label, ground.space.layout.everything, caution, usable)
+        GrowthTarget(label, problem.case_bits.layout.everything, caution, usable)
         for caution in CAUTIONS
-        for usable in usable_clauses(ground)
-        for label in ground.open_classes
+        for usable in usable_clauses(problem)
+        for label in problem.open_classes
     ]
 
 
-def usable_clauses(ground: Ground) -> list[Mask | None]:
+def usable_clauses(problem: SearchProblem) -> list[Mask | None]:
     """For each group, the clauses of the menu that test its attributes."""
     return [
-        np.array([clause.attribute in group for clause in ground.menu.clauses], dtype=bool)
-        for group in ground.limits.groups
+        np.array([clause.attribute in group for clause in problem.clause_set.clauses], dtype=bool)
+        for group in problem.limits.groups
     ] or [None]
 
 
-def cover(ground: Ground, goals: Sequence[Goal], rules: int, workers: Workers) -> Covering:
+def cover(
+    problem: SearchProblem, goals: Sequence[GrowthTarget], rules: int, workers: Workers
+) -> Covering:
     """Up to `rules` rules for each goal, each with its shorter forms."""
-    step = max(_LEAST_BATCH, _BATCH_COUNTS // (WIDTH * max(1, len(ground.menu.clauses))))
+    step = max(_LEAST_BATCH, _BATCH_COUNTS // (WIDTH * max(1, len(problem.clause_set.clauses))))
     batches = [goals[start : start + step] for start in range(0, len(goals), step)]
-    job = _Job(ground, rules, workers.alone())
-    if ground.menu.bitsets.size < _THREADED_FROM_WORDS:
+    job = _Job(problem, rules, workers.alone())
+    if problem.clause_set.bitsets.size < _THREADED_FROM_WORDS:
         workers = replace(workers, jobs=1)
     found: dict[tuple[int, Path], None] = {}
     tested, cut_short = 0, False
@@ -100,11 +102,13 @@ def cover(ground: Ground, goals: Sequence[Goal], rules: int, workers: Workers) -
             found |= dict.fromkeys(paths)
             tested, cut_short = tested + count, cut_short or stopped
             advance(1)
-    return Covering(_candidates(ground, list(found)), tested, cut_short)
+    return Covering(_candidates(problem, list(found)), tested, cut_short)
 
 
-def _cover_batch(job: _Job, goals: Sequence[Goal]) -> tuple[list[tuple[int, Path]], int, bool]:
-    space, menu = job.ground.space, job.ground.menu
+def _cover_batch(
+    job: _Job, goals: Sequence[GrowthTarget]
+) -> tuple[list[tuple[int, Path]], int, bool]:
+    case_bits, clause_set = job.problem.case_bits, job.problem.clause_set
     found: list[tuple[int, Path]] = []
     tested = 0
     for number in range(job.rules):
@@ -112,7 +116,7 @@ def _cover_batch(job: _Job, goals: Sequence[Goal]) -> tuple[list[tuple[int, Path
             break
         if number and job.workers.expired:
             return found, tested, True
-        paths, count = grow(job.ground, goals)
+        paths, count = grow(job.problem, goals)
         tested += count
         going = []
         for goal, by_length in zip(goals, paths, strict=True):
@@ -121,27 +125,27 @@ def _cover_batch(job: _Job, goals: Sequence[Goal]) -> tuple[list[tuple[int, Path
             path = by_length[-1]
             shorter = [path[:n] + path[n + 1 :] for n in range(len(path))]
             found += [(goal.label, form) for form in (path, *shorter, *by_length[:-1]) if form]
-            bits = np.bitwise_and.reduce(menu.bits(list(path))) & goal.cases
-            own = bits & space.class_bits[goal.label]
+            bits = np.bitwise_and.reduce(clause_set.bits(list(path))) & goal.cases
+            own = bits & case_bits.class_bits[goal.label]
             # Cases of other classes stay, so that the next rule must avoid them too.
-            if space.weigh(own) > _LEAST_PRECISION * space.weigh(bits):
+            if case_bits.weigh(own) > _LEAST_PRECISION * case_bits.weigh(bits):
                 going.append(replace(goal, cases=goal.cases & ~own))
         goals = going
     return found, tested, False
 
 
-def _candidates(ground: Ground, found: list[tuple[int, Path]]) -> list[Candidate]:
-    menu = ground.menu
+def _candidates(problem: SearchProblem, found: list[tuple[int, Path]]) -> list[Candidate]:
+    clause_set = problem.clause_set
     forms: dict[tuple[int, frozenset[int]], Path] = {}
     for label, path in found:
         forms.setdefault((label, frozenset(path)), path)
     used = sorted({clause for _, path in found for clause in path})
-    clause_bits = dict(zip(used, menu.bits(used), strict=True))
+    clause_bits = dict(zip(used, clause_set.bits(used), strict=True))
     rules = []
     for (label, _), form in forms.items():
         bits = clause_bits[form[0]]
         for clause in form[1:]:
             bits = bits & clause_bits[clause]
-        parts = simplified(menu, [menu.clauses[clause] for clause in form])
+        parts = simplified(clause_set, [clause_set.clauses[clause] for clause in form])
         rules.append(Candidate(parts, label, bits, sum(map(size, parts))))
     return distinct(rules)

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.scheme.cases import Mask
-from srgtool.search.beam.ground import Ground
-from srgtool.search.bitsets import Bits
+from srgtool.training.bits.bitsets import Bits
+from srgtool.training.problem import SearchProblem
 
 WIDTH = 4
 MOST_STEPS = 7
@@ -23,7 +23,7 @@ Path = tuple[int, ...]  # positions in the menu
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class GrowthTarget:
     """To match the cases of one class among `cases`, and few of the others."""
 
     label: int
@@ -40,44 +40,44 @@ class _Stem(NamedTuple):
     precision: float
 
 
-def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[list[Path]], int]:
+def grow(problem: SearchProblem, goals: Sequence[GrowthTarget]) -> tuple[list[list[Path]], int]:
     """For each goal, the conjunction of each length with the best m-estimate, where that beats
     all shorter ones. Also how many conjunctions were tested."""
-    menu, space = ground.menu, ground.space
-    own_bits = space.class_bits[[goal.label for goal in goals]]
+    clause_set, case_bits = problem.clause_set, problem.case_bits
+    own_bits = case_bits.class_bits[[goal.label for goal in goals]]
     cases = np.array([goal.cases for goal in goals])
-    priors = space.weigh(cases & own_bits) / np.maximum(1, space.weigh(cases))
-    doubts = np.array([goal.caution for goal in goals]) * space.unit
+    priors = case_bits.weigh(cases & own_bits) / np.maximum(1, case_bits.weigh(cases))
+    doubts = np.array([goal.caution for goal in goals]) * case_bits.unit
     # Of clauses that do equally well, the first in the menu wins.
-    ramp = 1 - 1e-12 * np.arange(len(menu.clauses))
-    thrift = ramp / np.sqrt(menu.sizes)
+    ramp = 1 - 1e-12 * np.arange(len(clause_set.clauses))
+    thrift = ramp / np.sqrt(clause_set.sizes)
     best: list[dict[int, Path]] = [{} for _ in goals]
     best_scores = priors * (1 + 1e-9)
     stems = [
         _Stem(n, (), 0, goal.cases, priors[n]) for n, goal in enumerate(goals) if 0 < priors[n] < 1
     ]
     tested = 0
-    for _ in range(ground.limits.clauses or MOST_STEPS):
-        if not stems or not menu.clauses:
+    for _ in range(problem.limits.clauses or MOST_STEPS):
+        if not stems or not clause_set.clauses:
             break
         owners = np.array([stem.goal for stem in stems])
         masks = np.array([stem.bits for stem in stems])
         own = masks & own_bits[owners]
         masks ^= own
-        counts = menu.count(np.concatenate([own, masks])).astype(np.float64)
+        counts = clause_set.count(np.concatenate([own, masks])).astype(np.float64)
         hits, covered = counts[: len(stems)], counts[len(stems) :]
         covered += hits
-        _bar(ground, goals, stems, hits, covered)
+        _bar(problem, goals, stems, hits, covered)
         tested += hits.size
 
         doubt = doubts[owners, None]
         # Each clause forfeits one hit, which keeps a rule from growing to fit single cases.
-        toll = space.unit
+        toll = case_bits.unit
         head = (
             doubt * priors[owners, None] - toll * np.array([stem.size for stem in stems])[:, None]
         )
         scores = hits + head
-        scores -= toll * menu.sizes
+        scores -= toll * clause_set.sizes
         scores /= covered + doubt
         scores *= ramp
         for row, clause in enumerate(scores.argmax(axis=1).tolist()):
@@ -91,37 +91,37 @@ def grow(ground: Ground, goals: Sequence[Goal]) -> tuple[list[list[Path]], int]:
         gains = np.log((hits + 1e-9) / ((covered + 1e-9) * before)) * hits * thrift
         least = (best_scores - priors) * doubts / np.maximum(1e-12, 1 - best_scores)
         gains *= (hits > least[owners, None]) & (covered > hits)
-        stems = _next_stems(ground, stems, gains, hits, covered)
+        stems = _next_stems(problem, stems, gains, hits, covered)
     return [list(by_length.values()) for by_length in best], tested
 
 
 def _bar(
-    ground: Ground,
-    goals: Sequence[Goal],
+    problem: SearchProblem,
+    goals: Sequence[GrowthTarget],
     stems: list[_Stem],
     hits: NDArray[np.float64],
     covered: NDArray[np.float64],
 ) -> None:
     """Count no hits for the clauses that the user's limits rule out."""
-    limits = ground.limits
+    limits = problem.limits
     if limits.clauses or limits.coverage or limits.groups:
         for row, stem in enumerate(stems):
             goal = goals[stem.goal]
             if limits.clauses:
-                hits[row] *= ground.menu.sizes <= limits.clauses - stem.size
+                hits[row] *= problem.clause_set.sizes <= limits.clauses - stem.size
             if goal.usable is not None:
                 hits[row] *= goal.usable
             if limits.coverage:
                 # Counted within the goal's cases, which may be a sample or a remainder.
-                share = ground.space.weigh(goal.cases) / ground.space.weigh(
-                    ground.space.layout.everything
+                share = problem.case_bits.weigh(goal.cases) / problem.case_bits.weigh(
+                    problem.case_bits.layout.everything
                 )
-                floor = limits.coverage * ground.class_totals[goal.label] * ground.factors.min()
+                floor = limits.coverage * problem.class_totals[goal.label] * problem.factors.min()
                 hits[row] *= covered[row] >= floor * share
 
 
 def _next_stems(
-    ground: Ground,
+    problem: SearchProblem,
     stems: list[_Stem],
     gains: NDArray[np.float64],
     hits: NDArray[np.float64],
@@ -147,7 +147,7 @@ def _next_stems(
     if not chosen:
         return []
     added = np.array([step[-1] for step in chosen])
-    bits, sizes = ground.menu.bits(added), ground.menu.sizes[added].tolist()
+    bits, sizes = problem.clause_set.bits(added), problem.clause_set.sizes[added].tolist()
     bits &= np.array([stem.bits for _, _, stem, _ in chosen])
     return [
         _Stem(stem.goal, (*stem.path, clause), stem.size + size, mask, hit / cover)

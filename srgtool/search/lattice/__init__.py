@@ -1,1 +1,1 @@
-"""The published search: every rule within a group of attributes, along Hansel chains."""
+"""Every rule within a group of attributes, along Hansel chains. Start with `group_search`."""

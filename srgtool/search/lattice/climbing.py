@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from srgtool.notes import progress
-from srgtool.search.lattice.counting import Rivals, dominated, extend, rivals_of
-from srgtool.search.lattice.frontier import Frontier, frontier_of, random_keys
-from srgtool.search.lattice.goal import Goal
+from srgtool.runtime.workers import Workers
 from srgtool.search.lattice.grid import Grid, Rules, joined
+from srgtool.search.lattice.open_rules import OpenRules, frontier_of, random_keys
+from srgtool.search.lattice.rule_counts import Rivals, dominated, extend, rivals_of
+from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.lattice.sifting import sift
-from srgtool.search.workers import Workers
 
 MOST_OPEN_WORDS = 1 << 27  # what the open rules of one level may take up
 _BRANCH_WORK = 1 << 25  # in words counted; it keeps a branch to some hundredths of a second
@@ -40,8 +40,8 @@ class _Level:
     """What the branches of one level share."""
 
     grid: Grid
-    goal: Goal
-    frontier: Frontier
+    goal: RuleFloors
+    frontier: OpenRules
     longest: int  # in clauses
     last: bool
     leaders: Rules  # the best candidates so far
@@ -58,7 +58,9 @@ class _Growth:
     effort: Effort = field(default_factory=Effort)
 
 
-def climb(grid: Grid, goal: Goal, workers: Workers, any_one: bool = False) -> tuple[Rules, Effort]:
+def climb(
+    grid: Grid, goal: RuleFloors, workers: Workers, any_one: bool = False
+) -> tuple[Rules, Effort]:
     """The candidates that no other dominates. `any_one` stops at the first level with one."""
     attributes = int(grid.places.max()) + 1
     longest = goal.max_clauses or 2 * attributes + int(grid.sizes.max())
@@ -85,7 +87,7 @@ def climb(grid: Grid, goal: Goal, workers: Workers, any_one: bool = False) -> tu
     return kept, effort
 
 
-def _single_tests(grid: Grid, goal: Goal, longest: int) -> _Growth:
+def _single_tests(grid: Grid, goal: RuleFloors, longest: int) -> _Growth:
     tests = np.flatnonzero(grid.sizes <= longest)[1:].astype(np.int32)[:, None]
     rules = Rules(tests, *grid.count(grid.masks(tests)), grid.sizes[tests[:, 0]])
     rules = rules.take((rules.right > 0) & (rules.right + rules.wrong >= goal.least))

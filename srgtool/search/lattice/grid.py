@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from srgtool.rules.conditions import In
 from srgtool.scheme.cases import Rows
-from srgtool.search.bitsets import Bits, Tally, lay_out
-from srgtool.search.lattice.goal import Goal
-from srgtool.search.lattice.menu import Choices, Menu, Positions
+from srgtool.search.lattice.attribute_tests import AttributeTests, Choices, Positions
+from srgtool.search.lattice.rule_floors import RuleFloors
+from srgtool.training.bits.bitsets import Bits, Tally, lay_out
 
 # A test's id is the same in every grid: its attribute's position from 1, then its own number.
 _ID_SHIFT = 20
@@ -90,11 +90,11 @@ def decode(test_id: int) -> tuple[int, int]:
     return (test_id >> _ID_SHIFT) - 1, test_id & ((1 << _ID_SHIFT) - 1)
 
 
-def cells_of(menu: Menu, attributes: Iterable[int], weights: Tally) -> Cells:
-    keys = menu.labels.astype(np.int64)
+def cells_of(offered: AttributeTests, attributes: Iterable[int], weights: Tally) -> Cells:
+    keys = offered.labels.astype(np.int64)
     span = int(keys.max()) + 1
     for attribute in attributes:
-        choices = menu.choices[attribute]
+        choices = offered.choices[attribute]
         if span * len(choices.tally) >= 1 << 62:
             used, keys = np.unique(keys, return_inverse=True)
             span = len(used)
@@ -105,8 +105,10 @@ def cells_of(menu: Menu, attributes: Iterable[int], weights: Tally) -> Cells:
     return Cells(first[order], np.bincount(inverse, weights).astype(np.int64)[order])
 
 
-def build_grid(menu: Menu, choices: Mapping[int, Choices], cells: Cells, goal: Goal) -> Grid:
-    right = (menu.labels[cells.cases, None] == np.array(goal.classes)).any(axis=1)
+def build_grid(
+    offered: AttributeTests, choices: Mapping[int, Choices], cells: Cells, goal: RuleFloors
+) -> Grid:
+    right = (offered.labels[cells.cases, None] == np.array(goal.classes)).any(axis=1)
     layout = lay_out(right.astype(np.int32), cells.weights, 2)
     bits, rows = [layout.everything], [(0, -1, 0, 0, 0)]
     for place, (attribute, own) in enumerate(choices.items()):

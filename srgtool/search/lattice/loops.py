@@ -6,7 +6,7 @@ from typing import Any
 import numba
 from numba import types
 
-from srgtool.search.compiled import popcount
+from srgtool.runtime.compiled import popcount
 
 _BLOCK = 8
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from srgtool.search.lattice.counting import Rivals, dominated, rivals_of
 from srgtool.search.lattice.grid import Grid, Rules, joined
+from srgtool.search.lattice.rule_counts import Rivals, dominated, rivals_of
 
 MOST_RULES = 20_000
 _MOST_IN_A_HURRY = 2_000

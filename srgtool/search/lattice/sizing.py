@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from srgtool.errors import UsageError, counted
-from srgtool.search.lattice.goal import Goal
-from srgtool.search.lattice.menu import Choices
+from srgtool.search.lattice.attribute_tests import Choices
+from srgtool.search.lattice.rule_floors import RuleFloors
 
 # Pruning leaves a few in a hundred, and a search of this size then takes minutes.
 MOST_RULES = 5 * 10**9
@@ -29,7 +29,7 @@ def brute_force(choices: Iterable[Choices], max_clauses: int | None) -> int:
     return by_size.total() - 1 + lists
 
 
-def extendable(choices: Iterable[Choices], goal: Goal) -> list[Choices]:
+def extendable(choices: Iterable[Choices], goal: RuleFloors) -> list[Choices]:
     """Without the attributes that `--prune subsets` will never combine with another."""
     if goal.prune != "subsets":
         return list(choices)

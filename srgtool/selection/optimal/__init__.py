@@ -1,5 +1,5 @@
 """Exact selection from a pool, as a mixed-integer program that HiGHS solves."""
 
-from srgtool.selection.optimal.choosing import select_optimal
+from srgtool.selection.optimal.exact_selection import select_optimal
 
 __all__ = ["select_optimal"]

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgtool.rules.ruleset import Rule
-from srgtool.search.beam.cuts import Floats, Positions
-from srgtool.selection.optimal.goal import Goal
+from srgtool.selection.optimal.objective import Objective
 from srgtool.selection.optimal.orders import Order
 from srgtool.selection.optimal.presolve import Candidates, Incidence
-from srgtool.selection.optimal.solver import Program
+from srgtool.selection.optimal.solver import IntegerProgram
+from srgtool.training.cuts import Floats, Positions
 
 # A row for each wrong match gives tight bounds. Past this many, the first relaxation alone takes
 # minutes, so the matches of a case share a row.
@@ -25,7 +25,7 @@ _MOST_SEPARATE_ROWS = 60_000
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
-    program: Program
+    program: IntegerProgram
     order: Order
     rules: tuple[Rule, ...]  # one for each of the first variables, layer after layer
     layers: Positions
@@ -52,9 +52,12 @@ class Formulation:
 
 
 def formulate(
-    goal: Goal, candidates: Candidates, incidence: Incidence, order: Order
+    goal: Objective, candidates: Candidates, incidence: Incidence, order: Order
 ) -> Formulation:
-    program, labels = Program(), np.array([rule.label for rule in candidates.rules], dtype=object)
+    program, labels = (
+        IntegerProgram(),
+        np.array([rule.label for rule in candidates.rules], dtype=object),
+    )
     members, pairs = [], []
     for name in order.layers:
         own = labels == name
@@ -102,7 +105,7 @@ def formulate(
 
 
 def _constrain(
-    program: Program,
+    program: IntegerProgram,
     wrong: Positions,
     cases: Positions,
     layers: Sequence[tuple[Positions, ...]],
@@ -128,7 +131,7 @@ def _constrain(
 
 
 def _forbid(
-    program: Program, wrong: Positions, foes: Positions, friends: Positions, separate: bool
+    program: IntegerProgram, wrong: Positions, foes: Positions, friends: Positions, separate: bool
 ) -> None:
     """A case that a chosen foe matches is wrong, unless a chosen friend matches it."""
     threatened, which, counts = np.unique(foes[1], return_inverse=True, return_counts=True)

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 from srgtool.notes import progress
-from srgtool.search.workers import Workers
+from srgtool.runtime.workers import Workers
 from srgtool.selection.choice import Choice
 from srgtool.selection.optimal.formulation import formulate
-from srgtool.selection.optimal.goal import Goal
-from srgtool.selection.optimal.planning import Plan, Trial
+from srgtool.selection.optimal.objective import Objective
+from srgtool.selection.optimal.planning import OrderTrial, SolverPlan
 from srgtool.selection.optimal.solver import solve
 
 # In rows or clauses. It is above the solver's own tolerances, and far below any price.
@@ -17,7 +17,7 @@ _TOLERANCE = 1e-5
 
 @dataclass(frozen=True)
 class Outcome:
-    trials: list[Trial]
+    trials: list[OrderTrial]
     choice: Choice
     value: float
     bound: float
@@ -29,8 +29,8 @@ class Outcome:
 
 
 def minimise(
-    goal: Goal,
-    plan: Plan,
+    goal: Objective,
+    plan: SolverPlan,
     least: float,
     workers: Workers,
     most_errors: int | None = None,
@@ -40,13 +40,13 @@ def minimise(
     `least` is a bound known beforehand. Every answer of the solver is scored again exactly.
     """
 
-    def rank(trial: Trial) -> tuple[float, float]:
+    def rank(trial: OrderTrial) -> tuple[float, float]:
         score, clauses = goal.score(trial.choice)
         if most_errors is None:
             return score, clauses
         return clauses if score <= most_errors else math.inf, score
 
-    unit = goal.space.unit if most_errors is None else 1.0
+    unit = goal.case_bits.unit if most_errors is None else 1.0
     margin = _TOLERANCE * unit
     # The best goes first, because its optimum cuts the others short.
     trials = sorted(plan.trials, key=rank)
@@ -75,7 +75,7 @@ def minimise(
                 seconds=workers.seconds_left / min(2, len(trials) - position),
             )
             if solution.values is not None:
-                found = Trial(trial.order, model.chosen(solution.values)).lean(goal)
+                found = OrderTrial(trial.order, model.chosen(solution.values)).lean(goal)
                 trials[position] = min(trial, found, key=rank)
                 best = min(best, trials[position], key=rank)
             bound = min(bound, solution.bound * unit + offset)

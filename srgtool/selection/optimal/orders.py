@@ -12,10 +12,10 @@ from itertools import permutations
 import numpy as np
 
 from srgtool.rules.ruleset import Rule
-from srgtool.search.bitsets import Bits
 from srgtool.selection.choice import Choice
-from srgtool.selection.optimal.goal import Goal
+from srgtool.selection.optimal.objective import Objective
 from srgtool.selection.optimal.presolve import Candidates
+from srgtool.training.bits.bitsets import Bits
 
 _MOST_PERMUTED = 3
 
@@ -54,14 +54,16 @@ def plain_orders(labels: Sequence[str], default: str | None, mixed: bool) -> lis
     return [Order((*(label for label in labels if label == default), *others), default)]
 
 
-def classes_in_turn(goal: Goal, candidates: Candidates, start: Choice) -> list[str]:
+def classes_in_turn(goal: Objective, candidates: Candidates, start: Choice) -> list[str]:
     """The candidates' classes as they first come in `start`, and then from the rarest."""
-    sizes = dict(zip(goal.classes, goal.space.training.class_sizes, strict=True))
+    sizes = dict(zip(goal.classes, goal.case_bits.training.class_sizes, strict=True))
     rest = sorted({rule.label for rule in candidates.rules}, key=lambda name: (sizes[name], name))
     return list(dict.fromkeys([*(rule.label for rule in start.rules), *rest]))
 
 
-def layered(goal: Goal, choice: Choice, classes: Sequence[str]) -> tuple[Order, list[list[Rule]]]:
+def layered(
+    goal: Objective, choice: Choice, classes: Sequence[str]
+) -> tuple[Order, list[list[Rule]]]:
     """An order with room for `choice` and for the other `classes`, and the rules in its layers.
 
     A rule moves forward past those that share no case with it, which keeps the layers few.
@@ -70,7 +72,7 @@ def layered(goal: Goal, choice: Choice, classes: Sequence[str]) -> tuple[Order, 
     layers: list[list[Rule]] = []
     reach: list[Bits] = []
     for rule in choice.rules:
-        bits = goal.space.bits(rule.when) & goal.undecided
+        bits = goal.case_bits.bits(rule.when) & goal.undecided
         rivals = [n for n, label in enumerate(labels) if label != rule.label]
         after = max((n for n in rivals if (reach[n] & bits).any()), default=-1)
         if rule.label not in labels[after + 1 :]:

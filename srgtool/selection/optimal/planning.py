@@ -7,9 +7,9 @@ from itertools import compress
 import numpy as np
 
 from srgtool.rules.ruleset import Rule
-from srgtool.search.workers import Workers
+from srgtool.runtime.workers import Workers
 from srgtool.selection.choice import Choice
-from srgtool.selection.optimal.goal import Goal
+from srgtool.selection.optimal.objective import Objective
 from srgtool.selection.optimal.orders import (
     Order,
     classes_in_turn,
@@ -25,7 +25,7 @@ MOST_WRONG_MATCHES = 1_500
 
 
 @dataclass(frozen=True)
-class Trial:
+class OrderTrial:
     """An order, and the best rules known for its layers."""
 
     order: Order
@@ -35,19 +35,19 @@ class Trial:
     def choice(self) -> Choice:
         return Choice(tuple(rule for layer in self.layers for rule in layer), self.order.default)
 
-    def lean(self, goal: Goal) -> "Trial":
+    def lean(self, goal: Objective) -> "OrderTrial":
         """While only errors count, the solver is free to take rules that add nothing."""
         needed = iter(goal.needed(self.choice))
-        return Trial(
+        return OrderTrial(
             self.order, [[rule for rule in layer if next(needed)] for layer in self.layers]
         )
 
 
 @dataclass(frozen=True)
-class Plan:
+class SolverPlan:
     problems: Mapping[str | None, tuple[Candidates, Incidence | None]]  # by default class
-    trials: Sequence[Trial]
-    start: Trial  # its order may be none of the trials'
+    trials: Sequence[OrderTrial]
+    start: OrderTrial  # its order may be none of the trials'
     order_matters: bool
 
     @property
@@ -56,18 +56,18 @@ class Plan:
 
 
 def plan_for(
-    goal: Goal,
+    goal: Objective,
     candidates: Candidates,
     start: Choice,
     defaults: Sequence[str | None],
     workers: Workers,
-) -> Plan:
+) -> SolverPlan:
     """It depends on the problem's size and never on the clock, so that a proof can be repeated."""
     start = Choice(tuple(compress(start.rules, goal.needed(start))), start.default)
     mixed = order_matters(candidates)
     incidence = incidence_of(goal, candidates, workers)
     classes = classes_in_turn(goal, candidates, start)
-    own = Trial(*layered(goal, start, classes))
+    own = OrderTrial(*layered(goal, start, classes))
     small = incidence and _wrong_matches(goal, candidates, incidence) <= MOST_WRONG_MATCHES
     trials, problems = [], {}
     for default in defaults:
@@ -79,13 +79,15 @@ def plan_for(
             problems[default] = used, incidence_of(goal, used, workers)
     if small and min(goal.score(trial.choice) for trial in trials) > goal.score(start):
         trials = [trial for trial in trials if not own.order.holds(trial.order)] + [own]
-    return Plan(problems, trials, own, mixed)
+    return SolverPlan(problems, trials, own, mixed)
 
 
-def _wrong_matches(goal: Goal, candidates: Candidates, incidence: Incidence) -> int:
+def _wrong_matches(goal: Objective, candidates: Candidates, incidence: Incidence) -> int:
     labels = np.array([goal.classes.index(rule.label) for rule in candidates.rules], dtype=np.intp)
     return int((labels[incidence.rules] != incidence.labels[incidence.cases]).sum())
 
 
-def _regrouped(choice: Choice, order: Order) -> Trial:
-    return Trial(order, [[r for r in choice.rules if r.label == label] for label in order.layers])
+def _regrouped(choice: Choice, order: Order) -> OrderTrial:
+    return OrderTrial(
+        order, [[r for r in choice.rules if r.label == label] for label in order.layers]
+    )

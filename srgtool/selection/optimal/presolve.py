@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgtool.rules.ruleset import Rule
-from srgtool.search.beam.cuts import Positions
-from srgtool.search.bitsets import Bits, Tally, unpack_bits
-from srgtool.search.workers import Workers
-from srgtool.selection.optimal.goal import Goal
+from srgtool.runtime.workers import Workers
+from srgtool.selection.optimal.objective import Objective
+from srgtool.training.bits.bitsets import Bits, Tally, unpack_bits
+from srgtool.training.cuts import Positions
 
 # Past this many pairs of a rule and a case, the solver needs gigabytes and minutes to start.
 MOST_PAIRS = 4_000_000
@@ -37,7 +37,7 @@ class Incidence:
     cases: Positions
 
 
-def candidates_of(goal: Goal, rules: Sequence[Rule], workers: Workers) -> Candidates:
+def candidates_of(goal: Objective, rules: Sequence[Rule], workers: Workers) -> Candidates:
     """The rules that an optimal list may need, those that get most cases right first."""
     by_class: dict[str, list[Rule]] = {}
     for rule in rules:
@@ -45,13 +45,13 @@ def candidates_of(goal: Goal, rules: Sequence[Rule], workers: Workers) -> Candid
     kept: list[Rule] = []
     kept_bits = [np.zeros((0, len(goal.undecided)), dtype=np.uint64)]
     for label, members in by_class.items():
-        bits = np.array([goal.space.bits(rule.when) for rule in members]) & goal.undecided
+        bits = np.array([goal.case_bits.bits(rule.when) for rule in members]) & goal.undecided
         sizes, right = np.array([rule.clauses for rule in members]), goal.right(label)
-        gains = goal.space.weigh(bits & right)
+        gains = goal.case_bits.weigh(bits & right)
         # A rule cannot save more errors than the cases that it gets right.
         worth = gains > (0 if goal.floor else goal.price * sizes)
         order = np.flatnonzero(worth & (sizes <= goal.budget))
-        harms = goal.space.weigh(bits[order] & ~right)
+        harms = goal.case_bits.weigh(bits[order] & ~right)
         order = order[np.lexsort((sizes[order], harms, -gains[order]))]
         order = order[_undominated(bits[order] ^ (goal.undecided & ~right), sizes[order], workers)]
         kept += [members[position] for position in order]
@@ -60,14 +60,16 @@ def candidates_of(goal: Goal, rules: Sequence[Rule], workers: Workers) -> Candid
     return Candidates(tuple(kept), sizes, np.concatenate(kept_bits))
 
 
-def including(goal: Goal, candidates: Candidates, rules: Sequence[Rule]) -> Candidates:
+def including(goal: Objective, candidates: Candidates, rules: Sequence[Rule]) -> Candidates:
     """With any of `rules` that were dropped, so that the solver can start from them."""
     known = set(candidates.rules)
     extra = [rule for rule in dict.fromkeys(rules) if rule not in known]
     return Candidates(
         (*candidates.rules, *extra),
         np.append(candidates.sizes, [rule.clauses for rule in extra]).astype(np.int64),
-        np.vstack([candidates.bits, *(goal.space.bits(r.when) & goal.undecided for r in extra)]),
+        np.vstack(
+            [candidates.bits, *(goal.case_bits.bits(r.when) & goal.undecided for r in extra)]
+        ),
     )
 
 
@@ -92,11 +94,11 @@ def _undominated(good: Bits, sizes: Tally, workers: Workers) -> Positions:
     return np.concatenate([np.array(kept, dtype=np.intp), left])
 
 
-def incidence_of(goal: Goal, candidates: Candidates, workers: Workers) -> Incidence | None:
+def incidence_of(goal: Objective, candidates: Candidates, workers: Workers) -> Incidence | None:
     """None if the problem is too large for the solver, or time runs out."""
-    layout = goal.space.layout
+    layout = goal.case_bits.layout
     slots = np.flatnonzero(unpack_bits(goal.undecided))
-    labels = goal.space.training.labels[layout.slots[slots]].astype(np.intp)
+    labels = goal.case_bits.training.labels[layout.slots[slots]].astype(np.intp)
     passes = range(0, len(candidates.rules), _RULES_A_PASS)
 
     _, first, kinds = np.unique(labels, return_index=True, return_inverse=True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srgtool.search.beam.cuts import Floats, Positions
+from srgtool.training.cuts import Floats, Positions
 
 _SETTINGS = {
     "output_flag": False,
@@ -21,7 +21,7 @@ _GRACE_SECONDS = 0.3
 
 
 @dataclass
-class Program:
+class IntegerProgram:
     """Variables, and rows of the form `sum of coefficient × variable >= least`."""
 
     whole: list[np.ndarray] = field(default_factory=list)
@@ -73,7 +73,7 @@ class Solution:
 
 
 def solve(
-    program: Program, costs: Floats, start: Floats | None, cutoff: float, seconds: float
+    program: IntegerProgram, costs: Floats, start: Floats | None, cutoff: float, seconds: float
 ) -> Solution:
     """Minimise `costs`, up to `cutoff`. `start` is a solution to improve on."""
     if not program.width:
@@ -102,7 +102,7 @@ def solve(
     return Solution(values, min(cutoff, bound), False)
 
 
-def _load(highs: Any, program: Program, costs: Floats) -> None:
+def _load(highs: Any, program: IntegerProgram, costs: Floats) -> None:
     width, (rows, variables, coefficients, least) = program.width, program.matrix()
     order = np.argsort(rows, kind="stable")
     everything = np.arange(width, dtype=np.int32)

@@ -1,1 +1,4 @@
-"""The default selection: an ordered list of rules with the least errors + price × clauses."""
+"""The default selection: the list with the least errors + price × clauses.
+
+Start with `list_selection`, and then `searching`.
+"""

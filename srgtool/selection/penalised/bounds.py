@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from srgtool.rules.conditions import Arc, Bound, BoundOp, Condition
 from srgtool.rules.matching import matches
 from srgtool.scheme.cases import Cases, Numbers
-from srgtool.search.beam.candidates import Parts, allowed, candidate
-from srgtool.search.beam.cuts import digits, on_dial, tidy_bound
-from srgtool.search.bitsets import unpack_bits
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.training.bits.bitsets import unpack_bits
+from srgtool.training.candidates import Parts, allowed, candidate
+from srgtool.training.cuts import digits, on_dial, tidy_bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def _edges(part: Condition, cases: Cases) -> list[_Edge]:
 
 def refined(current: DecisionList, terms: Terms) -> DecisionList:
     """The search tries about 30 cuts an attribute. This tries every value, for those in use."""
-    cases = current.ground.space.slotted
+    cases = current.problem.case_bits.slotted
     for position in range(len(current.rules)):
         for number, part in enumerate(current.rules[position].parts):
             for side in range(len(_edges(part, cases))):
@@ -71,11 +71,11 @@ def refined(current: DecisionList, terms: Terms) -> DecisionList:
 def _moved(
     current: DecisionList, position: int, number: int, edge: _Edge, terms: Terms
 ) -> DecisionList:
-    ground, rule = current.ground, current.rules[position]
-    space, before, after = ground.space, rule.parts[:number], rule.parts[number + 1 :]
+    problem, rule = current.problem, current.rules[position]
+    case_bits, before, after = problem.case_bits, rule.parts[:number], rule.parts[number + 1 :]
     helped, harmed = current.stakes(position)
-    slots = np.flatnonzero(unpack_bits(space.all_of(before + after) & (helped | harmed)))
-    values, ranks = space.ranks(edge.column)
+    slots = np.flatnonzero(unpack_bits(case_bits.all_of(before + after) & (helped | harmed)))
+    values, ranks = case_bits.ranks(edge.column)
     ranks = ranks[slots]
     met = np.flatnonzero((np.bincount(ranks, minlength=len(values)) > 0) & ~np.isnan(values))
     order = met[np.argsort(edge.outward(values[met]), kind="stable")]
@@ -83,19 +83,19 @@ def _moved(
     cuts = np.flatnonzero(np.diff(edge.outward(values)))
     if not len(cuts):
         return current
-    weights = space.layout.word_weights[slots >> 6]
+    weights = case_bits.layout.word_weights[slots >> 6]
     stakes = np.bincount(ranks, np.where(unpack_bits(helped)[slots], weights, -weights))
     gains = np.cumsum(stakes[order])[cuts]
-    now = int(space.weigh(rule.bits & helped) - space.weigh(rule.bits & harmed))
+    now = int(case_bits.weigh(rule.bits & helped) - case_bits.weigh(rule.bits & harmed))
     # Moving a bound is one more choice that can fit noise, so it must pay as a clause does.
     if gains.max() <= now + terms.price:
         return current
     best = cuts[gains == gains.max()]
     cut = best[len(best) // 2]
     clause = edge.between(float(values[cut]), float(values[cut + 1]))
-    better = candidate(ground, (*before, clause, *after), rule.label)
+    better = candidate(problem, (*before, clause, *after), rule.label)
     trial = current.spliced(position, position + 1, better)
-    fits = trial.size <= max(terms.budget, current.size) and allowed(ground, [better])
+    fits = trial.size <= max(terms.budget, current.size) and allowed(problem, [better])
     return trial if fits and trial.cost(terms) < current.cost(terms) else current
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from srgtool.search.beam.candidates import Candidate
-from srgtool.search.beam.ground import Ground
-from srgtool.search.bitsets import Bits, Tally
+from srgtool.training.bits.bitsets import Bits, Tally
+from srgtool.training.candidates import Candidate
+from srgtool.training.problem import SearchProblem
 
 
 @dataclass(frozen=True)
@@ -20,18 +20,18 @@ class Terms:
 class DecisionList:
     """Position `len(rules)` stands for the default."""
 
-    def __init__(self, ground: Ground, rules: Iterable[Candidate], default: int) -> None:
-        self.ground, self.rules, self.default = ground, tuple(rules), default
+    def __init__(self, problem: SearchProblem, rules: Iterable[Candidate], default: int) -> None:
+        self.problem, self.rules, self.default = problem, tuple(rules), default
         self.size = sum(rule.size for rule in self.rules)
-        space, count = ground.space, len(self.rules)
+        case_bits, count = problem.case_bits, len(self.rules)
         self.labels = [*(rule.label for rule in self.rules), default]
-        self.matched = np.array([*(rule.bits for rule in self.rules), space.layout.everything])
+        self.matched = np.array([*(rule.bits for rule in self.rules), case_bits.layout.everything])
         # The cases that the list would get right if it began at each position.
-        self.right_from = self.matched & space.class_bits[self.labels]
+        self.right_from = self.matched & case_bits.class_bits[self.labels]
         unmatched = ~self.matched
         for position in reversed(range(count)):
             self.right_from[position] |= self.right_from[position + 1] & unmatched[position]
-        self.errors = int(space.weigh(space.layout.everything ^ self.right_from[0]))
+        self.errors = int(case_bits.weigh(case_bits.layout.everything ^ self.right_from[0]))
 
     @cached_property
     def reaching(self) -> Bits:
@@ -50,13 +50,13 @@ class DecisionList:
     @cached_property
     def savings(self) -> Tally:
         """How many more errors there would be without each rule."""
-        decided, weigh = self.decided[:-1], self.ground.space.weigh
+        decided, weigh = self.decided[:-1], self.problem.case_bits.weigh
         return weigh(decided & self.right_from[:-1]) - weigh(decided & self.right_from[1:])
 
     def stakes(self, position: int) -> tuple[Bits, Bits]:
         """The cases that the rule at `position` puts right if it matches them, and puts wrong."""
         own, later = (
-            self.ground.space.class_bits[self.labels[position]],
+            self.problem.case_bits.class_bits[self.labels[position]],
             self.right_from[position + 1],
         )
         reaching = self.reaching[position]
@@ -72,7 +72,7 @@ class DecisionList:
         return self.holding((*self.rules[:start], *rules, *self.rules[stop:]))
 
     def holding(self, rules: Iterable[Candidate]) -> "DecisionList":
-        return DecisionList(self.ground, rules, self.default)
+        return DecisionList(self.problem, rules, self.default)
 
     def pruned(self, terms: Terms) -> "DecisionList":
         """Without the rules that do not pay for their clauses, or that the budget cannot hold."""

@@ -5,25 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.search.beam.candidates import Candidate
-from srgtool.search.beam.ground import Ground
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.training.candidates import Candidate
+from srgtool.training.problem import SearchProblem
 
 _MOST_REMEMBERED = 1 << 23
 _CLASSES_AN_INSERTION = 4
 
 
 class Inserter:
-    def __init__(self, ground: Ground, rules: Sequence[Candidate]) -> None:
-        space = ground.space
-        self.ground, self.rules = ground, rules
+    def __init__(self, problem: SearchProblem, rules: Sequence[Candidate]) -> None:
+        case_bits = problem.case_bits
+        self.problem, self.rules = problem, rules
         self.sizes = np.array([rule.size for rule in rules], dtype=np.float64)
         self.labels = np.array([rule.label for rule in rules], dtype=np.intp)
         bits = np.array([rule.bits for rule in rules], dtype=np.uint64).reshape(
-            -1, space.layout.words
+            -1, case_bits.layout.words
         )
-        self._matched = space.counter(bits)
-        self._right = space.counter(bits & space.class_bits[self.labels])
+        self._matched = case_bits.counter(bits)
+        self._right = case_bits.counter(bits & case_bits.class_bits[self.labels])
         self._remembered: dict[tuple[int, bytes], NDArray[np.float64]] = {}
         self.work = 0  # a measure of effort that is the same on every machine
 
@@ -82,17 +82,17 @@ class Inserter:
         self, current: DecisionList, terms: Terms, scores: NDArray[np.float64], best: int
     ) -> DecisionList:
         """With many classes, also take the best rules of a few others, if they still pay well."""
-        space = self.ground.space
+        case_bits = self.problem.case_bits
         scores = np.where(scores > scores[best] / 2, scores, 0)
-        for _ in range(space.layout.classes // _CLASSES_AN_INSERTION - 1):
+        for _ in range(case_bits.layout.classes // _CLASSES_AN_INSERTION - 1):
             scores[self.labels == self.labels[best]] = 0
             best = int(scores.argmax())
             rule = self.rules[best]
             if scores[best] <= 0 or current.size + rule.size > terms.budget:
                 break
             taken = current.decided & rule.bits
-            changes = space.weigh(taken & space.class_bits[rule.label])
-            gains = np.cumsum((changes - space.weigh(taken & current.right_from[0]))[::-1])
+            changes = case_bits.weigh(taken & case_bits.class_bits[rule.label])
+            gains = np.cumsum((changes - case_bits.weigh(taken & current.right_from[0]))[::-1])
             if gains.max() - terms.price * rule.size > scores[best] / 2:
                 position = len(current.rules) - int(gains.argmax())
                 current = current.spliced(position, position, rule)

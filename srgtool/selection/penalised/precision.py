@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from srgtool.rules.conditions import size
-from srgtool.search.beam.candidates import Candidate, allowed, candidate, simplified
-from srgtool.search.beam.ground import Floats, Ground
-from srgtool.search.bitsets import Bits, Tally
-from srgtool.search.workers import Workers
+from srgtool.runtime.workers import Workers
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.searching import ListSearch, noise_price
+from srgtool.training.bits.bitsets import Bits, Tally
+from srgtool.training.candidates import Candidate, allowed, candidate, simplified
+from srgtool.training.problem import Floats, SearchProblem
 
 _SCALE = 64
 _HALVINGS = 5
@@ -21,12 +21,12 @@ class RecallSearch:
     """Lowers missed cases + price × clauses, among the sets that are precise enough."""
 
     def __init__(
-        self, ground: Ground, rules: Sequence[Candidate], floor: float, pinned: Floats
+        self, problem: SearchProblem, rules: Sequence[Candidate], floor: float, pinned: Floats
     ) -> None:
         """`pinned` is the weight of the pinned rules' false alarms, and of their hits."""
-        self.ground, self.rules, self.floor, self._pinned = ground, rules, floor, pinned
+        self.problem, self.rules, self.floor, self._pinned = problem, rules, floor, pinned
         bits = np.array([rule.bits for rule in rules], dtype=np.uint64)
-        self._counter = ground.space.counter(bits.reshape(-1, ground.space.layout.words))
+        self._counter = problem.case_bits.counter(bits.reshape(-1, problem.case_bits.layout.words))
         self._sizes = np.array([rule.size for rule in rules], dtype=np.int64)
         self.cut_short = False
 
@@ -34,9 +34,9 @@ class RecallSearch:
         self, price: float | None, budget: float, workers: Workers
     ) -> tuple[DecisionList, Terms]:
         """If no set makes up for the pinned rules, the new rules meet the floor by themselves."""
-        starts = [DecisionList(self.ground, (), 0), *self._sweep(price, budget, workers)]
+        starts = [DecisionList(self.problem, (), 0), *self._sweep(price, budget, workers)]
         if not any(self.meets_floor(start.rules) for start in starts):
-            alone = RecallSearch(self.ground, self.rules, self.floor, np.zeros(2))
+            alone = RecallSearch(self.problem, self.rules, self.floor, np.zeros(2))
             result = alone.best(price, budget, workers)
             self.cut_short |= alone.cut_short
             return result
@@ -55,10 +55,10 @@ class RecallSearch:
         low, high = 0, _SCALE
         for _ in range(_HALVINGS):
             cost = (low + high) // 2
-            ground = self.ground.reweighted(np.array([cost, _SCALE - cost]))
-            search = ListSearch(ground, self.rules, True, workers)
+            problem = self.problem.reweighted(np.array([cost, _SCALE - cost]))
+            search = ListSearch(problem, self.rules, True, workers)
             found, _ = search.best([0], price and price * (_SCALE - cost), budget)
-            yield DecisionList(self.ground, found.rules, 0)
+            yield DecisionList(self.problem, found.rules, 0)
             low, high = (low, cost) if self.meets_floor(found.rules) else (cost, high)
             if search.cut_short:
                 self.cut_short = True
@@ -66,19 +66,19 @@ class RecallSearch:
 
     def _union(self, rules: Sequence[Candidate]) -> Bits:
         return np.bitwise_or.reduce(
-            [np.zeros_like(self.ground.space.class_bits[0]), *(r.bits for r in rules)]
+            [np.zeros_like(self.problem.case_bits.class_bits[0]), *(r.bits for r in rules)]
         )
 
     def _counts(self, rules: Sequence[Candidate]) -> Tally:
         """False alarms, and hits."""
-        return self.ground.space.layout.count(self._union(rules))
+        return self.problem.case_bits.layout.count(self._union(rules))
 
     def meets_floor(self, rules: Sequence[Candidate]) -> bool:
         return bool(self._precise(*self._counts(rules)))
 
     def _precise(self, alarms: Tally, hits: Tally) -> Tally:
-        alarms = alarms / self.ground.factors[0] + self._pinned[0]
-        hits = hits / self.ground.factors[1] + self._pinned[1]
+        alarms = alarms / self.problem.factors[0] + self._pinned[0]
+        hits = hits / self.problem.factors[1] + self._pinned[1]
         return hits >= (self.floor - 1e-12) * (hits + alarms)
 
     def _worth(self, rules: Sequence[Candidate], terms: Terms) -> float:
@@ -106,11 +106,15 @@ class RecallSearch:
     def _changes(
         self, rules: tuple[Candidate, ...], position: int, terms: Terms
     ) -> Iterator[tuple[Candidate, ...]]:
-        ground, menu, space = self.ground, self.ground.menu, self.ground.space
+        problem, clause_set, case_bits = (
+            self.problem,
+            self.problem.clause_set,
+            self.problem.case_bits,
+        )
         before, after = rules[:position], rules[position + 1 :]
         others = (*before, *after)
         yield others
-        free, held = space.class_bits & ~self._union(others), self._counts(others)[:, None]
+        free, held = case_bits.class_bits & ~self._union(others), self._counts(others)[:, None]
         terms = replace(terms, budget=terms.budget - sum(rule.size for rule in others))
         for number in self._best(self._counter.count(free) + held, self._sizes, terms):
             yield (*before, self.rules[number], *after)
@@ -118,12 +122,12 @@ class RecallSearch:
             return
         parts = rules[position].parts
         for base in (parts, *(parts[:n] + parts[n + 1 :] for n in range(len(parts)))):
-            counts = menu.count(free & space.all_of(base)) + held
+            counts = clause_set.count(free & case_bits.all_of(base)) + held
             forms = [base] + [
-                simplified(menu, (*base, menu.clauses[number]))
-                for number in self._best(counts, menu.sizes + sum(map(size, base)), terms)
+                simplified(clause_set, (*base, clause_set.clauses[number]))
+                for number in self._best(counts, clause_set.sizes + sum(map(size, base)), terms)
             ]
-            for rule in allowed(ground, [candidate(ground, form, 1) for form in forms]):
+            for rule in allowed(problem, [candidate(problem, form, 1) for form in forms]):
                 yield (*before, rule, *after)
 
     def _best(self, counts: Tally, sizes: Tally, terms: Terms) -> list[int]:

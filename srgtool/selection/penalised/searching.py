@@ -4,16 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from srgtool.search.beam.candidates import Candidate, allowed
+from srgtool.runtime.workers import Workers
 from srgtool.search.beam.covering import cover, usable_clauses
-from srgtool.search.beam.ground import Ground
-from srgtool.search.beam.growing import Goal
-from srgtool.search.workers import Workers
+from srgtool.search.beam.growing import GrowthTarget
 from srgtool.selection.penalised.bounds import refined
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
-from srgtool.selection.penalised.editing import edited
 from srgtool.selection.penalised.inserting import Inserter
+from srgtool.selection.penalised.rule_edits import edited
 from srgtool.selection.penalised.validating import price_factor, suits
+from srgtool.training.candidates import Candidate, allowed
+from srgtool.training.problem import SearchProblem
 
 LEAST_PRICE = 0.4
 NOISE_SHARE = 0.2
@@ -32,19 +32,19 @@ def noise_price(current: DecisionList, factor: float = 1) -> float:
     A clause moves cases between two classes, so it can fit the noise of only two. Where the errors
     spread over more, the variance is cut to the share of two.
     """
-    ground = current.ground
-    wrong = ground.space.layout.count(current.matched[-1] ^ current.right_from[0])
-    variances = wrong * ground.grains
+    problem = current.problem
+    wrong = problem.case_bits.layout.count(current.matched[-1] ^ current.right_from[0])
+    variances = wrong * problem.grains
     total = math.fsum(variances)
     noise = math.sqrt(total and min(total, 2 * math.fsum(variances**2) / total))
-    return max(LEAST_PRICE * ground.space.unit, factor * NOISE_SHARE * noise)
+    return max(LEAST_PRICE * problem.case_bits.unit, factor * NOISE_SHARE * noise)
 
 
 class ListSearch:
     def __init__(
-        self, ground: Ground, rules: Sequence[Candidate], rewrites: bool, workers: Workers
+        self, problem: SearchProblem, rules: Sequence[Candidate], rewrites: bool, workers: Workers
     ) -> None:
-        self.ground, self.inserter = ground, Inserter(ground, rules)
+        self.problem, self.inserter = problem, Inserter(problem, rules)
         self.rewrites = rewrites  # whether rules may be edited and new ones grown
         self.workers = replace(workers, scheduler=None)
         self.cut_short = False
@@ -56,17 +56,17 @@ class ListSearch:
 
         Without a price, the list's own noise sets one. With a seed, held-out rows may correct it.
         """
-        start, factor = DecisionList(self.ground, (), defaults[0]), None
+        start, factor = DecisionList(self.problem, (), defaults[0]), None
         if price is None:
             start, price = self._priced(start)
             factor = 1.0
             if (
                 seed is not None
-                and suits(self.ground)
+                and suits(self.problem)
                 and self._polished(start, Terms(price, math.inf)).errors
             ):
-                least = LEAST_PRICE * self.ground.space.unit
-                factor = price_factor(self.ground, defaults[0], price, least, seed, self.workers)
+                least = LEAST_PRICE * self.problem.case_bits.unit
+                factor = price_factor(self.problem, defaults[0], price, least, seed, self.workers)
                 price = max(least, price * factor)
         terms = Terms(price, math.inf)
         current = self._restarted(self.inserter.filled(start, terms), defaults, terms)
@@ -99,7 +99,7 @@ class ListSearch:
         for default in defaults:
             if self._spent():
                 break
-            empty = DecisionList(self.ground, (), default)
+            empty = DecisionList(self.problem, (), default)
             lists = [self.inserter.filled(empty, terms, _THRIFTS[0])]
             # A default whose first list is behind the other's seldom catches up.
             if lists[0].cost(terms)[0] > to_beat:
@@ -162,26 +162,26 @@ class ListSearch:
 
     def _regrown(self, current: DecisionList, terms: Terms) -> DecisionList:
         """Grow rules for the cases that the list gets wrong, to stand first or last in it."""
-        ground, right = self.ground, current.right_from[0]
-        space = ground.space
-        wrong = space.layout.count(current.matched[-1] ^ right)
+        problem, right = self.problem, current.right_from[0]
+        case_bits = problem.case_bits
+        wrong = case_bits.layout.count(current.matched[-1] ^ right)
         goals = [
-            Goal(label, (space.class_bits[label] ^ right) & cases, caution, usable)
-            for label in ground.open_classes
+            GrowthTarget(label, (case_bits.class_bits[label] ^ right) & cases, caution, usable)
+            for label in problem.open_classes
             if wrong[label] > terms.price
             for cases, caution in (
                 (current.matched[-1], 2),
                 (current.matched[-1], 22),
                 (current.reaching[-1], 2),
             )
-            for usable in usable_clauses(ground)
+            for usable in usable_clauses(problem)
         ]
-        rules = allowed(ground, cover(ground, goals, _REGROWN, self.workers).rules)
-        return Inserter(ground, rules).filled(current, terms) if rules else current
+        rules = allowed(problem, cover(problem, goals, _REGROWN, self.workers).rules)
+        return Inserter(problem, rules).filled(current, terms) if rules else current
 
     def _shrunk(self, current: DecisionList, terms: Terms) -> DecisionList:
         """Raise the price until the list fits the budget."""
-        dearer = Terms(max(terms.price, 0.1 * self.ground.space.unit), math.inf)
+        dearer = Terms(max(terms.price, 0.1 * self.problem.case_bits.unit), math.inf)
         while self.rewrites and current.size > terms.budget:
             dearer = replace(dearer, price=dearer.price * 1.25)
             current = edited(current, dearer).pruned(dearer)

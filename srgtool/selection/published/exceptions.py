@@ -8,17 +8,17 @@ import numpy as np
 
 from srgtool.rules.conditions import All, AnyOf, Condition, Not, conjunction
 from srgtool.rules.ruleset import Rule
+from srgtool.runtime.workers import Workers
 from srgtool.search import groups as grouping
-from srgtool.search.beam.space import Space
-from srgtool.search.bitsets import Bits
-from srgtool.search.lattice.candidates import search_groups
-from srgtool.search.lattice.goal import Goal, least_weight
-from srgtool.search.lattice.menu import Menu, build_menu
+from srgtool.search.lattice.attribute_tests import AttributeTests, build_tests
+from srgtool.search.lattice.group_search import search_groups
+from srgtool.search.lattice.rule_floors import RuleFloors, least_weight
 from srgtool.search.pool import Pool
-from srgtool.search.published import with_floors
-from srgtool.search.weighting import case_weights
-from srgtool.search.workers import Workers
-from srgtool.selection.published.covering import Offer, cover, offer_of
+from srgtool.search.published.algorithms import with_floors
+from srgtool.selection.published.class_cover import Offer, cover, offer_of
+from srgtool.training.bits.bitsets import Bits
+from srgtool.training.bits.case_bits import CaseBits
+from srgtool.training.weighting import case_weights
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Exceptions:
     """Searches the pool's groups, once a class, for rules that match no case of that class."""
 
     pool: Pool
-    space: Space
+    case_bits: CaseBits
     workers: Workers
     cut_short: bool = False
     _offers: dict[str, Offer] = field(default_factory=dict)
@@ -35,8 +35,8 @@ class Exceptions:
         """The rules, each with the exceptions that clear its errors, in at most `room` clauses."""
         mended = []
         for rule in rules:
-            own = self.space.class_bits[self.pool.training.classes.index(rule.label)]
-            errors = self.space.bits(rule.when) & undecided & ~own
+            own = self.case_bits.class_bits[self.pool.training.classes.index(rule.label)]
+            errors = self.case_bits.bits(rule.when) & undecided & ~own
             if errors.any() and room > 0:
                 offer = replace(self._offer(rule.label), wanted=errors)
                 chosen, late = cover([offer], errors, False, room, self.workers)
@@ -44,21 +44,21 @@ class Exceptions:
                 room -= sum(exception.clauses for exception in chosen)
                 rule = _excepted(rule, [exception.when for exception in chosen])
             mended.append(rule)
-            undecided = undecided & ~self.space.bits(rule.when)
+            undecided = undecided & ~self.case_bits.bits(rule.when)
         return mended
 
     def _offer(self, name: str) -> Offer:
         if name not in self._offers:
             training, options = self.pool.training, with_floors(self.pool.options)
             others = tuple(n for n, other in enumerate(training.classes) if other != name)
-            weight = int(self._menu.class_weights[list(others)].sum())
+            weight = int(self._offered.class_weights[list(others)].sum())
             least = least_weight(options.min_coverage or 0, weight)
-            goal = Goal(others, 1.0, least, options.max_clauses, options.prune)
-            findings = search_groups(self._menu, self._groups, [goal], self.workers)
+            goal = RuleFloors(others, 1.0, least, options.max_clauses, options.prune)
+            findings = search_groups(self._offered, self._groups, [goal], self.workers)
             self.cut_short |= findings.effort.cut_short
             rules = [Rule(when, name) for when, _ in next(findings.candidates())]
             self._offers[name] = offer_of(
-                self.space, rules, np.zeros_like(self.space.class_bits[0])
+                self.case_bits, rules, np.zeros_like(self.case_bits.class_bits[0])
             )
         return self._offers[name]
 
@@ -75,9 +75,9 @@ class Exceptions:
         return groups or grouping.consecutive(range(len(names)), self.pool.options.group_size)
 
     @cached_property
-    def _menu(self) -> Menu:
+    def _offered(self) -> AttributeTests:
         training = self.pool.training
-        return build_menu(training, case_weights(training), set().union(*self._groups))
+        return build_tests(training, case_weights(training), set().union(*self._groups))
 
 
 def _excepted(rule: Rule, exceptions: Sequence[Condition]) -> Rule:

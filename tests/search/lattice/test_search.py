@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 
 from srgtool.errors import InputError, UsageError
 from srgtool.rules.conditions import All, Arc, Bound, In, Missing
-from srgtool.search import hansel
-from srgtool.search.lattice import candidates, climbing, sifting
-from srgtool.search.lattice.frontier import next_attributes
-from srgtool.search.lattice.labelling import label_groups
-from srgtool.search.options import MiningOptions
-from srgtool.search.published import mine_published, shortfall
-from srgtool.search.training import prepare
-from srgtool.search.workers import Workers
+from srgtool.runtime.workers import Workers
+from srgtool.search.lattice import climbing, hansel, sifting
+from srgtool.search.lattice import group_search as candidates
+from srgtool.search.lattice.open_rules import next_attributes
+from srgtool.search.published.algorithms import mine_published, shortfall
+from srgtool.search.published.labelling import label_groups
+from srgtool.training.mining_options import MiningOptions
+from srgtool.training.training_cases import prepare
 from tests.search.lattice.brute_force import (
     attribute_tests,
     cases_of,

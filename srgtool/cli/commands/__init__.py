@@ -1,0 +1,1 @@
+"""One file for each command. `fit` is a good first one to read."""

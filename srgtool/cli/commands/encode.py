@@ -1,0 +1,120 @@
+"""srg encode: a table as codes, and back."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from srgtool.cli.options.common import data_argument, output_options
+from srgtool.cli.options.table_options import TableSource, spreadsheet_safe_option, table_options
+from srgtool.errors import UsageError, listed, quoted
+from srgtool.files import STANDARD, open_output, write_text
+from srgtool.notes import note
+from srgtool.scheme.methods import Family, Method
+
+
+def _methods(choices: tuple[str, ...]) -> dict[str, Any]:
+    """`one-hot` is for all columns, and `job=mean` for one."""
+    methods = {}
+    for choice in choices:
+        column, _, name = choice.rpartition("=")
+        if name not in tuple(Method):
+            raise UsageError(
+                f"{quoted(name)} is not a method.", f"Choose from {', '.join(Method)}."
+            )
+        methods[column] = Method(name)
+    return {"method": methods.pop("", None), "methods": methods}
+
+
+@click.command("encode")
+@data_argument
+@click.option(
+    "--method",
+    "choices",
+    multiple=True,
+    metavar="[COLUMN=]METHOD",
+    help=f"For all columns that it can code, or for one: {', '.join(Method)}. "
+    "Default: the scheme's, else label.",
+)
+@click.option(
+    "--for",
+    "family",
+    type=click.Choice([str(family) for family in Family]),
+    help="Pick codings that are meaningful for such models, and refuse others.",
+)
+@click.option("--force", is_flag=True, help="Go on where --for objects.")
+@click.option(
+    "--target",
+    metavar="COLUMN",
+    help="The class column, which keeps label codes. Default: the scheme's. Failing that, methods "
+    "that read the target take the last column.",
+)
+@click.option(
+    "--class", "positive", metavar="VALUE", help="The class that mean and the like count."
+)
+@click.option("--out-of-fold", "folds", type=int, metavar="K", help="Fit those on other folds.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="For the folds. Default: 0.")
+@click.option("--buckets", type=int, metavar="N", help="Columns for hashing. Default: 8.")
+@click.option(
+    "--unseen",
+    type=click.Choice(["code", "missing", "error"]),
+    default="code",
+    help="What a value that the scheme lacks becomes. Default: a code of its own.",
+)
+@click.option(
+    "--save-scheme", metavar="FILE", help="Store what was fitted, to code new data alike."
+)
+@click.option("--decode", is_flag=True, help="Turn codes back into cells, by --scheme.")
+@click.option("--bare-header", is_flag=True, help="Leave the types out of the header.")
+@spreadsheet_safe_option
+@table_options
+@output_options
+def command(
+    data: str,
+    choices: tuple[str, ...],
+    save_scheme: str | None,
+    decode: bool,
+    spreadsheet_safe: bool,
+    source: TableSource,
+    output: str | None,
+    **chosen: Any,
+) -> None:
+    """Write a table as numeric codes, with each column's type in the header.
+
+    \b
+    Example:
+      srg encode visits.csv --for distance --save-scheme fitted.yaml -o coded.csv
+      srg encode coded.csv --decode --scheme fitted.yaml
+    """
+    from srgtool.encode.decode import decode_batches
+    from srgtool.encode.encode_options import EncodeOptions
+    from srgtool.encode.encoding import encode_batches
+    from srgtool.scheme.document.yaml_form import scheme_to_yaml
+    from srgtool.table.writer import write_tables
+
+    options = EncodeOptions(**_methods(choices), **chosen)
+    if save_scheme is not None and save_scheme == (output or STANDARD):
+        raise UsageError("--save-scheme needs a file of its own, apart from the coded table.")
+    scheme = source.scheme()
+    if not decode:
+        encoded = encode_batches(source.batches(data), scheme, options)
+        tables, scheme = encoded.tables, encoded.scheme
+        if encoded.from_table and save_scheme is None:
+            note(
+                f"The codes of {listed(encoded.from_table, 3)} come from this table alone. "
+                "--save-scheme keeps them, to decode it or to code another alike."
+            )
+    elif scheme is None or save_scheme is not None:
+        raise UsageError(
+            "--decode reads the scheme that coded the table, and saves none.",
+            "Give it with --scheme. `encode --save-scheme FILE` writes it.",
+        )
+    else:
+        # A row of gaps was coded as a row of empty cells.
+        whole = replace(source, options=replace(source.options, keep_empty_rows=True))
+        tables = decode_batches(whole.batches(data), scheme)
+    with open_output(output) as stream:
+        write_tables(tables, stream, spreadsheet_safe=spreadsheet_safe)
+        # Inside the block, so that the table is not replaced if its scheme cannot be written.
+        if save_scheme is not None:
+            write_text(save_scheme, scheme_to_yaml(scheme))

@@ -1,0 +1,79 @@
+"""The options that `eval`, `cv` and `predict` share, and the writing of a report."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from srgtool.cli.options.common import Decorator, option_group
+from srgtool.cli.output.terminal import write_report
+from srgtool.errors import UsageError
+from srgtool.files import STANDARD, open_output, write_text
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from srgtool.evaluation.documents import Rows
+
+reference_option = click.option(
+    "--reference", metavar="TABLE", help="The labelled cases that two-case rules compare with."
+)
+
+
+@dataclass(frozen=True)
+class ReportStyle:
+    format: str | None
+    section: str | None
+    full: bool
+
+    def write(
+        self,
+        output: str | None,
+        document: Callable[[], Any],
+        rows: Callable[[], "Rows"],
+        parts: Callable[[], list["RenderableType"]],
+    ) -> None:
+        """Only the form that was asked for is built."""
+        if self.format == "json":
+            from srgtool.evaluation.documents import to_json
+
+            write_text(output, to_json(document()))
+        elif self.format == "csv":
+            from srgtool.table.writer import write_report_rows
+
+            with open_output(output) as stream:
+                write_report_rows(rows(), stream)
+        else:
+            write_report(output, parts())
+
+
+def _style(format: str | None, section: str | None, full: bool) -> ReportStyle:
+    if section is not None and format == "json":
+        raise UsageError("--section is for table and csv.", "The JSON report has every section.")
+    return ReportStyle(format, section, full)
+
+
+def report_options(sections: Sequence[str], in_csv: str) -> Decorator:
+    """`--format`, `--section` and `--full` as `style`."""
+    return option_group(
+        "style",
+        _style,
+        click.option(
+            "--format", type=click.Choice(["table", "json", "csv"]), help="Default: table."
+        ),
+        click.option(
+            "--section",
+            type=click.Choice(sections),
+            help=f"Only this part of the report, whole. Default for csv: {in_csv}.",
+        ),
+        click.option("--full", is_flag=True, help="Leave nothing out of the tables."),
+    )
+
+
+def check_one_stdin(**paths: str | None) -> None:
+    piped = [name.upper().replace("_", " ") for name, path in paths.items() if path == STANDARD]
+    if len(piped) > 1:
+        raise UsageError(
+            f"{' and '.join(piped)} cannot share stdin.", "Name a file for all but one of them."
+        )

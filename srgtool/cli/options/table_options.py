@@ -1,0 +1,118 @@
+"""The options of every command that reads a table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import click
+
+from srgtool.cli.options.common import option_group
+from srgtool.errors import UsageError
+
+if TYPE_CHECKING:
+    from srgtool.scheme.model import Scheme
+    from srgtool.table.read_options import ReadOptions
+    from srgtool.table.tables import Table
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """How to read a command's tables, and the scheme that goes with them."""
+
+    options: "ReadOptions"
+    scheme_path: str | None = None
+
+    def read(self, path: str) -> "Table":
+        from srgtool.table.reader import read_table
+
+        return read_table(path, self.options)
+
+    def batches(self, path: str) -> Iterator["Table"]:
+        from srgtool.table.reader import read_batches
+
+        return read_batches(path, self.options)
+
+    def scheme(self) -> "Scheme | None":
+        return self._scheme
+
+    # Read once, since the file may be a pipe.
+    @cached_property
+    def _scheme(self) -> "Scheme | None":
+        if not self.scheme_path:
+            return None
+        from srgtool.scheme.document.yaml_form import read_scheme
+
+        return read_scheme(self.scheme_path)
+
+
+def _source(
+    scheme_path: str | None,
+    no_header: bool,
+    header_rows: int | None,
+    delimiter: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    date_order: str | None,
+    skip_rows: int | None,
+    skip_footer: int | None,
+    units_row: bool,
+    rename_repeats: bool,
+    keep_empty_rows: bool,
+    sheet: str | None,
+) -> TableSource:
+    from srgtool.table.read_options import ReadOptions
+
+    if no_header and header_rows:
+        raise UsageError("--no-header and --header-rows do not go together.")
+    options = ReadOptions(
+        header_rows=0 if no_header else header_rows,
+        delimiter=delimiter,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        skip_rows=skip_rows,
+        skip_footer=skip_footer,
+        units_row=units_row,
+        rename_repeats=rename_repeats,
+        keep_empty_rows=keep_empty_rows,
+        sheet=sheet,
+    )
+    return TableSource(options, scheme_path)
+
+
+_COUNT = click.IntRange(min=0)
+
+scheme_option = click.option(
+    "--scheme",
+    "scheme_path",
+    metavar="FILE",
+    envvar="SRG_SCHEME",
+    help="The columns' types and value names. Default: $SRG_SCHEME, else inferred.",
+)
+spreadsheet_safe_option = click.option(
+    "--spreadsheet-safe",
+    is_flag=True,
+    help="Put ' before any cell that a spreadsheet would run as a formula.",
+)
+table_options = option_group(
+    "source",
+    _source,
+    scheme_option,
+    click.option("--no-header", is_flag=True, help="The first row is a case, not names."),
+    click.option("--delimiter", metavar="CHAR", help="Between cells: , ; | tab or another."),
+    click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
+    click.option("--decimal", metavar="point|comma", help="The decimal mark, if in doubt."),
+    click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
+        help="How to read 01/02/03, if in doubt.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
+    click.option("--skip-rows", type=_COUNT, metavar="N", help="Lines above the header."),
+    click.option("--header-rows", type=_COUNT, metavar="N", help="Rows that hold the names."),
+    click.option("--units-row", is_flag=True, help="Leave out the row under the header."),
+    click.option("--skip-footer", type=_COUNT, metavar="N", help="Rows to leave out at the end."),
+    click.option("--rename-repeats", is_flag=True, help="Number repeated names: age, age_2."),
+    click.option("--keep-empty-rows", is_flag=True, help="Read a row of empty cells as a case."),
+)

@@ -1,0 +1,221 @@
+"""The report of `srg eval`, for a person."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from rich.console import RenderableType
+
+from srgtool.cli.output.report_layout import (
+    SLACK,
+    class_section,
+    confusion_section,
+    figure,
+    omitted,
+    paragraph,
+    percent,
+    rule_section,
+    section,
+    shortened,
+    tells_more,
+    verdict,
+)
+from srgtool.errors import counted
+from srgtool.evaluation.prediction.listing import ADDED
+from srgtool.evaluation.scores.overlap import overlaps
+from srgtool.evaluation.scores.ratios import Amount, share
+from srgtool.evaluation.scores.rule_scores import RuleScore
+from srgtool.evaluation.scoring import Evaluation
+from srgtool.rules.conditions import attributes_of
+from srgtool.table.tables import Table
+
+_RULES_SHOWN = 7
+_PAIRS_SHOWN = 3
+_VOTES_IN_WORDS = ("none", "one", "two", "more")
+_IDS_SHOWN = 6
+_CASES_SHOWN = 20
+
+
+def evaluation_report(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
+    """The sections that have something to say, or `only` one in full."""
+    if only == "rules" and report.leader is None:
+        return [_order(report, True), _rules(report, True)]
+    if only is not None:
+        return [_SECTIONS[only](report, True)]
+    if report.leader is not None:
+        pairs = [_overlap(report, full)] if report.overlap else []
+        return [_one_rule(report.rules[0]), _rules(report, full), *pairs]
+    rules = report.rule_set.rules
+    shared = any(level.votes > 1 for level in report.votes)
+    wanted = {
+        "summary": True,
+        "classes": True,
+        "confusion": full or tells_more(report.confusion),
+        "order": bool(rules) or report.default.label is not None,
+        "rules": bool(rules),
+        "overlap": shared or (full and len(rules) > 1),
+        "votes": shared or full,
+    }
+    return [_SECTIONS[name](report, full) for name, shown in wanted.items() if shown]
+
+
+def _summary(report: Evaluation, full: bool) -> RenderableType:
+    clauses, complexity = report.clauses, report.complexity
+    size = f"{counted(len(report.rule_set.rules), 'rule')}, {counted(clauses, 'clause')}"
+    if complexity.summed is not None:
+        size += (
+            f"; complexity {_fraction(clauses, complexity.summed_cases)} summed, "
+            f"{_fraction(clauses, complexity.distinct_cases)} distinct"
+        )
+    return paragraph(*verdict(report, "Accuracy"), size)
+
+
+def _fraction(clauses: int, cases: Amount) -> str:
+    """Complexity as the paper writes it, which shows the clauses too."""
+    return f"{clauses}/{figure(cases).replace(',', '')}"
+
+
+def _shown(report: Evaluation, full: bool) -> list[RuleScore]:
+    """All the rules, or those that decide the most cases, in the set's order."""
+    if full or len(report.rules) <= _RULES_SHOWN + SLACK:
+        return list(report.rules)
+    largest = sorted(report.rules, key=lambda score: -score.decided)[:_RULES_SHOWN]
+    return [score for score in report.rules if score in largest]
+
+
+def _order(report: Evaluation, full: bool) -> RenderableType:
+    scores, default = _shown(report, full), report.default
+    entries = [(s.id, s.decided, s.decided_correct, s.label, s.condition) for s in scores]
+    if default.label is not None:
+        entries.append(("ELSE", default.decided, default.decided_correct, default.label, ""))
+    rows = [
+        [name, figure(decided), percent(share(correct, decided)), label, condition]
+        for name, decided, correct, label, condition in entries
+    ]
+    hidden = len(report.rules) - len(scores)
+    title = "Rules that decide the most cases" if hidden else "Rules in order"
+    headings = ["Rule", "Decides", "Correct", "Class", "Condition"]
+    return rule_section(title, headings, rows, omitted(hidden, "rule"), full)
+
+
+def _rules(report: Evaluation, full: bool) -> RenderableType:
+    rows = [
+        [
+            score.id,
+            score.label,
+            figure(score.covered),
+            percent(score.precision),
+            _interval(score),
+            percent(score.recall),
+            percent(score.coverage),
+            _fraction(score.clauses, score.covered),
+        ]
+        for score in _shown(report, full)
+    ]
+    headings = ["Rule", "Class", "Cases", "Precision", "95% CI", "Recall", "Coverage", "Complexity"]
+    title = "Each rule on its own, over all rows"
+    return section(title, headings, rows, (0, 1), _remarks(report, full), full)
+
+
+def _interval(score: RuleScore) -> str:
+    if score.precision_low is None or score.precision_high is None:
+        return "–"
+    # Rounding outwards never claims more than the data show.
+    return f"{math.floor(score.precision_low * 100)}–{math.ceil(score.precision_high * 100)}%"
+
+
+def _remarks(report: Evaluation, full: bool) -> list[str]:
+    remarks = []
+    dominant = [score for score in report.rules if score.dominant]
+    if len(dominant) == 1:
+        remarks.append(
+            f"Dominant: {dominant[0].id} alone finds {percent(dominant[0].recall)} of "
+            f"{shortened(dominant[0].label, 30)}."
+        )
+    elif dominant:
+        remarks.append(f"Dominant in their classes: {_ids(dominant, full)}.")
+    if weak := [score for score in report.rules if score.little_support]:
+        remarks.append(f"Little support: {_ids(weak, full)}.")
+    return remarks
+
+
+def _ids(scores: Sequence[RuleScore], full: bool) -> str:
+    shown = scores if full else scores[:_IDS_SHOWN]
+    rest = f" and {len(scores) - len(shown):,} more" if len(shown) < len(scores) else ""
+    return ", ".join(score.id for score in shown) + rest
+
+
+def _one_rule(score: RuleScore) -> RenderableType:
+    return paragraph(
+        f"{score.id}: IF {score.condition} THEN {score.label}",
+        f"It matches {figure(score.covered)}, {figure(score.correct)} of them correctly, and is "
+        f"the first to match {figure(score.decided)}.",
+    )
+
+
+def _overlap(report: Evaluation, full: bool) -> RenderableType:
+    rules, leader = report.rule_set, report.leader
+    count = math.comb(len(rules.rules), 2) if leader is None else len(rules.rules) - 1
+    most = _PAIRS_SHOWN if leader is None else _RULES_SHOWN
+    pairs = overlaps(rules, report.tally, leader, None if full or count <= most + SLACK else most)
+    title = "Overlap" if len(pairs) == count else "Pairs that overlap most"
+    rows = [
+        [
+            pair.first,
+            pair.second,
+            figure(pair.shared),
+            figure(pair.union),
+            percent(pair.share, 2),
+            figure(pair.added),
+            percent(pair.added_share, 2),
+        ]
+        for pair in pairs
+    ]
+    headings = ["First", "Second", "Shared", "Union", "Overlap", "Second adds", "Of those missed"]
+    footer = omitted(count - len(pairs), "pair")
+    return section(title, headings, rows, (0, 1), footer, full)
+
+
+def _votes(report: Evaluation, full: bool) -> RenderableType:
+    if not full:
+        cases = [0.0] * len(_VOTES_IN_WORDS)
+        for level in report.votes:
+            cases[min(level.votes, len(cases) - 1)] += level.cases
+        parts = (
+            f"{word} for {figure(n)}" for word, n in zip(_VOTES_IN_WORDS, cases, strict=True) if n
+        )
+        conflicts = sum(level.conflicts for level in report.votes)
+        return paragraph(
+            f"Votes on a case: {'; '.join(parts)}.",
+            f"The votes name different classes for {figure(conflicts)}." if conflicts else "",
+        )
+    rows = []
+    for level in report.votes:
+        silent = not level.votes and report.default.label is None
+        correct = percent(None if silent else share(level.correct, level.cases))
+        rows.append([str(level.votes), figure(level.cases), correct, figure(level.conflicts)])
+    return section("Votes", ["Rules that match", "Cases", "Correct", "In conflict"], rows)
+
+
+_SECTIONS: dict[str, Callable[[Evaluation, bool], RenderableType]] = {
+    "summary": _summary,
+    "classes": lambda report, full: class_section(report.confusion, full),
+    "confusion": lambda report, full: confusion_section(report.confusion, full),
+    "rules": _rules,
+    "order": _order,
+    "overlap": _overlap,
+    "votes": _votes,
+}
+
+
+def cases_report(listing: Table, report: Evaluation, full: bool) -> list[RenderableType]:
+    """The first listed rows, with their class and the attributes that the chosen rule tests."""
+    wanted = [report.target]
+    if report.leader is not None:
+        wanted += attributes_of(report.rule_set.rules[report.leader].when)
+    own = {column.name: column for column in listing.columns[len(ADDED) :]}
+    columns = [*listing.columns[: len(ADDED)], *(own[name] for name in wanted if name in own)]
+    shown = listing.rows if full else min(listing.rows, _CASES_SHOWN)
+    rows = [[column.cells[column.codes[row]] for column in columns] for row in range(shown)]
+    headings = [column.name for column in columns]
+    footer = omitted(listing.rows - shown, "row")
+    return [section("", headings, rows, range(1, len(columns)), footer, full)]

@@ -1,0 +1,78 @@
+"""The table that compares the rule sets of several precision floors."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from srgtool.cli.output.terminal import report_table
+from srgtool.notes import muted
+from srgtool.rules.deciding import with_counts
+from srgtool.rules.ruleset import RuleSet
+from srgtool.runtime.workers import Workers
+from srgtool.search.pool import Pool
+from srgtool.search.published.algorithms import percent
+from srgtool.selection.published import STRATEGIES, compare_floors
+from srgtool.selection.selecting import select
+from srgtool.selection.selection_options import SelectionOptions
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+_HEADINGS = (
+    "Floor",
+    "Rules",
+    "Clauses",
+    "Covered",
+    "Correct",
+    "Wrong",
+    "Missed",
+    "Precision",
+    "Recall",
+    "",
+)
+
+
+def floor_report(pool: Pool, options: SelectionOptions, workers: Workers) -> list["RenderableType"]:
+    """A row a floor, counted on the training rows. `options` are settled ones."""
+    training, label = pool.training, pool.options.target_class
+    sizes = training.class_sizes
+    sought = int(sizes.sum() if label is None else sizes[training.class_number(label)])
+    rows = []
+    with muted():
+        for floor, rule_set, chosen in _rule_sets(pool, options, workers):
+            rules = with_counts(rule_set, training.cases, training.counts).rules
+            decided = [r.decided for r in rules if r.decided and label in (None, r.label)]
+            covered, correct = sum(d.covered for d in decided), sum(d.correct for d in decided)
+            counts = (
+                len(rules),
+                rule_set.clauses,
+                covered,
+                correct,
+                covered - correct,
+                sought - correct,
+            )
+            shares = (f"{correct / covered:.2%}" if covered else "-", f"{correct / sought:.2%}")
+            rows.append([percent(floor), *(f"{n:,}" for n in counts), *shares, "chosen" * chosen])
+    title = f"Precision floors, on the {sought:,} training rows" + (f" of {label}" if label else "")
+    return [report_table(title, _HEADINGS, rows, text=(len(_HEADINGS) - 1,))]
+
+
+def _rule_sets(
+    pool: Pool, options: SelectionOptions, workers: Workers
+) -> Iterator[tuple[float, RuleSet, bool]]:
+    """Each floor with its rules, and whether `select` writes those."""
+    if options.strategy in STRATEGIES:
+        trials = compare_floors(pool, options.strategy, options, workers)
+        best = max(trials, key=lambda trial: trial.merit)
+        yield from ((t.floor, RuleSet(None, t.rules), t is best) for t in trials)
+        return
+    floors = sorted(pool.options.min_precision)
+    for floor in floors:
+        rules = pool.rules
+        if pool.options.algorithm != "auto" and floor > floors[0]:
+            rules = tuple(
+                r for r in rules if r.counts and r.counts.correct >= floor * r.counts.covered - 1e-9
+            )
+        single = replace(pool.options, min_precision=(floor,))
+        alone = Pool(rules, pool.training, single, pool.search)
+        yield floor, select(alone, options, workers), floor == floors[0]

@@ -1,0 +1,1 @@
+"""Which rows are held out, and one round of learning without them. Start with `holdout`."""

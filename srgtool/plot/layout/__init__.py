@@ -1,0 +1,1 @@
+"""A picture as plain numbers. Start with `picture`. Each file has a twin in the page's script."""

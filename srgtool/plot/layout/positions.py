@@ -1,0 +1,209 @@
+"""Where each axis, block and link lies, as plain numbers. Twin of web/layout.js.
+
+The unit is the CSS pixel. x runs right from the left margin, and y down from the axes' top.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.plot.cutting import Integers, Scale
+from srgtool.plot.layout import metrics
+from srgtool.plot.layout.axes import Axis, Classes, choose_axes, classes_of
+from srgtool.plot.layout.blocks import Block
+from srgtool.plot.layout.lettering import shortened, text_width, wrapped
+from srgtool.plot.layout.metrics import BAR, GAP, ROW
+from srgtool.plot.layout.rule_roles import Role, roles_of
+from srgtool.plot.plot_options import PlotOptions
+from srgtool.plot.subject import Subject
+from srgtool.rules.conditions import attributes_of
+
+BADGE_TEXT = 9
+_MOST_BADGES = 3
+
+Badge = tuple[str, bool]  # a rule's id, and whether the rule excludes the block
+
+
+@dataclass(frozen=True)
+class PlacedBlock:
+    block: Block
+    label: str  # empty if the block goes unlabelled
+    badges: tuple[Badge, ...]
+    shown: bool
+    top: float = 0
+    height: float = 0
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedAxis:
+    axis: Axis
+    title: tuple[str, ...]
+    branch_title: str
+    blocks: tuple[PlacedBlock, ...]  # bottom to top
+    ticks: tuple[tuple[float, str], ...]  # y and label, on a numeric axis of the lines view
+    flipped: bool
+    x: float = 0
+    width: float = 0  # up to the next axis
+
+    def places(self) -> Integers:
+        """For each case, its position in `blocks`."""
+        place_of_value = np.zeros(len(self.axis.cut.values), np.intp)
+        for place, placed in enumerate(self.blocks):
+            place_of_value[list(placed.block.members)] = place
+        return place_of_value[self.axis.cut.codes]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    classes: Classes
+    axes: tuple[PlacedAxis, ...]
+    width: float
+    height: float
+    case_height: float
+    turned: bool  # the titles run upwards
+
+
+def badge_width(text: str) -> int:
+    return text_width(text, BADGE_TEXT, bold=True) + 6
+
+
+def lay_out(subject: Subject, options: PlotOptions) -> Layout:
+    reference = None if options.view == "frequency" else options.reference
+    classes = classes_of(subject, reference, options.palette)
+    axes = [] if options.view == "rules" else choose_axes(subject, classes, options)
+    lines = options.view == "lines"
+    turned = lines and len(axes) > metrics.MOST_UPRIGHT_TITLES
+    longest = max((len(axis.blocks) for axis in axes), default=0)
+    stacked = metrics.CROWDED_HEIGHT if longest > metrics.CROWDED else metrics.HEIGHT
+    case_height = stacked / subject.cases.rows
+    if lines:
+        height = max(metrics.HEIGHT, (longest + 1) * ROW)
+    else:
+        height = math.ceil(
+            max((sum(_slots(a.blocks, case_height)) for a in axes), default=0) - 1e-6
+        )
+
+    placed = []
+    for axis in axes:
+        labelled = _labelled(axis, subject, options, turned)
+        spread = _on_line(labelled, height) if lines else _stacked(labelled, case_height, height)
+        placed.append(replace(spread, width=_least_width(spread, turned)))
+    room = options.width - 2 * metrics.MARGIN
+    spare = max(room - sum(axis.width for axis in placed), 0) // max(len(placed) - 1, 1)
+    x = 0.0
+    for number, item in enumerate(placed):
+        width = item.width + (spare if number < len(placed) - 1 else 0)
+        placed[number] = replace(item, x=x, width=width)
+        x += width
+    return Layout(classes, tuple(placed), max(x, room), height, case_height, turned)
+
+
+def _badges(axis: Axis, subject: Subject) -> list[list[Badge]]:
+    """For each block, the rules of the first set that name it."""
+    found: list[list[Badge]] = [[] for _ in axis.blocks]
+    for rule in subject.sets[0].rules.rules if subject.sets else ():
+        if axis.cut.name not in attributes_of(rule.when):
+            continue
+        roles = roles_of(rule.when, axis.cut.name, subject.cases).codes
+        named = set(np.unique(axis.cut.codes[roles == Role.NAMED]).tolist())
+        excluded = (roles == Role.STRUCK) | (roles == Role.EXCEPTED)
+        struck = set(np.unique(axis.cut.codes[excluded]).tolist())
+        for block, badges in zip(axis.blocks, found, strict=True):
+            is_named = not named.isdisjoint(block.members)
+            if is_named or not struck.isdisjoint(block.members):
+                badges.append(("not " * (not is_named) + shortened(rule.id, 60), not is_named))
+    for badges in found:
+        if len(badges) > _MOST_BADGES:
+            badges[_MOST_BADGES - 1 :] = [(f"+{len(badges) - _MOST_BADGES + 1}", False)]
+    return found
+
+
+def _labelled(axis: Axis, subject: Subject, options: PlotOptions, turned: bool) -> PlacedAxis:
+    cut = axis.cut
+    flipped = cut.name in options.flip
+    name = cut.name + (f" ({cut.attribute.unit})" if cut.attribute.unit else "") + " ↓" * flipped
+    ticked = options.view == "lines" and cut.scale is not None
+    blocks = []
+    for block, badges in zip(axis.blocks, _badges(axis, subject), strict=True):
+        shown = block.highlighted or not options.only_pure or options.view != "blocks"
+        if not shown or (ticked and block.members[0] < len(cut.values) - 1):
+            blocks.append(PlacedBlock(block, "", (), shown))
+        else:
+            label = shortened(block.value, metrics.LABEL_WIDTH)
+            blocks.append(PlacedBlock(block, label, tuple(badges), shown))
+    title = wrapped(name, metrics.TITLE_WIDTH, 1 if turned else 3, bold=True)
+    branch = ""
+    if axis.branch:
+        branch = f"▸ {shortened(axis.branch[-1], metrics.TITLE_WIDTH)} ({axis.branch_size:,})"
+    return PlacedAxis(axis, tuple(title), branch, tuple(blocks), (), flipped)
+
+
+def _slots(blocks: Sequence[Block], case_height: float) -> list[float]:
+    """Each block gets room for its label, so labels need no leader lines and never collide."""
+    return [max(block.cases * case_height + GAP, ROW) for block in blocks]
+
+
+def _stacked(axis: PlacedAxis, case_height: float, height: float) -> PlacedAxis:
+    slots = _slots(axis.axis.blocks, case_height)
+    gap = (height - sum(slots)) / max(len(slots) - 1, 1)
+    floor = height if len(slots) > 1 else height - gap / 2
+    blocks = []
+    for placed, slot in zip(axis.blocks, slots, strict=True):
+        tall = placed.block.cases * case_height
+        blocks.append(replace(placed, top=floor - (slot + tall) / 2, height=tall))
+        floor -= slot + gap
+    return replace(axis, blocks=tuple(blocks))
+
+
+def _span(gaps: bool, height: float) -> float:
+    """The length of an axis in the lines view. Missing cells get a place beyond its end."""
+    return height - ROW - 2 * ROW * gaps
+
+
+def number_heights(
+    scale: Scale, numbers: NDArray[np.float64], flipped: bool, gaps: bool, height: float
+) -> NDArray[np.float64]:
+    """The y of numbers in the lines view."""
+    low, high = scale.distinct[0] / 2, scale.distinct[-1] / 2  # halves cannot overflow
+    shares = (numbers / 2 - low) / (high - low) if high > low else np.full(len(numbers), 0.5)
+    rise = ROW / 2 + shares * _span(gaps, height)
+    return rise if flipped else height - rise
+
+
+def _on_line(axis: PlacedAxis, height: float) -> PlacedAxis:
+    """The lines view spaces values evenly, and puts numbers where they belong."""
+    cut = axis.axis.cut
+    blocks, ticks = [], []
+    named = [p for p in axis.blocks if p.block.members[0] < len(cut.values) - 1]
+    gaps = len(named) < len(axis.blocks)
+    for placed in axis.blocks:
+        value = placed.block.members[0]
+        if value == len(cut.values) - 1:
+            blocks.append(replace(placed, top=height - ROW / 2 if axis.flipped else ROW / 2))
+        elif cut.scale is not None:
+            ends = cut.scale.distinct[[cut.scale.starts[value], cut.scale.starts[value + 1] - 1]]
+            ys = number_heights(cut.scale, ends, axis.flipped, gaps, height).tolist()
+            blocks.append(replace(placed, top=min(ys), height=max(ys) - min(ys)))
+        else:
+            share = named.index(placed) / (len(named) - 1) if len(named) > 1 else 0.5
+            rise = ROW / 2 + share * _span(gaps, height) + 2 * ROW * (gaps and axis.flipped)
+            blocks.append(replace(placed, top=height - rise))
+    if cut.scale is not None and cut.scale.ticks:
+        numbers, labels = zip(*cut.scale.ticks, strict=True)
+        ys = number_heights(cut.scale, np.array(numbers), axis.flipped, gaps, height).tolist()
+        ticks = list(zip(ys, labels, strict=True))
+    return replace(axis, blocks=tuple(blocks), ticks=tuple(ticks))
+
+
+def _least_width(axis: PlacedAxis, turned: bool) -> int:
+    labels = [text_width(label) for _, label in axis.ticks] + [
+        text_width(placed.label) + sum(badge_width(text) + 2 for text, _ in placed.badges)
+        for placed in axis.blocks
+    ]
+    if turned:
+        return BAR + 3 + max(labels) + ROW * bool(axis.branch_title)
+    titles = [text_width(axis.branch_title), *(text_width(t, bold=True) for t in axis.title)]
+    return max(BAR + max(labels) + metrics.FREE_RUN, max(titles) + 12, 76)

@@ -1,0 +1,1 @@
+"""Pictures drawn by matplotlib. Start with `figure`."""

@@ -1,0 +1,1 @@
+"""The interactive page, with its script and style. Start with `page`."""

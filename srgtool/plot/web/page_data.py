@@ -1,0 +1,83 @@
+"""The cases and rules of a page, packed small. web/table.js unpacks them."""
+
+import json
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.plot.cutting import Cut
+from srgtool.plot.subject import NamedRules, Subject
+from srgtool.rules.conditions import Bound, clauses_of
+from srgtool.rules.formats.json_form import condition_to_document
+from srgtool.scheme.document.plain_form import scheme_to_document
+
+
+def pack(subject: Subject) -> tuple[dict[str, Any], bytes]:
+    """A description of the columns, and the arrays that it points into."""
+    cells = bytearray()
+
+    def stored(array: NDArray[Any]) -> dict[str, int]:
+        if array.dtype.kind != "f":
+            array = array.astype(np.min_scalar_type(int(array.max(initial=0))))
+        # A typed array in JavaScript must start at a multiple of its width.
+        cells.extend(bytes(-len(cells) % 8))
+        place = {"offset": len(cells), "length": len(array), "width": array.itemsize}
+        cells.extend(array.astype(array.dtype.newbyteorder("<")).tobytes())
+        return place
+
+    cuts = []
+    for cut in subject.cuts.values():
+        attribute, scale = cut.attribute, cut.scale
+        packed: dict[str, Any] = {
+            "name": cut.name,
+            "type": str(attribute.measured),
+            "unit": attribute.unit,
+            "period": attribute.period,
+            "path": subject.paths.get(cut.name, ()),
+            "values": cut.values,
+            "known": len(attribute.levels),
+            "similar": list(attribute.similar.items()),
+            "ranks": stored(cut.codes if scale is None else scale.ranks),
+        }
+        if scale is not None:
+            packed["points"] = [(attribute.code_of(name), name) for name in attribute.levels]
+            packed["scale"] = {
+                "distinct": stored(scale.distinct),
+                "starts": scale.starts,
+                "ticks": scale.ticks,
+                **(_dates(cut, scale.distinct, subject) if attribute.is_date else {}),
+            }
+        cuts.append(packed)
+    cases = subject.cases
+    content = {
+        "rows": cases.rows,
+        "target": None if cases.target is None else cases.scheme.target,
+        "cuts": cuts,
+        "sets": [_set(named) for named in subject.sets],
+        # As text, because JavaScript would put keys such as "2" and "1" in another order.
+        "scheme": json.dumps(scheme_to_document(cases.scheme)),
+    }
+    return content, bytes(cells)
+
+
+def _dates(cut: Cut, distinct: NDArray[np.float64], subject: Subject) -> dict[str, Any]:
+    """Each date as rules spell it, and the numbers of those that a browser may read otherwise."""
+    spelt = [str(cut.attribute.to_bound(number)) for number in distinct.tolist()]
+    bounds = [
+        str(clause.value)
+        for named in subject.sets
+        for rule in named.rules.rules
+        for clause in clauses_of(rule.when)
+        if isinstance(clause, Bound) and clause.attribute == cut.name
+    ]
+    texts = [*bounds, *(text for text in spelt if "." in text)]
+    return {"spelt": spelt, "dates": [(text, cut.attribute.to_number(text)) for text in texts]}
+
+
+def _set(named: NamedRules) -> dict[str, Any]:
+    rules = [
+        {"id": rule.id, "class": rule.label, "when": condition_to_document(rule.when)}
+        for rule in named.rules.rules
+    ]
+    return {"name": named.name, "rules": rules, "otherwise": named.rules.default}

@@ -1,0 +1,1 @@
+"""Where a model meets a table: names, values and types are matched up. Start with `bind`."""

@@ -1,0 +1,233 @@
+"""From what a person typed to what a scheme calls it, with each clause checked against its type."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from srgtool.errors import InputError, listed, quoted, suggestion
+from srgtool.rules.conditions import (
+    Arc,
+    Bound,
+    CaseClause,
+    Clause,
+    Compare,
+    In,
+    OfReference,
+    map_clauses,
+)
+from srgtool.rules.formats.words import NUMBER, NUMBERED
+from srgtool.rules.ruleset import Rule, RuleSet, with_ids
+from srgtool.scheme.infer.cycles import with_points
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
+
+
+def place_of(rule: Rule) -> str:
+    return rule.place or f"Rule {rule.id}"
+
+
+def numbering(names: Iterable[str], target: str | None) -> dict[int, str]:
+    """x1, x2, …: the columns in order, without the target."""
+    return dict(enumerate((name for name in names if name != target), 1))
+
+
+def scheme_numbering(scheme: Scheme, target: str | None) -> dict[int, str]:
+    classes = scheme.find(target or scheme.target or "")
+    return numbering((a.name for a in scheme.attributes), classes.name if classes else None)
+
+
+def numbered_name(name: str, numbers: Mapping[int, str]) -> str | None:
+    """The attribute that a name such as x5 stands for."""
+    found = NUMBERED.fullmatch(name)
+    return numbers.get(int(found[1])) if found else None
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The names and values that rules may use."""
+
+    scheme: Scheme
+    numbers: Mapping[int, str] = field(default_factory=dict)  # what x1, x2, … stand for
+    whole: bool = False  # the scheme has every column, so a name that it lacks is a mistake
+    codes: bool = True  # its codes were given, not made up from the table at hand
+    strict: bool = True  # its lists of values are whole, so a value that they lack is a mistake
+
+
+def resolve_rules(rule_set: RuleSet, scheme: Scheme) -> RuleSet:
+    """The rules in the names of `scheme`, which has every column, each rule with an id."""
+    numbers = scheme_numbering(scheme, rule_set.target)
+    return resolve_with(rule_set, Vocabulary(scheme, numbers, whole=True))
+
+
+def resolve_with(rule_set: RuleSet, vocabulary: Vocabulary) -> RuleSet:
+    scheme = vocabulary.scheme
+    target = scheme.target if rule_set.target is None else rule_set.target
+    classes = None if target is None else scheme.find(target)
+    target = classes.name if classes else target
+    vocabulary = replace(vocabulary, scheme=replace(scheme, target=target))
+
+    def label(name: str, place: str) -> str:
+        if classes is None or classes.measured not in CATEGORICAL:
+            return name
+        return _level(name, classes, False, place, vocabulary)
+
+    rules = []
+    for rule in with_ids(rule_set.rules):
+        place = place_of(rule)
+        when = map_clauses(rule.when, partial(_clause, place=place, vocabulary=vocabulary))
+        rules.append(replace(rule, when=when, label=label(rule.label, place)))
+    default = None if rule_set.default is None else label(rule_set.default, "The default class")
+    return replace(rule_set, target=target, rules=tuple(rules), default=default)
+
+
+def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Clause:
+    scheme, name = vocabulary.scheme, clause.attribute
+    attribute = scheme.find(name)
+    by_code = attribute is None
+    if by_code and (meant := numbered_name(name, vocabulary.numbers)) is not None:
+        attribute = scheme.find(meant)
+    if (attribute.name if attribute else name) == scheme.target and not isinstance(
+        clause, OfReference
+    ):
+        raise InputError(
+            f"{place}: the rule tests {quoted(name)}, which is the class that it predicts.",
+            "Test other attributes, or name another TARGET.",
+        )
+    if attribute is None:
+        if not vocabulary.whole:
+            return clause
+        raise InputError(
+            f"{place}: there is no attribute {quoted(name)}.",
+            suggestion(name, (other.name for other in scheme.numbered)),
+        )
+    if attribute.measured is Measurement.IGNORE:
+        raise InputError(
+            f"{place}: the rule tests {quoted(attribute.name)}, which is ignored.",
+            "Give it another type in the scheme.",
+        )
+    if isinstance(clause, Compare):
+        if clause.op not in ("=", "!=") and attribute.measured not in ORDERED:
+            raise _forbidden(place, attribute, clause.op)
+        return replace(clause, attribute=attribute.name)
+    if isinstance(clause, OfReference):
+        return OfReference(_case_clause(clause.clause, attribute, by_code, place, vocabulary))
+    return _case_clause(clause, attribute, by_code, place, vocabulary)
+
+
+def _case_clause(
+    clause: CaseClause, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
+) -> CaseClause:
+    clause = replace(clause, attribute=attribute.name)
+    if isinstance(clause, In):
+        if attribute.measured not in CATEGORICAL:
+            raise _forbidden(place, attribute, "a test for = or a list of values")
+        levels = (_level(value, attribute, by_code, place, vocabulary) for value in clause.values)
+        return replace(clause, values=tuple(dict.fromkeys(levels)))
+    if isinstance(clause, Bound):
+        if attribute.measured not in ORDERED:
+            raise _forbidden(place, attribute, clause.op)
+        if attribute.measured in LINEAR:
+            return replace(clause, value=_quantity(clause.value, attribute, place))
+        return replace(clause, value=_rank(clause.value, attribute, by_code, place, vocabulary))
+    if isinstance(clause, Arc):
+        if attribute.measured is not Measurement.CYCLICAL:
+            raise _forbidden(place, attribute, "an arc")
+        if clause.names:
+            start, end = (_point(text, attribute, place) for text in clause.names)
+            return Arc(attribute.name, start, end)
+    return clause
+
+
+def _point(text: str, attribute: Attribute, place: str) -> float:
+    try:
+        return (attribute if attribute.values else with_points(attribute, [text])).to_number(text)
+    except ValueError:
+        raise InputError(
+            f"{place}: {quoted(text)} is not a point on the cycle of {quoted(attribute.name)}.",
+            suggestion(text, attribute.levels) if attribute.levels else "Give a number.",
+        ) from None
+
+
+def _known_level(
+    text: str, attribute: Attribute, by_code: bool, vocabulary: Vocabulary
+) -> str | None:
+    """After x5 a code comes first, as in the paper. After a name it comes last."""
+    if by_code and vocabulary.codes and (coded := attribute.level_of(text)) is not None:
+        return coded
+    if text in attribute.similar:
+        return text
+    level = attribute.resolve(text)
+    return attribute.level_of(text) if level is None and vocabulary.codes else level
+
+
+def _level(
+    text: str, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
+) -> str:
+    level = _known_level(text, attribute, by_code, vocabulary)
+    if level is None and vocabulary.strict and attribute.levels and not attribute.partial:
+        raise InputError(
+            f"{place}: {quoted(attribute.name)} has no value {quoted(text)}.",
+            suggestion(text, (*attribute.levels, *attribute.similar)),
+        )
+    return text if level is None else level
+
+
+def _rank(
+    value: float | str, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
+) -> float | str:
+    """The level at which an ordinal's bound stands."""
+    if not attribute.levels or attribute.partial:
+        return value
+    text = value if isinstance(value, str) else number_text(value)
+    # A bin's code is no quantity: `age <= 3` must not quietly mean the third bin.
+    codes = vocabulary.codes and (by_code or attribute.type is Measurement.ORDINAL)
+    level = _known_level(text, attribute, by_code, replace(vocabulary, codes=codes))
+    if level is None and not isinstance(value, str):
+        equal = [n for n in attribute.levels if NUMBER.fullmatch(n) and float(n) == value]
+        level = equal[0] if len(equal) == 1 else None
+    if level is None or level in attribute.similar:
+        raise InputError(
+            f"{place}: {quoted(attribute.name)} is ordinal, and {quoted(text)} is not one of its "
+            "values.",
+            f"From the lowest, they are {listed(attribute.levels)}.",
+        )
+    return level
+
+
+def _quantity(value: float | str, attribute: Attribute, place: str) -> float | str:
+    if attribute.is_date:
+        readable = isinstance(value, str) and not NUMBER.fullmatch(value)
+    else:
+        readable = not isinstance(value, str) or bool(NUMBER.fullmatch(value))
+    try:
+        if readable and math.isfinite(number := attribute.to_number(value)):
+            return value if attribute.is_date else number
+    except (ValueError, OverflowError):
+        pass
+    text = value if isinstance(value, str) else number_text(value)
+    kind, example = ("date", "2024-12-31") if attribute.is_date else ("number", "1234.5")
+    raise InputError(
+        f"{place}: {quoted(attribute.name)} holds {kind}s, but its bound is {quoted(text)}.",
+        f"Write the {kind} like {example}.",
+    )
+
+
+def _forbidden(place: str, attribute: Attribute, test: str) -> InputError:
+    measured = attribute.measured
+    if measured is Measurement.NOMINAL:
+        why = "its values have no order"
+        cure = "Test it with =, != or in {…}, or make it ordinal in a scheme."
+    elif measured is Measurement.CYCLICAL:
+        why = "its values lie on a circle"
+        cure = "Test it with an arc, such as `from 350 to 10`."
+    elif measured is Measurement.ORDINAL:
+        why = "its values have two ends"
+        cure = "Test it with bounds, or with in {…}."
+    else:
+        why = "its values are quantities"
+        cure = "Test it with <, <=, > or >=, or give it another type in a scheme."
+    return InputError(
+        f"{place}: {quoted(attribute.name)} is {measured}: {why}, so {test} is not allowed.", cure
+    )

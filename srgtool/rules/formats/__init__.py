@@ -1,0 +1,1 @@
+"""Models as JSON, as text and in the paper's notation. Start with `json_form` and `text_form`."""

@@ -1,0 +1,94 @@
+"""Where work runs, and for how long. Neither changes a result that finishes in time."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import copy_context
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from srgtool.runtime.forking import forked_map, may_fork
+
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: int | None = None  # threads; None: one a core
+    scheduler: str | None = None  # the address of a Dask scheduler
+    deadline: float | None = None  # seconds since the epoch, so that other machines can read it
+
+    @property
+    def threads(self) -> int:
+        return self.jobs or available_cores()
+
+    @property
+    def seconds_left(self) -> float:
+        return float("inf") if self.deadline is None else max(0.0, self.deadline - time.time())
+
+    @property
+    def expired(self) -> bool:
+        return self.seconds_left == 0
+
+    def within(self, seconds: float | None) -> "Workers":
+        """The same workers with a time limit that starts now."""
+        return self if seconds is None else replace(self, deadline=time.time() + seconds)
+
+    def alone(self) -> "Workers":
+        """For the work inside one task: a single thread, and the same deadline."""
+        return Workers(1, None, self.deadline)
+
+    def connected(self) -> "Workers":
+        """These workers, once their scheduler answers, so a wrong address fails before any work."""
+        if self.scheduler is not None:
+            from srgtool.runtime.cluster import connect
+
+            connect(self.scheduler)
+        return self
+
+    @property
+    def processes(self) -> int:
+        """How many tasks of `map_apart` run at once, as far as this machine knows."""
+        return self.threads if self.scheduler is not None or may_fork() else 1
+
+    def map_apart(
+        self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
+    ) -> Iterator[Result]:
+        """Like `map`, for long tasks that hold the interpreter's lock: never on threads."""
+        if self.scheduler is None and self.processes > 1:
+            return forked_map(self.processes, task, shared, items)
+        return replace(self, jobs=1).map(task, shared, items)
+
+    def map(
+        self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
+    ) -> Iterator[Result]:
+        """`task(shared, item)` for each item, in order.
+
+        `task` is a module-level function without side effects, and `shared` can be pickled: a
+        cluster sends it to each worker once, and repeats the tasks of a worker that dies.
+        """
+        if self.scheduler is not None and len(items) > 1:
+            from srgtool.runtime.cluster import cluster_map
+
+            yield from cluster_map(self.scheduler, task, shared, items)
+            return
+        if self.threads == 1 or len(items) < 2:
+            yield from (task(shared, item) for item in items)
+            return
+        from concurrent.futures import ThreadPoolExecutor
+
+        # A thread starts with an empty context, and would say the notes that its caller muted.
+        context = copy_context()
+        pool = ThreadPoolExecutor(self.threads)
+        try:
+            yield from pool.map(lambda item: context.copy().run(task, shared, item), items)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)

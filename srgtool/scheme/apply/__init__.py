@@ -1,0 +1,1 @@
+"""From cells to cases. Start with `typed_cases.apply_scheme`."""

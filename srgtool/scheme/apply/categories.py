@@ -1,0 +1,198 @@
+"""Reads a nominal or ordinal column, one distinct cell at a time."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError, listed, quoted
+from srgtool.notes import warn
+from srgtool.scheme.apply.notes_once import say_once
+from srgtool.scheme.cases import MISSING, Categories
+from srgtool.scheme.codes import further_codes
+from srgtool.scheme.infer.inference import cell_counts
+from srgtool.scheme.infer.ordering import by_alphabet, by_number, known_order
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Value
+from srgtool.scheme.numerals import plain_number
+from srgtool.scheme.spellings import composed, merge_spellings, near_misses
+from srgtool.table.tables import Column, Table
+
+_UNKNOWN = -2
+
+
+def spread(
+    positions: NDArray[np.integer], levels: int, column: Column
+) -> NDArray[np.signedinteger]:
+    """For each row its cell's position, in the smallest type that leaves room to add one."""
+    dtype: type[np.signedinteger] = (
+        np.int8 if levels < 127 else np.int16 if levels < 32_767 else np.int32
+    )
+    return positions.astype(dtype).take(column.codes)
+
+
+def read_categories(
+    table: Table,
+    column: Column,
+    attribute: Attribute,
+    markers: Collection[str],
+    *,
+    coded: bool = False,
+    is_target: bool = False,
+    learn: bool = False,
+) -> Categories:
+    """With `learn`, values that the attribute lacks join it. Otherwise they follow its levels."""
+    known = attribute.code_positions if coded else attribute.cell_positions
+    positions = np.array(
+        [known.get(cell, MISSING if cell in markers else _UNKNOWN) for cell in column.cells],
+        dtype=np.int32,
+    )
+    unknown: dict[str, int] = {}
+    places = np.flatnonzero(positions == _UNKNOWN)
+    if len(places):
+        counts = cell_counts(column)
+        positions[places] = MISSING
+        places = places[counts[places] > 0]
+        cells = list(column.cells)
+        unknown = {
+            cells[p]: n for p, n in zip(places.tolist(), counts[places].tolist(), strict=True)
+        }
+    if attribute.partial or not attribute.values:
+        learn = True
+    if not unknown:
+        attribute = replace(attribute, partial=False) if attribute.partial else attribute
+        levels = attribute.levels
+        return Categories(attribute, levels, spread(positions, len(levels), column))
+    if coded:
+        names = _unknown_codes(attribute, unknown)
+        if learn:
+            fresh = {name: c for c, name in names.items() if name not in attribute.level_positions}
+            _report_unlisted(table, column, attribute, list(fresh.values()))
+            values = (Value(name, name, fresh[name]) for name in by_alphabet(fresh))
+            attribute = replace(attribute, values=(*attribute.values, *values), partial=False)
+    elif learn:
+        attribute = with_values(table, column, attribute, unknown, is_target)
+        names = {cell: attribute.levels[attribute.cell_positions[cell]] for cell in unknown}
+    else:
+        twins = _known_twins(table, attribute, unknown, is_target)
+        names = {cell: cell for cell in unknown}
+        names |= {c: attribute.levels[attribute.cell_positions[t]] for c, t in twins.items()}
+    order = attribute.level_positions
+    unseen = by_alphabet({name for name in names.values() if name not in order})
+    if unseen:
+        order = order | {name: position for position, name in enumerate(unseen, len(order))}
+    positions[places] = [order[names[cell]] for cell in unknown]
+    return Categories(
+        attribute, (*attribute.levels, *unseen), spread(positions, len(order), column)
+    )
+
+
+def _unknown_codes(attribute: Attribute, cells: Collection[str]) -> dict[str, str]:
+    """The level of each code that the scheme lacks: 2.0 is 2, and any other stands for itself."""
+    names = {}
+    for cell in cells:
+        twins = (attribute.level_of(twin) for twin in near_misses(cell, is_class=False))
+        own = f"code {cell}" if cell in attribute.cell_positions else cell
+        names[cell] = next(filter(None, twins), own)
+    return names
+
+
+def _known_twins(
+    table: Table, attribute: Attribute, cells: Collection[str], is_target: bool
+) -> dict[str, str]:
+    """The known spelling of each cell that has one."""
+    if not attribute.values or attribute.merge is False:
+        return {}
+    twins = {}
+    for cell in cells:
+        near = (text for text in near_misses(cell, is_target) if text in attribute.cell_positions)
+        if twin := attribute.respell(cell) or next(near, None):
+            twins[cell] = twin
+    _note_merged(table, attribute.name, twins)
+    return twins
+
+
+def _note_merged(table: Table, name: str, twins: Mapping[str, str]) -> None:
+    if twins:
+        pairs = [f"{quoted(cell)} as {quoted(twins[cell])}" for cell in sorted(twins)[:4]]
+        more = f" and {len(twins) - 4:,} more" if len(twins) > 4 else ""
+        text = f"Merged spellings in {quoted(name)}: read {', '.join(pairs)}{more}."
+        say_once(table, name, "merged", text)
+
+
+def with_values(
+    table: Table, column: Column, attribute: Attribute, counts: Mapping[str, int], is_target: bool
+) -> Attribute:
+    """The attribute with the cells in `counts`, which it lacks, among its values."""
+    if column.order is not None and not attribute.values and set(column.order).issuperset(counts):
+        levels = list(filter(None, dict.fromkeys(column.order)))
+        numbers = further_codes((), {})
+        return replace(attribute, values=tuple(map(Value, levels, levels, numbers)))
+    twins = _known_twins(table, attribute, counts, is_target)
+    fresh = {cell: count for cell, count in counts.items() if cell not in twins}
+    respelt, apart = merge_spellings(fresh, attribute.merge)
+    if is_target and attribute.merge is not False:
+        stopped = {c: c[:-1] for c in fresh if c.endswith(".") and c[:-1] in fresh}
+        respelt |= {cell: respelt.get(twin, twin) for cell, twin in stopped.items()}
+        respelt = {cell: _last_twin(cell, respelt) for cell in respelt}
+    _note_merged(table, attribute.name, respelt)
+    if apart:
+        text = (
+            f"Kept {listed(apart[0])} apart in {quoted(attribute.name)}, as codes. "
+            "`merge: true` in a scheme joins them."
+        )
+        say_once(table, attribute.name, "apart", text)
+    names = [cell for cell in fresh if cell not in respelt]
+    _report_unlisted(table, column, attribute, names)
+    names = _ordered(table, attribute, names)
+    # Numbers keep themselves as codes, so that the raw and the coded table cannot be confused.
+    if not attribute.values and all(plain_number(name) is not None for name in names):
+        codes = iter(names)
+    else:
+        codes = further_codes(attribute.code_positions, attribute.similar)
+    typeable = names if attribute.merge is False else map(composed, names)
+    values = [*attribute.values, *map(Value, names, typeable, codes)]
+    if twins or respelt:
+        models = {text: v for v in values for text in (v.name, v.member)} | {
+            value.cell: value for value in values
+        }
+        values += [replace(models[twin], cell=c) for c, twin in sorted((twins | respelt).items())]
+    return replace(attribute, values=tuple(values), partial=False)
+
+
+def _last_twin(cell: str, twins: Mapping[str, str]) -> str:
+    while cell in twins:
+        cell = twins[cell]
+    return cell
+
+
+def _report_unlisted(
+    table: Table, column: Column, attribute: Attribute, names: Sequence[str]
+) -> None:
+    name = quoted(attribute.name)
+    if attribute.values and names:
+        if attribute.type is not Measurement.NOMINAL:
+            position = list(column.cells).index(names[0])
+            raise InputError(
+                f"{table.place_of_cell(column, position)}: {name} is {attribute.type}, and "
+                f"{quoted(names[0])} has no place in its order.",
+                "Add it to `values` or `missing` in the scheme, or correct the cell.",
+            )
+        if not attribute.partial:
+            text = f"The scheme does not list {listed(by_alphabet(names))} for {name}."
+            say_once(table, attribute.name, "unlisted", text, warn)
+
+
+def _ordered(table: Table, attribute: Attribute, names: Sequence[str]) -> list[str]:
+    name = quoted(attribute.name)
+    if attribute.type is not Measurement.ORDINAL:
+        return by_number(names) or by_alphabet(names)
+    ordered = known_order(names, attribute.name)
+    if ordered is None and len(names) > 2:
+        text = (
+            f"{name} is ordinal, but its order is not known, so it is taken as alphabetical. "
+            "List its `values` in a scheme, lowest first."
+        )
+        say_once(table, attribute.name, "order", text, warn)
+    return ordered or by_alphabet(names)

@@ -1,0 +1,58 @@
+"""Finds which column of a table is which attribute of a scheme."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from srgtool.errors import InputError, counted, quoted, suggestion
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Scheme, unique_folds
+from srgtool.scheme.spellings import composed
+from srgtool.table.names import fold
+from srgtool.table.tables import Column, Table
+
+
+def named_columns(table: Table, scheme: Scheme) -> dict[str, Column]:
+    """The table's columns in its order, each under the scheme's name for it, else its own."""
+    own = [column.name for column in table.columns]
+    known = [attribute.name for attribute in scheme.attributes]
+    if not table.has_header and known and not set(own).issuperset(known):
+        pairs = zip(_names_by_position(table, scheme), table.columns, strict=True)
+        return {name: replace(column, name=name) for name, column in pairs}
+    taken, wanted = set(own), set(known)
+    free = unique_folds(name for name in known if name not in taken)
+    loose = unique_folds(name for name in own if name not in wanted)
+    names = {name: free.get(key, composed(name)) for key, name in loose.items()}
+    names = {name: new for name, new in names.items() if new not in taken}
+    columns = (replace(c, name=names[c.name]) if c.name in names else c for c in table.columns)
+    return {column.name: column for column in columns}
+
+
+def _names_by_position(table: Table, scheme: Scheme) -> list[str]:
+    for attributes in (scheme.attributes, scheme.numbered):
+        if len(attributes) == len(table.columns):
+            return [attribute.name for attribute in attributes]
+    raise InputError(
+        f"{table.source} has {counted(len(table.columns), 'column')} and no header, "
+        f"but the scheme names {len(scheme.attributes):,}.",
+        "Without a header, the scheme must list every column in the table's order.",
+    )
+
+
+def find_name(text: str, columns: Mapping[str, Column]) -> str | None:
+    """The column that a person means by `text`."""
+    return text if text in columns else unique_folds(columns).get(fold(text))
+
+
+def require_name(text: str, columns: Mapping[str, Column], table: Table, role: str) -> str:
+    name = find_name(text, columns)
+    if name is None:
+        cause = f"{table.source} has no column {quoted(text)}, {role}."
+        raise InputError(cause, suggestion(text, columns))
+    return name
+
+
+def last_column(columns: Mapping[str, Column], scheme: Scheme, weight: str | None) -> str:
+    """The target where nothing names one."""
+    ignored = {a.name for a in scheme.attributes if a.type is Measurement.IGNORE} | {weight}
+    usable = [n for n, c in columns.items() if n not in ignored and c.declared != "ignore"]
+    return (usable or list(columns))[-1]

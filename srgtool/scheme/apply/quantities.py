@@ -1,0 +1,211 @@
+"""Reads a numeric column, one distinct cell at a time, and puts it in its bins."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError, counted, quoted
+from srgtool.notes import warn
+from srgtool.scheme.apply.categories import spread
+from srgtool.scheme.apply.notes_once import say_once
+from srgtool.scheme.bins import MOST_BINS
+from srgtool.scheme.cases import MISSING, Categories
+from srgtool.scheme.infer.cycles import point_of, with_points
+from srgtool.scheme.infer.inference import cell_counts, holds_clock_times, words_of
+from srgtool.scheme.measurement import LINEAR, Measurement
+from srgtool.scheme.model import CLOCK, Attribute, is_symbol
+from srgtool.scheme.numerals import clock_hours, plain_number
+from srgtool.table.cells.dates import parse_dates
+from srgtool.table.cells.numbers import parse_numbers
+from srgtool.table.cells.parsed import Parsed
+from srgtool.table.names import fold
+from srgtool.table.tables import Column, Table
+
+
+def with_named_points(column: Column, attribute: Attribute, markers: Collection[str]) -> Attribute:
+    """A cyclical attribute that lists no values gains the months, days or winds in its cells.
+
+    If they are times of day, its unit says so.
+    """
+    if attribute.measured is not Measurement.CYCLICAL or attribute.values:
+        return attribute
+    if attribute.period == 24 and holds_clock_times(column):
+        return replace(attribute, unit=CLOCK)
+    return with_points(attribute, words_of(column, markers))
+
+
+def parse_cells(
+    table: Table, column: Column, attribute: Attribute, markers: Collection[str]
+) -> Parsed:
+    parsed = (parse_dates if attribute.is_date else parse_numbers)(table, column, markers)
+    if attribute.period == 24 and parsed.stray.any():
+        parsed = _with_clock_times(column, parsed)
+    if attribute.bins is not None or not attribute.values:
+        return parsed
+    # The named points of a cycle, such as months.
+    values, stray = parsed.values.copy(), parsed.stray.copy()
+    for position, cell in enumerate(column.cells):
+        if column.declared and not stray[position] and cell in attribute.code_positions:
+            continue
+        if (level := point_of(attribute, cell)) is not None:
+            values[position], stray[position] = attribute.to_number(level), False
+    return replace(parsed, values=values, stray=stray)
+
+
+def _with_clock_times(column: Column, parsed: Parsed) -> Parsed:
+    """On a cycle of 24 hours, 23:30 is 23.5."""
+    values, stray = parsed.values.copy(), parsed.stray.copy()
+    for position in np.flatnonzero(stray).tolist():
+        if (hours := clock_hours(column.cells[position])) is not None:
+            values[position], stray[position] = hours, False
+    return replace(parsed, values=values, stray=stray)
+
+
+def cell_numbers(
+    table: Table,
+    column: Column,
+    attribute: Attribute,
+    markers: Collection[str],
+    parsed: Parsed | None = None,
+) -> NDArray[np.float64]:
+    """For each distinct cell its number, or NaN if it is missing."""
+    parsed = parsed or parse_cells(table, column, attribute, markers)
+    if parsed.stray.any():
+        _refuse_strays(table, column, attribute, parsed.stray)
+    if parsed.doubt is not None:
+        raise parsed.doubt
+    values = parsed.values
+    # A marker such as -999 is a gap however it is spelt.
+    sentinels = [number for number in map(plain_number, markers) if number is not None]
+    if sentinels and not attribute.is_date:
+        values = np.where(np.isin(values, sentinels), np.nan, values)
+    return values
+
+
+def with_unit(
+    table: Table, column: Column, attribute: Attribute, parsed: Parsed, learn: bool
+) -> Attribute:
+    """Learning takes note of the cells' unit, so that new data in another can be pointed out."""
+    known, found = attribute.unit, parsed.unit
+    if learn and not known:
+        return replace(attribute, unit=found)
+    if column.declared or known == found:
+        return attribute
+    if found is None:
+        differs = known == "%" and 0 < np.nanmax(np.abs(parsed.values), initial=0) <= 1
+    elif known is None or "%" in (known, found):
+        differs = is_symbol(known) or (known is None and found == "%")
+    else:
+        # A scheme may spell out what cells abbreviate, as with dollars or USD for $.
+        alike = is_symbol(known) and known.isalpha() == found.isalpha()
+        differs = alike and fold(known) != fold(found)
+    if differs:
+        here, there = (
+            f"in {quoted(unit)}" if unit else "without a unit" for unit in (found, known)
+        )
+        text = (
+            f"{table.source} gives {quoted(attribute.name)} {here}, but the scheme has it "
+            f"{there}. The numbers are compared as they stand."
+        )
+        say_once(table, attribute.name, "unit", text, warn)
+    return attribute
+
+
+def check_unit(
+    table: Table, column: Column, attribute: Attribute, markers: Collection[str]
+) -> None:
+    if attribute.type in LINEAR and is_symbol(attribute.unit) and not column.declared:
+        with_unit(table, column, attribute, parse_cells(table, column, attribute, markers), False)
+
+
+def on_cycle(values: NDArray[np.float64], attribute: Attribute) -> NDArray[np.float64]:
+    """Numbers brought into [0, period]. December stays 12 and north stays 360."""
+    if attribute.period is None:
+        return values
+    outside = (values < 0) | (values > attribute.period)
+    return np.where(outside, values % attribute.period, values)
+
+
+def _refuse_strays(
+    table: Table, column: Column, attribute: Attribute, stray: NDArray[np.bool_]
+) -> None:
+    rows = np.flatnonzero(stray[column.codes])
+    if not len(rows):
+        return
+    cell = quoted(column.cells[column.codes[rows[0]]])
+    kind = "dates" if attribute.is_date else "numbers"
+    more = f" ({counted(len(rows) - 1, 'more such row')})" if len(rows) > 1 else ""
+    raise InputError(
+        f"{table.place(int(rows[0]))}: {quoted(attribute.name)} holds {kind}, "
+        f"but the cell is {cell}{more}.",
+        f"Correct the cell, or in a scheme add {cell} to `missing` or make the column nominal.",
+    )
+
+
+def read_bins(
+    table: Table, column: Column, attribute: Attribute, markers: Collection[str], coded: bool
+) -> Categories:
+    """Bins of equal width whose count the scheme leaves open reach as far as the table does."""
+    assert attribute.bins is not None
+    if coded:
+        return _read_bin_codes(table, column, attribute)
+    parsed = parse_cells(table, column, attribute, markers)
+    named = {}
+    if attribute.values and (parsed.stray.any() or attribute.bins.names):
+        # A decoded table has the names of the bins.
+        unread = np.flatnonzero(np.isnan(parsed.values)).tolist()
+        known = attribute.level_positions
+        named = {p: known[column.cells[p]] for p in unread if column.cells[p] in known}
+        parsed = replace(parsed, stray=parsed.stray & ~np.isin(range(len(parsed.stray)), [*named]))
+    values = cell_numbers(table, column, attribute, markers, parsed)
+    if attribute.period is not None:
+        values = values % attribute.period
+    if not attribute.bins.edges:
+        used = values[(cell_counts(column) > 0) & ~np.isnan(values)]
+        count = attribute.bins.count_to_reach(float(used.max())) if len(used) else 2
+        attribute = _with_count(table, attribute, count)
+    assert attribute.bins is not None
+    positions = np.searchsorted(attribute.bins.edges, values, side="right")
+    positions[np.isnan(values)] = MISSING
+    positions[list(named)] = list(named.values())
+    return Categories(attribute, attribute.levels, spread(positions, len(attribute.levels), column))
+
+
+def _with_count(table: Table, attribute: Attribute, count: int) -> Attribute:
+    assert attribute.bins is not None
+    if count > MOST_BINS:
+        raise InputError(
+            f"{table.source}: {quoted(attribute.name)} would have over {MOST_BINS:,} bins.",
+            "Widen them in the scheme, or give their `count`.",
+        )
+    try:
+        return attribute.with_bins(attribute.bins.with_count(count))
+    except OverflowError:
+        raise InputError(f"The bins of {quoted(attribute.name)} go past the year 9999.") from None
+
+
+def _read_bin_codes(table: Table, column: Column, attribute: Attribute) -> Categories:
+    assert attribute.bins is not None
+    used = (cell_counts(column) > 0).tolist()
+    counts_on = attribute.bins.width is not None
+    numbers = [plain_number(cell) or 0 for cell in column.cells]
+    if not attribute.bins.edges:
+        largest = max((n for n, is_used in zip(numbers, used, strict=True) if is_used), default=0)
+        attribute = _with_count(table, attribute, max(2, int(largest)))
+    known = attribute.level_positions | attribute.code_positions
+    positions = np.full(len(column.cells), MISSING)
+    for position, cell in enumerate(column.cells):
+        if cell in known:
+            positions[position] = known[cell]
+        elif counts_on and cell.isdecimal() and numbers[position] > len(attribute.levels):
+            # The table that was coded reached further than the one that fixed the count.
+            positions[position] = len(attribute.levels) - 1
+        elif cell and used[position]:
+            raise InputError(
+                f"{table.place_of_cell(column, position)}: {quoted(cell)} is not the code of a "
+                f"bin of {quoted(attribute.name)}.",
+                "Give the scheme that coded this table, or the raw table.",
+            )
+    return Categories(attribute, attribute.levels, spread(positions, len(attribute.levels), column))

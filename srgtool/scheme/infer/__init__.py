@@ -1,0 +1,1 @@
+"""Guesses at measurement types and orders. Start with `inference`."""

@@ -1,0 +1,98 @@
+"""Drafts a scheme from a table, with a comment on each guess."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass
+
+from srgtool.errors import InputError
+from srgtool.notes import warn
+from srgtool.scheme.apply.batches import Batches
+from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.quantities import cell_numbers
+from srgtool.scheme.apply.typed_cases import require_rows
+from srgtool.scheme.document.edits import Edits, edit_types, edit_values, with_markers
+from srgtool.scheme.document.yaml_form import GUESS, Comments, scheme_to_yaml
+from srgtool.scheme.infer.ordering import known_order
+from srgtool.scheme.infer.survey import survey
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table.tables import Column, Table
+
+_NO_EDITS = Edits()
+
+
+@dataclass(frozen=True)
+class Draft:
+    scheme: Scheme
+    comments: Comments
+
+    def to_yaml(self) -> str:
+        return scheme_to_yaml(self.scheme, self.comments)
+
+
+def draft_scheme(
+    tables: Table | Iterable[Table],
+    scheme: Scheme | None = None,
+    edits: Edits = _NO_EDITS,
+    comments: Comments | None = None,
+) -> Draft:
+    """`scheme`, with its `comments`, is what is known already. The table gives the rest."""
+    known = with_markers(scheme or Scheme(), edits.missing)
+    with closing(Batches(tables)) as batches:
+        require_rows(batches.sample)
+        found = survey(batches, known, target=edits.target, need_target=True, extend=True)
+        drafted = found.scheme
+        for edit in (edit_types, edit_values) if edits != _NO_EDITS else ():
+            if (edited := edit(drafted, edits)) != drafted:
+                drafted = survey(batches, edited).scheme
+        sample = batches.sample
+    columns = named_columns(sample, drafted)
+    notes = {name: list(lines) for name, lines in without_guesses(comments, known, drafted).items()}
+    if scheme is None:
+        notes[None] = ["A draft. Check each guess: `srg scheme --types` explains the types."]
+        if edits.target is None:
+            notes[None].append(f"{GUESS}the target is the last column")
+    nominal = {a.name for a in found.scheme.attributes if a.type is Measurement.NOMINAL}
+    for attribute in drafted.attributes:
+        name, guess = attribute.name, found.guesses.get(attribute.name)
+        if guess is not None and guess.attribute.type is attribute.type:
+            notes.setdefault(name, []).append(GUESS + guess.reason)
+        if (
+            name in nominal
+            and attribute.type is Measurement.ORDINAL
+            and not _ordered(attribute, edits)
+        ):
+            notes.setdefault(name, []).append(f"{GUESS}no known order; list them lowest first")
+        _warn_if_unreadable(sample, columns[name], attribute, drafted)
+    return Draft(drafted, notes)
+
+
+def without_guesses(comments: Comments | None, before: Scheme, after: Scheme) -> Comments:
+    """The comments but for the guesses that have been overruled."""
+
+    def settled(name: str | None) -> bool:
+        if name is None:
+            return before.target != after.target
+        old, new = before.find(name), after.find(name)
+        return old is None or new is None or old.measured != new.measured
+
+    return {
+        name: [line for line in lines if not (line.startswith(GUESS) and settled(name))]
+        for name, lines in (comments or {}).items()
+    }
+
+
+def _ordered(attribute: Attribute, edits: Edits) -> bool:
+    by_hand = Scheme((attribute,))
+    given = any(by_hand.find(name) for name in edits.orders)
+    return given or known_order(attribute.levels, attribute.name) is not None
+
+
+def _warn_if_unreadable(table: Table, column: Column, attribute: Attribute, scheme: Scheme) -> None:
+    """A draft is how such a column gets settled, so it is written all the same."""
+    if attribute.measured in (Measurement.NOMINAL, Measurement.ORDINAL, Measurement.IGNORE):
+        return
+    try:
+        cell_numbers(table, column, attribute, scheme.missing_for(attribute))
+    except InputError as error:
+        warn(str(error))

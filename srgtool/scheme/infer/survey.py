@@ -1,0 +1,109 @@
+"""Completes a scheme from a table in batches: types from the first rows, values from all."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from srgtool.scheme.apply.batches import Batches
+from srgtool.scheme.apply.categories import with_values
+from srgtool.scheme.apply.coded import coded_columns
+from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.quantities import check_unit, read_bins, with_named_points
+from srgtool.scheme.apply.typed_cases import (
+    choose_target,
+    describe_column,
+    note_guesses,
+    warn_of_absent,
+)
+from srgtool.scheme.document.hierarchy import pruned
+from srgtool.scheme.infer.inference import Guess, cell_counts
+from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table import arrow
+from srgtool.table.cells.parsed import GAP_MARKERS
+from srgtool.table.tables import Column
+
+
+@dataclass(frozen=True)
+class Survey:
+    scheme: Scheme  # has every column of the table, in its order
+    guesses: Mapping[str, Guess]  # for the columns that the given scheme lacked
+
+
+def survey(
+    batches: Batches,
+    scheme: Scheme | None,
+    *,
+    target: str | None = None,
+    need_target: bool = False,
+    extend: bool = False,
+) -> Survey:
+    """With `extend`, a nominal attribute that lists its values gains those that it lacks."""
+    scheme = scheme or Scheme()
+    table = batches.first
+    if any(scheme.find(name) is None for name in named_columns(table, scheme)):
+        table = batches.sample
+    columns = named_columns(table, scheme)
+    target = choose_target(table, columns, scheme, target, None, need_target or bool(target))
+    coded = coded_columns(table, columns, scheme)
+    attributes, guesses = {}, {}
+    for name, column in columns.items():
+        attribute, guess = describe_column(table, column, scheme, is_target=name == target)
+        attribute = with_named_points(column, attribute, scheme.missing_for(attribute))
+        attributes[name] = _with_usual_gap(column, attribute, scheme)
+        if guess is not None:
+            guesses[name] = guess
+        else:
+            check_unit(table, column, attribute, scheme.missing_for(attribute))
+    note_guesses(table, guesses.values(), scheme)
+    warn_of_absent(table, columns, scheme, target)
+
+    tallies: dict[str, Counter[str]] = {
+        name: Counter()
+        for name, attribute in attributes.items()
+        if name not in coded and _takes_values(attribute, extend)
+    }
+    unbounded = {n: a for n, a in attributes.items() if a.bins is not None and not a.bins.edges}
+    for batch in batches.each() if tallies or unbounded else ():
+        parts = named_columns(batch, scheme)
+        for name, tally in tallies.items():
+            counts = cell_counts(parts[name]).tolist()
+            tally.update(dict(zip(parts[name].cells, counts, strict=True)))
+        for name, attribute in unbounded.items():
+            markers = scheme.missing_for(attribute)
+            reached = read_bins(batch, parts[name], attribute, markers, name in coded).attribute
+            attributes[name] = max(attributes[name], reached, key=lambda a: len(a.values))
+    for name, tally in tallies.items():
+        attribute = attributes[name]
+        known = {*attribute.cell_positions, *scheme.missing_for(attribute)}
+        fresh = {cell: count for cell, count in tally.items() if count and cell not in known}
+        attributes[name] = with_values(table, columns[name], attribute, fresh, name == target)
+    hierarchy = pruned(scheme.hierarchy, attributes)
+    return Survey(Scheme(tuple(attributes.values()), target, scheme.missing, hierarchy), guesses)
+
+
+def _takes_values(attribute: Attribute, extend: bool) -> bool:
+    if attribute.type not in CATEGORICAL:
+        return False
+    unlisted = attribute.partial or not attribute.values
+    return unlisted or (extend and attribute.type is Measurement.NOMINAL)
+
+
+def _with_usual_gap(column: Column, attribute: Attribute, scheme: Scheme) -> Attribute:
+    """The attribute with the table's own mark for a gap first, which is what decoding writes."""
+    if attribute.type is Measurement.IGNORE or column.declared:
+        return attribute
+    markers = scheme.missing_for(attribute)
+    usual = () if attribute.type in CATEGORICAL else GAP_MARKERS
+    texts = arrow.text_array(column.cells)
+    is_gap = arrow.among(texts, markers) | arrow.among(arrow.call("utf8_lower", texts), usual)
+    gaps = np.flatnonzero(is_gap).tolist()
+    counts = cell_counts(column)[gaps]
+    if not counts.any():
+        return attribute
+    gap = column.cells[gaps[int(np.argmax(counts))]]
+    if gap == markers[0]:
+        return attribute
+    return replace(attribute, missing=tuple(dict.fromkeys((gap, *markers))))

@@ -1,0 +1,1 @@
+"""One pure block around one case. Start with `hyperblock`."""

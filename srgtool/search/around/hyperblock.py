@@ -1,0 +1,192 @@
+"""Grows a large pure hyperblock around one case.
+
+Finding the largest is NP-hard. This peels cases of other classes off the whole table until none
+is left, widens every side as far as purity allows, and then tries to do without each side in turn.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError, UsageError, counted, quoted
+from srgtool.notes import note, warn
+from srgtool.rules.conditions import All, Clause, size
+from srgtool.rules.matching import matches
+from srgtool.rules.ruleset import Counts, Rule
+from srgtool.scheme.cases import Cases, Mask
+from srgtool.search.around.sides import BlockSide, side_of
+from srgtool.search.pool import Pool
+from srgtool.training.mining_options import MiningOptions
+from srgtool.training.training_cases import prepare
+
+# A peel removes the most others for the class cases that it loses plus this share of them. Patient
+# peels tend to give larger blocks, and hasty ones fewer clauses.
+_HASTE = (0.02, 0.2, 2.0, 200.0)
+_MOST_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class _Table:
+    cases: Cases
+    sides: Mapping[str, BlockSide]
+    own: NDArray[np.float64]  # the weight of each row of the centre's class, else 0
+    others: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class _Block:
+    when: All
+    masks: Mapping[str, Mask]  # by attribute, the rows that its clauses let in
+    weight: float
+
+
+def mine_around(cases: Cases, options: MiningOptions) -> Pool:
+    """A pool of one rule: a block that holds row `options.around` and no case of another class."""
+    assert options.around is not None
+    row, training = options.around, prepare(cases)
+    if options.groups is not None or options.min_coverage or set(options.min_precision) - {1}:
+        warn("--around grows a pure block on any attributes, and ignores --groups and the floors.")
+    label = _class_of(cases, row)
+    wanted = options.target_class
+    if wanted is not None and training.classes[training.class_number(wanted)] != label:
+        raise UsageError(
+            f"Row {row} has the class {quoted(label)}, not {quoted(wanted)}.",
+            "Leave out --class, or name a row of that class.",
+        )
+    table = _table_around(cases, row - 1)
+    _refuse_twin(table, row, label)
+    block = _largest(table, options.max_clauses, row)
+    inside = int(training.counts[matches(block.when, training.cases)].sum())
+    class_size = int(training.class_sizes[training.classes.index(label)])
+    note(
+        f"The block around row {row} holds {inside:,} of the {counted(class_size, 'case')} "
+        f"of {quoted(label)}, and none of another class."
+    )
+    rule = Rule(block.when, label, counts=Counts(inside, inside))
+    recorded = replace(
+        options, target_class=label, strategy="srg1", min_precision=(1.0,), min_coverage=0.0
+    )
+    return Pool((rule,), training, recorded)
+
+
+def _class_of(cases: Cases, row: int) -> str:
+    target = cases.target
+    assert target is not None
+    if not 1 <= row <= cases.rows:
+        raise InputError(
+            f"{cases.source} has no row {row}.",
+            f"--around counts the rows below the header, from 1 to {cases.rows}.",
+        )
+    if target.missing[row - 1]:
+        cause = f"has no {quoted(target.attribute.name)}"
+    elif cases.weights is not None and not cases.weights[row - 1] > 0:
+        cause = "has no weight"
+    else:
+        return str(target.levels[target.codes[row - 1]])
+    raise InputError(f"{cases.source}: row {row} {cause}.", "Name another row with --around.")
+
+
+def _table_around(cases: Cases, centre: int) -> _Table:
+    target = cases.target
+    assert target is not None
+    weights = np.ones(cases.rows) if cases.weights is None else cases.weights
+    weights = np.where(target.missing | ~(weights > 0), 0.0, weights)
+    alike = target.codes == target.codes[centre]
+    sides = {name: side_of(column, centre) for name, column in cases.attributes.items()}
+    return _Table(cases, sides, weights * alike, weights * ~alike)
+
+
+def _refuse_twin(table: _Table, row: int, label: str) -> None:
+    twins = table.others > 0
+    for side in table.sides.values():
+        twins &= side.codes == side.centre
+    if twins.any():
+        first, more = int(twins.argmax()) + 1, int(twins.sum()) - 1
+        also = f" and {counted(more, 'more row')} of another class" if more else ""
+        raise InputError(
+            f"{table.cases.source}: no pure block holds row {row} ({quoted(label)}), because it "
+            f"equals row {first} ({quoted(_class_of(table.cases, first))}){also} in every "
+            "attribute.",
+            "Check their classes, or add an attribute that tells them apart.",
+        )
+
+
+def _largest(table: _Table, max_clauses: int | None, row: int) -> _Block:
+    best, fewest = None, None
+    for block in _blocks(table):
+        clauses = size(block.when)
+        fewest = min(clauses, fewest or clauses)
+        if clauses <= (max_clauses or clauses) and (best is None or _rank(block) > _rank(best)):
+            best = block
+    if best is None:
+        raise InputError(
+            f"The shortest pure block found around row {row} has {fewest} clauses.",
+            "Raise --max-clauses, or leave it out.",
+        )
+    return best
+
+
+def _rank(block: _Block) -> tuple[float, int]:
+    return block.weight, -size(block.when)
+
+
+def _blocks(table: _Table) -> Iterator[_Block]:
+    for haste in _HASTE:
+        best = _widened(table, _peeled(table, {}, haste))
+        yield best
+        for _ in range(_MOST_ROUNDS):
+            start = best
+            for name in start.masks:
+                rest = {other: mask for other, mask in best.masks.items() if other != name}
+                block = _widened(table, _peeled(table, rest, haste, spared=name))
+                yield block
+                best = max(best, block, key=_rank)
+            if best is start:
+                break
+
+
+def _within(table: _Table, masks: Mapping[str, Mask], but: str | None = None) -> NDArray[np.intp]:
+    inside = (table.own > 0) | (table.others > 0)
+    for name, mask in masks.items():
+        if name != but:
+            inside &= mask
+    return np.flatnonzero(inside)
+
+
+def _peeled(
+    table: _Table, masks: Mapping[str, Mask], haste: float, spared: str | None = None
+) -> dict[str, Mask]:
+    """Narrow `masks` until they hold one class. `spared` is cut only when nothing else helps."""
+    masks, rows = dict(masks), _within(table, masks)
+    while (others := table.others[rows]).any():
+        own = table.own[rows]
+        peels = {}
+        for name, side in table.sides.items():
+            if peel := side.best_peel(rows, own, others, haste * own.sum()):
+                peels[name] = peel
+        name = max(peels, key=lambda name: (name != spared, peels[name][0]))
+        kept = peels[name][1][table.sides[name].codes]
+        masks[name] = masks[name] & kept if name in masks else kept
+        rows = rows[kept[rows]]
+    return masks
+
+
+def _widened(table: _Table, masks: dict[str, Mask]) -> _Block:
+    """Give each attribute in turn the widest clauses that keep the block pure, until none moves."""
+    clauses: dict[str, tuple[Clause, ...]] = {}
+    best = None
+    while True:
+        for name in list(masks):
+            rows = _within(table, masks, but=name)
+            clauses[name] = table.sides[name].widest(rows, table.own[rows], table.others[rows])
+            if clauses[name]:
+                masks[name] = matches(All(clauses[name]), table.cases)
+            else:
+                del masks[name]
+        when = All(tuple(clause for name in table.sides for clause in clauses.get(name, ())))
+        block = _Block(when, dict(masks), float(table.own[_within(table, masks)].sum()))
+        if best is not None and _rank(block) <= _rank(best):
+            return best
+        best = block

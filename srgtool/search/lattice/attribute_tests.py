@@ -1,0 +1,225 @@
+"""The tests that a rule may put to each attribute, as its measurement type allows."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations, permutations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import quoted
+from srgtool.notes import warn
+from srgtool.rules.conditions import All, Arc, Bound, Clause, In, Missing, size
+from srgtool.rules.matching import clause_matches
+from srgtool.scheme.cases import Categories, Mask, Numbers, TypedColumn
+from srgtool.scheme.measurement import Measurement
+from srgtool.search.lattice.rule_floors import RuleFloors, precise
+from srgtool.training.bits.bitsets import Tally
+from srgtool.training.cuts import choose_cuts, tidy_bound
+from srgtool.training.ranking import ranks_of
+from srgtool.training.training_cases import TrainingCases
+
+MOST_VALUES = 100
+BOUND_CUTS = 16
+RANGE_CUTS = 7
+ARC_CUTS = 8
+
+Test = tuple[Clause, ...]  # one clause, or the two bounds of a range
+Positions = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """One attribute's tests. Cases that no test tells apart lie in the same atom."""
+
+    atoms: Positions  # of each case
+    tests: tuple[Test, ...]
+    table: Mask  # one row a test, one column an atom
+    tally: Tally  # the weight of each class in each atom
+    values: dict[str, int]  # the atom of each value that may be listed
+    every_value: bool  # whether no value is left out of `values`
+    lists: int = 0  # how many of the last tests are merged lists, which are never extended
+
+    @property
+    def sizes(self) -> list[int]:
+        return [size(All(test)) for test in self.tests]
+
+    def counts(self, goal: RuleFloors, table: Mask) -> tuple[Tally, Tally]:
+        """The right and the wrong weight in each row of a table over the atoms."""
+        right = table @ self.tally[:, goal.classes].sum(axis=1)
+        return right, table @ self.tally.sum(axis=1) - right
+
+    def with_lists(self, goal: RuleFloors) -> "Choices":
+        """Also the values that each meet the precision floor as one test, and the pure ones."""
+        if not self.values or not self.tests:
+            return self
+        name, atoms = self.tests[0][0].attribute, np.array(list(self.values.values()))
+        single = atoms[:, None] == np.arange(len(self.tally))
+        right, wrong = self.counts(goal, single)
+        tests, table = self.tests, self.table
+        for floor in (1.0, goal.precision):
+            chosen = precise(right, wrong, floor)
+            row = single[chosen].any(axis=0)
+            if chosen.sum() < 2 or chosen.all():
+                continue
+            negated = self.every_value and 2 * int(chosen.sum()) > len(chosen)
+            values = tuple(v for v, c in zip(self.values, chosen, strict=True) if c != negated)
+            test = (In(name, values, negated),)
+            if test not in tests:
+                tests, table = (*tests, test), np.vstack([table, row])
+        return replace(self, tests=tests, table=table, lists=len(tests) - len(self.tests))
+
+
+@dataclass(frozen=True, eq=False)
+class AttributeTests:
+    """Attributes are known by their position among the training cases' attributes."""
+
+    choices: dict[int, Choices]
+    labels: NDArray[np.int32]
+    weights: Tally
+    counts: Tally  # rows
+
+    @property
+    def class_weights(self) -> Tally:
+        return np.bincount(self.labels, self.weights).astype(np.int64)
+
+
+def build_tests(
+    training: TrainingCases, weights: Tally, attributes: Iterable[int]
+) -> AttributeTests:
+    columns = list(training.cases.attributes.values())
+    choices = {a: _choices(columns[a], training, weights) for a in sorted(set(attributes))}
+    return AttributeTests(choices, training.labels, weights, training.counts)
+
+
+def _choices(column: TypedColumn, training: TrainingCases, weights: Tally) -> Choices:
+    name, known = column.attribute.name, ~column.missing
+    sample = (training.labels[known], weights[known])
+    tests: list[Test] = [(Missing(name),), (Missing(name, negated=True),)]
+    listed: list[int] = []
+    if isinstance(column, Categories):
+        listed = _commonest(column, weights)
+        tests = [*_value_tests(column, listed), *tests]
+        if column.attribute.measured is Measurement.ORDINAL:
+            tests += _rank_tests(column.take(known), *sample)
+        cells: NDArray[np.number] = column.codes
+    else:
+        cyclical = column.attribute.measured is Measurement.CYCLICAL
+        tests += (_arc_tests if cyclical else _bound_tests)(column.take(known), *sample)
+        cells = column.values
+    _, first, atoms = np.unique(cells, return_index=True, return_inverse=True)
+    tests, table = _distinct(tests, column.take(first))
+    if len(first) > MOST_VALUES:
+        patterns = np.ascontiguousarray(np.packbits(np.vstack([table, known[first]]), axis=0).T)
+        keys = patterns.view(f"V{patterns.shape[1]}").ravel()
+        _, kept, merged = np.unique(keys, return_index=True, return_inverse=True)
+        first, atoms, table = first[kept], merged[atoms], table[:, kept]
+    classes = len(training.classes)
+    tally = np.bincount(atoms * classes + training.labels, weights, len(first) * classes)
+    values, every = {}, True
+    if isinstance(column, Categories):
+        atom_of = {int(code): atom for atom, code in enumerate(cells[first])}
+        values = {column.levels[code]: atom_of[code] for code in listed}
+        every = len(listed) == np.count_nonzero(known[first])
+    tally = tally.reshape(-1, classes).astype(np.int64)
+    return Choices(atoms, tuple(tests), table, tally, values, every)
+
+
+def _distinct(tests: list[Test], column: TypedColumn) -> tuple[list[Test], Mask]:
+    """The first of the tests that match the same cases, if these are neither all nor none."""
+    rows: dict[bytes, tuple[Test, Mask]] = {}
+    masks = {clause: clause_matches(clause, column) for clause in set().union(*tests)}
+    for test in sorted(tests, key=lambda test: size(All(test))):
+        row = np.logical_and.reduce([masks[clause] for clause in test])
+        if row.any() and not row.all():
+            rows.setdefault(row.tobytes(), (test, row))
+    table = np.array([row for _, row in rows.values()], dtype=bool)
+    return [test for test, _ in rows.values()], table.reshape(len(rows), len(column.missing))
+
+
+def _commonest(column: Categories, weights: Tally) -> list[int]:
+    totals = np.bincount(column.codes.astype(np.intp) + 1, weights)[1:]
+    seen = np.flatnonzero(totals)
+    if len(seen) > MOST_VALUES:
+        warn(
+            f"{quoted(column.attribute.name)} has {len(seen):,} values. "
+            f"Rules can name only the {MOST_VALUES} commonest."
+        )
+        seen = np.sort(seen[np.argsort(-totals[seen], kind="stable")[:MOST_VALUES]])
+    return seen.tolist()
+
+
+def _value_tests(column: Categories, listed: list[int]) -> Iterator[Test]:
+    values = [*(column.levels[code] for code in listed), *column.attribute.similar]
+    for negated in (False, True):
+        for value in values:
+            yield (In(column.attribute.name, (value,), negated),)
+
+
+def _rank_tests(column: Categories, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
+    name, ranked = column.attribute.name, column.codes < len(column.attribute.levels)
+    seen, ranks = ranks_of(column.codes[ranked])
+    sides = {
+        cut: (
+            Bound(name, "<=", column.levels[seen[cut]]),
+            Bound(name, ">=", column.levels[seen[cut + 1]]),
+        )
+        for cut in _best_cuts(ranks, labels[ranked], weights[ranked])
+    }
+    return _bounds_and_ranges(sides)
+
+
+def _bound_tests(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
+    attribute, sides = column.attribute, {}
+    values, ranks = ranks_of(column.values)
+    for cut in _best_cuts(ranks, labels, weights):
+        bound = attribute.to_bound(tidy_bound(float(values[cut]), float(values[cut + 1])))
+        sides[cut] = Bound(attribute.name, "<=", bound), Bound(attribute.name, ">", bound)
+    return _bounds_and_ranges(sides)
+
+
+def _bounds_and_ranges(sides: dict[int, tuple[Bound, Bound]]) -> Iterator[Test]:
+    """`sides` has the clause below and the clause above each cut, the best cut first."""
+    for cut in sorted(sides):
+        yield from ((side,) for side in sides[cut])
+    for low, high in combinations(sorted(list(sides)[:RANGE_CUTS]), 2):
+        yield sides[low][1], sides[high][0]
+
+
+def _arc_tests(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
+    turned = column.values % (column.attribute.period or np.inf)
+    values, ranks = ranks_of(turned)
+    # The circle is also cut where the numbers start again.
+    cuts = sorted([*_best_cuts(ranks, labels, weights)[: ARC_CUTS - 1], len(values) - 1])
+    for before, last in permutations(cuts, 2):
+        start = values[(before + 1) % len(values)]
+        yield (Arc(column.attribute.name, float(start), float(values[last])),)
+
+
+def _best_cuts(ranks: Positions, labels: NDArray[np.int32], weights: Tally) -> list[int]:
+    """The ranks to cut after, the most telling first.
+
+    Neighbouring stretches are joined, those most alike in their classes first, until one is left.
+    """
+    if not ranks.any():
+        return []
+    classes, highest = int(labels.max()) + 1, int(ranks.max())
+    # A pure rule on one attribute ends exactly where some class begins or ends.
+    lows, highs = np.full(classes, highest + 1), np.full(classes, -1)
+    np.minimum.at(lows, labels, ranks)
+    np.maximum.at(highs, labels, ranks)
+    offered = np.concatenate([choose_cuts(ranks, labels, weights.astype(float)), lows - 1, highs])
+    cuts = sorted({int(cut) for cut in offered if 0 <= cut < highest})
+    cells = np.searchsorted(cuts, ranks) * classes + labels
+    table = np.bincount(cells, weights, (len(cuts) + 1) * classes).reshape(-1, classes)
+    removed = []
+    while cuts:
+        totals = table.sum(axis=1)
+        shares = table / totals[:, None]
+        # A touch of difference between all neighbours spaces evenly the cuts that tell nothing.
+        apart = ((shares[1:] - shares[:-1]) ** 2).sum(axis=1) + 1e-9
+        weakest = int(np.argmin(apart / (1 / totals[1:] + 1 / totals[:-1])))
+        table[weakest + 1] += table[weakest]
+        table = np.delete(table, weakest, axis=0)
+        removed.append(cuts.pop(weakest))
+    return removed[::-1][:BOUND_CUTS]

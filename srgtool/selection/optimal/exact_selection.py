@@ -1,0 +1,156 @@
+"""From a pool to the best list of its rules, with what was proven about it."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from srgtool.errors import counted
+from srgtool.notes import muted, note, warn
+from srgtool.runtime.workers import Workers
+from srgtool.search.pool import Pool
+from srgtool.selection.choice import Choice
+from srgtool.selection.optimal.minimising import Outcome, minimise
+from srgtool.selection.optimal.objective import Objective, clauses_in, objective_of, with_floor
+from srgtool.selection.optimal.planning import SolverPlan, plan_for
+from srgtool.selection.optimal.presolve import Candidates, candidates_of, including
+from srgtool.selection.selection_options import SelectionOptions
+
+DEFAULT_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class _Proof:
+    minimised: str
+    objective: float
+    bound: float
+    status: str
+
+
+def select_optimal(
+    pool: Pool, options: SelectionOptions, workers: Workers, start: Choice | None = None
+) -> Choice:
+    """The list with the least errors + price × clauses; without a price, with the fewest errors
+    and then the fewest clauses. It is never worse than `start`, whose rules join the pool."""
+    limited = workers if workers.deadline is not None else workers.within(DEFAULT_SECONDS)
+    price = options.price
+    if price is None:
+        price = float(start.provenance.get("price", 0)) if start else 0.0
+    goal = objective_of(pool, options, price)
+    defaults = _defaults(goal, options, start)
+    if start is not None:
+        start = Choice(start.rules[len(goal.pinned) :], defaults[0])
+        if goal.target is not None and pool.options.min_precision:
+            goal = with_floor(goal, max(pool.options.min_precision), start)
+
+    offered = (*pool.rules, *(start.rules if start else ()))
+    rules = [rule for rule in offered if goal.target in (None, rule.label)]
+    candidates = candidates_of(goal, rules, limited.within(limited.seconds_left / 3))
+    if start is None:
+        start = _greedy(replace(pool, rules=candidates.rules), goal, options, limited)
+    candidates = including(goal, candidates, start.rules)
+    plan = plan_for(goal, candidates, start, defaults, limited)
+    best, proof = _optimise(goal, plan, limited)
+
+    provenance = _provenance(goal, plan, best, proof)
+    if price:
+        provenance["price"] = price
+    if proof.status == "time limit" and workers.deadline is not None:
+        provenance["cut_short"] = True
+    _say(provenance, len(pool.rules), workers)
+    return Choice((*goal.pinned, *best.rules), best.default, provenance)
+
+
+def _defaults(goal: Objective, options: SelectionOptions, start: Choice | None) -> list[str | None]:
+    if options.otherwise is not None or start is None:
+        return [options.otherwise]
+    if goal.target is None and len(goal.classes) == 2:
+        return list(dict.fromkeys([start.default, *goal.classes]))
+    return [start.default]
+
+
+def _greedy(pool: Pool, goal: Objective, options: SelectionOptions, workers: Workers) -> Choice:
+    from srgtool.selection.published import select_published
+
+    with muted():
+        rules = select_published(pool, "srg1", options, workers).rules
+    return Choice(rules[len(goal.pinned) :], options.otherwise)
+
+
+def _optimise(goal: Objective, plan: SolverPlan, workers: Workers) -> tuple[Choice, _Proof]:
+    too_large = not workers.expired and not plan.solvable
+    unit, pinned = goal.case_bits.unit, sum(rule.clauses for rule in goal.pinned)
+    errors = "missed cases" if goal.floor else "errors"
+
+    def proof(minimised: str, outcome: Outcome, scale: float, offset: float) -> _Proof:
+        status = "too large" if too_large else "unproven" if outcome.finished else "time limit"
+        objective, bound = (scale * value + offset for value in (outcome.value, outcome.bound))
+        return _Proof(minimised, objective, bound, "optimal" if outcome.proven else status)
+
+    least = min(
+        _unavoidable(goal, offered, default) for default, (offered, _) in plan.problems.items()
+    )
+    if goal.price:
+        found = minimise(goal, plan, least, workers)
+        name = f"{errors} + price * clauses"
+        return found.choice, proof(name, found, 1 / unit, pinned * goal.price / unit)
+    share = workers.within(workers.seconds_left * 0.75)
+    first = minimise(goal, plan, least, share)
+    second = minimise(goal, replace(plan, trials=first.trials), 0, workers, int(first.value))
+    if first.proven:
+        return second.choice, proof("clauses", second, 1, pinned)
+    first = replace(first, value=goal.errors(second.choice))
+    partial = proof(errors, first, 1 / unit, 0)
+    # The second stage may stumble on the fewest errors. That proves nothing about the clauses.
+    return second.choice, replace(partial, status="time limit") if first.proven else partial
+
+
+def _unavoidable(goal: Objective, candidates: Candidates, default: str | None) -> int:
+    """The errors that no choice of candidates avoids."""
+    saved = goal.right(default)
+    labels = np.array([rule.label for rule in candidates.rules], dtype=object)
+    for label in set(labels):
+        saved |= np.bitwise_or.reduce(candidates.bits[labels == label], axis=0) & goal.right(label)
+    errors = goal.pinned_errors + goal.case_bits.layout.count(goal.undecided & ~saved)
+    return int(errors[goal.counted].sum())
+
+
+def _provenance(goal: Objective, plan: SolverPlan, best: Choice, proof: _Proof) -> dict[str, Any]:
+    errors = goal.errors_by_class(best.rules, best.default).sum() / goal.case_bits.unit
+    orders = [list(layers) for layers in sorted({trial.order.layers for trial in plan.trials})]
+    return {
+        "status": proof.status,
+        "minimised": proof.minimised,
+        "objective": _plain(proof.objective),
+        "bound": _plain(proof.bound),
+        "gap": _plain(1 - proof.bound / proof.objective if proof.objective else 0),
+        "errors": _plain(errors),
+        "clauses": clauses_in(best) + sum(rule.clauses for rule in goal.pinned),
+        "class_orders": orders if plan.order_matters else "any",
+    }
+
+
+def _plain(number: float) -> float:
+    number = round(float(number), 6)
+    return int(number) if number == math.floor(number) else number
+
+
+def _say(provenance: dict[str, Any], candidates: int, workers: Workers) -> None:
+    pool = f"the pool of {counted(candidates, 'rule')}"
+    if provenance["status"] == "optimal":
+        scope = "" if provenance["class_orders"] == "any" else ", for the orders of classes tried"
+        errors = counted(round(provenance["errors"], 2), "training error")
+        note(f"Optimal over {pool}{scope}: {errors}, {counted(provenance['clauses'], 'clause')}.")
+        return
+    figures = (
+        f"{provenance['minimised']} = {provenance['objective']:,.6g}, "
+        f"and the bound is {provenance['bound']:,.6g} (gap {provenance['gap']:.1%})"
+    )
+    if provenance["status"] == "too large":
+        cure = f"The solver cannot take {pool} on so many cases. Raise the floors to shrink it."
+    elif provenance["status"] == "time limit" and workers.deadline is None:
+        cure = f"The solver stopped after {DEFAULT_SECONDS} s. Allow more with --time-limit."
+    else:
+        cure = ""
+    warn(f"Not proven optimal: {figures}.\n{cure}".rstrip())

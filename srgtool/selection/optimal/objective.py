@@ -1,0 +1,139 @@
+"""What the exact selection minimises, and the score of any list of rules."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+import numpy as np
+
+from srgtool.rules.ruleset import Rule
+from srgtool.scheme.cases import Mask
+from srgtool.search.pool import Pool
+from srgtool.selection.choice import Choice
+from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.bits.bitsets import Bits, Tally
+from srgtool.training.bits.case_bits import CaseBits, build_case_bits
+from srgtool.training.cuts import Floats
+from srgtool.training.weighting import case_weights
+
+
+@dataclass(frozen=True)
+class Floor:
+    """A floor on the set's precision, as a limit on a weighted sum of each class's errors."""
+
+    tolls: Floats
+    limit: float
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """Errors are in the whole-number weights of `space`. Lists here omit the pinned rules."""
+
+    case_bits: CaseBits
+    target: str | None  # if set, a verdict is right when it tells this class from the rest
+    pinned: tuple[Rule, ...]
+    undecided: Bits  # the cases that no pinned rule matches
+    budget: float  # the clauses left after the pinned rules
+    price: float  # of a clause, in weight; 0: clauses only break ties
+    counted: Mask  # the classes whose errors the objective counts
+    floor: Floor | None = None
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return self.case_bits.training.classes
+
+    def accepts(self, verdict: str | None) -> Mask:
+        """The classes for whose cases `verdict` is right."""
+        if self.target is None:
+            return np.array([name == verdict for name in self.classes])
+        return np.array(
+            [(name == self.target) == (verdict == self.target) for name in self.classes]
+        )
+
+    def right(self, verdict: str | None) -> Bits:
+        return np.bitwise_or.reduce(self.case_bits.class_bits[self.accepts(verdict)], axis=0)
+
+    def errors_by_class(self, rules: Sequence[Rule], default: str | None) -> Tally:
+        left = self.case_bits.layout.everything
+        wrong = np.zeros_like(left)
+        right = {label: self.right(label) for label in {r.label for r in (*self.pinned, *rules)}}
+        for rule in (*self.pinned, *rules):
+            decided = left & self.case_bits.bits(rule.when)
+            wrong |= decided & ~right[rule.label]
+            left = left & ~decided
+        return self.case_bits.layout.count(wrong | (left & ~self.right(default)))
+
+    @property
+    def pinned_errors(self) -> Tally:
+        undecided = self.case_bits.layout.count(self.undecided)
+        return self.errors_by_class((), None) - undecided * ~self.accepts(None)
+
+    def errors(self, choice: Choice) -> int:
+        return int(self.errors_by_class(choice.rules, choice.default)[self.counted].sum())
+
+    def score(self, choice: Choice) -> tuple[float, int]:
+        """Less is better. A list that breaks the budget or the floor scores infinity."""
+        return self._score(self.errors_by_class(choice.rules, choice.default), clauses_in(choice))
+
+    def needed(self, choice: Choice) -> list[bool]:
+        """Which rules stay if each, from the last, is dropped where that improves the score."""
+        count, rules = self.case_bits.layout.count, choice.rules
+        matched = [self.case_bits.bits(rule.when) for rule in rules]
+        reaching = list(
+            accumulate(matched, lambda left, bits: left & ~bits, initial=self.undecided)
+        )
+        errors, clauses = self.errors_by_class(rules, choice.default), clauses_in(choice)
+        later, needed = self.right(choice.default), [True] * len(rules)
+        for position in reversed(range(len(rules))):
+            rule, bits = rules[position], matched[position]
+            decided, own = reaching[position] & bits, self.right(rule.label)
+            without = errors + count(decided & own) - count(decided & later), clauses - rule.clauses
+            if self._score(*without) < self._score(errors, clauses):
+                needed[position], (errors, clauses) = False, without
+            else:
+                later = later & ~bits | own & bits
+        return needed
+
+    def _score(self, errors: Tally, clauses: int) -> tuple[float, int]:
+        if clauses > self.budget or (self.floor and self.floor.tolls @ errors > self.floor.limit):
+            return math.inf, clauses
+        return int(errors[self.counted].sum()) + self.price * clauses, clauses
+
+
+def clauses_in(choice: Choice) -> int:
+    return sum(rule.clauses for rule in choice.rules)
+
+
+def objective_of(pool: Pool, options: SelectionOptions, price: float) -> Objective:
+    training, wanted = pool.training, pool.options.target_class
+    case_bits = build_case_bits(training, case_weights(training, options.class_weight))
+    pinned = options.keep.rules if options.keep else ()
+    undecided = case_bits.layout.everything
+    for rule in pinned:
+        undecided = undecided & ~case_bits.bits(rule.when)
+    budget = math.inf if options.budget is None else options.budget
+    return Objective(
+        case_bits,
+        target=None if wanted is None else training.classes[training.class_number(wanted)],
+        pinned=pinned,
+        undecided=undecided,
+        budget=budget - sum(rule.clauses for rule in pinned),
+        price=price * case_bits.unit,
+        counted=np.ones(len(training.classes), dtype=bool),
+    )
+
+
+def with_floor(goal: Objective, precision: float, start: Choice) -> Objective:
+    """The goal of missing the fewest cases of the target class at this precision."""
+    training, targeted = goal.case_bits.training, goal.accepts(goal.target)
+    # Precision is a share of rows, whatever an error on each class costs.
+    sizes = np.bincount(training.labels, case_weights(training), len(goal.classes))
+    scale = sizes / np.maximum(1, goal.case_bits.layout.count(goal.case_bits.layout.everything))
+    tolls = np.where(targeted, 1 - precision, precision) * scale
+    # Pinned rules may put the floor out of reach. The start then sets the standard.
+    limit = max(
+        (1 - precision) * float(sizes[targeted].sum()),
+        float(tolls @ goal.errors_by_class(start.rules, start.default)),
+    )
+    return replace(goal, counted=targeted, floor=Floor(tolls, limit * (1 + 1e-12)))

@@ -1,0 +1,108 @@
+"""Edits the chosen rules: a clause dropped, added or replaced, or a list of values redrawn."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.rules.conditions import In, size
+from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.training.candidates import Candidate, Parts, allowed, candidate, simplified
+from srgtool.training.clause_set import ClauseSet
+
+Floats = NDArray[np.float64]
+
+
+def edited(current: DecisionList, terms: Terms) -> DecisionList:
+    """One round, in which each rule gets the edit that lowers the cost most."""
+    offers = [
+        (gain, rule, better)
+        for position, rule in enumerate(current.rules)
+        for gain, better in [_best_edit(current, position, terms)]
+        if better is not None
+    ]
+    # Each offer was judged alone, so each is checked against the edits made before it.
+    for _, rule, better in sorted(offers, key=lambda offer: -offer[0]):
+        position = current.rules.index(rule)
+        trial = current.spliced(position, position + 1, better)
+        if trial.cost(terms) < current.cost(terms) and trial.size <= max(
+            terms.budget, current.size
+        ):
+            current = trial
+    return current
+
+
+def _best_edit(
+    current: DecisionList, position: int, terms: Terms
+) -> tuple[float, Candidate | None]:
+    problem, rule = current.problem, current.rules[position]
+    clause_set, case_bits, price = problem.clause_set, problem.case_bits, terms.price
+    if not clause_set.clauses:
+        return 0, None
+    bases = [rule.parts, *(rule.parts[:n] + rule.parts[n + 1 :] for n in range(len(rule.parts)))]
+    masks = np.array([case_bits.all_of(base) for base in bases])
+    helped, harmed = current.stakes(position)
+    both = np.concatenate([masks & helped, masks & harmed])
+    counts, wholes = clause_set.count(both), case_bits.weigh(both)
+    net, whole = (
+        counts[: len(bases)] - counts[len(bases) :],
+        wholes[: len(bases)] - wholes[len(bases) :],
+    )
+    sizes = np.array([sum(map(size, base)) for base in bases])
+    room = (
+        np.minimum(
+            rule.size + max(0, terms.budget - current.size), problem.limits.clauses or np.inf
+        )
+        - sizes
+    )
+    head_start = price * (rule.size - sizes) - whole[0]
+
+    offers: list[tuple[float, Parts]] = [
+        (head_start[n] + whole[n], base) for n, base in enumerate(bases) if n and base
+    ]
+    scores = np.where(clause_set.sizes <= room[:, None], net - price * clause_set.sizes, -np.inf)
+    for n, clause in enumerate(scores.argmax(axis=1)):
+        offers.append(
+            (
+                head_start[n] + scores[n, clause],
+                (
+                    *bases[n][: n - 1 if n else None],
+                    clause_set.clauses[clause],
+                    *(bases[n][n - 1 :] if n else ()),
+                ),
+            )
+        )
+    for n, gain, listing in _best_lists(clause_set, net, price, -head_start):
+        offers.append((head_start[n] + gain, (*bases[n], listing)))
+    for gain, parts in sorted(offers, key=lambda offer: -offer[0]):
+        if gain <= 1e-9:
+            break
+        better = candidate(problem, simplified(clause_set, parts), rule.label)
+        if better.size <= room[0] + rule.size and allowed(problem, [better]):
+            return gain, better
+    return 0, None
+
+
+def _best_lists(
+    clause_set: ClauseSet, net: NDArray[np.int64], price: float, needed: Floats
+) -> Iterator[tuple[int, float, In]]:
+    """For each row of counts, the best list of values to require and the best to rule out.
+
+    A value belongs in a list exactly when its own cases pay for it.
+    """
+    names, starts, columns = clause_set.value_columns
+    if not names:
+        return
+    by_value = net[:, columns]
+    for negated in (False, True):
+        worth = np.maximum((-by_value if negated else by_value) - price, 0)
+        gains = np.add.reduceat(worth, starts, axis=1)
+        gains[gains == 0] = -np.inf
+        if negated:
+            gains += np.add.reduceat(by_value, starts, axis=1)
+        for row, best in enumerate(gains.argmax(axis=1)):
+            if gains[row, best] > needed[row] + 1e-9:
+                values = clause_set.values[names[best]]
+                paying = worth[row, starts[best] : starts[best] + len(values)] > 0
+                listed = [value for value, pays in zip(values, paying, strict=True) if pays]
+                yield row, gains[row, best], clause_set.shortest_list(names[best], listed, negated)

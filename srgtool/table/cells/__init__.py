@@ -1,0 +1,1 @@
+"""Numbers and dates as people write them. Start with `numbers` and `dates`."""

@@ -1,0 +1,174 @@
+"""Numbers as people write them: with either decimal mark, thousands separators and units."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError, quoted
+from srgtool.notes import note
+from srgtool.table import arrow
+from srgtool.table.cells.amounts import Amounts, amounts_in
+from srgtool.table.cells.parsed import Parsed, parsed_cells
+from srgtool.table.tables import Column, Table
+
+_EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
+_PLAIN = rf"^[-+]?(?:\d+\.?\d*|\.\d+){_EXPONENT}$"
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+_CELLS_OF_EVIDENCE = 200
+
+
+@dataclass(frozen=True)
+class _Choice:
+    mark: str
+    doubt: InputError | None = None
+
+
+def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -> Parsed:
+    """Each of the column's distinct cells as a number. `12.5%` is 12.5, with the unit `%`."""
+    texts = arrow.text_array(column.cells)
+    values = np.full(len(texts), np.nan)
+    declared = arrow.among(texts, missing) if missing else np.zeros(len(texts), np.bool_)
+    mark = (
+        "."
+        if column.native
+        else table.options.decimal or table.settled.get((column.name, "decimal"))
+    )
+
+    plain = arrow.to_mask(arrow.call("ascii_is_decimal", texts)) & ~declared
+    if mark == "." and not plain.all():
+        plain = arrow.matches(texts, _PLAIN) & ~declared
+    values[plain] = _floats(texts if plain.all() else arrow.take(texts, plain))
+
+    doubt, unit = None, None
+    amounts = amounts_in(texts, np.flatnonzero(~plain & ~declared))
+    if amounts is not None:
+        fits = {other: arrow.matches(amounts.figures, _written_with(other)) for other in _OTHER}
+        choice = _Choice(mark) if mark else _choose_mark(table, column, amounts, fits)
+        fit = fits[choice.mark]
+        figures = arrow.swap(arrow.take(amounts.figures, fit), _OTHER[choice.mark], "")
+        figures = arrow.swap(arrow.swap(figures, " ", ""), ",", ".")
+        values[amounts.positions[fit]] = _floats(figures) * amounts.signs[fit]
+        unit, mixed = _settle_unit(table, column, amounts, values)
+        doubt = choice.doubt or mixed
+    values[np.isinf(values)] = np.nan
+    return parsed_cells(texts, values, declared, doubt, unit)
+
+
+def _floats(texts: arrow.Array) -> NDArray[np.float64]:
+    return arrow.to_numpy(arrow.cast(texts, pa.float64()), np.float64)
+
+
+def _written_with(mark: str) -> str:
+    """Thousands come in threes, or in twos above the first three as in India."""
+    point, other = f"[{mark}]", f"[{_OTHER[mark]}]"
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:{other}\d{{3}})+|(?: \d{{3}})+)"
+    ungrouped = rf"\d+(?:{point}\d+)?|{point}\d+"
+    if mark == ".":
+        grouped, ungrouped = grouped + r"|[1-9]\d?(?:,\d\d)+,\d{3}", ungrouped + r"|\d+\."
+    return rf"^[-+]?(?:(?:{ungrouped}){_EXPONENT}|(?:{grouped})(?:{point}\d+)?)$"
+
+
+def _evidence(fits: dict[str, NDArray[np.bool_]]) -> str | None:
+    """The mark that more cells need. `1,234` needs neither; `1,5` and `1.234,000` need a comma."""
+    points, commas = (int((fits[mark] & ~fits[other]).sum()) for mark, other in _OTHER.items())
+    return None if not points + commas else "." if points >= commas else ","
+
+
+def _choose_mark(
+    table: Table, column: Column, amounts: Amounts, fits: dict[str, NDArray[np.bool_]]
+) -> _Choice:
+    mark = _evidence(fits)
+    if mark is None:
+        either = fits["."] & arrow.matches(amounts.figures, "[.,]")
+        if not either.any():
+            return _Choice(".")
+        position = int(amounts.positions[either.argmax()])
+        has_commas = bool((either & arrow.matches(amounts.figures, ",")).any())
+        mark = _mark_of_file(table)
+        found = (
+            f"{table.place_of_cell(column, position)}: {quoted(column.name)} has "
+            f"{quoted(column.cells[position])}"
+        )
+        if mark is None:
+            doubt = InputError(
+                f"{found}, where the mark may stand before decimals or between thousands.",
+                "Give the file's decimal mark: --decimal point or --decimal comma.",
+            )
+            return _Choice(".", doubt)
+        if has_commas or mark == "," or table.delimiter not in (None, ","):
+            note(
+                f"{found}, and is read with a decimal {_NAMES[mark]}. If that is wrong, give "
+                f"--decimal {_NAMES[_OTHER[mark]]}."
+            )
+    table.settled[column.name, "decimal"] = mark
+    return _Choice(mark)
+
+
+def _mark_of_file(table: Table) -> str | None:
+    """What the other columns and the delimiter say, if they agree."""
+    if ("", "marks") not in table.settled:
+        marks = {_mark_of_column(other) for other in table.columns if not other.native}
+        table.settled["", "marks"] = "".join(sorted(filter(None, marks)))
+    marks_used = table.settled["", "marks"]
+    if table.delimiter == ";":
+        # Semicolons are the custom where the decimal mark is a comma, but not only there.
+        return marks_used if len(marks_used) == 1 else None
+    if marks_used == ",":
+        return None if table.delimiter in (None, ",") else ","
+    return "."
+
+
+def _mark_of_column(column: Column) -> str | None:
+    texts = arrow.text_array(column.cells)[:_CELLS_OF_EVIDENCE]
+    amounts = amounts_in(texts, np.arange(len(texts)))
+    if amounts is None:
+        return None
+    fits = {mark: arrow.matches(amounts.figures, _written_with(mark)) for mark in _OTHER}
+    values = np.full(len(texts), np.nan)
+    values[amounts.positions[fits["."] | fits[","]]] = 0
+    # Lists such as 1,2,3 and 1,2 are not numbers, and say nothing.
+    is_numeric = not parsed_cells(texts, values, np.zeros(len(texts), np.bool_)).stray.any()
+    return _evidence(fits) if is_numeric else None
+
+
+def _settle_unit(
+    table: Table, column: Column, amounts: Amounts, values: NDArray[np.float64]
+) -> tuple[str | None, InputError | None]:
+    """The column's unit, and a doubt if it has two. Cells in other measures lose their values."""
+    read = ~np.isnan(values[amounts.positions])
+    counts = np.bincount(amounts.unit_codes[read], minlength=len(amounts.units))
+    units = {unit: int(n) for unit, n in zip(amounts.units, counts, strict=True) if unit and n}
+    if not units:
+        return None, None
+    unit = table.settled.get((column.name, "unit")) or max(units, key=units.__getitem__)
+    in_unit = np.zeros(len(values), np.bool_)
+    in_unit[amounts.positions] = np.array([u == unit for u in amounts.units])[amounts.unit_codes]
+    with_unit = np.zeros(len(values), np.bool_)
+    with_unit[amounts.positions] = np.array([bool(u) for u in amounts.units])[amounts.unit_codes]
+    if set(units) != {unit} and amounts.has_measures:
+        # A mix such as "6 months" and "1 year" is a column of categories.
+        is_mix = units.get(unit, 0) < 0.9 * sum(units.values())
+        values[with_unit if is_mix else with_unit & ~in_unit] = np.nan
+        if is_mix:
+            position = int((with_unit & ~in_unit).argmax())
+            cell = quoted(column.cells[position])
+            cause = f"{quoted(column.name)} has {cell} among amounts in {unit}."
+            return None, InputError(f"{table.place_of_cell(column, position)}: {cause}")
+    table.settled[column.name, "unit"] = unit
+    odd = with_unit & ~in_unit
+    if unit == "%":
+        # Beside 12%, a bare 0.12 may be the same share.
+        odd |= ~with_unit & (np.abs(values) <= 1) & (values != 0)
+    odd &= ~np.isnan(values)
+    if not odd.any():
+        return unit, None
+    position = int(odd.argmax())
+    return unit, InputError(
+        f"{table.place_of_cell(column, position)}: {quoted(column.name)} is in {unit}, but the "
+        f"cell is {quoted(column.cells[position])}.",
+        "Write the whole column in one unit, or make it nominal in a scheme.",
+    )

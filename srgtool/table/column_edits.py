@@ -1,0 +1,125 @@
+"""Trims, filters and joins columns, keeping each one's cells distinct and all in use."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from srgtool.table import arrow
+from srgtool.table.names import PADDING, trim
+from srgtool.table.size_limits import LARGEST_CELL, long_cell
+from srgtool.table.tables import Column, Table
+
+
+def rewritten(column: Column, texts: arrow.Array) -> Column:
+    """`column` with a new text for each of its cells. Cells that become equal are merged."""
+    cells, positions = arrow.distinct(texts)
+    codes = column.codes if len(cells) == len(texts) else positions[column.codes]
+    return replace(column, cells=arrow.cells_of(cells), codes=codes)
+
+
+def trimmed(column: Column) -> Column:
+    """The column without padding around its cells: itself, if it has none."""
+    if isinstance(column.cells, arrow.ArrowCells):
+        texts = arrow.strip(column.cells.array, PADDING)
+        same = len(arrow.bytes_of(texts)) == len(arrow.bytes_of(column.cells.array))
+        return column if same else rewritten(column, texts)
+    cells = list(map(trim, column.cells))
+    return column if cells == column.cells else rewritten(column, arrow.text_array(cells))
+
+
+def trimmed_table(table: Table) -> Table:
+    """Trim every column, and remember those that changed as they stood."""
+    pairs = [(trimmed(column), column) for column in table.columns]
+    return replace(
+        table,
+        columns=tuple(column for column, _ in pairs),
+        originals={column: raw for column, raw in pairs if column is not raw},
+    )
+
+
+def check_cell_sizes(table: Table) -> None:
+    for column in table.columns:
+        cells = column.cells
+        # A character takes at most four bytes.
+        if isinstance(cells, list) and max(map(len, cells), default=0) <= LARGEST_CELL // 4:
+            continue
+        long = arrow.lengths_of(arrow.text_array(cells)) > LARGEST_CELL
+        if long.any():
+            raise long_cell(table.place_of_cell(column, int(long.argmax())))
+
+
+def cell_mask(column: Column, text: str) -> NDArray[np.bool_]:
+    """For each of the column's distinct cells, whether it is `text`."""
+    if isinstance(column.cells, arrow.ArrowCells):
+        return arrow.among(column.cells.array, [text])
+    return np.array([cell == text for cell in column.cells], dtype=np.bool_)
+
+
+def rows_holding(table: Table, texts: Sequence[str]) -> NDArray[np.bool_]:
+    """Which rows have just these cells."""
+    found = np.ones(table.rows, dtype=np.bool_)
+    for column, text in zip(table.columns, texts, strict=True):
+        wanted = cell_mask(column, text)
+        if not wanted.any():
+            return np.zeros_like(found)
+        found &= wanted[column.codes]
+    return found
+
+
+def compacted(column: Column) -> Column:
+    """The column with only the cells that its rows use, in order of appearance."""
+    used, codes = arrow.distinct(arrow.number_array(column.codes))
+    cells = arrow.call("take", arrow.text_array(column.cells), used)
+    return replace(column, cells=arrow.cells_of(cells), codes=codes)
+
+
+def without_rows(table: Table, unwanted: NDArray[np.bool_]) -> Table:
+    kept = table.take(~unwanted)
+    columns = {column: compacted(column) for column in kept.columns}
+    originals = {columns[column]: compacted(raw) for column, raw in kept.originals.items()}
+    return replace(kept, columns=tuple(columns.values()), originals=originals)
+
+
+def joined(parts: Sequence[Column]) -> Column:
+    """The rows of several columns, one after another."""
+    texts = [arrow.text_array(part.cells) for part in parts]
+    cells, positions = arrow.distinct(pa.concat_arrays(texts))
+    codes = np.empty(sum(len(part.codes) for part in parts), dtype=np.int32)
+    row = cell = 0
+    for part in parts:
+        codes[row : row + len(part.codes)] = positions[cell:].take(part.codes)
+        row, cell = row + len(part.codes), cell + len(part.cells)
+    return replace(parts[0], cells=arrow.cells_of(cells), codes=codes)
+
+
+def joined_table(batches: Iterator[Table]) -> Table:
+    """All the batches, of which there is at least one, as one table."""
+    first, second = next(batches), next(batches, None)
+    if second is None:
+        return first
+    # Each column's parts as they stood in the file, and whether any of them was trimmed.
+    parts: list[list[Column]] = [[] for _ in first.columns]
+    padded, lines = set(), []
+    for batch in chain([first, second], batches):
+        lines.append(batch.row_lines())
+        for number, column in enumerate(batch.columns):
+            raw = batch.originals.get(column, column)
+            # Most codes fit a byte while they wait, which keeps the peak near the table's size.
+            narrow = raw.codes.astype(np.min_scalar_type(len(raw.cells)))
+            parts[number].append(replace(raw, codes=narrow))
+            if raw is not column:
+                padded.add(number)
+    pa.default_memory_pool().release_unused()
+    columns, originals = [], {}
+    for number, stack in enumerate(parts):
+        whole = joined(stack)
+        stack.clear()
+        columns.append(trimmed(whole) if number in padded else whole)
+        if number in padded:
+            originals[columns[-1]] = whole
+    pa.default_memory_pool().release_unused()
+    return replace(first, columns=tuple(columns), lines=np.concatenate(lines), originals=originals)

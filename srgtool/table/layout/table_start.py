@@ -1,0 +1,189 @@
+"""Finds where a table starts among the first rows of a file or a sheet."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from srgtool.errors import InputError, counted, listed, quoted
+from srgtool.notes import note, warn
+from srgtool.table.layout.header_evidence import likeness
+from srgtool.table.layout.headings import is_typed
+from srgtool.table.read_options import ReadOptions
+from srgtool.table.size_limits import check_columns
+from srgtool.table.sources.delimited.dialect import is_comment, voting_rows
+from srgtool.table.sources.delimited.rows import Row
+
+_MOST_DETAIL_ROWS = 50
+_MOST_WIDE_DETAIL_ROWS = 10
+_FEWEST_ROWS_TO_COMPARE = 3
+_MANY_ROWS = 20
+_UNDERLINE = re.compile(r"(:?-{3,}:?|:-+:?|-+:|={3,})?")
+
+
+@dataclass(frozen=True)
+class TableLayout:
+    headings: tuple[str, ...]  # for each cell of a row; empty where there is no name
+    has_header: bool
+    header_line: int
+    header_width: int  # cells beyond it must be empty
+    start: int  # the number of sampled rows before the first case
+
+    @property
+    def width(self) -> int:
+        return len(self.headings)
+
+
+def find_layout(sample: list[Row], options: ReadOptions, source: str, word: str) -> TableLayout:
+    """`sample` has a row that is not blank. `word` is what the source calls its lines."""
+    for row in sample:
+        check_columns(len(row.cells), f"{source}, {word} {row.line}")
+    rows = [row for row in sample if not row.is_blank]
+    top = 0 if options.skip_rows is not None else _rows_above(sample, options.header_rows != 0)
+    above, rows = rows[:top], rows[top:]
+    place = f"{source}, {word} {rows[0].line}"
+    count = 1 if options.header_rows is None else options.header_rows
+    if count + options.units_row > len(rows):
+        raise InputError(f"{place}: the file ends before its header does.", "Check --header-rows.")
+    header, body = rows[:count], rows[count + options.units_row :]
+    if header and body and all(map(_UNDERLINE.fullmatch, body[0].texts)):
+        body = body[1:]
+    if options.header_rows is None and not any(map(is_typed, header[0].texts)):
+        _check_header(header[0], body, source, word)
+        if not options.units_row:
+            _check_first_case(body, source, word)
+    if above:
+        first = next(text for text in above[0].texts if text)
+        note(
+            f"{source}: left out {counted(len(above), word)} above the table, from "
+            f"{quoted(first, 40)}. If that is wrong, give --skip-rows."
+        )
+    usual = _usual_width(body or header or rows)
+    header_width = max(len(row.cells) for row in header) if header else usual
+    headings = _joined_headings(header, header_width) + [""] * (usual - header_width)
+    # A delimiter may end the header alone.
+    while len(headings) > usual and not headings[-1]:
+        headings.pop()
+    before = rows[: len(rows) - len(body)] or above
+    if before:
+        start = sample.index(before[-1]) + 1
+    else:
+        start = 0 if options.keep_empty_rows else sample.index(rows[0])
+    return TableLayout(tuple(headings), bool(header), rows[0].line, header_width, start)
+
+
+def _usual_width(rows: list[Row]) -> int:
+    widths = Counter(len(row.cells) for row in rows)
+    if len(widths) > 1:
+        del widths[1]
+    return widths.most_common(1)[0][0]
+
+
+def _rows_above(sample: list[Row], has_header: bool) -> int:
+    """How many rows that are not blank are titles, comments or details of the export."""
+    rows = [row for row in sample if not row.is_blank]
+    voters = voting_rows(sample)
+    width = _usual_width(voters)
+    most = max(row.filled for row in voters if len(row.cells) == width)
+    top = 0
+    while top < len(rows) - 1 and _is_title(rows[top], rows[top + 1 :], width, most, has_header):
+        top += 1
+    if not has_header:
+        return top
+    return _after_details(rows, top, width, most) or _after_gap(rows, top, most) or top
+
+
+def _after_gap(rows: list[Row], top: int, most: int) -> int | None:
+    """Details as wide as the table end at a blank line, under which plain names follow."""
+    for number in range(top + 1, min(len(rows) - 1, top + _MOST_WIDE_DETAIL_ROWS)):
+        row, below = rows[number], rows[number + 1 :]
+        if row.line == rows[number - 1].line + 1 or row.filled < most:
+            continue
+        found = likeness(row, below)
+        is_names = found.is_names or found.strangers == found.columns > 1
+        is_first = all(row.texts != other.texts for other in rows[top:number])
+        # Where every other line is blank, a gap says nothing.
+        if is_names and is_first and below[0].line == row.line + 1:
+            return number
+    return None
+
+
+def _after_details(rows: list[Row], top: int, width: int, most: int) -> int | None:
+    """Details such as `Exported,2024-01-31` have fewer cells than the header under them."""
+    for number in range(top + 1, min(len(rows) - 1, top + _MOST_DETAIL_ROWS)):
+        last, row = rows[number - 1], rows[number]
+        if last.filled >= most or (len(last.cells) >= width and last.filled > max(2, most / 2)):
+            break
+        if row.filled <= max(other.filled for other in rows[top:number]) or row.filled < most - 1:
+            continue
+        found = likeness(row, rows[number + 1 :])
+        # Names of groups of columns, which have gaps between them, are part of the header.
+        is_plain = found.is_names and all(last.texts[: last.filled])
+        is_apart = row.line > last.line + 1 or len(last.cells) < len(row.cells) - 1
+        if is_plain or (is_apart and not found.figures and not found.recurring):
+            return number
+        break
+    return None
+
+
+def _is_title(row: Row, below: list[Row], width: int, most: int, has_header: bool) -> bool:
+    if width == 1:
+        return row.texts[0].startswith(("# ", "```"))
+    if len(row.cells) == 1 or (is_comment(row) and len(row.cells) != width):
+        return True
+    if not has_header:
+        return row.texts[0].startswith("# ")
+    # A spreadsheet pads a title to the width of the table.
+    if row.filled == 1 and most > 1:
+        return most > 2 or (bool(row.texts[0]) and not likeness(below[0], below[1:]).is_case)
+    # Some programs put a comment sign before the header itself.
+    following = below[0]
+    return row.texts[0].startswith("# ") and (
+        following.texts[0].startswith("# ")
+        or following.filled == 1
+        or any(map(is_typed, following.texts))
+        or likeness(following, below[1:]).is_names
+    )
+
+
+def _check_header(header: Row, body: list[Row], source: str, word: str) -> None:
+    if likeness(header, body).is_case:
+        raise InputError(
+            f"{source}, {word} {header.line}: there seems to be no header, since this looks like "
+            f"a case: {listed(header.texts, 4)}.",
+            "Give --no-header, or --header-rows 1 if these are the columns' names.",
+        )
+
+
+def _check_first_case(body: list[Row], source: str, word: str) -> None:
+    if len(body) < _FEWEST_ROWS_TO_COMPARE or len(body[0].cells) != len(body[1].cells):
+        return
+    row = body[0]
+    found = likeness(row, body[1:])
+    # One word over figures, in a row that has other cells too, is a stray cell.
+    is_odd = found.words_over_figures + found.strangers > 1 or found.columns == 1
+    if (found.is_names and is_odd) or all(map(is_typed, row.texts)):
+        raise InputError(
+            f"{source}, {word} {row.line}: this seems to be a second header row: "
+            f"{listed(filter(None, row.texts), 4)}.",
+            f"Give --units-row to leave it out, --skip-rows {row.line - 1} to take the names "
+            "from it, --header-rows 2 to join the two, or --header-rows 1 if it is a case.",
+        )
+    # Two rare words may well be a case, so this is too weak to stop for.
+    if found.strangers == found.columns == len(row.cells) > 1 and len(body) > _MANY_ROWS:
+        warn(
+            f"{source}, {word} {row.line}: read {listed(row.texts)} as a case, though neither "
+            f"comes again soon. If they are the columns' names, give --skip-rows {row.line - 1}."
+        )
+
+
+def _joined_headings(header: list[Row], width: int) -> list[str]:
+    """The name of a group of columns stands over the first of them, as merged cells do."""
+    levels = [row.texts + [""] * (width - len(row.texts)) for row in header]
+    for level in levels[:-1]:
+        for number in range(1, width):
+            if not level[number] and levels[-1][number]:
+                level[number] = level[number - 1]
+    return [
+        " ".join(dict.fromkeys(level[number] for level in levels if level[number]))
+        for number in range(width)
+    ]

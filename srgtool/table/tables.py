@@ -1,0 +1,84 @@
+"""A table of text cells. Each column holds its distinct cells once."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.table.read_options import ReadOptions
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    cells: Sequence[str]  # distinct, without the spaces around them
+    codes: NDArray[np.int32]  # for each row, its position in `cells`
+    declared: str | None = None  # the measurement type that a typed header gives
+    order: tuple[str, ...] | None = None  # the categories, lowest first, where the source has them
+    native: bool = False  # its cells were stored as numbers or dates, so no locale applies
+    categorical: bool = False  # the source marks its cells as categories, even if they are numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: tuple[Column, ...]
+    source: str = "the table"
+    has_header: bool = True  # without one, columns are called column1, column2, …
+    lines: NDArray[np.int64] | None = None  # for each row, the line on which it starts
+    line_word: str = "line"  # workbooks, Parquet files and DataFrames have rows
+    delimiter: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    # For a column whose cells were trimmed, the column as it stood in the file.
+    originals: Mapping[Column, Column] = field(default_factory=dict)
+    # What earlier batches of the same input have settled, such as a column's decimal mark.
+    settled: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].codes)
+
+    def line(self, row: int) -> int:
+        """The line on which a row, counted from 0, starts."""
+        return row + 1 + self.has_header if self.lines is None else int(self.lines[row])
+
+    def row_lines(self) -> NDArray[np.int64]:
+        """For each row, the line on which it starts."""
+        return np.arange(self.rows) + 1 + self.has_header if self.lines is None else self.lines
+
+    def place(self, row: int) -> str:
+        """Where a row, counted from 0, stands in the file: `visits.csv, line 214`."""
+        return f"{self.source}, {self.line_word} {self.line(row)}"
+
+    def place_of_cell(self, column: Column, position: int) -> str:
+        """The place of the first row that holds `column.cells[position]`."""
+        return self.place(int(np.argmax(column.codes == position))) if self.rows else self.source
+
+    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> "Table":
+        """Some of the rows. Each column keeps all its `cells`, used or not."""
+        taken = {
+            column: replace(column, codes=column.codes[rows])
+            for column in (*self.columns, *self.originals.values())
+        }
+        return replace(
+            self,
+            columns=tuple(taken[column] for column in self.columns),
+            lines=self.row_lines()[rows],
+            originals={taken[c]: taken[raw] for c, raw in self.originals.items() if c in taken},
+        )
+
+    def with_columns(self, columns: Iterable[Column]) -> "Table":
+        """The same rows with other columns."""
+        return replace(self, columns=tuple(columns))
+
+
+def column_of(name: str, texts: Iterable[str], declared: str | None = None) -> Column:
+    """A column from one text a row."""
+    rows = texts if isinstance(texts, list | tuple) else list(texts)
+    positions = {text: position for position, text in enumerate(dict.fromkeys(rows))}
+    codes = np.fromiter(map(positions.__getitem__, rows), np.int32, len(rows))
+    return Column(name, list(positions), codes, declared)
+
+
+def table_of(columns: Mapping[str, Iterable[str]], source: str = "the table") -> Table:
+    return Table(tuple(column_of(name, texts) for name, texts in columns.items()), source)
