@@ -3,7 +3,7 @@
 Each name is imported when it is first used, so that `import srgtool` and `srg --help` are instant.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULES = {
     "api.applying": ("evaluate", "predict", "show"),

@@ -30,6 +30,11 @@ class MiningOptions:
     class_weight: ClassWeight = None
     keep: RuleSet | None = None
     seed: int = 0
+    model: str | None = None  # list or points; None: a list for classes, points for a quantity
+    max_rules: int | None = None
+    min_cases: int | None = None  # the training rows that each rule must decide
+    negation: bool = True
+    monotone: tuple[tuple[str, str], ...] = ()  # attributes, each with up or down
 
     def __post_init__(self) -> None:
         check_choice("algorithm", self.algorithm, ALGORITHMS)

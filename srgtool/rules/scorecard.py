@@ -1,0 +1,116 @@
+"""Scorecards: every rule that matches a case adds its points, and a link reads the total."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.rules.conditions import Condition, attributes_of, size
+from srgtool.rules.models import Answers
+from srgtool.scheme.cases import Cases, Mask, Numbers
+from srgtool.scheme.model import Scheme
+
+Floats = NDArray[np.float64]
+Link = Literal["logit", "softmax", "identity", "log"]
+
+# Scores this close are a tie, so that the order of adding cannot decide a class.
+TIE = 1e-9
+
+
+@dataclass(frozen=True)
+class PerUnit:
+    """Points for each unit of an attribute, which is held within the range seen in training."""
+
+    attribute: str
+    low: float
+    high: float
+    gap: float  # the value that a gap counts as
+
+    def units(self, values: Floats) -> Floats:
+        return np.where(np.isnan(values), self.gap, np.clip(values, self.low, self.high))
+
+
+@dataclass(frozen=True)
+class PointRule:
+    when: Condition  # `All(())` holds for every case
+    points: tuple[float, ...]  # one number, or with softmax one for each class
+    id: str = ""
+    per: PerUnit | None = None
+    covered: int | None = None  # the training rows that it matches
+    place: str = field(default="", compare=False, repr=False)  # `card.txt, line 3`, for messages
+
+    @property
+    def clauses(self) -> int:
+        return size(self.when) + (self.per is not None)
+
+    @property
+    def attributes(self) -> tuple[str, ...]:
+        scaled = () if self.per is None else (self.per.attribute,)
+        return tuple(dict.fromkeys((*attributes_of(self.when), *scaled)))
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """The score is `intercept + unit × total`.
+
+    With `logit` it is the log odds of the second of two classes. With `softmax` each class has a
+    score. With `identity` it is the quantity, and with `log` the quantity's logarithm.
+    """
+
+    target: str | None
+    rules: tuple[PointRule, ...]
+    link: Link
+    intercept: tuple[float, ...]  # as many as a rule has points
+    unit: float = 1.0
+    classes: tuple[str, ...] = ()
+    # With logit: the first class stands for every class but the second, as `not gold` does.
+    against_rest: bool = False
+    # What an error on each class costs. It moves the cut-off, and leaves the probabilities alone.
+    costs: tuple[float, ...] | None = None
+    scheme: Scheme | None = None
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def clauses(self) -> int:
+        return sum(rule.clauses for rule in self.rules)
+
+    @property
+    def attributes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for rule in self.rules for name in rule.attributes))
+
+    @property
+    def needs_reference(self) -> bool:
+        return False
+
+    def contributions(self, position: int, mask: Mask, cases: Cases | None = None) -> Floats:
+        """The points that one rule adds to each case, as [case, column of points]."""
+        rule, times = self.rules[position], mask.astype(np.float64)
+        if rule.per is not None:
+            assert cases is not None, "points for each unit need the cases"
+            column = cases.columns[rule.per.attribute]
+            assert isinstance(column, Numbers)
+            times *= rule.per.units(column.values)
+        return np.outer(times, rule.points)
+
+    def answer(self, masks: Mask, cases: Cases | None = None) -> Answers:
+        totals = np.zeros((masks.shape[1], len(self.intercept)))
+        for position, mask in enumerate(masks):
+            totals += self.contributions(position, mask, cases)
+        return self.read(totals)
+
+    def read(self, totals: Floats) -> Answers:
+        """What these totals mean. Of classes that tie, the first is predicted."""
+        scores = np.array(self.intercept) + self.unit * totals
+        if not self.classes:
+            amounts = np.exp(scores[:, 0]) if self.link == "log" else scores[:, 0]
+            return Answers((), np.full(len(totals), -1), scores[:, :0], amounts, totals)
+        if self.link == "logit":
+            scores = np.hstack([np.zeros_like(scores), scores])
+        odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+        costed = scores + np.log(self.costs or 1.0)
+        predicted = (costed >= costed.max(axis=1, keepdims=True) - TIE).argmax(axis=1)
+        return Answers(
+            self.classes, predicted, odds / odds.sum(axis=1, keepdims=True), None, totals
+        )
