@@ -15,7 +15,7 @@ from srgtool.rules.formats.condition_parser import parse_condition
 from srgtool.rules.matching import matches
 from srgtool.rules.models import first_match
 from srgtool.rules.reading import parse_rules
-from srgtool.rules.ruleset import Counts
+from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.tables import table_of
 from tests.rules import clinic
