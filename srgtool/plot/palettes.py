@@ -54,7 +54,7 @@ RAMP = tuple(_shade(step * (len(_RAMP) - 1) / (_COLOURS - 1)) for step in range(
 
 
 def class_colours(palette: str, classes: int, ordered: bool) -> list[str]:
-    """Twin of `classColours` in web/axes.js."""
+    """Twin of `classColours` in web/layout/axes.js."""
     if ordered and classes >= LEAST_FOR_RAMP and palette == "safe":
         return [RAMP[number * (_COLOURS - 1) // (classes - 1)] for number in range(classes)]
     return [COLOURS[palette][number % _COLOURS] for number in range(classes)]

@@ -1,4 +1,4 @@
-"""Which axes are drawn, in what order, and the classes that colour them. Twin of web/axes.js."""
+"""Which axes are drawn, in what order, and the classes that colour them. Twin of axes.js."""
 
 from dataclasses import dataclass, replace
 

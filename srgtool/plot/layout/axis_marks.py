@@ -1,4 +1,4 @@
-"""The marks of the axes and of what runs between them. Twin of web/axis_marks.js."""
+"""The marks of the axes and of what runs between them. Twin of axis_marks.js."""
 
 from collections.abc import Iterator
 from itertools import pairwise

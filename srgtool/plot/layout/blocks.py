@@ -1,4 +1,4 @@
-"""The blocks of one axis: counted, merged and sorted. Twin of web/blocks.js."""
+"""The blocks of one axis: counted, merged and sorted. Twin of blocks.js."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Text for pictures: its width, its line breaks and its numbers. Twin of web/lettering.js."""
+"""Text for pictures: its width, its line breaks and its numbers. Twin of lettering.js."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""The cases that pass between neighbouring axes. Twin of web/links.js."""
+"""The cases that pass between neighbouring axes. Twin of links.js."""
 
 from dataclasses import dataclass
 

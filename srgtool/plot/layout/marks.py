@@ -1,6 +1,6 @@
 """The shapes that a picture is made of. Both renderers draw these and nothing else.
 
-A colour is `#rrggbb`, or the name of one of a theme's colours. Twin of web/marks.js.
+A colour is `#rrggbb`, or the name of one of a theme's colours. Twin of marks.js.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The whole picture: heading, legend, axes and the rules' panels. Twin of web/picture.js."""
+"""The whole picture: heading, legend, axes and the rules' panels. Twin of picture.js."""
 
 import math
 from collections.abc import Sequence
@@ -16,9 +16,9 @@ from srgtool.plot.layout.axis_marks import (
 from srgtool.plot.layout.lettering import percent, share_text, shortened, text_width
 from srgtool.plot.layout.marks import Box, Line, Mark, Part, Picture, Text
 from srgtool.plot.layout.metrics import MARGIN, PANEL_GAP
+from srgtool.plot.layout.panels.rule_flow import decisions, flow_of
+from srgtool.plot.layout.panels.rule_panel import Panel, panel_of
 from srgtool.plot.layout.positions import Layout, badge_width, lay_out
-from srgtool.plot.layout.rule_flow import decisions, flow_of
-from srgtool.plot.layout.rule_panel import Panel, panel_of
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import NamedRules, Subject
 from srgtool.rules.ruleset import Counts, RuleSet

@@ -1,4 +1,4 @@
-"""Where each axis, block and link lies, as plain numbers. Twin of web/layout.js.
+"""Where each axis, block and link lies, as plain numbers. Twin of positions.js.
 
 The unit is the CSS pixel. x runs right from the left margin, and y down from the axes' top.
 """
@@ -16,7 +16,7 @@ from srgtool.plot.layout.axes import Axis, Classes, choose_axes, classes_of
 from srgtool.plot.layout.blocks import Block
 from srgtool.plot.layout.lettering import shortened, text_width, wrapped
 from srgtool.plot.layout.metrics import BAR, GAP, ROW
-from srgtool.plot.layout.rule_roles import Role, roles_of
+from srgtool.plot.layout.panels.rule_roles import Role, roles_of
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import Subject
 from srgtool.rules.conditions import attributes_of

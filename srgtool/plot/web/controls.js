@@ -1,9 +1,9 @@
 // The toolbar. Each control with data-option stands for the flag of the same name.
-import { branchKey, isColour } from "./axes.js";
+import { branchKey, isColour } from "./layout/axes.js";
 import { byId, element, fillSelect, rebuild, signButton } from "./dom.js";
-import { commas, printable } from "./lettering.js";
+import { commas, printable } from "./layout/lettering.js";
 import { change, setOptions, state, toggled } from "./state.js";
-import { mostOf, SETTINGS } from "./table.js";
+import { mostOf, SETTINGS } from "./cases/table.js";
 
 const MOST_LISTED = 300;
 

@@ -1,13 +1,13 @@
 // The files that the page hands back: the rule set as JSON, and the view as SVG.
 import { byId, element, shape } from "./dom.js";
-import { shortened } from "./lettering.js";
-import { label, partAt } from "./marks.js";
-import { FONT, paintedPart } from "./painting.js";
-import { conditionWords } from "./rule_words.js";
-import { decisionsOf, defaultOf, scoreOf } from "./scores.js";
-import { LAYERS } from "./stage.js";
+import { shortened } from "./layout/lettering.js";
+import { label, partAt } from "./layout/marks.js";
+import { FONT, paintedPart } from "./stage/painting.js";
+import { conditionWords } from "./layout/panels/rule_words.js";
+import { decisionsOf, defaultOf, scoreOf } from "./cases/scores.js";
+import { LAYERS } from "./stage/stage.js";
 import { activeSet, colourOf, draftClass, hasDraft, state } from "./state.js";
-import { SIZES } from "./table.js";
+import { SIZES } from "./cases/table.js";
 
 const CAPTION_HEIGHT = 20;
 

@@ -1,15 +1,15 @@
 // Starts the page.
-import { listenToBuilder, showBuilder } from "./builder.js";
+import { listenToBuilder, showBuilder } from "./sidebar/builder.js";
 import { listenToControls, showControls } from "./controls.js";
 import { byId } from "./dom.js";
 import { listenToDownloads } from "./downloads.js";
-import { listenToKeyboard } from "./keyboard.js";
-import { listenToPointer } from "./pointer.js";
-import { listenToRuleList, showRuleList } from "./rule_list.js";
-import { drawStage } from "./stage.js";
+import { listenToKeyboard } from "./stage/keyboard.js";
+import { listenToPointer } from "./stage/pointer.js";
+import { listenToRuleList, showRuleList } from "./sidebar/rule_list.js";
+import { drawStage } from "./stage/stage.js";
 import { change, onChange, setOptions, startingOptions, state } from "./state.js";
-import { readTable, SETTINGS } from "./table.js";
-import { listenToTrace, showTrace } from "./tracing.js";
+import { readTable, SETTINGS } from "./cases/table.js";
+import { listenToTrace, showTrace } from "./sidebar/tracing.js";
 
 const SCROLLBAR = 18;
 

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import html
 import json
+import posixpath
 import re
 import zlib
 from dataclasses import asdict
@@ -24,9 +25,9 @@ MOST_CELLS = 20_000_000
 MOST_BYTES = 50 << 20
 
 _WEB = files("srgtool.plot") / "web"
-_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
+_IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./]+\.js)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
-_STYLES = ("page.css", "stage.css", "builder.css")
+_STYLES = ("page.css", "stage/stage.css", "sidebar/builder.css")
 
 
 def page_of(subject: Subject, options: PlotOptions) -> str:
@@ -90,7 +91,7 @@ def _script() -> str:
         if name not in bodies:
             text = _read(name)
             for imported in _IMPORT.findall(text):
-                add(imported)
+                add(posixpath.normpath(posixpath.join(posixpath.dirname(name), imported)))
             bodies[name] = _EXPORT.sub("", _IMPORT.sub("", text))
 
     add("main.js")

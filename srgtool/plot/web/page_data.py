@@ -1,4 +1,4 @@
-"""The cases and rules of a page, packed small. web/table.js unpacks them."""
+"""The cases and rules of a page, packed small. cases/table.js unpacks them."""
 
 import json
 from typing import Any

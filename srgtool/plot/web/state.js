@@ -1,7 +1,7 @@
 // What the page shows. Values are replaced, never changed, so identity tells what is new.
-import { matches, remembered } from "./matching.js";
-import { commonestClass } from "./scores.js";
-import { rowsWhere, SETTINGS } from "./table.js";
+import { matches, remembered } from "./cases/matching.js";
+import { commonestClass } from "./cases/scores.js";
+import { rowsWhere, SETTINGS } from "./cases/table.js";
 
 // The rule in the making. A null class follows its cases; `replaces` is the rule being edited.
 export const NO_DRAFT = { when: { all: [] }, class: null, replaces: null };

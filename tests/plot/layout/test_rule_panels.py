@@ -3,9 +3,9 @@ import json
 import pytest
 
 from srgtool.plot.layout.marks import Line, Text
+from srgtool.plot.layout.panels.rule_flow import decisions, flow_of
+from srgtool.plot.layout.panels.rule_roles import Role
 from srgtool.plot.layout.positions import lay_out
-from srgtool.plot.layout.rule_flow import decisions, flow_of
-from srgtool.plot.layout.rule_roles import Role
 from tests.plot.samples import MIXED_RULES, plot_of
 
 TABLE = {"x": list("aabbccdd"), "y": list("uvuvuvuv"), "class": list("ppqqpqpp")}

@@ -1,0 +1,193 @@
+"""One rule drawn on the attributes that it uses. Twin of rule_panel.js.
+
+Each attribute is an axis of at most a few blocks: what the rule asks for, what it excludes and
+the rest. The matched cases flow through them, and widen at the end to show the errors.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+from srgtool.errors import counted
+from srgtool.plot.layout import metrics
+from srgtool.plot.layout.axis_marks import badge_marks, plated
+from srgtool.plot.layout.lettering import percent, shortened, text_width, wrapped
+from srgtool.plot.layout.marks import Band, Box, Line, Mark, Text
+from srgtool.plot.layout.metrics import BAR, ROW
+from srgtool.plot.layout.panels.rule_flow import CORRECT, ERROR, MISSED, SPARED, Flow, Stage
+from srgtool.plot.layout.panels.rule_roles import Role
+from srgtool.plot.layout.positions import badge_width
+from srgtool.rules.ruleset import Counts, Rule
+
+_PAD = 12
+_LEAST_WIDTH = 400
+_OUTCOME_HEIGHT = 56
+_PALE = 0.3
+
+
+@dataclass(frozen=True)
+class Panel:
+    width: float
+    height: float
+    marks: tuple[Mark, ...]
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A block of a panel. `rise` is how far its bottom lies above the axis's."""
+
+    role: int
+    lines: list[str]
+    counts: list[int]
+    rise: float
+    height: float
+
+
+def _steps(stage: Stage, case_height: float) -> tuple[list[_Step], float]:
+    words = (stage.named, "any other", f"except {stage.struck}", stage.struck, "the rest")
+    steps, rise = [], 0.0
+    for role, counts in enumerate(stage.counts):
+        # A negation is drawn even if no case has its values.
+        unseen = not any(stage.counts[Role.EXCEPTED]) and role == Role.STRUCK and stage.struck
+        if any(counts) or unseen:
+            lines = wrapped(words[role], metrics.PANEL_LABEL_WIDTH, 4)
+            height = max(sum(counts) * case_height, 10 if role == Role.STRUCK else 2)
+            slot = max(height, len(lines) * ROW)
+            steps.append(_Step(role, lines, counts, rise + (slot - height) / 2, height))
+            rise += slot + 5
+    return steps, rise
+
+
+def _step_marks(step: _Step, x: float, floor: float, colour: str) -> Iterator[Mark]:
+    y = floor - step.rise
+    for outcome, paint, opacity in (
+        (CORRECT, colour, 1), (ERROR, "error", 1), (MISSED, colour, _PALE), (SPARED, "rest", 0.55),
+    ):  # fmt: skip
+        if step.counts[outcome]:
+            tall = step.height * step.counts[outcome] / sum(step.counts)
+            y -= tall
+            yield Box(x, y, BAR, tall, paint, opacity)
+    bottom = floor - step.rise
+    top = bottom - step.height
+    if step.role != Role.OTHER:
+        yield Box(x, top, BAR, step.height, "ink", outline=1)
+    if step.role in (Role.STRUCK, Role.EXCEPTED):
+        yield Line(x, bottom, x + BAR, top, "ink", thickness=1.3)
+    if step.role == Role.STRUCK:
+        yield Line(x, top, x + BAR, bottom, "ink", thickness=1.3)
+    for number, line in enumerate(step.lines):
+        middle = (top + bottom) / 2 + (number - (len(step.lines) - 1) / 2) * ROW
+        if step.role == Role.OTHER:
+            yield Text(x + BAR + 6, middle + 4, line, "muted")
+        else:
+            yield from plated(x + BAR + 4, middle, line)
+        if step.role == Role.STRUCK:
+            yield Line(
+                x + BAR + 4, middle + 0.5, x + BAR + 8 + text_width(line), middle + 0.5, "error"
+            )
+
+
+def _left_words(stage: Stage, label: str) -> list[str]:
+    return [f"{stage.left:,} left", f"{percent(stage.left_correct, stage.left)} {label}"]
+
+
+def _score_lines(flow: Flow, decided: Counts) -> list[str]:
+    correct, errors, missed, _ = flow.outcomes
+    covered = correct + errors
+    lines = [
+        f"{counted(covered, 'case')}, precision {percent(correct, covered)}, recall "
+        f"{percent(correct, correct + missed)}, coverage {percent(covered, correct + missed)}"
+    ]
+    if decided.covered < covered:
+        wrong = counted(decided.covered - decided.correct, "error")
+        lines.append(f"After the rules before it: {counted(decided.covered, 'case')}, {wrong}")
+    return lines
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """Where a panel's axes stand. The last x is that of the matched cases."""
+
+    stacks: list[list[_Step]]
+    xs: list[float]
+    floor: float
+    case_height: float
+    ends: list[float]  # where the correct cases and the errors start, on the last axis
+    paints: tuple[str, str]
+
+
+def _bands(flow: Flow, frame: _Frame) -> Iterator[Mark]:
+    def floors(steps: list[_Step]) -> dict[int, list[float]]:
+        """For each role, where its correct cases and its errors start."""
+        bottoms = [(step, frame.floor - step.rise) for step in steps]
+        return {s.role: [y, y - s.counts[CORRECT] * frame.case_height] for s, y in bottoms}
+
+    def take(starts: list[float], outcome: int, tall: float) -> float:
+        starts[outcome] -= tall
+        return starts[outcome] + tall / 2
+
+    covered = flow.outcomes[CORRECT] + flow.outcomes[ERROR]
+    for number, steps in enumerate(frame.stacks):
+        is_last = number == len(frame.stacks) - 1
+        starts = floors(steps)
+        stops = {0: frame.ends.copy()} if is_last else floors(frame.stacks[number + 1])
+        for step, role, outcome in product(steps, stops, (CORRECT, ERROR)):
+            cases = (step.counts if is_last else flow.passes[number][step.role][role])[outcome]
+            if cases:
+                tall = cases * frame.case_height
+                wide = _OUTCOME_HEIGHT * cases / covered if is_last else tall
+                y0, y1 = take(starts[step.role], outcome, tall), take(stops[role], outcome, wide)
+                run = (frame.xs[number] + BAR, y0, frame.xs[number + 1], y1)
+                yield Band(*run, max(tall, 1.2), max(wide, 1.2), frame.paints[outcome], 0.55)
+
+
+def panel_of(rule: Rule, flow: Flow, decided: Counts, colour: str) -> Panel:
+    correct, errors, _, _ = flow.outcomes
+    case_height = metrics.PANEL_HEIGHT / max(sum(flow.outcomes), 1)
+    label, badge = shortened(rule.label, metrics.PANEL_LABEL_WIDTH), shortened(rule.id, 60)
+    stacks = [_steps(stage, case_height) for stage in flow.stages]
+    titles = [wrapped(s.attribute, metrics.PANEL_LABEL_WIDTH, 2, bold=True) for s in flow.stages]
+    results = [f"{correct:,} {label}", counted(errors, "error")]
+    widths = [
+        max(
+            *(BAR + text_width(line) + metrics.FREE_RUN for step in steps for line in step.lines),
+            *(text_width(line, bold=True) + 14 for line in title),
+            *(text_width(line) + 14 for line in _left_words(stage, label)),
+        )
+        for stage, (steps, _), title in zip(flow.stages, stacks, titles, strict=True)
+    ]
+    scores = _score_lines(flow, decided)
+    indent = badge_width(badge) + 6
+    last = BAR + 8 + max(text_width(results[0]), text_width(results[1], bold=True), 40)
+    inner = max(sum(widths) + last, _LEAST_WIDTH, indent + max(map(text_width, scores)))
+    spare = (inner - sum(widths) - last) // max(len(widths), 1)
+    xs = [float(_PAD + sum(widths[:at]) + spare * at) for at in range(len(widths) + 1)]
+
+    heading = wrapped(f"IF {flow.words} THEN {rule.label}", inner - indent, 6)
+    marks = list(badge_marks(_PAD, _PAD + 6, (badge, False)))
+    for number, line in enumerate(heading + scores):
+        paint = "ink" if number < len(heading) else "muted"
+        marks.append(Text(_PAD + indent, _PAD + 10 + number * ROW, line, paint))
+    top = _PAD + (len(heading + scores) + max(map(len, titles), default=1)) * ROW + 12
+    floor = top + max([_OUTCOME_HEIGHT + 2 * ROW, *(height for _, height in stacks)])
+
+    # The matched cases fill the last axis, however few they are.
+    talls = [_OUTCOME_HEIGHT * count / max(correct + errors, 1) for count in (correct, errors)]
+    ends = [floor - 6, floor - _OUTCOME_HEIGHT - 2 * ROW + 6 + talls[ERROR]]
+    frame = _Frame([steps for steps, _ in stacks], xs, floor, case_height, ends, (colour, "error"))
+    marks += _bands(flow, frame)
+    for stage, steps, title, x in zip(flow.stages, frame.stacks, titles, xs, strict=False):
+        for number, line in enumerate(title):
+            marks.append(Text(x, top - 4 - (len(title) - 1 - number) * ROW, line, bold=True))
+        for step in steps:
+            marks += _step_marks(step, x, floor, colour)
+        for number, line in enumerate(_left_words(stage, label)):
+            marks.append(Text(x, floor + 15 + number * ROW, line, "muted"))
+    marks.append(Text(xs[-1], top - 4, "matched", bold=True))
+    for outcome, count in enumerate((correct, errors)):
+        tall, wrong = max(talls[outcome], 1.2), outcome == ERROR and count > 0
+        paint = frame.paints[outcome] if count else "faint"
+        marks.append(Box(xs[-1], ends[outcome] - tall, BAR, tall, paint))
+        place = xs[-1] + BAR + 6, ends[outcome] - tall / 2 + 4
+        marks.append(Text(*place, results[outcome], "error" if wrong else "ink", bold=wrong))
+    return Panel(inner + 2 * _PAD, floor + 2 * ROW + _PAD, tuple(marks))

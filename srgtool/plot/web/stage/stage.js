@@ -1,0 +1,175 @@
+// Draws the picture in layers, so that a click repaints only the layers that it changes.
+import { labelStart, middleOf, titleHeight } from "../layout/axis_marks.js";
+import { byId, rebuild, shape } from "../dom.js";
+import { BAR, labelWidth, layOut, ROW } from "../layout/positions.js";
+import { commas, counted, percent, printable } from "../layout/lettering.js";
+import { partAt } from "../layout/marks.js";
+import { matches } from "../cases/matching.js";
+import { clauseMarks, matchMarks, traceMarks } from "./overlay.js";
+import { FONT, paintedPart } from "./painting.js";
+import { pictureOf } from "../layout/picture.js";
+import { rolesOf } from "../layout/panels/rule_roles.js";
+import { uncoveredBy } from "../cases/scores.js";
+import { activeSet, hasDraft, state } from "../state.js";
+import { rowsWhere } from "../cases/table.js";
+
+export const LAYERS = ["links", "blocks", "under", "labels", "panels", "over"];
+
+// What each target of the pointer and the keyboard stands for: an axis, a block or a rule.
+export const meanings = new WeakMap();
+
+let drawnFrom = [];
+
+function shownRows() {
+  const { table, draft } = state;
+  const covering = activeSet().rules.filter((rule) => rule !== draft.replaces);
+  const rows = state.hideCovered ? uncoveredBy(table, covering) : table.everyRow;
+  return state.onlyMatched ? rowsWhere(rows, matches(draft.when, table)) : rows;
+}
+
+export const axesOrigin = () => state.picture.parts.find((part) => part.name === "blocks");
+
+function target(kind, key, [x, y, width, height], words, meaning) {
+  const naming = words ? { role: "button", tabindex: -1, "aria-label": printable(words) } : {};
+  const place = { x, y, width, height };
+  const node = shape("rect", { class: kind, "data-key": JSON.stringify(key), ...place, ...naming });
+  meanings.set(node, meaning);
+  return node;
+}
+
+function blockWords({ classes }, axis, block) {
+  const words = `${axis.cut.name}: ${block.value}, ${counted(block.cases, "case")}`;
+  if (classes.reference === null) return words;
+  const purity = percent(block.counts[block.dominant], block.judged);
+  return `${words}, ${purity} ${classes.names[block.dominant]}`;
+}
+
+function* axisTargets(layout, axis) {
+  const { name, ordered } = axis.cut;
+  const tall = titleHeight(layout) - 3;
+  const purpose = axis.branch.length ? `Branch ${axis.branch.at(-1)}` : `Axis ${name}`;
+  const title = [axis.x - 3, -tall - 3, Math.min(axis.width - 4, 150), tall];
+  yield target("title", [name], title, purpose, { axis, isTitle: true });
+  if (ordered) yield target("ordered", [], [axis.x - 6, 0, BAR + 12, layout.height], "", { axis });
+  for (const block of axis.blocks) {
+    const height =
+      layout.lines && !block.label ? Math.max(block.height, 4) : Math.max(block.height, ROW);
+    const end = block.label ? labelStart(layout, axis) + labelWidth(block) + 5 : axis.x + BAR + 3;
+    const place = [axis.x - 3, middleOf(block) - height / 2, end - axis.x + 3, height];
+    const words = blockWords(layout, axis, block);
+    yield target(ordered ? "block ordered" : "block", [name, block.value], place, words, {
+      axis,
+      block,
+    });
+  }
+}
+
+function drawTargets({ layout, picture }) {
+  const { x = 0, y = 0 } = axesOrigin() ?? {};
+  const onAxes = layout.axes.flatMap((axis) => [...axisTargets(layout, axis)]);
+  const onRules = picture.parts
+    .filter((part) => part.rule)
+    .map(({ rule, set, marks: [frame], ...at }) => {
+      const place = [at.x, at.y, frame.width, frame.height];
+      return target("rule", [], place, "", { rule, set });
+    });
+  const group = shape(
+    "g",
+    { transform: `translate(${x} ${y})` },
+    onAxes,
+    shape("rect", { id: "ghost" }),
+  );
+  rebuild(byId("targets"), [group, ...onRules]);
+  // One stop for Tab; the arrow keys do the rest.
+  const focused = onAxes.find((node) => node === document.activeElement);
+  (focused ?? onAxes[0])?.setAttribute("tabindex", 0);
+}
+
+let panelsFrom = [];
+
+// The rules' panels count all the cases, so a change of view only moves them.
+function drawPanels(parts) {
+  // A set's heading is shortened to fit the width.
+  const headings = JSON.stringify(parts.filter((part) => part.name === "set").map((p) => p.marks));
+  const inputs = [state.sets, state.theme, state.options.palette, headings];
+  if (inputs.some((input, at) => input !== panelsFrom[at])) {
+    byId("panels").replaceChildren(...parts.map(paintedPart));
+  }
+  panelsFrom = inputs;
+  parts.forEach(({ x, y }, at) => {
+    byId("panels").children[at].setAttribute("transform", `translate(${x} ${y})`);
+  });
+}
+
+function drawPicture() {
+  const { table, options, sets } = state;
+  state.layout = layOut(table, options, activeSet().rules, shownRows());
+  state.picture = pictureOf(table, options, state.layout, sets);
+  const { width, height, parts } = state.picture;
+  for (const id of [...LAYERS, "targets"]) {
+    byId(id).setAttribute("viewBox", `0 0 ${width} ${height}`);
+    byId(id).setAttribute("font-family", FONT);
+  }
+  const layerOf = ({ name }) =>
+    ({ heading: "labels", set: "panels", rule: "panels" })[name] ?? name;
+  for (const id of ["links", "blocks", "labels"]) {
+    byId(id).replaceChildren(...parts.filter((part) => layerOf(part) === id).map(paintedPart));
+  }
+  drawPanels(parts.filter((part) => layerOf(part) === "panels"));
+  drawTargets(state);
+}
+
+function drawOverlay() {
+  const { layout, table, draft } = state;
+  const dimmed = hasDraft() && !state.onlyMatched;
+  byId("sheet").classList.toggle("dimmed", dimmed);
+  const pieces = { under: [], over: [] };
+  const add = (name, marks) => {
+    const { x, y } = axesOrigin();
+    for (const [layer, some] of Object.entries(marks)) pieces[layer].push(partAt(name, x, y, some));
+  };
+  if (axesOrigin()) {
+    const [roles, matched] = [rolesOf(draft.when, table), matches(draft.when, table)];
+    if (dimmed) add("matched", matchMarks(layout, rowsWhere(layout.rows, matched), roles));
+    add("clauses", { over: clauseMarks(layout, roles) });
+    add("trace", traceMarks(layout, state.traced));
+  }
+  for (const [id, parts] of Object.entries(pieces))
+    byId(id).replaceChildren(...parts.map(paintedPart));
+}
+
+function noticeText({ layout, options, picture }) {
+  if (options.view === "rules") return picture.parts.length > 1 ? "" : "There are no rules yet.";
+  if (!layout.rows.length) return "No cases are left to show.";
+  if (!layout.axes.length) return "No attributes are chosen.";
+  if (layout.wanted === layout.axes.length) return "";
+  return `These are the ${layout.axes.length} purest of ${commas(layout.wanted)} axes. Choose others under Attributes.`;
+}
+
+export function drawStage() {
+  const { options, sets, active, theme, hideCovered, onlyMatched, draft } = state;
+  const inputs = [
+    options,
+    sets,
+    active,
+    theme,
+    hideCovered && draft.replaces,
+    onlyMatched && draft.when,
+  ];
+  if (inputs.some((input, at) => input !== drawnFrom[at])) drawPicture();
+  drawnFrom = inputs;
+  const { width, height } = state.picture;
+  Object.assign(byId("sheet").style, {
+    width: state.fit ? `min(100%, ${width}px)` : `${width}px`,
+    aspectRatio: `${width} / ${height}`,
+  });
+  byId("notice").textContent = noticeText(state);
+  drawOverlay();
+}
+
+// Scrolls an attribute's axis into view.
+export function reveal(name) {
+  const nodes = [...byId("targets").querySelectorAll(".title")];
+  const title = nodes.find((node) => meanings.get(node).axis.cut.name === name);
+  title?.scrollIntoView({ block: "nearest", inline: "center" });
+}

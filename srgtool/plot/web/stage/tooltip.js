@@ -1,0 +1,121 @@
+// The counts under the pointer or the keyboard's focus.
+import { canTest } from "./actions.js";
+import { cycled } from "../sidebar/clauses.js";
+import { byId, element } from "../dom.js";
+import { commas, counted, percent, printable } from "../layout/lettering.js";
+import { matches } from "../cases/matching.js";
+import { countInBlocks } from "./overlay.js";
+import { classCounts, classNumber } from "../cases/scores.js";
+import { colourOf, draftClass, hasDraft, state } from "../state.js";
+import { mostOf, rowsWhere, sumOf } from "../cases/table.js";
+
+const MOST_LINES = 8;
+
+const headline = (text) => element("strong", {}, printable(text));
+const remark = (text) => element("p", { class: "quiet" }, printable(text));
+
+export const swatch = (colour) =>
+  element("span", { class: "swatch", style: `background: ${colourOf(colour)}` });
+
+function classTable(counts, matched) {
+  const { classes } = state.layout;
+  if (classes.reference === null) return null;
+  const numbers = [...counts.keys()].filter((n) => counts[n]).sort((a, b) => counts[b] - counts[a]);
+  const rows = numbers.slice(0, MOST_LINES).map((number) => {
+    const name = element(
+      "td",
+      {},
+      swatch(classes.colours[number]),
+      printable(classes.names[number]),
+    );
+    const cells = [commas(counts[number]), percent(counts[number], sumOf(counts))];
+    if (matched) cells.push(`${commas(matched[number])} matched`);
+    return element(
+      "tr",
+      {},
+      name,
+      cells.map((text) => element("td", {}, text)),
+    );
+  });
+  return element("table", {}, rows);
+}
+
+// What the draft would score after a click, so that blocks can be tried without clicking.
+function preview(words, parts) {
+  const { table, draft } = state;
+  const counts = classCounts(table, rowsWhere(table.everyRow, matches({ all: parts }, table)));
+  const name = draft.class ?? table.target.values[counts.indexOf(mostOf(counts))];
+  const [covered, correct] = [sumOf(counts), counts[classNumber(table, name)] ?? 0];
+  const purity = covered ? `, ${percent(correct, covered)} ${name}` : "";
+  return remark(`${words}: ${counted(covered, "case")}${purity}`);
+}
+
+export function blockTip(axis, block) {
+  const { layout, table, draft } = state;
+  const { cut } = axis;
+  const rows = hasDraft() && rowsWhere(layout.rows, matches(draft.when, table));
+  const matched = rows && countInBlocks(layout, axis, rows)[axis.blocks.indexOf(block)];
+  const share = percent(block.cases, layout.rows.length);
+  const lines = [
+    headline(`${cut.name}: ${block.value}`),
+    element("p", {}, `${counted(block.cases, "case")}, ${share} of those shown`),
+    classTable(block.counts, matched),
+  ];
+  if (block.members.length > 1) {
+    const names = block.members.slice(0, MOST_LINES).map((value) => cut.values[value]);
+    const more = block.members.length > MOST_LINES ? ", …" : "";
+    return [...lines, remark(`${names.join(", ")}${more}`), remark("Click to open.")];
+  }
+  if (!canTest(cut)) return lines;
+  const once = cycled(draft.when.all, cut, block.members[0]);
+  const twice = cycled(once, cut, block.members[0]);
+  return [...lines, preview("The rule after a click", once), preview("After two", twice)];
+}
+
+export function titleTip(axis) {
+  const { cut, branch, names, purity } = axis;
+  const { classes, rows } = state.layout;
+  const right = percent(Math.round(purity * rows.length), rows.length);
+  return [
+    headline(cut.name),
+    element("p", {}, classes.reference === null ? cut.type : `${cut.type}, purity ${right}`),
+    branch.length
+      ? remark(`The purest of ${names.length} in ${branch.join(" ▸ ")}. Click to open them all.`)
+      : remark("Click to flip, or drag to move."),
+  ];
+}
+
+export function linkTip({ left, right, link }) {
+  const { classes } = state.layout;
+  const name = printable(classes.names[link.number]);
+  return [
+    headline(`${left.cut.name}: ${left.blocks[link.start].value}`),
+    headline(`${right.cut.name}: ${right.blocks[link.end].value}`),
+    element(
+      "p",
+      {},
+      swatch(classes.colours[link.number]),
+      `${name}: ${counted(link.cases, "case")}`,
+    ),
+    remark("Click to trace one of them."),
+  ];
+}
+
+export function rangeTip(words, parts) {
+  const scoreLine = preview(hasDraft() ? `With the rule for ${draftClass()}` : "The rule", parts);
+  return [headline(words), scoreLine];
+}
+
+export const plainTip = (text) => [remark(text)];
+
+export function showTip(lines, x, y) {
+  const tip = byId("tip");
+  if (lines) tip.replaceChildren(...lines.filter(Boolean));
+  tip.hidden = false;
+  const { width, height } = tip.getBoundingClientRect();
+  const left = x + 16 + width > innerWidth ? Math.max(x - 16 - width, 0) : x + 16;
+  const top = y + 16 + height > innerHeight ? Math.max(y - 16 - height, 0) : y + 16;
+  tip.style.translate = `${left}px ${top}px`;
+}
+
+export const hideTip = () => (byId("tip").hidden = true);
