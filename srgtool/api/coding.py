@@ -1,6 +1,6 @@
 """`scheme` and `encode` as functions."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from srgtool.api.inputs import Data, SchemeLike, as_name, as_scheme, as_text, read_table
@@ -8,6 +8,7 @@ from srgtool.encode.decode import decode_table
 from srgtool.encode.encode_options import EncodeOptions
 from srgtool.encode.encoding import encode_table
 from srgtool.errors import UsageError
+from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.document.edits import Edits
 from srgtool.scheme.infer import drafting
 from srgtool.scheme.model import Scheme
@@ -23,11 +24,18 @@ class Coded(NamedTuple):
 
 
 def draft_scheme(
-    data: Data, *, target: Hashable | None = None, scheme: SchemeLike = None
+    data: Data,
+    *,
+    target: Hashable | None = None,
+    scheme: SchemeLike = None,
+    ignore: Sequence[str] = (),
+    only: Sequence[str] = (),
+    types: Mapping[str, str] | None = None,
 ) -> Scheme:
     """Each column's type, values and codes. What `scheme` says stays, and the rest is inferred."""
     edits = Edits(target=as_name(target))
-    return drafting.draft_scheme(read_table(data), as_scheme(scheme), edits).scheme
+    choices = ColumnChoices(ignore, only, types or {})
+    return drafting.draft_scheme(read_table(data), as_scheme(scheme), edits, None, choices).scheme
 
 
 def encode(

@@ -54,11 +54,18 @@ class Cases:
     rows: int
     source: str = "the table"
     weights: NDArray[np.float64] | None = None
+    vouched: frozenset[str] = frozenset()  # the attributes that a scheme or --only names
 
     @property
     def target(self) -> Categories | None:
         column = self.columns.get(self.scheme.target or "")
         return column if isinstance(column, Categories) else None
+
+    @property
+    def quantity(self) -> Numbers | None:
+        """The target, where it is a number and not a class."""
+        column = self.columns.get(self.scheme.target or "")
+        return column if isinstance(column, Numbers) else None
 
     @property
     def attributes(self) -> dict[str, TypedColumn]:

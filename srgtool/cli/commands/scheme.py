@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from srgtool.cli.options.column_options import column_options
 from srgtool.cli.options.common import output_options
 from srgtool.cli.options.edit_options import edit_options
 from srgtool.cli.options.table_options import TableSource, table_options
@@ -13,6 +14,7 @@ from srgtool.files import STANDARD, source_name, write_text
 from srgtool.scheme.measurement import EXPLANATIONS
 
 if TYPE_CHECKING:
+    from srgtool.scheme.apply.column_choices import ColumnChoices
     from srgtool.scheme.document.edits import Edits
 
 _FAULTS_TO_SHOW = 30
@@ -23,6 +25,7 @@ _FAULTS_TO_SHOW = 30
 @click.option("--types", "explain", is_flag=True, help="Explain the measurement types.")
 @click.option("--check", is_flag=True, help="List where DATA does not fit --scheme.")
 @click.option("--edit", metavar="FILE", help="Start from this scheme. DATA is then optional.")
+@column_options
 @edit_options
 @table_options
 @output_options
@@ -31,6 +34,7 @@ def command(
     explain: bool,
     check: bool,
     edit: str | None,
+    choices: "ColumnChoices",
     edits: "Edits",
     source: TableSource,
     output: str | None,
@@ -62,15 +66,15 @@ def command(
             raise UsageError("--check needs a scheme.", "Give it with --scheme.")
         from srgtool.scheme.apply.checking import check_scheme
 
-        result = check_scheme(source.batches(data or STANDARD), edit_scheme(scheme, edits))
+        result = check_scheme(source.batches(data or STANDARD), edit_scheme(scheme, edits, choices))
         table, name = source_name(data or STANDARD), source_name(path or STANDARD)
         if result.faults:
             cause = f"{table} does not fit {name}: {counted(len(result.faults), 'fault')}."
             raise InputError(cause, "\n".join(result.faults[:_FAULTS_TO_SHOW]))
         write_report(output, [f"{table} fits {name}: {counted(result.rows, 'row')}."])
     elif scheme is not None and edit and data is None:
-        edited = edit_scheme(scheme, edits)
+        edited = edit_scheme(scheme, edits, choices)
         write_text(output, scheme_to_yaml(edited, without_guesses(comments, scheme, edited)))
     else:
-        draft = draft_scheme(source.batches(data or STANDARD), scheme, edits, comments)
+        draft = draft_scheme(source.batches(data or STANDARD), scheme, edits, comments, choices)
         write_text(output, draft.to_yaml())

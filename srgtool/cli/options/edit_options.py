@@ -1,6 +1,5 @@
 """The options with which `srg scheme` changes a scheme."""
 
-import csv
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +7,7 @@ import click
 
 from srgtool.cli.options.common import Decorator, option_group, target_option
 from srgtool.errors import UsageError, quoted
+from srgtool.scheme.apply.column_choices import comma_items
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.methods import Method
 
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 Texts = tuple[str, ...]
 
 _FORMS = {
-    "--type": "COLUMN=TYPE",
     "--unit": "COLUMN=UNIT",
     "--period": "COLUMN=NUMBER",
     "--order": "COLUMN=A,B,…",
@@ -42,12 +41,6 @@ def _split(flag: str, text: str, mark: str = "=") -> tuple[str, str]:
     return name, rest
 
 
-def _items(text: str) -> list[str]:
-    """A list in commas. An item with a comma in it goes in double quotes."""
-    rows = csv.reader(text.splitlines(), skipinitialspace=True)
-    return [item.strip() for row in rows for item in row]
-
-
 def _chosen(flag: str, texts: Texts, choices: Iterable[str]) -> dict[str, str]:
     pairs, names = dict(_split(flag, text) for text in texts), list(choices)
     for choice in pairs.values():
@@ -59,14 +52,14 @@ def _chosen(flag: str, texts: Texts, choices: Iterable[str]) -> dict[str, str]:
 
 
 def _lists(flag: str, texts: Texts) -> list[tuple[str, list[str]]]:
-    return [(name, _items(rest)) for name, rest in (_split(flag, text) for text in texts)]
+    return [(name, comma_items(rest)) for name, rest in (_split(flag, text) for text in texts)]
 
 
 def _groups(flag: str, texts: Texts) -> list["Group"]:
     groups: list[Group] = []
     for column, rest in (_split(flag, text) for text in texts):
         name, members = _split(flag, rest, ":")
-        groups.append((column, name, _items(members)))
+        groups.append((column, name, comma_items(members)))
     return groups
 
 
@@ -85,8 +78,8 @@ def _codes(texts: Texts) -> dict[str | None, Any]:
         column, rest = _split("--codes", text) if "=" in text else (None, text)
         if rest in ("count", "keep", "binary"):
             codes[column] = rest
-        elif column is not None and all(":" in item for item in _items(rest)):
-            codes[column] = dict(item.rsplit(":", 1) for item in _items(rest))
+        elif column is not None and all(":" in item for item in comma_items(rest)):
+            codes[column] = dict(item.rsplit(":", 1) for item in comma_items(rest))
         else:
             cure = "Give count, keep or binary, or a list such as grade=F:0,D:1."
             raise UsageError(f"--codes cannot read {quoted(text)}.", cure)
@@ -98,7 +91,6 @@ def _edits(
     missing: Texts,
     all_nominal: bool,
     all_ordinal: bool,
-    kinds: Texts,
     unit: Texts,
     period: Texts,
     order: Texts,
@@ -118,7 +110,6 @@ def _edits(
         target=target,
         missing=tuple(marker.strip() for marker in missing),
         all_as=Measurement.NOMINAL if all_nominal else Measurement.ORDINAL if all_ordinal else None,
-        types=_chosen("--type", kinds, (*Measurement, "date")),
         units=dict(_split("--unit", text) for text in unit),
         periods=dict(_split("--period", text) for text in period),
         orders=dict(_lists("--order", order)),
@@ -131,8 +122,8 @@ def _edits(
     )
 
 
-def _repeated(flag: str, text: str, *name: str) -> Decorator:
-    return click.option(flag, *name, multiple=True, metavar=_FORMS[flag], help=text)
+def _repeated(flag: str, text: str) -> Decorator:
+    return click.option(flag, multiple=True, metavar=_FORMS[flag], help=text)
 
 
 edit_options = option_group(
@@ -141,7 +132,6 @@ edit_options = option_group(
     target_option,
     click.option("--all-nominal", is_flag=True, help="Make every attribute nominal, coded from 1."),
     click.option("--all-ordinal", is_flag=True, help="Make every attribute ordinal, coded from 1."),
-    _repeated("--type", f"Set a type: {', '.join(Measurement)} or date.", "kinds"),
     _repeated("--unit", "Set a unit, such as kg."),
     _repeated("--period", "Make an attribute cyclical, with this period."),
     _repeated("--order", "Make an attribute ordinal, with these values from the lowest."),

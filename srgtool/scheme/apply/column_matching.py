@@ -1,6 +1,6 @@
 """Finds which column of a table is which attribute of a scheme."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from srgtool.errors import InputError, counted, quoted, suggestion
@@ -51,8 +51,10 @@ def require_name(text: str, columns: Mapping[str, Column], table: Table, role: s
     return name
 
 
-def last_column(columns: Mapping[str, Column], scheme: Scheme, weight: str | None) -> str:
+def last_column(
+    columns: Mapping[str, Column], scheme: Scheme, others: Collection[str | None]
+) -> str:
     """The target where nothing names one."""
-    ignored = {a.name for a in scheme.attributes if a.type is Measurement.IGNORE} | {weight}
+    ignored = {a.name for a in scheme.attributes if a.type is Measurement.IGNORE} | {*others}
     usable = [n for n, c in columns.items() if n not in ignored and c.declared != "ignore"]
     return (usable or list(columns))[-1]

@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, UsageError, counted, listed, quoted, suggestion
+from srgtool.errors import InputError, counted, listed, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.apply.categories import read_categories
-from srgtool.scheme.apply.coded import coded_columns, holds_quantities, note_nameless_codes
-from srgtool.scheme.apply.column_matching import find_name, last_column, named_columns, require_name
+from srgtool.scheme.apply.coded import coded_columns, note_nameless_codes
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
+from srgtool.scheme.apply.column_matching import named_columns, require_name
+from srgtool.scheme.apply.describing import choose_target, describe_column, with_choices
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.quantities import (
     cell_numbers,
@@ -23,12 +25,14 @@ from srgtool.scheme.apply.quantities import (
 )
 from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
 from srgtool.scheme.document.hierarchy import pruned
-from srgtool.scheme.infer.inference import DECLARED, SERIAL_DATES, Guess, guess_type
+from srgtool.scheme.infer.inference import DECLARED, SERIAL_DATES, Guess
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 from srgtool.table.cells.parsed import Parsed
 from srgtool.table.tables import Column, Table
+
+__all__ = ["apply_scheme", "choose_target", "type_column"]
 
 _MANY_CLASSES = 20
 
@@ -41,20 +45,25 @@ def apply_scheme(
     weight: str | None = None,
     need_target: bool = True,
     only: Collection[str] | None = None,
+    choices: ColumnChoices = NO_CHOICES,
+    quantity: bool | None = False,
 ) -> Cases:
     """Type the table's columns, raw or coded.
 
     Without `only`, the cases are for learning: values that the scheme lacks join it. With `only`,
     just those columns and the target are typed, and such values follow the attribute's levels.
     Without `need_target`, the target may be absent, and the last column is not taken for it.
+    With `quantity` the target is a number, and with None it is one if it plainly is a quantity.
     """
-    scheme = scheme or Scheme()
+    scheme = stated = scheme or Scheme()
     columns = named_columns(table, scheme)
     if need_target and only is None:
         require_rows(table)
     if weight is not None:
         weight = require_name(weight, columns, table, "which --weight names")
-    target = choose_target(table, columns, scheme, target, weight, need_target)
+    chosen = choices.among(columns, table.source)
+    target = choose_target(table, columns, scheme, target, weight, need_target, chosen)
+    scheme = with_choices(table, columns, scheme, chosen, target)
     wanted = None if only is None else _wanted(table, columns, only) | {target}
     given = {attribute.name: attribute for attribute in scheme.attributes}
     coded = coded_columns(table, columns, scheme)
@@ -67,7 +76,13 @@ def apply_scheme(
             attributes[name] = kept or Attribute(name, Measurement.IGNORE)
             continue
         attribute, guess = describe_column(
-            table, column, scheme, is_target=name == target, tested=only is not None
+            table,
+            column,
+            scheme,
+            is_target=name == target,
+            tested=only is not None,
+            needed=name in chosen.wanted,
+            quantity=quantity,
         )
         parsed = None
         if guess is not None:
@@ -83,7 +98,7 @@ def apply_scheme(
             )
             attribute = typed[name].attribute
         attributes[name] = attribute
-    note_guesses(table, guesses, scheme if only is None else None)
+    note_guesses(table, guesses, stated if only is None else None)
     if only is None:
         warn_of_absent(table, columns, scheme, target)
         note_nameless_codes(table, columns, scheme, attributes)
@@ -96,28 +111,13 @@ def apply_scheme(
         tuple(attributes.values()), target, scheme.missing, pruned(scheme.hierarchy, attributes)
     )
     weights = None if weight is None else _weights(table, columns[weight])
-    return Cases(complete, typed, table.rows, table.source, weights)
+    vouched = chosen.wanted.union(attribute.name for attribute in stated.attributes)
+    return Cases(complete, typed, table.rows, table.source, weights, vouched.intersection(typed))
 
 
 def require_rows(table: Table) -> None:
     if not table.rows:
         raise InputError(f"{table.source} has a header but no cases.")
-
-
-def describe_column(
-    table: Table, column: Column, scheme: Scheme, *, is_target: bool, tested: bool = False
-) -> tuple[Attribute, Guess | None]:
-    """The scheme's attribute for a column, else a guess. A column that rules test is kept."""
-    given = scheme.find(column.name)
-    if given is not None and given.name != column.name:
-        given = None
-    if given is not None and not _must_guess(table, column, given, is_target, tested):
-        return given, None
-    markers = scheme.missing_for(given or Attribute(column.name, Measurement.NOMINAL))
-    guess = guess_type(table, column, markers, is_target=is_target, needed=tested)
-    if given is not None and guess.attribute.missing is None:
-        return replace(guess.attribute, missing=given.missing), guess
-    return guess.attribute, guess
 
 
 def type_column(
@@ -142,48 +142,8 @@ def type_column(
     return Numbers(attribute, on_cycle(values, attribute).take(column.codes))
 
 
-def choose_target(
-    table: Table,
-    columns: Mapping[str, Column],
-    scheme: Scheme,
-    target: str | None,
-    weight: str | None,
-    needed: bool,
-) -> str | None:
-    role = "the target" if target is not None else "the scheme's target"
-    target = scheme.target if target is None else target
-    if target is None:
-        if needed:
-            target = last_column(columns, scheme, weight)
-            text = f"The target is the last column, {quoted(target)}. --target names another."
-            say_once(table, target, "target", text)
-    elif needed:
-        target = require_name(target, columns, table, role)
-    else:
-        known = scheme.find(target)
-        target = find_name(target, columns) or (known.name if known else target)
-    if target is not None and target == weight:
-        raise UsageError(f"{quoted(target)} cannot be both the target and the weight.")
-    return target
-
-
 def _wanted(table: Table, columns: Mapping[str, Column], only: Collection[str]) -> set[str | None]:
     return {require_name(name, columns, table, "which the rules test") for name in only}
-
-
-def _must_guess(
-    table: Table, column: Column, attribute: Attribute, is_target: bool, tested: bool
-) -> bool:
-    """Whether the scheme's word on a column does not hold for this use of it."""
-    if is_target and attribute.measured not in CATEGORICAL:
-        return True
-    if not holds_quantities(column, attribute):
-        return False
-    cause = f"{table.source}: {quoted(column.name)} holds quantities in place of its values."
-    if tested:
-        raise InputError(cause, "Give the raw table, or one with label codes.")
-    say_once(table, column.name, "quantities", f"{cause} It is read as {column.declared}.")
-    return True
 
 
 def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from srgtool.errors import InputError, listed, quoted, suggestion
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.document.attribute_form import KEYS
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.scheme.infer.cycles import cycle_of, period_by_name
@@ -37,11 +38,18 @@ class Edits:
     branches: Sequence[tuple[Sequence[str], Sequence[str]]] = ()  # a path, and its attributes
 
 
-def edit_scheme(scheme: Scheme, edits: Edits) -> Scheme:
+def edit_scheme(scheme: Scheme, edits: Edits, choices: ColumnChoices = NO_CHOICES) -> Scheme:
     scheme = with_markers(scheme, edits.missing)
     if edits.target is not None:
         scheme = replace(scheme, target=_attribute(scheme, edits.target).name)
+    edits = with_chosen_types(edits, choices, scheme)
     return edit_values(edit_types(scheme, edits), edits)
+
+
+def with_chosen_types(edits: Edits, choices: ColumnChoices, scheme: Scheme) -> Edits:
+    chosen = choices.among([attribute.name for attribute in scheme.attributes], "The scheme")
+    left_out = {a.name: "ignore" for a in scheme.numbered if chosen.leaves_out(a.name)}
+    return replace(edits, types={**edits.types, **chosen.types, **left_out})
 
 
 def with_markers(scheme: Scheme, markers: Sequence[str]) -> Scheme:

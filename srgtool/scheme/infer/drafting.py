@@ -2,15 +2,22 @@
 
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from srgtool.errors import InputError
 from srgtool.notes import warn
 from srgtool.scheme.apply.batches import Batches
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.quantities import cell_numbers
 from srgtool.scheme.apply.typed_cases import require_rows
-from srgtool.scheme.document.edits import Edits, edit_types, edit_values, with_markers
+from srgtool.scheme.document.edits import (
+    Edits,
+    edit_types,
+    edit_values,
+    with_chosen_types,
+    with_markers,
+)
 from srgtool.scheme.document.yaml_form import GUESS, Comments, scheme_to_yaml
 from srgtool.scheme.infer.ordering import known_order
 from srgtool.scheme.infer.survey import survey
@@ -35,16 +42,26 @@ def draft_scheme(
     scheme: Scheme | None = None,
     edits: Edits = _NO_EDITS,
     comments: Comments | None = None,
+    choices: ColumnChoices = NO_CHOICES,
 ) -> Draft:
     """`scheme`, with its `comments`, is what is known already. The table gives the rest."""
     known = with_markers(scheme or Scheme(), edits.missing)
     with closing(Batches(tables)) as batches:
         require_rows(batches.sample)
-        found = survey(batches, known, target=edits.target, need_target=True, extend=True)
+        found = survey(
+            batches,
+            known,
+            target=edits.target,
+            need_target=True,
+            extend=True,
+            choices=replace(choices, types={}),
+            quantity=None,
+        )
         drafted = found.scheme
+        edits = with_chosen_types(edits, ColumnChoices(types=choices.types), drafted)
         for edit in (edit_types, edit_values) if edits != _NO_EDITS else ():
             if (edited := edit(drafted, edits)) != drafted:
-                drafted = survey(batches, edited).scheme
+                drafted = survey(batches, edited, quantity=None).scheme
         sample = batches.sample
     columns = named_columns(sample, drafted)
     notes = {name: list(lines) for name, lines in without_guesses(comments, known, drafted).items()}

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import counted, quoted
+from srgtool.errors import InputError, counted, quoted
 from srgtool.scheme.infer.cycles import cycle_of, period_by_name, with_points
 from srgtool.scheme.infer.ordering import by_range, by_scale
-from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import clock_hours
 from srgtool.scheme.spellings import merge_spellings
@@ -36,11 +36,13 @@ _MEASURE_WORDS = frozenset({
 })  # fmt: skip
 _ARBITRARY_ZERO = frozenset({"year", "temp", "temperature", "celsius", "fahrenheit", "score"})
 _COUNT_WORDS = frozenset({"count", "n", "num", "number"})
+_CLASS_WORDS = _LABEL_WORDS | {"class", "label", "category", "type", "group", "cluster"}
 # A leading zero marks a label, and a float cannot hold 16 digits.
 _LABEL = r"^(?:0\d+|\d{16,})$"
 _SERIAL_DAYS = (20_000, 60_000)  # 1954 to 2064
 _FEW_ROWS = 20
 _FEW_VALUES = 10
+_MOST_CLASSES = 20
 _MOST_STEPS = 200
 
 
@@ -116,6 +118,63 @@ def guess_type(
         _half_read(table, column, counts, *p) for p in ((numbers, "numbers"), (dates, "dates"))
     )
     return replace(guess, doubt=next(filter(None, doubts), None))
+
+
+def stated_type(table: Table, column: Column, kind: str, markers: Collection[str]) -> Attribute:
+    """The attribute of a column whose type the user gives."""
+    if kind == "date":
+        return Attribute(column.name, Measurement.INTERVAL, is_date=True)
+    if kind in CATEGORICAL and _has_digits(column):
+        numbers, counts = parse_numbers(table, column, markers), cell_counts(column)
+        if _mostly_read(numbers, counts):
+            labels = _numbered_categories(column, numbers, counts, markers)
+            return replace(labels, type=Measurement(kind))
+    return _declared(table, column, Measurement(kind), markers).attribute
+
+
+def guess_quantity(
+    table: Table, column: Column, markers: Collection[str], *, required: bool
+) -> Guess | None:
+    """The target as a number, if it is `required` to be one, or plainly is a quantity."""
+    if column.declared in LINEAR:
+        guess = _declared(table, column, Measurement(column.declared), markers)
+        if not guess.attribute.is_date:
+            return guess
+    stated = column.declared in CATEGORICAL or column.order is not None or column.categorical
+    if not required and (stated or not _has_digits(column)):
+        return None
+    numbers, counts = parse_numbers(table, column, markers), cell_counts(column)
+    read = ~np.isnan(numbers.values) & (counts > 0)
+    if not _mostly_read(numbers, counts):
+        if not required:
+            return None
+        if not read.any() and (stray := numbers.stray & (counts > 0)).any():
+            position = int(stray.argmax())
+            raise InputError(
+                f"{table.place_of_cell(column, position)}: the target {quoted(column.name)} must "
+                f"be a quantity, but the cell is {quoted(column.cells[position])}."
+            )
+        return Guess(Attribute(column.name, Measurement.INTERVAL), "a quantity", numbers)
+    guess = _guess_number(table, column, numbers, counts, markers, True)
+    if guess.attribute.type in LINEAR:
+        plain = _plainly_quantity(column.name, numbers, read, counts)
+        return guess if required or plain else None
+    kind = Measurement.INTERVAL if numbers.values[read].min() < 0 else Measurement.RATIO
+    return Guess(Attribute(column.name, kind), "a quantity", numbers) if required else None
+
+
+def _plainly_quantity(name: str, numbers: Parsed, read: NDArray[np.bool_], counts: Counts) -> bool:
+    values, counts = numbers.values[read], counts[read]
+    distinct, whole = len(values), bool((values == np.floor(values)).all())
+    if _CLASS_WORDS.intersection(name_words(name)[-1:]) or distinct <= 2:
+        return False
+    if numbers.unit or (distinct > _FEW_VALUES // 2 and distinct > 0.75 * counts.sum()):
+        return True
+    if not whole:
+        return distinct > _FEW_VALUES
+    # Classes that are numbered from 0 or 1, such as letters, come about equally often.
+    numbered = values.min() in (0, 1) and np.ptp(values) + 1 == distinct
+    return distinct > _MOST_CLASSES and not (numbered and counts.max() <= 2 * counts.min())
 
 
 def _half_read(

@@ -9,11 +9,11 @@ import numpy as np
 from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.categories import with_values
 from srgtool.scheme.apply.coded import coded_columns
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.describing import choose_target, describe_column, with_choices
 from srgtool.scheme.apply.quantities import check_unit, read_bins, with_named_points
 from srgtool.scheme.apply.typed_cases import (
-    choose_target,
-    describe_column,
     note_guesses,
     warn_of_absent,
 )
@@ -39,25 +39,37 @@ def survey(
     target: str | None = None,
     need_target: bool = False,
     extend: bool = False,
+    choices: ColumnChoices = NO_CHOICES,
+    quantity: bool | None = False,
 ) -> Survey:
     """With `extend`, a nominal attribute that lists its values gains those that it lacks."""
-    scheme = scheme or Scheme()
+    scheme = stated = scheme or Scheme()
     table = batches.first
-    if any(scheme.find(name) is None for name in named_columns(table, scheme)):
+    if choices or any(scheme.find(name) is None for name in named_columns(table, scheme)):
         table = batches.sample
     columns = named_columns(table, scheme)
-    target = choose_target(table, columns, scheme, target, None, need_target or bool(target))
+    chosen = choices.among(columns, table.source)
+    needed = need_target or bool(target)
+    target = choose_target(table, columns, scheme, target, None, needed, chosen)
+    scheme = with_choices(table, columns, scheme, chosen, target)
     coded = coded_columns(table, columns, scheme)
     attributes, guesses = {}, {}
     for name, column in columns.items():
-        attribute, guess = describe_column(table, column, scheme, is_target=name == target)
+        attribute, guess = describe_column(
+            table,
+            column,
+            scheme,
+            is_target=name == target,
+            needed=name in chosen.wanted,
+            quantity=quantity,
+        )
         attribute = with_named_points(column, attribute, scheme.missing_for(attribute))
         attributes[name] = _with_usual_gap(column, attribute, scheme)
         if guess is not None:
             guesses[name] = guess
         else:
             check_unit(table, column, attribute, scheme.missing_for(attribute))
-    note_guesses(table, guesses.values(), scheme)
+    note_guesses(table, guesses.values(), stated)
     warn_of_absent(table, columns, scheme, target)
 
     tallies: dict[str, Counter[str]] = {

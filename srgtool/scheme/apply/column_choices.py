@@ -1,0 +1,111 @@
+"""What `--ignore`, `--only` and `--type` say about a table's columns."""
+
+import csv
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from srgtool.errors import InputError, UsageError, quoted, suggestion
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import unique_folds
+from srgtool.table.names import fold
+
+TYPE_NAMES = (*map(str, Measurement), "date")
+
+
+@dataclass(frozen=True)
+class ColumnChoices:
+    """Each entry of `ignore` and `only` is a name, or names in commas, with `*` as a wildcard."""
+
+    ignore: Sequence[str] = ()
+    only: Sequence[str] = ()
+    types: Mapping[str, str] = field(default_factory=dict)  # a column, and one of TYPE_NAMES
+
+    def __post_init__(self) -> None:
+        # Python callers may give None, one name, or a frame's column labels.
+        for key in ("ignore", "only"):
+            given = getattr(self, key)
+            if isinstance(given, str) or not isinstance(given, Iterable):
+                given = () if given is None else (given,)
+            object.__setattr__(self, key, tuple(map(str, given)))
+        if not isinstance(self.types, Mapping | None):
+            raise UsageError("The types must map each column to its type.")
+        types = {str(name): fold(str(kind)) for name, kind in (self.types or {}).items()}
+        object.__setattr__(self, "types", types)
+        for kind in types.values():
+            if kind not in TYPE_NAMES:
+                cure = f"Choose from {', '.join(TYPE_NAMES)}."
+                raise UsageError(f"--type cannot be {quoted(kind)}.", cure)
+
+    def __bool__(self) -> bool:
+        return bool(self.ignore or self.only or self.types)
+
+    def among(self, names: Collection[str], source: str) -> "ChosenColumns":
+        """The choices in terms of these names, which are those of `source`."""
+        types = {
+            name: kind
+            for text, kind in self.types.items()
+            for name in _matches([text], names, source, "--type")
+        }
+        ignored = _matches(self.ignore, names, source, "--ignore")
+        ignored |= {name: True for name, kind in types.items() if kind == Measurement.IGNORE}
+        only = _matches(self.only, names, source, "--only")
+        for name in only:
+            if only[name] and ignored.get(name):
+                raise UsageError(f"{quoted(name)} is both ignored and named by --only.")
+        return ChosenColumns(
+            ignored=frozenset(name for name in ignored if not only.get(name)),
+            only=frozenset(only) if self.only else None,
+            named=frozenset(name for found in (ignored, only) for name in found if found[name]),
+            types={name: kind for name, kind in types.items() if name not in ignored},
+        )
+
+
+@dataclass(frozen=True)
+class ChosenColumns:
+    ignored: frozenset[str] = frozenset()
+    only: frozenset[str] | None = None
+    named: frozenset[str] = frozenset()  # spelt out, and not just matched by a wildcard
+    types: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def wanted(self) -> frozenset[str]:
+        """The columns that `--only` spells out. No guess leaves them out."""
+        return self.named - self.ignored
+
+    def leaves_out(self, name: str) -> bool:
+        return name in self.ignored or (self.only is not None and name not in self.only)
+
+
+NO_CHOICES = ColumnChoices()
+
+
+def _matches(
+    texts: Iterable[str], names: Collection[str], source: str, flag: str
+) -> dict[str, bool]:
+    """Each name that `texts` mean, and whether one of them spells it out."""
+    folds = unique_folds(names)
+
+    def exactly(text: str) -> str | None:
+        return text if text in names else folds.get(fold(text))
+
+    found: dict[str, bool] = {}
+    for text in texts:
+        # A column's own name may have a comma or a star in it.
+        for item in [text] if exactly(text) is not None else comma_items(text):
+            if (name := exactly(item)) is not None:
+                found[name] = True
+                continue
+            pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", fold(item)))))
+            matched = [name for name in names if "*" in item and pattern.fullmatch(fold(name))]
+            if not matched:
+                cause = f"{source} has no column {quoted(item)}, which {flag} names."
+                raise InputError(cause, suggestion(item, names))
+            found = dict.fromkeys(matched, False) | found
+    return found
+
+
+def comma_items(text: str) -> list[str]:
+    """A list in commas. An item with a comma in it goes in double quotes."""
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    return [item.strip() for row in rows for item in row if item.strip()]
