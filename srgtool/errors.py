@@ -24,6 +24,21 @@ class UsageError(SrgError):
     """Options that are out of range or do not go together. Exit status 2."""
 
 
+class OptionError(UsageError):
+    """A fault in one option. It is named as Python names it, and the commands spell its flag."""
+
+    def __init__(self, option: str, fault: str, cure: str = "") -> None:
+        super().__init__(f"{option} {fault}", cure)
+        self.option, self.fault = option, fault
+        self.args = option, fault, cure
+
+
+def flag_of(option: str) -> str:
+    """The flag for an option's Python name."""
+    flags = {"target_class": "class", "otherwise": "else", "types": "type"}
+    return "--" + flags.get(option, option).replace("_", "-")
+
+
 def quoted(text: str, limit: int = 60) -> str:
     """A user's text as it stands in a message: in quotes, on one line, and short."""
     return json.dumps(text if len(text) <= limit else text[: limit - 1] + "…", ensure_ascii=False)

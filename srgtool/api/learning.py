@@ -8,7 +8,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.api.inputs import Data, as_name, as_scheme, read_table
+from srgtool.api.inputs import Data, read_table
 from srgtool.api.keywords import (
     FitKeywords,
     MineKeywords,
@@ -16,7 +16,7 @@ from srgtool.api.keywords import (
     checked,
     mining_options,
     selection_options,
-    whole,
+    typing_of,
     workers_for,
 )
 from srgtool.errors import UsageError
@@ -25,9 +25,9 @@ from srgtool.evaluation.cross_validation import CrossValidation
 from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, read_folds, stratified_folds
 from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
+from srgtool.option_checks import whole
 from srgtool.rules.ruleset import RuleSet
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases
 from srgtool.search import mining
 from srgtool.search.lattice import hansel
@@ -92,12 +92,7 @@ def frontier(
 
 
 def _cases(data: Data, given: Mapping[str, Any]) -> Cases:
-    return apply_scheme(
-        read_table(data),
-        as_scheme(given.get("scheme")),
-        target=as_name(given.get("target")),
-        weight=as_name(given.get("weight")),
-    )
+    return typing_of(given)(read_table(data))
 
 
 def _validation(

@@ -8,31 +8,53 @@ import signal
 import sys
 from contextlib import suppress
 from importlib import import_module
+from importlib.util import find_spec
 from typing import NoReturn
 
 import click
 
 from srgtool import __version__
+from srgtool.cli.options.common import HeadedCommand
 from srgtool.cli.output.terminal import say, start_notes
-from srgtool.errors import SrgError, UsageError
+from srgtool.errors import OptionError, SrgError, UsageError, flag_of
 from srgtool.runtime.forking import allow_forking
 
-COMMANDS = (
-    "scheme", "encode", "chains", "mine", "select", "fit", "eval", "cv", "predict", "show", "plot",
-)  # fmt: skip
+_TASKS = {
+    "Learn": ("fit", "mine", "select"),
+    "Understand": ("show", "plot", "report"),
+    "Test": ("split", "cv", "eval"),
+    "Use": ("predict", "check", "diff"),
+    "Describe and code columns": ("scheme", "encode"),
+    "Study the published method": ("chains",),
+}
+_HOME = "srgtool.cli.commands"
+COMMANDS = tuple(name for task in _TASKS.values() for name in task if find_spec(f"{_HOME}.{name}"))
 
 
 class LazyGroup(click.Group):
-    """Imports a subcommand only when it is asked for."""
+    """Imports a subcommand only when it is asked for, and lists them by task."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = import_module(f"srgtool.cli.commands.{cmd_name}").command
-        return command
+        return _command(cmd_name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for task, names in _TASKS.items():
+            rows = [
+                (name.ljust(width), _command(name).get_short_help_str(limit=sys.maxsize))
+                for name in names
+                if name in COMMANDS
+            ]
+            with formatter.section(task):
+                formatter.write_dl(rows)
+
+
+def _command(name: str) -> click.Command:
+    plain = import_module(f"{_HOME}.{name}").command
+    return HeadedCommand(name, callback=plain.callback, params=plain.params, help=plain.help)
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -61,6 +83,9 @@ def run(arguments: list[str]) -> int:
         return 2
     except click.UsageError as error:
         say(f"{error.format_message()}\nTry '{error.ctx.command_path if error.ctx else 'srg'} -h'.")
+        return 2
+    except OptionError as error:
+        say(str(UsageError(f"{flag_of(error.option)} {error.fault}", error.cure)))
         return 2
     except SrgError as error:
         say(str(error))

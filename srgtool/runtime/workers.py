@@ -7,6 +7,7 @@ from contextvars import copy_context
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from srgtool.option_checks import real, whole
 from srgtool.runtime.forking import forked_map, may_fork
 
 Shared = TypeVar("Shared")
@@ -26,6 +27,10 @@ class Workers:
     scheduler: str | None = None  # the address of a Dask scheduler
     deadline: float | None = None  # seconds since the epoch, so that other machines can read it
 
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            object.__setattr__(self, "jobs", whole("jobs", self.jobs, 1))
+
     @property
     def threads(self) -> int:
         return self.jobs or available_cores()
@@ -40,7 +45,9 @@ class Workers:
 
     def within(self, seconds: float | None) -> "Workers":
         """The same workers with a time limit that starts now."""
-        return self if seconds is None else replace(self, deadline=time.time() + seconds)
+        if seconds is None:
+            return self
+        return replace(self, deadline=time.time() + real("time_limit", seconds))
 
     def alone(self) -> "Workers":
         """For the work inside one task: a single thread, and the same deadline."""

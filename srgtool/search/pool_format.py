@@ -22,14 +22,15 @@ from srgtool.search.packing import pack_training, unpack_training
 from srgtool.search.pool import Pool
 from srgtool.training.mining_options import MiningOptions
 
-FORMAT, VERSION = "srg-pool", 1
+FORMAT, VERSION = "srg-pool", 2
 LARGEST_FILE = 1 << 30
 
 _OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
     "algorithm": str, "class": str, "min_precision": list, "min_coverage": (int, float),
     "max_clauses": int, "groups": str, "group_size": int, "group_count": int, "from_rules": dict,
     "prune": str, "around": int, "strategy": str, "class_weight": (str, dict), "keep": dict,
-    "seed": int,
+    "seed": int, "model": str, "max_rules": int, "min_cases": int, "negation": bool,
+    "monotone": dict,
 }  # fmt: skip
 
 
@@ -42,8 +43,10 @@ def options_to_document(options: MiningOptions) -> dict[str, Any]:
             continue
         if isinstance(value, RuleSet):
             value = rules_to_document(RuleSet(value.target, value.rules, value.default))
-        elif isinstance(value, tuple | Mapping):
-            value = list(value) if isinstance(value, tuple) else dict(value)
+        elif field.name == "monotone" or isinstance(value, Mapping):
+            value = dict(value)
+        elif isinstance(value, tuple):
+            value = list(value)
         document["class" if field.name == "target_class" else field.name] = value
     return document
 
@@ -127,9 +130,7 @@ def _options(document: Mapping[str, Any], source: str) -> MiningOptions:
             raise ValueError(f"the option {key!r} is unknown, or of the wrong kind")
         if key in ("keep", "from_rules"):
             value = rules_from_document(value, source)
-        elif isinstance(value, list):
-            value = tuple(map(float, value))
-        elif isinstance(value, dict):
-            value = {name: float(weight) for name, weight in value.items()}
         values["target_class" if key == "class" else key] = value
+    if values.get("algorithm") != "srg3":
+        values.pop("group_count", None)  # version 1 may have it where it had no effect
     return MiningOptions(**values)

@@ -31,7 +31,7 @@ def pool_for(
     cases: Cases, mining: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
 ) -> Pool:
     """The pool that `fit` selects from."""
-    return search_cases(cases, _overridden(mining, selection), for_search(workers))
+    return search_cases(cases, selection.over(mining), for_search(workers))
 
 
 def for_search(workers: Workers) -> Workers:
@@ -57,7 +57,7 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
 
 def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
     """The options with names resolved, and the pool's own in place of those not given."""
-    mined, training = _overridden(pool.options, options), pool.training
+    mined, training = options.over(pool.options), pool.training
     strategy = mined.strategy
     if strategy is None and mined.algorithm == "auto" and mined.around is None:
         strategy = "auto"
@@ -84,19 +84,10 @@ def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
     )
 
 
-def _overridden(mining: MiningOptions, selection: SelectionOptions) -> MiningOptions:
-    return replace(
-        mining,
-        strategy=selection.strategy or mining.strategy,
-        class_weight=selection.class_weight or mining.class_weight,
-        keep=mining.keep if selection.keep is None else selection.keep,
-    )
-
-
 def _suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
     """The pool, mined again from its own cases if an option given only now steers the search."""
     mined = pool.options
-    wanted = _overridden(mined, options)
+    wanted = options.over(mined)
     wanted = replace(wanted, keep=pinned(wanted.keep, pool.training))
     if mined.algorithm == "auto":
         stale = wanted.class_weight != mined.class_weight or _pins(wanted) != _pins(mined)

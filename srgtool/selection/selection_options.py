@@ -1,11 +1,16 @@
 """How to choose among a pool's candidates."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
-from srgtool.errors import UsageError
-from srgtool.rules.ruleset import RuleSet
-from srgtool.training.mining_options import STRATEGIES, ClassWeight, check_choice
+from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.scorecard import Scorecard
+from srgtool.training.mining_options import (
+    ClassWeight,
+    MiningOptions,
+    Monotone,
+    check_ranges,
+    for_lists,
+)
 
 
 @dataclass(frozen=True)
@@ -14,12 +19,31 @@ class SelectionOptions:
     budget: int | None = None  # most clauses in the whole set
     price: float | None = None  # errors that a clause must save; None: chosen from the data
     otherwise: str | None = None  # the default class
+    # These, like the strategy, take the place of the pool's own where they are given.
     class_weight: ClassWeight = None
-    keep: RuleSet | None = None
+    keep: RuleSet | Scorecard | None = None
+    model: str | None = None
+    max_rules: int | None = None
+    min_cases: int | None = None
+    negation: bool | None = None
+    monotone: Monotone | None = None
 
     def __post_init__(self) -> None:
-        check_choice("strategy", self.strategy, STRATEGIES)
-        if self.budget is not None and self.budget < 0:
-            raise UsageError(f"The budget is {self.budget} clauses.", "Give 0 or more.")
-        if self.price is not None and not 0 <= self.price < math.inf:
-            raise UsageError(f"The price of a clause is {self.price}.", "Give 0 or more.")
+        check_ranges(self)
+
+    def over(self, mined: MiningOptions) -> MiningOptions:
+        """The pool's options, with those given here in their place."""
+        given = {name: getattr(self, name) for name in SHARED if getattr(self, name) is not None}
+        options = replace(mined, **given)
+        if options.model == "points" and self.otherwise is not None:
+            raise for_lists("otherwise")
+        return options
+
+    @property
+    def kept(self) -> tuple[Rule, ...]:
+        """The rules that a list starts with."""
+        return self.keep.rules if isinstance(self.keep, RuleSet) else ()
+
+
+# What both `mine` and `select` take.
+SHARED = tuple(f.name for f in fields(SelectionOptions) if hasattr(MiningOptions, f.name))

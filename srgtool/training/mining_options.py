@@ -1,55 +1,142 @@
-"""What to search for. A pool records these options."""
+"""What to learn. A pool records these options, and each is checked here, once."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from functools import partial
+from numbers import Real
+from typing import Any, Literal, get_args
 
-from srgtool.errors import UsageError, quoted, suggestion
+from srgtool.errors import OptionError
+from srgtool.option_checks import one_of, real, whole
 from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import Scorecard
 
+Algorithm = Literal["auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5"]
+Strategy = Literal["auto", "srg0", "srg1", "srg2", "optimal"]
+Prune = Literal["rules", "subsets"]
+ModelKind = Literal["list", "points"]
+Direction = Literal["up", "down"]
 ClassWeight = str | Mapping[str, float] | None  # "balanced", or a weight by class
+Monotone = tuple[tuple[str, str], ...]  # attributes, each with up or down
 
-ALGORITHMS = ("auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5")
-STRATEGIES = ("auto", "srg0", "srg1", "srg2", "optimal")
-PRUNING = ("rules", "subsets")
+GROUP_SIZE, GROUP_COUNT = 3, 30
+
+_PUBLISHED_ONLY = ("group_size", "from_rules", "prune")
+_LIST_ONLY = (
+    "from_rules", "algorithm", "strategy", "groups", "around", "min_precision", "min_coverage",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
 class MiningOptions:
-    algorithm: str = "auto"
+    algorithm: str = ""  # becomes auto, or srg5 with `from_rules`
     target_class: str | None = None  # rules predict only this class
     min_precision: tuple[float, ...] = ()  # several floors are compared; none: the default
     min_coverage: float | None = None
     max_clauses: int | None = None  # in one rule
     groups: str | None = None  # "1,2,3;odor,habitat", "all" or a YAML file
-    group_size: int = 3
-    group_count: int = 30
+    group_size: int | None = None
+    group_count: int | None = None
     from_rules: RuleSet | None = None
-    prune: str = "rules"
+    prune: str | None = None
     around: int | None = None  # a row, counted from 1
     strategy: str | None = None  # the one that a bare `select` applies
     class_weight: ClassWeight = None
-    keep: RuleSet | None = None
+    keep: RuleSet | Scorecard | None = None
     seed: int = 0
     model: str | None = None  # list or points; None: a list for classes, points for a quantity
     max_rules: int | None = None
     min_cases: int | None = None  # the training rows that each rule must decide
     negation: bool = True
-    monotone: tuple[tuple[str, str], ...] = ()  # attributes, each with up or down
+    monotone: Monotone = ()
 
     def __post_init__(self) -> None:
-        check_choice("algorithm", self.algorithm, ALGORITHMS)
-        check_choice("strategy", self.strategy, STRATEGIES)
-        check_choice("way to prune", self.prune, PRUNING)
-        for floor in (*self.min_precision, self.min_coverage or 0):
-            if not 0 <= floor <= 1:
-                raise UsageError(f"The floor {floor} is out of range.", "Give 0 to 1.")
-        for name in ("max_clauses", "group_size", "group_count", "around"):
-            if (number := getattr(self, name)) is not None and number < 1:
-                raise UsageError(f"{name} is {number}.", "Give 1 or more.")
-        if self.seed < 0:
-            raise UsageError(f"The seed is {self.seed}.", "Give 0 or more.")
+        if self.algorithm == "":
+            object.__setattr__(self, "algorithm", "auto" if self.from_rules is None else "srg5")
+        check_ranges(self)
+        for name in _PUBLISHED_ONLY:
+            if getattr(self, name) is not None and self.algorithm == "auto":
+                raise OptionError(name, "is for srg0 to srg5.", "Name one with --algorithm.")
+        if self.group_count is not None and self.algorithm != "srg3":
+            cure = "Give --algorithm srg3, or leave it out."
+            raise OptionError("group_count", "is for srg3.", cure)
+        if self.model == "points" and (name := self.list_only) is not None:
+            raise for_lists(name)
+        if self.model == "list" and isinstance(self.keep, Scorecard):
+            raise OptionError("keep", "is a scorecard.", "Give --model points, or keep a list.")
+
+    @property
+    def list_only(self) -> str | None:
+        """The first option given that a scorecard cannot take."""
+        given = [name for name in _LIST_ONLY if getattr(self, name) not in (None, (), "auto")]
+        return next(iter(given), "keep" if isinstance(self.keep, RuleSet) else None)
+
+    @property
+    def kept(self) -> RuleSet:
+        """The rules that a list starts with, which may be none."""
+        return self.keep if isinstance(self.keep, RuleSet) else RuleSet(None, ())
 
 
-def check_choice(what: str, chosen: str | None, choices: tuple[str, ...]) -> None:
-    if chosen is not None and chosen not in choices:
-        raise UsageError(f"There is no {what} {quoted(str(chosen))}.", suggestion("", choices))
+def for_lists(option: str) -> OptionError:
+    fault = "is a rule list" if option == "keep" else "is for rule lists"
+    return OptionError(
+        option, f"{fault}, and the model is a scorecard.", "Leave it out, or give --model list."
+    )
+
+
+def check_ranges(options: Any) -> None:
+    """Check each field of a dataclass of options, and put Python's own numbers in it."""
+    for field in fields(options):
+        value = getattr(options, field.name)
+        if value is not None and field.name in _RANGES:
+            object.__setattr__(options, field.name, _RANGES[field.name](field.name, value))
+
+
+def _floors(option: str, floors: Any) -> tuple[float, ...]:
+    several = isinstance(floors, Iterable) and not isinstance(floors, str)
+    return tuple(dict.fromkeys(real(option, f, 1) for f in (floors if several else [floors])))
+
+
+def _class_weight(option: str, weights: Any) -> ClassWeight:
+    if isinstance(weights, str) and weights == "balanced":
+        return weights
+    if isinstance(weights, Mapping) and all(
+        isinstance(weight, Real) and 0 < float(weight) < math.inf for weight in weights.values()
+    ):
+        return {label: float(weight) for label, weight in weights.items()}
+    cure = 'Give "balanced", or a weight above 0 for each class to change.'
+    raise OptionError(option, f"is {weights!r}.", cure)
+
+
+def _switch(option: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise OptionError(option, f"is {value!r}.", "Give True or False.")
+    return bool(value)
+
+
+def _directions(option: str, given: Any) -> Monotone:
+    pairs = given.items() if isinstance(given, Mapping) else given
+    try:
+        named = [(name, way) for name, way in pairs]
+    except (TypeError, ValueError):
+        raise OptionError(option, f"is {given!r}.", 'Give a dict: {"age": "up"}.') from None
+    ways = get_args(Direction)
+    return tuple(dict.fromkeys((str(name), one_of(option, way, ways)) for name, way in named))
+
+
+_POSITIVE = ("max_clauses", "group_size", "group_count", "around", "max_rules", "min_cases")
+_RANGES: dict[str, Callable[[str, Any], Any]] = {
+    "algorithm": partial(one_of, choices=get_args(Algorithm)),
+    "strategy": partial(one_of, choices=get_args(Strategy)),
+    "prune": partial(one_of, choices=get_args(Prune)),
+    "model": partial(one_of, choices=get_args(ModelKind)),
+    "min_precision": _floors,
+    "min_coverage": partial(real, most=1),
+    "price": real,
+    "class_weight": _class_weight,
+    "negation": _switch,
+    "monotone": _directions,
+    **dict.fromkeys(("seed", "budget"), partial(whole, least=0)),
+    **dict.fromkeys(_POSITIVE, partial(whole, least=1)),
+}

@@ -1,7 +1,6 @@
 """Options that every command shares, and the way to pass several as one value."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -14,12 +13,18 @@ Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
 
-def option_group(name: str, build: Callable[..., Any], *options: Decorator) -> Decorator:
+# Headings of `--help`. Options without one come first, under "Options", and these two last.
+PUBLISHED = "The published algorithms"
+READING = "Reading the file"
+
+
+def option_group(
+    name: str, build: Callable[..., Any], *options: Decorator, heading: str | None = None
+) -> Decorator:
     """Add `options` to a command, which receives `name=build(...)` in their place.
 
-    `build` takes, by name, the options that its parameters are called after.
+    `build` takes each of them by name.
     """
-    taken = list(inspect.signature(build).parameters)
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -27,14 +32,43 @@ def option_group(name: str, build: Callable[..., Any], *options: Decorator) -> D
             group = build(**{key: values.pop(key) for key in taken})
             return command(**values, **{name: group})
 
-        return stacked(*options)(gathered)
+        before = len(_parameters(gathered))
+        stacked(*options, heading=heading)(gathered)
+        taken = [str(option.name) for option in _parameters(gathered)[before:]]
+        return gathered
 
     return decorate
 
 
-def stacked(*options: Decorator) -> Decorator:
-    """Several options as one decorator, listed by `--help` in this order."""
-    return lambda command: functools.reduce(lambda f, add: add(f), reversed(options), command)
+def stacked(*options: Decorator, heading: str | None = None) -> Decorator:
+    """Several options as one decorator. `--help` lists them in this order, under `heading`."""
+
+    def decorate(command: Command) -> Command:
+        before = len(_parameters(command))
+        command = functools.reduce(lambda f, add: add(f), reversed(options), command)
+        for option in _parameters(command)[before:]:
+            if heading is not None:
+                vars(option).setdefault("heading", heading)
+        return command
+
+    return decorate
+
+
+def _parameters(command: Command) -> list[click.Parameter]:
+    return list(getattr(command, "__click_params__", ()))
+
+
+class HeadedCommand(click.Command):
+    """Lists its options under their headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
+                sections.setdefault(getattr(option, "heading", "Options"), []).append(record)
+        for heading in sorted(sections, key=lambda name: (name == READING, name == PUBLISHED)):
+            with formatter.section(heading):
+                formatter.write_dl(sections[heading])
 
 
 class Share(click.ParamType):

@@ -1,12 +1,23 @@
 """The options of the commands that learn: mine, select, fit and cv."""
 
 import math
-from dataclasses import dataclass
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from srgtool.cli.options.common import SHARE, Command, Decorator, option_group, target_option
+from srgtool.cli.options.common import (
+    PUBLISHED,
+    SHARE,
+    Command,
+    Decorator,
+    option_group,
+    stacked,
+    target_option,
+)
 from srgtool.errors import UsageError, quoted
 
 if TYPE_CHECKING:
@@ -16,7 +27,11 @@ if TYPE_CHECKING:
     from srgtool.scheme.cases import Cases
     from srgtool.scheme.model import Scheme
     from srgtool.selection.selection_options import SelectionOptions
+    from srgtool.table.tables import Table
     from srgtool.training.mining_options import ClassWeight, MiningOptions
+
+
+_DIRECTION = r"(.+?)=\s*(up|down)\s*(?:,|$)"
 
 
 @dataclass(frozen=True)
@@ -27,19 +42,20 @@ class Request:
     weight: str | None
     from_rules: str | None
     keep: str | None
-    settings: dict[str, Any]
+    settings: "MiningOptions"
 
-    def cases(self, source: "TableSource", data: str) -> "Cases":
+    def typing(self, source: "TableSource") -> Callable[["Table"], "Cases"]:
+        """From a table, or a fold's training rows, to cases. It can be pickled."""
         from srgtool.scheme.apply.typed_cases import apply_scheme
 
-        scheme = source.scheme()
-        return apply_scheme(source.read(data), scheme, target=self.target, weight=self.weight)
+        return partial(apply_scheme, scheme=source.scheme(), target=self.target, weight=self.weight)
+
+    def cases(self, source: "TableSource", data: str) -> "Cases":
+        return self.typing(source)(source.read(data))
 
     def options(self, scheme: "Scheme") -> "MiningOptions":
-        from srgtool.training.mining_options import MiningOptions
-
         from_rules, keep = rules_at(self.from_rules, scheme), rules_at(self.keep, scheme)
-        return MiningOptions(**self.settings, from_rules=from_rules, keep=keep)
+        return replace(self.settings, from_rules=from_rules, keep=keep)
 
 
 def rules_at(path: str | None, scheme: "Scheme") -> "RuleSet | None":
@@ -74,68 +90,51 @@ def class_weight_of(texts: tuple[str, ...]) -> "ClassWeight":
     return weights
 
 
+def _directions(texts: tuple[str, ...]) -> list[tuple[str, str]]:
+    """`age=up`, or several with commas between. A name may have commas and equals signs in it."""
+    for text in texts:
+        if not re.fullmatch(f"(?:{_DIRECTION})+", text):
+            raise UsageError(f"--monotone is {quoted(text)}.", "Give COLUMN=up or COLUMN=down.")
+    return [(name.strip(), way) for text in texts for name, way in re.findall(_DIRECTION, text)]
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were given, as their dataclass takes them."""
+    given = {name: value for name, value in values.items() if value not in (None, ())}
+    for name, parse in _PARSERS.items():
+        if name in given:
+            given[name] = parse(given[name])
+    return given
+
+
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "class_weight": class_weight_of,
+    "monotone": _directions,
+    "min_precision": lambda lists: [floor for floors in lists for floor in floors],
+}
+
+
 def _request(
-    target: str | None,
-    target_class: str | None,
-    algorithm: str | None,
-    groups: str | None,
-    group_size: int | None,
-    group_count: int | None,
-    from_rules: str | None,
-    prune: str | None,
-    min_precision: tuple[tuple[float, ...], ...],
-    min_coverage: float | None,
-    max_clauses: int | None,
-    around: int | None,
-    weight: str | None,
-    class_weight: tuple[str, ...],
-    keep: str | None,
-    strategy: str | None,
-    seed: int,
+    target: str | None, weight: str | None, from_rules: str | None, keep: str | None, **values: Any
 ) -> Request:
-    algorithm = algorithm or ("srg5" if from_rules else "auto")
-    published = {
-        "--group-size": group_size,
-        "--from-rules": from_rules,
-        "--prune": prune,
-    }
-    for flag, value in published.items():
-        if value is not None and algorithm == "auto":
-            raise UsageError(f"{flag} is for srg0 to srg5.", "Name one with --algorithm.")
-    if group_count is not None and algorithm != "srg3":
-        raise UsageError("--group-count is for srg3.", "Give --algorithm srg3, or leave it out.")
-    settings = {
-        "algorithm": algorithm,
-        "target_class": target_class,
-        "min_precision": tuple(dict.fromkeys(f for floors in min_precision for f in floors)),
-        "min_coverage": min_coverage,
-        "max_clauses": max_clauses,
-        "groups": groups,
-        "group_size": group_size,
-        "group_count": group_count,
-        "prune": prune,
-        "around": around,
-        "strategy": strategy,
-        "class_weight": class_weight_of(class_weight),
-        "seed": seed,
-    }
-    given = {name: value for name, value in settings.items() if value is not None}
-    return Request(target, weight, from_rules, keep, given)
+    from srgtool.rules.ruleset import RuleSet
+    from srgtool.training.mining_options import MiningOptions
+
+    # A stand-in lets the options be checked before the table is read.
+    unread = None if from_rules is None else RuleSet(None, ())
+    settings = MiningOptions(**_given(values), from_rules=unread)
+    return Request(target, weight, from_rules, keep, settings)
 
 
-def _selection(
-    budget: int | None, price: float | None, otherwise: str | None
-) -> "SelectionOptions":
+def _selection(**values: Any) -> "SelectionOptions":
     from srgtool.selection.selection_options import SelectionOptions
 
-    return SelectionOptions(budget=budget, price=price, otherwise=otherwise)
+    return SelectionOptions(**_given(values))
 
 
 def _workers(jobs: int | None, scheduler: str | None, time_limit: float | None) -> "Workers":
     from srgtool.runtime.workers import Workers
 
-    if time_limit is not None and not time_limit < math.inf:
-        raise UsageError(f"--time-limit is {time_limit}.", "Give a number of seconds.")
     return Workers(jobs, scheduler).connected().within(time_limit)
 
 
@@ -152,38 +151,73 @@ class _Shares(click.ParamType):
         return tuple(SHARE.convert(piece, param, ctx) for piece in pieces)
 
 
-_POSITIVE = click.IntRange(min=1)
-
-
 def _flag(*names: str, metavar: str, help: str, **settings: Any) -> Decorator:
     return click.option(*names, metavar=metavar, help=help, **settings)
 
 
-# `mine` records these three in the pool, and `select` may override them.
-steering_options = (
+def _count(*names: str, help: str) -> Decorator:
+    return _flag(*names, metavar="N", type=int, help=help)
+
+
+_LIMITS, _STEERING = "Limits on the rules", "Weights and starting points"
+
+# `mine` records these in the pool, and `select` may override them.
+_model = _flag(
+    "--model",
+    metavar="list|points",
+    help="A rule list, or a scorecard. Default: list for classes, points for a quantity.",
+)
+_shared_limits = stacked(
+    _count("--max-rules", help="At most this many rules."),
+    _count("--min-cases", help="Each rule decides at least this many training rows."),
+    click.option(
+        "--no-negation",
+        "negation",
+        flag_value=False,
+        default=None,
+        help="Use only =, in, bounds and arcs.",
+    ),
+    _flag(
+        "--monotone",
+        metavar="COLUMN=up|down",
+        multiple=True,
+        help="As the column rises, the model only moves towards --class or a larger quantity "
+        "(up), or only away (down).",
+    ),
+    heading=_LIMITS,
+)
+_shared_steering = stacked(
     _flag(
         "--class-weight",
         metavar="WEIGHTS",
         multiple=True,
         help="What an error on each class costs: balanced, or such as yes=3.",
     ),
-    _flag("--keep", metavar="RULES", help="Put these rules first, and learn the rest around them."),
-    click.option(
+    _flag(
         "--strategy",
-        type=click.Choice(["auto", "srg0", "srg1", "srg2", "optimal"]),
-        help="How to choose among the candidates. Default: the algorithm's own.",
+        metavar="NAME",
+        help="How to choose among the candidates: auto, optimal, or the published srg0, srg1 or "
+        "srg2. Default: the algorithm's own.",
     ),
+    heading=_STEERING,
 )
-mining_options = option_group(
-    "request",
-    _request,
-    target_option,
-    _flag("--class", "target_class", metavar="VALUE", help="Learn rules for this class only."),
-    click.option(
-        "--algorithm",
-        type=click.Choice(["auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5"]),
-        help="A beam search (auto, the default), or one of the published six.",
+keep_option = stacked(
+    _flag("--keep", metavar="RULES", help="Put these rules first, and learn the rest around them."),
+    heading=_STEERING,
+)
+_choosing = stacked(
+    _flag("--budget", metavar="CLAUSES", type=int, help="Most clauses in all."),
+    _flag(
+        "--price",
+        metavar="ERRORS",
+        type=float,
+        help="Training errors that a clause must save. Default: set by the data's noise.",
     ),
+    _flag("--else", "otherwise", metavar="VALUE", help="The class where no rule matches."),
+    heading=_LIMITS,
+)
+_mining_limits = stacked(
+    _count("--max-clauses", help="Most clauses in one rule, without srg2's exceptions."),
     _flag(
         "--min-precision",
         metavar="SHARE",
@@ -199,45 +233,49 @@ mining_options = option_group(
         help="Floor on a rule's cases over its class's size. Default: 0.5% for srg0 to srg5.",
     ),
     _flag(
-        "--max-clauses",
-        metavar="K",
-        type=_POSITIVE,
-        help="Most clauses in one rule, without srg2's exceptions.",
-    ),
-    _flag(
         "--groups",
         metavar="GROUPS",
         help="Attributes that may share a rule: '1,2,3;odor,habitat', a YAML file, or all.",
     ),
-    _flag("--group-size", metavar="N", type=_POSITIVE, help="Attributes in a group. Default: 3."),
-    _flag("--group-count", metavar="N", type=_POSITIVE, help="srg3's groups. Default: 30."),
+    heading=_LIMITS,
+)
+_published = stacked(
+    _flag("--algorithm", metavar="NAME", help="One of srg0 to srg5. Default: auto, a beam search."),
+    _count("--group-size", help="Attributes in a group. Default: 3."),
+    _count("--group-count", help="srg3's groups. Default: 30."),
     _flag("--from-rules", metavar="RULES", help="srg5 groups the attributes of these rules."),
-    click.option(
+    _flag(
         "--prune",
-        type=click.Choice(["rules", "subsets"]),
+        metavar="rules|subsets",
         help="rules (the default) loses nothing; subsets is the paper's cheaper walk.",
     ),
-    _flag("--around", metavar="ROW", type=_POSITIVE, help="Grow one pure box around this case."),
-    _flag("--weight", metavar="COLUMN", help="The column that says how much each row counts."),
-    *steering_options,
-    _flag("--seed", metavar="N", type=click.IntRange(min=0), default=0, help="Default: 0."),
+    _flag("--around", metavar="ROW", type=int, help="Grow one pure box around this case."),
+    heading=PUBLISHED,
 )
-selection_options = option_group(
-    "selection",
-    _selection,
-    _flag("--budget", metavar="CLAUSES", type=click.IntRange(min=0), help="Most clauses in all."),
-    _flag(
-        "--price",
-        metavar="ERRORS",
-        type=click.FloatRange(min=0),
-        help="Training errors that a clause must save. Default: set by the data's noise.",
+mining_options = option_group(
+    "request",
+    _request,
+    target_option,
+    _flag("--class", "target_class", metavar="VALUE", help="Learn rules for this class only."),
+    _model,
+    _shared_limits,
+    _mining_limits,
+    stacked(
+        _flag("--weight", metavar="COLUMN", help="The column that says how much each row counts."),
+        _shared_steering,
+        keep_option,
+        _count("--seed", help="Default: 0."),
+        heading=_STEERING,
     ),
-    _flag("--else", "otherwise", metavar="VALUE", help="The class where no rule matches."),
+    _published,
+)
+pool_options = option_group(
+    "selection", _selection, _model, _choosing, _shared_limits, _shared_steering
 )
 worker_options = option_group(
     "workers",
     _workers,
-    _flag("-j", "--jobs", metavar="N", type=_POSITIVE, help="Cores to use. Default: all."),
+    _count("-j", "--jobs", help="Cores to use. Default: all."),
     _flag(
         "--time-limit",
         metavar="SECONDS",
@@ -245,9 +283,10 @@ worker_options = option_group(
         help="Stop then, with the best rules so far.",
     ),
     _flag("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster."),
+    heading="Time and cores",
 )
 
 
 def fit_options(command: Command) -> Command:
     """The options of `mine` as `request`, and those of `select` as `selection`."""
-    return mining_options(selection_options(command))
+    return mining_options(option_group("selection", _selection, _choosing)(command))

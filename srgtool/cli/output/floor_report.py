@@ -14,6 +14,7 @@ from srgtool.search.published.algorithms import percent
 from srgtool.selection.published import STRATEGIES, compare_floors
 from srgtool.selection.selecting import select
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.limits import reaches
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -71,7 +72,7 @@ def _rule_sets(
         rules = pool.rules
         if pool.options.algorithm != "auto" and floor > floors[0]:
             rules = tuple(
-                r for r in rules if r.counts and r.counts.correct >= floor * r.counts.covered - 1e-9
+                r for r in rules if r.counts and reaches(r.counts.correct, r.counts.covered, floor)
             )
         single = replace(pool.options, min_precision=(floor,))
         alone = Pool(rules, pool.training, single, pool.search)

@@ -13,9 +13,10 @@ from srgtool.rules.conditions import All, Arc, Bound, Clause, In, Missing, size
 from srgtool.rules.matching import clause_matches
 from srgtool.scheme.cases import Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
-from srgtool.search.lattice.rule_floors import RuleFloors, precise
+from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.cuts import choose_cuts, tidy_bound
+from srgtool.training.limits import precise
 from srgtool.training.ranking import ranks_of
 from srgtool.training.training_cases import TrainingCases
 

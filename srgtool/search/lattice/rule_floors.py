@@ -1,4 +1,4 @@
-"""What one search looks for."""
+"""What one search looks for: the user's limits, for one class and one precision floor."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.training.bits.bitsets import Tally
-
-# A floor typed as 95% must admit 19 of 20, whichever way the division rounds.
-_SLACK = 1e-12
+from srgtool.training.limits import precise
 
 
 @dataclass(frozen=True)
@@ -17,7 +15,7 @@ class RuleFloors:
     precision: float
     least: int  # the coverage floor, as a weight of cases
     max_clauses: int | None = None
-    prune: str = "rules"
+    prune: str | None = None
 
     def met(self, right: Tally, wrong: Tally) -> NDArray[np.bool_]:
         return precise(right, wrong, self.precision) & (right + wrong >= self.least)
@@ -25,11 +23,3 @@ class RuleFloors:
     def most_wrong(self, right: Tally) -> Tally:
         """More wrong cases than this put a rule with these right ones under the precision floor."""
         return (right * (1 / max(self.precision, 1e-6) - 1) * (1 + 1e-6)).astype(np.int64)
-
-
-def precise(right: Tally, wrong: Tally, floor: float) -> NDArray[np.bool_]:
-    return (right > 0) & (right >= (floor - _SLACK) * (right + wrong))
-
-
-def least_weight(coverage: float, class_weight: int) -> int:
-    return max(1, int(np.ceil(coverage * class_weight * (1 - _SLACK))))

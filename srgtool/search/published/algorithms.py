@@ -12,10 +12,11 @@ from srgtool.search import groups as grouping
 from srgtool.search.groups import Group
 from srgtool.search.lattice.attribute_tests import AttributeTests, build_tests
 from srgtool.search.lattice.group_search import Findings, search_groups, time_share
-from srgtool.search.lattice.rule_floors import RuleFloors, least_weight
+from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.lattice.sizing import amount
 from srgtool.search.pool import Pool
-from srgtool.training.mining_options import MiningOptions
+from srgtool.training.limits import least_weight
+from srgtool.training.mining_options import GROUP_COUNT, GROUP_SIZE, MiningOptions
 from srgtool.training.training_cases import TrainingCases
 from srgtool.training.weighting import case_weights
 
@@ -31,11 +32,11 @@ class Algorithm:
 
 
 def _consecutive(cases: Cases, options: MiningOptions) -> list[Group]:
-    return grouping.consecutive(range(len(cases.attributes)), options.group_size)
+    return grouping.consecutive(range(len(cases.attributes)), options.group_size or GROUP_SIZE)
 
 
 def _drawn(cases: Cases, options: MiningOptions) -> list[Group]:
-    size, count = options.group_size, options.group_count
+    size, count = options.group_size or GROUP_SIZE, options.group_count or GROUP_COUNT
     return grouping.drawn(len(cases.attributes), size, count, options.seed)
 
 
@@ -151,7 +152,7 @@ def _regrouped(
     """A first pass over `groups`, then one over the attributes that its rules use most."""
     lowest = [goal for goal in goals if goal.precision == min(options.min_precision)]
     passes = [search_groups(offered, groups, lowest, time_share(workers, 2))]
-    frequent = grouping.frequent(passes[0].attribute_shares(), options.group_size)
+    frequent = grouping.frequent(passes[0].attribute_shares(), options.group_size or GROUP_SIZE)
     if not frequent:
         return passes
     passes.append(search_groups(offered, frequent, goals, workers))

@@ -15,6 +15,7 @@ from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
 from srgtool.training.cuts import Floats
+from srgtool.training.limits import SLACK
 from srgtool.training.weighting import case_weights
 
 
@@ -108,7 +109,7 @@ def clauses_in(choice: Choice) -> int:
 def objective_of(pool: Pool, options: SelectionOptions, price: float) -> Objective:
     training, wanted = pool.training, pool.options.target_class
     case_bits = build_case_bits(training, case_weights(training, options.class_weight))
-    pinned = options.keep.rules if options.keep else ()
+    pinned = options.kept
     undecided = case_bits.layout.everything
     for rule in pinned:
         undecided = undecided & ~case_bits.bits(rule.when)
@@ -136,4 +137,4 @@ def with_floor(goal: Objective, precision: float, start: Choice) -> Objective:
         (1 - precision) * float(sizes[targeted].sum()),
         float(tolls @ goal.errors_by_class(start.rules, start.default)),
     )
-    return replace(goal, counted=targeted, floor=Floor(tolls, limit * (1 + 1e-12)))
+    return replace(goal, counted=targeted, floor=Floor(tolls, limit * (1 + SLACK)))

@@ -12,12 +12,14 @@ from srgtool.runtime.workers import Workers
 from srgtool.search import groups as grouping
 from srgtool.search.lattice.attribute_tests import AttributeTests, build_tests
 from srgtool.search.lattice.group_search import search_groups
-from srgtool.search.lattice.rule_floors import RuleFloors, least_weight
+from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.pool import Pool
 from srgtool.search.published.algorithms import with_floors
 from srgtool.selection.published.class_cover import Offer, cover, offer_of
 from srgtool.training.bits.bitsets import Bits
 from srgtool.training.bits.case_bits import CaseBits
+from srgtool.training.limits import least_weight
+from srgtool.training.mining_options import GROUP_SIZE
 from srgtool.training.weighting import case_weights
 
 
@@ -72,7 +74,8 @@ class Exceptions:
             for group in (recorded if isinstance(recorded, list) else [])
             if isinstance(group, list)
         )
-        return groups or grouping.consecutive(range(len(names)), self.pool.options.group_size)
+        size = self.pool.options.group_size or GROUP_SIZE
+        return groups or grouping.consecutive(range(len(names)), size)
 
     @cached_property
     def _offered(self) -> AttributeTests:

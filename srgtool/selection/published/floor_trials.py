@@ -9,7 +9,6 @@ from srgtool.errors import InputError, UsageError, quoted
 from srgtool.notes import warn
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
-from srgtool.search.lattice.rule_floors import precise
 from srgtool.search.pool import Pool
 from srgtool.search.published.algorithms import ALGORITHMS, shortfall
 from srgtool.selection.choice import Choice
@@ -18,6 +17,7 @@ from srgtool.selection.published.exceptions import Exceptions
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
+from srgtool.training.limits import precise
 from srgtool.training.weighting import case_weights
 
 STRATEGIES = ("srg0", "srg1", "srg2")
@@ -68,7 +68,7 @@ def compare_floors(
         raise UsageError(f"There is no strategy {quoted(strategy)}.", "Choose srg0, srg1 or srg2.")
     training = pool.training
     case_bits = build_case_bits(training, case_weights(training, options.class_weight))
-    kept = options.keep.rules if options.keep else ()
+    kept = options.kept
     undecided = case_bits.layout.everything
     for rule in kept:
         undecided = undecided & ~case_bits.bits(rule.when)

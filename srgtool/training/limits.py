@@ -1,0 +1,163 @@
+"""What a rule may be: floors, sizes, directions and negation. Every learner and edit asks here."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError, UsageError, quoted, suggestion
+from srgtool.rules.conditions import (
+    All,
+    AnyOf,
+    Bound,
+    Condition,
+    In,
+    Missing,
+    Not,
+    attributes_of,
+    size,
+)
+from srgtool.rules.matching import clause_matches
+from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.measurement import ORDERED
+from srgtool.scheme.model import Attribute
+from srgtool.training.mining_options import MiningOptions
+
+Groups = tuple[frozenset[str], ...]
+Weight = NDArray[Any] | float
+
+# A floor typed as 95% must admit 19 of 20, whichever way the division rounds.
+SLACK = 1e-12
+
+
+def reaches(part: Weight, whole: Weight, floor: float) -> NDArray[np.bool_]:
+    """Whether `part` is at least the share `floor` of `whole`."""
+    return np.greater_equal(part, (floor - SLACK) * whole)
+
+
+def precise(right: Weight, wrong: Weight, floor: float) -> NDArray[np.bool_]:
+    """Whether something is right, and precision reaches the floor."""
+    return np.greater(right, 0) & reaches(right, right + wrong, floor)
+
+
+def least_weight(coverage: float, class_weight: int) -> int:
+    """The coverage floor as a whole weight."""
+    return max(1, int(np.ceil(coverage * class_weight * (1 - SLACK))))
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The user's limits. Rules to keep count towards `rules`, and must follow `directions`."""
+
+    clauses: int | None = None  # in one rule
+    precision: float = 0
+    coverage: float = 0  # a rule's weight over that of its class
+    groups: Groups = ()  # one of them must hold all of a rule's attributes, if there are any
+    rules: int | None = None  # in the whole model
+    cases: int = 0  # the training rows, whatever their weights, that each rule must decide
+    negation: bool = True  # if not, only `=`, `in`, bounds and arcs
+    directions: Mapping[str, int] = field(default_factory=dict)  # 1 for up, and -1 for down
+    ordered: Mapping[str, Attribute] = field(default_factory=dict)  # those with a direction
+
+    def admits(self, condition: Condition, towards: bool = True) -> bool:
+        """Whether a rule may have this condition, whatever cases it matches.
+
+        `towards`: the rule predicts `--class`, or adds points. Otherwise it does the opposite.
+        """
+        if self.clauses is not None and size(condition) > self.clauses:
+            return False
+        if self.groups and not any(g.issuperset(attributes_of(condition)) for g in self.groups):
+            return False
+        return self.admits_form(condition, towards)
+
+    def admits_form(self, condition: Condition, towards: bool = True) -> bool:
+        """Negation and directions alone. A conjunction passes if each of its clauses does."""
+        if not self.negation and _negates(condition):
+            return False
+        return not self.directions or next(self.against(condition, towards), None) is None
+
+    def against(self, condition: Condition, towards: bool = True) -> Iterator[str]:
+        """The attributes on which the condition goes against `--monotone`.
+
+        If no rule does, the whole model is monotone, in a list of any order as in a sum of points.
+        A gap has no rank, so a test for one goes against nothing.
+        """
+        if isinstance(condition, All | AnyOf):
+            for part in condition.parts:
+                yield from self.against(part, towards)
+        elif isinstance(condition, Not):
+            yield from self.against(condition.part, not towards)
+        elif condition.attribute in self.directions and not isinstance(condition, Missing):
+            rising = (self.directions[condition.attribute] > 0) == towards
+            if not _holds_onwards(condition, self.ordered[condition.attribute], rising):
+                yield condition.attribute
+
+    def meets_floors(self, right: Weight, wrong: Weight, class_total: Weight) -> NDArray[np.bool_]:
+        """Given true weights: those of the rows, without those of the classes."""
+        covered = right + wrong
+        return reaches(right, covered, self.precision) & reaches(
+            covered, class_total, self.coverage
+        )
+
+
+def limits_of(options: MiningOptions, cases: Cases, groups: Groups = ()) -> Limits:
+    # The default algorithm puts the precision floor of `--class` on the set as a whole.
+    on_set = options.algorithm == "auto" and options.target_class is not None
+    directions: dict[str, int] = {}
+    for name, way in options.monotone:
+        sign = 1 if way == "up" else -1
+        if directions.setdefault(_ordered(name, cases).name, sign) != sign:
+            raise UsageError(f"--monotone has {quoted(name)} both up and down.", "Give one.")
+    return Limits(
+        options.max_clauses,
+        0 if on_set else min(options.min_precision, default=0),
+        options.min_coverage or 0,
+        groups,
+        options.max_rules,
+        options.min_cases or 0,
+        options.negation,
+        directions,
+        {name: cases.columns[name].attribute for name in directions},
+    )
+
+
+def _ordered(name: str, cases: Cases) -> Attribute:
+    found = cases.scheme.find(name)
+    if found is None:
+        raise InputError(
+            f"--monotone names {quoted(name)}, which is not a column of {cases.source}.",
+            suggestion(name, cases.attributes),
+        )
+    if found.name not in cases.attributes:
+        role = "the target" if found.name == cases.scheme.target else "left out"
+        raise UsageError(
+            f"--monotone names {quoted(found.name)}, which is {role}.",
+            "Name a column that rules may test.",
+        )
+    attribute = cases.columns[found.name].attribute
+    if attribute.measured not in ORDERED:
+        raise UsageError(
+            f"--monotone names {quoted(found.name)}, which is {attribute.measured}: "
+            "its values have no lowest and highest.",
+            "If they have, say so with --type, or list them as ordinal in a scheme.",
+        )
+    return attribute
+
+
+def _negates(condition: Condition) -> bool:
+    if isinstance(condition, All | AnyOf):
+        return any(map(_negates, condition.parts))
+    return isinstance(condition, Not | Missing) or (isinstance(condition, In) and condition.negated)
+
+
+def _holds_onwards(clause: Condition, attribute: Attribute, rising: bool) -> bool:
+    """Whether the clause, once it holds, goes on holding as the attribute rises, or falls."""
+    if isinstance(clause, Bound):
+        return clause.op.startswith(">") == rising
+    if not isinstance(clause, In):
+        return False
+    scale = Categories(attribute, attribute.levels, np.arange(len(attribute.levels)))
+    steps = np.diff(clause_matches(clause, scale).astype(np.int8))
+    return bool((steps >= 0).all() if rising else (steps <= 0).all())
