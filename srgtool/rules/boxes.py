@@ -19,10 +19,12 @@ from srgtool.rules.conditions import (
     clauses_of,
     is_two_case,
 )
+from srgtool.rules.formats.cards.card_text import points_text, scale_text
 from srgtool.rules.formats.text_form import condition_text, counts_text, width
 from srgtool.rules.formats.words import bound_text, point_word, word
+from srgtool.rules.kinds import AnyModel, AnyRule, rules_of
 from srgtool.rules.matching import matches
-from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
@@ -158,17 +160,25 @@ def _measures(low: float | str | None, high: float | str | None, attribute: Attr
     return f"centre {number_text(centre)}, length {number_text(length)}"
 
 
-def boxes_text(rule_set: RuleSet) -> str:
-    rule_set = with_types(rule_set)
-    blocks = ["\n".join(_lines(rule, rule_set.scheme or Scheme())) for rule in rule_set.rules]
-    if rule_set.default is not None:
-        blocks.append(f"Outside them all: {word(rule_set.default)}")
-    return "\n\n".join(blocks or ["No rules."]) + "\n"
+def boxes_text(rule_set: AnyModel) -> str:
+    model = with_types(rule_set)
+    if isinstance(model, Scorecard):
+        titles = [f"add {points_text(rule, model)}" for rule in model.rules]
+        last = [f"Scale: {scale_text(model)}"]
+    else:
+        titles = [
+            word(rule.label) + (f" ({counts_text(rule.counts)})" if rule.counts else "")
+            for rule in model.rules
+        ]
+        last = [] if model.default is None else [f"Outside them all: {word(model.default)}"]
+    blocks = [
+        "\n".join(_lines(rule, f"{word(rule.id)}: {title}", model.scheme or Scheme()))
+        for rule, title in zip(rules_of(model), titles, strict=True)
+    ]
+    return "\n\n".join([*blocks, *last] or ["No rules."]) + "\n"
 
 
-def _lines(rule: Rule, scheme: Scheme) -> list[str]:
-    counts = f" ({counts_text(rule.counts)})" if rule.counts else ""
-    title = f"{word(rule.id)}: {word(rule.label)}{counts}"
+def _lines(rule: AnyRule, title: str, scheme: Scheme) -> list[str]:
     sides = box_of(rule.when, scheme)
     if sides is None:
         return [title, f"  Not one box: {condition_text(rule.when, scheme)}"]

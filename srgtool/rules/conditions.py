@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+from srgtool.scheme.model import Attribute
+from srgtool.scheme.numerals import date_number
+
 BoundOp = Literal["<", "<=", ">", ">="]
 CompareOp = Literal["=", "!=", "<", "<=", ">", ">="]
 
@@ -24,6 +27,21 @@ class Bound:
     attribute: str
     op: BoundOp
     value: float | str  # a number, an ordinal's name or an ISO date
+
+    @property
+    def is_lower(self) -> bool:
+        return self.op in (">", ">=")
+
+    def rank(self, attribute: Attribute | None) -> float:
+        """A number by which to put the bounds on one attribute in order."""
+        if not isinstance(self.value, str):
+            return self.value
+        if attribute and self.value in attribute.level_positions:
+            return attribute.level_positions[self.value]
+        try:
+            return date_number(self.value)
+        except ValueError:
+            return 0.0
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from srgtool.rules.conditions import is_two_case
 from srgtool.rules.matching import matches, positions_of
 from srgtool.rules.models import Answers, Model
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
+from srgtool.rules.scorecard import Scorecard, by_attribute
 from srgtool.scheme.cases import MISSING, Cases, Mask
 
 
@@ -68,3 +69,18 @@ def with_counts(
         left &= ~mask
     rest = None if rule_set.default is None else tally(left, rule_set.default)
     return replace(rule_set, rules=tuple(rules), default_counts=rest)
+
+
+def with_card_counts(
+    card: Scorecard, cases: Cases, counts: NDArray[np.integer] | None = None
+) -> Scorecard:
+    """The rules in the order of the printed card, numbered from R1, with the rows that each matches.
+
+    `counts` says how many rows each case stands for.
+    """
+    rules = []
+    for rule in by_attribute(card.rules, card.scheme):
+        mask = matches(rule.when, cases)
+        covered = int(np.count_nonzero(mask) if counts is None else counts @ mask)
+        rules.append(replace(rule, id=f"R{len(rules) + 1}", covered=covered))
+    return replace(card, rules=tuple(rules))

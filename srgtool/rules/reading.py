@@ -1,16 +1,17 @@
-"""Reads a rule set from a file, in JSON or as text."""
+"""Reads a rule list or a scorecard from a file, in JSON or as text."""
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 
 from srgtool.errors import InputError, listed, quoted
 from srgtool.files import FilePath, read_text, source_name
 from srgtool.rules.binding.merging import merged_scheme
 from srgtool.rules.binding.resolving import Vocabulary, place_of, resolve_with, scheme_numbering
 from srgtool.rules.conditions import Arc, OfReference, clauses_of
+from srgtool.rules.formats.cards import card_json
 from srgtool.rules.formats.json_form import parse_json, rules_from_document
-from srgtool.rules.ruleset import Rule, RuleSet, with_ids
+from srgtool.rules.kinds import AnyModel, AnyRule, changed, rules_of
+from srgtool.rules.ruleset import RuleSet, with_ids
 from srgtool.scheme.model import Scheme
 
 MAX_BYTES = 64 << 20
@@ -21,27 +22,35 @@ _FORMAT_KEY = re.compile(r'"format":\s*"srg-')
 _SCHEME_KEY = re.compile(r"^attributes:", re.MULTILINE)
 
 
-def read_rules(path: FilePath, scheme: Scheme | None = None) -> RuleSet:
+def read_rules(path: FilePath, scheme: Scheme | None = None) -> AnyModel:
     """The rules in `path`, each with an id. `scheme` joins the one that they carry."""
     return parse_rules(read_text(path, "a rule set", MAX_BYTES), source_name(path), scheme)
 
 
-def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = None) -> RuleSet:
+def read_rule_list(path: FilePath, scheme: Scheme | None = None) -> RuleSet:
+    """For the places where a scorecard will not do."""
+    model = read_rules(path, scheme)
+    if not isinstance(model, RuleSet):
+        raise InputError(f"{source_name(path)} is a scorecard, but a rule list is needed here.")
+    return model
+
+
+def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = None) -> AnyModel:
     rule_set = _from_json(text, source) if _JSON.match(text) else _from_text(text, source)
-    rules = with_ids(rule_set.rules)
+    rules = with_ids(rules_of(rule_set))
     _check_ids(rules)
     own = rule_set.scheme
     # Only a learnt scheme is known to have every column. Any other waits for the table.
     numbers = scheme_numbering(own, rule_set.target) if own and own.target else {}
     joined = merged_scheme(rule_set, scheme)
     vocabulary = Vocabulary(joined or Scheme(), numbers)
-    rule_set = resolve_with(replace(rule_set, rules=rules, scheme=joined), vocabulary)
+    rule_set = resolve_with(changed(rule_set, rules=rules, scheme=joined), vocabulary)
     for rule in rule_set.rules:
         _check_arcs(rule)
     return rule_set
 
 
-def _check_ids(rules: Iterable[Rule]) -> None:
+def _check_ids(rules: Iterable[AnyRule]) -> None:
     seen = set()
     for rule in rules:
         if rule.id in seen:
@@ -58,7 +67,7 @@ def _check_ids(rules: Iterable[Rule]) -> None:
         seen.add(rule.id)
 
 
-def _check_arcs(rule: Rule) -> None:
+def _check_arcs(rule: AnyRule) -> None:
     for clause in clauses_of(rule.when):
         arc = clause.clause if isinstance(clause, OfReference) else clause
         if isinstance(arc, Arc) and arc.names:
@@ -69,11 +78,15 @@ def _check_arcs(rule: Rule) -> None:
             )
 
 
-def _from_json(text: str, source: str) -> RuleSet:
-    return rules_from_document(parse_json(text, source), source)
+def _from_json(text: str, source: str) -> AnyModel:
+    document = parse_json(text, source)
+    if isinstance(document, dict) and document.get("format") == card_json.FORMAT:
+        return card_json.card_from_document(document, source)
+    return rules_from_document(document, source)
 
 
-def _from_text(text: str, source: str) -> RuleSet:
+def _from_text(text: str, source: str) -> AnyModel:
+    from srgtool.rules.formats.cards.card_reading import card_from_text, looks_like_card
     from srgtool.rules.formats.text_reading import rules_from_text
 
     try:
@@ -87,6 +100,9 @@ def _from_text(text: str, source: str) -> RuleSet:
             raise InputError(
                 f"{source} is a scheme, not a rule set.", "Give it with --scheme."
             ) from None
+        # No card reads as a list, and a list may well have a value or an attribute called add.
+        if looks_like_card(text):
+            return card_from_text(text, source)
         first = text.lstrip().partition("\n")[0]
         if (
             re.search(r"[,;\t]", first)

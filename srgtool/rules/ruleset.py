@@ -1,14 +1,15 @@
 """Rules and rule sets. The first rule that matches decides; otherwise the default does."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from srgtool.rules.conditions import Condition, attributes_of, is_two_case, size
 from srgtool.rules.models import Answers, first_match
+from srgtool.rules.scorecard import PointRule
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
 
@@ -34,6 +35,10 @@ class Rule:
     def clauses(self) -> int:
         return size(self.when)
 
+    @property
+    def attributes(self) -> tuple[str, ...]:
+        return attributes_of(self.when)
+
 
 @dataclass(frozen=True)
 class RuleSet:
@@ -50,13 +55,22 @@ class RuleSet:
 
     @property
     def attributes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for r in self.rules for name in attributes_of(r.when)))
+        return tuple(dict.fromkeys(name for rule in self.rules for name in rule.attributes))
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The classes that it can predict."""
         default = () if self.default is None else (self.default,)
         return tuple(dict.fromkeys((*(rule.label for rule in self.rules), *default)))
+
+    def relabelled(self, label: Callable[[str, str], str]) -> "RuleSet":
+        """With each class as `label(name, place)` spells it."""
+        rules = tuple(
+            replace(rule, label=label(rule.label, rule.place or f"Rule {rule.id}"))
+            for rule in self.rules
+        )
+        default = None if self.default is None else label(self.default, "The default class")
+        return replace(self, rules=rules, default=default)
 
     @property
     def needs_reference(self) -> bool:
@@ -105,9 +119,12 @@ def _shares(counts: Counts | None, label: str | None, classes: tuple[str, ...]) 
     return [(count + 1) / (total + max(len(classes), 2)) for count in rows]
 
 
-def with_ids(rules: Iterable[Rule]) -> tuple[Rule, ...]:
+SameRule = TypeVar("SameRule", bound=Rule | PointRule)
+
+
+def with_ids(rules: Iterable[SameRule]) -> tuple[SameRule, ...]:
     """A rule without an id is called after its position, or the next number that is free."""
-    named = list(rules)
+    named: list[Any] = list(rules)
     taken = {rule.id for rule in named}
     spare = (f"R{number}" for number in count(len(named) + 1) if f"R{number}" not in taken)
     for position, rule in enumerate(named):

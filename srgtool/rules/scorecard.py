@@ -1,13 +1,14 @@
 """Scorecards: every rule that matches a case adds its points, and a link reads the total."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import Condition, attributes_of, size
+from srgtool.rules.conditions import Bound, Condition, attributes_of, clauses_of, size
 from srgtool.rules.models import Answers
 from srgtool.scheme.cases import Cases, Mask, Numbers
 from srgtool.scheme.model import Scheme
@@ -27,6 +28,11 @@ class PerUnit:
     low: float
     high: float
     gap: float  # the value that a gap counts as
+
+    @property
+    def is_held(self) -> bool:
+        """A typed rule may give no range, and then `low` and `high` are infinite."""
+        return math.isfinite(self.low)
 
     def units(self, values: Floats) -> Floats:
         return np.where(np.isnan(values), self.gap, np.clip(values, self.low, self.high))
@@ -81,6 +87,19 @@ class Scorecard:
         return tuple(dict.fromkeys(name for rule in self.rules for name in rule.attributes))
 
     @property
+    def labels(self) -> tuple[str, ...]:
+        """The classes of the target that it names."""
+        return self.classes[1:] if self.against_rest else self.classes
+
+    def relabelled(self, label: Callable[[str, str], str]) -> "Scorecard":
+        """With each class as `label(name, place)` spells it."""
+        classes = tuple(label(name, "The scorecard") for name in self.labels)
+        if self.against_rest:
+            usual = self.classes[0] == rest_name(self.classes[1])
+            classes = (rest_name(classes[0]) if usual else self.classes[0], *classes)
+        return replace(self, classes=classes)
+
+    @property
     def needs_reference(self) -> bool:
         return False
 
@@ -91,7 +110,7 @@ class Scorecard:
             assert cases is not None, "points for each unit need the cases"
             column = cases.columns[rule.per.attribute]
             assert isinstance(column, Numbers)
-            times *= rule.per.units(column.values)
+            times = np.where(mask, rule.per.units(column.values), 0.0)
         return np.outer(times, rule.points)
 
     def answer(self, masks: Mask, cases: Cases | None = None) -> Answers:
@@ -104,7 +123,8 @@ class Scorecard:
         """What these totals mean. Of classes that tie, the first is predicted."""
         scores = np.array(self.intercept) + self.unit * totals
         if not self.classes:
-            amounts = np.exp(scores[:, 0]) if self.link == "log" else scores[:, 0]
+            with np.errstate(over="ignore"):
+                amounts = np.exp(scores[:, 0]) if self.link == "log" else scores[:, 0]
             return Answers((), np.full(len(totals), -1), scores[:, :0], amounts, totals)
         if self.link == "logit":
             scores = np.hstack([np.zeros_like(scores), scores])
@@ -114,3 +134,25 @@ class Scorecard:
         return Answers(
             self.classes, predicted, odds / odds.sum(axis=1, keepdims=True), None, totals
         )
+
+
+def rest_name(risk: str) -> str:
+    """What to call every class but one."""
+    return f"not {risk}"
+
+
+def by_attribute(rules: Iterable[PointRule], scheme: Scheme | None) -> tuple[PointRule, ...]:
+    """Rules on the same attributes together, from low values to high. Combinations come last."""
+    groups: dict[frozenset[str], list[PointRule]] = {}
+    for rule in rules:
+        groups.setdefault(frozenset(rule.attributes), []).append(rule)
+
+    def place(rule: PointRule) -> tuple[float, bool]:
+        bound = next((c for c in clauses_of(rule.when) if isinstance(c, Bound)), None)
+        if bound is None or len(rule.attributes) > 1:
+            return (-math.inf if rule.per else math.inf), False
+        attribute = scheme.find(bound.attribute) if scheme else None
+        return bound.rank(attribute), bound.is_lower
+
+    ordered = sorted(groups, key=lambda names: len(names) > 1)
+    return tuple(rule for names in ordered for rule in sorted(groups[names], key=place))

@@ -1,4 +1,4 @@
-"""Joins a rule set to a table: finds its columns by name, and types them as the rules need."""
+"""Joins a model to a table: finds its columns by name, and types them as the rules need."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -8,7 +8,13 @@ import numpy as np
 
 from srgtool.errors import InputError, counted, listed, quoted, suggestion
 from srgtool.notes import note, warn
-from srgtool.rules.binding.implied_types import clauses_by_attribute, implied_attribute
+from srgtool.rules.binding.implied_types import (
+    clauses_by_attribute,
+    implied_attribute,
+    predicts_quantity,
+    target_clause,
+    typing_clauses,
+)
 from srgtool.rules.binding.merging import merged_scheme
 from srgtool.rules.binding.resolving import (
     Vocabulary,
@@ -18,9 +24,10 @@ from srgtool.rules.binding.resolving import (
     resolve_rules,
     resolve_with,
 )
-from srgtool.rules.conditions import Clause, In, OfReference, clauses_of
+from srgtool.rules.conditions import Clause, In, OfReference
 from srgtool.rules.formats.words import DATE, NUMBERED
-from srgtool.rules.ruleset import RuleSet, with_ids
+from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of
+from srgtool.rules.ruleset import with_ids
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
@@ -36,7 +43,7 @@ __all__ = ["bind", "bind_reference", "resolve_rules"]
 
 
 def bind(
-    rule_set: RuleSet,
+    rule_set: SameModel,
     table: Table,
     scheme: Scheme | None = None,
     *,
@@ -44,7 +51,7 @@ def bind(
     need_target: bool = True,
     weight: str | None = None,
     all_columns: bool = False,
-) -> tuple[RuleSet, Cases]:
+) -> tuple[SameModel, Cases]:
     """The rules in the table's terms, and its cases.
 
     Only the columns that the rules test are typed, with the target, unless `all_columns`.
@@ -56,14 +63,14 @@ def bind(
     columns = _finder(table)
     if rule_set.target is None and need_target:
         named = named_columns(table, known)
-        rule_set = replace(rule_set, target=choose_target(table, named, known, None, weight, True))
-    rule_set = replace(rule_set, rules=with_ids(rule_set.rules))
+        rule_set = changed(rule_set, target=choose_target(table, named, known, None, weight, True))
+    rule_set = changed(rule_set, rules=with_ids(rules_of(rule_set)))
     numbers = _numbers(rule_set, table, known, columns)
     rule_set = resolve_with(rule_set, Vocabulary(known, numbers))
     uses = _uses(rule_set, table, columns, numbers)
     only = None if all_columns else list(uses)
     if classes := columns(rule_set.target or ""):
-        uses[classes.name].append(In(classes.name, rule_set.labels))
+        uses[classes.name].append(target_clause(rule_set, classes.name))
     typed = (_typed_by_use(columns(name), clauses, table, known) for name, clauses in uses.items())
     additions = {attribute.name: attribute for attribute in typed if attribute}
     if scheme is None and known.target is None:
@@ -76,14 +83,15 @@ def bind(
         weight=weight,
         need_target=need_target,
         only=only,
+        quantity=predicts_quantity(rule_set),
     )
     rule_set = _in_table_terms(rule_set, cases, numbers)
     _name_absent_values(rule_set, table, cases, known)
-    return replace(rule_set, scheme=known if known.attributes or known.missing else None), cases
+    return changed(rule_set, scheme=known if known.attributes or known.missing else None), cases
 
 
 def bind_reference(
-    rule_set: RuleSet, reference: Table, table: Table, cases: Cases, scheme: Scheme | None = None
+    rule_set: AnyModel, reference: Table, table: Table, cases: Cases, scheme: Scheme | None = None
 ) -> Cases:
     """The reference cases for `rule_masks`, given what `bind` returned for `table`.
 
@@ -101,7 +109,7 @@ def bind_reference(
     )
     known = rule_set.scheme or Scheme()
     known = replace(known, attributes=(*known.attributes, *types))
-    return bind(replace(rule_set, scheme=known), reference, scheme)[1]
+    return bind(changed(rule_set, scheme=known), reference, scheme)[1]
 
 
 def _same_cells(table: Table, other: Table) -> bool:
@@ -127,7 +135,9 @@ def _finder(table: Table) -> Callable[[str], Column | None]:
     return lambda name: exact.get(name) or folded.get(fold(name))
 
 
-def _with_target(rule_set: RuleSet, scheme: Scheme, target: str | None) -> tuple[RuleSet, Scheme]:
+def _with_target(
+    rule_set: SameModel, scheme: Scheme, target: str | None
+) -> tuple[SameModel, Scheme]:
     """Where the class column goes by another name here, its values keep their names."""
     usual = scheme.target if rule_set.target is None else rule_set.target
     classes = None if usual is None else scheme.find(usual)
@@ -135,7 +145,7 @@ def _with_target(rule_set: RuleSet, scheme: Scheme, target: str | None) -> tuple
         renamed = replace(classes, name=target)
         attributes = tuple(renamed if a is classes else a for a in scheme.attributes)
         scheme = replace(scheme, attributes=attributes, target=target)
-    return replace(rule_set, target=usual if target is None else target), scheme
+    return changed(rule_set, target=usual if target is None else target), scheme
 
 
 def _named(table: Table, scheme: Scheme, by_position: bool) -> Table:
@@ -149,7 +159,7 @@ def _named(table: Table, scheme: Scheme, by_position: bool) -> Table:
 
 
 def _numbers(
-    rule_set: RuleSet, table: Table, scheme: Scheme, columns: Callable[[str], Column | None]
+    rule_set: AnyModel, table: Table, scheme: Scheme, columns: Callable[[str], Column | None]
 ) -> dict[int, str]:
     """What the rules' x1, x2, … stand for: in the scheme's order if it has every column."""
     wanted = [n for n in rule_set.attributes if NUMBERED.fullmatch(n) and not columns(n)]
@@ -166,15 +176,15 @@ def _numbers(
 
 
 def _uses(
-    rule_set: RuleSet,
+    rule_set: AnyModel,
     table: Table,
     columns: Callable[[str], Column | None],
     numbers: dict[int, str],
 ) -> dict[str, list[Clause]]:
     """Each column that the rules test, with their clauses on it."""
     uses: dict[str, list[Clause]] = defaultdict(list)
-    for rule in rule_set.rules:
-        for clause in clauses_of(rule.when):
+    for rule in rules_of(rule_set):
+        for clause in typing_clauses(rule):
             name = clause.attribute
             if fold(name) == fold(rule_set.target or "") and isinstance(clause, OfReference):
                 continue
@@ -221,18 +231,18 @@ def _typed_by_use(
     return implied
 
 
-def _in_table_terms(rule_set: RuleSet, cases: Cases, numbers: dict[int, str]) -> RuleSet:
+def _in_table_terms(rule_set: SameModel, cases: Cases, numbers: dict[int, str]) -> SameModel:
     """Resolves the names that only the table could settle."""
-    target = rule_set.target if cases.target is None else cases.target.attribute.name
+    target = cases.scheme.target if cases.scheme.target in cases.columns else rule_set.target
     vocabulary = Vocabulary(cases.scheme, numbers, codes=False, strict=False)
-    return resolve_with(replace(rule_set, target=target), vocabulary)
+    return resolve_with(changed(rule_set, target=target), vocabulary)
 
 
-def _name_absent_values(rule_set: RuleSet, table: Table, cases: Cases, known: Scheme) -> None:
+def _name_absent_values(rule_set: AnyModel, table: Table, cases: Cases, known: Scheme) -> None:
     """Where no scheme lists an attribute's values, only the table can reveal a slip."""
     uses = clauses_by_attribute(rule_set)
     if rule_set.target is not None:
-        uses[rule_set.target].append(In(rule_set.target, rule_set.labels))
+        uses[rule_set.target].append(target_clause(rule_set, rule_set.target))
     for name, clauses in uses.items():
         column, given = cases.columns.get(name), known.find(name)
         vouched = given and given.levels and not given.partial

@@ -8,16 +8,32 @@ from srgtool.errors import InputError, quoted
 from srgtool.rules.binding.resolving import Vocabulary, resolve_with
 from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
 from srgtool.rules.formats.words import DATE, word
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel, AnyRule, SameModel, changed, rules_of
+from srgtool.rules.scorecard import PointRule, Scorecard
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 
 
-def clauses_by_attribute(rule_set: RuleSet) -> dict[str, list[Clause]]:
+def typing_clauses(rule: AnyRule) -> list[Clause]:
+    """A rule's clauses. Points for each unit need a number, as a bound does, and count as one."""
+    per = rule.per if isinstance(rule, PointRule) else None
+    return [*clauses_of(rule.when), *([Bound(per.attribute, ">=", per.low)] if per else [])]
+
+
+def predicts_quantity(model: AnyModel) -> bool:
+    return isinstance(model, Scorecard) and not model.classes
+
+
+def target_clause(model: AnyModel, name: str) -> Clause:
+    """A clause that asks of the target's column what the model does."""
+    return Bound(name, ">=", 0) if predicts_quantity(model) else In(name, model.labels)
+
+
+def clauses_by_attribute(rule_set: AnyModel) -> dict[str, list[Clause]]:
     """Whether a clause is about the case or its reference makes no difference to a type."""
     uses: dict[str, list[Clause]] = defaultdict(list)
-    for rule in rule_set.rules:
-        for clause in clauses_of(rule.when):
+    for rule in rules_of(rule_set):
+        for clause in typing_clauses(rule):
             plain = clause.clause if isinstance(clause, OfReference) else clause
             uses[clause.attribute].append(plain)
     return uses
@@ -47,7 +63,7 @@ def _listed_values(clauses: Sequence[Clause]) -> tuple[Value, ...]:
     return tuple(Value(value, value, value) for value in named)
 
 
-def with_types(rule_set: RuleSet) -> RuleSet:
+def with_types(rule_set: SameModel) -> SameModel:
     """The rules with a scheme that has just their attributes, for work without a table."""
     scheme = rule_set.scheme or Scheme()
     attributes = []
@@ -70,4 +86,4 @@ def with_types(rule_set: RuleSet) -> RuleSet:
     if classes and classes.name not in rule_set.attributes:
         attributes.append(classes)
     used = Scheme(tuple(attributes), rule_set.target, scheme.missing)
-    return resolve_with(replace(rule_set, scheme=used), Vocabulary(used, strict=False))
+    return resolve_with(changed(rule_set, scheme=used), Vocabulary(used, strict=False))

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 
 _READING = ("type", "period", "is_date", "missing", "merge", "similar")
 
 
-def merged_scheme(rule_set: RuleSet, given: Scheme | None) -> Scheme | None:
+def merged_scheme(rule_set: AnyModel, given: Scheme | None) -> Scheme | None:
     """`given` has the last word, and the rule set's own scheme fills what it leaves open."""
     own = rule_set.scheme
     if own is None or given is None or own is given:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import cast
 
 from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.rules.conditions import (
@@ -13,18 +14,21 @@ from srgtool.rules.conditions import (
     Clause,
     Compare,
     In,
+    Missing,
     OfReference,
     map_clauses,
 )
 from srgtool.rules.formats.words import NUMBER, NUMBERED
-from srgtool.rules.ruleset import Rule, RuleSet, with_ids
+from srgtool.rules.kinds import AnyRule, SameModel, changed, rules_of
+from srgtool.rules.ruleset import with_ids
+from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard, rest_name
 from srgtool.scheme.infer.cycles import with_points
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 
 
-def place_of(rule: Rule) -> str:
+def place_of(rule: AnyRule) -> str:
     return rule.place or f"Rule {rule.id}"
 
 
@@ -55,13 +59,13 @@ class Vocabulary:
     strict: bool = True  # its lists of values are whole, so a value that they lack is a mistake
 
 
-def resolve_rules(rule_set: RuleSet, scheme: Scheme) -> RuleSet:
+def resolve_rules(rule_set: SameModel, scheme: Scheme) -> SameModel:
     """The rules in the names of `scheme`, which has every column, each rule with an id."""
     numbers = scheme_numbering(scheme, rule_set.target)
     return resolve_with(rule_set, Vocabulary(scheme, numbers, whole=True))
 
 
-def resolve_with(rule_set: RuleSet, vocabulary: Vocabulary) -> RuleSet:
+def resolve_with(rule_set: SameModel, vocabulary: Vocabulary) -> SameModel:
     scheme = vocabulary.scheme
     target = scheme.target if rule_set.target is None else rule_set.target
     classes = None if target is None else scheme.find(target)
@@ -73,13 +77,41 @@ def resolve_with(rule_set: RuleSet, vocabulary: Vocabulary) -> RuleSet:
             return name
         return _level(name, classes, False, place, vocabulary)
 
-    rules = []
-    for rule in with_ids(rule_set.rules):
-        place = place_of(rule)
-        when = map_clauses(rule.when, partial(_clause, place=place, vocabulary=vocabulary))
-        rules.append(replace(rule, when=when, label=label(rule.label, place)))
-    default = None if rule_set.default is None else label(rule_set.default, "The default class")
-    return replace(rule_set, target=target, rules=tuple(rules), default=default)
+    rules = tuple(_rule(rule, vocabulary) for rule in with_ids(rules_of(rule_set)))
+    model = changed(rule_set, target=target, rules=rules).relabelled(label)
+    if isinstance(model, Scorecard) and classes and vocabulary.strict:
+        model = _with_other_class(model, classes)
+    return cast(SameModel, model)
+
+
+def _with_other_class(card: Scorecard, target: Attribute) -> Scorecard:
+    """Where a scheme has just two classes, the rest is the other one."""
+    if not card.against_rest or card.classes[0] != rest_name(card.classes[1]):
+        return card
+    others = [level for level in target.levels if level != card.classes[1]]
+    if target.partial or (len(target.levels), len(others)) != (2, 1):
+        return card
+    return replace(card, classes=(others[0], card.classes[1]), against_rest=False)
+
+
+def _rule(rule: AnyRule, vocabulary: Vocabulary) -> AnyRule:
+    place = place_of(rule)
+    when = map_clauses(rule.when, partial(_clause, place=place, vocabulary=vocabulary))
+    if isinstance(rule, PointRule) and rule.per:
+        return replace(rule, when=when, per=_per_unit(rule.per, place, vocabulary))
+    return replace(rule, when=when)
+
+
+def _per_unit(per: PerUnit, place: str, vocabulary: Vocabulary) -> PerUnit:
+    name = _clause(Missing(per.attribute), place, vocabulary).attribute
+    attribute = vocabulary.scheme.find(name)
+    if attribute and attribute.measured not in LINEAR:
+        raise InputError(
+            f"{place}: {quoted(name)} is {attribute.measured}, so it has no units to give points "
+            "for.",
+            "PER needs an interval, ratio or absolute attribute. Give points to its values instead.",
+        )
+    return replace(per, attribute=name)
 
 
 def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Clause:

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from srgtool.rules.binding.implied_types import clauses_by_attribute
+from srgtool.rules.binding.implied_types import clauses_by_attribute, target_clause
 from srgtool.rules.conditions import Bound, Clause, In
 from srgtool.rules.formats.words import KEYWORDS, word
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.scorecard import PointRule
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme, Value
 from srgtool.scheme.numerals import number_text
@@ -19,7 +20,7 @@ from srgtool.table.names import fold
 _PLAIN_KEYS = frozenset({"type", "values", "codes", "unit", "date"})
 
 
-def declarations(rule_set: RuleSet, paper_names: Mapping[str, str]) -> list[str]:
+def declarations(rule_set: AnyModel, paper_names: Mapping[str, str]) -> list[str]:
     """A line for each attribute whose clauses, without it, might match other rows."""
     scheme = rule_set.scheme
     if scheme is None:
@@ -28,17 +29,23 @@ def declarations(rule_set: RuleSet, paper_names: Mapping[str, str]) -> list[str]
 
     uses = clauses_by_attribute(rule_set)
     if rule_set.target is not None:
-        uses[rule_set.target].append(In(rule_set.target, rule_set.labels))
+        uses[rule_set.target].append(target_clause(rule_set, rule_set.target))
     used = tuple(replace(a, method=None, fitted=None) for a in scheme.attributes if a.name in uses)
     document = scheme_to_document(Scheme(used), for_json=False)
     lines = []
+    scaled = {
+        rule_set.target,
+        *(r.per.attribute for r in rule_set.rules if isinstance(r, PointRule) and r.per),
+    }
     if scheme.missing is not None and {"", *scheme.missing} != set(DEFAULT_MISSING):
         lines.append(f"MISSING {_entry_text(list(scheme.missing))}")
     for attribute in used:
         name, entry = attribute.name, document["attributes"][attribute.name]
         if name in paper_names:
             lines.append(f"ATTRIBUTE {paper_names[name]} = {word(name)} {_entry_text(entry)}")
-        elif not (entry.keys() <= _PLAIN_KEYS and _evident(attribute, uses[name])):
+        elif not (entry.keys() <= _PLAIN_KEYS and _evident(attribute, uses[name])) or (
+            name in scaled and (attribute.unit or attribute.is_date)
+        ):
             lines.append(f"ATTRIBUTE {word(name)} {_entry_text(entry)}")
     return lines
 

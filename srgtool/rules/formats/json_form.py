@@ -1,41 +1,25 @@
 """The JSON form of rules and rule sets, which rules.schema.json describes."""
 
 import json
-import sys
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, get_args
+from typing import Any
 
-from srgtool.errors import InputError, quoted, suggestion
-from srgtool.rules.conditions import (
-    MAX_DEPTH,
-    All,
-    AnyOf,
-    Arc,
-    Bound,
-    BoundOp,
-    CaseClause,
-    Clause,
-    Compare,
-    CompareOp,
-    Condition,
-    In,
-    Missing,
-    Not,
-    OfReference,
-)
+from srgtool.errors import InputError
+from srgtool.rules.formats.cards.card_json import card_to_document
+from srgtool.rules.formats.condition_json import condition_from_document, condition_to_document
 from srgtool.rules.formats.json_reading import (
-    check_depth,
     check_format,
     check_keys,
+    needed,
     parse_json,
+    text_at,
     whole_number,
 )
+from srgtool.rules.formats.model_json import MODEL_KEYS, shared_fields, shared_keys
 from srgtool.rules.formats.words import printable
+from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
-from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
-from srgtool.scheme.model import Scheme
-from srgtool.scheme.numerals import tidy
+from srgtool.rules.scorecard import Scorecard
 
 __all__ = [
     "check_format", "condition_to_document", "parse_json", "rule_from_document",
@@ -45,38 +29,8 @@ __all__ = [
 FORMAT = "srg-rules"
 VERSION = 1
 
-_SET_KEYS = (
-    "format", "version", "target", "rules", "default", "default_counts", "scheme", "provenance",
-    "columns", "comment", "$schema",
-)  # fmt: skip
+_SET_KEYS = (*MODEL_KEYS, "default", "default_counts")
 _RULE_KEYS = ("id", "class", "covered", "correct", "decided", "when", "comment")
-_OPERANDS = {
-    "in": ("values",), "not in": ("values",), "arc": ("from", "to"), "missing": (), "present": (),
-    **dict.fromkeys(get_args(BoundOp), ("value",)),
-}  # fmt: skip
-
-
-def condition_to_document(condition: Condition) -> dict[str, Any]:
-    if isinstance(condition, All | AnyOf):
-        key = "all" if isinstance(condition, All) else "any"
-        return {key: [condition_to_document(part) for part in condition.parts]}
-    if isinstance(condition, Not):
-        return {"not": condition_to_document(condition.part)}
-    if isinstance(condition, OfReference):
-        return {"of": "ref", **condition_to_document(condition.clause)}
-    test: dict[str, Any]
-    match condition:
-        case In(_, values, negated):
-            test = {"op": "not in" if negated else "in", "values": list(values)}
-        case Bound(_, op, value):
-            test = {"op": op, "value": value if isinstance(value, str) else tidy(value)}
-        case Arc(_, start, end):
-            test = {"op": "arc", "from": tidy(start), "to": tidy(end)}
-        case Missing(_, negated):
-            test = {"op": "present" if negated else "missing"}
-        case Compare(_, comparison):
-            test = {"op": comparison, "with": "ref"}
-    return {"attribute": condition.attribute, **test}
 
 
 def _counts_document(counts: Counts) -> dict[str, int]:
@@ -93,7 +47,9 @@ def rule_to_document(rule: Rule) -> dict[str, Any]:
     return document | {"when": condition_to_document(rule.when)}
 
 
-def rules_to_document(rule_set: RuleSet) -> dict[str, Any]:
+def rules_to_document(rule_set: AnyModel) -> dict[str, Any]:
+    if isinstance(rule_set, Scorecard):
+        return card_to_document(rule_set)
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -103,15 +59,10 @@ def rules_to_document(rule_set: RuleSet) -> dict[str, Any]:
     }
     if rule_set.default_counts:
         document["default_counts"] = _counts_document(rule_set.default_counts)
-    if rule_set.scheme:
-        document["columns"] = [attribute.name for attribute in rule_set.scheme.attributes]
-        document["scheme"] = scheme_to_document(rule_set.scheme)
-    if rule_set.provenance:
-        document["provenance"] = dict(rule_set.provenance)
-    return document
+    return document | shared_keys(rule_set)
 
 
-def rules_to_json(rule_set: RuleSet) -> str:
+def rules_to_json(rule_set: AnyModel) -> str:
     """A line for each clause and for each attribute of the scheme, so that diffs are short."""
     return printable(_laid_out(rules_to_document(rule_set), "")) + "\n"
 
@@ -145,35 +96,16 @@ def _line(value: Any) -> str:
 def rules_from_document(document: Any, source: str) -> RuleSet:
     check_format(document, FORMAT, VERSION, source)
     check_keys(document, _SET_KEYS, source)
-    if not isinstance(document.get("rules"), list):
-        raise InputError(f'{source}: "rules" must be a list of rules.')
-    for key in ("scheme", "provenance"):
-        if not isinstance(document.get(key, {}), dict | None):
-            raise InputError(f'{source}: "{key}" must be an object.')
-        check_depth(document.get(key), 2 * MAX_DEPTH, f'{source}: "{key}"')
-    target, default = document.get("target"), document.get("default")
+    shared, default = shared_fields(document, source), document.get("default")
     return RuleSet(
-        target=None if target is None else _text(target, "target", source),
         rules=tuple(
             rule_from_document(rule, f"{source}, rule {number}")
             for number, rule in enumerate(document["rules"], 1)
         ),
-        default=None if default is None else _text(default, "default", source),
-        scheme=_scheme(document, source) if document.get("scheme") else None,
-        provenance=document.get("provenance") or {},
+        default=None if default is None else text_at(default, "default", source),
         default_counts=_counts(document.get("default_counts"), source),
+        **shared,
     )
-
-
-def _scheme(document: dict[str, Any], source: str) -> Scheme:
-    """Tools such as `jq -S` sort an object's keys, so "columns" keeps the attributes' order."""
-    scheme = scheme_from_document(document["scheme"], source)
-    columns = document.get("columns", [])
-    if not isinstance(columns, list):
-        raise InputError(f'{source}: "columns" must be a list of names.')
-    order = {_text(name, "columns", source): position for position, name in enumerate(columns)}
-    attributes = sorted(scheme.attributes, key=lambda each: order.get(each.name, len(order)))
-    return replace(scheme, attributes=tuple(attributes))
 
 
 def rule_from_document(document: Any, place: str) -> Rule:
@@ -181,87 +113,13 @@ def rule_from_document(document: Any, place: str) -> Rule:
         raise InputError(f'{place}: a rule must be an object with "when" and "class".')
     check_keys(document, _RULE_KEYS, place)
     return Rule(
-        when=_condition(_needed(document, "when", place), place, 0),
-        label=_text(_needed(document, "class", place), "class", place),
-        id=_text(document.get("id", ""), "id", place),
+        when=condition_from_document(needed(document, "when", place), place),
+        label=text_at(needed(document, "class", place), "class", place),
+        id=text_at(document.get("id", ""), "id", place),
         counts=_counts(document, place) if "covered" in document or "correct" in document else None,
         decided=_counts(document.get("decided"), place),
         place=place,
     )
-
-
-def _condition(document: Any, place: str, depth: int) -> Condition:
-    if depth > MAX_DEPTH:
-        raise InputError(f"{place}: the rule is nested more than {MAX_DEPTH} deep, the limit.")
-    if isinstance(document, dict) and ("attribute" in document or "op" in document):
-        return _clause(document, place)
-    if isinstance(document, dict) and len(document) == 1:
-        [(key, inner)] = document.items()
-        if key == "not":
-            return Not(_condition(inner, place, depth + 1))
-        if key in ("all", "any") and isinstance(inner, list):
-            parts = tuple(_condition(part, place, depth + 1) for part in inner)
-            return All(parts) if key == "all" else AnyOf(parts)
-    raise InputError(
-        f"{place}: this is not a condition.",
-        'Write a clause with "attribute" and "op", {"all": […]}, {"any": […]} or {"not": …}.',
-    )
-
-
-def _clause(document: dict[str, Any], place: str) -> Clause:
-    name = _text(_needed(document, "attribute", place), "attribute", place)
-    op: Any = _text(_needed(document, "op", place), "op", place)
-    for key in ("of", "with"):
-        if document.get(key, "ref") != "ref":
-            raise InputError(f'{place}: "{key}" can only be "ref", the reference case.')
-    if "with" in document:
-        check_keys(document, ("attribute", "op", "with"), place)
-        if op not in get_args(CompareOp):
-            cure = suggestion(op, get_args(CompareOp))
-            raise InputError(f"{place}: {quoted(op)} does not compare two cases.", cure)
-        return Compare(name, op)
-    if op not in _OPERANDS:
-        equality = op in ("=", "==", "!=")
-        cure = 'Write "in" or "not in", with "values".' if equality else suggestion(op, _OPERANDS)
-        raise InputError(f"{place}: {quoted(op)} is not an op.", cure)
-    check_keys(document, ("attribute", "op", "of", *_OPERANDS[op]), place)
-    operands = [_needed(document, key, place) for key in _OPERANDS[op]]
-    clause: CaseClause
-    if op in ("in", "not in"):
-        if not isinstance(operands[0], list) or not operands[0]:
-            raise InputError(f'{place}: "values" of {quoted(name)} must be a list of strings.')
-        clause = In(name, tuple(_text(item, "values", place) for item in operands[0]), op != "in")
-    elif op == "arc":
-        clause = Arc(name, _number(operands[0], "from", place), _number(operands[1], "to", place))
-    elif operands:
-        value = operands[0]
-        clause = Bound(
-            name, op, value if isinstance(value, str) else _number(value, "value", place)
-        )
-    else:
-        clause = Missing(name, op == "present")
-    return OfReference(clause) if "of" in document else clause
-
-
-def _needed(document: dict[str, Any], key: str, place: str) -> Any:
-    if key not in document:
-        raise InputError(f'{place}: "{key}" is missing.')
-    return document[key]
-
-
-def _text(value: Any, key: str, place: str) -> str:
-    # A whole number has one spelling. JSON has already lost that of 1.0 or true.
-    if type(value) is int:
-        return str(value)
-    if not isinstance(value, str):
-        raise InputError(f'{place}: "{key}" takes strings.', "Put the name or value in quotes.")
-    return value
-
-
-def _number(value: Any, key: str, place: str) -> float:
-    if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
-        raise InputError(f'{place}: "{key}" must be a finite number.')
-    return float(value)
 
 
 def _counts(document: Any, place: str) -> Counts | None:

@@ -2,15 +2,17 @@
 
 import json
 import math
+import sys
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 from srgtool.errors import InputError, quoted, suggestion
 
-_WHAT = {"srg-rules": "a rule set", "srg-pool": "a pool of candidates"}
+_WHAT = {"srg-rules": "a rule set", "srg-points": "a scorecard", "srg-pool": "a pool of candidates"}
 _CURES = {
     "srg-rules": "Give the output of `srg mine` here.",
+    "srg-points": "Give the output of `srg mine` here.",
     "srg-pool": "Choose rules from it with `srg select` first.",
 }
 
@@ -96,3 +98,24 @@ def check_depth(document: Any, limit: int, place: str) -> None:
         if not layer:
             return
     raise InputError(f"{place} is nested more than {limit} deep, which is the limit.")
+
+
+def needed(document: dict[str, Any], key: str, place: str) -> Any:
+    if key not in document:
+        raise InputError(f'{place}: "{key}" is missing.')
+    return document[key]
+
+
+def text_at(value: Any, key: str, place: str) -> str:
+    # A whole number has one spelling. JSON has already lost that of 1.0 or true.
+    if type(value) is int:
+        return str(value)
+    if not isinstance(value, str):
+        raise InputError(f'{place}: "{key}" takes strings.', "Put the name or value in quotes.")
+    return value
+
+
+def number_at(value: Any, key: str, place: str) -> float:
+    if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
+        raise InputError(f'{place}: "{key}" must be a finite number.')
+    return float(value)

@@ -17,13 +17,13 @@ from srgtool.rules.conditions import (
     map_clauses,
 )
 from srgtool.rules.formats.words import NUMBER, NUMBERED
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 
 
-def paper_names(rule_set: RuleSet) -> dict[str, str]:
+def paper_names(rule_set: AnyModel) -> dict[str, str]:
     """The x1, x2, … of each attribute for which that would read back as the same clauses."""
     scheme = rule_set.scheme
     if scheme is None or scheme.target is None:

@@ -35,19 +35,15 @@ class Token:
     start: int
     end: int
     line: int
-
-    @property
-    def key(self) -> str:
-        """What a sign or a keyword stands for; nothing for a name."""
-        if self.kind == "sign":
-            return _SIGNS[self.text]
-        return self.text.lower() if self.kind == "word" and self.text.lower() in KEYWORDS else ""
+    key: str = ""  # what a sign or a keyword stands for; nothing for a name
 
 
 class Scanner:
     """Reads tokens on demand, so that the first mistake in a large file stops the reading."""
 
-    def __init__(self, text: str, source: str) -> None:
+    def __init__(self, text: str, source: str, then: str = "then") -> None:
+        """`then` is a further word that ends a condition, as ADD does on a scorecard."""
+        self._keys = {word: word for word in KEYWORDS} | {then: "then"}
         self.text = text
         self.source = source
         self.last = Token("end", "", 0, 0, 1)
@@ -73,7 +69,9 @@ class Scanner:
             return Token("quoted", text[1:-1], start, end, line)
         if group == "end":
             return Token("end", "", start, end, token.line)
-        return Token("word" if group == "word" else "sign", text, start, end, line)
+        if group == "word":
+            return Token("word", text, start, end, line, self._keys.get(text.lower(), ""))
+        return Token("sign", text, start, end, line, _SIGNS[text])
 
     def take(self) -> Token:
         self.last, self.next = self.next, self.after(self.next)

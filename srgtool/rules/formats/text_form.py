@@ -1,95 +1,22 @@
-"""Writes conditions and rule sets as text, in words or in the paper's notation."""
+"""Writes a model as text, in words or in the paper's notation."""
 
 import unicodedata
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
-from srgtool.rules.conditions import (
-    All,
-    AnyOf,
-    Arc,
-    Bound,
-    Clause,
-    Compare,
-    Condition,
-    In,
-    Missing,
-    Not,
-    OfReference,
-    map_clauses,
-)
+from srgtool.rules.formats.cards.card_text import card_comments, card_lines
+from srgtool.rules.formats.condition_text import condition_text, in_notation
 from srgtool.rules.formats.declarations import declarations
-from srgtool.rules.formats.paper_notation import in_codes, paper_names
-from srgtool.rules.formats.words import REFERENCE, bound_text, in_quotes, point_word, word
+from srgtool.rules.formats.paper_notation import paper_names
+from srgtool.rules.formats.words import word
+from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
-from srgtool.scheme.model import Scheme
-from srgtool.scheme.numerals import number_text
+from srgtool.rules.scorecard import Scorecard
+
+__all__ = ["condition_text", "counts_text", "rules_to_text", "width"]
 
 # Counts line up after the longest rule, unless it is longer than this.
 _WIDEST_ALIGNED = 100
-
-
-@dataclass(frozen=True)
-class _Signs:
-    both: str
-    either: str
-    negation: str
-    gap: str  # around = and <
-
-
-_WORDS = _Signs(" AND ", " OR ", "NOT ", " ")
-_PAPER = _Signs(" & ", " | ", "!", "")
-
-
-def condition_text(condition: Condition, scheme: Scheme | None = None) -> str:
-    return _text(map_clauses(condition, lambda clause: _named(clause, scheme)), _WORDS)
-
-
-def _opened(condition: Condition) -> Condition:
-    while isinstance(condition, All | AnyOf) and len(condition.parts) == 1:
-        condition = condition.parts[0]
-    return condition
-
-
-def _text(condition: Condition, signs: _Signs) -> str:
-    condition = _opened(condition)
-    if isinstance(condition, Not):
-        return f"{signs.negation}({_text(condition.part, signs)})"
-    if not isinstance(condition, All | AnyOf):
-        return _clause_text(condition, signs.gap)
-    if not condition.parts:
-        return "TRUE" if isinstance(condition, All) else "FALSE"
-    texts = []
-    for part in map(_opened, condition.parts):
-        mixed = isinstance(part, All | AnyOf) and part.parts and type(part) is not type(condition)
-        texts.append(f"({_text(part, signs)})" if mixed else _text(part, signs))
-    return (signs.both if isinstance(condition, All) else signs.either).join(texts)
-
-
-def _clause_text(clause: Clause, gap: str, prefix: str = "") -> str:
-    name = prefix + word(clause.attribute)
-    match clause:
-        case In(_, (value,), negated):
-            return gap.join((name, "!=" if negated else "=", word(value)))
-        case In(_, values, negated):
-            return f"{name} {'not in' if negated else 'in'} {{{', '.join(map(word, values))}}}"
-        case Bound(_, op, bound):
-            return gap.join((name, op, bound_text(bound)))
-        case Arc(names=(first, last)):
-            return f"{name} from {point_word(first)} to {point_word(last)}"
-        case Arc(_, start, end):
-            return f"{name} from {number_text(start)} to {number_text(end)}"
-        case Missing(_, negated):
-            return f"{name} is {'present' if negated else 'missing'}"
-        case Compare(_, comparison):
-            return gap.join((name, comparison, REFERENCE + name))
-        # Without quotes, `ref.a = a` would compare the two cases.
-        case OfReference(In(attribute, (value,), negated)) if value == attribute:
-            return gap.join((REFERENCE + name, "!=" if negated else "=", in_quotes(value)))
-        case OfReference(Bound(attribute, op, str(value))) if value == attribute:
-            return gap.join((REFERENCE + name, op, in_quotes(value)))
-        case OfReference(inner):
-            return _clause_text(inner, gap, REFERENCE)
 
 
 def counts_text(counts: Counts) -> str:
@@ -102,31 +29,35 @@ def counts_text(counts: Counts) -> str:
     return f"{cases}, {min(max(counts.correct / counts.covered, 0.001), 0.999):.1%} correct"
 
 
-def rules_to_text(rule_set: RuleSet, notation: str = "words", *, bare: bool = False) -> str:
+def rules_to_text(rule_set: AnyModel, notation: str = "words", *, bare: bool = False) -> str:
     """The text form. `bare` leaves out the comments and the lines that describe attributes."""
     if notation not in ("words", "paper"):
         raise UsageError(f"The notation is {quoted(notation)}.", "Give words or paper.")
-    names = paper_names(rule_set) if notation == "paper" else {}
-    ordered = len({rule.label for rule in rule_set.rules}) > 1
-    lines: list[tuple[str, str]] = []
-    for rule in with_ids(rule_set.rules):
-        if notation == "paper":
-            coded = map_clauses(rule.when, lambda c: in_codes(c, names, rule_set.scheme))
-            when = _text(coded, _PAPER)
-        else:
-            when = condition_text(rule.when, rule_set.scheme)
-        remark = _remark(rule, ordered)
-        lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", remark))
-    if rule_set.default is not None:
-        rest = rule_set.default_counts
-        lines.append((f"ELSE {word(rule_set.default)}", counts_text(rest) if rest else ""))
+    names = paper_names(rule_set) if notation == "paper" else None
+    if isinstance(rule_set, Scorecard):
+        lines, comments = card_lines(rule_set, names), card_comments(rule_set)
+    else:
+        lines, comments = _list_lines(rule_set, names), [_summary(rule_set)]
     head = [] if rule_set.target is None else [f"TARGET {word(rule_set.target)}"]
     if bare:
         return "".join(f"{line}\n" for line in (*head, *(text for text, _ in lines)))
-    described = declarations(rule_set, names)
+    described = declarations(rule_set, names or {})
     tail = ["", "# How the table's cells are read", *described] if described else []
-    body = (*_with_remarks(lines), _summary(rule_set, ordered))
-    return "".join(f"{line}\n" for line in (*head, *body, *tail))
+    return "".join(f"{line}\n" for line in (*head, *_with_remarks(lines), *comments, *tail))
+
+
+def _list_lines(rule_set: RuleSet, names: Mapping[str, str] | None) -> list[tuple[str, str]]:
+    ordered = len({rule.label for rule in rule_set.rules}) > 1
+    lines = []
+    for rule in with_ids(rule_set.rules):
+        when = in_notation(rule.when, rule_set, names)
+        lines.append(
+            (f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", _remark(rule, ordered))
+        )
+    if rule_set.default is not None:
+        rest = rule_set.default_counts
+        lines.append((f"ELSE {word(rule_set.default)}", counts_text(rest) if rest else ""))
+    return lines
 
 
 def _remark(rule: Rule, ordered: bool) -> str:
@@ -134,16 +65,6 @@ def _remark(rule: Rule, ordered: bool) -> str:
     if ordered and rule.counts and rule.decided and rule.decided != rule.counts:
         return f"{counts_text(rule.decided)} (matches {rule.counts.covered:,})"
     return counts_text(rule.counts) if rule.counts else ""
-
-
-def _named(clause: Clause, scheme: Scheme | None) -> Clause:
-    """`from Nov to Feb` rather than `from 11 to 2`, where the scheme has names for both ends."""
-    attribute = scheme.find(clause.attribute) if scheme and isinstance(clause, Arc) else None
-    if attribute and isinstance(clause, Arc):
-        first, last = attribute.point_name(clause.start), attribute.point_name(clause.end)
-        if first and last:
-            return replace(clause, names=(first, last))
-    return clause
 
 
 def width(text: str) -> int:
@@ -157,7 +78,7 @@ def width(text: str) -> int:
 
 
 def _with_remarks(lines: list[tuple[str, str]]) -> list[str]:
-    widths = [width(text) for text, _ in lines]
+    widths = [width(text) if remark else 0 for text, remark in lines]
     column = max((n for n in widths if n <= _WIDEST_ALIGNED), default=0)
     return [
         f"{text}{' ' * (column - n)}  # {remark}" if remark else text
@@ -165,7 +86,8 @@ def _with_remarks(lines: list[tuple[str, str]]) -> list[str]:
     ]
 
 
-def _summary(rule_set: RuleSet, ordered: bool) -> str:
+def _summary(rule_set: RuleSet) -> str:
+    ordered = len({rule.label for rule in rule_set.rules}) > 1
     text = f"# {counted(len(rule_set.rules), 'rule')}, {counted(rule_set.clauses, 'clause')}."
     if ordered and any(rule.decided for rule in rule_set.rules):
         text += " The first rule that matches a case decides it; the counts follow that order."

@@ -10,6 +10,8 @@ KEYWORDS = frozenset({
     "and", "or", "not", "if", "then", "else", "in", "is", "from", "to", "arc", "between",
     "missing", "present",
 })  # fmt: skip
+# These mean something only in some places, so a typed name may hold them bare.
+_QUOTED_TOO = KEYWORDS | {"add", "has", "lacks"}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?", re.ASCII)
 NUMBERED = re.compile(r"[xX]_?(\d{1,9})", re.ASCII)
@@ -31,7 +33,7 @@ def in_quotes(text: str) -> str:
 def word(text: str) -> str:
     """A name or a value, in quotes unless it is one plain word."""
     lower = text.lower()
-    plain = _PLAIN.fullmatch(text) and lower not in KEYWORDS and not lower.startswith(REFERENCE)
+    plain = _PLAIN.fullmatch(text) and lower not in _QUOTED_TOO and not lower.startswith(REFERENCE)
     return text if plain else in_quotes(text)
 
 

@@ -1,0 +1,80 @@
+"""Writes a scorecard as text that can be filled in by hand, and that reads back."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from srgtool.errors import counted
+from srgtool.rules.conditions import All
+from srgtool.rules.formats.cards.totals_table import amount_text, totals_lines
+from srgtool.rules.formats.condition_text import in_notation
+from srgtool.rules.formats.words import word
+from srgtool.rules.ruleset import with_ids
+from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard, by_attribute
+from srgtool.scheme.numerals import number_text
+
+
+def card_lines(card: Scorecard, paper_names: Mapping[str, str] | None) -> list[tuple[str, str]]:
+    """Each line that is read back, with its remark."""
+    lines = []
+    if card.link == "logit":
+        other, risk = map(word, card.classes)
+        lines += [(f"RISK {risk}", ""), (f"{'REST' if card.against_rest else 'OTHER'} {other}", "")]
+    for rule in by_attribute(with_ids(card.rules), card.scheme):
+        test = ""
+        if not (rule.per and rule.when == All(())):
+            test = f"IF {in_notation(rule.when, card, paper_names)} "
+        lines.append((f"{word(rule.id)}: {test}ADD {points_text(rule, card)}", _remark(rule, card)))
+    if card.costs:
+        lines.append((f"COSTS {_by_class(card.classes, card.costs)}", ""))
+    return [*lines, (f"SCALE {scale_text(card)}", "")]
+
+
+def points_text(rule: PointRule, card: Scorecard) -> str:
+    """`6`, `{gold: 2, silver: -1}` or `240 PER age (held from 18 to 64, missing as 39)`."""
+    if card.link == "softmax":
+        return _by_class(card.classes, rule.points, zeros=False)
+    return number_text(rule.points[0]) + (_per_text(rule.per) if rule.per else "")
+
+
+def effect_text(rule: PointRule, card: Scorecard) -> str:
+    """What a rule does to a quantity: `+1,200 $`, or with the log link `+12.7%`."""
+    change = rule.points[0] * card.unit
+    if card.link == "log":
+        percent = 100 * math.expm1(min(change, 700))
+        text = f"{percent:+,.0f}%" if abs(percent) >= 100 else f"{percent:+.3g}%"
+    else:
+        text = "+" * (change > 0) + amount_text(change, card)
+    if rule.per is None:
+        return text
+    attribute = card.scheme.find(rule.per.attribute) if card.scheme else None
+    return f"{text} for each {'day since 1970' if attribute and attribute.is_date else 'unit'}"
+
+
+def scale_text(card: Scorecard) -> str:
+    by_class = card.link == "softmax"
+    start = _by_class(card.classes, card.intercept) if by_class else number_text(card.intercept[0])
+    text = f"{start} + {number_text(card.unit)} a point"
+    return f"exp({text})" if card.link == "log" else text
+
+
+def card_comments(card: Scorecard) -> list[str]:
+    size = f"{counted(len(card.rules), 'rule')}, {counted(card.clauses, 'clause')}."
+    lines = [*totals_lines(card), f"{size} Every rule that matches a case adds its points."]
+    return [f"# {line}".rstrip() for line in lines]
+
+
+def _per_text(per: PerUnit) -> str:
+    held = f"held from {number_text(per.low)} to {number_text(per.high)}, " if per.is_held else ""
+    return f" PER {word(per.attribute)} ({held}missing as {number_text(per.gap)})"
+
+
+def _by_class(classes: Sequence[str], numbers: Sequence[float], zeros: bool = True) -> str:
+    pairs = zip(classes, numbers, strict=True)
+    return "{" + ", ".join(f"{word(c)}: {number_text(n)}" for c, n in pairs if n or zeros) + "}"
+
+
+def _remark(rule: PointRule, card: Scorecard) -> str:
+    parts = [] if card.classes else [effect_text(rule, card)]
+    if rule.covered is not None:
+        parts.append(counted(rule.covered, "case"))
+    return ", ".join(parts)

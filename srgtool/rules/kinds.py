@@ -1,0 +1,21 @@
+"""The two kinds of model by name, for code that changes one or must tell them apart."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypeVar, cast
+
+from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.scorecard import PointRule, Scorecard
+
+AnyRule = Rule | PointRule
+AnyModel = RuleSet | Scorecard
+SameModel = TypeVar("SameModel", bound=AnyModel)
+
+
+def changed(model: SameModel, **fields: Any) -> SameModel:
+    """`dataclasses.replace`, typed to give back the kind that it was given."""
+    return cast(SameModel, replace(cast(Any, model), **fields))
+
+
+def rules_of(model: AnyModel) -> Iterable[AnyRule]:
+    return model.rules
