@@ -74,7 +74,7 @@ def with_counts(
 def with_card_counts(
     card: Scorecard, cases: Cases, counts: NDArray[np.integer] | None = None
 ) -> Scorecard:
-    """The rules in the order of the printed card, numbered from R1, with the rows that each matches.
+    """The rules as the printed card orders them, numbered from R1, with their counts.
 
     `counts` says how many rows each case stands for.
     """

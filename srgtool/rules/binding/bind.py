@@ -28,6 +28,7 @@ from srgtool.rules.conditions import Clause, In, OfReference
 from srgtool.rules.formats.words import DATE, NUMBERED
 from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of
 from srgtool.rules.ruleset import with_ids
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
@@ -51,6 +52,7 @@ def bind(
     need_target: bool = True,
     weight: str | None = None,
     all_columns: bool = False,
+    choices: ColumnChoices = NO_CHOICES,
 ) -> tuple[SameModel, Cases]:
     """The rules in the table's terms, and its cases.
 
@@ -83,6 +85,7 @@ def bind(
         weight=weight,
         need_target=need_target,
         only=only,
+        choices=choices,
         quantity=predicts_quantity(rule_set),
     )
     rule_set = _in_table_terms(rule_set, cases, numbers)

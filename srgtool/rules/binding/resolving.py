@@ -109,7 +109,7 @@ def _per_unit(per: PerUnit, place: str, vocabulary: Vocabulary) -> PerUnit:
         raise InputError(
             f"{place}: {quoted(name)} is {attribute.measured}, so it has no units to give points "
             "for.",
-            "PER needs an interval, ratio or absolute attribute. Give points to its values instead.",
+            "PER needs an interval, ratio or absolute attribute. Give points to its values.",
         )
     return replace(per, attribute=name)
 
