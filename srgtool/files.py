@@ -73,6 +73,8 @@ def read_text(path: FilePath, what: str, limit: int) -> str:
 def open_output(path: FilePath | None) -> Iterator[BinaryIO]:
     """Stdout, or a file that takes the place of `path` only once it is whole."""
     if path is None or path == STANDARD:
+        if sys.stdout is None:
+            raise InputError("Cannot write to stdout: it is closed.", "Name a file with -o.")
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from srgtool.files import FilePath, write_text
 from srgtool.rules.reading import read_rules
 from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.scheme.model import Scheme
 from srgtool.table import reader
@@ -18,9 +19,16 @@ if TYPE_CHECKING:
 
     from srgtool.search.pool import Pool
 
-Data: TypeAlias = "DataFrame | Table | FilePath"
+
+class ArrowFrame(Protocol):
+    """A frame with the Arrow stream interface, as polars, pyarrow and DuckDB have."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Data: TypeAlias = "DataFrame | ArrowFrame | Table | FilePath"
 SchemeLike: TypeAlias = Scheme | Mapping[str, Any] | FilePath | None
-RulesLike: TypeAlias = RuleSet | FilePath
+RulesLike: TypeAlias = RuleSet | Scorecard | FilePath
 
 
 def read_table(data: Data, **options: Any) -> Table:
@@ -35,11 +43,12 @@ def read_table(data: Data, **options: Any) -> Table:
         return reader.read_table(data, ReadOptions(**options))
     from pandas import DataFrame
 
-    from srgtool.table.sources.frames import table_from_frame
+    from srgtool.table.sources.frames import as_pandas, table_from_frame
 
-    if not isinstance(data, DataFrame):
-        raise TypeError(f"Expected a pandas DataFrame or a path, not {_kind(data)}.")
-    return table_from_frame(data, options=ReadOptions(**options))
+    frame = as_pandas(data)
+    if not isinstance(frame, DataFrame):
+        raise TypeError(f"Expected a DataFrame or a path, not {_kind(data)}.")
+    return table_from_frame(frame, options=ReadOptions(**options))
 
 
 def as_scheme(scheme: SchemeLike) -> Scheme | None:
@@ -54,12 +63,12 @@ def as_scheme(scheme: SchemeLike) -> Scheme | None:
     return read_scheme(scheme)
 
 
-def as_rules(rules: RulesLike, scheme: Scheme | None = None) -> RuleSet:
-    if isinstance(rules, RuleSet):
+def as_rules(rules: RulesLike, scheme: Scheme | None = None) -> RuleSet | Scorecard:
+    if isinstance(rules, RuleSet | Scorecard):
         return rules
     if not isinstance(rules, str | os.PathLike):
-        raise TypeError(f"Expected a RuleSet or a path, not {_kind(rules)}.")
-    if isinstance(rules, str) and ("\n" in rules or " THEN " in rules):
+        raise TypeError(f"Expected a RuleSet, a Scorecard or a path, not {_kind(rules)}.")
+    if isinstance(rules, str) and ("\n" in rules or " THEN " in rules or " ADD " in rules):
         raise TypeError("A string is taken for a path. Pass rules as text to srgtool.parse_rules.")
     return read_rules(rules, scheme)
 
@@ -75,21 +84,23 @@ def as_name(value: object) -> str | None:
     return None if value is None else as_text(value)
 
 
-def save(result: "RuleSet | Pool | Scheme", path: FilePath) -> None:
-    """Write a rule set or a pool as JSON, or a scheme as YAML, as the commands do."""
+def save(result: "RuleSet | Scorecard | Pool | Scheme", path: FilePath) -> None:
+    """Write a model or a pool as JSON, or a scheme as YAML, as the commands do."""
     from srgtool.rules.formats.json_form import rules_to_json
     from srgtool.scheme.document.yaml_form import scheme_to_yaml
     from srgtool.search.pool import Pool
     from srgtool.search.pool_format import pool_to_json
 
-    if isinstance(result, RuleSet):
+    if isinstance(result, RuleSet | Scorecard):
         write_text(path, rules_to_json(result))
     elif isinstance(result, Pool):
         write_text(path, pool_to_json(result))
     elif isinstance(result, Scheme):
         write_text(path, scheme_to_yaml(result))
     else:
-        raise TypeError(f"Expected a RuleSet, a Pool or a Scheme, not {_kind(result)}.")
+        raise TypeError(
+            f"Expected a RuleSet, a Scorecard, a Pool or a Scheme, not {_kind(result)}."
+        )
 
 
 def _kind(value: object) -> str:

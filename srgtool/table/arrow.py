@@ -1,7 +1,8 @@
 """Arrow arrays of text, handled without importing pandas.
 
-`pyarrow.array`, `pyarrow.scalar` and `Array.to_numpy` import pandas, which takes longer than a
-whole `fit`. So arrays are made from buffers and read through them.
+`pyarrow.array`, `pyarrow.scalar` and `Array.to_numpy` import pandas, and `pyarrow.compute` builds
+hundreds of wrappers as it loads. Together they take longer than a whole `fit`. So arrays are made
+from buffers and read through them, and kernels are called by name.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,7 +11,7 @@ from typing import Any, overload
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as kernels
+import pyarrow._compute as kernels
 from numpy.typing import NDArray
 
 Array = Any  # pyarrow has no type annotations

@@ -68,13 +68,16 @@ def _names(table: Table, layout: TableLayout) -> dict[int, Heading]:
         # Positions name these columns, so only those at the end can go.
         kept = list(range(kept[-1] + 1))
     place = f"{table.source}, {table.line_word} {layout.header_line}"
-    names = name_columns({n: headings[n] for n in kept}, table.options.rename_repeats, place)
+    names = name_columns({n: headings[n] for n in kept}, table.options.rename_repeats)
+    for number, alias in layout.aliases.items():
+        if number in names:
+            names[number] = replace(names[number], alias=alias)
     unnamed = [number for number in kept if not headings[number]]
     if unnamed and layout.has_header:
         others = f", like {len(unnamed) - 1:,} more" if unnamed[1:] else ""
         note(
             f"{place}: column {unnamed[0] + 1} has no name{others}, and is called "
-            f"{quoted(names[unnamed[0]][0])}."
+            f"{quoted(names[unnamed[0]].name)}."
         )
     return names
 
@@ -88,12 +91,9 @@ def _named(table: Table, names: dict[int, Heading], layout: TableLayout) -> Tabl
     named, originals = [], {}
     for number, column in enumerate(table.columns):
         if number in names:
-            name, declared = names[number]
-            named.append(replace(column, name=name, declared=declared))
+            named.append(names[number].over(column))
             if column in table.originals:
-                originals[named[-1]] = replace(
-                    table.originals[column], name=name, declared=declared
-                )
+                originals[named[-1]] = names[number].over(table.originals[column])
         elif _has_cells(table, number):
             row = int(np.argmin(column_edits.cell_mask(column, "")[column.codes]))
             if number >= layout.header_width:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from srgtool.files import FilePath, open_input, source_name
 from srgtool.table.assembly import assemble
 from srgtool.table.column_edits import joined_table
+from srgtool.table.layout.repeats import without_copies
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.sources.charsets import DecodedText
 from srgtool.table.sources.delimited.text_reader import delimited_blocks, open_delimited
@@ -15,7 +16,7 @@ _DEFAULTS = ReadOptions()
 
 
 def read_table(path: FilePath, options: ReadOptions = _DEFAULTS) -> Table:
-    return joined_table(read_batches(path, options))
+    return next(without_copies([joined_table(_file_batches(path, options))]))
 
 
 def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[Table]:
@@ -23,6 +24,10 @@ def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[T
 
     Memory does not grow with the rows, except for a workbook, which comes whole.
     """
+    return without_copies(_file_batches(path, options))
+
+
+def _file_batches(path: FilePath, options: ReadOptions) -> Iterator[Table]:
     source = source_name(path)
     with open_input(path) as stream:
         content = unpack(stream, source)

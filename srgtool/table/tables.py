@@ -1,11 +1,13 @@
 """A table of text cells. Each column holds its distinct cells once."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.errors import InputError, listed, quoted
 from srgtool.table.read_options import ReadOptions
 
 
@@ -18,6 +20,12 @@ class Column:
     order: tuple[str, ...] | None = None  # the categories, lowest first, where the source has them
     native: bool = False  # its cells were stored as numbers or dates, so no locale applies
     categorical: bool = False  # the source marks its cells as categories, even if they are numbers
+    stored: Any = None  # the Arrow type that its cells had in the source, and get again in Parquet
+    # Where the cells are value labels, the code that the source holds for each.
+    label_codes: Mapping[str, str] | None = None
+    missing: tuple[str, ...] = ()  # codes that the source declares missing. Their cells are empty
+    alias: str | None = None  # its top heading, if a header of several rows gave it a longer name
+    repeat_of: str | None = None  # the earlier column whose name it had, before it was numbered
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +41,7 @@ class Table:
     originals: Mapping[Column, Column] = field(default_factory=dict)
     # What earlier batches of the same input have settled, such as a column's decimal mark.
     settled: dict[tuple[str, str], str] = field(default_factory=dict)
+    origins: Column | None = None  # in a table of several files, the file of each row
 
     @property
     def rows(self) -> int:
@@ -48,7 +57,21 @@ class Table:
 
     def place(self, row: int) -> str:
         """Where a row, counted from 0, stands in the file: `visits.csv, line 214`."""
-        return f"{self.source}, {self.line_word} {self.line(row)}"
+        origins = self.origins
+        source = self.source if origins is None else origins.cells[origins.codes[row]]
+        return f"{source}, {self.line_word} {self.line(row)}"
+
+    def check_unambiguous(self, name: str, known: Container[str] = ()) -> None:
+        """Stop if a user or a rule refers to a name that several different columns had.
+
+        Whoever knows the numbered names of the others, as a scheme may, means the first.
+        """
+        others = [column.name for column in self.columns if column.repeat_of == name]
+        if not all(other in known for other in others):
+            raise InputError(
+                f"{self.source} has {len(others) + 1} different columns called {quoted(name)}.",
+                f"Give --rename-repeats if the first is meant. The rest are {listed(others)}.",
+            )
 
     def place_of_cell(self, column: Column, position: int) -> str:
         """The place of the first row that holds `column.cells[position]`."""
@@ -65,6 +88,7 @@ class Table:
             columns=tuple(taken[column] for column in self.columns),
             lines=self.row_lines()[rows],
             originals={taken[c]: taken[raw] for c, raw in self.originals.items() if c in taken},
+            origins=self.origins and replace(self.origins, codes=self.origins.codes[rows]),
         )
 
     def with_columns(self, columns: Iterable[Column]) -> "Table":

@@ -201,7 +201,8 @@ def test_the_reference_files_raise_no_alarm(shared, said):
 def test_reading_and_writing_text_imports_nothing_slow(saved):
     program = """
 import sys
-from srgtool.table import dates, numbers, reader, writer
+from srgtool.table import reader, writer
+from srgtool.table.cells import dates, numbers
 table = reader.read_table(sys.argv[1])
 for column in table.columns:
     numbers.parse_numbers(table, column), dates.parse_dates(table, column)

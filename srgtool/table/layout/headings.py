@@ -1,15 +1,26 @@
 """Turns the cells of a header into the columns' names and measurement types."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
-from srgtool.errors import InputError, quoted
 from srgtool.table.names import fold, trim
+from srgtool.table.tables import Column
 
 TYPES = ("nominal", "ordinal", "interval", "ratio", "absolute", "cyclical", "ignore")
-Heading = tuple[str, str | None]  # a name, and the type that follows it
 
 
-def split_heading(text: str) -> Heading:
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    declared: str | None = None  # the type that follows the name
+    repeat_of: str | None = None
+    alias: str | None = None
+
+    def over(self, column: Column) -> Column:
+        return replace(column, **vars(self))
+
+
+def split_heading(text: str) -> tuple[str, str | None]:
     name, _, kind = text.rpartition(":")
     return (trim(name), kind) if trim(name) and kind in TYPES else (text, None)
 
@@ -18,29 +29,28 @@ def is_typed(text: str) -> bool:
     return split_heading(text)[1] is not None
 
 
-def name_columns(texts: Mapping[int, str], rename_repeats: bool, place: str) -> dict[int, Heading]:
-    """A name of its own for each column, by position. Those without are column1, column2, …"""
-    headings = {number: split_heading(text) for number, text in texts.items()}
-    taken = {fold(name) for name, _ in headings.values()}
-    seen: dict[str, int] = {}
+def name_columns(texts: Mapping[int, str], rename_repeats: bool) -> dict[int, Heading]:
+    """A name of its own for each column, by position. Those without are column1, column2, …
+
+    A repeated name is numbered, and marked for `repeats` unless the user asked for the numbers.
+    """
+    headings = {number: Heading(*split_heading(text)) for number, text in texts.items()}
+    taken = {fold(heading.name) for heading in headings.values()}
+    seen: dict[str, str] = {}
     suffixes: dict[str, int] = {}
-    for number, (name, kind) in headings.items():
-        key = _key(name)
-        if name and key not in seen:
-            seen[key] = number
+    for number, heading in headings.items():
+        key = _key(heading.name)
+        if heading.name and key not in seen:
+            seen[key] = heading.name
             continue
-        if name and not rename_repeats:
-            raise InputError(
-                f"{place}: columns {seen[key] + 1} and {number + 1} are both called "
-                f"{quoted(name)}.",
-                f"Rename one, or give --rename-repeats to call the second {quoted(name + '_2')}.",
-            )
-        free = stem = name or f"column{number + 1}"
+        free = stem = heading.name or f"column{number + 1}"
         while fold(free) in taken:
             suffixes[stem] = suffixes.get(stem, 1) + 1
             free = f"{stem}_{suffixes[stem]}"
         taken.add(fold(free))
-        headings[number] = free, kind
+        headings[number] = Heading(
+            free, heading.declared, None if rename_repeats else seen.get(key)
+        )
     return headings
 
 

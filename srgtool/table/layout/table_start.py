@@ -17,6 +17,7 @@ _MOST_DETAIL_ROWS = 50
 _MOST_WIDE_DETAIL_ROWS = 10
 _FEWEST_ROWS_TO_COMPARE = 3
 _MANY_ROWS = 20
+_NO_OPTIONS = "(Open-Ended )?Response"
 _UNDERLINE = re.compile(r"(:?-{3,}:?|:-+:?|-+:|={3,})?")
 
 
@@ -27,6 +28,7 @@ class TableLayout:
     header_line: int
     header_width: int  # cells beyond it must be empty
     start: int  # the number of sampled rows before the first case
+    aliases: dict[int, str]  # top headings that stand over one column alone, by its position
 
     @property
     def width(self) -> int:
@@ -41,15 +43,17 @@ def find_layout(sample: list[Row], options: ReadOptions, source: str, word: str)
     top = 0 if options.skip_rows is not None else _rows_above(sample, options.header_rows != 0)
     above, rows = rows[:top], rows[top:]
     place = f"{source}, {word} {rows[0].line}"
-    count = 1 if options.header_rows is None else options.header_rows
-    if count + options.units_row > len(rows):
+    count, spare = options.header_rows, int(options.units_row)
+    if count is None:
+        count, spare = (1, spare) if spare else _survey_header(rows, place, word)
+    if count + spare > len(rows):
         raise InputError(f"{place}: the file ends before its header does.", "Check --header-rows.")
-    header, body = rows[:count], rows[count + options.units_row :]
+    header, body = rows[:count], rows[count + spare :]
     if header and body and all(map(_UNDERLINE.fullmatch, body[0].texts)):
         body = body[1:]
-    if options.header_rows is None and not any(map(is_typed, header[0].texts)):
+    if options.header_rows is None and count == 1 and not any(map(is_typed, header[0].texts)):
         _check_header(header[0], body, source, word)
-        if not options.units_row:
+        if not spare:
             _check_first_case(body, source, word)
     if above:
         first = next(text for text in above[0].texts if text)
@@ -68,7 +72,39 @@ def find_layout(sample: list[Row], options: ReadOptions, source: str, word: str)
         start = sample.index(before[-1]) + 1
     else:
         start = 0 if options.keep_empty_rows else sample.index(rows[0])
-    return TableLayout(tuple(headings), bool(header), rows[0].line, header_width, start)
+    aliases = _aliases(header, headings)
+    return TableLayout(tuple(headings), bool(header), rows[0].line, header_width, start, aliases)
+
+
+def _survey_header(rows: list[Row], place: str, word: str) -> tuple[int, int]:
+    """How many rows hold the names, and how many under them are not cases either."""
+    if len(rows) < 3 or len(rows[0].cells) != len(rows[1].cells):
+        return 1, 0
+    if all(text.startswith('{"ImportId"') for text in rows[2].texts):
+        note(f"{place}: left out the two {word}s of questions and import ids under the names.")
+        return 1, 2
+    # SurveyMonkey puts a question over the first of its options, or else over this word.
+    marks = [n for n, text in enumerate(rows[1].texts) if re.fullmatch(_NO_OPTIONS, text)]
+    recurs = any(row.texts[n : n + 1] == [rows[1].texts[n]] for row in rows[2:] for n in marks)
+    if not marks or recurs or "" not in rows[0].texts or likeness(rows[1], rows[2:]).figures:
+        return 1, 0
+    note(
+        f"{place}: joined this {word} and the next into the columns' names. If the next is a "
+        "case, give --header-rows 1."
+    )
+    return 2, 0
+
+
+def _aliases(header: list[Row], headings: list[str]) -> dict[int, str]:
+    tops = header[0].texts if header[1:] else []
+    times = Counter(tops)
+    # A blank beside a heading is another column of its group.
+    beside = [*tops[1:], "the end"]
+    return {
+        number: top
+        for number, (top, following, name) in enumerate(zip(tops, beside, headings, strict=False))
+        if top and following and times[top] == 1 and top != name
+    }
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -161,7 +197,9 @@ def _check_first_case(body: list[Row], source: str, word: str) -> None:
     found = likeness(row, body[1:])
     # One word over figures, in a row that has other cells too, is a stray cell.
     is_odd = found.words_over_figures + found.strangers > 1 or found.columns == 1
-    if (found.is_names and is_odd) or all(map(is_typed, row.texts)):
+    # The names of a question's options recur as its answers.
+    are_options = not found.figures and found.words_over_figures > max(2, found.recurring / 2)
+    if (found.is_names and is_odd) or are_options or all(map(is_typed, row.texts)):
         raise InputError(
             f"{source}, {word} {row.line}: this seems to be a second header row: "
             f"{listed(filter(None, row.texts), 4)}.",

@@ -1,4 +1,4 @@
-"""Tables from pandas DataFrames, and back."""
+"""Tables from pandas DataFrames and other libraries' frames, and back."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,16 +11,41 @@ from srgtool.errors import InputError
 from srgtool.table import arrow
 from srgtool.table.column_edits import compacted, rewritten, trimmed_table
 from srgtool.table.layout.headings import name_columns
+from srgtool.table.layout.repeats import without_copies
 from srgtool.table.names import trim
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import check_columns
-from srgtool.table.sources.typed_values import cell_text, stored_column
+from srgtool.table.sources.typed_values import cell_text, is_plain, stored_column
 from srgtool.table.tables import Column, Table
 
 # 007 is a label, and so is a number with more digits than a float holds.
 _WHOLE = r"^(?:0|-?[1-9]\d{0,17})$"
 _NUMBER = r"^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:e[-+]?\d{1,2})?$"
 _DEFAULTS = ReadOptions()
+
+
+def as_pandas(data: Any) -> Any:
+    """A frame of another library, such as polars, as a DataFrame with the same names and types.
+
+    Whatever lacks the Arrow stream interface, or is a single column, comes back as it is.
+    """
+    if isinstance(data, pd.DataFrame | pd.Series) or not hasattr(data, "__arrow_c_stream__"):
+        return data
+    rows = pa.chunked_array(data)
+    if not pa.types.is_struct(rows.type):
+        return data
+    frame = pd.DataFrame(dict(enumerate(map(_series, rows.flatten()))))
+    return frame.set_axis([field.name for field in rows.type], axis=1)
+
+
+def _series(values: arrow.Array) -> pd.Series:
+    """pandas can do little with Arrow's string views, or with its dictionaries."""
+    kind = values.type
+    if pa.types.is_dictionary(kind):
+        plain = arrow.TEXT if pa.types.is_string_view(kind.value_type) else kind.value_type
+        return values.cast(pa.dictionary(pa.int32(), plain, kind.ordered)).to_pandas()
+    plain = values.cast(arrow.TEXT) if pa.types.is_string_view(kind) else values
+    return pd.Series(pd.arrays.ArrowExtensionArray(plain))
 
 
 def table_from_frame(
@@ -31,16 +56,13 @@ def table_from_frame(
         raise InputError(f"{source} has no columns.")
     check_columns(frame.shape[1], source)
     headings = dict(enumerate(map(_heading, frame.columns)))
-    try:
-        names = name_columns(headings, options.rename_repeats, source)
-    except InputError as error:
-        raise InputError(error.cause, "Rename one of them.") from None
+    names = name_columns(headings, options.rename_repeats)
     columns = tuple(
-        replace(_column(series), name=name, declared=declared)
-        for (name, declared), (_, series) in zip(names.values(), frame.items(), strict=True)
+        heading.over(_column(series))
+        for heading, (_, series) in zip(names.values(), frame.items(), strict=True)
     )
-    lines = np.arange(len(frame))
-    return trimmed_table(Table(columns, source, lines=lines, line_word="row", options=options))
+    table = Table(columns, source, lines=np.arange(len(frame)), line_word="row", options=options)
+    return next(without_copies([trimmed_table(table)]))
 
 
 def frame_from_table(table: Table) -> pd.DataFrame:
@@ -62,7 +84,8 @@ def _column(series: pd.Series) -> Column:
         return replace(column, order=order, native=categories.native, categorical=True)
     if isinstance(series.dtype, pd.SparseDtype):
         series = series.sparse.to_dense()
-    if series.dtype.kind in "iufbmM" and series.dtype != np.float16:
+    is_arrow = isinstance(series.dtype, pd.ArrowDtype) and is_plain(series.dtype.pyarrow_dtype)
+    if (is_arrow or series.dtype.kind in "iufbmM") and series.dtype != np.float16:
         array = pa.array(series, from_pandas=True)
         return stored_column(
             array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array

@@ -58,7 +58,7 @@ def _tables(file: IO[bytes], options: ReadOptions, source: str) -> Iterator[Tabl
             )
     has_header = options.header_rows != 0
     headings = {n: trim(schema.names[n]) if has_header else "" for n in kept}
-    names = name_columns(headings, options.rename_repeats, source)
+    names = name_columns(headings, options.rename_repeats)
     wanted = plain.metadata.num_rows - (options.skip_footer or 0)
     if wanted < 0:
         raise long_footer(source, options.skip_footer or 0)
@@ -74,10 +74,7 @@ def _tables(file: IO[bytes], options: ReadOptions, source: str) -> Iterator[Tabl
         if not batch.num_rows:
             break
         batch.validate(full=True)
-        columns = [
-            replace(stored_column(batch.column(number)), name=name, declared=declared)
-            for number, (name, declared) in names.items()
-        ]
+        columns = [name.over(stored_column(batch.column(n))) for n, name in names.items()]
         lines = np.arange(done, done + batch.num_rows) + 1
         table = replace(frame, columns=tuple(columns), lines=lines)
         check_cell_sizes(table)
@@ -87,7 +84,7 @@ def _tables(file: IO[bytes], options: ReadOptions, source: str) -> Iterator[Tabl
         raise pa.ArrowInvalid(f"it has {done:,} of its {wanted:,} rows")
     if not done:
         none = np.empty(0, np.int32)
-        yield frame.with_columns(Column(name, [], none, kind) for name, kind in names.values())
+        yield frame.with_columns(name.over(Column("", [], none)) for name in names.values())
 
 
 def _check_size(metadata: FileMetaData, size: int, source: str) -> None:

@@ -126,11 +126,59 @@ def test_a_short_footer_names_the_option(read, refusal):
 
 
 @pytest.mark.parametrize("again", ["size", "Size", "size ", "size:ratio"])
-def test_repeated_names_are_refused_until_the_option_is_given(read, refusal, again):
+def test_a_repeated_name_is_numbered_and_stops_only_whoever_refers_to_it(table, said, again):
     text = HEADER.replace("price", again) + BODY
-    message = refusal(text)
-    assert "columns 2 and 3 are both called" in message and "--rename-repeats" in message
-    assert read(text, rename_repeats=True)[0][2].lower() == "size_2"
+    found = table(text)
+    second = found.columns[2].name
+    assert second.lower() == "size_2" and "different cells" in said.pop()
+    with pytest.raises(InputError, match='2 different columns called "size"'):
+        found.check_unambiguous("size")
+    found.check_unambiguous(second)
+    found.check_unambiguous("size", known=["size", second])
+    table(text, rename_repeats=True).check_unambiguous("size")
+    assert said == []
+
+
+def test_an_identical_copy_is_left_out(table, read, said):
+    text = "a,b,a,a,a\n1,x,1,2,2\n3,y,3,3,3\n"
+    assert read(text) == [["a", "b", "a_3"], ["1", "x", "2"], ["3", "y", "3"]]
+    assert "the copy is left out" in said[0]
+    table("a,b,a\n1,x,1\n").check_unambiguous("a")
+    assert read(text, rename_repeats=True)[0] == ["a", "b", "a_2", "a_3", "a_4"]
+
+
+def test_a_copy_that_differs_late_is_never_lost(read, small_chunks):
+    assert read("a,b,a\n" + "1,x,1\n" * 99 + "1,x,2\n")[-1] == ["1", "x", "2"]
+    with pytest.raises(InputError, match=r"line 101: .* differ here"):
+        list(read_batches("t.csv"))
+
+
+SURVEY = "id,Seen?,,Rank,,Gender\n,Film A,Film B,Film A,Film B,Response\n"
+
+
+def test_a_surveys_two_rows_of_names_are_joined(table, said):
+    found = table(SURVEY + "7,Film A,,1,2,Male\n8,,Film B,2,1,Female\n" * 5)
+    assert [(column.name, column.alias) for column in found.columns] == [
+        ("id", None), ("Seen? Film A", None), ("Seen? Film B", None), ("Rank Film A", None),
+        ("Rank Film B", None), ("Gender Response", "Gender"),
+    ]  # fmt: skip
+    assert found.rows == 10 and "--header-rows 1" in said[0]
+
+
+def test_options_that_recur_as_answers_are_still_a_second_header(refusal):
+    header = "Seen?,,Rank,,\nA,B,A,B,C\n"
+    assert "--header-rows 2" in refusal(header + "A,,1,2,3\n,B,3,2,1\n" * 5)
+
+
+def test_a_survey_without_numbers_is_told_by_the_word_response(read):
+    text = "Seen?,,Gender\nFilm A,Film B,Response\n" + "Film A,,Male\n,Film B,Female\n" * 5
+    assert read(text)[0] == ["Seen? Film A", "Seen? Film B", "Gender Response"]
+
+
+def test_the_questions_and_import_ids_of_qualtrics_are_left_out(read, said):
+    ids = '"{""ImportId"":""QID1""}","{""ImportId"":""QID2""}"'
+    assert read(f"Q1,Q2\nYour age?,Happy?\n{ids}\n31,yes\n") == [["Q1", "Q2"], ["31", "yes"]]
+    assert "import ids" in said[0]
 
 
 def test_a_new_name_does_not_take_one_that_is_in_use(read):

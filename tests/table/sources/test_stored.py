@@ -10,11 +10,12 @@ from decimal import Decimal
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from srgtool.errors import InputError
+import srgtool
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.reader import read_batches, read_table
 from srgtool.table.sources.frames import frame_from_table, table_from_frame
@@ -182,8 +183,18 @@ def test_labels_of_any_type_become_names(rows_of):
     assert rows_of(table_from_frame(pd.DataFrame(np.eye(2))))[0] == ["0", "1"]
     frame = pd.DataFrame([[1, 2]], columns=pd.MultiIndex.from_tuples([("a", 1), ("b", "")]))
     assert rows_of(table_from_frame(frame))[0] == ["a 1", "b"]
-    with pytest.raises(InputError, match='both called "1"'):
-        table_from_frame(pd.DataFrame([[1, 2]], columns=[1, "1"]))
+    assert rows_of(table_from_frame(pd.DataFrame([[1, 2]], columns=[1, "1"])))[0] == ["1", "1_2"]
+
+
+def test_any_frame_with_the_arrow_stream_interface_keeps_its_names_and_types(rows_of):
+    frame = pl.DataFrame(VALUES)
+    for form in (frame, pa.table(VALUES), pa.table(VALUES).to_reader(2)):
+        assert rows_of(srgtool.read_table(form)) == ROWS
+    sizes = pl.Series(["L", None], dtype=pl.Enum(["S", "M", "L"]))
+    size, key = srgtool.read_table(pl.DataFrame({"size": sizes, "key": [2**60 + 1, None]})).columns
+    assert size.order == ("S", "M", "L") and list(key.cells) == [str(2**60 + 1), ""]
+    with pytest.raises(TypeError, match="Series"):
+        srgtool.read_table(sizes)
 
 
 def test_a_frame_without_rows_is_a_table_without_rows(rows_of):

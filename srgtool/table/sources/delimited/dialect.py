@@ -23,9 +23,9 @@ _OTHER_TEXTS = (
         "Give the data here. `srg select` turns a pool into a rule set.",
     ),
     (
-        r'\s*\{.*("format"\s*:\s*"srg-rules"|"rules"\s*:\s*\[)'
-        r"|(\s*#[^\n]*\n)*\s*(TARGET [^\n]*\n(\s*#[^\n]*\n)*\s*(ELSE |(\S+: )?IF )"
-        r"|(\S+: )?IF [^\n]* THEN )",
+        r'\s*\{.*("format"\s*:\s*"srg-(rules|points)"|"rules"\s*:\s*\[)'
+        r"|(\s*#[^\n]*\n)*\s*(TARGET [^\n]*\n(\s*#[^\n]*\n)*\s*(ELSE |RISK |SCALE |(\S+: )?IF )"
+        r"|(\S+: )?IF [^\n]* (THEN|ADD) )",
         "a rule set",
         "Give the data here. Where both are needed, rules go first: `srg eval RULES DATA`.",
     ),
