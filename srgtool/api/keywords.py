@@ -1,17 +1,16 @@
 """The learning commands' flags as keywords, and their way into the dataclasses that check them."""
 
 import os
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import fields
-from functools import partial
 from numbers import Integral
 from typing import Any, Literal, TypedDict
 
 from srgtool.api.inputs import RulesLike, SchemeLike, as_name, as_rules, as_scheme, as_text
 from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.files import FilePath
+from srgtool.rules.ruleset import RuleSet
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.selection.selection_options import SHARED, SelectionOptions
@@ -25,10 +24,13 @@ from srgtool.training.mining_options import (
     Strategy,
 )
 
+Columns = str | Iterable[Hashable]
 Groups = FilePath | Sequence[Sequence[str | int]]
 
 
 class _SharedKeywords(TypedDict, total=False):
+    ignore: Columns | None
+    only: Columns | None
     model: ModelKind | None
     max_rules: int | None
     min_cases: int | None
@@ -46,6 +48,7 @@ class MineKeywords(_SharedKeywords, total=False):
     target: Hashable | None
     scheme: SchemeLike
     weight: Hashable | None
+    types: Mapping[Any, str] | None  # --type
     target_class: Hashable | None  # --class
     algorithm: Algorithm | None
     min_precision: float | Sequence[float] | None
@@ -82,12 +85,11 @@ def checked(keywords: Mapping[str, Any], kind: type) -> dict[str, Any]:
 
 def typing_of(given: Mapping[str, Any]) -> Callable[[Table], Cases]:
     """From a table, or a fold's training rows, to cases. It can be pickled."""
-    return partial(
-        apply_scheme,
-        scheme=as_scheme(given.get("scheme")),
-        target=as_name(given.get("target")),
-        weight=as_name(given.get("weight")),
-    )
+    # What needs a scheme to be read only has to be known to be there.
+    unread = {"groups": "all", "from_rules": RuleSet(None, ()), "keep": None}
+    options = mining_options({k: unread.get(k, value) for k, value in given.items()}, Scheme())
+    classes = "otherwise" in given or isinstance(given.get("keep"), RuleSet)
+    return options.typing(as_scheme(given.get("scheme")), as_name(given.get("target")), classes)
 
 
 def mining_options(given: Mapping[str, Any], scheme: Scheme) -> MiningOptions:
@@ -107,9 +109,11 @@ def workers_for(given: Mapping[str, Any]) -> Workers:
 
 def _settings(given: Mapping[str, Any], kind: Any, scheme: Scheme) -> dict[str, Any]:
     """The keywords that are fields of `kind`, with names as text and rule files read."""
-    settings = {field.name: given[field.name] for field in fields(kind) if field.name in given}
+    settings = {
+        field.name: given[field.name] for field in fields(kind) if given.get(field.name) is not None
+    }
     for name, value in settings.items():
-        if name in ("target_class", "otherwise"):
+        if name in ("target_class", "otherwise", "weight"):
             settings[name] = as_text(value)
         elif name in ("keep", "from_rules"):
             settings[name] = as_rules(value, scheme)

@@ -8,6 +8,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.advice import advised
 from srgtool.api.inputs import Data, read_table
 from srgtool.api.keywords import (
     FitKeywords,
@@ -26,14 +27,12 @@ from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, read_folds, strat
 from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
 from srgtool.option_checks import whole
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
-from srgtool.search import mining
 from srgtool.search.lattice import hansel
 from srgtool.search.pool import Pool
 from srgtool.search.pool_format import read_pool
-from srgtool.selection import selecting
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
 
@@ -52,10 +51,10 @@ def mine(data: Data, **options: Unpack[MineKeywords]) -> Pool:
     """Candidate rules for `select`. The pool also holds the table's distinct cases."""
     given = checked(options, MineKeywords)
     workers, cases = workers_for(given), _cases(data, given)
-    return mining.mine(cases, mining_options(given, cases.scheme), workers)
+    return advised.mine(cases, mining_options(given, cases.scheme), workers)
 
 
-def select(pool: Pool | FilePath, **options: Unpack[SelectKeywords]) -> RuleSet:
+def select(pool: Pool | FilePath, **options: Unpack[SelectKeywords]) -> AnyModel:
     """A small rule set from a pool of candidates."""
     given = checked(options, SelectKeywords)
     if isinstance(pool, str | os.PathLike):
@@ -63,15 +62,16 @@ def select(pool: Pool | FilePath, **options: Unpack[SelectKeywords]) -> RuleSet:
     elif not isinstance(pool, Pool):
         raise TypeError(f"Expected a Pool or a path, not {type(pool).__name__}.")
     selection = selection_options(given, pool.training.cases.scheme)
-    return selecting.select(pool, selection, workers_for(given))
+    return advised.select(pool, selection, workers_for(given))
 
 
-def fit(data: Data, **options: Unpack[FitKeywords]) -> RuleSet:
-    """Learn a rule set from a table: `mine` and `select` in one step."""
+def fit(data: Data, **options: Unpack[FitKeywords]) -> AnyModel:
+    """Learn a rule list or a scorecard: `mine` and `select` in one step."""
     given = checked(options, FitKeywords)
     workers, cases = workers_for(given), _cases(data, given)
-    searching = mining_options(given, cases.scheme)
-    return selecting.fit(cases, searching, selection_options(given), workers)
+    selection = selection_options(given)
+    pool = advised.pool_for(cases, mining_options(given, cases.scheme), selection, workers)
+    return advised.select(pool, selection, workers)
 
 
 def cross_validate(

@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from srgtool.errors import UsageError, quoted
 from srgtool.notes import warn
-from srgtool.rules.binding.bind import resolve_rules
-from srgtool.rules.ruleset import Counts, RuleSet
+from srgtool.rules.ruleset import Counts
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
 from srgtool.training.bits.case_bits import build_case_bits
+from srgtool.training.list_options import for_list
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.training_cases import TrainingCases, prepare
 
@@ -34,10 +33,7 @@ def search_cases(cases: Cases, options: MiningOptions, workers: Workers) -> Pool
 
 
 def search_training(training: TrainingCases, options: MiningOptions, workers: Workers) -> Pool:
-    if options.target_class is not None:
-        name = training.classes[training.class_number(options.target_class)]
-        options = replace(options, target_class=name)
-    options = replace(options, keep=pinned(options.keep, training))
+    options = for_list(options, training)
     if options.algorithm == "auto":
         from srgtool.search.beam.covering import mine_auto
 
@@ -45,38 +41,6 @@ def search_training(training: TrainingCases, options: MiningOptions, workers: Wo
     from srgtool.search.published.algorithms import mine_published
 
     return mine_published(training, options, workers)
-
-
-def pinned(keep: RuleSet | None, training: TrainingCases) -> RuleSet | None:
-    """The rules to keep, in the training scheme's names."""
-    if keep is None:
-        return None
-    scheme = training.cases.scheme
-    if keep.target is not None and (found := scheme.find(keep.target)) is not scheme.find(
-        scheme.target or ""
-    ):
-        raise UsageError(
-            f"The rules to keep predict {quoted(found.name if found else keep.target)}, "
-            f"but the target is {quoted(scheme.target or '')}.",
-            "Name the same column with --target.",
-        )
-    resolved = resolve_rules(keep, scheme)
-    for name in resolved.attributes:
-        if name not in training.cases.attributes:
-            raise UsageError(
-                f"The rules to keep test {quoted(name)}, which is not among the attributes.",
-                "Give it a type in the scheme.",
-            )
-    rules = tuple(
-        replace(
-            rule,
-            label=training.classes[training.class_number(rule.label)],
-            counts=None,
-            decided=None,
-        )
-        for rule in resolved.rules
-    )
-    return RuleSet(scheme.target, rules)
 
 
 def _counted(pool: Pool) -> Pool:

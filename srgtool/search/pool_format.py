@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from srgtool.errors import InputError, SrgError, UsageError
@@ -17,6 +17,7 @@ from srgtool.rules.formats.json_form import (
     rules_to_document,
 )
 from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.search.packing import pack_training, unpack_training
 from srgtool.search.pool import Pool
@@ -30,7 +31,7 @@ _OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
     "max_clauses": int, "groups": str, "group_size": int, "group_count": int, "from_rules": dict,
     "prune": str, "around": int, "strategy": str, "class_weight": (str, dict), "keep": dict,
     "seed": int, "model": str, "max_rules": int, "min_cases": int, "negation": bool,
-    "monotone": dict,
+    "monotone": dict, "weight": str, "ignore": list, "only": list, "types": dict,
 }  # fmt: skip
 
 
@@ -43,7 +44,9 @@ def options_to_document(options: MiningOptions) -> dict[str, Any]:
             continue
         if isinstance(value, RuleSet):
             value = rules_to_document(RuleSet(value.target, value.rules, value.default))
-        elif field.name == "monotone" or isinstance(value, Mapping):
+        elif isinstance(value, Scorecard):
+            value = rules_to_document(replace(value, scheme=None, provenance={}))
+        elif field.name in ("monotone", "types") or isinstance(value, Mapping):
             value = dict(value)
         elif isinstance(value, tuple):
             value = list(value)

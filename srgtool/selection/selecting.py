@@ -10,11 +10,13 @@ from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.document.plain_form import compact_scheme
-from srgtool.search.mining import pinned, search_cases, search_training
+from srgtool.search.around.hyperblock import check_block
+from srgtool.search.mining import search_cases, search_training
 from srgtool.search.pool import Pool
 from srgtool.search.pool_format import options_to_document
 from srgtool.selection.choice import Choice
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.list_options import for_list, pinned
 from srgtool.training.mining_options import MiningOptions
 
 _LOCAL = Workers()
@@ -47,7 +49,7 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
     default = choice.default if options.otherwise is None else options.otherwise
     rules = tuple(Rule(rule.when, rule.label) for rule in choice.rules)
     ruleset = RuleSet(training.cases.scheme.target, rules, default)
-    provenance = _provenance(pool, options, choice)
+    provenance = provenance_of(pool, options) | dict(choice.provenance)
     if provenance.get("cut_short"):
         warn("The time limit cut the search short. These are the best rules found by then.")
     scheme = compact_scheme(training.cases.scheme, ruleset.attributes)
@@ -65,7 +67,7 @@ def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
         from srgtool.selection.published import default_strategy
 
         strategy = default_strategy(pool)
-    keep, otherwise = pinned(mined.keep, training), options.otherwise
+    keep, otherwise = pinned(mined, training), options.otherwise
     if keep is not None and options.budget is not None and keep.clauses > options.budget:
         raise UsageError(
             f"The rules to keep have {counted(keep.clauses, 'clause')}, "
@@ -87,21 +89,27 @@ def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
 def _suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
     """The pool, mined again from its own cases if an option given only now steers the search."""
     mined = pool.options
-    wanted = options.over(mined)
-    wanted = replace(wanted, keep=pinned(wanted.keep, pool.training))
-    if mined.algorithm == "auto":
-        stale = wanted.class_weight != mined.class_weight or _pins(wanted) != _pins(mined)
-    else:
-        regrouped = (wanted.strategy == "srg2") != (mined.strategy == "srg2")
-        stale = mined.algorithm == "srg3" and mined.groups is None and regrouped
-    if not stale or mined.around is not None:
-        return pool
-    with muted():
-        return search_training(pool.training, wanted, workers)
+    wanted = for_list(options.over(mined), pool.training)
+    if mined.around is not None:
+        check_block(pool.rules, pool.training, wanted)
+    elif _steering(wanted) != _steering(mined):
+        with muted():
+            return search_training(pool.training, wanted, workers)
+    return replace(pool, options=wanted)
+
+
+def _steering(options: MiningOptions) -> list[object]:
+    """Of the options that `select` takes, those that the search for candidates depends on."""
+    shared = [options.model == "points", options.ignore, options.only, _pins(options)]
+    shared += [options.min_cases, options.negation, options.monotone]
+    if options.algorithm == "auto":
+        return [*shared, options.class_weight, options.max_rules]
+    regrouped = options.algorithm == "srg3" and options.groups is None
+    return [*shared, regrouped and options.strategy == "srg2"]
 
 
 def _pins(options: MiningOptions) -> list[tuple[object, str]]:
-    return [(rule.when, rule.label) for rule in options.keep.rules] if options.keep else []
+    return [(rule.when, rule.label) for rule in options.kept.rules]
 
 
 def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
@@ -116,22 +124,18 @@ def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
         from srgtool.selection.penalised.list_selection import select_penalised
 
         start = select_penalised(pool, options, workers)
-        if options.strategy == "auto":
+        # The solver would fit the noise that the default selection turned down.
+        if options.strategy == "auto" or start.provenance.get("no_finding"):
             return start
     from srgtool.selection.optimal import select_optimal
 
     return select_optimal(pool, options, workers, start)
 
 
-def _provenance(pool: Pool, options: SelectionOptions, choice: Choice) -> dict[str, Any]:
+def provenance_of(pool: Pool, options: SelectionOptions) -> dict[str, Any]:
+    """How a model of either kind was learnt. No path and no count of cores is in it."""
     given = options_to_document(
-        replace(
-            pool.options,
-            strategy=None,
-            keep=None,
-            from_rules=None,
-            class_weight=options.class_weight,
-        )
+        replace(options.over(pool.options), strategy=None, keep=None, from_rules=None, model=None)
     )
     chosen = {"budget": options.budget, "price": options.price, "else": options.otherwise}
     provenance = {
@@ -141,10 +145,9 @@ def _provenance(pool: Pool, options: SelectionOptions, choice: Choice) -> dict[s
         "rows": int(pool.training.counts.sum()),
         "candidates": len(pool.rules),
         "search": dict(pool.search),
-        **choice.provenance,
     }
-    if options.keep is not None:
-        provenance["kept"] = len(options.keep.rules)
+    if (keep := options.over(pool.options).keep) is not None:
+        provenance["kept"] = len(keep.rules)
     if pool.search.get("cut_short"):
         provenance["cut_short"] = True
     return provenance

@@ -27,6 +27,8 @@ class SelectionOptions:
     min_cases: int | None = None
     negation: bool | None = None
     monotone: Monotone | None = None
+    only: tuple[str, ...] | None = None
+    ignore: tuple[str, ...] | None = None  # beside the pool's own
 
     def __post_init__(self) -> None:
         check_ranges(self)
@@ -34,6 +36,7 @@ class SelectionOptions:
     def over(self, mined: MiningOptions) -> MiningOptions:
         """The pool's options, with those given here in their place."""
         given = {name: getattr(self, name) for name in SHARED if getattr(self, name) is not None}
+        given["ignore"] = tuple(dict.fromkeys((*mined.ignore, *(self.ignore or ()))))
         options = replace(mined, **given)
         if options.model == "points" and self.otherwise is not None:
             raise for_lists("otherwise")

@@ -11,6 +11,10 @@ from srgtool.errors import OptionError
 from srgtool.option_checks import one_of, real, whole
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.apply.column_choices import ColumnChoices
+from srgtool.scheme.cases import Cases
+from srgtool.scheme.model import Scheme
+from srgtool.table.tables import Table
 
 Algorithm = Literal["auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5"]
 Strategy = Literal["auto", "srg0", "srg1", "srg2", "optimal"]
@@ -50,11 +54,17 @@ class MiningOptions:
     min_cases: int | None = None  # the training rows that each rule must decide
     negation: bool = True
     monotone: Monotone = ()
+    # How the table became cases.
+    weight: str | None = None
+    ignore: tuple[str, ...] = ()
+    only: tuple[str, ...] = ()
+    types: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         if self.algorithm == "":
             object.__setattr__(self, "algorithm", "auto" if self.from_rules is None else "srg5")
         check_ranges(self)
+        object.__setattr__(self, "types", tuple(self.choices.types.items()))
         for name in _PUBLISHED_ONLY:
             if getattr(self, name) is not None and self.algorithm == "auto":
                 raise OptionError(name, "is for srg0 to srg5.", "Name one with --algorithm.")
@@ -71,6 +81,32 @@ class MiningOptions:
         """The first option given that a scorecard cannot take."""
         given = [name for name in _LIST_ONLY if getattr(self, name) not in (None, (), "auto")]
         return next(iter(given), "keep" if isinstance(self.keep, RuleSet) else None)
+
+    @property
+    def choices(self) -> ColumnChoices:
+        types = dict(self.types) if isinstance(self.types, tuple) else self.types
+        return ColumnChoices(self.ignore, self.only, types)
+
+    @property
+    def needs_classes(self) -> bool:
+        """Whether the options say that the target has classes, even if it looks like a quantity."""
+        named = self.target_class is not None or self.class_weight is not None
+        return named or self.model == "list" or (self.model is None and bool(self.list_only))
+
+    def typing(
+        self, scheme: Scheme | None, target: str | None, classes: bool = False
+    ) -> Callable[[Table], Cases]:
+        """From a table, or a fold's training rows, to cases. It can be pickled."""
+        from srgtool.scheme.apply.typed_cases import apply_scheme
+
+        return partial(
+            apply_scheme,
+            scheme=scheme,
+            target=target,
+            weight=self.weight,
+            choices=self.choices,
+            quantity=False if classes or self.needs_classes else None,
+        )
 
     @property
     def kept(self) -> RuleSet:
@@ -137,6 +173,7 @@ _RANGES: dict[str, Callable[[str, Any], Any]] = {
     "class_weight": _class_weight,
     "negation": _switch,
     "monotone": _directions,
+    **dict.fromkeys(("ignore", "only"), lambda _, names: tuple(ColumnChoices(names).ignore)),
     **dict.fromkeys(("seed", "budget"), partial(whole, least=0)),
     **dict.fromkeys(_POSITIVE, partial(whole, least=1)),
 }

@@ -1,34 +1,76 @@
-"""How much each case counts."""
+"""How much each case counts. Counting by bits needs whole numbers."""
+
+from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
-from srgtool.errors import UsageError
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.mining_options import ClassWeight
 from srgtool.training.training_cases import TrainingCases
 
-# Weights become whole numbers: an average row, or the lightest class, gets this many steps.
-_STEPS = 64
+Floats = NDArray[np.float64]
+
+# Each doubling of the weights costs a search time. So an average row, or the lightest class, gets
+# this many steps, unless a few times as many give the rows' weights exactly.
+_STEPS, _MOST_STEPS = 64, 256
 _MOST_UNEVEN = 1e6
+# For exact weights: the most that the rows may add up to, and that they may with class weights.
+_MOST_ROWS_TOTAL, _MOST_TOTAL = 2.0**42, 2.0**52
+_SAME = 1e-12
+
+
+def true_weights(training: TrainingCases) -> Floats:
+    """Each case's weight as the table gives it, by which floors are judged."""
+    given = training.cases.weights
+    return training.counts.astype(np.float64) if given is None else given
 
 
 def case_weights(training: TrainingCases, class_weight: ClassWeight = None) -> Tally:
-    """A whole number for each case: its count of rows, unless rows or classes are weighted."""
+    """A small whole number a case: its count of rows, unless rows or classes are weighted."""
     weights, given = training.counts, training.cases.weights
     if given is not None:
-        scale = _STEPS * weights.sum() / given.sum()
-        weights = np.maximum(1, np.rint(given * scale)).astype(np.int64)
+        rows = float(weights.sum())
+        weights = _whole(given, _MOST_STEPS * rows, _STEPS * rows)
     if class_weight is None:
         return weights
-    if class_weight == "balanced":
-        factors = 1 / np.maximum(1, np.bincount(training.labels, weights, len(training.classes)))
-    elif isinstance(class_weight, str):
-        raise UsageError("A class weight is `balanced`, or a weight for each class to change.")
-    else:
-        factors = np.ones(len(training.classes))
-        for name, factor in class_weight.items():
-            factors[training.class_number(name)] = factor
-        if not (np.isfinite(factors).all() and factors.min() > 0):
-            raise UsageError("A class weight must be a number above 0.")
-    factors = np.minimum(factors / factors.min(), _MOST_UNEVEN)
+    factors = _class_factors(training, weights, class_weight)
     return weights * np.rint(factors * _STEPS).astype(np.int64)[training.labels]
+
+
+def exact_weights(training: TrainingCases, class_weight: ClassWeight = None) -> Tally:
+    """Whole numbers in the weights' own proportions, or else true to 12 digits of their sum."""
+    weights, given = training.counts, training.cases.weights
+    if given is not None:
+        weights = _whole(given, _MOST_ROWS_TOTAL, _MOST_ROWS_TOTAL)
+    if class_weight is None:
+        return weights
+    room = _MOST_TOTAL / weights.sum()
+    factors = _whole(_class_factors(training, weights, class_weight), room, room)
+    return weights * factors[training.labels]
+
+
+def _class_factors(training: TrainingCases, weights: Tally, class_weight: ClassWeight) -> Floats:
+    """What an error on each class costs, where the cheapest costs 1."""
+    factors = np.ones(len(training.classes))
+    if isinstance(class_weight, str):
+        factors /= np.maximum(1, np.bincount(training.labels, weights, len(factors)))
+    else:
+        for name, factor in (class_weight or {}).items():
+            factors[training.class_number(name)] = factor
+    return np.minimum(factors / factors.min(), _MOST_UNEVEN)
+
+
+def _whole(weights: Floats, most: float, otherwise: float) -> Tally:
+    """The least whole numbers in these proportions, if they add up to `most` or less.
+
+    If not, rounded ones that add up to about `otherwise`.
+    """
+    scaled = weights / weights.min()
+    while scaled.sum() <= most:
+        uneven = scaled[np.abs(scaled - np.rint(scaled)) > _SAME * scaled]
+        if not len(uneven):
+            return np.rint(scaled).astype(np.int64)
+        denominator = Fraction(uneven.min()).limit_denominator(10**6).denominator
+        scaled = scaled * max(2, denominator)
+    return np.maximum(1, np.rint(weights * (otherwise / weights.sum()))).astype(np.int64)

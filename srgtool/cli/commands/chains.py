@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from srgtool.cli.options.common import SHARE, output_options, target_option
+from srgtool.cli.options.common import SHARE, output_options, single_option, target_option
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.errors import UsageError
 
@@ -16,7 +16,7 @@ _MOST_DIGITS = 1024
 @click.argument("n", type=click.IntRange(1, _MOST_DIGITS), required=False)
 @click.option("--data", metavar="DATA", help="Label each group's chains from this table.")
 @target_option
-@click.option("--class", "target_class", metavar="VALUE", help="Count rules for this class only.")
+@single_option("--class", "target_class", metavar="VALUE", help="Count rules for this class only.")
 @click.option(
     "--groups",
     metavar="GROUPS",

@@ -28,13 +28,15 @@ def command(
     source: TableSource,
     output: str | None,
 ) -> None:
-    """Learn a rule set from a table: mine and select in one step.
+    """Learn a rule list or a scorecard from a table.
+
+    It is `mine` and `select` in one step.
 
     \b
     Example:
       srg fit visits.csv --target returned | srg show
     """
-    from srgtool.selection.selecting import pool_for
+    from srgtool.advice.advised import pool_for
 
     cases = request.cases(source, data)
     pool = pool_for(cases, request.options(cases.scheme), selection, workers)

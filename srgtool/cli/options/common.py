@@ -1,12 +1,14 @@
 """Options that every command shares, and the way to pass several as one value."""
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 from srgtool.cli.output.terminal import start_notes
+from srgtool.errors import UsageError, listed
 from srgtool.files import STANDARD
 
 Command = Callable[..., Any]
@@ -23,19 +25,20 @@ def option_group(
 ) -> Decorator:
     """Add `options` to a command, which receives `name=build(...)` in their place.
 
-    `build` takes each of them by name.
+    `build` takes each of them by name, and by its own parameters any groups among them.
     """
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def gathered(**values: Any) -> Any:
-            group = build(**{key: values.pop(key) for key in taken})
+            group = build(**{key: values.pop(key) for key in taken if key in values})
             return command(**values, **{name: group})
 
         before = len(_parameters(gathered))
-        stacked(*options, heading=heading)(gathered)
-        taken = [str(option.name) for option in _parameters(gathered)[before:]]
-        return gathered
+        decorated = stacked(*options, heading=heading)(gathered)
+        taken = [str(option.name) for option in _parameters(decorated)[before:]]
+        taken += inspect.signature(build).parameters
+        return decorated
 
     return decorate
 
@@ -71,6 +74,20 @@ class HeadedCommand(click.Command):
                 formatter.write_dl(sections[heading])
 
 
+def single_option(*names: str, metavar: str, help: str) -> Decorator:
+    """An option that a user may think adds up, and of which click would keep only the last."""
+    return click.option(*names, metavar=metavar, help=help, multiple=True, callback=_single)
+
+
+def _single(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(set(values)) > 1:
+        raise UsageError(
+            f"{option.opts[0]} is given more than once: {listed(values)}.",
+            "It takes one value. Run the command once for each.",
+        )
+    return next(iter(values), None)
+
+
 class Share(click.ParamType):
     """`0.95` or `95%`."""
 
@@ -92,8 +109,10 @@ class Share(click.ParamType):
 SHARE = Share()
 
 data_argument = click.argument("data", default=STANDARD)
-target_option = click.option(
-    "--target", metavar="COLUMN", help="The class column. Default: the scheme's, else the last."
+target_option = single_option(
+    "--target",
+    metavar="COLUMN",
+    help="What to predict. Default: the scheme's, else the last.",
 )
 _output = click.option(
     "-o", "--output", metavar="FILE", help="Write to this file, once the result is whole."

@@ -4,17 +4,19 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from srgtool.cli.options.column_options import column_options
 from srgtool.cli.options.common import (
     PUBLISHED,
     SHARE,
     Command,
     Decorator,
     option_group,
+    single_option,
     stacked,
     target_option,
 )
@@ -22,8 +24,9 @@ from srgtool.errors import UsageError, quoted
 
 if TYPE_CHECKING:
     from srgtool.cli.options.table_options import TableSource
-    from srgtool.rules.ruleset import RuleSet
+    from srgtool.rules.kinds import AnyModel
     from srgtool.runtime.workers import Workers
+    from srgtool.scheme.apply.column_choices import ColumnChoices
     from srgtool.scheme.cases import Cases
     from srgtool.scheme.model import Scheme
     from srgtool.selection.selection_options import SelectionOptions
@@ -39,26 +42,26 @@ class Request:
     """What to learn. The rule files that it names are read once the table's scheme is known."""
 
     target: str | None
-    weight: str | None
     from_rules: str | None
     keep: str | None
     settings: "MiningOptions"
+    classes: bool = False  # `--else` says that the target has classes
 
     def typing(self, source: "TableSource") -> Callable[["Table"], "Cases"]:
         """From a table, or a fold's training rows, to cases. It can be pickled."""
-        from srgtool.scheme.apply.typed_cases import apply_scheme
-
-        return partial(apply_scheme, scheme=source.scheme(), target=self.target, weight=self.weight)
+        return self.settings.typing(source.scheme(), self.target, self.classes)
 
     def cases(self, source: "TableSource", data: str) -> "Cases":
         return self.typing(source)(source.read(data))
 
     def options(self, scheme: "Scheme") -> "MiningOptions":
-        from_rules, keep = rules_at(self.from_rules, scheme), rules_at(self.keep, scheme)
-        return replace(self.settings, from_rules=from_rules, keep=keep)
+        from srgtool.rules.reading import read_rule_list
+
+        from_rules = None if self.from_rules is None else read_rule_list(self.from_rules, scheme)
+        return replace(self.settings, from_rules=from_rules, keep=rules_at(self.keep, scheme))
 
 
-def rules_at(path: str | None, scheme: "Scheme") -> "RuleSet | None":
+def rules_at(path: str | None, scheme: "Scheme") -> "AnyModel | None":
     from srgtool.rules.reading import read_rules
 
     return None if path is None else read_rules(path, scheme)
@@ -115,15 +118,19 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
 
 
 def _request(
-    target: str | None, weight: str | None, from_rules: str | None, keep: str | None, **values: Any
+    target: str | None,
+    from_rules: str | None,
+    keep: str | None,
+    choices: "ColumnChoices",
+    **values: Any,
 ) -> Request:
     from srgtool.rules.ruleset import RuleSet
     from srgtool.training.mining_options import MiningOptions
 
     # A stand-in lets the options be checked before the table is read.
     unread = None if from_rules is None else RuleSet(None, ())
-    settings = MiningOptions(**_given(values), from_rules=unread)
-    return Request(target, weight, from_rules, keep, settings)
+    settings = MiningOptions(**_given(values), **vars(choices), from_rules=unread)
+    return Request(target, from_rules, keep, settings)
 
 
 def _selection(**values: Any) -> "SelectionOptions":
@@ -202,7 +209,9 @@ _shared_steering = stacked(
     heading=_STEERING,
 )
 keep_option = stacked(
-    _flag("--keep", metavar="RULES", help="Put these rules first, and learn the rest around them."),
+    single_option(
+        "--keep", metavar="RULES", help="Put these rules first, and learn the rest around them."
+    ),
     heading=_STEERING,
 )
 _choosing = stacked(
@@ -232,7 +241,7 @@ _mining_limits = stacked(
         type=SHARE,
         help="Floor on a rule's cases over its class's size. Default: 0.5% for srg0 to srg5.",
     ),
-    _flag(
+    single_option(
         "--groups",
         metavar="GROUPS",
         help="Attributes that may share a rule: '1,2,3;odor,habitat', a YAML file, or all.",
@@ -243,7 +252,9 @@ _published = stacked(
     _flag("--algorithm", metavar="NAME", help="One of srg0 to srg5. Default: auto, a beam search."),
     _count("--group-size", help="Attributes in a group. Default: 3."),
     _count("--group-count", help="srg3's groups. Default: 30."),
-    _flag("--from-rules", metavar="RULES", help="srg5 groups the attributes of these rules."),
+    single_option(
+        "--from-rules", metavar="RULES", help="srg5 groups the attributes of these rules."
+    ),
     _flag(
         "--prune",
         metavar="rules|subsets",
@@ -256,12 +267,17 @@ mining_options = option_group(
     "request",
     _request,
     target_option,
-    _flag("--class", "target_class", metavar="VALUE", help="Learn rules for this class only."),
+    single_option(
+        "--class", "target_class", metavar="VALUE", help="Learn rules for this class only."
+    ),
     _model,
+    column_options,
     _shared_limits,
     _mining_limits,
     stacked(
-        _flag("--weight", metavar="COLUMN", help="The column that says how much each row counts."),
+        single_option(
+            "--weight", metavar="COLUMN", help="The column that says how much each row counts."
+        ),
         _shared_steering,
         keep_option,
         _count("--seed", help="Default: 0."),
@@ -270,7 +286,14 @@ mining_options = option_group(
     _published,
 )
 pool_options = option_group(
-    "selection", _selection, _model, _choosing, _shared_limits, _shared_steering
+    "selection",
+    _selection,
+    _model,
+    _flag("--ignore", metavar="COLUMNS", multiple=True, help="Choose without these columns."),
+    _flag("--only", metavar="COLUMNS", multiple=True, help="Choose with only these columns."),
+    _choosing,
+    _shared_limits,
+    _shared_steering,
 )
 worker_options = option_group(
     "workers",
@@ -289,4 +312,11 @@ worker_options = option_group(
 
 def fit_options(command: Command) -> Command:
     """The options of `mine` as `request`, and those of `select` as `selection`."""
-    return mining_options(option_group("selection", _selection, _choosing)(command))
+
+    @wraps(command)
+    def joined(request: Request, selection: "SelectionOptions", **values: Any) -> Any:
+        selection.over(request.settings)  # refuses what does not go together
+        request = replace(request, classes=selection.otherwise is not None)
+        return command(request=request, selection=selection, **values)
+
+    return mining_options(option_group("selection", _selection, _choosing)(joined))

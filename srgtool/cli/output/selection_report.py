@@ -17,15 +17,18 @@ if TYPE_CHECKING:
 def write_selection(
     output: str | None, pool: "Pool", options: "SelectionOptions", workers: "Workers"
 ) -> None:
+    from srgtool.advice.advised import select
     from srgtool.rules.formats.json_form import rules_to_json
-    from srgtool.selection.selecting import select, settled
+    from srgtool.rules.ruleset import RuleSet
+    from srgtool.selection.selecting import settled
 
     ruleset = select(pool, options, workers)
     if len(pool.options.min_precision) > 1:
         from srgtool.cli.output.floor_report import floor_report
 
         note_report(floor_report(pool, settled(pool, options), workers))
-    note(_summary(ruleset))
+    if isinstance(ruleset, RuleSet):
+        note(_summary(ruleset))
     write_text(output, rules_to_json(ruleset))
 
 

@@ -4,22 +4,26 @@ Finding the largest is NP-hard. This peels cases of other classes off the whole 
 is left, widens every side as far as purity allows, and then tries to do without each side in turn.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, counted, quoted
-from srgtool.notes import note, warn
-from srgtool.rules.conditions import All, Clause, size
+from srgtool.notes import note
+from srgtool.rules.conditions import All, Clause, attributes_of, size
 from srgtool.rules.matching import matches
 from srgtool.rules.ruleset import Counts, Rule
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.search.around.sides import BlockSide, side_of
+from srgtool.search.groups import named_groups
 from srgtool.search.pool import Pool
+from srgtool.training.limits import limits_of, reaches
+from srgtool.training.list_options import for_list, undecided
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import prepare
+from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.weighting import true_weights
 
 # A peel removes the most others for the class cases that it loses plus this share of them. Patient
 # peels tend to give larger blocks, and hasty ones fewer clauses.
@@ -46,8 +50,6 @@ def mine_around(cases: Cases, options: MiningOptions) -> Pool:
     """A pool of one rule: a block that holds row `options.around` and no case of another class."""
     assert options.around is not None
     row, training = options.around, prepare(cases)
-    if options.groups is not None or options.min_coverage or set(options.min_precision) - {1}:
-        warn("--around grows a pure block on any attributes, and ignores --groups and the floors.")
     label = _class_of(cases, row)
     wanted = options.target_class
     if wanted is not None and training.classes[training.class_number(wanted)] != label:
@@ -55,20 +57,43 @@ def mine_around(cases: Cases, options: MiningOptions) -> Pool:
             f"Row {row} has the class {quoted(label)}, not {quoted(wanted)}.",
             "Leave out --class, or name a row of that class.",
         )
-    table = _table_around(cases, row - 1)
-    _refuse_twin(table, row, label)
-    block = _largest(table, options.max_clauses, row)
+    options = for_list(replace(options, target_class=label), training)
+    check_block((), training, options)
+    block = _largest(_tables(cases, options, row, label), options, row)
     inside = int(training.counts[matches(block.when, training.cases)].sum())
+    rule = Rule(block.when, label, counts=Counts(inside, inside))
+    check_block((rule,), training, options)
     class_size = int(training.class_sizes[training.classes.index(label)])
     note(
         f"The block around row {row} holds {inside:,} of the {counted(class_size, 'case')} "
         f"of {quoted(label)}, and none of another class."
     )
-    rule = Rule(block.when, label, counts=Counts(inside, inside))
-    recorded = replace(
-        options, target_class=label, strategy="srg1", min_precision=(1.0,), min_coverage=0.0
-    )
+    coverage = options.min_coverage or 0.0
+    recorded = replace(options, strategy="srg1", min_precision=(1.0,), min_coverage=coverage)
     return Pool((rule,), training, recorded)
+
+
+def check_block(blocks: Sequence[Rule], training: TrainingCases, options: MiningOptions) -> None:
+    """Refuse a limit that the block cannot be grown to meet, or that it turns out to miss."""
+    if options.monotone:
+        raise UsageError("--around cannot obey --monotone.", "Leave one of them out.")
+    limits, cases = limits_of(options, training.cases), training.cases
+    weights, left = true_weights(training), undecided(options.kept.rules, cases)
+    for block in blocks:
+        if not limits.admits_form(block.when):
+            cure = "Give --no-negation to `srg mine`."
+            raise UsageError("The block of --around breaks --no-negation.", cure)
+        if not cases.columns.keys() >= set(attributes_of(block.when)):
+            cure = "Give --ignore and --only to `srg mine`."
+            raise UsageError("The block of --around tests a column that is left out.", cure)
+        inside = matches(block.when, cases) & left
+        rows, own = training.counts @ inside, training.labels == training.class_number(block.label)
+        large = reaches(weights @ inside, weights @ own, limits.coverage)
+        if rows < limits.cases or not large:
+            raise InputError(
+                f"The block around row {options.around} decides only {counted(rows, 'case')}.",
+                f"Lower {'--min-cases' if large else '--min-coverage'}, or name another row.",
+            )
 
 
 def _class_of(cases: Cases, row: int) -> str:
@@ -98,34 +123,49 @@ def _table_around(cases: Cases, centre: int) -> _Table:
     return _Table(cases, sides, weights * alike, weights * ~alike)
 
 
-def _refuse_twin(table: _Table, row: int, label: str) -> None:
-    twins = table.others > 0
-    for side in table.sides.values():
-        twins &= side.codes == side.centre
-    if twins.any():
-        first, more = int(twins.argmax()) + 1, int(twins.sum()) - 1
-        also = f" and {counted(more, 'more row')} of another class" if more else ""
-        raise InputError(
-            f"{table.cases.source}: no pure block holds row {row} ({quoted(label)}), because it "
-            f"equals row {first} ({quoted(_class_of(table.cases, first))}){also} in every "
-            "attribute.",
-            "Check their classes, or add an attribute that tells them apart.",
-        )
+def _tables(cases: Cases, options: MiningOptions, row: int, label: str) -> list[_Table]:
+    """The table once for each group of attributes that tells the centre from other classes."""
+    whole = _table_around(cases, row - 1)
+    groups = [whole.sides] if options.groups is None else named_groups(options.groups, cases)
+    tables = []
+    for group in groups:
+        sides = {n: replace(whole.sides[n], negation=options.negation) for n in group}
+        twins = whole.others > 0
+        for side in sides.values():
+            twins &= side.codes == side.centre
+        if not twins.any():
+            tables.append(replace(whole, sides=sides))
+    if tables:
+        return tables
+    first, more = int(twins.argmax()) + 1, int(twins.sum()) - 1
+    also = f" and {counted(more, 'more row')} of another class" if more else ""
+    where = "" if options.groups is None else " of a group in --groups"
+    raise InputError(
+        f"{cases.source}: no pure block holds row {row} ({quoted(label)}), because it equals row "
+        f"{first} ({quoted(_class_of(cases, first))}){also} in every attribute{where}.",
+        "Check their classes, or add an attribute that tells them apart.",
+    )
 
 
-def _largest(table: _Table, max_clauses: int | None, row: int) -> _Block:
+def _largest(tables: Sequence[_Table], options: MiningOptions, row: int) -> _Block:
+    limits = limits_of(options, tables[0].cases)
     best, fewest = None, None
-    for block in _blocks(table):
-        clauses = size(block.when)
-        fewest = min(clauses, fewest or clauses)
-        if clauses <= (max_clauses or clauses) and (best is None or _rank(block) > _rank(best)):
+    for block in (block for table in tables for block in _blocks(table)):
+        if limits.admits_form(block.when):
+            fewest = min(size(block.when), fewest or size(block.when))
+        if limits.admits(block.when) and (best is None or _rank(block) > _rank(best)):
             best = block
-    if best is None:
+    if best is not None:
+        return best
+    if fewest is None:
         raise InputError(
-            f"The shortest pure block found around row {row} has {fewest} clauses.",
-            "Raise --max-clauses, or leave it out.",
+            f"Every pure block found around row {row} tests for a gap.",
+            "Leave out --no-negation, or name another row.",
         )
-    return best
+    raise InputError(
+        f"The shortest pure block found around row {row} has {fewest} clauses.",
+        "Raise --max-clauses, or leave it out.",
+    )
 
 
 def _rank(block: _Block) -> tuple[float, int]:

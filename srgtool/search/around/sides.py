@@ -18,6 +18,7 @@ class BlockSide:
     values: Floats  # those that occur, in order: numbers, or positions in the levels
     codes: Positions  # each row's position in `values`, or `gap`
     centre: int  # the code of the case that the block must hold
+    negation: bool = True
 
     @property
     def gap(self) -> int:
@@ -52,7 +53,7 @@ class BlockSide:
         if not len(barred):
             return (Missing(name, negated=True),)
         if self.shape == "set":
-            negated = len(barred) < len(held)
+            negated = self.negation and len(barred) < len(held)
             listed = barred if negated else held
             return (In(name, tuple(map(self._level, listed.tolist())), negated),)
         return (self._bounds if self.shape == "line" else self._arc)(held, barred)

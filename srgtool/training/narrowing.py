@@ -1,0 +1,40 @@
+"""A pool's cases without some of their attributes, for `select --ignore` and `--only`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from srgtool.errors import UsageError, quoted
+from srgtool.scheme.apply.column_choices import ColumnChoices
+from srgtool.scheme.document.hierarchy import pruned
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.training.training_cases import TrainingCases, prepare
+
+
+def narrowed(training: TrainingCases, choices: ColumnChoices) -> TrainingCases:
+    """The cases that `mine` would have kept with these choices."""
+    cases, scheme = training.cases, training.cases.scheme
+    chosen = choices.among([attribute.name for attribute in scheme.attributes], cases.source)
+    if absent := sorted(chosen.wanted - set(cases.columns)):
+        raise UsageError(
+            f"--only names {quoted(absent[0])}, which the pool was mined without.",
+            "Give --only to `srg mine`.",
+        )
+    if scheme.target in chosen.named & chosen.ignored:
+        raise UsageError(f"--ignore names the target, {quoted(scheme.target)}.")
+    dropped = {name for name in cases.attributes if chosen.leaves_out(name)}
+    attributes = {
+        a.name: Attribute(a.name, Measurement.IGNORE) if a.name in dropped else a
+        for a in scheme.attributes
+    }
+    hierarchy = pruned(scheme.hierarchy, attributes)
+    cases = replace(
+        cases,
+        scheme=Scheme(tuple(attributes.values()), scheme.target, scheme.missing, hierarchy),
+        columns={name: column for name, column in cases.columns.items() if name not in dropped},
+    )
+    # Cases that differed only in the dropped columns become one, and their rows add up.
+    rows = prepare(replace(cases, weights=training.counts.astype(np.float64))).cases.weights
+    assert rows is not None
+    return replace(prepare(cases), counts=rows.astype(np.int64))
