@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,8 @@ def decode_table(table: Table, scheme: Scheme) -> Table:
     for attribute in scheme.attributes:
         method, names = _source(attribute, columns)
         parts = [columns.pop(name) for name in names]
+        if attribute.source is not None:
+            continue
         if parts:
             place = places[names[0]]
             decoded.append((place, _decode(table, attribute, method, parts, scheme)))
@@ -81,6 +84,8 @@ def _decode(
             f"{quoted(attribute.name)} cannot be decoded: its {method} coding {lost}.",
             "The label, ordinal, one-hot, binary and visual-frequency codings lose nothing.",
         )
+    if method is Method.ONE_HOT and attribute.separator:
+        return _from_answers(table, attribute, parts, scheme)
     if method in _SPREAD:
         positions = _from_flags(table, attribute, method, parts)
     elif method is not None:
@@ -131,6 +136,22 @@ def _from_flags(
     wrong = numbers > len(attribute.levels) if method is Method.BINARY else ones > 1
     _refuse(table, parts, wrong | ((gaps > 0) & (gaps < len(parts))))
     return np.where(gaps > 0, MISSING, np.where(numbers == 0, _UNSEEN, numbers - 1))
+
+
+def _from_answers(
+    table: Table, attribute: Attribute, parts: list[Column], scheme: Scheme
+) -> Column:
+    """Flags keep no order, so the answers come in that of the scheme's first such cell."""
+    flags = np.stack([_looked_up(table, part, {"0": 0, "1": 1}) for part in parts], axis=1)
+    gaps = flags == MISSING
+    _refuse(table, parts, gaps.any(axis=1) & ~gaps.all(axis=1))
+    mixes, rows = np.unique(flags == 1, axis=0, return_inverse=True)
+    answers = [part.name[len(attribute.name) + 1 :] for part in parts]
+    known = {frozenset(attribute.answers_in(v.name)): v.cell for v in reversed(attribute.values)}
+    known[frozenset()] = scheme.missing_for(attribute)[0]
+    given = (list(compress(answers, mix)) for mix in mixes.tolist())
+    cells = [known.get(frozenset(each), (attribute.separator or "").join(each)) for each in given]
+    return _recelled(attribute.name, cells, rows.ravel())
 
 
 def _from_statistics(

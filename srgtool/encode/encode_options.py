@@ -105,7 +105,8 @@ def _warn_of_idle_options(scheme: Scheme, coded: list[Attribute], options: Encod
         warn("--buckets has no effect without --method hashing.")
     if options.positive is not None and not methods & BY_TARGET:
         warn("--class has no effect without a method that reads the target, such as mean.")
-    last = coded[-1] if coded[1:] and scheme.target is None else None
+    stored = [attribute for attribute in coded if attribute.source is None]
+    last = stored[-1] if stored[1:] and scheme.target is None else None
     unnamed = last and not any(
         scheme.find(name) is scheme.find(last.name) for name in options.methods
     )

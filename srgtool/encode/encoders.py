@@ -55,10 +55,16 @@ def bucket_of(level: str, buckets: int) -> int:
     return int.from_bytes(digest) % buckets
 
 
+def by_answer(attribute: Attribute) -> bool:
+    """Whether each of several answers in a cell sets a flag of its own."""
+    return attribute.separator is not None and attribute.method is Method.ONE_HOT
+
+
 def column_names(attribute: Attribute, method: Method | None) -> list[str]:
     name, fitted = attribute.name, attribute.fitted
     if method is Method.ONE_HOT:
-        return [f"{name}={level}" for level in (fitted.columns if fitted else attribute.levels)]
+        every = attribute.answers if attribute.separator else attribute.levels
+        return [f"{name}={level}" for level in (fitted.columns if fitted else every)]
     if method is Method.BINARY:
         return [f"{name}_bit{n + 1}" for n in range(max(1, len(attribute.levels).bit_length()))]
     if method is Method.HASHING:
@@ -71,11 +77,15 @@ def column_names(attribute: Attribute, method: Method | None) -> list[str]:
 
 
 def category_outputs(attribute: Attribute, unseen: Sequence[str] = ("",)) -> list[Output]:
-    """Only hashing tells unseen values apart. It takes a slot for each one in `unseen`."""
+    """Hashing and flags by answer tell unseen values apart, with a slot for each in `unseen`."""
     method, fitted, levels = attribute.method, attribute.fitted, attribute.levels
     names = column_names(attribute, method)
     if method is Method.ONE_HOT:
         assert fitted is not None
+        if attribute.separator:
+            given = [set(attribute.answers_in(level)) for level in (*levels, *unseen)]
+            flags = (np.array([answer in each for each in given]) for answer in fitted.columns)
+            return list(map(_flags, names, flags))
         slots = np.arange(len(levels) + 1)
         wanted = (attribute.level_positions[level] for level in fitted.columns)
         return [_flags(name, slots == slot) for name, slot in zip(names, wanted, strict=True)]

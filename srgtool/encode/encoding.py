@@ -9,6 +9,7 @@ import numpy as np
 from srgtool.encode.encode_options import EncodeOptions, with_methods
 from srgtool.encode.encoders import (
     Output,
+    by_answer,
     category_outputs,
     column_names,
     merged_levels,
@@ -20,8 +21,9 @@ from srgtool.encode.statistics import fold_numbers
 from srgtool.errors import InputError, counted, listed, quoted
 from srgtool.notes import note, warn
 from srgtool.scheme.apply.batches import Batches
+from srgtool.scheme.apply.categories import unknown_answers
 from srgtool.scheme.apply.coded import coded_columns
-from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.derived import columns_with_parts
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.quantities import cell_numbers
 from srgtool.scheme.apply.typed_cases import type_column
@@ -94,7 +96,9 @@ def _with_target(fitted: Scheme, given: Scheme | None) -> Scheme:
 def _written(scheme: Scheme, options: EncodeOptions) -> list[Attribute]:
     """A model would learn from an ignored column, so a table for one leaves it out."""
     kept = options.family is None
-    return [a for a in scheme.attributes if kept or a.type is not Measurement.IGNORE]
+    return [
+        a for a in scheme.attributes if a.type is not Measurement.IGNORE or (kept and not a.source)
+    ]
 
 
 def _headings(scheme: Scheme, options: EncodeOptions) -> list[str]:
@@ -145,7 +149,7 @@ def _coded(tables: Iterable[Table], fit: Fit, options: EncodeOptions) -> Iterato
     as_days = options.family not in (None, Family.RULES)
     done = 0
     for table in tables:
-        columns = named_columns(table, scheme)
+        columns = columns_with_parts(table, scheme)
         coded = coded_columns(table, columns, scheme)
         results: list[Column] = []
         for attribute in written:
@@ -187,7 +191,7 @@ def _category_columns(
     attribute = column.attribute
     known = len(attribute.levels)
     # MISSING is -1, which picks the last slot: that of gaps.
-    if attribute.method is Method.HASHING and len(column.levels) > known:
+    if (attribute.method is Method.HASHING or by_answer(attribute)) and len(column.levels) > known:
         outputs = category_outputs(attribute, column.levels[known:])
         return [output.column(column.codes) for output in outputs]
     if folded is not None and folded.folds:
@@ -200,9 +204,13 @@ def _category_columns(
 def _by_policy(table: Table, column: Categories, policy: str) -> Categories:
     attribute = column.attribute
     known, name = len(attribute.levels), quoted(attribute.name)
-    if len(column.levels) == known:
-        return column
+    unseen = list(column.levels[known:])
     is_unseen = column.codes >= known
+    if unseen and by_answer(attribute):
+        new = [n for n, level in enumerate(unseen, known) if unknown_answers(attribute, [level])]
+        unseen, is_unseen = unknown_answers(attribute, unseen), np.isin(column.codes, new)
+    if not unseen:
+        return column
     row = int(np.argmax(is_unseen))
     if policy == "error":
         raise InputError(
@@ -212,10 +220,11 @@ def _by_policy(table: Table, column: Categories, policy: str) -> Categories:
         )
     fate = "as missing" if policy == "missing" else "as unseen"
     text = (
-        f"{table.place(row)}: the scheme does not list {listed(column.levels[known:])} for {name}. "
+        f"{table.place(row)}: the scheme does not list {listed(unseen)} for {name}. "
         f"Such values are coded {fate}."
     )
     say_once(table, attribute.name, "unseen", text, warn)
     if policy == "missing":
-        return Categories(attribute, attribute.levels, np.where(is_unseen, MISSING, column.codes))
+        levels = column.levels if by_answer(attribute) else attribute.levels
+        return Categories(attribute, levels, np.where(is_unseen, MISSING, column.codes))
     return column

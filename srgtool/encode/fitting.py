@@ -20,6 +20,7 @@ from srgtool.notes import note
 from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.coded import coded_columns
 from srgtool.scheme.apply.column_matching import named_columns, require_name
+from srgtool.scheme.apply.derived import columns_with_parts
 from srgtool.scheme.apply.typed_cases import type_column
 from srgtool.scheme.cases import Categories, Numbers
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method
@@ -92,7 +93,7 @@ def _count(
         counts[attribute.name] = np.zeros(shape, dtype=np.int64)
     done = 0
     for table in batches.each():
-        columns = named_columns(table, scheme)
+        columns = columns_with_parts(table, scheme)
         coded = coded_columns(table, columns, scheme)
         typed = {
             a.name: type_column(table, columns[a.name], a, scheme, a.name in coded, a is target)
@@ -119,13 +120,16 @@ def _fit_alone(attribute: Attribute, counts: Counts) -> Fitted:
         return Fitted(origin=attribute.period if at_period > at_zero else 0)
     seen = {level: slot for slot, level in enumerate(attribute.levels) if counts[slot]}
     if attribute.method is Method.ONE_HOT:
+        if attribute.separator:
+            given = {answer for level in seen for answer in attribute.answers_in(level)}
+            seen = {answer: 0 for answer in attribute.answers if answer in given}
         if len(seen) > MOST_COLUMNS:
             raise InputError(
                 f"One-hot coding of {quoted(attribute.name)} would take {len(seen):,} columns, "
                 f"and the limit is {MOST_COLUMNS:,}.",
                 "Group its values, or choose another method for it.",
             )
-        if len(seen) == 1 and not counts[-2:].any():
+        if len(seen) == 1 and not counts[-2:].any() and not attribute.separator:
             return Fitted(constant=next(iter(seen)))
         return Fitted(columns=tuple(seen))
     if attribute.method is Method.FREQUENCY:

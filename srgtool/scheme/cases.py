@@ -25,6 +25,11 @@ class Categories:
     def missing(self) -> Mask:
         return self.codes == MISSING
 
+    def has(self, answer: str) -> Mask:
+        """The rows that give this answer, perhaps among others."""
+        by_level = [self.attribute.has_answer(level, answer) for level in self.levels]
+        return np.array([*by_level, False]).take(self.codes)
+
     def take(self, rows: Rows) -> "Categories":
         return replace(self, codes=self.codes[rows])
 

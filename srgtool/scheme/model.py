@@ -1,7 +1,8 @@
 """A scheme: what each column measures, and the names and codes of its values."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -16,14 +17,17 @@ from srgtool.scheme.numerals import (
     number_text,
     plain_number,
 )
-from srgtool.scheme.spellings import plainly_distinct
-from srgtool.table.names import fold
+from srgtool.scheme.reading import Reading
+from srgtool.scheme.spellings import FLAGS, is_flag, natural_key, plainly_distinct
+from srgtool.table.names import fold, trim
 
 # A branch maps its name to the attributes and branches under it.
 Branch = tuple[str, tuple["str | Branch", ...]]
 
 DEFAULT_MISSING = ("", "?")
 CLOCK = "h:mm"  # the unit of hours that are written as times of day
+_FEW_SPELLINGS = 20
+_UNREAD = Reading()
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +53,10 @@ class Attribute:
     partial: bool = False  # `values` has only the members of groups; the table gives the rest
     method: Method | None = None
     fitted: Fitted | None = None
+    separator: str | None = None  # between several answers in a cell. Its levels are whole cells
+    source: str | None = None  # the column of dates that it is a part of
+    part: str | None = None  # weekday, month or hour
+    reading: Reading = _UNREAD
 
     @property
     def measured(self) -> Measurement:
@@ -102,6 +110,40 @@ class Attribute:
             return text
         known = text if text in self.cell_positions else self.respell(text)
         return None if known is None else self.levels[self.cell_positions[known]]
+
+    @cached_property
+    def flag_levels(self) -> dict[bool, str]:
+        """The levels that mean true and false, if the attribute is a flag."""
+        cells = {fold(value.cell): value.name for value in self.values[:_FEW_SPELLINGS]}
+        if self.merge is False or self.bins or not is_flag(cells):
+            return {}
+        levels = {FLAGS[cell]: level for cell, level in cells.items()}
+        return levels if len(set(levels.values())) == len(self.levels) == len(levels) else {}
+
+    def _items(self, level: str) -> Iterator[str]:
+        return filter(None, map(trim, level.split(self.separator) if self.separator else [level]))
+
+    def _answer_key(self, answer: str) -> str:
+        return answer if self.merge is False else fold(answer)
+
+    @cached_property
+    def _answers(self) -> dict[str, str]:
+        """Each answer in the spelling that most levels have."""
+        counts = Counter(item for level in self.levels for item in self._items(level))
+        return {self._answer_key(item): item for item, _ in reversed(counts.most_common())}
+
+    @cached_property
+    def answers(self) -> tuple[str, ...]:
+        """The single answers in the levels of an attribute with a `separator`."""
+        return tuple(sorted(self._answers.values(), key=natural_key))
+
+    def answers_in(self, level: str) -> tuple[str, ...]:
+        """The answers in a level, known to the attribute or not, spelt as in `answers`."""
+        items = {self._answer_key(item): item for item in self._items(level)}
+        return tuple(self._answers.get(key, item) for key, item in items.items())
+
+    def has_answer(self, level: str, answer: str) -> bool:
+        return self._answer_key(answer) in map(self._answer_key, self._items(level))
 
     def code_of(self, level: str) -> str | None:
         return self._codes.get(level)
@@ -171,6 +213,11 @@ class Scheme:
         listed = self.missing if attribute.missing is None else attribute.missing
         markers = dict.fromkeys((*(DEFAULT_MISSING if listed is None else listed), ""))
         return tuple(marker for marker in markers if marker not in attribute.cell_positions)
+
+    @property
+    def stored(self) -> tuple[Attribute, ...]:
+        """The attributes that are columns of the table: all but the parts of dates."""
+        return tuple(attribute for attribute in self.attributes if attribute.source is None)
 
     @property
     def numbered(self) -> tuple[Attribute, ...]:

@@ -10,6 +10,24 @@ _SHORT_WORDS = frozenset({"no", "ok", "on", "up", "in", "hi", "lo", "am", "pm", 
 # Columns of single letters in which the case is an accident of typing.
 _ANSWERS = ({"y", "n", "u", "yes", "no"}, {"t", "f"}, {"m", "f", "u", "x", "o", "male", "female"})
 _ALLELE_PAIRS = re.compile(r"(?:([a-z])\1){1,8}")
+_FLAG_PAIRS = (("true", "false"), ("t", "f"), ("yes", "no"), ("y", "n"), ("1", "0"), ("1.0", "0.0"))
+FLAGS = {word: word == pair[0] for pair in _FLAG_PAIRS for word in pair}
+_PROGRAMS_FLAGS = frozenset({"true", "false", "1", "0", "1.0", "0.0"})
+
+
+def is_flag(words: Collection[str]) -> bool:
+    """Whether these folded cells are the two sides of a flag. One letter may be anything."""
+    if not words or any(word not in FLAGS for word in words):
+        return False
+    return any(word in words for word in ("true", "false", "yes", "no")) or any(
+        true in words and false in words for true, false in _FLAG_PAIRS
+    )
+
+
+def natural_key(text: str) -> tuple[list[str | tuple[int, str]], str]:
+    """Sorts v2 before v10."""
+    parts = re.split(r"0*([0-9]+)", fold(text))
+    return [(len(part), part) if n % 2 else part for n, part in enumerate(parts)], text
 
 
 def _cased(text: str) -> str:
@@ -52,10 +70,16 @@ def merge_spellings(
     folded: dict[str, list[str]] = {}
     for cell in counts:
         folded.setdefault(fold(cell), []).append(cell)
+    if _PROGRAMS_FLAGS.issuperset(folded) and {"true", "false"}.intersection(folded):
+        # Files that were joined may each spell a flag in their own way.
+        folded = {
+            str(side): [c for c in counts if FLAGS[fold(c)] is side] for side in (False, True)
+        }
+        merge = True
     commonest: dict[str, str] = {}
     apart = []
     for spellings in folded.values():
-        if len(spellings) == 1:
+        if len(spellings) <= 1:
             continue
         alike = {"": spellings}
         if merge is None and plainly_distinct(spellings, folded):

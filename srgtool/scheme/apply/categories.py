@@ -1,6 +1,6 @@
 """Reads a nominal or ordinal column, one distinct cell at a time."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,8 @@ from srgtool.scheme.infer.ordering import by_alphabet, by_number, known_order
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import plain_number
-from srgtool.scheme.spellings import composed, merge_spellings, near_misses
+from srgtool.scheme.spellings import FLAGS, composed, merge_spellings, near_misses
+from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
 
 _UNKNOWN = -2
@@ -107,10 +108,21 @@ def _known_twins(
     twins = {}
     for cell in cells:
         near = (text for text in near_misses(cell, is_target) if text in attribute.cell_positions)
-        if twin := attribute.respell(cell) or next(near, None):
+        if twin := attribute.respell(cell) or next(near, None) or _same_flag(attribute, cell):
             twins[cell] = twin
     _note_merged(table, attribute.name, twins)
     return twins
+
+
+def _same_flag(attribute: Attribute, cell: str) -> str | None:
+    level = attribute.flag_levels.get(FLAGS[fold(cell)]) if fold(cell) in FLAGS else None
+    twin = (
+        next((value.cell for value in attribute.values if value.name == level), None)
+        if level
+        else None
+    )
+    # Beside the letters y and n, an f is one more letter.
+    return None if twin and len(twin + cell) == 2 and (twin + cell).isalpha() else twin
 
 
 def _note_merged(table: Table, name: str, twins: Mapping[str, str]) -> None:
@@ -167,6 +179,12 @@ def _last_twin(cell: str, twins: Mapping[str, str]) -> str:
     return cell
 
 
+def unknown_answers(attribute: Attribute, levels: Iterable[str]) -> list[str]:
+    """A new mix of known answers is nothing new."""
+    found = {answer for level in levels for answer in attribute.answers_in(level)}
+    return by_alphabet(found.difference(attribute.answers))
+
+
 def _report_unlisted(
     table: Table, column: Column, attribute: Attribute, names: Sequence[str]
 ) -> None:
@@ -179,7 +197,9 @@ def _report_unlisted(
                 f"{quoted(names[0])} has no place in its order.",
                 "Add it to `values` or `missing` in the scheme, or correct the cell.",
             )
-        if not attribute.partial:
+        if attribute.separator:
+            names = unknown_answers(attribute, names)
+        if names and not attribute.partial:
             text = f"The scheme does not list {listed(by_alphabet(names))} for {name}."
             say_once(table, attribute.name, "unlisted", text, warn)
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import counted, listed, quoted
+from srgtool.scheme.apply.categories import unknown_answers
 from srgtool.scheme.apply.coded import coded_columns
 from srgtool.scheme.apply.column_matching import find_name, named_columns
 from srgtool.scheme.apply.notes_once import say_once
@@ -39,7 +40,7 @@ def check_scheme(tables: Table | Iterable[Table], scheme: Scheme) -> Check:
         if spare := [name for name in columns if scheme.find(name) is None]:
             text = f"The scheme does not describe {listed(spare)}, so the type is inferred."
             say_once(table, "", "inferred", text)
-        needed = [a.name for a in scheme.attributes if a.type is not Measurement.IGNORE]
+        needed = [a.name for a in scheme.stored if a.type is not Measurement.IGNORE]
         if scheme.target is not None and not find_name(scheme.target, columns):
             needed.append(scheme.target)
         absent = [
@@ -75,7 +76,13 @@ def _faults(
             table, column, attribute, scheme, coded, attribute.name == scheme.target
         )
         assert isinstance(typed, Categories)
-        yield "a value that the scheme does not list", typed.codes >= len(typed.attribute.levels)
+        known = len(typed.attribute.levels)
+        unlisted = [
+            position
+            for position, level in enumerate(typed.levels[known:], known)
+            if not attribute.separator or unknown_answers(attribute, [level])
+        ]
+        yield "a value that the scheme does not list", np.isin(typed.codes, unlisted)
         return
     markers = scheme.missing_for(attribute)
     attribute = with_named_points(column, attribute, markers)
@@ -90,7 +97,7 @@ def _faults(
     if attribute.type in (Measurement.RATIO, Measurement.ABSOLUTE):
         yield f"a negative number, though it is {attribute.type},", values < 0
     if attribute.type is Measurement.ABSOLUTE:
-        yield "a fraction, though it is a count,", values % 1 > 0
+        yield "a fraction, though it is a count,", values > np.floor(values)
     if attribute.period is not None:
         outside = np.abs(values) > attribute.period
         yield f"a number beyond its period of {number_text(attribute.period)}", outside

@@ -58,7 +58,9 @@ def _only_codes(pairs: list[tuple[Column, Attribute]]) -> bool:
         if not all(not cell or cell in attribute.code_positions for cell in column.cells):
             return False
         codes, values = _hits(column, attribute)
-        foreign += codes > 0 and values == 0
+        # In a flag, 1 is true, whichever level has that code.
+        as_flag = attribute.flag_levels and set(column.cells) <= {"", "1"}
+        foreign += codes > 0 and values == 0 and not as_flag
     return foreign >= 2
 
 

@@ -15,8 +15,9 @@ def named_columns(table: Table, scheme: Scheme) -> dict[str, Column]:
     """The table's columns in its order, each under the scheme's name for it, else its own."""
     own = [column.name for column in table.columns]
     known = [attribute.name for attribute in scheme.attributes]
-    if not table.has_header and known and not set(own).issuperset(known):
-        pairs = zip(_names_by_position(table, scheme), table.columns, strict=True)
+    stored = Scheme(scheme.stored, scheme.target)
+    if not table.has_header and not set(own).issuperset(a.name for a in stored.attributes):
+        pairs = zip(_names_by_position(table, stored), table.columns, strict=True)
         return {name: replace(column, name=name) for name, column in pairs}
     taken, wanted = set(own), set(known)
     free = unique_folds(name for name in known if name not in taken)

@@ -1,5 +1,6 @@
 """Reads a numeric column, one distinct cell at a time, and puts it in its bins."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from srgtool.errors import InputError, counted, quoted
 from srgtool.notes import warn
 from srgtool.scheme.apply.categories import spread
 from srgtool.scheme.apply.notes_once import say_once
+from srgtool.scheme.apply.remembering import recall
 from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.infer.cycles import point_of, with_points
@@ -39,7 +41,10 @@ def with_named_points(column: Column, attribute: Attribute, markers: Collection[
 def parse_cells(
     table: Table, column: Column, attribute: Attribute, markers: Collection[str]
 ) -> Parsed:
+    recall(table, [attribute])
     parsed = (parse_dates if attribute.is_date else parse_numbers)(table, column, markers)
+    if attribute.period is not None:
+        parsed = without_infinity(parsed)
     if attribute.period == 24 and parsed.stray.any():
         parsed = _with_clock_times(column, parsed)
     if attribute.bins is not None or not attribute.values:
@@ -52,6 +57,14 @@ def parse_cells(
         if (level := point_of(attribute, cell)) is not None:
             values[position], stray[position] = attribute.to_number(level), False
     return replace(parsed, values=values, stray=stray)
+
+
+def without_infinity(parsed: Parsed) -> Parsed:
+    """Infinity lies on no cycle, and spoils any sum."""
+    endless = np.isinf(parsed.values)
+    return replace(
+        parsed, values=np.where(endless, np.nan, parsed.values), stray=parsed.stray | endless
+    )
 
 
 def _with_clock_times(column: Column, parsed: Parsed) -> Parsed:
@@ -100,7 +113,8 @@ def with_unit(
     else:
         # A scheme may spell out what cells abbreviate, as with dollars or USD for $.
         alike = is_symbol(known) and known.isalpha() == found.isalpha()
-        differs = alike and fold(known) != fold(found)
+        written = any(known.removesuffix("s") in shape for shape in attribute.reading.shapes)
+        differs = (alike or written) and fold(known) != fold(found)
     if differs:
         here, there = (
             f"in {quoted(unit)}" if unit else "without a unit" for unit in (found, known)
@@ -116,7 +130,7 @@ def with_unit(
 def check_unit(
     table: Table, column: Column, attribute: Attribute, markers: Collection[str]
 ) -> None:
-    if attribute.type in LINEAR and is_symbol(attribute.unit) and not column.declared:
+    if attribute.type in LINEAR and attribute.unit and not column.declared:
         with_unit(table, column, attribute, parse_cells(table, column, attribute, markers), False)
 
 
@@ -136,6 +150,8 @@ def _refuse_strays(
         return
     cell = quoted(column.cells[column.codes[rows[0]]])
     kind = "dates" if attribute.is_date else "numbers"
+    if not attribute.is_date and re.search("(?i)inf|∞", cell):
+        kind = "finite numbers"
     more = f" ({counted(len(rows) - 1, 'more such row')})" if len(rows) > 1 else ""
     raise InputError(
         f"{table.place(int(rows[0]))}: {quoted(attribute.name)} holds {kind}, "
@@ -163,7 +179,7 @@ def read_bins(
     if attribute.period is not None:
         values = values % attribute.period
     if not attribute.bins.edges:
-        used = values[(cell_counts(column) > 0) & ~np.isnan(values)]
+        used = values[(cell_counts(column) > 0) & np.isfinite(values)]
         count = attribute.bins.count_to_reach(float(used.max())) if len(used) else 2
         attribute = _with_count(table, attribute, count)
     assert attribute.bins is not None

@@ -12,7 +12,8 @@ from srgtool.notes import warn
 from srgtool.scheme.apply.categories import read_categories
 from srgtool.scheme.apply.coded import coded_columns, note_nameless_codes
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
-from srgtool.scheme.apply.column_matching import named_columns, require_name
+from srgtool.scheme.apply.column_matching import find_name, named_columns, require_name
+from srgtool.scheme.apply.derived import choose_columns, known_part, parts_to_learn_from, type_part
 from srgtool.scheme.apply.describing import choose_target, describe_column, with_choices
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.quantities import (
@@ -22,7 +23,9 @@ from srgtool.scheme.apply.quantities import (
     read_bins,
     with_named_points,
     with_unit,
+    without_infinity,
 )
+from srgtool.scheme.apply.remembering import recall, remembered
 from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.infer.inference import DECLARED, SERIAL_DATES, Guess
@@ -35,6 +38,7 @@ from srgtool.table.tables import Column, Table
 __all__ = ["apply_scheme", "choose_target", "type_column"]
 
 _MANY_CLASSES = 20
+_WORDS = CATEGORICAL | {Measurement.IGNORE}
 
 
 def apply_scheme(
@@ -61,10 +65,12 @@ def apply_scheme(
         require_rows(table)
     if weight is not None:
         weight = require_name(weight, columns, table, "which --weight names")
-    chosen = choices.among(columns, table.source)
+    recall(table, scheme.attributes)
+    chosen = choose_columns(choices, table, columns)
     target = choose_target(table, columns, scheme, target, weight, need_target, chosen)
     scheme = with_choices(table, columns, scheme, chosen, target)
-    wanted = None if only is None else _wanted(table, columns, only) | {target}
+    parts = {name: part for name in only or () if (part := known_part(name, columns, scheme))}
+    wanted = None if only is None else _wanted(table, columns, only, parts, scheme) | {target}
     given = {attribute.name: attribute for attribute in scheme.attributes}
     coded = coded_columns(table, columns, scheme)
     attributes: dict[str, Attribute] = {}
@@ -88,16 +94,28 @@ def apply_scheme(
         if guess is not None:
             parsed = guess.parsed
             guesses.append(replace(guess, parsed=None))
-        elif attribute.type in LINEAR and name not in coded:
+        elif attribute.type not in _WORDS and name not in coded:
+            attribute = with_named_points(column, attribute, scheme.missing_for(attribute))
             parsed = parse_cells(table, column, attribute, scheme.missing_for(attribute))
-            attribute = with_unit(table, column, attribute, parsed, learn=only is None)
+            if attribute.type in LINEAR:
+                attribute = with_unit(table, column, attribute, parsed, learn=only is None)
         if attribute.type is not Measurement.IGNORE:
+            if only is None:
+                attribute = remembered(table, column, attribute, parsed)
             learn = only is None and (need_target or attribute.type is Measurement.NOMINAL)
             typed[name] = type_column(
                 table, column, attribute, scheme, name in coded, name == target, learn, parsed
             )
             attribute = typed[name].attribute
         attributes[name] = attribute
+    offered = (
+        parts_to_learn_from(columns, scheme, typed, chosen) if only is None else parts.values()
+    )
+    for part in list(offered):
+        if part.type is not Measurement.IGNORE:
+            typed[part.name] = type_part(table, columns, part, scheme, typed, learn=only is None)
+            part = typed[part.name].attribute
+        attributes[part.name] = part
     note_guesses(table, guesses, stated if only is None else None)
     if only is None:
         warn_of_absent(table, columns, scheme, target)
@@ -138,12 +156,26 @@ def type_column(
             table, column, attribute, markers, coded=coded, is_target=is_target, learn=learn
         )
     attribute = with_named_points(column, attribute, markers)
+    if is_target:
+        parsed = without_infinity(parsed or parse_cells(table, column, attribute, markers))
     values = cell_numbers(table, column, attribute, markers, parsed)
     return Numbers(attribute, on_cycle(values, attribute).take(column.codes))
 
 
-def _wanted(table: Table, columns: Mapping[str, Column], only: Collection[str]) -> set[str | None]:
-    return {require_name(name, columns, table, "which the rules test") for name in only}
+def _wanted(
+    table: Table,
+    columns: Mapping[str, Column],
+    only: Collection[str],
+    parts: Collection[str],
+    scheme: Scheme,
+) -> set[str | None]:
+    wanted: set[str | None] = set()
+    for name in (name for name in only if name not in parts):
+        given = scheme.find(name)
+        if given and given.source and find_name(name, columns) is None:
+            name = given.source
+        wanted.add(require_name(name, columns, table, "which the rules test"))
+    return wanted
 
 
 def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None) -> None:
@@ -184,7 +216,7 @@ def warn_of_absent(
     }
     absent = [
         attribute.name
-        for attribute in scheme.attributes
+        for attribute in scheme.stored
         if attribute.name not in columns
         and attribute.name not in spread
         and not (attribute.fitted and attribute.fitted.constant)
@@ -211,11 +243,11 @@ def _warn_of_many_classes(table: Table, target: TypedColumn | None) -> None:
 def _weights(table: Table, column: Column) -> NDArray[np.float64]:
     attribute = Attribute(column.name, Measurement.RATIO)
     weights = cell_numbers(table, column, attribute, ()).take(column.codes)
-    wrong = np.flatnonzero(~(weights >= 0))
+    wrong = np.flatnonzero(~(weights >= 0) | np.isinf(weights))
     if len(wrong):
         cell = column.cells[column.codes[wrong[0]]]
         raise InputError(
             f"{table.place(int(wrong[0]))}: the weight {quoted(column.name)} is {quoted(cell)}.",
-            "Every row needs a weight of 0 or more.",
+            "Every row needs a finite weight of 0 or more.",
         )
     return weights

@@ -8,6 +8,7 @@ from typing import Any
 
 from srgtool.errors import quoted
 from srgtool.scheme.bins import MOST_BINS, Bins
+from srgtool.scheme.date_parts import PERIODS, date_part
 from srgtool.scheme.document.field_reader import (
     Place,
     choice_at,
@@ -19,11 +20,13 @@ from srgtool.scheme.document.field_reader import (
     texts_at,
     whole_at,
 )
+from srgtool.scheme.document.reading_form import read_reading, write_reading
 from srgtool.scheme.document.values_form import read_values, write_values
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import date_number, tidy
+from srgtool.scheme.reading import Reading
 
 _NUMERIC = LINEAR | {Measurement.CYCLICAL}
 _NAMED = CATEGORICAL | {Measurement.CYCLICAL}
@@ -37,6 +40,10 @@ KEYS: dict[str, frozenset[Measurement]] = {
     "values": _NAMED,
     "groups": CATEGORICAL,
     "similar": frozenset({Measurement.NOMINAL}),
+    "separator": frozenset({Measurement.NOMINAL}),
+    "source": frozenset({Measurement.CYCLICAL}),
+    "part": frozenset({Measurement.CYCLICAL}),
+    "reading": _ANY,
     "bins": _NUMERIC,
     "codes": _ANY,
     "missing": _ANY,
@@ -55,7 +62,7 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
     kind = choice_at(fields["type"], place / "type", Measurement)
     # Ignoring a column for a while should not take more than changing its type.
     if kind is Measurement.IGNORE:
-        return Attribute(name, kind)
+        return _as_date_part(Attribute(name, kind), fields, place)
     for key in fields:
         if kind not in KEYS[key]:
             owners = " or ".join(owner for owner in Measurement if owner in KEYS[key])
@@ -73,7 +80,13 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
         is_date=bool(optional("date", flag_at)),
         missing=optional("missing", texts_at),
         merge=optional("merge", flag_at),
+        separator=optional("separator", _separator),
+        reading=optional("reading", read_reading) or Reading(),
     )
+    if fields.keys() & {"source", "part"}:
+        return _with_method(_as_date_part(attribute, fields, place), fields, place)
+    if attribute.separator and fields.keys() & {"groups", "similar"}:
+        raise place.error("has a `separator`, so it cannot have groups", at="separator")
     if "bins" in fields:
         if "values" in fields:
             raise place.error("has both `values` and `bins`", "Remove one.")
@@ -86,6 +99,29 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
             raise place.error("is cyclical but has no period", "Add one, such as `period: 360`.")
         attribute = replace(attribute, period=float(len(attribute.levels)))
     return _with_method(attribute, fields, place)
+
+
+def _separator(node: Any, place: Place) -> str:
+    text = text_at(node, place)
+    if len(text) != 1 or text.isalnum():
+        raise place.error("is not one character of punctuation", 'Write one as ";" or "|".')
+    return text
+
+
+def _as_date_part(attribute: Attribute, fields: Mapping[str, Any], place: Place) -> Attribute:
+    if not fields.keys() & {"source", "part"}:
+        return attribute
+    part = text_at(fields.get("part", ""), place / "part")
+    if "source" not in fields or part not in PERIODS:
+        cure = f"Give the column of dates as `source`, and as `part` one of {', '.join(PERIODS)}."
+        raise place.error("is not a known part of a date", cure, at="part")
+    fixed = date_part(part, text_at(fields["source"], place / "source"))
+    attribute = replace(attribute, source=fixed.source, part=part)
+    if attribute.type is Measurement.IGNORE:
+        return attribute
+    if fields.keys() & {"values", "bins", "codes"} or attribute.period not in (None, fixed.period):
+        raise place.error("is part of a date, so its period and values are fixed")
+    return replace(attribute, period=fixed.period, values=fixed.values)
 
 
 def _with_bins(attribute: Attribute, node: Any, place: Place) -> Attribute:
@@ -183,8 +219,9 @@ def _read_fitted(attribute: Attribute, method: Method, node: Any, place: Place) 
             raise place.error("lacks some of its numbers", cure)
     else:
         raise place.error(f"has no use, as {method} learns nothing from a table", "Remove it.")
+    by_answer = attribute.separator and method is Method.ONE_HOT
     for level in levels:
-        if level not in attribute.level_positions:
+        if level not in (attribute.answers if by_answer else attribute.level_positions):
             raise place.error(f"has {quoted(level)}, which is not one of its values", cure)
     return fitted
 
@@ -195,11 +232,15 @@ def write_attribute(attribute: Attribute, *, as_list: bool) -> dict[str, Any]:
         "type": str(attribute.type),
         "date": attribute.is_date or None,
         "unit": attribute.unit,
+        "source": attribute.source,
+        "part": attribute.part,
+        "separator": attribute.separator,
         "period": attribute.period and tidy(attribute.period),
         "bins": attribute.bins and _write_bins(attribute, attribute.bins),
-        **write_values(attribute, as_list=as_list),
+        **({} if attribute.part else write_values(attribute, as_list=as_list)),
         "missing": None if attribute.missing is None else list(attribute.missing),
         "merge": attribute.merge,
+        "reading": write_reading(attribute.reading),
         "method": attribute.method and str(attribute.method),
         "fitted": attribute.fitted and _write_fitted(attribute, attribute.fitted),
     }

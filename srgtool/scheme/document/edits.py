@@ -88,7 +88,7 @@ def edit_types(scheme: Scheme, edits: Edits) -> Scheme:
     """The edits that come first, as a table may then supply the values of a changed attribute."""
     kinds: dict[str, str] = {}
     if edits.all_as is not None:
-        kinds = {a.name: edits.all_as for a in scheme.attributes if a.type != Measurement.IGNORE}
+        kinds = {a.name: edits.all_as for a in scheme.stored if a.type != Measurement.IGNORE}
     for names, kind in ((edits.orders, "ordinal"), (edits.periods, "cyclical")):
         attributes = (_attribute(scheme, name) for name in names)
         kinds |= {a.name: kind for a in attributes if a.type is not Measurement.CYCLICAL}
@@ -105,6 +105,8 @@ def edit_types(scheme: Scheme, edits: Edits) -> Scheme:
 
 
 def _retyped(attribute: Attribute, fields: Fields, kind: str) -> Fields:
+    if kind == Measurement.IGNORE:
+        return fields | {"type": kind}
     if kind == "date":
         return fields if attribute.is_date else {"type": kind}
     if kind == attribute.type or kind not in tuple(Measurement):
@@ -160,6 +162,7 @@ def edit_values(scheme: Scheme, edits: Edits) -> Scheme:
         for key, groups in (("groups", edits.groups), ("similar", edits.similar)):
             for name, group, members in groups:
                 renewed(name).setdefault(key, {})[group] = list(members)
+                renewed(name).pop("separator", None)
         for name, bins in edits.bins.items():
             renewed(name)["bins"] = bins
         for_all = edits.codes.get(None, "count" if edits.all_as else None)

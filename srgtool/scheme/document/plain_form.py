@@ -17,7 +17,8 @@ from srgtool.scheme.document.field_reader import (
 from srgtool.scheme.document.hierarchy import read_hierarchy, write_hierarchy
 from srgtool.scheme.model import Attribute, Scheme
 
-VERSION = 1
+VERSION = 2
+_SINCE_VERSION_2 = frozenset({"separator", "source", "reading"})
 _KEYS = ("version", "target", "missing", "attributes", "hierarchy")
 _LONG_LIST = 50
 _BINS_IN_ALL = 100_000
@@ -37,7 +38,7 @@ def scheme_from_document(
     version = whole_at(document.get("version", VERSION), place / "version", 1, 10**6)
     if version > VERSION:
         raise InputError(
-            f"{source} is a version {version} scheme, and this srg reads version {VERSION}.",
+            f"{source} is a version {version} scheme, and this srg reads up to version {VERSION}.",
             "Upgrade srgtool.",
         )
     fields = mapping_at(document, place, _KEYS)
@@ -62,11 +63,14 @@ def scheme_from_document(
 
 def scheme_to_document(scheme: Scheme, *, for_json: bool = True) -> dict[str, Any]:
     """For JSON, named values stand in a list, as JSON tools may reorder an object's keys."""
+    attributes = {a.name: write_attribute(a, as_list=for_json) for a in scheme.attributes}
+    # An older srg can still read a scheme that has nothing new in it.
+    is_new = any(_SINCE_VERSION_2.intersection(fields) for fields in attributes.values())
     fields = {
-        "version": VERSION,
+        "version": VERSION if is_new else 1,
         "target": scheme.target,
         "missing": None if scheme.missing is None else list(scheme.missing),
-        "attributes": {a.name: write_attribute(a, as_list=for_json) for a in scheme.attributes},
+        "attributes": attributes,
         "hierarchy": write_hierarchy(scheme.hierarchy) or None,
     }
     return {key: value for key, value in fields.items() if value is not None}

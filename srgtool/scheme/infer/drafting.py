@@ -80,7 +80,8 @@ def draft_scheme(
             and not _ordered(attribute, edits)
         ):
             notes.setdefault(name, []).append(f"{GUESS}no known order; list them lowest first")
-        _warn_if_unreadable(sample, columns[name], attribute, drafted)
+        if name in columns:
+            _warn_if_unreadable(sample, columns[name], attribute, drafted)
     return Draft(drafted, notes)
 
 

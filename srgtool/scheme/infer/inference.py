@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, counted, quoted
+from srgtool.scheme.infer.answer_lists import separator_of
 from srgtool.scheme.infer.cycles import cycle_of, period_by_name, with_points
 from srgtool.scheme.infer.ordering import by_range, by_scale
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
@@ -44,6 +45,7 @@ _FEW_ROWS = 20
 _FEW_VALUES = 10
 _MOST_CLASSES = 20
 _MOST_STEPS = 200
+_CELLS_OF_EVIDENCE = 2_000
 
 
 @dataclass(frozen=True)
@@ -94,8 +96,13 @@ def guess_type(
         return Guess(Attribute(column.name, Measurement.ORDINAL), "ordered in the source")
     counts = cell_counts(column)
     if column.categorical or not _has_digits(column):
-        return _guess_text(column, counts, markers, needed or is_target or column.categorical)
+        lists = None if is_target else _answer_lists(column, counts, markers)
+        return lists or _guess_text(
+            column, counts, markers, needed or is_target or column.categorical
+        )
     numbers = parse_numbers(table, column, markers)
+    if numbers.stray.any() and not is_target and (lists := _answer_lists(column, counts, markers)):
+        return lists
     if _mostly_read(numbers, counts) and not _ranges(column, numbers, counts):
         if not is_target:
             return _guess_number(table, column, numbers, counts, markers, needed)
@@ -177,6 +184,17 @@ def _plainly_quantity(name: str, numbers: Parsed, read: NDArray[np.bool_], count
     return distinct > _MOST_CLASSES and not (numbered and counts.max() <= 2 * counts.min())
 
 
+def _answer_lists(column: Column, counts: Counts, markers: Collection[str]) -> Guess | None:
+    cells = zip(
+        column.cells[:_CELLS_OF_EVIDENCE], counts[:_CELLS_OF_EVIDENCE].tolist(), strict=True
+    )
+    separator = separator_of({cell: n for cell, n in cells if n and cell not in markers})
+    if separator is None:
+        return None
+    attribute = Attribute(column.name, Measurement.NOMINAL, separator=separator)
+    return Guess(attribute, "several answers in a cell")
+
+
 def _half_read(
     table: Table, column: Column, counts: Counts, parsed: Parsed, kind: str
 ) -> str | None:
@@ -214,9 +232,9 @@ def _declared(
             return Guess(with_points(replace(attribute, period=named), words), reason)
         if holds_clock_times(column):
             return Guess(replace(attribute, period=24.0), reason)
-        largest = np.nanmax(parsed.values, initial=0)
+        largest = parsed.values[np.isfinite(parsed.values)].max(initial=0)
         period = next((p for p in (named, 7, 12, 24, 360) if p and largest <= p), np.ceil(largest))
-        return Guess(replace(attribute, period=float(period)), f"{reason}; period guessed", parsed)
+        return Guess(replace(attribute, period=float(period)), f"{reason}; period guessed")
     if parsed.stray.any():
         dates = parse_dates(table, column, markers)
         if dates.stray.sum() < parsed.stray.sum():
@@ -266,7 +284,12 @@ def _guess_number(
     values, rows = numbers.values[read], int(counts[read].sum())
     words = name_words(column.name)
     whole = bool((values == np.floor(values)).all())
-    if whole and not needed and (reason := _running(table, column, numbers, values, rows)):
+    if (
+        whole
+        and not needed
+        and np.isfinite(values).all()
+        and (reason := _running(table, column, numbers, values, rows))
+    ):
         return Guess(Attribute(column.name, Measurement.IGNORE), reason)
     if (
         whole

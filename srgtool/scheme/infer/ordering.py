@@ -6,6 +6,7 @@ from functools import cache
 from math import inf
 
 from srgtool.scheme.numerals import plain_number
+from srgtool.scheme.spellings import natural_key
 from srgtool.table.names import fold
 
 # Each scale lists its steps from the lowest. A slash separates the words for one step.
@@ -129,4 +130,4 @@ def known_order(cells: Collection[str], name: str) -> list[str] | None:
 
 
 def by_alphabet(cells: Collection[str]) -> list[str]:
-    return sorted(cells, key=lambda cell: (fold(cell), cell))
+    return sorted(cells, key=natural_key)

@@ -11,8 +11,10 @@ from srgtool.scheme.apply.categories import with_values
 from srgtool.scheme.apply.coded import coded_columns
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.derived import choose_columns, parts_to_learn_from
 from srgtool.scheme.apply.describing import choose_target, describe_column, with_choices
 from srgtool.scheme.apply.quantities import check_unit, read_bins, with_named_points
+from srgtool.scheme.apply.remembering import recall, remembered
 from srgtool.scheme.apply.typed_cases import (
     note_guesses,
     warn_of_absent,
@@ -23,7 +25,7 @@ from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table import arrow
 from srgtool.table.cells.parsed import GAP_MARKERS
-from srgtool.table.tables import Column
+from srgtool.table.tables import Column, Table
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,9 @@ def survey(
     table = batches.first
     if choices or any(scheme.find(name) is None for name in named_columns(table, scheme)):
         table = batches.sample
+    recall(table, scheme.attributes)
     columns = named_columns(table, scheme)
-    chosen = choices.among(columns, table.source)
+    chosen = choose_columns(choices, table, columns)
     needed = need_target or bool(target)
     target = choose_target(table, columns, scheme, target, None, needed, chosen)
     scheme = with_choices(table, columns, scheme, chosen, target)
@@ -67,8 +70,10 @@ def survey(
         attributes[name] = _with_usual_gap(column, attribute, scheme)
         if guess is not None:
             guesses[name] = guess
+            attributes[name] = _with_local_customs(table, column, attributes[name], guess)
         else:
             check_unit(table, column, attribute, scheme.missing_for(attribute))
+    attributes |= {part.name: part for part in parts_to_learn_from(columns, scheme, {}, chosen)}
     note_guesses(table, guesses.values(), stated)
     warn_of_absent(table, columns, scheme, target)
 
@@ -94,6 +99,16 @@ def survey(
         attributes[name] = with_values(table, columns[name], attribute, fresh, name == target)
     hierarchy = pruned(scheme.hierarchy, attributes)
     return Survey(Scheme(tuple(attributes.values()), target, scheme.missing, hierarchy), guesses)
+
+
+def _with_local_customs(
+    table: Table, column: Column, attribute: Attribute, guess: Guess
+) -> Attribute:
+    """A draft keeps only what a later table could leave open: marks and the order of dates."""
+    reading = remembered(table, column, attribute, guess.parsed).reading
+    if reading.date_order or reading.thousands or reading.decimal == ",":
+        return replace(attribute, reading=replace(reading, shapes=(), padding=""))
+    return attribute
 
 
 def _takes_values(attribute: Attribute, extend: bool) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +19,10 @@ _MICROSECONDS_A_DAY = 86_400_000_000
 # As in POSIX, 69 is 1969 and 68 is 2068.
 _FIRST_SHORT_YEAR = 1969
 
-_ISO = r"^[1-9]\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?$"
+# In `Table.settled`: the order of a column in the table that a model was learnt from.
+USUAL_ORDER = "usual order"
+
+ISO_DATE = r"^[1-9]\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?$"
 _LIKELY = r"\d.*[-/. 年년].*\d\d|\d\d.*[-/.年년].*\d|[^\d\s]{3}[ -]\d{4}$|^\d{8}(?:T|$)|[０-９]"
 _WORD = r"[a-zà-ÿ]{3,10}"
 _NTH = r"(?:st|nd|rd|th|er)?"
@@ -57,7 +60,7 @@ def parse_dates(table: Table, column: Column, missing: Collection[str] = ()) -> 
     texts = arrow.text_array(column.cells)
     values = np.full(len(texts), np.nan)
     declared = arrow.among(texts, missing) if missing else np.zeros(len(texts), np.bool_)
-    iso = arrow.matches(texts, _ISO) & ~declared
+    iso = arrow.matches(texts, ISO_DATE) & ~declared
     # Arrow refuses them all if one, such as 30 February, does not exist.
     with suppress(pa.ArrowInvalid):
         moments = arrow.cast(arrow.take(texts, iso), pa.timestamp("us"))
@@ -68,7 +71,9 @@ def parse_dates(table: Table, column: Column, missing: Collection[str] = ()) -> 
     if len(rest):
         others = arrow.call("utf8_lower", arrow.in_ascii(arrow.take(texts, rest)))
         values[rest], doubt = _spelt_dates(table, column, others, rest)
-    return parsed_cells(texts, values, declared, doubt)
+    order = table.options.date_order or table.settled.get((column.name, "order"))
+    parsed = parsed_cells(texts, values, declared, doubt)
+    return replace(parsed, date_order=order) if len(rest) else parsed
 
 
 def _spelt_dates(
@@ -170,6 +175,11 @@ def _choose_order(
     # A slip such as 30/02/24 must not turn a whole column round.
     if counts["ymd"] > 1.1 * counts[order] + 1 or not counts[order]:
         order = "ymd"
+    usual = table.settled.get((column.name, USUAL_ORDER))
+    if usual is not None and counts[usual] >= counts[order]:
+        # Cells that only the other order can read are then refused as not being dates.
+        table.settled[column.name, "order"] = usual
+        return usual, None
     day_first, month_first = readings["dmy"], readings["mdy"]
     read = ~np.isnan(day_first) & ~np.isnan(month_first)
     only_day, only_month = (~np.isnan(days) & ~read for days in (day_first, month_first))
@@ -203,12 +213,18 @@ def _choose_order(
                 f"{place}: {quoted(column.name)} has {cell}, with the year first or last.",
                 f"Give --date-order ymd or --date-order {order}.",
             )
+    if usual is not None:
+        note(
+            f"{table.source} has the dates of {quoted(column.name)} in the order {order}, and is "
+            f"read so. It was {usual} in training."
+        )
     table.settled[column.name, "order"] = order
     return order, None
 
 
 def _note_short_years(table: Table, column: Column, position: int, days: float) -> None:
-    if (column.name, "years") not in table.settled and not np.isnan(days):
+    said = any((column.name, key) in table.settled for key in ("years", USUAL_ORDER))
+    if not said and not np.isnan(days):
         table.settled[column.name, "years"] = "short"
         note(
             f"{table.place_of_cell(column, position)}: {quoted(column.name)} has years of two "

@@ -1,21 +1,24 @@
 """Numbers as people write them: with either decimal mark, thousands separators and units."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, quoted
-from srgtool.notes import note
+from srgtool.notes import note, warn
 from srgtool.table import arrow
 from srgtool.table.cells.amounts import Amounts, amounts_in
 from srgtool.table.cells.parsed import Parsed, parsed_cells
 from srgtool.table.tables import Column, Table
 
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
-_PLAIN = rf"^[-+]?(?:\d+\.?\d*|\.\d+){_EXPONENT}$"
+PLAIN_NUMBER = rf"^[-+]?(?:\d+\.?\d*|\.\d+){_EXPONENT}$"
+_INFINITY = r"^[-+−]?(?i:inf|infinity|∞)$"
+# In `Table.settled`: the marks of a column in the table that a model was learnt from.
+USUAL_MARKS = "usual marks"
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 _CELLS_OF_EVIDENCE = 200
@@ -40,22 +43,37 @@ def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -
 
     plain = arrow.to_mask(arrow.call("ascii_is_decimal", texts)) & ~declared
     if mark == "." and not plain.all():
-        plain = arrow.matches(texts, _PLAIN) & ~declared
+        plain = arrow.matches(texts, PLAIN_NUMBER) & ~declared
     values[plain] = _floats(texts if plain.all() else arrow.take(texts, plain))
 
-    doubt, unit = None, None
+    doubt, unit, thousands = None, None, ""
     amounts = amounts_in(texts, np.flatnonzero(~plain & ~declared))
     if amounts is not None:
         fits = {other: arrow.matches(amounts.figures, _written_with(other)) for other in _OTHER}
         choice = _Choice(mark) if mark else _choose_mark(table, column, amounts, fits)
         fit = fits[choice.mark]
-        figures = arrow.swap(arrow.take(amounts.figures, fit), _OTHER[choice.mark], "")
+        figures = arrow.take(amounts.figures, fit)
+        if arrow.matches(figures, f"[{_OTHER[choice.mark]}]").any():
+            thousands = _OTHER[choice.mark]
+        figures = arrow.swap(figures, _OTHER[choice.mark], "")
         figures = arrow.swap(arrow.swap(figures, " ", ""), ",", ".")
         values[amounts.positions[fit]] = _floats(figures) * amounts.signs[fit]
         unit, mixed = _settle_unit(table, column, amounts, values)
         doubt = choice.doubt or mixed
     values[np.isinf(values)] = np.nan
-    return parsed_cells(texts, values, declared, doubt, unit)
+    _read_infinities(texts, values, declared)
+    mark = table.options.decimal or table.settled.get((column.name, "decimal"))
+    marks = mark + thousands if mark and not column.native else ""
+    return replace(parsed_cells(texts, values, declared, doubt, unit), marks=marks)
+
+
+def _read_infinities(
+    texts: arrow.Array, values: NDArray[np.float64], gaps: NDArray[np.bool_]
+) -> None:
+    unread = np.flatnonzero(np.isnan(values) & ~gaps)
+    if len(unread):
+        found = unread[arrow.matches(arrow.take(texts, unread), _INFINITY)]
+        values[found] = np.where(arrow.matches(arrow.take(texts, found), "^[-−]"), -np.inf, np.inf)
 
 
 def _floats(texts: arrow.Array) -> NDArray[np.float64]:
@@ -86,26 +104,64 @@ def _choose_mark(
         either = fits["."] & arrow.matches(amounts.figures, "[.,]")
         if not either.any():
             return _Choice(".")
-        position = int(amounts.positions[either.argmax()])
-        has_commas = bool((either & arrow.matches(amounts.figures, ",")).any())
-        mark = _mark_of_file(table)
-        found = (
-            f"{table.place_of_cell(column, position)}: {quoted(column.name)} has "
-            f"{quoted(column.cells[position])}"
+        choice = _open_mark(table, column, amounts, either)
+        if choice.doubt is not None:
+            return choice
+        mark = choice.mark
+    if table.settled.get((column.name, USUAL_MARKS), mark)[0] != mark:
+        note(
+            f"{table.source} has a decimal {_NAMES[mark]} in {quoted(column.name)}, and is read "
+            f"so. It was a decimal {_NAMES[_OTHER[mark]]} in training."
         )
-        if mark is None:
-            doubt = InputError(
-                f"{found}, where the mark may stand before decimals or between thousands.",
-                "Give the file's decimal mark: --decimal point or --decimal comma.",
-            )
-            return _Choice(".", doubt)
-        if has_commas or mark == "," or table.delimiter not in (None, ","):
-            note(
-                f"{found}, and is read with a decimal {_NAMES[mark]}. If that is wrong, give "
-                f"--decimal {_NAMES[_OTHER[mark]]}."
-            )
     table.settled[column.name, "decimal"] = mark
     return _Choice(mark)
+
+
+def _open_mark(
+    table: Table, column: Column, amounts: Amounts, either: NDArray[np.bool_]
+) -> _Choice:
+    """The mark of a column whose cells, such as 1,234, can be read with `either`."""
+    position = int(amounts.positions[either.argmax()])
+    seen = {mark for mark in _OTHER if (either & arrow.matches(amounts.figures, f"[{mark}]")).any()}
+    found = (
+        f"{table.place_of_cell(column, position)}: {quoted(column.name)} has "
+        f"{quoted(column.cells[position])}"
+    )
+    usual = _usual_marks(table, column)
+    if usual and _has_left(table, usual[0]):
+        return _Choice(_OTHER[usual[0]])
+    mark = usual[0] if usual else _mark_of_file(table)
+    if mark is None:
+        doubt = InputError(
+            f"{found}, where the mark may stand before decimals or between thousands.",
+            "Give the file's decimal mark: --decimal point or --decimal comma.",
+        )
+        return _Choice(".", doubt)
+    found += f", and is read with a decimal {_NAMES[mark]}"
+    cure = f"If that is wrong, give --decimal {_NAMES[_OTHER[mark]]}."
+    if usual and not seen.issubset(usual):
+        warn(f"{found}, as in training, where no mark stood between thousands. {cure}")
+    elif not usual and ("," in seen or mark == "," or table.delimiter not in (None, ",")):
+        note(f"{found}. {cure}")
+    return _Choice(mark)
+
+
+def _usual_marks(table: Table, column: Column) -> str | None:
+    """The column's marks in training, else the decimal mark that the other columns had."""
+    usual = {name: marks for (name, key), marks in table.settled.items() if key == USUAL_MARKS}
+    if column.name not in usual and len(others := {marks[0] for marks in usual.values()}) == 1:
+        return others.pop()
+    return usual.get(column.name)
+
+
+def _has_left(table: Table, mark: str) -> bool:
+    """Whether a column that had this decimal mark in training plainly has the other now."""
+    return any(
+        table.settled.get((other.name, USUAL_MARKS), "")[:1] == mark
+        and not other.native
+        and _mark_of_column(other) == _OTHER[mark]
+        for other in table.columns
+    )
 
 
 def _mark_of_file(table: Table) -> str | None:
@@ -130,6 +186,7 @@ def _mark_of_column(column: Column) -> str | None:
     fits = {mark: arrow.matches(amounts.figures, _written_with(mark)) for mark in _OTHER}
     values = np.full(len(texts), np.nan)
     values[amounts.positions[fits["."] | fits[","]]] = 0
+    values[arrow.matches(texts, _INFINITY)] = 0
     # Lists such as 1,2,3 and 1,2 are not numbers, and say nothing.
     is_numeric = not parsed_cells(texts, values, np.zeros(len(texts), np.bool_)).stray.any()
     return _evidence(fits) if is_numeric else None

@@ -22,6 +22,8 @@ class Parsed:
     stray: NDArray[np.bool_]  # for each distinct cell: unreadable, and no marker of a gap
     doubt: InputError | None = None  # to raise if `values` are used: they may be misread
     unit: str | None = None
+    marks: str = ""  # the decimal mark if any cell shows it, then the one between thousands
+    date_order: str | None = None  # where the cells have the day and the month in figures
 
 
 def parsed_cells(

@@ -15,6 +15,7 @@ from srgtool.scheme.document.plain_form import (
 )
 from srgtool.scheme.document.yaml_form import read_scheme, scheme_from_yaml, scheme_to_yaml
 from srgtool.scheme.methods import Fitted
+from srgtool.scheme.reading import Reading
 from tests.scheme.tables import scheme
 
 
@@ -26,7 +27,6 @@ def test_the_sample_of_version_1_opens_whole(root):
     path = root / "tests/formats/scheme-v1.yaml"
     read = read_scheme(path)
     found = {attribute.name: attribute for attribute in read.attributes}
-    assert all(f"{key}:" in path.read_text() for key in KEYS)
     assert (read.target, read.missing, len(found)) == ("class", ("", "?", "n/a"), 20)
     assert found["class"].resolve("p") == "poisonous"
     assert found["id"].type == "ignore"
@@ -66,6 +66,20 @@ def test_words_that_yaml_would_convert_stay_words_for_other_parsers_too():
     read = scheme(f"off: {{type: nominal, values: [{', '.join(words)}]}}", head="target: off")
     assert (read.target, list(read.attributes[0].levels)) == ("off", words)
     assert yaml.safe_load(scheme_to_yaml(read))["attributes"]["off"]["values"] == words
+
+
+def test_the_sample_of_version_2_opens_whole(root):
+    old, new = (root / f"tests/formats/scheme-v{version}.yaml" for version in (1, 2))
+    assert all(f"{key}:" in old.read_text() + new.read_text() for key in KEYS)
+    read = read_scheme(new)
+    channels, amount, signup, weekday, hour = read.attributes[1:]
+    assert channels.answers == ("app", "sms", "web")
+    assert amount.reading == Reading(",", ".", None, ("9.9,9 €",), "\t")
+    assert signup.reading.date_order == weekday.reading.date_order == "dmy"
+    assert (weekday.source, weekday.period, weekday.to_number("Sat")) == ("signup", 7, 6)
+    assert (hour.type, read.stored[-1]) == ("ignore", signup)
+    assert scheme_from_yaml(scheme_to_yaml(read)) == read
+    assert [scheme_to_document(read_scheme(path))["version"] for path in (old, new)] == [1, 2]
 
 
 def test_no_character_that_a_terminal_acts_on_is_written():
@@ -160,7 +174,7 @@ def test_a_broken_attribute_is_refused_with_its_line(attribute, message):
     [
         ("a,b\n1,2\n", "is not a scheme"),
         ("# only a comment", "is not a scheme"),
-        ("version: 2\nnovel: 1", "version 2 scheme"),
+        ("version: 3\nnovel: 1", "version 3 scheme"),
         ('{"format": "srg-rules"}', "is a rule set"),
         ("version: 1\natributes: {}", 'line 2: the scheme has the unknown key "atributes"'),
         ("attributes: [a, b]", "not a mapping"),

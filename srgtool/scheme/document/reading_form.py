@@ -1,0 +1,48 @@
+"""The `reading` of an attribute in a scheme's document."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from srgtool.errors import quoted
+from srgtool.scheme.document.field_reader import Place, mapping_at, text_at, texts_at
+from srgtool.scheme.reading import Reading
+from srgtool.table.names import trim
+
+_MARKS = {"point": ".", "comma": ","}
+_MARK_NAMES: dict[str | None, str] = {mark: name for name, mark in _MARKS.items()}
+_ORDERS = {order: order for order in ("dmy", "mdy", "ymd")}
+
+
+def read_reading(node: Any, place: Place) -> Reading:
+    fields = mapping_at(node, place, ("decimal", "thousands", "date_order", "shapes", "padding"))
+
+    def choice(key: str, choices: Mapping[str, str]) -> str | None:
+        text = text_at(fields[key], place / key) if key in fields else None
+        if text is not None and text not in choices:
+            cure = f"Choose from {', '.join(choices)}."
+            raise (place / key).error(f"is {quoted(text)}, which is unknown", cure)
+        return text and choices[text]
+
+    reading = Reading(
+        choice("decimal", _MARKS),
+        choice("thousands", _MARKS),
+        choice("date_order", _ORDERS),
+        texts_at(fields.get("shapes", []), place / "shapes"),
+        text_at(fields.get("padding", ""), place / "padding"),
+    )
+    if reading.thousands and reading.decimal in (None, reading.thousands):
+        raise place.error("needs the other mark as `decimal` beside `thousands`")
+    if trim(reading.padding):
+        raise (place / "padding").error("has a character that is not a kind of space")
+    return reading
+
+
+def write_reading(reading: Reading) -> dict[str, Any] | None:
+    fields = {
+        "decimal": _MARK_NAMES.get(reading.decimal),
+        "thousands": _MARK_NAMES.get(reading.thousands),
+        "date_order": reading.date_order,
+        "shapes": list(reading.shapes),
+        "padding": reading.padding,
+    }
+    return {key: value for key, value in fields.items() if value} or None

@@ -1,0 +1,18 @@
+"""How a column was written in the table that a scheme or a model was learnt from."""
+
+from dataclasses import dataclass
+
+MOST_SHAPES = 40
+MORE_SHAPES = "…"  # ends a list of shapes that was cut short
+
+
+@dataclass(frozen=True)
+class Reading:
+    """It settles what a new table leaves open, and tells an export what it must be able to read."""
+
+    decimal: str | None = None  # "." or ","
+    thousands: str | None = None  # "." or ",", if the cells had one between thousands
+    date_order: str | None = None  # dmy, mdy or ymd
+    # The cells that are not plain numbers or ISO dates, with 9 for digits: `9,9 kg`, `99/99/9999`.
+    shapes: tuple[str, ...] = ()
+    padding: str = ""  # what was trimmed off the cells, other than plain spaces
