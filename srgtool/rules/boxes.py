@@ -14,13 +14,15 @@ from srgtool.rules.conditions import (
     Arc,
     Bound,
     Condition,
+    Has,
+    In,
     Not,
     attributes_of,
     clauses_of,
     is_two_case,
 )
 from srgtool.rules.formats.cards.card_text import points_text, scale_text
-from srgtool.rules.formats.text_form import condition_text, counts_text, width
+from srgtool.rules.formats.text_form import condition_text, rule_remark, width
 from srgtool.rules.formats.words import bound_text, point_word, word
 from srgtool.rules.kinds import AnyModel, AnyRule, rules_of
 from srgtool.rules.matching import matches
@@ -80,6 +82,8 @@ def _probe(condition: Condition, column: TypedColumn, rows: int) -> Mask:
 
 
 def _side(condition: Condition, attribute: Attribute) -> Side | None:
+    if any(isinstance(clause, Has) for clause in clauses_of(condition)):
+        return _answers_side(condition, attribute)
     if attribute.measured in CATEGORICAL:
         count = len(attribute.levels)
         codes = np.append(np.arange(count + 1), MISSING)
@@ -92,7 +96,18 @@ def _side(condition: Condition, attribute: Attribute) -> Side | None:
     if side and gap:
         extent = "missing" if side.extent == _EMPTY else f"{side.extent}, or missing"
         return Side(attribute, extent, side.remark)
+    if side and any(isinstance(c, In | Has) and c.over_gaps for c in clauses_of(condition)):
+        return Side(attribute, side.extent, "not missing")
     return side
+
+
+def _answers_side(condition: Condition, attribute: Attribute) -> Side | None:
+    """Each answer is a dimension of its own, with two values."""
+    tests = [part for part in _factors(condition) if isinstance(part, Has)]
+    if len(tests) < len(list(_factors(condition))):
+        return None
+    extent = ", ".join(f"{'lacks' if t.negated else 'has'} {word(t.value)}" for t in tests)
+    return Side(attribute, extent, "not missing" if all(t.over_gaps for t in tests) else "")
 
 
 def _levels_text(attribute: Attribute, held: Mask, unseen: bool) -> str:
@@ -167,7 +182,7 @@ def boxes_text(rule_set: AnyModel) -> str:
         last = [f"Scale: {scale_text(model)}"]
     else:
         titles = [
-            word(rule.label) + (f" ({counts_text(rule.counts)})" if rule.counts else "")
+            word(rule.label) + (f" ({rule_remark(rule)})" if rule.counts else "")
             for rule in model.rules
         ]
         last = [] if model.default is None else [f"Outside them all: {word(model.default)}"]

@@ -1,10 +1,10 @@
 """The condition tree: clauses joined by all, any and not."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from srgtool.scheme.model import Attribute
+from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import date_number
 
 BoundOp = Literal["<", "<=", ">", ">="]
@@ -20,6 +20,18 @@ class In:
     attribute: str
     values: tuple[str, ...]
     negated: bool = False
+    # The column has gaps, so the text should say that a negated test does not take them.
+    over_gaps: bool = field(default=False, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Has:
+    """`has`, or `lacks` when negated: one answer among the several that a cell lists."""
+
+    attribute: str
+    value: str
+    negated: bool = False
+    over_gaps: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -63,7 +75,7 @@ class Missing:
     negated: bool = False
 
 
-CaseClause = In | Bound | Arc | Missing
+CaseClause = In | Has | Bound | Arc | Missing
 
 
 @dataclass(frozen=True)
@@ -130,6 +142,45 @@ def map_clauses(condition: Condition, change: Callable[[Clause], Condition]) -> 
     return change(condition)
 
 
+def bounds_together(condition: Condition, scheme: Scheme | None = None) -> Condition:
+    """The same condition, with the bounds on each attribute side by side, from low to high."""
+    if isinstance(condition, Not):
+        return Not(bounds_together(condition.part, scheme))
+    if not isinstance(condition, All | AnyOf):
+        return condition
+    groups: dict[str | int, list[Condition]] = {}
+    for position, part in enumerate(condition.parts):
+        key = part.attribute if isinstance(part, Bound) else position
+        groups.setdefault(key, []).append(bounds_together(part, scheme))
+
+    def place(part: Condition) -> tuple[float, bool]:
+        if not isinstance(part, Bound):
+            return 0.0, False
+        return part.rank(scheme.find(part.attribute) if scheme else None), not part.is_lower
+
+    return type(condition)(tuple(p for group in groups.values() for p in sorted(group, key=place)))
+
+
+def with_gaps_shown(condition: Condition, gapped: Collection[str]) -> Condition:
+    """The same condition, whose text will not hide that these attributes must be present."""
+    # Another test of the attribute, beside the negated one, already says so.
+    parts = condition.parts if isinstance(condition, All) else ()
+    said = {p.attribute for p in parts if isinstance(p, CaseClause) and not can_hide_gaps(p)}
+
+    def shown(clause: Clause) -> Clause:
+        name = clause.attribute
+        if isinstance(clause, In | Has) and clause.negated and name in gapped and name not in said:
+            return replace(clause, over_gaps=True)
+        return clause
+
+    return map_clauses(condition, shown)
+
+
+def can_hide_gaps(clause: Clause) -> bool:
+    """Whether a reader might take it to match a missing cell, as with `cabin != D2`."""
+    return isinstance(clause, In | Has) and clause.negated
+
+
 def is_two_case(condition: Condition) -> bool:
     """Whether it speaks of a reference case."""
     return any(isinstance(clause, Compare | OfReference) for clause in clauses_of(condition))
@@ -140,13 +191,13 @@ def attributes_of(condition: Condition) -> tuple[str, ...]:
 
 
 def size(condition: Condition) -> int:
-    """Base clauses: one for each listed value, each bound and each test for a gap.
+    """Base clauses: one for each listed value or answer, each bound and each test for a gap.
 
     An arc has two bounds, unless it is a single point.
     """
     if isinstance(condition, In):
         return len(condition.values)
-    if isinstance(condition, (Bound, Missing, Compare)):
+    if isinstance(condition, (Has, Bound, Missing, Compare)):
         return 1
     if isinstance(condition, Arc):
         return 1 + (condition.start != condition.end)

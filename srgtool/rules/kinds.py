@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
+from srgtool.rules.conditions import with_gaps_shown
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
 
@@ -19,3 +20,13 @@ def changed(model: SameModel, **fields: Any) -> SameModel:
 
 def rules_of(model: AnyModel) -> Iterable[AnyRule]:
     return model.rules
+
+
+def showing_gaps(model: SameModel, gapped: Iterable[str] = ()) -> SameModel:
+    """With the tests marked whose attribute had gaps in training, or is among `gapped`."""
+    columns = model.training.columns if model.training else {}
+    names = {*gapped, *(name for name, column in columns.items() if column.gaps)}
+    if not names:
+        return model
+    rules = (replace(rule, when=with_gaps_shown(rule.when, names)) for rule in rules_of(model))
+    return changed(model, rules=tuple(rules))

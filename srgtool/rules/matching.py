@@ -15,6 +15,7 @@ from srgtool.rules.conditions import (
     Clause,
     Compare,
     Condition,
+    Has,
     In,
     Missing,
     Not,
@@ -77,6 +78,9 @@ def clause_matches(clause: Clause, column: TypedColumn) -> Mask:
     if isinstance(column, Categories):
         if isinstance(clause, In):
             return _among(clause, column)
+        if isinstance(clause, Has) and attribute.separator:
+            held = column.has(clause.value)
+            return ~(held | column.missing) if clause.negated else held
         if isinstance(clause, Bound) and attribute.measured in ORDERED:
             return _ranked(clause, column)
     if isinstance(column, Numbers):

@@ -10,7 +10,7 @@ from srgtool.rules.binding.resolving import Vocabulary, place_of, resolve_with, 
 from srgtool.rules.conditions import Arc, OfReference, clauses_of
 from srgtool.rules.formats.cards import card_json
 from srgtool.rules.formats.json_form import parse_json, rules_from_document
-from srgtool.rules.kinds import AnyModel, AnyRule, changed, rules_of
+from srgtool.rules.kinds import AnyModel, AnyRule, changed, rules_of, showing_gaps
 from srgtool.rules.ruleset import RuleSet, with_ids
 from srgtool.scheme.model import Scheme
 
@@ -47,7 +47,7 @@ def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = No
     rule_set = resolve_with(changed(rule_set, rules=rules, scheme=joined), vocabulary)
     for rule in rule_set.rules:
         _check_arcs(rule)
-    return rule_set
+    return showing_gaps(rule_set)
 
 
 def _check_ids(rules: Iterable[AnyRule]) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from srgtool.rules.conditions import Condition, attributes_of, is_two_case, size
 from srgtool.rules.models import Answers, first_match
 from srgtool.rules.scorecard import PointRule
+from srgtool.rules.summary import TrainingSummary
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
 
@@ -48,6 +49,7 @@ class RuleSet:
     scheme: Scheme | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
     default_counts: Counts | None = None  # over the training rows that no rule matches
+    training: TrainingSummary | None = field(default=None, repr=False)
 
     @property
     def clauses(self) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from srgtool.rules.conditions import Bound, Condition, attributes_of, clauses_of, size
 from srgtool.rules.models import Answers
+from srgtool.rules.summary import TrainingSummary
 from srgtool.scheme.cases import Cases, Mask, Numbers
 from srgtool.scheme.model import Scheme
 
@@ -77,6 +78,7 @@ class Scorecard:
     costs: tuple[float, ...] | None = None
     scheme: Scheme | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    training: TrainingSummary | None = field(default=None, repr=False)
 
     @property
     def clauses(self) -> int:

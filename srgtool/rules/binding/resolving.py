@@ -13,12 +13,13 @@ from srgtool.rules.conditions import (
     CaseClause,
     Clause,
     Compare,
+    Has,
     In,
     Missing,
     OfReference,
     map_clauses,
 )
-from srgtool.rules.formats.words import NUMBER, NUMBERED
+from srgtool.rules.formats.words import NUMBER, NUMBERED, word
 from srgtool.rules.kinds import AnyRule, SameModel, changed, rules_of
 from srgtool.rules.ruleset import with_ids
 from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard, rest_name
@@ -157,6 +158,8 @@ def _case_clause(
             raise _forbidden(place, attribute, "a test for = or a list of values")
         levels = (_level(value, attribute, by_code, place, vocabulary) for value in clause.values)
         return replace(clause, values=tuple(dict.fromkeys(levels)))
+    if isinstance(clause, Has):
+        return replace(clause, value=_answer(clause.value, attribute, place, vocabulary))
     if isinstance(clause, Bound):
         if attribute.measured not in ORDERED:
             raise _forbidden(place, attribute, clause.op)
@@ -170,6 +173,29 @@ def _case_clause(
             start, end = (_point(text, attribute, place) for text in clause.names)
             return Arc(attribute.name, start, end)
     return clause
+
+
+def _answer(text: str, attribute: Attribute, place: str, vocabulary: Vocabulary) -> str:
+    name = quoted(attribute.name)
+    if attribute.measured is not Measurement.NOMINAL:
+        raise _forbidden(place, attribute, "`has`")
+    if not attribute.separator:
+        raise InputError(
+            f"{place}: nothing says that a cell of {name} lists several answers.",
+            f"Test it with =, or add a line: ATTRIBUTE {word(attribute.name)} "
+            '{type: nominal, separator: ";"}',
+        )
+    answers = attribute.answers_in(text)
+    if len(answers) != 1:
+        raise InputError(
+            f"{place}: {quoted(text)} is not one answer of {name}.", "Join its tests with AND."
+        )
+    listed_whole = vocabulary.strict and attribute.levels and not attribute.partial
+    if listed_whole and answers[0] not in attribute.answers:
+        raise InputError(
+            f"{place}: {name} has no answer {quoted(text)}.", suggestion(text, attribute.answers)
+        )
+    return answers[0]
 
 
 def _point(text: str, attribute: Attribute, place: str) -> float:

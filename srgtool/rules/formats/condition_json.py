@@ -15,6 +15,7 @@ from srgtool.rules.conditions import (
     Compare,
     CompareOp,
     Condition,
+    Has,
     In,
     Missing,
     Not,
@@ -25,7 +26,7 @@ from srgtool.scheme.numerals import tidy
 
 _OPERANDS = {
     "in": ("values",), "not in": ("values",), "arc": ("from", "to"), "missing": (), "present": (),
-    **dict.fromkeys(get_args(BoundOp), ("value",)),
+    **dict.fromkeys(("has", "lacks", *get_args(BoundOp)), ("value",)),
 }  # fmt: skip
 
 
@@ -41,6 +42,8 @@ def condition_to_document(condition: Condition) -> dict[str, Any]:
     match condition:
         case In(_, values, negated):
             test = {"op": "not in" if negated else "in", "values": list(values)}
+        case Has(_, answer, negated):
+            test = {"op": "lacks" if negated else "has", "value": answer}
         case Bound(_, op, value):
             test = {"op": op, "value": value if isinstance(value, str) else tidy(value)}
         case Arc(_, start, end):
@@ -93,6 +96,8 @@ def _clause(document: dict[str, Any], place: str) -> Clause:
         if not isinstance(operands[0], list) or not operands[0]:
             raise InputError(f'{place}: "values" of {quoted(name)} must be a list of strings.')
         clause = In(name, tuple(text_at(item, "values", place) for item in operands[0]), op != "in")
+    elif op in ("has", "lacks"):
+        clause = Has(name, text_at(operands[0], "value", place), op == "lacks")
     elif op == "arc":
         clause = Arc(
             name, number_at(operands[0], "from", place), number_at(operands[1], "to", place)

@@ -1,6 +1,7 @@
 """Reads a typed condition, in words or in the paper's signs. NOT binds first, then AND, then OR."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from srgtool.errors import InputError, quoted
@@ -13,6 +14,7 @@ from srgtool.rules.conditions import (
     CaseClause,
     Compare,
     Condition,
+    Has,
     In,
     Missing,
     Not,
@@ -27,6 +29,8 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BOUNDS = ("<", "<=", ">", ">=")
 _MIRRORED: dict[str, Any] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 _VALUE_ENDS = frozenset({"and", "or", "then", "else"})
+_VERBS = ("has", "lacks")
+_CLAUSE_ENDS = ("", "and", "or", "then", "(", ")", "]")
 _TESTS = "a test such as =, <=, in or is missing"
 
 
@@ -87,7 +91,33 @@ def _term(scanner: Scanner, depth: int) -> Condition:
         following = scanner.after(token)
         if following.kind == "end" or following.key in ("and", "or", "then", ")", "]"):
             return All(()) if scanner.take().text.lower() == "true" else AnyOf(())
-    return _clause(scanner)
+    clause = _answer_clause(scanner) or _clause(scanner)
+    if isinstance(clause, In | Has) and scanner.next.key == "(" and scanner.on_same_line:
+        for key in ("(", "and", "is", "present", ")"):
+            scanner.expect(key, "AND, OR or THEN" if key == "and" else quoted(key))
+        return replace(clause, over_gaps=True)
+    return clause
+
+
+def _answer_clause(scanner: Scanner) -> Condition | None:
+    """`channels has sms`. In `has children = yes`, and wherever a test follows, it is a name."""
+    tokens, token = [], scanner.next
+    while token.kind in ("word", "quoted") and not token.key and token.line == scanner.next.line:
+        tokens.append(token)
+        token = scanner.after(token)
+    verbs = [
+        n for n, t in enumerate(tokens[:-1]) if n and t.kind == "word" and t.text.lower() in _VERBS
+    ]
+    if not verbs or token.key not in _CLAUSE_ENDS:
+        return None
+    for _ in tokens:
+        scanner.take()
+    words = [token.text for token in tokens]
+    name, verb, value = " ".join(words[: verbs[0]]), words[verbs[0]], words[verbs[0] + 1 :]
+    clause = Has(name, " ".join(value), verb.lower() == "lacks")
+    if tokens[0].kind == "word" and name.lower().startswith(REFERENCE):
+        return OfReference(replace(clause, attribute=name[len(REFERENCE) :].removeprefix(" ")))
+    return clause
 
 
 def _at_reference(scanner: Scanner) -> bool:

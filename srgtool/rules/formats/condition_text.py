@@ -11,10 +11,12 @@ from srgtool.rules.conditions import (
     Clause,
     Compare,
     Condition,
+    Has,
     In,
     Missing,
     Not,
     OfReference,
+    bounds_together,
     map_clauses,
 )
 from srgtool.rules.formats.paper_notation import in_codes
@@ -37,6 +39,7 @@ _PAPER = _Signs(" & ", " | ", "!", "")
 
 
 def condition_text(condition: Condition, scheme: Scheme | None = None) -> str:
+    condition = bounds_together(condition, scheme)
     return _text(map_clauses(condition, lambda clause: _named(clause, scheme)), _WORDS)
 
 
@@ -60,7 +63,8 @@ def _text(condition: Condition, signs: _Signs) -> str:
     if isinstance(condition, Not):
         return f"{signs.negation}({_text(condition.part, signs)})"
     if not isinstance(condition, All | AnyOf):
-        return _clause_text(condition, signs.gap)
+        present = isinstance(condition, In | Has) and condition.negated and condition.over_gaps
+        return _clause_text(condition, signs.gap) + " (and is present)" * present
     if not condition.parts:
         return "TRUE" if isinstance(condition, All) else "FALSE"
     texts = []
@@ -77,6 +81,8 @@ def _clause_text(clause: Clause, gap: str, prefix: str = "") -> str:
             return gap.join((name, "!=" if negated else "=", word(value)))
         case In(_, values, negated):
             return f"{name} {'not in' if negated else 'in'} {{{', '.join(map(word, values))}}}"
+        case Has(_, answer, negated):
+            return f"{name} {'lacks' if negated else 'has'} {word(answer)}"
         case Bound(_, op, bound):
             return gap.join((name, op, bound_text(bound)))
         case Arc(names=(first, last)):

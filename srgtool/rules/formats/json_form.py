@@ -11,6 +11,7 @@ from srgtool.rules.formats.json_reading import (
     check_format,
     check_keys,
     needed,
+    number_at,
     parse_json,
     text_at,
     whole_number,
@@ -20,6 +21,7 @@ from srgtool.rules.formats.words import printable
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.numerals import tidy
 
 __all__ = [
     "check_format", "condition_to_document", "parse_json", "rule_from_document",
@@ -27,14 +29,17 @@ __all__ = [
 ]  # fmt: skip
 
 FORMAT = "srg-rules"
-VERSION = 1
+VERSION = 2
 
 _SET_KEYS = (*MODEL_KEYS, "default", "default_counts")
-_RULE_KEYS = ("id", "class", "covered", "correct", "decided", "when", "comment")
+_RULE_KEYS = ("id", "class", "covered", "correct", "by_class", "decided", "when", "comment")
 
 
-def _counts_document(counts: Counts) -> dict[str, int]:
-    return {"covered": int(counts.covered), "correct": int(counts.correct)}
+def _counts_document(counts: Counts) -> dict[str, Any]:
+    document: dict[str, Any] = {"covered": int(counts.covered), "correct": int(counts.correct)}
+    if counts.by_class is not None:
+        document["by_class"] = {name: tidy(rows) for name, rows in counts.by_class}
+    return document
 
 
 def rule_to_document(rule: Rule) -> dict[str, Any]:
@@ -86,6 +91,8 @@ def _spans_lines(value: Any) -> bool:
         return any(isinstance(item, Mapping) for item in value)
     if not isinstance(value, Mapping) or isinstance(value.get("type"), str):
         return False
+    if "by_class" in value and "when" not in value:
+        return False
     return any(isinstance(item, Mapping) or _spans_lines(item) for item in value.values())
 
 
@@ -132,4 +139,11 @@ def _counts(document: Any, place: str) -> Counts | None:
             f'{place}: "covered" and "correct" must be whole numbers, with correct no larger.',
             "Correct them, or leave both out.",
         )
-    return Counts(covered, correct)
+    if "by_class" not in pair:
+        return Counts(covered, correct)
+    given = pair["by_class"]
+    if not isinstance(given, dict) or any(
+        number_at(n, "by_class", place) < 0 for n in given.values()
+    ):
+        raise InputError(f'{place}: "by_class" must give each class a count of 0 or more.')
+    return Counts(covered, correct, tuple(sorted(given.items())))

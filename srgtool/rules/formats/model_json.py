@@ -6,12 +6,14 @@ from typing import Any
 from srgtool.errors import InputError
 from srgtool.rules.conditions import MAX_DEPTH
 from srgtool.rules.formats.json_reading import check_depth, text_at
+from srgtool.rules.formats.summary_json import summary_from_document, summary_to_document
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.scheme.model import Scheme
 
 MODEL_KEYS = (
-    "format", "version", "target", "rules", "scheme", "provenance", "columns", "comment", "$schema",
+    "format", "version", "target", "rules", "scheme", "provenance", "columns", "training",
+    "comment", "$schema",
 )  # fmt: skip
 
 
@@ -21,6 +23,8 @@ def shared_keys(model: AnyModel) -> dict[str, Any]:
     if model.scheme:
         document["columns"] = [attribute.name for attribute in model.scheme.attributes]
         document["scheme"] = scheme_to_document(model.scheme)
+    if model.training:
+        document["training"] = summary_to_document(model.training)
     if model.provenance:
         document["provenance"] = dict(model.provenance)
     return document
@@ -33,11 +37,12 @@ def shared_fields(document: dict[str, Any], source: str) -> dict[str, Any]:
         if not isinstance(document.get(key, {}), dict | None):
             raise InputError(f'{source}: "{key}" must be an object.')
         check_depth(document.get(key), 2 * MAX_DEPTH, f'{source}: "{key}"')
-    target = document.get("target")
+    target, training = document.get("target"), document.get("training")
     return {
         "target": None if target is None else text_at(target, "target", source),
         "scheme": _scheme(document, source) if document.get("scheme") else None,
         "provenance": document.get("provenance") or {},
+        "training": None if training is None else summary_from_document(training, source),
     }
 
 

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
+from srgtool.rules.conditions import Has, In, clauses_of
 from srgtool.rules.formats.cards.card_text import card_comments, card_lines
 from srgtool.rules.formats.condition_text import condition_text, in_notation
 from srgtool.rules.formats.declarations import declarations
@@ -13,7 +14,7 @@ from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
 from srgtool.rules.scorecard import Scorecard
 
-__all__ = ["condition_text", "counts_text", "rules_to_text", "width"]
+__all__ = ["condition_text", "counts_text", "rule_remark", "rules_to_text", "width"]
 
 # Counts line up after the longest rule, unless it is longer than this.
 _WIDEST_ALIGNED = 100
@@ -38,6 +39,7 @@ def rules_to_text(rule_set: AnyModel, notation: str = "words", *, bare: bool = F
         lines, comments = card_lines(rule_set, names), card_comments(rule_set)
     else:
         lines, comments = _list_lines(rule_set, names), [_summary(rule_set)]
+    comments += _gap_comments(rule_set)
     head = [] if rule_set.target is None else [f"TARGET {word(rule_set.target)}"]
     if bare:
         return "".join(f"{line}\n" for line in (*head, *(text for text, _ in lines)))
@@ -47,22 +49,19 @@ def rules_to_text(rule_set: AnyModel, notation: str = "words", *, bare: bool = F
 
 
 def _list_lines(rule_set: RuleSet, names: Mapping[str, str] | None) -> list[tuple[str, str]]:
-    ordered = len({rule.label for rule in rule_set.rules}) > 1
     lines = []
     for rule in with_ids(rule_set.rules):
         when = in_notation(rule.when, rule_set, names)
-        lines.append(
-            (f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", _remark(rule, ordered))
-        )
+        lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", rule_remark(rule)))
     if rule_set.default is not None:
         rest = rule_set.default_counts
         lines.append((f"ELSE {word(rule_set.default)}", counts_text(rest) if rest else ""))
     return lines
 
 
-def _remark(rule: Rule, ordered: bool) -> str:
-    """Where order matters, a late rule that looks poor on its own may be right on what is left."""
-    if ordered and rule.counts and rule.decided and rule.decided != rule.counts:
+def rule_remark(rule: Rule) -> str:
+    """The cases that a rule decides, so that the counts of a list add up to its rows."""
+    if rule.counts and rule.decided and rule.decided.covered != rule.counts.covered:
         return f"{counts_text(rule.decided)} (matches {rule.counts.covered:,})"
     return counts_text(rule.counts) if rule.counts else ""
 
@@ -87,12 +86,27 @@ def _with_remarks(lines: list[tuple[str, str]]) -> list[str]:
 
 
 def _summary(rule_set: RuleSet) -> str:
-    ordered = len({rule.label for rule in rule_set.rules}) > 1
-    text = f"# {counted(len(rule_set.rules), 'rule')}, {counted(rule_set.clauses, 'clause')}."
-    if ordered and any(rule.decided for rule in rule_set.rules):
+    rules = rule_set.rules
+    text = f"# {counted(len(rules), 'rule')}, {counted(rule_set.clauses, 'clause')}."
+    ordered = len({rule.label for rule in rules}) > 1
+    overlap = any(r.counts and r.decided and r.counts.covered != r.decided.covered for r in rules)
+    if overlap or (ordered and any(rule.decided for rule in rules)):
         text += " The first rule that matches a case decides it; the counts follow that order."
     elif ordered:
         text += " The first rule that matches a case decides it."
     if rule_set.default is None:
-        text += " A case that no rule matches is unclassified."
+        text += " A case that no rule matches is unclassified"
+        decided = [rule.decided.covered for rule in rules if rule.decided]
+        if rule_set.training and len(decided) == len(rules):
+            text += f": {rule_set.training.rows - sum(decided):,} of {rule_set.training.rows:,}"
+        text += "."
     return text
+
+
+def _gap_comments(model: AnyModel) -> list[str]:
+    """Without a summary of the training rows, any column may have gaps."""
+    clauses = (clause for rule in model.rules for clause in clauses_of(rule.when))
+    hidden = any(isinstance(c, In | Has) and c.negated and not c.over_gaps for c in clauses)
+    if model.training or not hidden:
+        return []
+    return ['# A negated test, such as "!=", matches only where the cell is present.']
