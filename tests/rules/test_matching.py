@@ -120,10 +120,10 @@ def test_counts_are_on_its_own_and_after_earlier_rules():
     rules = parse_rules("TARGET class\nA: IF n < 2 THEN p\nB: IF n < 4 THEN e\nELSE p")
     counted = with_counts(*bind(rules, table), np.array([1, 10, 100, 1000, 5]))
     assert [(rule.id, rule.counts, rule.decided) for rule in counted.rules] == [
-        ("R1", Counts(1, 1), Counts(1, 1)),
-        ("R2", Counts(111, 110), Counts(110, 110)),
+        ("R1", Counts(1, 1, (("p", 1),)), Counts(1, 1, (("p", 1),))),
+        ("R2", Counts(111, 110, (("e", 110), ("p", 1))), Counts(110, 110, (("e", 110),))),
     ]
-    assert counted.default_counts == Counts(1000, 1000)
+    assert counted.default_counts == Counts(1000, 1000, (("p", 1000),))
 
 
 def test_confidence_is_laplaces_estimate():

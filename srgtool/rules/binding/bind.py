@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from srgtool.errors import InputError, counted, listed, quoted, suggestion
-from srgtool.notes import note, warn
+from srgtool.errors import InputError, quoted, suggestion
+from srgtool.notes import warn
 from srgtool.rules.binding.implied_types import (
-    clauses_by_attribute,
     implied_attribute,
     predicts_quantity,
     target_clause,
@@ -24,15 +23,17 @@ from srgtool.rules.binding.resolving import (
     resolve_rules,
     resolve_with,
 )
-from srgtool.rules.conditions import Clause, In, OfReference
+from srgtool.rules.binding.table_warnings import name_absent_values, warn_of_empty
+from srgtool.rules.conditions import Clause, Has, OfReference
 from srgtool.rules.formats.words import DATE, NUMBERED
-from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of
+from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of, showing_gaps
 from srgtool.rules.ruleset import with_ids
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
-from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.cases import Cases
+from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import plain_number
@@ -41,6 +42,8 @@ from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
 
 __all__ = ["bind", "bind_reference", "resolve_rules"]
+
+_SEPARATORS = ";|,"
 
 
 def bind(
@@ -69,7 +72,7 @@ def bind(
     rule_set = changed(rule_set, rules=with_ids(rules_of(rule_set)))
     numbers = _numbers(rule_set, table, known, columns)
     rule_set = resolve_with(rule_set, Vocabulary(known, numbers))
-    uses = _uses(rule_set, table, columns, numbers)
+    uses = _uses(rule_set, table, known, columns, numbers)
     only = None if all_columns else list(uses)
     if classes := columns(rule_set.target or ""):
         uses[classes.name].append(target_clause(rule_set, classes.name))
@@ -89,7 +92,11 @@ def bind(
         quantity=predicts_quantity(rule_set),
     )
     rule_set = _in_table_terms(rule_set, cases, numbers)
-    _name_absent_values(rule_set, table, cases, known)
+    name_absent_values(rule_set, table, cases, known)
+    warn_of_empty(rule_set, table, cases)
+    if rule_set.training is None:
+        tested = (name for name in rule_set.attributes if name in cases.columns)
+        rule_set = showing_gaps(rule_set, (n for n in tested if cases.columns[n].missing.any()))
     return changed(rule_set, scheme=known if known.attributes or known.missing else None), cases
 
 
@@ -181,24 +188,35 @@ def _numbers(
 def _uses(
     rule_set: AnyModel,
     table: Table,
+    scheme: Scheme,
     columns: Callable[[str], Column | None],
     numbers: dict[int, str],
 ) -> dict[str, list[Clause]]:
-    """Each column that the rules test, with their clauses on it."""
+    """Each column or part of a date that the rules test, with their clauses on it."""
     uses: dict[str, list[Clause]] = defaultdict(list)
+    names = [column.name for column in table.columns]
     for rule in rules_of(rule_set):
         for clause in typing_clauses(rule):
             name = clause.attribute
             if fold(name) == fold(rule_set.target or "") and isinstance(clause, OfReference):
                 continue
             column = columns(name) or columns(numbered_name(name, numbers) or name)
+            given = scheme.find(name)
+            if column is None and (
+                part := given if given and given.source else date_part_named(name, names)
+            ):
+                if columns(part.source or ""):
+                    uses[part.name].append(clause)
+                    continue
+                name = part.source or name
             if column is None:
-                names = [column.name for column in table.columns]
                 headerless = names[0] == "column1"
                 raise InputError(
                     f"{place_of(rule)}: {table.source} has no column {quoted(name)}.",
                     "Name its columns with --scheme." if headerless else suggestion(name, names),
                 )
+            if given is None:
+                table.check_unambiguous(column.name)
             uses[column.name].append(clause.clause if isinstance(clause, OfReference) else clause)
     return uses
 
@@ -213,6 +231,8 @@ def _typed_by_use(
     """
     if column is None or column.declared or scheme.find(column.name):
         return None
+    if any(isinstance(clause, Has) for clause in clauses):
+        return Attribute(column.name, Measurement.NOMINAL, separator=_separator(column, table))
     implied = implied_attribute(column.name, clauses)
     if implied and any(not (plain_number(n) or 0.0).is_integer() for n in implied.levels):
         text = f"Compared {quoted(column.name)} as text, since the rules test it with = or a list."
@@ -234,37 +254,17 @@ def _typed_by_use(
     return implied
 
 
+def _separator(column: Column, table: Table) -> str:
+    """Typed rules say that the cells list answers, but not what stands between them."""
+    key = column.name, "separator"
+    found = (mark for mark in _SEPARATORS if any(mark in cell for cell in column.cells))
+    if key not in table.settled and (mark := next(found, None)):
+        table.settled[key] = mark
+    return table.settled.get(key, _SEPARATORS[0])
+
+
 def _in_table_terms(rule_set: SameModel, cases: Cases, numbers: dict[int, str]) -> SameModel:
     """Resolves the names that only the table could settle."""
     target = cases.scheme.target if cases.scheme.target in cases.columns else rule_set.target
     vocabulary = Vocabulary(cases.scheme, numbers, codes=False, strict=False)
     return resolve_with(changed(rule_set, target=target), vocabulary)
-
-
-def _name_absent_values(rule_set: AnyModel, table: Table, cases: Cases, known: Scheme) -> None:
-    """Where no scheme lists an attribute's values, only the table can reveal a slip."""
-    uses = clauses_by_attribute(rule_set)
-    if rule_set.target is not None:
-        uses[rule_set.target].append(target_clause(rule_set, rule_set.target))
-    for name, clauses in uses.items():
-        column, given = cases.columns.get(name), known.find(name)
-        vouched = given and given.levels and not given.partial
-        if vouched or not isinstance(column, Categories) or (name, "checked") in table.settled:
-            continue
-        table.settled[name, "checked"] = "against the rules"
-        counts = np.bincount(column.codes + 1, minlength=len(column.levels) + 1)[1:]
-        present = [column.levels[position] for position in np.flatnonzero(counts)]
-        named = dict.fromkeys(v for c in clauses if isinstance(c, In) for v in c.values)
-        fine = {*present, *column.attribute.similar, *(given.levels if given else ())}
-        if present and (absent := [value for value in named if value not in fine]):
-            text = (
-                f"The rules give {quoted(name)} the {'value' if len(absent) == 1 else 'values'} "
-                f"{listed(absent)}, not found in {counted(table.rows, 'row')} of {table.source}."
-            )
-            near = suggestion(absent[0], [level for level in present if level not in named])
-            if near.startswith("Did"):
-                warn(f"{text} {near}")
-            elif len(absent) == len(named):
-                warn(f"{text} It has {listed(present, 5)}.")
-            else:
-                note(text)

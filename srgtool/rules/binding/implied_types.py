@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from srgtool.errors import InputError, quoted
-from srgtool.rules.binding.resolving import Vocabulary, resolve_with
+from srgtool.rules.binding.resolving import Vocabulary, implied_part, resolve_with
 from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
 from srgtool.rules.formats.words import DATE, word
 from srgtool.rules.kinds import AnyModel, AnyRule, SameModel, changed, rules_of
@@ -42,10 +42,12 @@ def clauses_by_attribute(rule_set: AnyModel) -> dict[str, list[Clause]]:
 def implied_attribute(name: str, clauses: Sequence[Clause]) -> Attribute | None:
     """Nominal for lists, a number or a date for such bounds, and otherwise not known."""
     if any(isinstance(clause, Arc) for clause in clauses):
+        entry = "period: 360"
+        if part := implied_part(name):
+            entry = f"source: {word(part.source or '')}, part: {part.part}"
         raise InputError(
             f"The rules test {quoted(name)} with an arc, but nothing gives its period.",
-            f"Give a --scheme, or add a line: ATTRIBUTE {word(name)} "
-            "{type: cyclical, period: 360}",
+            f"Give a --scheme, or add a line: ATTRIBUTE {word(name)} {{type: cyclical, {entry}}}",
         )
     bounds = [clause.value for clause in clauses if isinstance(clause, Bound)]
     if not bounds:

@@ -23,6 +23,7 @@ from srgtool.rules.formats.words import NUMBER, NUMBERED, word
 from srgtool.rules.kinds import AnyRule, SameModel, changed, rules_of
 from srgtool.rules.ruleset import with_ids
 from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard, rest_name
+from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.infer.cycles import with_points
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
@@ -47,6 +48,11 @@ def numbered_name(name: str, numbers: Mapping[int, str]) -> str | None:
     """The attribute that a name such as x5 stands for."""
     found = NUMBERED.fullmatch(name)
     return numbers.get(int(found[1])) if found else None
+
+
+def implied_part(name: str) -> Attribute | None:
+    """What `weekday of signup` means, unless a table has a column of that very name."""
+    return date_part_named(name, [name.partition(" of ")[2]])
 
 
 @dataclass(frozen=True)
@@ -130,7 +136,8 @@ def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Clause:
         )
     if attribute is None:
         if not vocabulary.whole:
-            return clause
+            part = implied_part(name) if isinstance(clause, Arc) and clause.names else None
+            return _arc(clause, part, place) if part and isinstance(clause, Arc) else clause
         raise InputError(
             f"{place}: there is no attribute {quoted(name)}.",
             suggestion(name, (other.name for other in scheme.numbered)),
@@ -169,10 +176,15 @@ def _case_clause(
     if isinstance(clause, Arc):
         if attribute.measured is not Measurement.CYCLICAL:
             raise _forbidden(place, attribute, "an arc")
-        if clause.names:
-            start, end = (_point(text, attribute, place) for text in clause.names)
-            return Arc(attribute.name, start, end)
+        return _arc(clause, attribute, place)
     return clause
+
+
+def _arc(arc: Arc, attribute: Attribute, place: str) -> Arc:
+    if not arc.names:
+        return arc
+    start, end = (_point(text, attribute, place) for text in arc.names)
+    return Arc(arc.attribute, start, end)
 
 
 def _answer(text: str, attribute: Attribute, place: str, vocabulary: Vocabulary) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from srgtool.rules.binding.resolving import implied_part
 from srgtool.rules.conditions import (
     All,
     AnyOf,
@@ -104,8 +105,9 @@ def _clause_text(clause: Clause, gap: str, prefix: str = "") -> str:
 
 def _named(clause: Clause, scheme: Scheme | None) -> Clause:
     """`from Nov to Feb` rather than `from 11 to 2`, where the scheme has names for both ends."""
-    attribute = scheme.find(clause.attribute) if scheme and isinstance(clause, Arc) else None
-    if attribute and isinstance(clause, Arc):
+    if not isinstance(clause, Arc):
+        return clause
+    if attribute := (scheme and scheme.find(clause.attribute)) or implied_part(clause.attribute):
         first, last = attribute.point_name(clause.start), attribute.point_name(clause.end)
         if first and last:
             return replace(clause, names=(first, last))

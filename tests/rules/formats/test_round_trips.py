@@ -17,10 +17,12 @@ from srgtool.rules.conditions import (
     Arc,
     Bound,
     Compare,
+    Has,
     In,
     Missing,
     Not,
     OfReference,
+    bounds_together,
     clauses_of,
 )
 from srgtool.rules.formats.json_form import rules_to_json
@@ -35,6 +37,7 @@ from tests.rules.predicting import predictions
 
 AWKWARD = [
     *sorted(KEYWORDS), "TRUE", "false", "TARGET", "attribute", "class", "ref.a", "ref.", "x",
+    "has", "lacks", "add", "a has b", "per", "RISK", "SCALE",
     "007", "1.0", "1e5", "-", "a-", "a:b", "1:2", "#", "a #b", "a, b", "(", "}", '"', "'a'", "\\",
     "", " a", "a\nb", "\x1b[31m", "\u202e", "<=50K", "2024-01-01", "2024-01-01 10:00", "−1",
 ]  # fmt: skip
@@ -43,7 +46,8 @@ names = texts.filter(lambda text: text != "the target")
 numbers = st.floats(allow_nan=False, allow_infinity=False)
 orders = st.sampled_from(["<", "<=", ">", ">="])
 case_clauses = st.one_of(
-    st.builds(In, names, st.lists(texts, min_size=1, max_size=3).map(tuple), st.booleans()),
+    st.builds(In, names, st.lists(texts, min_size=1, max_size=3).map(tuple), *[st.booleans()] * 2),
+    st.builds(Has, names, texts, st.booleans(), st.booleans()),
     st.builds(Bound, names, orders, numbers | texts),
     st.builds(lambda *fields: Arc(*fields), names, numbers, numbers),
     st.builds(Missing, names, st.booleans()),
@@ -61,7 +65,10 @@ conditions = st.recursive(
 )
 counts = st.none() | st.just(Counts(7, 5))
 rules = st.builds(
-    lambda when, label, own: Rule(when, label, "", own, own), conditions, texts, counts
+    lambda when, label, own: Rule(when, label, "", own, own),
+    conditions.map(bounds_together),
+    texts,
+    counts,
 )
 rule_sets = st.builds(
     lambda listed, default: RuleSet("the target", with_ids(listed), default),

@@ -22,7 +22,7 @@ from tests.rules import clinic
         ("(a = x OR b = y) AND c == z", "(a = x OR b = y) AND c = z"),
         ("x8=2 & x12=3 | x8≠2", "(x8 = 2 AND x12 = 3) OR x8 != 2"),
         ("[a=x ∨ b<>y] ∧ ¬c∈{u,v}", "(a = x OR b != y) AND NOT (c in {u, v})"),
-        ("a ∉ {u, v,} && !(n ≥ 3 || n⩽-1)", "a not in {u, v} AND NOT (n >= 3 OR n <= -1)"),
+        ("a ∉ {u, v,} && !(n ≥ 3 || n⩽-1)", "a not in {u, v} AND NOT (n <= -1 OR n >= 3)"),
         ("a NOT IN ('u v', “w”)", 'a not in {"u v", w}'),
         ("cap size <= 4.50", '"cap size" <= 4.5'),
         ("city in {New York, Trinidad and Tobago}", 'city in {"New York", "Trinidad and Tobago"}'),
@@ -59,7 +59,7 @@ def test_layouts_of_a_file(text):
     assert rules_to_text(parse_rules(text), bare=True) == expected
 
 
-def test_where_order_matters_a_rule_counts_the_cases_that_it_decides():
+def test_a_rule_counts_the_cases_that_it_decides():
     table = table_of({"n": ["1", "2", "3", "4"], "y": ["p", "p", "e", "p"]})
 
     def remarks(text):
@@ -67,7 +67,7 @@ def test_where_order_matters_a_rule_counts_the_cases_that_it_decides():
         return [line.partition("# ")[2] for line in lines if line.startswith("R")]
 
     assert remarks("IF n < 3 THEN p\nIF n < 4 THEN e")[1] == "1 case, all correct (matches 3)"
-    assert remarks("IF n < 3 THEN p\nIF n < 4 THEN p")[1] == "3 cases, 66.7% correct"
+    assert remarks("IF n < 3 THEN p\nIF n < 4 THEN p")[1] == "1 case, none correct (matches 3)"
 
 
 def test_a_rule_without_an_id_gets_one_that_is_free():

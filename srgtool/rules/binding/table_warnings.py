@@ -1,0 +1,69 @@
+"""What only a table can reveal about a model: a misspelt value, or a column that came empty."""
+
+import numpy as np
+
+from srgtool.errors import counted, listed, quoted, suggestion
+from srgtool.notes import note, warn
+from srgtool.rules.binding.implied_types import clauses_by_attribute, target_clause
+from srgtool.rules.conditions import Has, In
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.summary import cell_counts
+from srgtool.scheme.apply.notes_once import say_once
+from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.model import Scheme
+from srgtool.table.tables import Table
+
+# A column is called empty if so long a run of gaps would have been rarer than this in training.
+_UNLIKELY = 0.01
+_FEWEST_ROWS = 5  # where the training rows are not known
+
+
+def warn_of_empty(model: AnyModel, table: Table, cases: Cases) -> None:
+    for name in model.attributes:
+        column = cases.columns.get(name)
+        if column is None or name == model.target or not cases.rows or not column.missing.all():
+            continue
+        text = (
+            f"{table.source}: {quoted(column.attribute.source or name)}, which the rules test, is "
+            f"empty in {counted(cases.rows, 'row')} out of {cases.rows:,}."
+        )
+        if model.training and name in model.training.columns:
+            gaps, rows = model.training.columns[name].gaps, model.training.rows
+            if gaps == rows or (gaps / rows) ** cases.rows > _UNLIKELY:
+                continue
+            text += f" In training it was empty in {gaps:,} out of {rows:,}."
+        elif cases.rows < _FEWEST_ROWS:
+            continue
+        say_once(table, column.attribute.source or name, "empty", text, warn)
+
+
+def name_absent_values(rule_set: AnyModel, table: Table, cases: Cases, known: Scheme) -> None:
+    """Where no scheme lists an attribute's values, only the table can reveal a slip."""
+    uses = clauses_by_attribute(rule_set)
+    if rule_set.target is not None:
+        uses[rule_set.target].append(target_clause(rule_set, rule_set.target))
+    for name, clauses in uses.items():
+        column, given = cases.columns.get(name), known.find(name)
+        vouched = given and given.levels and not given.partial
+        if vouched or not isinstance(column, Categories) or (name, "checked") in table.settled:
+            continue
+        table.settled[name, "checked"] = "against the rules"
+        counts = np.bincount(column.codes + 1, minlength=len(column.levels) + 1)[1:]
+        present = [column.levels[position] for position in np.flatnonzero(counts)]
+        named = dict.fromkeys(v for c in clauses if isinstance(c, In) for v in c.values)
+        if answers := dict.fromkeys(c.value for c in clauses if isinstance(c, Has)):
+            named = answers
+            present = sorted({value for values, _ in cell_counts(column) for value in values})
+        fine = {*present, *column.attribute.similar, *(given.levels if given else ())}
+        if present and (absent := [value for value in named if value not in fine]):
+            text = (
+                f"The rules give {quoted(name)} the {'value' if len(absent) == 1 else 'values'} "
+                f"{listed(absent)}, not found in {counted(table.rows, 'row')} of {table.source}."
+            )
+            near = suggestion(absent[0], [level for level in present if level not in named])
+            if near.startswith("Did"):
+                warn(f"{text} {near}")
+            elif len(absent) == len(named):
+                warn(f"{text} It has {listed(present, 5)}.")
+            else:
+                note(text)
