@@ -1,6 +1,6 @@
 """One scheme from the one that a rule set carries and the one that a user gives."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.measurement import Measurement
@@ -34,12 +34,17 @@ def _merged(own: Attribute | None, given: Attribute | None) -> Attribute | None:
         return own or given
     if given.type is Measurement.IGNORE:
         return own
-    return own if _completes(own, given) else given
+    stated = {key: value for key, value in asdict(given.reading).items() if value}
+    reading = replace(own.reading, **stated) if own.is_date == given.is_date else given.reading
+    merged = own if _completes(own, given) else given
+    return merged if merged.reading == reading else replace(merged, reading=reading)
 
 
 def _completes(own: Attribute, given: Attribute) -> bool:
     """Whether `own` is `given` plus what learning adds: further values, or the number of bins."""
     if any(getattr(own, key) != getattr(given, key) for key in _READING):
+        return False
+    if given.separator not in (None, own.separator) or given.source != own.source:
         return False
     if given.bins and own.bins and not given.bins.edges:
         return replace(own.bins, edges=()) == given.bins
