@@ -1,7 +1,9 @@
 """The one place that opens inputs and outputs. `-` is stdin or stdout."""
 
 import codecs
+import json
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator
@@ -12,6 +14,14 @@ from srgtool.errors import InputError
 
 FilePath = str | os.PathLike[str]
 STANDARD = "-"
+_CONTENTS = "_srg_contents"  # in an output folder, the list of the files that were written
+# Control characters, and the marks that reverse the direction of text.
+_UNSAFE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
+
+
+def harmless(text: str) -> str:
+    """`text` on one line, with anything that a terminal would act on spelt out."""
+    return re.sub(_UNSAFE, lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def source_name(path: FilePath) -> str:
@@ -74,7 +84,7 @@ def open_output(path: FilePath | None) -> Iterator[BinaryIO]:
     """Stdout, or a file that takes the place of `path` only once it is whole."""
     if path is None or path == STANDARD:
         if sys.stdout is None:
-            raise InputError("Cannot write to stdout: it is closed.", "Name a file with -o.")
+            raise InputError("Cannot write to stdout: it is closed.")
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
@@ -90,6 +100,61 @@ def open_output(path: FilePath | None) -> Iterator[BinaryIO]:
         raise InputError(f"Cannot write {os.fspath(path)}: {error.strerror or error}.") from None
 
 
+@contextmanager
+def open_output_folder(path: FilePath) -> Iterator[str]:
+    """A hidden folder to write parts in, which becomes `path` only once all is written.
+
+    It replaces an empty folder, or one that it wrote before, and never any other.
+    """
+    import shutil
+
+    name, final = os.fspath(path), os.path.realpath(path)
+    draft, old = _draft_name(final), _draft_name(final)
+    try:
+        _check_replaceable(final, name)
+        os.mkdir(draft)
+        yield draft
+        with open(os.path.join(draft, _CONTENTS), "x") as contents:
+            json.dump(sorted(_files_in(draft)), contents)
+        with open(os.path.join(draft, "_SUCCESS"), "w"):
+            pass
+        _check_replaceable(final, name)
+        with suppress(FileNotFoundError):
+            shutil.copymode(final, draft)
+            os.rename(final, old)
+        os.rename(draft, final)
+    except OSError as error:
+        raise InputError(f"Cannot write {name}: {error.strerror or error}.") from None
+    finally:
+        if os.path.exists(old) and not os.path.exists(final):
+            os.rename(old, final)
+        for spare in (draft, old):
+            shutil.rmtree(spare, ignore_errors=True)
+
+
+def _check_replaceable(path: str, name: str) -> None:
+    if os.path.isfile(path):
+        raise InputError(f"Cannot write the folder {name}: it is a file.")
+    ours = {"_SUCCESS"}
+    with suppress(FileNotFoundError, ValueError), open(os.path.join(path, _CONTENTS)) as contents:
+        ours.update(json.load(contents))
+    if not ours.issuperset(_files_in(path)):
+        raise InputError(
+            f"Cannot write {name}: the folder holds files that srg did not write.",
+            "Name a new folder, or remove this one.",
+        )
+
+
+def _files_in(folder: str) -> Iterator[str]:
+    for parent, _, names in os.walk(folder):
+        yield from (os.path.relpath(os.path.join(parent, name), folder) for name in names)
+
+
+def _draft_name(path: str) -> str:
+    folder, name = os.path.split(path)
+    return os.path.join(folder, f".{name[:100]}.{os.urandom(6).hex()}.part")
+
+
 def write_text(path: FilePath | None, text: str) -> None:
     with open_output(path) as stream:
         stream.write(text.encode("utf-8", "backslashreplace"))
@@ -97,9 +162,8 @@ def write_text(path: FilePath | None, text: str) -> None:
 
 @contextmanager
 def _replacement(path: str) -> Iterator[BinaryIO]:
-    folder, name = os.path.split(path)
-    draft = os.path.join(folder, f".{name[:100]}.{os.urandom(6).hex()}.part")
-    nameless = _nameless_file(folder)
+    draft = _draft_name(path)
+    nameless = _nameless_file(os.path.dirname(path))
     try:
         with nameless or open(draft, "xb") as stream:
             with suppress(FileNotFoundError):

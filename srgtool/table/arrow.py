@@ -1,8 +1,7 @@
 """Arrow arrays of text, handled without importing pandas.
 
-`pyarrow.array`, `pyarrow.scalar` and `Array.to_numpy` import pandas, and `pyarrow.compute` builds
-hundreds of wrappers as it loads. Together they take longer than a whole `fit`. So arrays are made
-from buffers and read through them, and kernels are called by name.
+`pyarrow.array`, `pyarrow.scalar` and `Array.to_numpy` import pandas, which takes longer than a
+whole `fit`. So arrays are made from buffers and read through them.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +10,7 @@ from typing import Any, overload
 
 import numpy as np
 import pyarrow as pa
-import pyarrow._compute as kernels
+import pyarrow.compute as kernels
 from numpy.typing import NDArray
 
 Array = Any  # pyarrow has no type annotations
@@ -80,6 +79,13 @@ def number_array(values: NDArray[Any]) -> Array:
     values = np.ascontiguousarray(values)
     kind = pa.from_numpy_dtype(values.dtype)
     return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
+
+
+def with_nulls(positions: NDArray[np.int32]) -> Array:
+    """Positions for Arrow's `take`, of which the negative ones give nulls."""
+    valid = np.packbits(positions >= 0, bitorder="little")
+    buffers = [pa.py_buffer(valid), pa.py_buffer(np.maximum(positions, 0))]
+    return pa.Array.from_buffers(pa.int32(), len(positions), buffers)
 
 
 def to_numpy(array: Array, dtype: type[np.generic]) -> NDArray[Any]:

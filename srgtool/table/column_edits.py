@@ -103,9 +103,10 @@ def joined_table(batches: Iterator[Table]) -> Table:
         return first
     # Each column's parts as they stood in the file, and whether any of them was trimmed.
     parts: list[list[Column]] = [[] for _ in first.columns]
-    padded, lines = set(), []
+    padded, lines, origins = set(), [], []
     for batch in chain([first, second], batches):
         lines.append(batch.row_lines())
+        origins += [batch.origins] if batch.origins else []
         for number, column in enumerate(batch.columns):
             raw = batch.originals.get(column, column)
             # Most codes fit a byte while they wait, which keeps the peak near the table's size.
@@ -122,4 +123,10 @@ def joined_table(batches: Iterator[Table]) -> Table:
         if number in padded:
             originals[columns[-1]] = whole
     pa.default_memory_pool().release_unused()
-    return replace(first, columns=tuple(columns), lines=np.concatenate(lines), originals=originals)
+    return replace(
+        first,
+        columns=tuple(columns),
+        lines=np.concatenate(lines),
+        originals=originals,
+        origins=joined(origins) if origins else None,
+    )

@@ -3,7 +3,7 @@
 import codecs
 from dataclasses import dataclass
 
-from srgtool.errors import UsageError, quoted
+from srgtool.errors import InputError, UsageError, quoted
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _DELIMITER_NAMES = {
@@ -39,6 +39,15 @@ class ReadOptions:
             raise UsageError("A number of rows cannot be negative.")
         if self.encoding is not None:
             _check_encoding(self.encoding)
+
+    def rows_to_read(self, rows: int, source: str) -> int:
+        """How many of an input's rows stand above its footer."""
+        if (self.skip_footer or 0) > rows:
+            raise InputError(
+                f"{source}: --skip-footer {self.skip_footer} would leave out more than a footer.",
+                "Give the number of rows under the last case.",
+            )
+        return rows - (self.skip_footer or 0)
 
 
 def _delimiter(text: str) -> str:

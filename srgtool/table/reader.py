@@ -1,50 +1,32 @@
-"""Reads a table, whole or in batches, from delimited text, a workbook or a Parquet file."""
+"""Reads a table, whole or in batches, from a file, stdin, a folder of parts or a pattern."""
 
 from collections.abc import Iterator
 
-from srgtool.files import FilePath, open_input, source_name
-from srgtool.table.assembly import assemble
+from srgtool.files import FilePath
 from srgtool.table.column_edits import joined_table
 from srgtool.table.layout.repeats import without_copies
+from srgtool.table.parts import has_parts
 from srgtool.table.read_options import ReadOptions
-from srgtool.table.sources.charsets import DecodedText
-from srgtool.table.sources.delimited.text_reader import delimited_blocks, open_delimited
-from srgtool.table.sources.unpacking import as_file, unpack
+from srgtool.table.sources.formats import file_batches
 from srgtool.table.tables import Table
 
 _DEFAULTS = ReadOptions()
 
 
 def read_table(path: FilePath, options: ReadOptions = _DEFAULTS) -> Table:
-    return next(without_copies([joined_table(_file_batches(path, options))]))
+    if has_parts(path):
+        return joined_table(read_batches(path, options))
+    return next(without_copies([joined_table(file_batches(path, options))]))
 
 
 def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[Table]:
     """The table in one or more runs of rows, all with the same columns.
 
-    Memory does not grow with the rows, except for a workbook, which comes whole.
+    Memory does not grow with the rows of delimited text, ARFF, Parquet or Feather. The other
+    formats come whole.
     """
-    return without_copies(_file_batches(path, options))
+    if has_parts(path):
+        from srgtool.table.dataset import open_dataset
 
-
-def _file_batches(path: FilePath, options: ReadOptions) -> Iterator[Table]:
-    source = source_name(path)
-    with open_input(path) as stream:
-        content = unpack(stream, source)
-        if content.kind == "workbook":
-            from srgtool.table.sources.workbook import workbook_tables
-
-            with as_file(content) as file:
-                yield from workbook_tables(file, options, source)
-        elif content.kind == "parquet":
-            from srgtool.table.sources.parquet import parquet_tables
-
-            with as_file(content) as file:
-                yield from parquet_tables(file, options, source)
-        else:
-            text = DecodedText(content.blocks, options.encoding, source)
-            parser = open_delimited(text, path, options)
-            frame = Table(
-                (), source, parser.layout.has_header, delimiter=parser.delimiter, options=options
-            )
-            yield from assemble(delimited_blocks(text, parser), parser.layout, frame)
+        return open_dataset(path, options).batches()
+    return without_copies(file_batches(path, options))

@@ -27,6 +27,10 @@ class Column:
     alias: str | None = None  # its top heading, if a header of several rows gave it a longer name
     repeat_of: str | None = None  # the earlier column whose name it had, before it was numbered
 
+    @property
+    def heading(self) -> str:
+        return f"{self.name}:{self.declared}" if self.declared else self.name
+
 
 @dataclass(frozen=True, eq=False)
 class Table:

@@ -1,12 +1,15 @@
-"""Writes tables and reports as UTF-8 CSV."""
+"""Writes tables and reports as UTF-8 CSV, or as the name of their file asks."""
 
+import os
 import re
-from collections.abc import Iterable, Sequence
-from typing import BinaryIO
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
 
+from srgtool.files import FilePath, harmless, open_output
 from srgtool.table import arrow
 from srgtool.table.tables import Column, Table
 
@@ -20,39 +23,83 @@ _OTHER_DELIMITERS = ";\t|"
 _PAGE_SIZE = 1 << 20
 
 
+def write_table_file(
+    tables: Iterable[Table], path: FilePath | None, *, spreadsheet_safe: bool = False
+) -> None:
+    """The batches of one table, to stdout or to a file that appears only once it is whole."""
+    with open_table_output(path, spreadsheet_safe=spreadsheet_safe) as write:
+        for table in tables:
+            write(table)
+
+
+@contextmanager
+def open_table_output(
+    path: FilePath | None, *, spreadsheet_safe: bool = False
+) -> Iterator[Callable[[Table], None]]:
+    """A function to call with each batch, at least once. A batch may have no rows.
+
+    A name that ends in .parquet or .pq gives Parquet, .gz gives packed CSV, and any other CSV.
+    """
+    suffix = os.path.splitext(path or "")[1].lower()
+    with ExitStack() as stack:
+        stream: Any = stack.enter_context(open_output(path))
+        if suffix in (".parquet", ".pq"):
+            from srgtool.table.parquet_writer import parquet_writer
+
+            yield stack.enter_context(parquet_writer(stream))
+            return
+        if suffix == ".gz":
+            from gzip import GzipFile
+
+            # Without a name and a time in it, the same table gives the same bytes.
+            stream = stack.enter_context(GzipFile("", "wb", 6, stream, mtime=0))
+        yield _csv_writer(stream, spreadsheet_safe)
+
+
 def write_tables(
     tables: Iterable[Table], stream: BinaryIO, *, spreadsheet_safe: bool = False
 ) -> None:
     """The batches of one table under one header. Cells that were trimmed are written untrimmed."""
-    for number, table in enumerate(tables):
-        if not number:
-            headings = [f"{c.name}:{c.declared}" if c.declared else c.name for c in table.columns]
-            stream.write(_line(headings, spreadsheet_safe))
+    write = _csv_writer(stream, spreadsheet_safe)
+    for table in tables:
+        write(table)
+
+
+def _csv_writer(stream: BinaryIO, safe: bool) -> Callable[[Table], None]:
+    begun = False
+
+    def write(table: Table) -> None:
+        nonlocal begun
+        if not begun:
+            begun = True
+            _write_line([column.heading for column in table.columns], stream, safe)
         if table.rows:
-            _write_rows(
-                [table.originals.get(c, c) for c in table.columns], stream, spreadsheet_safe
-            )
+            _write_rows([table.originals.get(c, c) for c in table.columns], stream, safe)
+
+    return write
 
 
 def write_report_rows(rows: Iterable[Sequence[str | int | float | None]], stream: BinaryIO) -> None:
     """Rows of a report. No cell starts a formula."""
     for row in rows:
-        stream.write(_line(["" if cell is None else str(cell) for cell in row], safe=True))
+        _write_line(["" if cell is None else str(cell) for cell in row], stream, safe=True)
 
 
-def _line(texts: Sequence[str], safe: bool) -> bytes:
+def _write_line(texts: Sequence[str], stream: BinaryIO, safe: bool) -> None:
     cells = []
-    for text in texts:
+    for text in map(harmless, texts) if stream.isatty() else texts:
         if safe and re.match(_FORMULA, text) and not re.fullmatch(_SIGNED_NUMBER, text):
             text = "'" + text
         special = any(mark in text for mark in _STRUCTURE + _OTHER_DELIMITERS)
         cells.append('"' + text.replace('"', '""') + '"' if special else text)
-    return ((",".join(cells) or '""') + "\n").encode("utf-8", "backslashreplace")
+    stream.write(((",".join(cells) or '""') + "\n").encode("utf-8", "backslashreplace"))
 
 
 def _write_rows(columns: list[Column], stream: BinaryIO, safe: bool) -> None:
     """Each distinct cell is spelt once, with what follows it. One gather then lays out a page."""
     texts = pa.concat_arrays([arrow.text_array(column.cells) for column in columns])
+    if stream.isatty():
+        texts = arrow.text_array(map(harmless, texts.to_pylist()))
     texts = _spelt(texts, safe, alone=len(columns) == 1)
     starts = np.cumsum([0] + [len(column.cells) for column in columns])
     texts = pa.concat_arrays(

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from srgtool.cli.options.common import option_group
+from srgtool.cli.options.common import READING, option_group, stacked
 from srgtool.errors import UsageError
 
 if TYPE_CHECKING:
@@ -46,39 +46,14 @@ class TableSource:
         return read_scheme(self.scheme_path)
 
 
-def _source(
-    scheme_path: str | None,
-    no_header: bool,
-    header_rows: int | None,
-    delimiter: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    date_order: str | None,
-    skip_rows: int | None,
-    skip_footer: int | None,
-    units_row: bool,
-    rename_repeats: bool,
-    keep_empty_rows: bool,
-    sheet: str | None,
-) -> TableSource:
+def _source(scheme_path: str | None, no_header: bool, **values: Any) -> TableSource:
     from srgtool.table.read_options import ReadOptions
 
-    if no_header and header_rows:
-        raise UsageError("--no-header and --header-rows do not go together.")
-    options = ReadOptions(
-        header_rows=0 if no_header else header_rows,
-        delimiter=delimiter,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-        skip_rows=skip_rows,
-        skip_footer=skip_footer,
-        units_row=units_row,
-        rename_repeats=rename_repeats,
-        keep_empty_rows=keep_empty_rows,
-        sheet=sheet,
-    )
-    return TableSource(options, scheme_path)
+    if no_header:
+        if values["header_rows"]:
+            raise UsageError("--no-header and --header-rows do not go together.")
+        values["header_rows"] = 0
+    return TableSource(ReadOptions(**values), scheme_path)
 
 
 _COUNT = click.IntRange(min=0)
@@ -99,20 +74,27 @@ table_options = option_group(
     "source",
     _source,
     scheme_option,
-    click.option("--no-header", is_flag=True, help="The first row is a case, not names."),
-    click.option("--delimiter", metavar="CHAR", help="Between cells: , ; | tab or another."),
-    click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
-    click.option("--decimal", metavar="point|comma", help="The decimal mark, if in doubt."),
-    click.option(
-        "--date-order",
-        type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
-        help="How to read 01/02/03, if in doubt.",
+    stacked(
+        click.option("--no-header", is_flag=True, help="The first row is a case, not names."),
+        click.option("--delimiter", metavar="CHAR", help="Between cells: , ; | tab or another."),
+        click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
+        click.option("--decimal", metavar="point|comma", help="The decimal mark, if in doubt."),
+        click.option(
+            "--date-order",
+            type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
+            help="How to read 01/02/03, if in doubt.",
+        ),
+        click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
+        click.option("--skip-rows", type=_COUNT, metavar="N", help="Lines above the header."),
+        click.option("--header-rows", type=_COUNT, metavar="N", help="Rows that hold the names."),
+        click.option("--units-row", is_flag=True, help="Leave out the row under the header."),
+        click.option(
+            "--skip-footer", type=_COUNT, metavar="N", help="Rows to leave out at the end."
+        ),
+        click.option("--rename-repeats", is_flag=True, help="Keep every repeat: age, age_2."),
+        click.option(
+            "--keep-empty-rows", is_flag=True, help="Read a row of empty cells as a case."
+        ),
+        heading=READING,
     ),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
-    click.option("--skip-rows", type=_COUNT, metavar="N", help="Lines above the header."),
-    click.option("--header-rows", type=_COUNT, metavar="N", help="Rows that hold the names."),
-    click.option("--units-row", is_flag=True, help="Leave out the row under the header."),
-    click.option("--skip-footer", type=_COUNT, metavar="N", help="Rows to leave out at the end."),
-    click.option("--rename-repeats", is_flag=True, help="Number repeated names: age, age_2."),
-    click.option("--keep-empty-rows", is_flag=True, help="Read a row of empty cells as a case."),
 )

@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from srgtool.errors import InputError
 from srgtool.table.names import fold, trim
+from srgtool.table.read_options import ReadOptions
+from srgtool.table.size_limits import check_columns
 from srgtool.table.tables import Column
 
 TYPES = ("nominal", "ordinal", "interval", "ratio", "absolute", "cyclical", "ignore")
@@ -52,6 +55,17 @@ def name_columns(texts: Mapping[int, str], rename_repeats: bool) -> dict[int, He
             free, heading.declared, None if rename_repeats else seen.get(key)
         )
     return headings
+
+
+def stored_names(texts: Mapping[int, str], options: ReadOptions, source: str) -> dict[int, Heading]:
+    """The same, for a format that keeps the names apart from the rows."""
+    if not texts:
+        raise InputError(f"{source} has no columns.")
+    check_columns(len(texts), source)
+    kept = {
+        number: "" if options.header_rows == 0 else trim(text) for number, text in texts.items()
+    }
+    return name_columns(kept, options.rename_repeats)
 
 
 def _key(name: str) -> str:

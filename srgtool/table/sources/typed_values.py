@@ -1,19 +1,42 @@
 """Writes values that were stored with a type as the cells that a CSV file would hold."""
 
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from srgtool.errors import InputError, UsageError, quoted
 from srgtool.table import arrow
 from srgtool.table.column_edits import rewritten
-from srgtool.table.tables import Column
+from srgtool.table.read_options import ReadOptions
+from srgtool.table.tables import Column, Table
 
 # Up to here a float holds every whole number, so all its digits mean something.
 _LARGEST_WHOLE = 2**53
+TICKS_A_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+
+
+def stored_frame(options: ReadOptions, source: str, what: str, line_word: str = "row") -> Table:
+    """A table without columns, for a format that has no titles or header to look for."""
+    if options.skip_rows or options.units_row or (options.header_rows or 0) > 1:
+        raise UsageError(
+            f"{source} is {what}, which has no rows above its cases.",
+            "Leave out --skip-rows, --header-rows and --units-row.",
+        )
+    return Table((), source, options.header_rows != 0, line_word=line_word, options=options)
+
+
+def nested_column(place: str, name: str) -> InputError:
+    return InputError(
+        f"{place}: {quoted(name)} holds lists or records, not single values.",
+        "Flatten the column, or leave it out.",
+    )
 
 
 def cell_text(value: object) -> str:
@@ -44,10 +67,43 @@ def is_plain(kind: pa.DataType) -> bool:
     return not pa.types.is_nested(getattr(kind, "storage_type", kind))
 
 
+def is_native(kind: pa.DataType) -> bool:
+    """Whether values of this Arrow type are numbers or dates, to which no locale applies."""
+    tests = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_temporal)
+    return any(test(kind) for test in tests)
+
+
+def python_column(values: Sequence[Any], spell: Callable[[Any], str] = cell_text) -> Column:
+    """Python's values as a column without a name. Each distinct one is spelt once."""
+    # With its type in the key, 1 stays apart from True.
+    keys = list(zip(map(type, values), values, strict=True))
+    positions = {key: position for position, key in enumerate(dict.fromkeys(keys))}
+    codes = np.fromiter(map(positions.__getitem__, keys), np.int32, len(keys))
+    texts = arrow.text_array(spell(value) for _, value in positions)
+    native = all(kind is not str or not value for kind, value in positions)
+    return rewritten(Column("", (), codes, native=native), texts)
+
+
+def with_stored_type(column: Column) -> Column:
+    """For a whole column from a format that gives each value a type of its own."""
+    if not column.native:
+        return column
+    texts = arrow.text_array(column.cells)
+    present = arrow.take(texts, arrow.lengths_of(texts) > 0)
+    for kind in (pa.int64(), pa.float64(), pa.bool_(), pa.date32(), pa.timestamp("us")):
+        try:
+            arrow.cast(present[:100], kind), arrow.cast(present, kind)
+        except pa.ArrowInvalid:
+            continue
+        return replace(column, stored=kind)
+    return replace(column, stored=pa.string())
+
+
 def stored_column(array: arrow.Array) -> Column:
     """An Arrow array of any plain type as a column without a name. Nulls are empty cells."""
     kind, order = array.type, None
     if pa.types.is_dictionary(kind):
+        array.dictionary.validate(full=True)
         positions, codes = arrow.distinct(array.indices)
         values = arrow.call("take", array.dictionary, positions)
         order = tuple(_texts(array.dictionary).to_pylist()) if kind.ordered else None
@@ -57,16 +113,9 @@ def stored_column(array: arrow.Array) -> Column:
         if isinstance(array, pa.ExtensionArray):
             array = arrow.text_array(map(cell_text, array.to_pylist()))
         values, codes = arrow.distinct(array)
-    is_native = any(
-        test(values.type)
-        for test in (
-            pa.types.is_integer,
-            pa.types.is_floating,
-            pa.types.is_decimal,
-            pa.types.is_temporal,
-        )
-    )
-    return rewritten(Column("", (), codes, order=order, native=is_native), _texts(values))
+        values.validate(full=True)
+    column = Column("", (), codes, order=order, native=is_native(values.type), stored=kind)
+    return rewritten(column, _texts(values))
 
 
 def _texts(values: arrow.Array) -> arrow.Array:
@@ -92,7 +141,7 @@ def _present_texts(values: arrow.Array) -> arrow.Array:
         texts = arrow.substitute(arrow.cast(values, arrow.TEXT), r"\.0+($|[-+Z])", r"\1")
         return arrow.swap(texts, " 00:00:00", "") if kind.tz is None else texts
     if pa.types.is_duration(kind):
-        per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[kind.unit]
+        per_second = TICKS_A_SECOND[kind.unit]
         return _present_texts(arrow.number_array(arrow.to_numpy(values, np.int64) / per_second))
     if pa.types.is_integer(kind) or pa.types.is_date(kind) or kind in (pa.string(), arrow.TEXT):
         return arrow.cast(values, arrow.TEXT)

@@ -1,64 +1,66 @@
-"""Tells what a file is by its first bytes, whatever its name, and unpacks gzip."""
+"""Takes the wrappings off a file: compression and archives, also one inside another."""
 
 import io
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import chain
-from typing import IO, BinaryIO, Literal
+from typing import IO, Any
 
 from srgtool.errors import InputError
 from srgtool.table.size_limits import LARGEST_EXPANSION, check_expansion
+from srgtool.table.sources.signatures import Kind, damaged, kind_of
 
-Kind = Literal["text", "workbook", "parquet"]
 BLOCK = 1 << 20
-_GZIP = b"\x1f\x8b"
-_OTHER_FILES = {
-    (b"\xfd7zXZ\0",): ("is packed with xz", "Unpack it, or pipe it in through xzcat."),
-    (b"\x28\xb5\x2f\xfd",): ("is packed with zstd", "Unpack it, or pipe it in through zstdcat."),
-    tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)): (
-        "is packed with bzip2",
-        "Unpack it, or pipe it in through bzcat.",
-    ),
-    (_GZIP,): ("is packed with gzip twice", "Pipe it in through zcat."),
-    (b"\xd0\xcf\x11\xe0",): (
-        "is an old Office file (.xls), or a workbook with a password",
-        "Save it as xlsx without a password, or as CSV.",
-    ),
-    (b"%PDF-",): ("is a PDF file, not a table", "Give a CSV, xlsx or Parquet file."),
-    (b"\x89PNG", b"\xff\xd8\xff"): (
-        "is a picture, not a table",
-        "Give a CSV, xlsx or Parquet file.",
-    ),
-    (b"SQLite format 3\0",): ("is an SQLite database", "Export one of its tables as CSV."),
-    (b"ARROW1\0",): ("is an Arrow (Feather) file", "Save it as Parquet or CSV."),
-}
+_MOST_WRAPPINGS = 3
+_COMPRESSIONS = ("gzip", "bzip2", "xz", "zstd", "lz4")
+_SIGNATURE = 512
 
 
 @dataclass(frozen=True)
 class Content:
-    kind: Kind
+    kind: Kind  # "zip" only for a workbook
     blocks: Iterator[bytes]  # unpacked
-    file: BinaryIO | None  # the input itself, if it holds just these bytes and can seek
+    file: IO[bytes] | None  # a file that holds just these bytes and can seek, if there is one
 
 
-def unpack(stream: BinaryIO, source: str) -> Content:
+@contextmanager
+def unpacked(stream: IO[bytes], source: str) -> Iterator[Content]:
     file = stream if stream.seekable() and stream.tell() == 0 else None
-    blocks: Iterator[bytes] = iter(lambda: stream.read(BLOCK), b"")
-    head = next(blocks, b"")
-    if head.startswith(_GZIP):
-        file, blocks = None, _inflated(chain([head], blocks), source)
-        head = next(blocks, b"")
-    for marks, (cause, cure) in _OTHER_FILES.items():
-        if head.startswith(marks):
-            raise InputError(f"{source} {cause}.", cure)
-    kind: Kind = "text"
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        kind = "workbook"
-    # A header may begin with a column called PAR1, but it goes on as text.
-    elif head.startswith(b"PAR1") and (head[4:5] == b"\x15" or b"\0" in head):
-        kind = "parquet"
-    return Content(kind, chain([head], blocks), file)
+    # However many wrappings there are, the limit is on what comes of the input's own bytes.
+    packed = _Counted(iter(lambda: stream.read(BLOCK), b""))
+    content = _content(iter(packed.read, b""), file, source)
+    with ExitStack() as stack:
+        for depth in range(_MOST_WRAPPINGS + 1):
+            if content.kind in _COMPRESSIONS:
+                inner = _Counted(content.blocks)
+                packed = packed if depth else inner
+                blocks = _decompressed(content.kind, inner, source)
+            elif content.kind in ("zip", "tar"):
+                from srgtool.table.sources.archives import table_in
+
+                archive = stack.enter_context(as_file(content))
+                if archive is file:
+                    packed.used = file.seek(0, os.SEEK_END)
+                member = table_in(archive, content.kind, source)
+                if member is None:
+                    content = Content("zip", iter(()), archive)
+                    break
+                blocks = member
+            else:
+                break
+            content = _content(_within_limit(blocks, packed, source), None, source)
+        else:
+            raise InputError(f"{source} is packed too many times over.", "Unpack it first.")
+        yield content
+
+
+def _content(blocks: Iterator[bytes], file: IO[bytes] | None, source: str) -> Content:
+    head = b""
+    while len(head) < _SIGNATURE and (block := next(blocks, b"")):
+        head += block
+    return Content(kind_of(head, source), chain([head], blocks), file)
 
 
 @contextmanager
@@ -76,41 +78,53 @@ def as_file(content: Content) -> Iterator[IO[bytes]]:
         yield copy
 
 
-class _Packed(io.RawIOBase):
+class _Counted(io.RawIOBase):
     """Blocks as a stream, which counts the bytes that it has given."""
 
     def __init__(self, blocks: Iterator[bytes]) -> None:
         self._blocks = blocks
-        self._rest = memoryview(b"")
+        self._rest = b""
+        self._start = 0
         self.used = 0
 
-    def read(self, size: int = BLOCK, /) -> bytes:
-        self._rest = self._rest or memoryview(next(self._blocks, b""))
-        piece, self._rest = bytes(self._rest[:size]), self._rest[size:]
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int = 2 * BLOCK, /) -> bytes:
+        if self._start == len(self._rest):
+            self._rest, self._start = next(self._blocks, b""), 0
+        piece = self._rest[self._start : self._start + size]
+        self._start += len(piece)
         self.used += len(piece)
         return piece
 
 
-def _inflated(blocks: Iterator[bytes], source: str) -> Iterator[bytes]:
+def _decompressed(kind: Kind, packed: _Counted, source: str) -> Iterator[bytes]:
+    import bz2
     import gzip
+    import lzma
     import zlib
 
-    packed, unpacked = _Packed(blocks), 0
-    held: list[bytes] = []
+    import pyarrow as pa
+
+    library: Any = {"gzip": gzip, "bzip2": bz2, "xz": lzma}.get(kind)
     try:
-        with gzip.GzipFile(fileobj=packed, mode="rb") as stream:
-            while block := stream.read(BLOCK):
-                held.append(block)
-                unpacked += len(block)
-                check_expansion(
-                    unpacked, packed.used, source, "If you trust it, pipe it in through zcat."
-                )
-                # What expands suspiciously is held back, to refuse a bomb before parsing any.
-                if unpacked <= LARGEST_EXPANSION * packed.used:
-                    yield from held
-                    held = []
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(
-            f"{source} is a gzip file that is damaged or cut short.", "Copy or pack it again."
-        ) from None
+        with library.open(packed) if library else pa.CompressedInputStream(packed, kind) as stream:
+            yield from iter(lambda: stream.read(BLOCK), b"")
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, pa.ArrowInvalid):
+        article = "an" if kind in ("xz", "lz4") else "a"
+        raise damaged(source, f"{article} {kind} file") from None
+
+
+def _within_limit(blocks: Iterator[bytes], packed: _Counted, source: str) -> Iterator[bytes]:
+    size = 0
+    held: list[bytes] = []
+    for block in blocks:
+        held.append(block)
+        size += len(block)
+        check_expansion(size, packed.used, source, "If you trust it, unpack it first.")
+        # What expands suspiciously is held back, to refuse a bomb before parsing any.
+        if size <= LARGEST_EXPANSION * packed.used:
+            yield from held
+            held = []
     yield from held

@@ -1,7 +1,9 @@
-"""Reads one sheet of an xlsx workbook."""
+"""Reads one sheet of a workbook: xlsx, xls, xlsb or ods."""
 
+import io
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from python_calamine import (
     CalamineError,
     CalamineSheet,
     CalamineWorkbook,
+    PasswordError,
     SheetTypeEnum,
     SheetVisibleEnum,
 )
@@ -20,32 +23,35 @@ from srgtool.table.cells.parsed import GAP_MARKERS
 from srgtool.table.layout.table_start import find_layout
 from srgtool.table.names import fold, trim
 from srgtool.table.read_options import ReadOptions
-from srgtool.table.sources.delimited.chunk_parser import ParsedRows, long_footer
+from srgtool.table.sources.delimited.chunk_parser import ParsedRows
 from srgtool.table.sources.delimited.dialect import sample_of
 from srgtool.table.sources.delimited.rows import Row
-from srgtool.table.sources.typed_values import cell_text
-from srgtool.table.sources.workbook_checks import check_workbook, damaged_workbook
-from srgtool.table.tables import Column, Table, column_of
+from srgtool.table.sources.isolation import isolated
+from srgtool.table.sources.signatures import damaged
+from srgtool.table.sources.typed_values import cell_text, python_column, with_stored_type
+from srgtool.table.sources.workbook_checks import check_span, check_workbook
+from srgtool.table.tables import Column, Table
 
 Values = list[list[Any]]
 # Spreadsheets show 15 digits. The rest is the noise of formulas, as in 0.30000000000000004.
 _SHOWN_DIGITS = 15
+_MEMORY = 3 << 30
 
 
-def workbook_tables(file: IO[bytes], options: ReadOptions, source: str) -> Iterator[Table]:
-    check_workbook(file, source)
+def workbook_tables(
+    file: IO[bytes], options: ReadOptions, source: str, is_zip: bool
+) -> Iterator[Table]:
+    is_checked = is_zip and check_workbook(file, source)
     file.seek(0)
-    try:
-        values = _chosen_sheet(CalamineWorkbook.from_filelike(file), options.sheet, source)
-    except BaseException as error:
-        # A panic in Rust is not an Exception, and its class cannot be imported.
-        if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
-            raise damaged_workbook(source) from None
-        raise
+    if is_checked:
+        values = _loaded(file, options.sheet, source, "a workbook")
+    else:
+        what = "a workbook" if is_zip else "an old Office file"
+        load = partial(_loaded, io.BytesIO(file.read()), options.sheet, source, what)
+        crash = InputError(f"{source} is {what} that is damaged, or too large. Save it as CSV.")
+        values = isolated(load, crash, _MEMORY)
     numbers = [n for n in range(options.skip_rows or 0, len(values)) if _has_cells(values[n])]
-    if (options.skip_footer or 0) > len(numbers):
-        raise long_footer(source, options.skip_footer or 0)
-    numbers = numbers[: len(numbers) - (options.skip_footer or 0)]
+    numbers = numbers[: options.rows_to_read(len(numbers), source)]
     if not numbers:
         raise InputError(f"{source} has no rows to read.", "Check --sheet and --skip-rows.")
     margin = min(next(n for n, value in enumerate(values[row]) if value != "") for row in numbers)
@@ -59,6 +65,18 @@ def workbook_tables(file: IO[bytes], options: ReadOptions, source: str) -> Itera
     block = ParsedRows(columns, np.arange(cases.start, cases.stop) + 1)
     frame = Table((), source, layout.has_header, line_word="row", options=options)
     yield from assemble(iter([block]), layout, frame)
+
+
+def _loaded(file: IO[bytes], sheet: str | None, source: str, what: str) -> Values:
+    try:
+        return _chosen_sheet(CalamineWorkbook.from_filelike(file), sheet, source)
+    except PasswordError:
+        raise InputError(f"{source} is a workbook with a password. Save it without one.") from None
+    except BaseException as error:
+        # A panic in Rust is not an Exception, and its class cannot be imported.
+        if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
+            raise damaged(source, what, "" if "workbook" in what else "or no workbook") from None
+        raise
 
 
 def _chosen_sheet(book: CalamineWorkbook, wanted: str | None, source: str) -> Values:
@@ -93,6 +111,8 @@ def _values(sheet: CalamineSheet, source: str) -> Values:
             f"{source}, row {min(tall) + 1}: a cell is merged with those below it, which are read "
             "as empty. If they share its value, unmerge and fill them."
         )
+    if sheet.end is not None:
+        check_span(sheet.end[0] + 1, sheet.end[1] + 1, source)
     return sheet.to_python(skip_empty_area=False)
 
 
@@ -111,8 +131,5 @@ def _text(value: Any) -> str:
 
 
 def _column(values: list[Any]) -> Column:
-    # With its type in the key, 1 stays apart from True.
-    keys = list(zip(map(type, values), values, strict=True))
-    texts = {key: _text(key[1]) for key in set(keys)}
-    native = all(kind is not str or trim(text).lower() in GAP_MARKERS for kind, text in texts)
-    return replace(column_of("", map(texts.__getitem__, keys)), native=native)
+    native = all(trim(text).lower() in GAP_MARKERS for text in set(values) if type(text) is str)
+    return with_stored_type(replace(python_column(values, _text), native=native))

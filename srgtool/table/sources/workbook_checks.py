@@ -9,6 +9,7 @@ from typing import IO
 from srgtool.errors import InputError
 from srgtool.notes import warn
 from srgtool.table.size_limits import MOST_SHEET_CELLS, check_expansion
+from srgtool.table.sources.signatures import damaged
 from srgtool.table.sources.unpacking import BLOCK
 
 _LARGEST_WORKBOOK = 1 << 30
@@ -21,17 +22,11 @@ _EMPTY_TEXT = re.compile(rb't="str"[^<>]*><f[^<>]*>[^<>]*</f>')
 _OVERLAP = 1024
 
 
-def damaged_workbook(source: str) -> InputError:
-    return InputError(
-        f"{source} is a workbook that is damaged or cut short.", "Copy it again, or save it as CSV."
-    )
-
-
-def check_workbook(file: IO[bytes], source: str) -> None:
+def check_workbook(file: IO[bytes], source: str) -> bool:
+    """Whether the size of its sheets could be checked as well, which only xlsx allows."""
     size = file.seek(0, os.SEEK_END)
     try:
         with zipfile.ZipFile(file) as archive:
-            _check_kind(archive.namelist(), source)
             unpacked = sum(member.file_size for member in archive.infolist())
             check_expansion(unpacked, size, source, "If you trust it, save it as CSV.")
             if unpacked > _LARGEST_WORKBOOK:
@@ -42,20 +37,20 @@ def check_workbook(file: IO[bytes], source: str) -> None:
             for member in archive.infolist():
                 with archive.open(member) as part:
                     _check_part(part, source)
+            return "xl/workbook.xml" in archive.namelist()
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
-        raise damaged_workbook(source) from None
+        raise damaged(source, "a workbook") from None
 
 
-def _check_kind(names: list[str], source: str) -> None:
-    if "xl/workbook.xml" in names:
-        return
-    if "xl/workbook.bin" in names or "content.xml" in names:
-        raise InputError(f"{source} is a workbook, but not xlsx.", "Save it as xlsx or CSV.")
-    raise InputError(
-        f"{source} is a zip archive, not a table.", "Unpack it, or pipe it in through unzip -p."
-    )
+def check_span(rows: int, columns: int, source: str) -> None:
+    if rows * columns > MOST_SHEET_CELLS:
+        raise InputError(
+            f"{source} has a sheet that spans over {MOST_SHEET_CELLS:,} cells, the limit for a "
+            "sheet.",
+            "Delete any stray cells far from the table, or save the sheet as CSV.",
+        )
 
 
 def _check_part(part: IO[bytes], source: str) -> None:
@@ -67,12 +62,7 @@ def _check_part(part: IO[bytes], source: str) -> None:
         cells = _CELL.findall(xml)
         rows = max(rows, *map(int, {digits for _, digits in cells}), 0)
         columns = max(columns, *map(_column_number, {letters for letters, _ in cells}), 0)
-        if rows * columns > MOST_SHEET_CELLS:
-            raise InputError(
-                f"{source} has a sheet that spans over {MOST_SHEET_CELLS:,} cells, the limit for "
-                "a sheet.",
-                "Delete any stray cells far from the table, or save the sheet as CSV.",
-            )
+        check_span(rows, columns, source)
         if b"</f>" in block:
             # A formula whose result is empty text has an empty value too.
             lacks_results |= bool(_FORMULA_WITHOUT_RESULT.search(_EMPTY_TEXT.sub(b"", block)))

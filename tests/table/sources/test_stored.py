@@ -143,7 +143,7 @@ def test_parquet_from_pandas_keeps_orders_and_drops_the_index(table):
 
 
 def test_parquet_comes_in_batches(saved, table):
-    content = parquet({f"c{n}": np.arange(9000) % 7 for n in range(300)})
+    content = parquet({f"c{n}": np.arange(9000) % 7 for n in range(600)})
     batches = list(read_batches(saved(content)))
     assert [batch.line(0) for batch in batches] == [1, 4097, 8193]
     assert table(content, skip_footer=1000).rows == 8000

@@ -125,10 +125,7 @@ class Parser:
 
     def _without_footer(self, text: str, chunk: Chunk) -> str:
         ends = [0] + [row.end for row in scan_rows(text, self.delimiter) if not row.is_blank]
-        count = self.options.skip_footer or 0
-        if count >= len(ends):
-            raise long_footer(self.source, count)
-        return text[: ends[-1 - count]]
+        return text[: ends[self.options.rows_to_read(len(ends) - 1, self.source)]]
 
     def _mended(self, row: Row, last_text: str | None, warnings: dict[str, int]) -> list[str]:
         """A row that differs from the rest only by delimiters at its end, at their width."""
@@ -178,11 +175,4 @@ def unclosed_quote(place: str) -> InputError:
     return InputError(
         f"{place}: a cell opens a quote and does not close it.",
         'Close it, and write each quote inside a quoted cell twice: "a 5"" disk".',
-    )
-
-
-def long_footer(source: str, count: int) -> InputError:
-    return InputError(
-        f"{source}: --skip-footer {count} would leave out more than a footer.",
-        "Give the number of rows under the last case.",
     )

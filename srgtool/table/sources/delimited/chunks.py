@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.table.size_limits import LARGEST_ROW, long_row
-from srgtool.table.sources.charsets import DecodedText
 from srgtool.table.sources.delimited.rows import scan_rows
+from srgtool.table.sources.text.charsets import DecodedText
 
 _QUOTE, _LINE_FEED = b'"\n'
 

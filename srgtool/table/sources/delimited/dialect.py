@@ -1,10 +1,10 @@
-"""Finds the delimiter from the top of a file, and turns away text that is not a table."""
+"""Finds the delimiter from the top of a file."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable
 
-from srgtool.errors import InputError, quoted
+from srgtool.errors import quoted
 from srgtool.table.sources.delimited.rows import Row, scan_rows
 
 # Where two fit equally well, the first is less likely to be part of a cell.
@@ -15,42 +15,6 @@ _FEWEST_SAMPLE_ROWS = 25
 MOST_LINES_ABOVE = 10_000
 _SEP_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[,;\t ]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(#|//|%|\||```|--\s)")
-_GIVE_TABLE = "Give a CSV, xlsx or Parquet file here."
-_OTHER_TEXTS = (
-    (
-        r'\s*\{.*"format"\s*:\s*"srg-pool"',
-        "a pool of candidate rules",
-        "Give the data here. `srg select` turns a pool into a rule set.",
-    ),
-    (
-        r'\s*\{.*("format"\s*:\s*"srg-(rules|points)"|"rules"\s*:\s*\[)'
-        r"|(\s*#[^\n]*\n)*\s*(TARGET [^\n]*\n(\s*#[^\n]*\n)*\s*(ELSE |RISK |SCALE |(\S+: )?IF )"
-        r"|(\S+: )?IF [^\n]* (THEN|ADD) )",
-        "a rule set",
-        "Give the data here. Where both are needed, rules go first: `srg eval RULES DATA`.",
-    ),
-    (
-        r"(?m)((#[^\n]*|---|(version|target|missing):[^\n]*| *- [^\n]*|)\n)*"
-        r"attributes:( *$| +[{#])",
-        "a scheme",
-        "Give the data here, and the scheme with --scheme.",
-    ),
-    (r'\s*(\[\s*)?\{\s*("[^"\n]*"\s*:|\})|\s*\[\s*(\[|\]\s*$)', "JSON", _GIVE_TABLE),
-    (r"(?i)\s*<(!doctype|html|\?xml|svg|table)\b", "HTML or XML", _GIVE_TABLE),
-    (r"(?i)(%[^\n]*\n|\n)*@relation\s", "an ARFF file", "Save it as CSV."),
-    (
-        r"version https://git-lfs",
-        "a Git LFS pointer",
-        "Fetch the file itself with `git lfs pull`.",
-    ),
-)
-
-
-def refuse_other_text(head: bytes, source: str) -> None:
-    text = head[:4096].decode(errors="replace")
-    for pattern, what, cure in _OTHER_TEXTS:
-        if re.match(pattern, text, re.DOTALL):
-            raise InputError(f"{source} is {what}, not a table.", cure)
 
 
 def declared_delimiter(head: bytes) -> tuple[str | None, int]:

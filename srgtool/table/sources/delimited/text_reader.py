@@ -11,11 +11,11 @@ from srgtool.table.layout.table_start import find_layout
 from srgtool.table.names import PADDING
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import LARGEST_CELL, LARGEST_ROW, long_cell, long_row
-from srgtool.table.sources.charsets import DecodedText
 from srgtool.table.sources.delimited import dialect
 from srgtool.table.sources.delimited.chunk_parser import ParsedRows, Parser, unclosed_quote
 from srgtool.table.sources.delimited.chunks import Chunk, chunks_of
 from srgtool.table.sources.delimited.rows import Row, scan_rows
+from srgtool.table.sources.text.charsets import DecodedText
 
 CHUNK_SIZE = 4 << 20
 # Each column of each chunk has a fixed cost, so wide tables take larger chunks.
@@ -28,7 +28,6 @@ _PARSING_THREADS = 2
 def open_delimited(text: DecodedText, path: FilePath, options: ReadOptions) -> Parser:
     """Read up to the first case."""
     text.fill(_HEAD_SIZE)
-    dialect.refuse_other_text(text.data, text.source)
     declared, length = dialect.declared_delimiter(text.data)
     text.take(length)
     _skip_lines(text, options.skip_rows or 0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from srgtool.errors import InputError, quoted
 from srgtool.notes import warn
-from srgtool.table.sources.code_pages import guess_code_page
+from srgtool.table.sources.text.code_pages import guess_code_page
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -89,8 +89,8 @@ def _decoded(blocks: Iterator[bytes], encoding: str | None, source: str) -> Iter
     controls = len(sample) - len(sample.translate(None, _CONTROLS))
     if controls > 2 + len(sample) // 50 or sample.startswith(b"\0\0"):
         raise InputError(
-            f"{source} is not text, or is in an unusual encoding.",
-            "Give a CSV, xlsx or Parquet file, or name the encoding with --encoding.",
+            f"{source} is not text, nor a binary file of any known kind.",
+            "If it is text in an unusual encoding, name that with --encoding.",
         )
     return _detected(chain([head], blocks), source)
 

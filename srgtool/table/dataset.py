@@ -1,0 +1,154 @@
+"""A table that lies in one or more files, each of which can be read apart from the others."""
+
+import os
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError, listed, quoted
+from srgtool.files import FilePath, open_input, source_name
+from srgtool.notes import muted
+from srgtool.table.layout.repeats import drop_copies, find_copies
+from srgtool.table.names import fold, trim
+from srgtool.table.parts import Part, has_parts, list_parts
+from srgtool.table.read_options import ReadOptions
+from srgtool.table.sources.formats import file_batches
+from srgtool.table.sources.signatures import kind_of
+from srgtool.table.sources.typed_values import is_native
+from srgtool.table.tables import Column, Table
+
+_CURE = "Correct the part, or give a pattern that leaves it out."
+_WHOLE = "0|-?[1-9][0-9]{0,17}|"
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """It holds no rows, and can be pickled. Any process that sees the files can read a part."""
+
+    source: str
+    parts: tuple[Part, ...]
+    options: ReadOptions
+    names: tuple[str, ...]  # of the columns in the files, as the first part orders them
+    types: Mapping[str, pa.DataType]  # of keys and Parquet columns, wide enough for every part
+    copies: dict[str, str]
+    settled: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    def batches(self, columns: Collection[str] | None = None) -> Iterator[Table]:
+        """Every part in turn. There is at least one batch, and no empty one beside others."""
+        empty, found = None, False
+        for batch in (batch for part in self.parts for batch in self.read(part, columns)):
+            if batch.rows:
+                found = True
+                yield batch
+            empty = empty or (None if batch.rows else batch)
+        if empty and not found:
+            yield empty
+
+    def read(self, part: Part, columns: Collection[str] | None = None) -> Iterator[Table]:
+        """At least one batch, with the part's keys as its first columns.
+
+        Given `columns`, it has only those that exist, or one other if none does.
+        """
+        names = [name for name in self.names if columns is None or name in columns]
+        taken = set(map(fold, self.names))
+        keys = [(key, value) for key, value in part.keys if fold(key) not in taken]
+        keys = [(key, value) for key, value in keys if columns is None or key in columns]
+        wanted = names or self.names[:1]
+        names = names if keys else list(wanted)
+        for batch in file_batches(part.path, self.options, wanted):
+            if not self.types.keys() >= set(self.names):  # else the footers were compared
+                _check_names(part.path, [c.name for c in batch.columns], self.parts[0], self.names)
+            named = {column.name: column for column in batch.columns}
+            zeros = np.zeros(batch.rows, np.int32)
+            made = {named[name]: self._widened(named[name]) for name in names}
+            table = replace(
+                batch,
+                columns=(*(self._key(key, value, zeros) for key, value in keys), *made.values()),
+                source=self.source,
+                originals={made[c]: raw for c, raw in batch.originals.items() if c in made},
+                settled=self.settled,
+                origins=Column("", [part.path], zeros),
+            )
+            yield drop_copies(table, self.copies)
+
+    def _widened(self, column: Column) -> Column:
+        kind = self.types.get(column.name, column.stored)
+        return (
+            column
+            if kind == column.stored
+            else replace(column, stored=kind, native=is_native(kind))
+        )
+
+    def _key(self, key: str, value: str, zeros: NDArray[np.int32]) -> Column:
+        kind = self.types[key]
+        cells = [trim(value)] if len(zeros) else []
+        return Column(key, cells, zeros, native=is_native(kind), stored=kind)
+
+
+def open_dataset(path: FilePath, options: ReadOptions) -> Dataset:
+    """A folder, a pattern or one file, but not a pipe, which can be read only once.
+
+    Parquet parts are compared at once, by their footers, and text parts as each is read.
+    """
+    parts = list_parts(path) if has_parts(path) else (Part(os.fspath(path)),)
+    stored = _parquet_types(parts, options)
+    with muted():
+        first = next(file_batches(parts[0].path, options))
+    keys = {
+        key: pa.int64() if all(re.fullmatch(_WHOLE, p.keys[n][1]) for p in parts) else pa.string()
+        for n, (key, _) in enumerate(parts[0].keys)
+    }
+    names = tuple(column.name for column in first.columns)
+    keys = {key: kind for key, kind in keys.items() if key not in names}
+    copies = find_copies(replace(first, source=source_name(path)))
+    return Dataset(source_name(path), parts, options, names, keys | stored, copies)
+
+
+def _parquet_types(parts: tuple[Part, ...], options: ReadOptions) -> dict[str, pa.DataType]:
+    """A type for each column that suits all the parts. Nothing, unless all are Parquet."""
+    types: dict[str, pa.DataType] = {}
+    setters: dict[str, str] = {}
+    for part in parts:
+        with open_input(part.path) as file:
+            if kind_of(file.read(64), part.path) != "parquet":
+                return {}
+            from srgtool.table.sources.columnar.parquet import parquet_types
+
+            own = parquet_types(file, options, part.path)
+        _check_names(part.path, own, parts[0], types or own)
+        for name, kind in own.items():
+            known = types.get(name, pa.null())
+            wider = _common_type(known, kind)
+            if wider is None:
+                raise InputError(
+                    f"{part.path} holds {quoted(name)} as {kind}, but {setters[name]} holds it "
+                    f"as {known}.",
+                    _CURE,
+                )
+            if name not in types or wider != known:
+                types[name], setters[name] = wider, part.path
+    return types
+
+
+def _common_type(one: pa.DataType, other: pa.DataType) -> pa.DataType | None:
+    if one == other:
+        return one
+    plain = (kind.value_type if pa.types.is_dictionary(kind) else kind for kind in (one, other))
+    kinds = (pa.string() if pa.types.is_string_view(kind) else kind for kind in plain)
+    try:
+        schemas = [pa.schema([("", kind)]) for kind in kinds]
+        return pa.unify_schemas(schemas, promote_options="permissive").types[0]
+    except pa.ArrowException:
+        return None
+
+
+def _check_names(path: str, own: Collection[str], first: Part, names: Collection[str]) -> None:
+    known, found = set(names), set(own)
+    if lacking := [name for name in names if name not in found]:
+        raise InputError(f"{path} lacks {listed(lacking)}, which {first.path} has.", _CURE)
+    if extra := [name for name in own if name not in known]:
+        raise InputError(f"{path} has {listed(extra)}, which {first.path} lacks.", _CURE)

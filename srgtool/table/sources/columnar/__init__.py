@@ -1,0 +1,1 @@
+"""Parquet and Feather, which hold typed columns that Arrow reads."""

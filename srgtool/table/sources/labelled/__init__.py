@@ -1,0 +1,1 @@
+"""SPSS, Stata and SAS files, which hold codes and say what they mean."""

@@ -1,0 +1,128 @@
+"""Applies what a file says of its variables: value labels, missing values, measurement levels."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from srgtool.errors import listed, quoted
+from srgtool.notes import note, warn
+from srgtool.table import arrow
+from srgtool.table.column_edits import rewritten
+from srgtool.table.names import trim
+from srgtool.table.sources.typed_values import cell_text, with_stored_type
+from srgtool.table.tables import Column
+
+# SPSS takes numbers for nominal on its own when there are fewer than this.
+_FEW_CODES = 24
+
+
+@dataclass(frozen=True)
+class Variable:
+    labels: Mapping[Any, str]  # by code
+    missing: Sequence[tuple[Any, Any]]  # ranges of codes, with both their ends
+    measure: str | None  # "nominal", "ordinal", or anything else for a scale or no statement
+
+
+def with_labels(variables: Iterable[tuple[Column, Variable]], source: str) -> list[Column]:
+    """Columns of codes become columns of labels, and declared missing values empty cells."""
+    columns, gapped, numeric = [], [], []
+    for column, variable in variables:
+        labels = _distinct_labels(variable.labels, column.native)
+        codes = dict.fromkeys([*column.cells, *labels, *_single_codes(variable)])
+        missing = [code for code in codes if code and _is_missing(code, column, variable)]
+        if gaps := set(missing).intersection(column.cells):
+            gapped.append(column.name)
+            column = _respelt(column, dict.fromkeys(gaps, ""))
+        labels = {code: label for code, label in labels.items() if code not in missing}
+        column = replace(column, missing=tuple(missing))
+        if _holds_categories(column, labels, variable.measure):
+            columns.append(_categories(column, labels, variable.measure == "ordinal"))
+            continue
+        columns.append(with_stored_type(column))
+        if code := next((code for code in labels if code in column.cells), None):
+            numeric.append(f"{code} ({quoted(labels[code], 30)}) in {quoted(column.name)}")
+    if gapped:
+        note(f"{source}: read the declared missing values of {listed(gapped, 4)} as gaps.")
+    if numeric:
+        more = f", and likewise in {len(numeric) - 3:,} more" if numeric[3:] else ""
+        warn(
+            f"{source}: read {', '.join(numeric[:3])} as a number{more}, since most values there "
+            "have no label. If it stands for no answer, add it to `missing` in a scheme."
+        )
+    return columns
+
+
+def _distinct_labels(labels: Mapping[Any, str], is_numeric: bool) -> dict[str, str]:
+    """By the text of each code. Stata's labels for its gaps, .a to .z, are of no use."""
+    texts = {
+        trim(cell_text(code)): trim(label)
+        for code, label in labels.items()
+        if isinstance(code, str) != is_numeric
+    }
+    times = Counter(texts.values())
+    return {
+        code: label if times[label] == 1 else f"{label} ({code})"
+        for code, label in texts.items()
+        if code and label
+    }
+
+
+def _single_codes(variable: Variable) -> list[str]:
+    return [trim(cell_text(low)) for low, high in variable.missing if low == high]
+
+
+def _is_missing(code: str, column: Column, variable: Variable) -> bool:
+    if not variable.missing:
+        return False
+    if not column.native:
+        return code in _single_codes(variable)
+    number = _number(code)
+    return any(low <= number <= high for low, high in variable.missing)
+
+
+def _number(code: str) -> float:
+    try:
+        return float(code)
+    except ValueError:
+        return np.nan  # a date
+
+
+def _holds_categories(column: Column, labels: Mapping[str, str], measure: str | None) -> bool:
+    """A scale with a label or two, such as 89 for `89 or older`, is still a quantity."""
+    if not column.native:
+        return bool(labels)
+    if not labels and measure not in ("nominal", "ordinal"):
+        return False
+    cells = list(filter(None, column.cells))
+    labelled = sum(cell in labels for cell in cells)
+    if len(labels) > 1 and (2 * labelled > len(cells) or not cells):
+        return True
+    if measure not in ("nominal", "ordinal") or not all(_number(c).is_integer() for c in cells):
+        return False
+    # Serial numbers are often marked as nominal, and must still be found to be identifiers.
+    return len(cells) < _FEW_CODES or 2 * len(cells) <= len(column.codes)
+
+
+def _categories(column: Column, labels: Mapping[str, str], is_ordinal: bool) -> Column:
+    codes = list(filter(None, dict.fromkeys([*labels, *column.cells])))
+    # A label that is itself a number must not fall together with a code that has no label.
+    bare = set(codes) - labels.keys()
+    labels = {c: f"{label} ({c})" if label in bare else label for c, label in labels.items()}
+    codes.sort(key=_number if column.native else None)
+    order = tuple(labels.get(code, code) for code in codes) if is_ordinal else None
+    if not labels:
+        return replace(with_stored_type(column), order=order, categorical=True)
+    return replace(
+        _respelt(column, labels),
+        order=order,
+        native=False,
+        categorical=True,
+        label_codes={labels[code]: code for code in codes if code in labels},
+    )
+
+
+def _respelt(column: Column, texts: Mapping[str, str]) -> Column:
+    return rewritten(column, arrow.text_array(texts.get(cell, cell) for cell in column.cells))
