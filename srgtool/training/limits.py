@@ -1,6 +1,6 @@
 """What a rule may be: floors, sizes, directions and negation. Every learner and edit asks here."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,11 +19,13 @@ from srgtool.rules.conditions import (
     attributes_of,
     size,
 )
-from srgtool.rules.matching import clause_matches
-from srgtool.scheme.cases import Cases, Categories
+from srgtool.rules.matching import clause_matches, matches
+from srgtool.rules.ruleset import Rule
+from srgtool.scheme.cases import Cases, Categories, Mask
 from srgtool.scheme.measurement import ORDERED
 from srgtool.scheme.model import Attribute
 from srgtool.training.mining_options import MiningOptions
+from srgtool.training.training_cases import TrainingCases
 
 Groups = tuple[frozenset[str], ...]
 Weight = NDArray[Any] | float
@@ -93,6 +95,18 @@ class Limits:
             rising = (self.directions[condition.attribute] > 0) == towards
             if not _holds_onwards(condition, self.ordered[condition.attribute], rising):
                 yield condition.attribute
+
+    def deciding_enough(
+        self, rules: Iterable[Rule], training: TrainingCases, left: Mask
+    ) -> Iterator[Rule]:
+        """A list without the rules that decide too few of the rows `left`."""
+        for rule in rules:
+            if self.cases:
+                decided = left & matches(rule.when, training.cases)
+                if training.counts @ decided < self.cases:
+                    continue
+                left = left & ~decided
+            yield rule
 
     def meets_floors(self, right: Weight, wrong: Weight, class_total: Weight) -> NDArray[np.bool_]:
         """Given true weights: those of the rows, without those of the classes."""

@@ -11,10 +11,9 @@ from srgtool.rules.ruleset import RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.search.pool import Pool
 from srgtool.search.published.algorithms import percent
-from srgtool.selection.published import STRATEGIES, compare_floors
+from srgtool.selection.published import STRATEGIES, compare_floors, precise_rules
 from srgtool.selection.selecting import select
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.limits import reaches
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -71,9 +70,7 @@ def _rule_sets(
     for floor in floors:
         rules = pool.rules
         if pool.options.algorithm != "auto" and floor > floors[0]:
-            rules = tuple(
-                r for r in rules if r.counts and reaches(r.counts.correct, r.counts.covered, floor)
-            )
+            rules = precise_rules(pool, floor)
         single = replace(pool.options, min_precision=(floor,))
         alone = Pool(rules, pool.training, single, pool.search)
         yield floor, select(alone, options, workers), floor == floors[0]

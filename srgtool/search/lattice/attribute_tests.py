@@ -1,15 +1,15 @@
 """The tests that a rule may put to each attribute, as its measurement type allows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations, permutations
+from itertools import combinations, compress, permutations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import quoted
 from srgtool.notes import warn
-from srgtool.rules.conditions import All, Arc, Bound, Clause, In, Missing, size
+from srgtool.rules.conditions import All, Arc, Bound, Clause, Condition, In, Missing, size
 from srgtool.rules.matching import clause_matches
 from srgtool.scheme.cases import Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
@@ -26,6 +26,7 @@ RANGE_CUTS = 7
 ARC_CUTS = 8
 
 Test = tuple[Clause, ...]  # one clause, or the two bounds of a range
+Admits = Callable[[Condition], bool]
 Positions = NDArray[np.intp]
 
 
@@ -39,6 +40,7 @@ class Choices:
     tally: Tally  # the weight of each class in each atom
     values: dict[str, int]  # the atom of each value that may be listed
     every_value: bool  # whether no value is left out of `values`
+    admits: Admits
     lists: int = 0  # how many of the last tests are merged lists, which are never extended
 
     @property
@@ -63,11 +65,12 @@ class Choices:
             row = single[chosen].any(axis=0)
             if chosen.sum() < 2 or chosen.all():
                 continue
-            negated = self.every_value and 2 * int(chosen.sum()) > len(chosen)
-            values = tuple(v for v, c in zip(self.values, chosen, strict=True) if c != negated)
-            test = (In(name, values, negated),)
-            if test not in tests:
-                tests, table = (*tests, test), np.vstack([table, row])
+            forms = [In(name, tuple(compress(self.values, chosen)))]
+            if self.every_value and 2 * int(chosen.sum()) > len(chosen):
+                forms.insert(0, In(name, tuple(compress(self.values, ~chosen)), negated=True))
+            form = next(filter(self.admits, forms), None)
+            if form is not None and (form,) not in tests:
+                tests, table = (*tests, (form,)), np.vstack([table, row])
         return replace(self, tests=tests, table=table, lists=len(tests) - len(self.tests))
 
 
@@ -80,20 +83,18 @@ class AttributeTests:
     weights: Tally
     counts: Tally  # rows
 
-    @property
-    def class_weights(self) -> Tally:
-        return np.bincount(self.labels, self.weights).astype(np.int64)
-
 
 def build_tests(
-    training: TrainingCases, weights: Tally, attributes: Iterable[int]
+    training: TrainingCases, weights: Tally, attributes: Iterable[int], admits: Admits
 ) -> AttributeTests:
     columns = list(training.cases.attributes.values())
-    choices = {a: _choices(columns[a], training, weights) for a in sorted(set(attributes))}
+    choices = {a: _choices(columns[a], training, weights, admits) for a in sorted(set(attributes))}
     return AttributeTests(choices, training.labels, weights, training.counts)
 
 
-def _choices(column: TypedColumn, training: TrainingCases, weights: Tally) -> Choices:
+def _choices(
+    column: TypedColumn, training: TrainingCases, weights: Tally, admits: Admits
+) -> Choices:
     name, known = column.attribute.name, ~column.missing
     sample = (training.labels[known], weights[known])
     tests: list[Test] = [(Missing(name),), (Missing(name, negated=True),)]
@@ -109,9 +110,12 @@ def _choices(column: TypedColumn, training: TrainingCases, weights: Tally) -> Ch
         tests += (_arc_tests if cyclical else _bound_tests)(column.take(known), *sample)
         cells = column.values
     _, first, atoms = np.unique(cells, return_index=True, return_inverse=True)
-    tests, table = _distinct(tests, column.take(first))
+    tests, table = _distinct([test for test in tests if admits(All(test))], column.take(first))
     if len(first) > MOST_VALUES:
-        patterns = np.ascontiguousarray(np.packbits(np.vstack([table, known[first]]), axis=0).T)
+        # A value that may be listed keeps an atom of its own, even if no test names it.
+        own = cells[first] == np.array(listed)[:, None]
+        marks = np.vstack([table, known[first], own])
+        patterns = np.ascontiguousarray(np.packbits(marks, axis=0).T)
         keys = patterns.view(f"V{patterns.shape[1]}").ravel()
         _, kept, merged = np.unique(keys, return_index=True, return_inverse=True)
         first, atoms, table = first[kept], merged[atoms], table[:, kept]
@@ -123,7 +127,7 @@ def _choices(column: TypedColumn, training: TrainingCases, weights: Tally) -> Ch
         values = {column.levels[code]: atom_of[code] for code in listed}
         every = len(listed) == np.count_nonzero(known[first])
     tally = tally.reshape(-1, classes).astype(np.int64)
-    return Choices(atoms, tuple(tests), table, tally, values, every)
+    return Choices(atoms, tuple(tests), table, tally, values, every, admits)
 
 
 def _distinct(tests: list[Test], column: TypedColumn) -> tuple[list[Test], Mask]:

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
 
 from srgtool.errors import InputError, UsageError, counted, listed
 from srgtool.notes import note, warn
@@ -15,10 +18,11 @@ from srgtool.search.lattice.group_search import Findings, search_groups, time_sh
 from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.lattice.sizing import amount
 from srgtool.search.pool import Pool
-from srgtool.training.limits import least_weight
+from srgtool.training.limits import least_weight, limits_of
+from srgtool.training.list_options import undecided
 from srgtool.training.mining_options import GROUP_COUNT, GROUP_SIZE, MiningOptions
 from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import case_weights
+from srgtool.training.weighting import exact_weights
 
 MIN_PRECISION = 0.95
 MIN_COVERAGE = 0.005
@@ -55,17 +59,18 @@ ALGORITHMS = {
 def mine_published(training: TrainingCases, options: MiningOptions, workers: Workers) -> Pool:
     options = with_floors(options)
     groups = form_groups(training.cases, options)
-    offered = build_tests(training, case_weights(training), set().union(*groups))
-    goals = goals_of(training, offered, options)
+    if not undecided(options.kept.rules, training.cases).any():
+        return Pool((), training, options, {"groups": grouping.named(groups, training.cases)})
+    offered, goals = tests_for(training, options, groups), goals_of(training, options)
     if _regroups(options):
         passes = _regrouped(training.cases, offered, groups, goals, options, workers)
     else:
         passes = [search_groups(offered, groups, goals, workers)]
     findings = passes[-1]
     groups = list(findings.groups)
-    rules = _rules(training, findings)
+    rules = _rules(training, findings, options)
     cut_short = any(each.effort.cut_short for each in passes)
-    if not rules and not cut_short:
+    if not rules and not cut_short and options.keep is None:
         raise _no_rule(options, findings.effort.best)
     tested = sum(each.effort.tested for each in passes)
     brute_force = sum(each.brute_force for each in passes)
@@ -106,19 +111,36 @@ def form_groups(cases: Cases, options: MiningOptions) -> list[Group]:
     return ALGORITHMS[options.algorithm].groups(cases, options)
 
 
-def goals_of(
-    training: TrainingCases, offered: AttributeTests, options: MiningOptions
-) -> list[RuleFloors]:
+def tests_for(
+    training: TrainingCases, options: MiningOptions, groups: Sequence[Group], towards: bool = True
+) -> AttributeTests:
+    """The tests that the limits allow, on the cases that the rules to keep leave."""
+    weights = exact_weights(training)
+    admits = partial(limits_of(options, training.cases).admits_form, towards=towards)
+    if options.kept.rules:
+        left = undecided(options.kept.rules, training.cases)
+        training, weights = training.take(left), weights[left]
+    return build_tests(training, weights, set().union(*groups), admits)
+
+
+def least_for(training: TrainingCases, options: MiningOptions, classes: Sequence[int]) -> int:
+    """The coverage floor for a rule about these classes."""
+    total = exact_weights(training) @ np.isin(training.labels, classes)
+    return least_weight(options.min_coverage or 0, int(total))
+
+
+def goals_of(training: TrainingCases, options: MiningOptions) -> list[RuleFloors]:
     """One for each class and each precision floor."""
     labels: Sequence[int] = range(len(training.classes))
     if options.target_class is not None:
         labels = [training.class_number(options.target_class)]
-    weights, coverage = offered.class_weights, options.min_coverage or 0
+    # Where rows have weights, it is left to the selection to count them.
+    rows = (options.min_cases or 0) if training.cases.weights is None else 0
     return [
         RuleFloors(
             (label,),
             floor,
-            least_weight(coverage, weights[label]),
+            max(rows, least_for(training, options, [label])),
             options.max_clauses,
             options.prune,
         )
@@ -164,10 +186,11 @@ def _regrouped(
     return passes
 
 
-def _rules(training: TrainingCases, findings: Findings) -> tuple[Rule, ...]:
+def _rules(training: TrainingCases, findings: Findings, options: MiningOptions) -> tuple[Rule, ...]:
     """Each once, though it may meet several floors."""
+    # A pool counts a rule on all the rows, and the search saw only those that `--keep` leaves.
     rules = (
-        Rule(when, training.classes[goal.classes[0]], counts=counts)
+        Rule(when, training.classes[goal.classes[0]], counts=None if options.kept.rules else counts)
         for goal, found in zip(findings.goals, findings.candidates(), strict=True)
         for when, counts in found
     )
@@ -191,7 +214,12 @@ def _warn_of_bare_classes(
 
 def _no_rule(options: MiningOptions, best: float) -> InputError:
     precision, coverage = percent(min(options.min_precision)), percent(options.min_coverage or 0)
-    cause = f"No rule meets the floors of {precision} precision and {coverage} coverage."
+    given = {"--min-cases": options.min_cases, "--monotone": options.monotone}
+    flags = [
+        flag for flag, value in (given | {"--no-negation": not options.negation}).items() if value
+    ]
+    under = f" under {' and '.join(flags)}" if flags else ""
+    cause = f"No rule meets the floors of {precision} precision and {coverage} coverage{under}."
     if not best:
         return InputError(
             f"{cause} None matches that many cases.",

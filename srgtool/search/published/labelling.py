@@ -9,13 +9,12 @@ from srgtool.notes import muted, progress
 from srgtool.runtime.workers import Workers
 from srgtool.search.groups import Group, named
 from srgtool.search.lattice import hansel
-from srgtool.search.lattice.attribute_tests import AttributeTests, build_tests
+from srgtool.search.lattice.attribute_tests import AttributeTests
 from srgtool.search.lattice.group_search import checked_size, search_group
 from srgtool.search.lattice.rule_floors import RuleFloors
-from srgtool.search.published.algorithms import form_groups, goals_of, with_floors
+from srgtool.search.published.algorithms import form_groups, goals_of, tests_for, with_floors
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import case_weights
 
 MOST_ATTRIBUTES = 12
 
@@ -43,8 +42,7 @@ def label_groups(
             f"it has 2^{largest} subsets.",
             f"Give --groups of at most {MOST_ATTRIBUTES} attributes.",
         )
-    offered = build_tests(training, case_weights(training), set().union(*groups))
-    goals = goals_of(training, offered, options)
+    offered, goals = tests_for(training, options, groups), goals_of(training, options)
     for group in groups:
         checked_size(offered, group, goals, workers, mining=False)
     labelled = []

@@ -65,7 +65,7 @@ def select_optimal(
 def _defaults(goal: Objective, options: SelectionOptions, start: Choice | None) -> list[str | None]:
     if options.otherwise is not None or start is None:
         return [options.otherwise]
-    if goal.target is None and len(goal.classes) == 2:
+    if goal.target is None:
         return list(dict.fromkeys([start.default, *goal.classes]))
     return [start.default]
 
@@ -88,9 +88,8 @@ def _optimise(goal: Objective, plan: SolverPlan, workers: Workers) -> tuple[Choi
         objective, bound = (scale * value + offset for value in (outcome.value, outcome.bound))
         return _Proof(minimised, objective, bound, "optimal" if outcome.proven else status)
 
-    least = min(
-        _unavoidable(goal, offered, default) for default, (offered, _) in plan.problems.items()
-    )
+    defaults = {trial.order.default for trial in plan.trials}
+    least = min(_unavoidable(goal, plan.candidates, default) for default in defaults)
     if goal.price:
         found = minimise(goal, plan, least, workers)
         name = f"{errors} + price * clauses"

@@ -56,8 +56,8 @@ def minimise(
             value = rank(best)[0]
             if value <= least:
                 break
-            candidates, incidence = plan.problems[trial.order.default]
-            if incidence is None or not plan.solvable or workers.expired:
+            candidates, incidence = plan.problem(trial.order.default)
+            if incidence is None or workers.expired:
                 bound, finished = least, False
                 break
             model = formulate(goal, candidates, incidence, trial.order)
@@ -65,7 +65,8 @@ def minimise(
                 costs, offset = model.errors + goal.price * model.clauses, model.settled_errors
             else:
                 costs, offset = model.clauses, 0
-                model.cap(model.errors, most_errors - model.settled_errors + 0.5)
+                spare = most_errors - model.settled_errors + 0.5
+                model.cap(model.errors / goal.case_bits.unit, spare / goal.case_bits.unit)
             leads = rank(trial)[0] <= value
             solution = solve(
                 model.program,

@@ -16,7 +16,7 @@ from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import SLACK
-from srgtool.training.weighting import case_weights
+from srgtool.training.weighting import exact_weights, true_weights
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Floor:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """Errors are in the whole-number weights of `space`. Lists here omit the pinned rules."""
+    """Errors are in the whole-number weights of `case_bits`. Lists here omit the pinned rules."""
 
     case_bits: CaseBits
     target: str | None  # if set, a verdict is right when it tells this class from the rest
@@ -38,6 +38,7 @@ class Objective:
     budget: float  # the clauses left after the pinned rules
     price: float  # of a clause, in weight; 0: clauses only break ties
     counted: Mask  # the classes whose errors the objective counts
+    most_rules: float = math.inf  # left after the pinned rules
     floor: Floor | None = None
 
     @property
@@ -74,7 +75,9 @@ class Objective:
         return int(self.errors_by_class(choice.rules, choice.default)[self.counted].sum())
 
     def score(self, choice: Choice) -> tuple[float, int]:
-        """Less is better. A list that breaks the budget or the floor scores infinity."""
+        """Less is better. A list that breaks a limit scores infinity."""
+        if len(choice.rules) > self.most_rules:
+            return math.inf, clauses_in(choice)
         return self._score(self.errors_by_class(choice.rules, choice.default), clauses_in(choice))
 
     def needed(self, choice: Choice) -> list[bool]:
@@ -108,7 +111,7 @@ def clauses_in(choice: Choice) -> int:
 
 def objective_of(pool: Pool, options: SelectionOptions, price: float) -> Objective:
     training, wanted = pool.training, pool.options.target_class
-    case_bits = build_case_bits(training, case_weights(training, options.class_weight))
+    case_bits = build_case_bits(training, exact_weights(training, options.class_weight))
     pinned = options.kept
     undecided = case_bits.layout.everything
     for rule in pinned:
@@ -122,6 +125,7 @@ def objective_of(pool: Pool, options: SelectionOptions, price: float) -> Objecti
         budget=budget - sum(rule.clauses for rule in pinned),
         price=price * case_bits.unit,
         counted=np.ones(len(training.classes), dtype=bool),
+        most_rules=(pool.options.max_rules or math.inf) - len(pinned),
     )
 
 
@@ -129,7 +133,8 @@ def with_floor(goal: Objective, precision: float, start: Choice) -> Objective:
     """The goal of missing the fewest cases of the target class at this precision."""
     training, targeted = goal.case_bits.training, goal.accepts(goal.target)
     # Precision is a share of rows, whatever an error on each class costs.
-    sizes = np.bincount(training.labels, case_weights(training), len(goal.classes))
+    sizes = np.bincount(training.labels, true_weights(training), len(goal.classes))
+    sizes = sizes * (training.counts.sum() / sizes.sum())
     scale = sizes / np.maximum(1, goal.case_bits.layout.count(goal.case_bits.layout.everything))
     tolls = np.where(targeted, 1 - precision, precision) * scale
     # Pinned rules may put the floor out of reach. The start then sets the standard.
@@ -137,4 +142,4 @@ def with_floor(goal: Objective, precision: float, start: Choice) -> Objective:
         (1 - precision) * float(sizes[targeted].sum()),
         float(tolls @ goal.errors_by_class(start.rules, start.default)),
     )
-    return replace(goal, counted=targeted, floor=Floor(tolls, limit * (1 + SLACK)))
+    return replace(goal, counted=targeted, floor=Floor(tolls, limit + SLACK * float(sizes.sum())))

@@ -1,7 +1,8 @@
 """Which orders of classes to solve for, and the first solution in each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import compress
 
 import numpy as np
@@ -45,14 +46,15 @@ class OrderTrial:
 
 @dataclass(frozen=True)
 class SolverPlan:
-    problems: Mapping[str | None, tuple[Candidates, Incidence | None]]  # by default class
+    candidates: Candidates
+    problem: Callable[[str | None], tuple[Candidates, Incidence | None]]  # for a default class
     trials: Sequence[OrderTrial]
     start: OrderTrial  # its order may be none of the trials'
     order_matters: bool
 
     @property
     def solvable(self) -> bool:
-        return all(incidence is not None for _, incidence in self.problems.values())
+        return self.problem(self.start.order.default)[1] is not None
 
 
 def plan_for(
@@ -69,17 +71,21 @@ def plan_for(
     classes = classes_in_turn(goal, candidates, start)
     own = OrderTrial(*layered(goal, start, classes))
     small = incidence and _wrong_matches(goal, candidates, incidence) <= MOST_WRONG_MATCHES
-    trials, problems = [], {}
+
+    @lru_cache(maxsize=2)
+    def problem(default: str | None) -> tuple[Candidates, Incidence | None]:
+        if small or default not in classes:
+            return candidates, incidence
+        used = candidates.take([n for n, r in enumerate(candidates.rules) if r.label != default])
+        return used, incidence_of(goal, used, workers)
+
+    trials = []
     for default in defaults:
         labels = [label for label in classes if small or label != default]
         trials += [_regrouped(start, order) for order in plain_orders(labels, default, mixed)]
-        problems[default] = candidates, incidence
-        if labels != classes:
-            used = candidates.take([n for n, r in enumerate(candidates.rules) if r.label in labels])
-            problems[default] = used, incidence_of(goal, used, workers)
     if small and min(goal.score(trial.choice) for trial in trials) > goal.score(start):
         trials = [trial for trial in trials if not own.order.holds(trial.order)] + [own]
-    return SolverPlan(problems, trials, own, mixed)
+    return SolverPlan(candidates, problem, trials, own, mixed)
 
 
 def _wrong_matches(goal: Objective, candidates: Candidates, incidence: Incidence) -> int:

@@ -4,7 +4,8 @@ from srgtool.selection.published.floor_trials import (
     STRATEGIES,
     compare_floors,
     default_strategy,
+    precise_rules,
     select_published,
 )
 
-__all__ = ["STRATEGIES", "compare_floors", "default_strategy", "select_published"]
+__all__ = ["STRATEGIES", "compare_floors", "default_strategy", "precise_rules", "select_published"]

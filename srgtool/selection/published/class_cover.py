@@ -1,7 +1,7 @@
 """Covering a class with candidates: by size as srg0 does, or by what each adds as srg1 does."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Offer:
     wanted: Bits
     sizes: Tally
     word_weights: Tally
+    rows: "Offer | None" = None  # for `--min-cases`: the same rules, and as wanted the rows left
 
     def weigh(self, cases: Bits) -> Tally:
         """The weight of these cases that each rule matches."""
@@ -41,7 +42,10 @@ class Offer:
         if chosen.all():
             return self
         rules = [rule for rule, wanted in zip(self.rules, chosen, strict=True) if wanted]
-        return Offer(rules, self.bits[chosen], self.wanted, self.sizes[chosen], self.word_weights)
+        rows = self.rows and self.rows.only(chosen)
+        return replace(
+            self, rules=rules, bits=self.bits[chosen], sizes=self.sizes[chosen], rows=rows
+        )
 
 
 def offer_of(case_bits: CaseBits, rules: Sequence[Rule], wanted: Bits) -> Offer:
@@ -55,18 +59,23 @@ def offer_of(case_bits: CaseBits, rules: Sequence[Rule], wanted: Bits) -> Offer:
 class Cover:
     """The rules taken so far from one offer, and what each of the others would add."""
 
-    def __init__(self, offer: Offer, undecided: Bits, by_size: bool) -> None:
+    def __init__(self, offer: Offer, undecided: Bits, by_size: bool, least_rows: int) -> None:
         self.offer, self.undecided, self.by_size = offer, undecided, by_size
         self.right, wrong = offer.weigh(offer.wanted), offer.weigh(~offer.wanted)
         self.covered = self.right + wrong
         # Ties go to the more precise rule, then the larger, then the shorter.
         self.order = np.lexsort((offer.sizes, -self.covered, wrong / np.maximum(1, self.covered)))
+        self.least_rows = least_rows
         self.taken: list[int] = []
         self.left, self.gains = undecided, offer.gains(undecided)
 
     def best(self, room: float) -> tuple[int, int] | None:
         """The merit and the number of the next rule, among those of at most `room` clauses."""
-        useful = self.order[((self.gains > 0) & (self.offer.sizes <= room))[self.order]]
+        fitting = (self.gains > 0) & (self.offer.sizes <= room)
+        if (rows := self.offer.rows) is not None:
+            left = rows.wanted & ~np.bitwise_or.reduce(rows.bits[self.taken])
+            fitting &= rows.weigh(left) >= self.least_rows
+        useful = self.order[fitting[self.order]]
         if not len(useful):
             return None
         merits = (self.covered if self.by_size else self.gains)[useful]
@@ -100,22 +109,32 @@ class Cover:
 
 
 def cover(
-    offers: Sequence[Offer], undecided: Bits, by_size: bool, budget: float, workers: Workers
+    offers: Sequence[Offer],
+    undecided: Bits,
+    by_size: bool,
+    budget: float,
+    workers: Workers,
+    most_rules: float = np.inf,
+    least_rows: int = 0,
 ) -> tuple[list[Rule], bool]:
-    """Rules from each offer, and whether time ran out. The offers compete only for the budget."""
-    covers = [Cover(offer, undecided, by_size) for offer in offers]
-    finished = _fill(covers, np.inf, workers)
-    if sum(each.clauses for each in covers) > budget:
-        covers = [Cover(offer, undecided, by_size) for offer in offers]
-        finished = _fill(covers, budget, workers)
+    """Rules from each offer, and whether time ran out. The offers compete only for the limits."""
+    covers = [Cover(offer, undecided, by_size, least_rows) for offer in offers]
+    finished = _fill(covers, np.inf, np.inf, workers)
+    if sum(each.clauses for each in covers) > budget or _taken(covers) > most_rules:
+        covers = [Cover(offer, undecided, by_size, least_rows) for offer in offers]
+        finished = _fill(covers, budget, most_rules, workers)
     return [each.offer.rules[number] for each in covers for number in each.taken], not finished
 
 
-def _fill(covers: Sequence[Cover], budget: float, workers: Workers) -> bool:
+def _taken(covers: Sequence[Cover]) -> int:
+    return sum(len(each.taken) for each in covers)
+
+
+def _fill(covers: Sequence[Cover], budget: float, most_rules: float, workers: Workers) -> bool:
     while True:
         room = budget - sum(each.clauses for each in covers)
         bests = {each: each.best(room) for each in covers}
-        while choices := {each: best for each, best in bests.items() if best}:
+        while _taken(covers) < most_rules and (choices := {c: b for c, b in bests.items() if b}):
             winner = max(choices, key=lambda each: choices[each][0])
             winner.take(choices[winner][1])
             room -= winner.offer.sizes[choices[winner][1]]
@@ -126,5 +145,5 @@ def _fill(covers: Sequence[Cover], budget: float, workers: Workers) -> bool:
             if workers.expired and len(winner.taken) >= _RULES_AFTER_DEADLINE:
                 return False
         dropped = [each.drop_redundant() for each in covers if not each.by_size]
-        if not any(dropped) or budget == np.inf:
+        if not any(dropped) or budget == most_rules == np.inf:
             return True

@@ -10,17 +10,15 @@ from srgtool.rules.conditions import All, AnyOf, Condition, Not, conjunction
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.search import groups as grouping
-from srgtool.search.lattice.attribute_tests import AttributeTests, build_tests
+from srgtool.search.lattice.attribute_tests import AttributeTests
 from srgtool.search.lattice.group_search import search_groups
 from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.pool import Pool
-from srgtool.search.published.algorithms import with_floors
+from srgtool.search.published.algorithms import least_for, tests_for, with_floors
 from srgtool.selection.published.class_cover import Offer, cover, offer_of
 from srgtool.training.bits.bitsets import Bits
 from srgtool.training.bits.case_bits import CaseBits
-from srgtool.training.limits import least_weight
 from srgtool.training.mining_options import GROUP_SIZE
-from srgtool.training.weighting import case_weights
 
 
 @dataclass
@@ -53,8 +51,7 @@ class Exceptions:
         if name not in self._offers:
             training, options = self.pool.training, with_floors(self.pool.options)
             others = tuple(n for n, other in enumerate(training.classes) if other != name)
-            weight = int(self._offered.class_weights[list(others)].sum())
-            least = least_weight(options.min_coverage or 0, weight)
+            least = least_for(training, options, others)
             goal = RuleFloors(others, 1.0, least, options.max_clauses, options.prune)
             findings = search_groups(self._offered, self._groups, [goal], self.workers)
             self.cut_short |= findings.effort.cut_short
@@ -79,8 +76,7 @@ class Exceptions:
 
     @cached_property
     def _offered(self) -> AttributeTests:
-        training = self.pool.training
-        return build_tests(training, case_weights(training), set().union(*self._groups))
+        return tests_for(self.pool.training, self.pool.options, self._groups, towards=False)
 
 
 def _excepted(rule: Rule, exceptions: Sequence[Condition]) -> Rule:

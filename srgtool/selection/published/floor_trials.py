@@ -1,7 +1,8 @@
 """One rule set for each precision floor, and the choice among them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,16 +10,18 @@ from srgtool.errors import InputError, UsageError, quoted
 from srgtool.notes import warn
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
+from srgtool.scheme.cases import Mask
 from srgtool.search.pool import Pool
 from srgtool.search.published.algorithms import ALGORITHMS, shortfall
 from srgtool.selection.choice import Choice
 from srgtool.selection.published.class_cover import Offer, cover, offer_of
 from srgtool.selection.published.exceptions import Exceptions
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.bits.bitsets import Tally
+from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
-from srgtool.training.limits import precise
-from srgtool.training.weighting import case_weights
+from srgtool.training.limits import limits_of, precise
+from srgtool.training.list_options import undecided
+from srgtool.training.weighting import exact_weights
 
 STRATEGIES = ("srg0", "srg1", "srg2")
 
@@ -53,7 +56,8 @@ def select_published(
     trials = compare_floors(pool, strategy, options, workers)
     best = max(trials, key=lambda trial: trial.merit)
     if not best.rules and options.budget != 0:
-        warn("No candidate both adds cases and fits --min-precision and --budget.")
+        limits = "--min-cases, " * bool(pool.options.min_cases) + "--min-precision and --budget"
+        warn(f"No candidate both adds cases and fits {limits}.")
     provenance: dict[str, object] = {"min_precision": best.floor} if len(trials) > 1 else {}
     if any(trial.cut_short for trial in trials):
         provenance["cut_short"] = True
@@ -66,15 +70,18 @@ def compare_floors(
     """A trial for each of the pool's precision floors, the lowest first."""
     if strategy not in STRATEGIES:
         raise UsageError(f"There is no strategy {quoted(strategy)}.", "Choose srg0, srg1 or srg2.")
-    training = pool.training
-    case_bits = build_case_bits(training, case_weights(training, options.class_weight))
-    kept = options.kept
-    undecided = case_bits.layout.everything
-    for rule in kept:
-        undecided = undecided & ~case_bits.bits(rule.when)
+    training, kept = pool.training, options.kept
+    limits = limits_of(pool.options, training.cases)
+    case_bits = build_case_bits(training, exact_weights(training, options.class_weight))
+    left = undecided(kept, training.cases)
+    open_bits = case_bits.layout.pack(left)
     room = np.inf if options.budget is None else options.budget - sum(r.clauses for r in kept)
+    most = (limits.rules or np.inf) - len(kept)
     offers = _offers(pool, case_bits)
-    counts = [_plain_counts(offer, case_bits, options) for offer in offers]
+    counts = _floor_counts(pool, left) if options.class_weight else _weighed(offers, open_bits)
+    if limits.cases:
+        rows = build_case_bits(training, training.counts)
+        offers = [replace(o, rows=offer_of(rows, o.rules, rows.layout.pack(left))) for o in offers]
     if strategy == "srg0":
         _need_pure(pool, counts)
     exceptions, trials = Exceptions(pool, case_bits, workers), []
@@ -84,11 +91,13 @@ def compare_floors(
     for floor in floors:
         least = 1.0 if strategy == "srg0" else floor if floor > floors[0] or unsifted else 0.0
         admitted = [o.only(precise(*c, least)) for o, c in zip(offers, counts, strict=True)]
-        rules, late = cover(admitted, undecided, strategy == "srg0", room, workers)
+        rules, late = cover(
+            admitted, open_bits, strategy == "srg0", room, workers, most, limits.cases
+        )
         rules = _in_deciding_order(rules, case_bits)
         if strategy == "srg2":
-            rules = exceptions.applied(rules, undecided, room - sum(r.clauses for r in rules))
-        chosen = (*kept, *rules)
+            rules = exceptions.applied(rules, open_bits, room - sum(r.clauses for r in rules))
+        chosen = (*kept, *limits.deciding_enough(rules, training, left))
         candidates = sum(len(offer.rules) for offer in admitted)
         cut_short = late or exceptions.cut_short
         trials.append(FloorTrial(floor, candidates, chosen, _gain(chosen, case_bits), cut_short))
@@ -103,15 +112,22 @@ def _offers(pool: Pool, case_bits: CaseBits) -> list[Offer]:
     return [offer_of(case_bits, rules, own) for rules, own in classes if rules]
 
 
-def _plain_counts(
-    offer: Offer, case_bits: CaseBits, options: SelectionOptions
-) -> tuple[Tally, Tally]:
+def _weighed(offers: Sequence[Offer], cases: Bits) -> list[tuple[Tally, Tally]]:
+    return [(o.weigh(cases & o.wanted), o.weigh(cases & ~o.wanted)) for o in offers]
+
+
+def _floor_counts(pool: Pool, left: Mask) -> list[tuple[Tally, Tally]]:
     """Each rule's right and wrong weight as the floors see it: without the classes' weights."""
-    if options.class_weight is not None:
-        plain = build_case_bits(case_bits.training, case_weights(case_bits.training))
-        label = case_bits.training.classes.index(offer.rules[0].label)
-        offer = offer_of(plain, offer.rules, plain.class_bits[label])
-    return offer.weigh(offer.wanted), offer.weigh(~offer.wanted)
+    plain = build_case_bits(pool.training, exact_weights(pool.training))
+    return _weighed(_offers(pool, plain), plain.layout.pack(left))
+
+
+def precise_rules(pool: Pool, floor: float) -> tuple[Rule, ...]:
+    """The candidates that meet a precision floor."""
+    counts = _floor_counts(pool, undecided(pool.options.kept.rules, pool.training.cases))
+    by_class = sorted(pool.rules, key=lambda rule: pool.training.classes.index(rule.label))
+    met = set(compress(by_class, (good for each in counts for good in precise(*each, floor))))
+    return tuple(rule for rule in pool.rules if rule in met)
 
 
 def _need_pure(pool: Pool, counts: Sequence[tuple[Tally, Tally]]) -> None:
