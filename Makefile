@@ -58,4 +58,4 @@ docs: | $(READY) ## Write docs/commands.md from --help
 clean: ## Remove build/
 	rm -rf build
 
-include $(wildcard data/*.mk experiments/*.mk figures/*.mk benchmarks/*.mk)
+include $(wildcard data/*.mk experiments/*.mk figures/*.mk benchmarks/*.mk tests/export/*.mk)

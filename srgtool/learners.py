@@ -1,19 +1,35 @@
-"""The way in to both learners: from cases to a pool, and from a pool to a model."""
+"""The way in to both learners: from cases to a pool, and from a pool to a model.
 
-from srgtool.rules.ruleset import RuleSet
+A scorecard's candidates depend on the points chosen so far. So its pool holds only the cases and
+the options, and `select` does the search.
+"""
+
+from dataclasses import replace
+
+from srgtool.errors import UsageError, quoted
+from srgtool.notes import warn
+from srgtool.rules.deciding import with_card_counts
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
+from srgtool.scheme.document.plain_form import compact_scheme
 from srgtool.search import mining
 from srgtool.search.pool import Pool
 from srgtool.selection import selecting
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
+from srgtool.training.training_cases import prepare
 
 _LOCAL = Workers()
 
 
 def mine(cases: Cases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
     """The pool that `srg mine` writes."""
+    options = _with_model(options, cases)
+    if options.model == "points":
+        return _card_pool(cases, options)
     return mining.mine(cases, options, workers)
 
 
@@ -21,15 +37,56 @@ def pool_for(
     cases: Cases, options: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
 ) -> Pool:
     """The pool that `fit` selects from."""
+    wanted = selection.over(_with_model(selection.over(options), cases))
+    if wanted.model == "points":
+        return _card_pool(cases, wanted)
     return selecting.pool_for(cases, options, selection, workers)
 
 
-def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> RuleSet:
-    return selecting.select(pool, options, workers)
+def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> AnyModel:
+    training = pool.training
+    wanted = options.over(_with_model(options.over(pool.options), training.cases))
+    if wanted.model != "points":
+        return selecting.select(pool, options, workers)
+    from srgtool.points.card_learning import learn_card
+
+    card = learn_card(training, wanted, options.budget, options.price, workers)
+    if card.provenance.get("cut_short"):
+        warn("The time limit cut the search short. This is the best card found by then.")
+    provenance = selecting.provenance_of(Pool((), training, wanted), options)
+    provenance = {key: provenance[key] for key in ("options", "rows", "kept") if key in provenance}
+    card = replace(
+        card,
+        scheme=compact_scheme(training.cases.scheme, card.attributes),
+        provenance=provenance | dict(card.provenance),
+    )
+    return with_card_counts(card, training.cases, training.counts)
 
 
 def fit(
     cases: Cases, options: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
-) -> RuleSet:
+) -> AnyModel:
     """What `select(mine(…))` gives."""
     return select(pool_for(cases, options, selection, workers), selection, workers)
+
+
+def _with_model(options: MiningOptions, cases: Cases) -> MiningOptions:
+    """A quantity gets a scorecard, and so does a card to keep."""
+    if cases.quantity is not None and options.needs_classes:
+        target = quoted(cases.quantity.attribute.name)
+        raise UsageError(
+            f"{target} is read as a quantity, and these options are for classes.",
+            "Leave out --class, --class-weight and the options of rule lists, or give it bins.",
+        )
+    if cases.quantity is not None or isinstance(options.keep, Scorecard):
+        return replace(options, model=options.model or "points")
+    return options
+
+
+def _card_pool(cases: Cases, options: MiningOptions) -> Pool:
+    training = prepare(cases)
+    limits_of(options, training.cases)  # so that `mine` reports a wrong column, not `select`
+    if options.target_class is not None:
+        name = training.classes[training.class_number(options.target_class)]
+        options = replace(options, target_class=name)
+    return Pool((), training, options)

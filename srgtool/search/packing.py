@@ -46,7 +46,7 @@ def unpack_training(packed: Mapping[str, Any], scheme: Scheme, source: str) -> T
     if counts.min() < 1 or counts.max() > MOST_CELLS:
         raise ValueError("a count is out of range")
     cases = Cases(scheme, columns, rows, source, weights)
-    if cases.target is None or cases.target.missing.any():
+    if (target := cases.target or cases.quantity) is None or target.missing.any():
         raise ValueError("some cases have no class")
     return training_of(cases, counts)
 
@@ -57,7 +57,7 @@ def _column(entry: Mapping[str, Any], scheme: Scheme, rows: int) -> TypedColumn:
         raise ValueError(f"its scheme lacks {quoted(entry['name'])}")
     if attribute.measured not in CATEGORICAL:
         values = _unpack(entry, rows, _TYPES).astype(np.float64)
-        if np.isinf(values).any():
+        if np.isinf(values).any() and (attribute.period or attribute.name == scheme.target):
             raise ValueError(f"{quoted(attribute.name)} has an infinite number")
         return Numbers(attribute, values)
     levels, codes = tuple(entry["levels"]), _unpack(entry, rows, _WHOLE)

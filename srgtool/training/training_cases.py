@@ -15,8 +15,8 @@ from srgtool.training.ranking import ranks_of
 class TrainingCases:
     cases: Cases  # distinct; its `weights`, if any, are sums over the identical rows
     counts: NDArray[np.int64]  # how many rows each case stands for
-    classes: tuple[str, ...]  # those that occur, in the target's order
-    labels: NDArray[np.int32]  # positions in `classes`
+    classes: tuple[str, ...]  # those that occur, in the target's order. A quantity has none
+    labels: NDArray[np.int32]  # positions in `classes`; for a quantity, 0
 
     @property
     def class_sizes(self) -> NDArray[np.int64]:
@@ -42,8 +42,8 @@ class TrainingCases:
 
 
 def labelled(cases: Cases) -> Cases:
-    """The cases that have a class."""
-    target = cases.target
+    """The cases that have a class, or a quantity."""
+    target = cases.target or cases.quantity
     assert target is not None, "a scheme is applied with a target before anything is learnt"
     unlabelled = int(target.missing.sum())
     if not unlabelled:
@@ -68,22 +68,29 @@ def prepare(cases: Cases) -> TrainingCases:
 
 
 def training_of(distinct: Cases, counts: NDArray[np.int64]) -> TrainingCases:
-    target = distinct.target
-    assert target is not None
-    occurring = np.flatnonzero(np.bincount(target.codes))
-    classes = tuple(target.levels[code] for code in occurring)
-    if len(classes) < 2:
-        found = f"a single class, {quoted(classes[0])}" if classes else "no class in any row"
+    target, name = distinct.target, quoted(distinct.scheme.target or "")
+    classes: tuple[str, ...] = ()
+    labels = np.zeros(distinct.rows, dtype=np.int32)
+    if target is not None:
+        occurring = np.flatnonzero(np.bincount(target.codes))
+        classes = tuple(target.levels[code] for code in occurring)
+        labels = np.searchsorted(occurring, target.codes).astype(np.int32)
+        if len(classes) < 2:
+            found = f"a single class, {quoted(classes[0])}" if classes else "no class in any row"
+            raise InputError(
+                f"{distinct.source}: the target {name} has {found}.",
+                "Rules need at least two classes. Name another column with --target.",
+            )
+    elif (quantity := distinct.quantity) and not (quantity.values != quantity.values[:1]).any():
         raise InputError(
-            f"{distinct.source}: the target {quoted(target.attribute.name)} has {found}.",
-            "Rules need at least two classes. Name another column with --target.",
+            f"{distinct.source}: the target {name} is the same in every row that has one.",
+            "There is nothing to learn. Name another column with --target.",
         )
     if not distinct.attributes:
         raise InputError(
             f"{distinct.source} has no attribute to learn from, beside the target.",
             "Check the delimiter, and the columns that the scheme ignores.",
         )
-    labels = np.searchsorted(occurring, target.codes).astype(np.int32)
     return TrainingCases(distinct, counts, classes, labels)
 
 

@@ -1,0 +1,198 @@
+"""Grows a card's terms, round by round, while that lowers its loss + the price of its clauses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from srgtool.points.card_problem import CardProblem
+from srgtool.points.pricing import chance_prices, signal_left
+from srgtool.points.proposals import Proposer
+from srgtool.points.response import Response
+from srgtool.points.stepwise import Bargain, stepwise
+from srgtool.points.terms import Term, columns_of
+from srgtool.runtime.workers import Workers
+from srgtool.training.cuts import Floats
+
+# A clause must also explain this share of the target's entropy, or of a quantity's variance.
+LEAST_SHARE = {"logit": 0.0007, "softmax": 0.0007, "identity": 0.001, "log": 0.001}
+# Of the price of chance, what a clause pays where many small effects are known to be left.
+LENIENCE = {"logit": 0.25, "softmax": 0.25, "identity": 0.6, "log": 0.6}
+_RIDGE, _RIDGES = 1.0, (0.2, 8.0)
+# Standard deviations that show small effects to be left, where no clause stood out and where one did.
+_TELLING = (2.4, 1.8)
+_FEW = 2
+_R, _E = 1, 1
+_FREE = 1e-4  # the ridge of an intercept
+_OUTLYING = 3.0  # standard deviations, beyond which an error counts no further
+_MOST_ROUNDS = 60
+_MOST_SETBACKS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A card with weights that are not rounded yet."""
+
+    terms: tuple[Term, ...]  # the intercepts first
+    weights: Floats
+    scores: Floats
+    loss: float  # with the ridge
+
+    @property
+    def clauses(self) -> int:
+        return sum(term.clauses for term in self.terms)
+
+
+class CardSearch:
+    def __init__(self, problem: CardProblem, response: Response, workers: Workers) -> None:
+        self.problem, self.plain, self.workers = problem, response, workers
+        self.response = response  # for a quantity, weighted by how large the errors are
+        self.prices = chance_prices(problem, len(response.outcomes))
+        self.ridge, self.cut_short = _RIDGE, False
+        intercepts = [Term(column=column) for column in range(len(response.outcomes))]
+        self.empty = self.refitted(intercepts, response.intercepts())
+
+    def best(self, price: float | None = None) -> Draft:
+        """First the terms that each beat chance. If many small effects are left, those too."""
+        kept, draft = self.problem.kept, self.empty
+        if kept:
+            draft = self.refitted([*draft.terms, *kept], np.append(draft.weights, [0] * len(kept)))
+        if not self.problem.binned.columns:
+            return draft
+        if price is not None:
+            self.prices = self.prices.fixed(price)
+        draft = self._grown(draft, thorough=True)
+        if price is not None or self.cut_short:
+            return draft
+        found = draft.clauses - sum(term.clauses for term in kept)
+        used = set[str]().union(*(term.attributes for term in draft.terms))
+        left = signal_left(self.problem.binned, *self.response.derivatives(draft.scores), used)
+        lenience = LENIENCE[self.plain.link]
+        diffuse = left > _TELLING[found > 0]
+        if diffuse:
+            self.prices = replace(self.prices, share=lenience)
+        elif found > _FEW:
+            # The more clauses have proved real, the likelier it is that the next one is too.
+            self.prices = self.prices.refining(max(lenience * _R, (_FEW / found) ** _E))
+        elif not found:
+            return draft
+        if self.plain.has_classes:
+            # The noisier the classes, the more a weight gains from being drawn towards 0.
+            noise = self.plain.loss(draft.scores) / self.empty.loss
+            most = min(_RIDGES[1], self.prices.share**-1.5)
+            self.ridge = float(np.clip(12 * noise**2, _RIDGES[0], most))
+            draft = self.refitted(draft.terms, draft.weights)
+        return self._grown(draft, thorough=False)
+
+    @property
+    def evidence_of_case(self) -> float:
+        """What a case's weight is multiplied by, to make the loss a number of nats."""
+        return float(self.response.weights.sum() / self.plain.weights.sum())
+
+    def ridges(self, terms: Sequence[Term]) -> Floats:
+        return np.array([self.ridge if term.parts or term.per else _FREE for term in terms])
+
+    def refitted(self, terms: Sequence[Term], start: Floats) -> Draft:
+        """A weight whose sign is not allowed is held at 0."""
+        response, values, cells = self.response.merged(self.problem.values.matrix(terms))
+        columns, ridges = columns_of(terms), self.ridges(terms)
+        signs = np.array([self.problem.sign(term) or 0 for term in terms])
+        weights, loss = response.fitted(values, columns, ridges, start, signs)
+        scores = response.scores(values, columns, weights)[:, cells]
+        return Draft(tuple(terms), weights, scores, loss)
+
+    def cost(self, draft: Draft) -> float:
+        return draft.loss + self.prices.of_card(draft.terms)
+
+    def _grown(self, draft: Draft, thorough: bool) -> Draft:
+        """`thorough`: before it stops, it looks for attributes that matter only together."""
+        bold = False
+        for number in range(_MOST_ROUNDS):
+            if number and self.workers.expired:
+                self.cut_short = True
+                break
+            draft = self._rescaled(draft)
+            better = self._improved(draft, bold)
+            gain = 0 if better is None else self.cost(draft) - self.cost(better)
+            draft, stuck = better or draft, gain < max(self.prices.least, 1)
+            if stuck and (bold or not thorough):
+                break
+            bold = stuck
+        return draft
+
+    def _rescaled(self, draft: Draft) -> Draft:
+        """A quantity's evidence is measured against the errors that are left."""
+        plain = self.plain
+        rows = float(plain.weights.sum())
+        whole = min(self.empty.loss, 0.7 * rows)
+        if not plain.has_classes:
+            means = plain.means(draft.scores)
+            errors = (np.abs(plain.outcomes - means) / np.sqrt(plain.variances(means)))[0]
+            spread = np.sqrt(plain.weights @ errors**2 / rows) + 1e-3
+            trust = np.minimum(1, _OUTLYING * spread / np.maximum(errors, 1e-12))
+            noise = plain.weights @ (errors * trust) ** 2 / max(rows - len(draft.terms), rows / 10)
+            self.response = replace(plain, weights=plain.weights * trust / (noise + 1e-6))
+            ridge = float(self.ridges(draft.terms) @ draft.weights**2) / 2
+            draft = replace(draft, loss=self.response.loss(draft.scores) + ridge)
+            whole = self.response.explainable()
+        if self.prices.share:
+            self.prices = replace(self.prices, least=LEAST_SHARE[plain.link] * whole)
+        return draft
+
+    def _improved(self, draft: Draft, bold: bool) -> Draft | None:
+        """The quadratic can promise too much, so its moves are checked, and retried one by one."""
+        problem, count = self.problem, len(draft.terms)
+        derivatives = self.response.derivatives(draft.scores, blurred=True)
+        proposer = Proposer(problem, self.prices.of_clauses, *derivatives, self.ridge)
+        terms = list(
+            dict.fromkeys((*draft.terms, *proposer.terms(draft.terms, draft.weights, bold)))
+        )
+        terms[count:] = filter(problem.admits, terms[count:])
+        bargain, now = self._bargain(draft, terms), list(range(count))
+        before = np.append(draft.weights, np.zeros(len(terms) - count))
+        stride = np.inf if self.plain.link == "identity" else 2
+        moves, setbacks = 3 + count, 0
+        while setbacks < _MOST_SETBACKS:
+            chosen, weights = stepwise(bargain, now, moves)
+            if chosen == now:
+                break
+            start = before[chosen] + np.clip(weights - before[chosen], -stride, stride)
+            better = self.refitted([terms[number] for number in chosen], start)
+            if self.cost(better) < self.cost(draft) - 1e-6:
+                return better
+            if moves > 1:
+                moves = max(1, moves // 4)
+                continue
+            setbacks += 1
+            if gone := [number for number in now if number not in chosen]:
+                bargain.pinned[gone] = True
+            else:
+                bargain.prices[chosen[count:]] = np.inf
+        return None
+
+    def _bargain(self, draft: Draft, terms: Sequence[Term]) -> Bargain:
+        problem, ridges = self.problem, self.ridges(terms)
+        values = problem.values.matrix(terms)
+        slopes, curvature = self.response.quadratic(values, columns_of(terms), draft.scores, True)
+        names: dict[str, int] = {}
+        pairs = [
+            (row, names.setdefault(name, len(names)))
+            for row, term in enumerate(terms)
+            for name in sorted(term.attributes)
+        ]
+        uses = np.zeros((len(terms), len(names)))
+        uses[tuple(np.array(pairs, dtype=np.intp).reshape(-1, 2).T)] = 1
+        sizes = np.array([term.clauses for term in terms], dtype=np.float64)
+        return Bargain(
+            pulls=slopes + curvature[:, : len(draft.terms)] @ draft.weights,
+            curvature=curvature + np.diag(ridges),
+            ridge=ridges,
+            prices=np.array([self.prices.of_term(term) for term in terms]),
+            uses=uses,
+            attribute_price=self.prices.of_attribute,
+            sizes=sizes,
+            signs=np.array([problem.sign(term) or 0 for term in terms]),
+            pinned=np.arange(len(terms)) < len(self.empty.terms) + len(problem.kept),
+            budget=problem.budget,
+            most_terms=problem.limits.rules or np.inf,
+        )

@@ -1,0 +1,106 @@
+"""What a clause must save of the loss, in nats, and whether there is more to find than chance."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from srgtool.points.binning import BinnedCases
+from srgtool.points.card_problem import CardProblem
+from srgtool.points.histograms import histograms
+from srgtool.points.terms import Term, in_order
+from srgtool.rules.conditions import attributes_of, size
+from srgtool.training.cuts import Floats
+
+# The best of M clauses on pure noise saves about log M. These leave it short in 19 tables of 20.
+_ONE_TEST = 2.4
+_FOR_ATTRIBUTES = 0.9
+_FOR_VALUES, _FOR_BOUNDS = 0.9, 0.6  # neighbouring bounds are nearly the same test
+_FOR_COMBINING = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """A clause pays for the choice of its value or bound, and a card for each attribute once."""
+
+    problem: CardProblem
+    by_attribute: dict[str, float]
+    for_choice: float  # the logarithm of the number of attributes
+    share: float = 1.0  # of the price of chance
+    entry: float = 0.0  # what a new attribute pays beside that
+    least: float = 0.0  # for a clause, so that a large table too gives a short card
+    _chance: dict[Term, tuple[float, float, int]] = field(default_factory=dict)
+
+    @property
+    def of_attribute(self) -> float:
+        return self.share * _FOR_ATTRIBUTES * self.for_choice + self.entry
+
+    @property
+    def of_clauses(self) -> Floats:
+        """For each binned clause. It is infinite for those that are not on offer."""
+        binned = self.problem.binned
+        each = np.array([self.by_attribute[column.name] for column in binned.columns])
+        prices = np.maximum(self.least, self.share * each)[binned.owners] * binned.sizes.clip(0, 2)
+        return np.where(self.problem.offered, prices, np.inf)
+
+    def of_term(self, term: Term) -> float:
+        if term not in self._chance:
+            parts = [
+                size(part) * self.by_attribute.get(attributes_of(part)[0], _ONE_TEST)
+                for part in in_order(term)
+            ] + [_ONE_TEST] * (term.per is not None)
+            chance = sum(parts) + max(0, len(parts) - 1) * _FOR_COMBINING * self.for_choice
+            self._chance[term] = chance, self.problem.unevenness(term), term.clauses
+        chance, unevenness, clauses = self._chance[term]
+        price = self.share * chance * unevenness + self.of_attribute * (unevenness - 1)
+        return max(self.least * clauses, price) if clauses else 0.0
+
+    def of_card(self, terms: Sequence[Term]) -> float:
+        attributes = set[str]().union(*(term.attributes for term in terms))
+        return sum(map(self.of_term, terms)) + len(attributes) * self.of_attribute
+
+    def refining(self, share: float) -> "Prices":
+        """Cheaper clauses on the card's own attributes. Another must still beat chance alone."""
+        whole = float(np.median(list(self.by_attribute.values()))) + self.of_attribute
+        return replace(self, share=share, entry=(1 - share) * whole)
+
+    def fixed(self, price: float) -> "Prices":
+        return replace(self, share=0.0, least=price)
+
+
+def chance_prices(problem: CardProblem, columns: int) -> Prices:
+    """`columns` is the number of columns of points, each of which is searched."""
+    binned, by_attribute = problem.binned, {}
+    for name, numbers in binned.columns_of.items():
+        runs = sum(len(binned.columns[number].runs) for number in numbers)
+        column = binned.columns[numbers[0]]
+        rate = _FOR_BOUNDS if column.ordered or column.circular else _FOR_VALUES
+        by_attribute[name] = _ONE_TEST + rate * math.log(runs * columns)
+    return Prices(problem, by_attribute, math.log(max(1, len(by_attribute))))
+
+
+def signal_left(binned: BinnedCases, errors: Floats, certainty: Floats, used: set[str]) -> float:
+    """How well the attributes together tell the errors apart, in standard deviations over chance.
+
+    It adds up a chi-square for each: of a trend where it is ordered, and else among its values.
+    """
+    total, freedom, rows = 0.0, 0.0, np.arange(errors.shape[1])
+    for own_errors, own_certainty in zip(errors, certainty, strict=True):
+        sums = histograms(binned, rows, own_errors, own_certainty)
+        for column, start in zip(binned.columns, binned.starts.tolist(), strict=False):
+            pulls, masses = sums[:, start : start + column.count + 1]
+            pulls = pulls - masses * (pulls.sum() / masses.sum())
+            if column.ordered:
+                ranks = np.cumsum(masses) - masses / 2
+                ranks -= ranks @ masses / masses.sum()
+                total += (ranks @ pulls) ** 2 / (ranks**2 @ masses + 1e-12)
+                freedom += 1
+            elif column.name not in used and (full := masses > 1).sum() > 1:
+                total += (pulls[full] ** 2 / masses[full]).sum()
+                freedom += full.sum() - masses[full].sum() / masses.sum()
+    if not freedom:
+        return 0.0
+    # Wilson and Hilferty's cube root makes a chi-square nearly normal.
+    variance = 2 / (9 * freedom)
+    return float((total / freedom) ** (1 / 3) - 1 + variance) / math.sqrt(variance)

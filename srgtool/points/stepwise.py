@@ -1,0 +1,79 @@
+"""Adds, drops and swaps terms, judging each after all the others have been refitted.
+
+The loss is taken to be quadratic, so every move's exact effect comes from one matrix inverse.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from srgtool.scheme.cases import Mask
+from srgtool.training.cuts import Floats
+
+# A round stops at gains this far under its first, which the next round's candidates may beat.
+_LEAST_SHARE = 0.15
+_LEAST_GAIN = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Bargain:
+    """What each of some terms would gain and cost. The loss is w·curvature·w / 2 − pulls·w."""
+
+    pulls: Floats
+    curvature: Floats  # with the ridge
+    ridge: Floats
+    prices: Floats
+    uses: Floats  # [term, attribute]: 1 where it tests it
+    attribute_price: float  # paid once, by the first term to test each
+    sizes: Floats
+    signs: Floats  # that a weight must have, or 0
+    pinned: Mask
+    budget: float
+    most_terms: float
+
+
+def stepwise(bargain: Bargain, chosen: list[int], moves: int) -> tuple[list[int], Floats]:
+    """The terms after at most so many additions and swaps, and their weights."""
+    chosen, first = list(chosen), 0.0
+    # Of terms that do equally well the first wins, whatever the rounding errors.
+    ramp = 1 - 1e-7 * np.arange(len(bargain.pulls))
+    while True:
+        rows = bargain.curvature[chosen]
+        inverse = np.linalg.inv(rows[:, chosen])
+        weights, spread = inverse @ bargain.pulls[chosen], inverse.diagonal()
+        users = bargain.uses[chosen].sum(axis=0)
+        alone = bargain.uses[chosen] * (users == 1) * bargain.attribute_price
+        freed = bargain.prices[chosen] + alone.sum(axis=1) - weights**2 / spread / 2
+        unwanted = np.where(weights * bargain.signs[chosen] < 0, np.abs(freed) + 1, freed)
+        freed[bargain.pinned[chosen]] = unwanted[bargain.pinned[chosen]] = -np.inf
+        if unwanted.max() > 0:
+            del chosen[int((unwanted * ramp[: len(chosen)][::-1]).argmax())]
+            continue
+        if moves <= 0:
+            return chosen, weights
+        moves -= 1
+
+        # The first row is for adding a term, and each other for putting it in a chosen one's place.
+        shadows = inverse @ rows
+        news = bargain.curvature.diagonal() - (rows * shadows).sum(axis=0)
+        # The ridge alone would pay for a copy, which shares the weight of its twin.
+        fresh = news > 1.02 * (bargain.ridge + bargain.ridge[chosen] @ shadows**2) + 1e-6
+        moved = np.vstack([np.zeros(len(news)), shadows / spread[:, None]])
+        pulls = bargain.pulls - weights @ rows + moved * np.append(0, weights)[:, None]
+        news = np.maximum(news + moved**2 * np.append(0, spread)[:, None], 1e-12)
+        prices = bargain.prices + bargain.uses @ ((users == 0) * bargain.attribute_price)
+        gains = pulls**2 / news / 2 * ramp - prices
+        gains[1:] += freed[:, None] - alone @ bargain.uses.T
+        room = bargain.budget - bargain.sizes[chosen].sum() + np.append(0, bargain.sizes[chosen])
+        gains[(bargain.sizes > room[:, None]) | (pulls * bargain.signs < 0)] = 0
+        gains[:, chosen] = 0
+        gains[~fresh & (np.abs(np.vstack([np.zeros(len(fresh)), shadows])) < 0.2)] = 0
+        if np.count_nonzero(bargain.sizes[chosen]) >= bargain.most_terms:
+            gains[0] = 0
+        growth = bargain.sizes - np.append(0, bargain.sizes[chosen])[:, None]
+        rates = np.where(gains > _LEAST_GAIN, gains / np.maximum(growth, 0.5), 0)
+        place, term = map(int, np.unravel_index(rates.argmax(), rates.shape))
+        first = first or rates[place, term]
+        if rates[place, term] <= (0 if place else _LEAST_SHARE * first):
+            return chosen, weights
+        chosen[place - 1 if place else len(chosen) : place or None] = [term]
