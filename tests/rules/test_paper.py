@@ -30,7 +30,8 @@ def test_every_listed_rule_gives_its_counts(shared, bound):
         for form in (text, rules_to_text(typed), rules_to_text(typed, "paper", bare=True)):
             rule_set, cases = bound(form)
             counts = [rule.counts for rule in with_counts(rule_set, cases).rules]
-            assert counts == [Counts(r["covered"], r["correct"]) for r in entry["rules"]], name
+            expected = [(rule["covered"], rule["correct"]) for rule in entry["rules"]]
+            assert [(each.covered, each.correct) for each in counts] == expected, name
             assert rule_masks(rule_set, cases).any(axis=0).sum() == entry["total"]["covered"]
             assert rule_set.clauses == entry["total"]["clauses"]
 
@@ -40,7 +41,7 @@ def test_the_combined_rule_makes_no_error(bound):
         "RN: [(x5≠7) & (x7≠2) & (x9≠7) & (x11≠2)] & ¬([(x5=1) & (x9≠1)] ∨ [(x5=2) & (x9≠1)]) "
         "⇒ x ∈ poisonous"
     )
-    assert with_counts(*bound(text)).rules[0].counts == Counts(3664, 3664)
+    assert with_counts(*bound(text)).rules[0].counts == Counts(3664, 3664, (("poisonous", 3664),))
 
 
 def test_codes_and_words_are_two_spellings_of_one_rule(bound):

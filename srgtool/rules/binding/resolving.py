@@ -86,9 +86,19 @@ def resolve_with(rule_set: SameModel, vocabulary: Vocabulary) -> SameModel:
 
     rules = tuple(_rule(rule, vocabulary) for rule in with_ids(rules_of(rule_set)))
     model = changed(rule_set, target=target, rules=rules).relabelled(label)
-    if isinstance(model, Scorecard) and classes and vocabulary.strict:
-        model = _with_other_class(model, classes)
+    if isinstance(model, Scorecard) and classes:
+        _check_link(model, classes)
+        model = _with_other_class(model, classes) if vocabulary.strict else model
     return cast(SameModel, model)
+
+
+def _check_link(card: Scorecard, target: Attribute) -> None:
+    if card.link == "log" and target.type is Measurement.INTERVAL:
+        raise InputError(
+            f"{quoted(target.name)} is interval: its zero is a convention, so it cannot change by "
+            "a per cent.",
+            "Use a card that adds amounts, or make it ratio in a scheme.",
+        )
 
 
 def _with_other_class(card: Scorecard, target: Attribute) -> Scorecard:

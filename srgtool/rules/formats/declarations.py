@@ -30,7 +30,7 @@ def declarations(rule_set: AnyModel, paper_names: Mapping[str, str]) -> list[str
     uses = clauses_by_attribute(rule_set)
     if rule_set.target is not None:
         uses[rule_set.target].append(target_clause(rule_set, rule_set.target))
-    used = tuple(replace(a, method=None, fitted=None) for a in scheme.attributes if a.name in uses)
+    used = tuple(_needed(a, uses[a.name]) for a in scheme.attributes if a.name in uses)
     document = scheme_to_document(Scheme(used), for_json=False)
     lines = []
     scaled = {
@@ -48,6 +48,15 @@ def declarations(rule_set: AnyModel, paper_names: Mapping[str, str]) -> list[str
         ):
             lines.append(f"ATTRIBUTE {word(name)} {_entry_text(entry)}")
     return lines
+
+
+def _needed(attribute: Attribute, clauses: list[Clause]) -> Attribute:
+    attribute = replace(attribute, method=None, fitted=None)
+    # `has` splits each cell anew, so the combinations that were seen would only be clutter.
+    by_answer = attribute.separator and not any(isinstance(clause, In) for clause in clauses)
+    if by_answer and not attribute.similar and all(v.cell == v.name for v in attribute.values):
+        return replace(attribute, values=())
+    return attribute
 
 
 def _evident(attribute: Attribute, clauses: list[Clause]) -> bool:

@@ -1,14 +1,20 @@
 """What the totals of a scorecard mean, for someone with a pencil and no calculator."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from srgtool.rules.conditions import Arc, Bound, Has, In, clauses_of
 from srgtool.rules.formats.words import word
-from srgtool.rules.scorecard import Floats, Scorecard
+from srgtool.rules.matching import matches
+from srgtool.rules.scorecard import Floats, PointRule, Scorecard
+from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers
+from srgtool.scheme.measurement import CATEGORICAL
+from srgtool.scheme.model import Attribute, Scheme
 
 _TOTALS_IN_A_LINE = 12
-_MOST_TOTALS = 48
+_MOST_TOTALS = 72
 # Beyond this many log odds a risk rounds to 0% or 100%, so the table can stop.
 _SURE = math.log(199)
 
@@ -32,13 +38,43 @@ def amount_text(amount: float, card: Scorecard) -> str:
 
 
 def total_range(card: Scorecard) -> tuple[float, float]:
-    """No total lies outside these, though rules that exclude each other may keep well within."""
-    low = high = 0.0
+    """No total lies outside these. Only rules on one attribute are known to exclude each other."""
+    groups: dict[str, list[PointRule]] = {}
+    options: list[Sequence[float]] = []
     for rule in card.rules:
-        times = (rule.per.low, rule.per.high, rule.per.gap) if rule.per else (1.0,)
-        added = [0.0, *(rule.points[0] * each for each in times if math.isfinite(each))]
-        low, high = low + min(added), high + max(added)
-    return low, high
+        plain = not rule.per and not any(isinstance(c, Has) for c in clauses_of(rule.when))
+        if plain and len(rule.attributes) == 1:
+            groups.setdefault(rule.attributes[0], []).append(rule)
+        else:
+            options.append(_additions(rule))
+    for name, rules in groups.items():
+        if (attribute := card.scheme.find(name) if card.scheme else None) is None:
+            options += map(_additions, rules)
+            continue
+        cases = _every_kind_of_cell(name, attribute, rules)
+        added = [matches(rule.when, cases) * rule.points[0] for rule in rules]
+        options.append(np.sum(added, axis=0).tolist())
+    return sum(map(min, options), 0.0), sum(map(max, options), 0.0)
+
+
+def _additions(rule: PointRule) -> list[float]:
+    times = (rule.per.low, rule.per.high, rule.per.gap) if rule.per else (1.0,)
+    return [0.0, *(rule.points[0] * each for each in times if math.isfinite(each))]
+
+
+def _every_kind_of_cell(name: str, attribute: Attribute, rules: list[PointRule]) -> Cases:
+    clauses = [clause for rule in rules for clause in clauses_of(rule.when)]
+    if attribute.measured in CATEGORICAL:
+        named = (value for c in clauses if isinstance(c, In) for value in c.values)
+        levels = tuple(dict.fromkeys((*attribute.levels, *named, "\0")))
+        codes = np.arange(MISSING, len(levels))
+        return Cases(Scheme(), {name: Categories(attribute, levels, codes)}, len(codes))
+    ends = [attribute.to_number(c.value) for c in clauses if isinstance(c, Bound)]
+    ends += [end for c in clauses if isinstance(c, Arc) for end in (c.start, c.end)]
+    # Each end, and the nearest number on either side that a cycle does not round back to it.
+    points = np.array([*ends, 0.0, np.nan])[:, None]
+    values = points + np.spacing(np.abs(points) + (attribute.period or 0)) * [-1, 0, 1]
+    return Cases(Scheme(), {name: Numbers(attribute, values.ravel())}, values.size)
 
 
 def _round_totals(low: float, high: float, most: int, whole: bool) -> Floats:
@@ -91,10 +127,12 @@ def _amounts(card: Scorecard) -> list[str]:
 def _leads(card: Scorecard) -> list[str]:
     costs = card.costs or (1.0,) * len(card.classes)
     starts = (np.array(card.intercept) + np.log(costs)) / card.unit
+    doubling = math.log(2) / card.unit
     pairs = zip(card.classes, starts - starts.min(), strict=True)
     return [
         "Keep a total for each class. The highest is the prediction.",
         "The totals start from: " + ", ".join(f"{word(c)} {round(n, 2):g}" for c, n in pairs) + ".",
+        f"The odds of one class against another double with each {doubling:.2g} points of lead.",
     ]
 
 

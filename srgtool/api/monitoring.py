@@ -1,0 +1,42 @@
+"""`check` and `diff` as functions."""
+
+import os
+from collections.abc import Hashable, Iterable
+
+from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_name, as_rules, as_scheme, read_table
+from srgtool.evaluation.comparison.comparing import ModelDiff, compare_models
+from srgtool.evaluation.drift.checking import check_tables
+from srgtool.evaluation.drift.findings import Drift
+from srgtool.table.reader import read_batches
+from srgtool.table.tables import Table
+
+
+def check(
+    rules: RulesLike, data: Data, *, scheme: SchemeLike = None, train: "Data | None" = None
+) -> Drift:
+    """Whether new rows look like the training rows. See the result's `passed` and `findings`.
+
+    `train` is the training table, for rules that hold no summary of it.
+    """
+    known = as_scheme(scheme)
+    training = None if train is None else read_table(train)
+    return check_tables(as_rules(rules, known), _batches(data), known, training)
+
+
+def diff(
+    old: RulesLike,
+    new: RulesLike,
+    data: "Data | None" = None,
+    *,
+    scheme: SchemeLike = None,
+    target: Hashable | None = None,
+) -> ModelDiff:
+    """The rules added, dropped and moved. With `data`, also the cases whose answer changes."""
+    known, tables = as_scheme(scheme), None if data is None else _batches(data)
+    return compare_models(
+        as_rules(old, known), as_rules(new, known), tables, known, as_name(target)
+    )
+
+
+def _batches(data: Data) -> Iterable[Table]:
+    return read_batches(data) if isinstance(data, str | os.PathLike) else [read_table(data)]

@@ -1,0 +1,101 @@
+"""Counts over new rows. Those of two batches add up to those of the two together."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from srgtool.errors import InputError, quoted
+from srgtool.evaluation.drift.baseline import Baseline, rows_taken
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.summary import ColumnSummary, NumberSummary, ValueSummary, cell_counts
+from srgtool.scheme.cases import Cases, Categories, Numbers
+
+_EXAMPLES = 3
+
+
+@dataclass(frozen=True)
+class ColumnCounts:
+    gaps: int = 0
+    strange: int = 0  # the rows with an unseen value, or outside the training range
+    bins: Counter[str | int] = field(default_factory=Counter)  # by known value, or by bin
+    examples: tuple[str, ...] = ()  # of unseen values
+    low: float = math.inf
+    high: float = -math.inf
+
+    def __add__(self, other: "ColumnCounts") -> "ColumnCounts":
+        return ColumnCounts(
+            self.gaps + other.gaps,
+            self.strange + other.strange,
+            self.bins + other.bins,
+            tuple(sorted({*self.examples, *other.examples})[:_EXAMPLES]),
+            min(self.low, other.low),
+            max(self.high, other.high),
+        )
+
+
+@dataclass(frozen=True)
+class DriftCounts:
+    rows: int
+    columns: Mapping[str, ColumnCounts]
+    taken: tuple[int, ...]
+
+    def __add__(self, other: "DriftCounts") -> "DriftCounts":
+        return DriftCounts(
+            self.rows + other.rows,
+            {name: counts + other.columns[name] for name, counts in self.columns.items()},
+            tuple(own + more for own, more in zip(self.taken, other.taken, strict=True)),
+        )
+
+
+def count_drift(model: AnyModel, cases: Cases, baseline: Baseline) -> DriftCounts:
+    """`model` is bound to `cases`."""
+    summaries = baseline.summary.columns
+    columns = {name: _column(name, cases, summary) for name, summary in summaries.items()}
+    taken = () if baseline.taken is None else rows_taken(model, cases)
+    return DriftCounts(cases.rows, columns, taken)
+
+
+def _column(name: str, cases: Cases, summary: ColumnSummary) -> ColumnCounts:
+    attribute = cases.scheme.find(name)
+    column = cases.columns.get(attribute.name) if attribute else None
+    if isinstance(column, Categories) and isinstance(summary, ValueSummary):
+        return _values(column, summary)
+    if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
+        return _numbers(column, summary)
+    if column is not None and column.missing.all():
+        return ColumnCounts(gaps=cases.rows)
+    raise InputError(
+        f"{cases.source}: {quoted(name)} is not of the type that it had in training.",
+        "Give the training table with --train, and a --scheme that suits both.",
+    )
+
+
+def _values(column: Categories, summary: ValueSummary) -> ColumnCounts:
+    attribute, known = column.attribute, set(summary.values)
+    if not summary.whole:
+        known.update(attribute.answers if attribute.separator else attribute.levels)
+    bins, unseen, strange = Counter[str | int](), set(), 0
+    for values, rows in cell_counts(column):
+        bins.update({value: rows for value in values if value in summary.values})
+        if not values <= known:
+            unseen |= values - known
+            strange += rows
+    return ColumnCounts(int(column.missing.sum()), strange, bins, tuple(sorted(unseen)[:_EXAMPLES]))
+
+
+def _numbers(column: Numbers, summary: NumberSummary) -> ColumnCounts:
+    values = column.values[~column.missing]
+    low, high = summary.range or (-math.inf, math.inf)
+    # A column that was widened from float32 overshoots its old ends by this much.
+    slack = 1e-7 * max(abs(low), abs(high))
+    binned = np.bincount(np.searchsorted(summary.edges, values)).tolist()
+    return ColumnCounts(
+        gaps=len(column.values) - len(values),
+        strange=int(np.count_nonzero((values < low - slack) | (values > high + slack))),
+        bins=Counter({position: rows for position, rows in enumerate(binned) if rows}),
+        low=float(values.min(initial=math.inf)),
+        high=float(values.max(initial=-math.inf)),
+    )

@@ -1,0 +1,185 @@
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from srgtool.api.monitoring import check
+from srgtool.errors import InputError
+from srgtool.evaluation.drift.checking import check_tables
+from srgtool.evaluation.drift.shares import Share, stability_index
+from srgtool.rules.binding.bind import bind
+from srgtool.rules.deciding import with_card_counts, with_counts
+from srgtool.rules.formats.json_form import rules_to_json
+from srgtool.rules.reading import parse_rules
+from srgtool.table.tables import table_of
+from tests.rules import clinic
+
+LIST = """TARGET y
+IF weight > 90 AND ward != day THEN ill
+IF refund > 30 THEN ill
+IF needs has oxygen THEN ill
+ELSE well
+"""
+CARD = "TARGET y\nRISK ill\nIF weight > 90 ADD 2\nIF ward = day ADD -1\nSCALE -1 + 0.5 a point"
+
+
+def patients(rows, seed):
+    dice = np.random.default_rng(seed)
+    wards = dice.choice(["day", "night", "east", ""], rows, p=[0.5, 0.3, 0.15, 0.05])
+    return {
+        "weight": [f"{n:.1f}" for n in dice.normal(75, 12, rows)],
+        "ward": wards.tolist(),
+        "refund": [f"{n:.0f}" for n in dice.exponential(50, rows) * (dice.random(rows) < 0.1)],
+        "needs": dice.choice(["bed", "bed;oxygen", "food;bed", "food"], rows).tolist(),
+        "y": dice.choice(["ill", "well"], rows).tolist(),
+    }
+
+
+def counted(text, cells):
+    model, cases = bind(parse_rules(text), table_of(cells), all_columns=True)
+    count = with_card_counts if "SCALE" in text else with_counts
+    return parse_rules(rules_to_json(replace(count(model, cases), scheme=cases.scheme)))
+
+
+TRAINING = patients(2000, 0)
+
+
+@pytest.fixture(scope="module", params=[LIST, CARD], ids=["list", "card"])
+def model(request):
+    return counted(request.param, TRAINING)
+
+
+def scaled(factor, shift=0):
+    return lambda cell: f"{float(cell) * factor + shift:.2f}"
+
+
+def found(model, rows, name, change):
+    cells = patients(rows, 1)
+    cells[name] = list(map(change, cells[name]))
+    del cells["y"]
+    return check(model, table_of(cells))
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "kind"),
+    [
+        ("weight", lambda cell: "", "gaps"),
+        ("ward", lambda cell: "", "gaps"),
+        ("weight", scaled(2.2), "range"),
+        ("weight", scaled(0.001), "range"),
+        ("weight", scaled(0, 75), "distribution"),
+        ("ward", lambda cell: cell.replace("night", "nights"), "unseen"),
+        ("ward", lambda cell: "east", "distribution"),
+    ],
+)
+def test_a_fault_is_caught_in_fifty_rows_and_named(model, name, change, kind):
+    drift = found(model, 50, name, change)
+    assert not drift.passed
+    assert drift.moved == [name]
+    assert kind in [each.kind for each in drift.checks if each.moved]
+    assert drift.findings[0].startswith(name)
+
+
+@pytest.mark.parametrize("factor", [100, 0.01])
+def test_a_new_unit_is_caught_in_a_column_of_mostly_zeros(factor):
+    assert found(counted(LIST, TRAINING), 1000, "refund", scaled(factor)).moved == ["refund"]
+
+
+def test_a_new_answer_is_unseen_but_a_new_combination_is_not():
+    model = counted(LIST, TRAINING)
+    assert found(model, 500, "needs", lambda cell: ";".join(cell.split(";")[::-1])).passed
+    drift = found(model, 500, "needs", lambda cell: cell.replace("oxygen", "O2"))
+    assert 'such as "O2"' in drift.findings[0]
+
+
+@pytest.mark.parametrize(("rows", "samples"), [(50, 100), (50_000, 20)])
+def test_fresh_samples_seldom_raise_an_alarm(rows, samples):
+    population, dice = table_of(patients(100_000, 2)), np.random.default_rng(3)
+    alarms = 0
+    for seed in range(samples):
+        if seed % 5 == 0:
+            model = counted(LIST, patients(200, 10 + seed))
+        alarms += not check(model, population.take(dice.integers(100_000, size=rows))).passed
+    assert alarms <= samples / 20
+
+
+def test_a_shift_too_small_to_matter_passes_however_many_rows_show_it():
+    drift = found(counted(CARD, patients(20_000, 5)), 20_000, "weight", scaled(1, 1))
+    assert min(share.p_value for each in drift.checks for share in each.shares) < 1e-9
+    assert drift.passed
+
+
+def test_rules_that_take_other_shares_are_named_though_no_attribute_moved():
+    text = "TARGET y\nboth: IF a = u AND b = u THEN p\nELSE q"
+    model = counted(text, {"a": ["u", "v"] * 100, "b": ["u", "v"] * 100, "y": ["p", "q"] * 100})
+    drift = check(model, table_of({"a": ["u", "v"] * 100, "b": ["v", "u"] * 100}))
+    assert drift.moved == []
+    assert "R1 takes 0% of the rows, against 50.0%" in drift.findings[0]
+
+
+def test_batches_add_up_and_the_training_table_stands_in_for_the_summary(model):
+    cells = patients(300, 4)
+    cells["ward"][::7] = [f"new {n}" for n in range(43)]
+    table = table_of(cells)
+    whole = check_tables(model, [table]).to_dict()
+    batches = [table.take(slice(start, start + 70)) for start in range(0, 300, 70)]
+    assert check_tables(model, batches).to_dict() == whole
+    assert check(replace(model, training=None), table, train=table_of(TRAINING)).to_dict() == whole
+
+
+def test_every_kind_of_attribute_passes_against_its_own_rows():
+    table = clinic.table(80)
+    for seed in range(15):
+        model = parse_rules(rules_to_json(with_counts(*bind(clinic.rule_set(seed), table))))
+        drift = check(model, table)
+        assert all(share.training == share.new for each in drift.checks for share in each.shares)
+        assert all(each.message for each in drift.checks)
+
+
+def test_a_widened_float_moves_no_row():
+    tenths = np.float32(np.arange(1, 8) / 10).tolist() * 50
+    text = "TARGET y\nIF x > 0.25 THEN p"
+    model = counted(text, {"x": [f"{n:.1f}" for n in tenths], "y": ["p", "q"] * 175})
+    drift = check(model, table_of({"x": list(map(repr, tenths))}))
+    assert [each.psi for each in drift.checks] == [0] * 4
+
+
+def test_edited_rules_are_not_compared_with_stale_counts(model):
+    edited = parse_rules(rules_to_json(model).replace('"value": 90', '"value": 60'))
+    with pytest.raises(InputError, match=r"edited.*\n.*--train"):
+        check(edited, table_of(TRAINING))
+
+
+def test_the_stability_index_is_the_usual_sum():
+    assert stability_index([50, 50], [20, 80]) == pytest.approx(0.3 * math.log(2.5 * 1.6))
+    assert stability_index([10, 0, 0], [99, 0, 0]) == 0
+
+
+@given(*[st.integers(0, 300)] * 4)
+def test_the_p_value_is_scipys(a, b, c, d):
+    stats = pytest.importorskip("scipy.stats")
+    expected = 1.0
+    if all((a + b, c + d, a + c, b + d)):
+        expected = stats.chi2_contingency([[a, b], [c, d]], lambda_="log-likelihood").pvalue
+    found = Share("", a, a + b, c, c + d).p_value
+    assert found == pytest.approx(1.0 if math.isnan(expected) else expected, rel=1e-5)
+
+
+def test_the_command(srg, tmp_path, root):
+    (tmp_path / "train.csv").write_text(clinic.as_csv(TRAINING))
+    (tmp_path / "rules.json").write_text(rules_to_json(counted(LIST, TRAINING)))
+    (tmp_path / "rules.txt").write_text(LIST)
+    good = clinic.as_csv(patients(50, 1))
+    bad = clinic.as_csv(patients(50, 1) | {"weight": [""] * 50})
+    assert srg("check", "rules.json", stdin=good).out.startswith("No drift found between 50 rows")
+    assert "weight is missing in 100%" in srg("check", "rules.json", stdin=bad, status=3).out
+    done = srg("check", "rules.txt", "--train", "train.csv", "--format=json", stdin=bad, status=3)
+    assert json.loads(done.out)["moved"] == ["weight"]
+    assert "Drift found" in done.err
+    for old in ("rules.txt", root / "tests/formats/rules-v1.json"):
+        assert "--train TABLE" in srg("check", old, stdin=good, status=1).err
+    assert "no cases" in srg("check", "rules.json", stdin=good.split("\n")[0], status=1).err

@@ -1,0 +1,218 @@
+"""Scorecards: what they say, their two forms, and the table for filling one in by hand."""
+
+import json
+import math
+import random
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from srgtool.errors import InputError, SrgError
+from srgtool.rules.binding.bind import bind
+from srgtool.rules.boxes import boxes_text
+from srgtool.rules.deciding import answers_of, with_card_counts
+from srgtool.rules.formats.cards.totals_table import total_range
+from srgtool.rules.formats.json_form import rules_to_document, rules_to_json
+from srgtool.rules.formats.text_form import rules_to_text
+from srgtool.rules.reading import parse_rules, read_rule_list, read_rules
+from srgtool.rules.ruleset import RuleSet, with_ids
+from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
+from srgtool.table.tables import table_of
+from tests.rules import clinic
+from tests.rules.formats.schemas import validator
+from tests.rules.formats.test_round_trips import AWKWARD
+
+PATIENTS = {
+    "ward": ["intensive care", "day", "day"],
+    "age": ["80", "25", ""],
+    "smoker": ["yes", "no", "yes"],
+}
+SCALE = "\nSCALE 0 + 1 a point"
+
+
+def answers(card, table):
+    return answers_of(*bind(card, table, need_target=False))
+
+
+def random_card(seed):
+    dice, link = random.Random(seed), ["logit", "softmax", "identity", "log"][seed % 4]
+    levels = clinic.SCHEME.find("outcome").levels
+    classes = {"logit": (f"not {levels[1]}", levels[1]), "softmax": levels}.get(link, ())
+    columns = len(levels) if link == "softmax" else 1
+    rules = [
+        PointRule(
+            clinic.condition(dice, dice.choice([0, 0, 2])),
+            tuple(float(dice.randint(-4, 4)) for _ in range(columns)),
+            per=PerUnit("dose", -1, 2.5, 0.3) if not classes and dice.random() < 0.3 else None,
+        )
+        for _ in range(dice.randint(0, 7))
+    ]
+    intercept = tuple(dice.uniform(-1, 1) for _ in range(columns))
+    costs = tuple(dice.choice([1.0, 2.5]) for _ in classes) if seed % 3 and classes else None
+    target = "outcome" if classes else "cost"
+    return Scorecard(
+        target, with_ids(rules), link, intercept, 0.3, classes, link == "logit", costs, clinic.SCHEME
+    )
+
+
+@pytest.fixture(params=["json", "txt"])
+def sample(root, request):
+    def answered(name):
+        card = read_rules(root / f"tests/formats/points-v1{name}.{request.param}")
+        return answers(card, table_of(PATIENTS))
+
+    return answered
+
+
+def test_the_sample_for_one_class(sample):
+    said = sample("")
+    risks = [1 / (1 + math.exp(2.9 - 0.25 * total)) for total in (6 + 4 + 3, -2, 0)]
+    assert said.probabilities[:, 1] == pytest.approx(risks)
+    assert said.labels == ["ill", "well", "well"]
+
+
+def test_the_sample_for_three_classes(sample):
+    said, odds = sample("-classes"), np.exp([0.2, 1, 0.1])
+    assert said.classes == ("well", "ill", "not sure")
+    assert said.probabilities[0] == pytest.approx(odds / odds.sum())
+
+
+def test_the_sample_for_a_quantity(sample):
+    totals = np.array([2 * 64 + 40 + 0.5 * 64, 2 * 25, 2 * 39 + 40])
+    assert sample("-quantity").amounts == pytest.approx(np.exp(7 + totals / 100))
+
+
+def test_every_form_gives_the_same_answers():
+    table, schema = clinic.table(60), validator("points")
+    for seed in range(24):
+        card, cases = bind(random_card(seed), table, need_target=False)
+        card = with_card_counts(card, cases) if seed % 5 else card
+        expected = answers_of(card, cases)
+        schema.validate(rules_to_document(card))
+        assert parse_rules(rules_to_json(card)).rules == card.rules
+        sorted_keys = json.dumps(rules_to_document(card), sort_keys=True)
+        for text in (sorted_keys, rules_to_text(card), rules_to_text(card, "paper")):
+            said = answers(parse_rules(text), table)
+            assert said.labels == expected.labels, text
+            assert said.totals == pytest.approx(expected.totals)
+            assert said.probabilities == pytest.approx(expected.probabilities)
+        if card.link != "softmax":
+            low, high = total_range(card)
+            assert low - 1e-9 <= expected.totals.min() <= expected.totals.max() <= high + 1e-9
+
+
+@pytest.mark.parametrize("text", AWKWARD)
+def test_an_awkward_word_in_every_place(text):
+    when = parse_rules(f"IF {json.dumps(text)} = {json.dumps(text)} THEN p").rules[0].when
+    rule = PointRule(when, (1.0,), text if text.split() == [text] else "R1")
+    for card in (
+        Scorecard("t", (rule,), "logit", (0.0,), 1.0, ("o", text), costs=(1.0, 2.0)),
+        Scorecard("t", (replace(rule, points=(1.0, 0.0)),), "softmax", (0, 1), 1, (text, "o")),
+        Scorecard("t", (replace(rule, per=PerUnit(text, -1, 1e22, 0)),), "log", (0.0,)),
+        Scorecard(text, (), "identity", (-1e-7,)),
+    ):
+        assert parse_rules(rules_to_text(card)) == parse_rules(rules_to_json(card)) == card
+
+
+def test_the_printed_table_gives_the_risk_of_every_total(root):
+    lines = rules_to_text(read_rules(root / "tests/formats/points-v1.txt")).splitlines()
+    totals, risks = (
+        [cell for line in lines if line.startswith(start) for cell in line.split()[2:]]
+        for start in ("# Points", "# Risk")
+    )
+    assert totals == [str(total) for total in range(-2, 14)]
+    assert risks == [f"{1 / (1 + math.exp(2.9 - 0.25 * total)):.0%}" for total in range(-2, 14)]
+    # With these costs the cut-off is a risk of one in three, which 9 points pass and 8 do not.
+    assert "# From 9 points the prediction is ill, and otherwise well." in lines
+
+
+def test_a_tie_goes_to_the_other_class_on_paper_too():
+    card = parse_rules("RISK p\nOTHER q\nIF a = u ADD 2\nIF b = u ADD 1\nSCALE -0.6 + 0.3 a point")
+    assert "From 3 points" in rules_to_text(card)
+    assert answers(card, table_of({"a": ["u", "u"], "b": ["v", "u"]})).labels == ["q", "p"]
+
+
+def test_rules_on_one_attribute_stand_together_and_exclude_each_other():
+    card = parse_rules(
+        "IF a > 5 AND b = u ADD 1\nIF a > 9 ADD 4\nIF b = u ADD 2\nIF 3 < a <= 9 ADD 3\n"
+        f"IF a <= 3 ADD -1{SCALE}\nATTRIBUTE a {{type: ratio}}"
+    )
+    ids = [line[:2] for line in rules_to_text(card, bare=True).splitlines()[:5]]
+    assert ids == ["R5", "R4", "R2", "R3", "R1"]
+    assert total_range(card) == (-1, 4 + 2 + 1)
+    assert "R4: add 3\n  a  ratio  (3, 9]" in boxes_text(card)
+
+
+@pytest.mark.parametrize(
+    ("scale", "shown"), [("50 + 100 a point", "+1,000 kg"), ("exp(0 + 0.01 a point)", "+10.5%")]
+)
+def test_an_amount_is_shown_in_its_unit_or_as_a_per_cent(scale, shown):
+    text = f"TARGET w\nIF a = u ADD 10\nSCALE {scale}\nATTRIBUTE w {{type: ratio, unit: kg}}"
+    assert f"ADD 10  # {shown}\n" in rules_to_text(parse_rules(rules_to_text(parse_rules(text))))
+
+
+def test_the_rest_is_named_only_where_a_scheme_has_two_classes():
+    text = f"TARGET y\nRISK YES{SCALE}\nATTRIBUTE y {{type: nominal, values: [yes, no]}}"
+    assert parse_rules(text).classes == ("no", "yes")
+    assert parse_rules(text.replace("no]", "no, maybe]")).classes == ("not yes", "yes")
+
+
+def test_a_list_may_use_the_words_of_a_card(root):
+    rules = parse_rules("scale 2 > 1 AND step = add 1 THEN add 2\nrisk = high THEN p")
+    assert isinstance(rules, RuleSet)
+    assert rules.attributes == ("scale 2", "step", "risk")
+    assert parse_rules("risk = high ADD 1\nscale > 2 ADD 1" + SCALE).attributes == ("risk", "scale")
+    with pytest.raises(InputError, match="a rule list is needed"):
+        read_rule_list(root / "tests/formats/points-v1.json")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("IF a = u ADD 1", "no SCALE line"),
+        ("IF a = u ADD one" + SCALE, 'line 1: "one" is not a number'),
+        ("IF a = u THEN p" + SCALE, "line 1: expected AND, OR or ADD"),
+        ("IF a = ref.a ADD 1" + SCALE, "reference case"),
+        ("RISK p\nADD 1 PER a" + SCALE, "only for a target that is a quantity"),
+        ("ADD 1 PER a (held from 9 to 1)" + SCALE, "backwards"),
+        ("ADD 1 PER a\nATTRIBUTE a {type: ordinal, values: [u, v]}" + SCALE, '"a" is ordinal'),
+        ("ADD 1 PER a\nATTRIBUTE a {type: cyclical, period: 7}" + SCALE, '"a" is cyclical'),
+        ("TARGET t\nADD 1 PER t" + SCALE + "\nATTRIBUTE t {type: ratio}", "that it predicts"),
+        ("TARGET t\nSCALE exp(0 + 1 a point)\nATTRIBUTE t {type: interval}", "a per cent"),
+        ("IF a = u ADD {r: 1}\nSCALE {p: 0, q: 0} + 1 a point", '"r" is not a class'),
+        ("IF a = u ADD 1\nSCALE {p: 0, q: 0} + 1 a point", "a number for each class"),
+        ("RISK p\nOTHER p" + SCALE, "each named once"),
+        ("RISK p\nCOSTS {p: 0}" + SCALE, "above 0"),
+        ("SCALE 0 + 0 a point", "more than 0"),
+        ('{"format": "srg-points", "version": 2}', "reads up to version 1"),
+        ('{"format": "srg-points", "version": 1, "link": "logti"}', 'mean "logit"'),
+    ],
+)
+def test_mistakes_are_named(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_rules(text)
+
+
+def test_points_for_each_unit_of_a_column_of_words_are_refused():
+    with pytest.raises(InputError, match='"ward" is nominal'):
+        answers(parse_rules("ADD 1 PER ward" + SCALE), table_of(PATIENTS))
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_damaged_card_never_gives_a_traceback():
+    dice, table, loaded = random.Random(0), clinic.table(5), 0
+    junk = [*AWKWARD, "1e308", "-1e308", "1e-320", "0", "null", "[]", "{}", "\n"]
+    for seed in range(300):
+        card = random_card(seed)
+        text = rules_to_text(card) if seed % 3 else rules_to_json(replace(card, scheme=None))
+        words = text.split(" ")
+        numbers = [n for n, word in enumerate(words) if word.lstrip("-")[:1].isdigit()]
+        at = dice.choice(numbers) if seed % 2 else dice.randrange(len(words))
+        words[at] = dice.choice(junk[-8:] if seed % 2 else junk) + "," * words[at].endswith(",")
+        with suppress(SrgError):
+            card = parse_rules(" ".join(words))
+            loaded += 1
+            rules_to_text(card), rules_to_json(card), answers(card, table), boxes_text(card)
+    assert 10 < loaded < 290
