@@ -37,7 +37,11 @@ def counted(text, cells, **options):
 
 @pytest.mark.parametrize(
     ("test", "expected"),
-    [("channels has sms", "pp---"), ("channels lacks sms", "--pp-"), ("!channels has sms", "--ppp")],
+    [
+        ("channels has sms", "pp---"),
+        ("channels lacks sms", "--pp-"),
+        ("!channels has sms", "--ppp"),
+    ],
 )
 def test_an_answer_is_found_whole_and_a_gap_neither_has_nor_lacks_it(test, expected):
     rules = parse_rules(f"IF {test} THEN p\nELSE -")

@@ -136,7 +136,9 @@ def test_mcnemars_test(wins, expected):
 
 def test_the_command(srg, tmp_path):
     (tmp_path / "old.txt").write_text("TARGET y\nIF age > 30 THEN yes\nELSE no")
-    (tmp_path / "new.txt").write_text('TARGET y\nIF age > 60 THEN yes\nIF age < 9 THEN "[b]\\u001b"')
+    (tmp_path / "new.txt").write_text(
+        'TARGET y\nIF age > 60 THEN yes\nIF age < 9 THEN "[b]\\u001b"'
+    )
     (tmp_path / "other.txt").write_text("TARGET z\nELSE no")
     table = clinic.as_csv(AGES)
     out = srg("diff", "old.txt", "new.txt", "-", stdin=table).out

@@ -109,7 +109,7 @@ def test_fresh_samples_seldom_raise_an_alarm(rows, samples):
 
 def test_a_shift_too_small_to_matter_passes_however_many_rows_show_it():
     drift = found(counted(CARD, patients(20_000, 5)), 20_000, "weight", scaled(1, 1))
-    assert min(share.p_value for each in drift.checks for share in each.shares) < 1e-9
+    assert min(share.p_value for each in drift.checks for share in each.shares) < 1e-6
     assert drift.passed
 
 

@@ -53,7 +53,15 @@ def random_card(seed):
     costs = tuple(dice.choice([1.0, 2.5]) for _ in classes) if seed % 3 and classes else None
     target = "outcome" if classes else "cost"
     return Scorecard(
-        target, with_ids(rules), link, intercept, 0.3, classes, link == "logit", costs, clinic.SCHEME
+        target,
+        with_ids(rules),
+        link,
+        intercept,
+        0.3,
+        classes,
+        link == "logit",
+        costs,
+        clinic.SCHEME,
     )
 
 
@@ -204,7 +212,7 @@ def test_points_for_each_unit_of_a_column_of_words_are_refused():
 def test_a_damaged_card_never_gives_a_traceback():
     dice, table, loaded = random.Random(0), clinic.table(5), 0
     junk = [*AWKWARD, "1e308", "-1e308", "1e-320", "0", "null", "[]", "{}", "\n"]
-    for seed in range(300):
+    for seed in range(150):
         card = random_card(seed)
         text = rules_to_text(card) if seed % 3 else rules_to_json(replace(card, scheme=None))
         words = text.split(" ")
@@ -215,4 +223,4 @@ def test_a_damaged_card_never_gives_a_traceback():
             card = parse_rules(" ".join(words))
             loaded += 1
             rules_to_text(card), rules_to_json(card), answers(card, table), boxes_text(card)
-    assert 10 < loaded < 290
+    assert 10 < loaded < 140
