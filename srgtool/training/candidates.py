@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -22,6 +24,10 @@ class Candidate:
     bits: Bits
     size: int
 
+    @cached_property
+    def attributes(self) -> frozenset[str]:
+        return frozenset(attributes_of(All(self.parts)))
+
 
 def candidate(problem: SearchProblem, parts: Parts, label: int) -> Candidate:
     return Candidate(parts, label, problem.case_bits.all_of(parts), sum(map(size, parts)))
@@ -30,17 +36,10 @@ def candidate(problem: SearchProblem, parts: Parts, label: int) -> Candidate:
 def allowed(problem: SearchProblem, rules: Sequence[Candidate]) -> list[Candidate]:
     """The rules that meet the user's limits."""
     limits = problem.limits
-    kept = [rule for rule in rules if 0 < rule.size <= (limits.clauses or rule.size)]
-    if limits.groups:
-        kept = [
-            rule
-            for rule in kept
-            if any(group.issuperset(attributes_of(All(rule.parts))) for group in limits.groups)
-        ]
+    kept = [rule for rule in rules if rule.size and limits.admits(All(rule.parts))]
     if kept and (limits.precision or limits.coverage):
-        tally = problem.case_bits.layout.count(np.array([rule.bits for rule in kept]))
-        met = problem.meets_floors(tally, np.array([rule.label for rule in kept]))
-        kept = [rule for rule, good in zip(kept, met, strict=True) if good]
+        bits, labels = np.array([r.bits for r in kept]), np.array([r.label for r in kept])
+        kept = list(compress(kept, problem.meets_floors(bits, labels)))
     return kept
 
 
@@ -53,7 +52,7 @@ def floors_unmet(
     problem = replace(problem, limits=replace(problem.limits, precision=0))
     best = 0.0
     for rule in allowed(problem, rules):
-        plain = problem.case_bits.layout.count(rule.bits) / problem.factors
+        plain = problem.case_bits.plain.count(rule.bits)
         best = max(best, plain[rule.label] / plain.sum())
     found = f" The best precision found is {math.floor(best * 1000) / 10}%." if best else ""
     return InputError(f"No rule of useful size meets the floors.{found}", cure)

@@ -1,5 +1,6 @@
 """The clauses that a search may add to a rule, and their counts within any set of cases."""
 
+import collections
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,16 +8,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import Arc, Bound, Clause, In, Missing, size
+from srgtool.rules.conditions import Arc, Bound, Clause, Has, In, Missing, size
 from srgtool.scheme.cases import Categories, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits
 from srgtool.training.bits.counting import Counter
 from srgtool.training.cuts import choose_cuts, on_dial, tidy_bound
+from srgtool.training.limits import Limits
 from srgtool.training.ranking import ranks_of
 
+# An attribute offers this many values, and more that stand out, while their bits are affordable.
 _MOST_VALUES = 100
+_MOST_TELLING = 1000
+_MOST_WORDS = 1 << 20
 _MOST_SECTORS = 12
 _LIST_CLASSES = 4
 _LONGEST_LIST = 12
@@ -36,6 +41,8 @@ class ClauseSet:
     whole: NDArray[np.intp]
     less: NDArray[np.intp]
     counter: Counter
+    limits: Limits
+    seen: Mapping[str, int]  # how many values or answers each categorical attribute has
 
     def count(self, masks: Bits) -> Tally:
         """The weight that each clause keeps of each mask."""
@@ -55,7 +62,7 @@ class ClauseSet:
 
     @cached_property
     def values(self) -> Mapping[str, Mapping[str, int]]:
-        """For each categorical attribute, the position of `= value` for each value on the menu."""
+        """For each categorical attribute, the position of `= value` for each value on offer."""
         found: dict[str, dict[str, int]] = {}
         columns = self.case_bits.training.cases.columns
         for number, clause in enumerate(self.clauses):
@@ -73,6 +80,20 @@ class ClauseSet:
         columns = [number for name in names for number in self.values[name].values()]
         return names, np.cumsum(lengths) - lengths, np.array(columns, dtype=np.intp)
 
+    @cached_property
+    def capped(self) -> dict[str, tuple[int, int]]:
+        """For each attribute with too many values to offer, how many are, and how many it has."""
+        answers = [
+            clause for clause in self.clauses if isinstance(clause, Has) and not clause.negated
+        ]
+        offered = {name: len(values) for name, values in self.values.items()}
+        offered |= collections.Counter(clause.attribute for clause in answers)
+        return {
+            name: (count, self.seen[name])
+            for name, count in offered.items()
+            if _MOST_VALUES <= count < self.seen[name]
+        }
+
     def lists_plain_values(self, clause: In) -> bool:
         values = self.values.get(clause.attribute, ())
         return all(value in values for value in clause.values)
@@ -81,15 +102,18 @@ class ClauseSet:
         """The test, or the opposite test on the other values if that is shorter."""
         seen = self.values[attribute]
         rest = len(seen) - len(values)
-        if len(seen) < _MOST_VALUES and 0 < rest < len(values) + negated:
-            return In(attribute, tuple(value for value in seen if value not in values), not negated)
+        if len(seen) == self.seen[attribute] and 0 < rest < len(values) + negated:
+            opposite = In(attribute, tuple(v for v in seen if v not in values), not negated)
+            if self.limits.admits_form(opposite):
+                return opposite
         return In(attribute, tuple(values), negated)
 
 
-def build_clause_set(case_bits: CaseBits) -> ClauseSet:
+def build_clause_set(case_bits: CaseBits, limits: Limits) -> ClauseSet:
     nothing, everything = 0, 1
     bitsets = [np.zeros_like(case_bits.layout.everything), case_bits.layout.everything]
     entries: list[tuple[Clause, int, int]] = []
+    seen: dict[str, int] = {}
     for name, column in case_bits.training.cases.attributes.items():
         present, known = everything, ~column.missing
         if not known.any():
@@ -101,23 +125,37 @@ def build_clause_set(case_bits: CaseBits) -> ClauseSet:
             entries.append((Missing(name), everything, present))
             entries.append((Missing(name, negated=True), present, nothing))
             column, labels, weights = column.take(known), labels[known], weights[known]
+        if isinstance(column, Categories):
+            several = column.attribute.separator
+            seen[name] = len(
+                _given_answers(column) if several else np.bincount(column.codes).nonzero()[0]
+            )
         for clause, opposite in _pairs(case_bits, column, labels, weights):
             entries.append((clause, len(bitsets), nothing))
             if opposite is not None:
                 entries.append((opposite, present, len(bitsets)))
             bitsets.append(case_bits.bits(clause))
+    entries = [entry for entry in entries if limits.admits_form(entry[0])]
     # Of clauses that do equally well the first wins, and `=` reads better than `!=`.
-    entries.sort(key=lambda entry: (size(entry[0]), isinstance(entry[0], In) and entry[0].negated))
+    entries.sort(
+        key=lambda entry: (size(entry[0]), isinstance(entry[0], In | Has) and entry[0].negated)
+    )
     whole, less = np.array([entry[1:] for entry in entries], dtype=np.intp).reshape(-1, 2).T
     clauses = tuple(entry[0] for entry in entries)
     sizes, stacked = np.array([size(c) for c in clauses], dtype=np.int64), np.array(bitsets)
-    return ClauseSet(case_bits, clauses, sizes, stacked, whole, less, case_bits.counter(stacked))
+    counter = case_bits.counter(stacked)
+    return ClauseSet(case_bits, clauses, sizes, stacked, whole, less, counter, limits, seen)
 
 
 def _pairs(
     case_bits: CaseBits, column: TypedColumn, labels: NDArray[np.int32], weights: Tally
 ) -> Iterator[_Pair]:
     """The tests that the column's measurement type allows."""
+    if isinstance(column, Categories) and column.attribute.separator:
+        name = column.attribute.name
+        for answer in _given_answers(column)[:_MOST_VALUES]:
+            yield Has(name, answer), Has(name, answer, negated=True)
+        return
     if isinstance(column, Categories):
         yield from _value_pairs(case_bits, column, labels, weights)
         if column.attribute.measured is Measurement.ORDINAL:
@@ -125,6 +163,16 @@ def _pairs(
         return
     cyclical = column.attribute.measured is Measurement.CYCLICAL
     yield from (_arc_pairs if cyclical else _bound_pairs)(column, labels, weights)
+
+
+def _given_answers(column: Categories) -> list[str]:
+    """The answers in a column with several to a cell, the commonest first."""
+    cells = np.bincount(column.codes)
+    given: dict[str, int] = collections.Counter()
+    for code in np.flatnonzero(cells):
+        for answer in column.attribute.answers_in(column.levels[code]):
+            given[answer] += cells[code]
+    return sorted(given, key=lambda answer: (-given[answer], answer))
 
 
 def _value_pairs(
@@ -138,7 +186,7 @@ def _value_pairs(
     totals = np.bincount(codes, masses)
     prior = np.bincount(labels, masses, classes) / weights.sum()
     if len(seen) > _MOST_VALUES:
-        seen = _telling_values(column, labels, weights, prior)
+        seen = _telling_values(case_bits, column, labels, weights, prior)
     lists = [(column.levels[code],) for code in seen]
     if len(seen) == 2:
         yield In(name, lists[0]), In(name, lists[1])
@@ -156,7 +204,11 @@ def _value_pairs(
 
 
 def _telling_values(
-    column: Categories, labels: NDArray[np.int32], weights: Tally, prior: NDArray[np.float64]
+    case_bits: CaseBits,
+    column: Categories,
+    labels: NDArray[np.int32],
+    weights: Tally,
+    prior: NDArray[np.float64],
 ) -> NDArray[np.intp]:
     """The values whose classes depart most from the prior, by the G statistic."""
     cells, inverse = np.unique(
@@ -167,7 +219,10 @@ def _telling_values(
     expected = np.bincount(codes, observed)[codes] * prior[classes]
     departure = np.bincount(codes, observed * np.log(observed / expected))
     seen = np.flatnonzero(np.bincount(codes))
-    return np.sort(seen[np.argsort(-departure[seen], kind="stable")[:_MOST_VALUES]])
+    # By chance alone, the greatest departure of n values is about ln n rows.
+    telling = np.count_nonzero(departure > (np.log(len(seen)) + 3) * case_bits.unit)
+    most = max(_MOST_VALUES, min(telling, _MOST_TELLING, _MOST_WORDS // case_bits.layout.words))
+    return np.sort(seen[np.argsort(-departure[seen], kind="stable")[:most]])
 
 
 def _best_lists(

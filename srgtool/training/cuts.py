@@ -1,6 +1,10 @@
 """Where to cut an ordered attribute, and how to write the cut."""
 
+import ctypes
 import math
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,19 +20,39 @@ _SPLIT_ROUNDS = 4
 
 
 def tidy_bound(low: float, high: float) -> float:
-    """The number with the fewest digits in [low, high), and of those the nearest to the middle."""
+    """The finite number with the fewest digits that parts `low`, and all below it, from `high`.
+
+    Of those it is the nearest to the middle. It keeps clear of both values, so that no case moves
+    when they pass through 32 bits. Only a whole `low`, which passes unchanged, may be the bound.
+    """
     if low <= 0 < high:
         return 0.0
+    if low == -math.inf:
+        low = max(high - max(1, abs(high)), -sys.float_info.max)
+    if high == math.inf:
+        high = min(low + max(1, abs(low)), sys.float_info.max)
+    between = []
+    for number in _roundings(low, high):
+        if number == low and number.is_integer():
+            return number
+        if low < number < high:
+            if _single(low) != _single(number) != _single(high):
+                return number
+            between.append(number)
+    return between[0] if between else low
+
+
+def _roundings(low: float, high: float) -> Iterator[float]:
     middle = low / 2 + high / 2
     coarsest = math.floor(math.log10(max(abs(low), abs(high))))
     for places in range(-coarsest, 17 - coarsest):
-        try:
-            for number in (round(middle, places), round(low, places)):
-                if low <= number < high:
-                    return number
-        except OverflowError:
-            continue
-    return low
+        for number in (middle, low):
+            with suppress(OverflowError):
+                yield float(round(number, places))
+
+
+def _single(number: float) -> float:
+    return ctypes.c_float(number).value
 
 
 def digits(number: float) -> int:

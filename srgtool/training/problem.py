@@ -5,29 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import AnyOf
-from srgtool.rules.matching import matches
 from srgtool.scheme.cases import Mask
-from srgtool.training.bits.bitsets import Tally
+from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
 from srgtool.training.clause_set import ClauseSet, build_clause_set
+from srgtool.training.limits import Groups, Limits, limits_of
+from srgtool.training.list_options import undecided
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.sampling import thinned
 from srgtool.training.training_cases import TrainingCases
 from srgtool.training.weighting import case_weights
 
-Groups = tuple[frozenset[str], ...]
 Floats = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What each rule must meet."""
-
-    clauses: int | None = None
-    precision: float = 0
-    coverage: float = 0
-    groups: Groups = ()  # one of them must hold all its attributes, if there are any
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,21 +26,25 @@ class SearchProblem:
     clause_set: ClauseSet
     open_classes: tuple[int, ...]  # those that rules may predict
     limits: Limits
-    row_weight: float  # of an average row of the table; in a sample, less than `space.unit`
+    row_weight: float  # of an average row of the table; in a sample, less than `case_bits.unit`
     grains: Floats  # for each class, the weight of one of its rows here
-    factors: Floats  # for each class, its weight here over its weight before classes were weighted
-    class_totals: Floats  # the latter, in the whole table
+    class_totals: Floats  # for each class, its plain weight in the whole table
+    row_shares: Floats  # for each class, the share of its rows that a sample holds
+    plain_scale: float  # plain weights here over those of the table
 
     @property
     def case_bits(self) -> CaseBits:
         return self.clause_set.case_bits
 
-    def meets_floors(self, tally: Tally, labels: NDArray[np.integer]) -> Mask:
-        """For rules of these classes, given the weight of each class that each one matches."""
-        plain = tally / self.factors
-        own, covered = plain[np.arange(len(labels)), labels], plain.sum(axis=1)
-        precise = own >= (self.limits.precision - 1e-12) * covered
-        return precise & (covered >= (self.limits.coverage - 1e-12) * self.class_totals[labels])
+    def meets_floors(self, bits: Bits, labels: NDArray[np.integer]) -> Mask:
+        """For rules of these classes that match these cases."""
+        plain = self.case_bits.plain.count(bits) / self.plain_scale
+        right = plain[np.arange(len(labels)), labels]
+        return self.limits.meets_floors(right, plain.sum(axis=1) - right, self.class_totals[labels])
+
+    def rows_in(self, bits: Bits) -> Floats:
+        """How many of the table's rows each bitset stands for."""
+        return (self.case_bits.rows.count(bits) / self.row_shares).sum(axis=-1)
 
     def reweighted(self, scale: Tally) -> "SearchProblem":
         """The same cases, with each class's weight multiplied by a whole number."""
@@ -61,7 +54,6 @@ class SearchProblem:
             clause_set=self.clause_set.on(case_bits),
             row_weight=self.row_weight * case_bits.unit / self.case_bits.unit,
             grains=self.grains * scale,
-            factors=self.factors * scale,
         )
 
 
@@ -70,31 +62,33 @@ def build_problem(
 ) -> SearchProblem | None:
     """None if the rules to keep leave no case."""
     plain, weights = case_weights(training), case_weights(training, options.class_weight)
+    limits = limits_of(options, training.cases, groups)
     open_classes = tuple(range(len(training.classes)))
     if options.target_class is not None:
         training, open_classes = _one_against_rest(training, options.target_class), (1,)
     classes = len(training.classes)
     class_totals = np.bincount(training.labels, plain, classes).astype(np.float64)
-    if options.keep is not None and options.keep.rules:
-        left = ~matches(AnyOf(tuple(rule.when for rule in options.keep.rules)), training.cases)
+    if kept := options.kept.rules:
+        left = undecided(kept, training.cases)
         if not left.any():
             return None
         training, plain, weights = training.take(left), plain[left], weights[left]
-    rows, plain_sums = training.counts.sum(), np.bincount(training.labels, plain, classes)
-    training, weights = thinned(training, weights, options.seed)
-    sums = np.bincount(training.labels, weights, classes)
+        if limits.rules is not None:
+            limits = replace(limits, rules=limits.rules - len(kept))
+    sample, sample_plain = thinned(training, plain, options.seed)
+    _, weights = thinned(training, weights, options.seed)
+    sums = np.bincount(sample.labels, weights, classes)
     # Uneven weights make a count as noisy as if each row had this weight.
-    squares = np.bincount(training.labels, weights / training.counts * weights, classes)
-    # With --class, the precision floor is on the set as a whole.
-    floors = options.min_precision if options.target_class is None else ()
+    squares = np.bincount(sample.labels, weights / sample.counts * weights, classes)
     return SearchProblem(
-        build_clause_set(build_case_bits(training, weights, threads)),
+        build_clause_set(build_case_bits(sample, weights, threads, sample_plain), limits),
         open_classes,
-        Limits(options.max_clauses, min(floors, default=0), options.min_coverage or 0, groups),
-        float(sums.sum() / rows),
+        limits,
+        float(sums.sum() / training.counts.sum()),
         squares / np.maximum(sums, 1),
-        np.maximum(sums, 1) / np.maximum(plain_sums, 1),
         class_totals,
+        np.maximum(sample.class_sizes, 1) / np.maximum(training.class_sizes, 1),
+        float(sample_plain.sum() / plain.sum()),
     )
 
 

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from srgtool.notes import progress
+from srgtool.errors import quoted
+from srgtool.notes import note, progress
 from srgtool.rules.conditions import All, size
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Mask
 from srgtool.search.beam.growing import WIDTH, GrowthTarget, Path, grow
+from srgtool.search.beam.pairs import interactions
 from srgtool.search.pool import Pool
 from srgtool.training.candidates import Candidate, allowed, distinct, floors_unmet, simplified
+from srgtool.training.limits import Groups
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.problem import Groups, SearchProblem, build_problem
+from srgtool.training.problem import SearchProblem, build_problem
 from srgtool.training.training_cases import TrainingCases
 
 CAUTIONS = (2, 22, 100)
@@ -49,7 +52,13 @@ def mine_auto(training: TrainingCases, options: MiningOptions, workers: Workers)
     if problem is None:
         return Pool((), training, options, search | {"tested": 0})
     covering = cover(problem, first_goals(problem), MOST_RULES, workers)
-    names, found = problem.case_bits.training.classes, allowed(problem, covering.rules)
+    grown = distinct([*covering.rules, *_candidates(problem, interactions(problem))])
+    names, found = problem.case_bits.training.classes, allowed(problem, grown)
+    for name, (offered, values) in problem.clause_set.capped.items():
+        note(
+            f"{quoted(name)} has {values:,} values. The search tried only {offered:,} of them "
+            "one by one. Grouping rare values would let it try them all."
+        )
     if covering.rules and not found and options.keep is None:
         raise floors_unmet(problem, covering.rules)
     rules = tuple(Rule(All(rule.parts), names[rule.label]) for rule in found)
@@ -79,7 +88,7 @@ def first_goals(problem: SearchProblem) -> list[GrowthTarget]:
 
 
 def usable_clauses(problem: SearchProblem) -> list[Mask | None]:
-    """For each group, the clauses of the menu that test its attributes."""
+    """For each group, the clauses that test its attributes."""
     return [
         np.array([clause.attribute in group for clause in problem.clause_set.clauses], dtype=bool)
         for group in problem.limits.groups

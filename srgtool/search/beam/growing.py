@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 
 from srgtool.scheme.cases import Mask
 from srgtool.training.bits.bitsets import Bits
+from srgtool.training.limits import reaches
 from srgtool.training.problem import SearchProblem
 
 WIDTH = 4
 MOST_STEPS = 7
 
-Path = tuple[int, ...]  # positions in the menu
+Path = tuple[int, ...]  # positions in the clause set
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class GrowthTarget:
     label: int
     cases: Bits
     caution: float  # the m of the m-estimate: how many rows of doubt a rule must outweigh
-    usable: Mask | None = None  # the menu's clauses that it may use
+    usable: Mask | None = None  # the clauses that it may use
 
 
 class _Stem(NamedTuple):
@@ -48,7 +49,7 @@ def grow(problem: SearchProblem, goals: Sequence[GrowthTarget]) -> tuple[list[li
     cases = np.array([goal.cases for goal in goals])
     priors = case_bits.weigh(cases & own_bits) / np.maximum(1, case_bits.weigh(cases))
     doubts = np.array([goal.caution for goal in goals]) * case_bits.unit
-    # Of clauses that do equally well, the first in the menu wins.
+    # Of clauses that do equally well, the first wins.
     ramp = 1 - 1e-12 * np.arange(len(clause_set.clauses))
     thrift = ramp / np.sqrt(clause_set.sizes)
     best: list[dict[int, Path]] = [{} for _ in goals]
@@ -103,21 +104,28 @@ def _bar(
     covered: NDArray[np.float64],
 ) -> None:
     """Count no hits for the clauses that the user's limits rule out."""
-    limits = problem.limits
-    if limits.clauses or limits.coverage or limits.groups:
-        for row, stem in enumerate(stems):
-            goal = goals[stem.goal]
-            if limits.clauses:
-                hits[row] *= problem.clause_set.sizes <= limits.clauses - stem.size
-            if goal.usable is not None:
-                hits[row] *= goal.usable
-            if limits.coverage:
-                # Counted within the goal's cases, which may be a sample or a remainder.
-                share = problem.case_bits.weigh(goal.cases) / problem.case_bits.weigh(
-                    problem.case_bits.layout.everything
-                )
-                floor = limits.coverage * problem.class_totals[goal.label] * problem.factors.min()
-                hits[row] *= covered[row] >= floor * share
+    limits, case_bits = problem.limits, problem.case_bits
+    if not (limits.clauses or limits.coverage or limits.cases or limits.groups):
+        return
+    everything = case_bits.layout.everything
+    weights = case_bits.layout.count(everything)
+    plain = case_bits.plain.count(everything) / problem.plain_scale
+    rows = case_bits.rows.count(everything) / problem.row_shares
+    for row, stem in enumerate(stems):
+        goal = goals[stem.goal]
+        label, misses = goal.label, covered[row] - hits[row]
+        # The goal's cases may be a remainder, and then so is the floor.
+        share = case_bits.weigh(goal.cases) / weights.sum()
+        floors = (limits.coverage * problem.class_totals[label], plain), (limits.cases, rows)
+        for floor, totals in floors:
+            if floor:
+                others = (totals.sum() - totals[label]) / (weights.sum() - weights[label])
+                reach = hits[row] * totals[label] / weights[label] + misses * others
+                hits[row] *= reaches(reach, floor, share)
+        if limits.clauses:
+            hits[row] *= problem.clause_set.sizes <= limits.clauses - stem.size
+        if goal.usable is not None:
+            hits[row] *= goal.usable
 
 
 def _next_stems(

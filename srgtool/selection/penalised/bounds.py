@@ -42,7 +42,7 @@ class _Edge:
         low, high = sorted((inside, outside))
         number = tidy_bound(low, high)
         op: BoundOp = "<=" if self.upper else ">"
-        if not attribute.is_date and digits(high) < digits(number):
+        if not attribute.is_date and high.is_integer() and digits(high) < digits(number):
             number, op = high, "<" if self.upper else ">="
         return Bound(attribute.name, op, attribute.to_bound(number))
 
@@ -94,9 +94,9 @@ def _moved(
     cut = best[len(best) // 2]
     clause = edge.between(float(values[cut]), float(values[cut + 1]))
     better = candidate(problem, (*before, clause, *after), rule.label)
-    trial = current.spliced(position, position + 1, better)
-    fits = trial.size <= max(terms.budget, current.size) and allowed(problem, [better])
-    return trial if fits and trial.cost(terms) < current.cost(terms) else current
+    if allowed(problem, [better]) and terms.admits(current, position, position + 1, better):
+        return current.changed(position, better, terms)
+    return current
 
 
 def tidied(parts: Parts, cases: Cases) -> Parts:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -11,10 +12,24 @@ from srgtool.training.candidates import Candidate
 from srgtool.training.problem import SearchProblem
 
 
+class RuleTest(Protocol):
+    def admits(self, current: "DecisionList", start: int, stop: int, rule: Candidate) -> bool: ...
+
+    def sifted(self, current: "DecisionList", terms: "Terms") -> "DecisionList": ...
+
+
 @dataclass(frozen=True)
 class Terms:
     price: float  # of a clause, in the weight of errors
     budget: float  # most clauses
+    chance: RuleTest | None = None  # what a rule must pass, beside paying its price
+
+    def admits(self, current: "DecisionList", start: int, stop: int, rule: Candidate) -> bool:
+        """Whether `rule` may stand in place of the rules from `start` up to `stop`."""
+        return self.chance is None or self.chance.admits(current, start, stop, rule)
+
+    def sifted(self, current: "DecisionList") -> "DecisionList":
+        return current if self.chance is None else self.chance.sifted(current, self)
 
 
 class DecisionList:
@@ -53,6 +68,31 @@ class DecisionList:
         decided, weigh = self.decided[:-1], self.problem.case_bits.weigh
         return weigh(decided & self.right_from[:-1]) - weigh(decided & self.right_from[1:])
 
+    @cached_property
+    def unexplained(self) -> float:
+        """The list's errors over those of always guessing the heaviest class. Never 0."""
+        case_bits = self.problem.case_bits
+        totals = case_bits.weigh(case_bits.class_bits)
+        return float(
+            (self.errors + case_bits.unit) / (totals.sum() - totals.max() + case_bits.unit)
+        )
+
+    @cached_property
+    def too_small(self) -> int | None:
+        """The position of the rule that decides the fewest rows, if they are under the floor."""
+        if not self.rules or not self.problem.limits.cases:
+            return None
+        rows = self.problem.rows_in(self.decided[:-1])
+        return int(rows.argmin()) if rows.min() < self.problem.limits.cases else None
+
+    def given_others(self, position: int, label: int) -> Bits:
+        """The cases that would not get `label` if the list began at `position`."""
+        others = np.zeros_like(self.matched[-1])
+        for later in reversed(range(position, len(self.labels))):
+            bits = self.matched[later]
+            others = others & ~bits if self.labels[later] == label else others | bits
+        return others
+
     def stakes(self, position: int) -> tuple[Bits, Bits]:
         """The cases that the rule at `position` puts right if it matches them, and puts wrong."""
         own, later = (
@@ -74,13 +114,25 @@ class DecisionList:
     def holding(self, rules: Iterable[Candidate]) -> "DecisionList":
         return DecisionList(self.problem, rules, self.default)
 
+    def changed(self, position: int, rule: Candidate, terms: Terms) -> "DecisionList":
+        """With `rule` in place of the one at `position`, if that is cheaper and allowed."""
+        trial = self.spliced(position, position + 1, rule)
+        fits = trial.size <= max(terms.budget, self.size) and trial.too_small is None
+        return trial if fits and trial.cost(terms) < self.cost(terms) else self
+
     def pruned(self, terms: Terms) -> "DecisionList":
-        """Without the rules that do not pay for their clauses, or that the budget cannot hold."""
-        current = self
+        """Without the rules that do not pay for their clauses, or that the limits cannot hold."""
+        current, most = self, self.problem.limits.rules
         while current.rules:
-            yields = current.savings / [rule.size for rule in current.rules]
-            worst = int(np.argmin(yields))
-            if yields[worst] > terms.price and current.size <= terms.budget:
+            sizes = np.array([rule.size for rule in current.rules])
+            yields = current.savings / sizes
+            if yields.min() <= terms.price or current.size > terms.budget:
+                worst = int(yields.argmin())
+            elif current.too_small is not None:
+                worst = current.too_small
+            elif most is not None and len(current.rules) > most:
+                worst = int(np.argmin(current.savings - terms.price * sizes))
+            else:
                 break
             current = current.spliced(worst, worst + 1)
         return current

@@ -7,15 +7,18 @@ from numpy.typing import NDArray
 
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.candidates import Candidate
-from srgtool.training.problem import SearchProblem
+from srgtool.training.problem import Floats, SearchProblem
 
 _MOST_REMEMBERED = 1 << 23
 _CLASSES_AN_INSERTION = 4
+_MOST_REFUSALS = 30
 
 
 class Inserter:
     def __init__(self, problem: SearchProblem, rules: Sequence[Candidate]) -> None:
         case_bits = problem.case_bits
+        if least := problem.limits.cases:
+            rules = [rule for rule in rules if problem.rows_in(rule.bits) >= least]
         self.problem, self.rules = problem, rules
         self.sizes = np.array([rule.size for rule in rules], dtype=np.float64)
         self.labels = np.array([rule.label for rule in rules], dtype=np.intp)
@@ -44,13 +47,28 @@ class Inserter:
                 scores[self.sizes > terms.budget - current.size] = 0
             if barred is not None:
                 self._bar(scores, barred)
+            trial = self._inserted(current, terms, gains, scores)
+            if trial is current:
+                break
+            current = trial
+        return current
+
+    def _inserted(
+        self, current: DecisionList, terms: Terms, gains: Floats, scores: Floats
+    ) -> DecisionList:
+        """With the best candidate that beats chance, and that still pays once the limits hold."""
+        for _ in range(_MOST_REFUSALS):
             best = int(scores.argmax())
             if scores[best] <= 1e-9:
                 break
             # Of equal places, the last disturbs the fewest rules.
             position = len(current.rules) - int(gains[:, best].argmax())
-            current = current.spliced(position, position, self.rules[best])
-            current = self._runners_up(current, terms, scores, best).pruned(terms)
+            if terms.admits(current, position, position, self.rules[best]):
+                trial = current.spliced(position, position, self.rules[best])
+                trial = self._runners_up(trial, terms, scores, best).pruned(terms)
+                if trial.cost(terms) < current.cost(terms):
+                    return trial
+            scores[best] = 0
         return current
 
     def _bar(self, scores: NDArray[np.float64], barred: Candidate) -> None:
@@ -82,7 +100,9 @@ class Inserter:
         self, current: DecisionList, terms: Terms, scores: NDArray[np.float64], best: int
     ) -> DecisionList:
         """With many classes, also take the best rules of a few others, if they still pay well."""
-        case_bits = self.problem.case_bits
+        case_bits, limits = self.problem.case_bits, self.problem.limits
+        if limits.rules is not None or limits.cases:
+            return current
         scores = np.where(scores > scores[best] / 2, scores, 0)
         for _ in range(case_bits.layout.classes // _CLASSES_AN_INSERTION - 1):
             scores[self.labels == self.labels[best]] = 0
@@ -95,5 +115,6 @@ class Inserter:
             gains = np.cumsum((changes - case_bits.weigh(taken & current.right_from[0]))[::-1])
             if gains.max() - terms.price * rule.size > scores[best] / 2:
                 position = len(current.rules) - int(gains.argmax())
-                current = current.spliced(position, position, rule)
+                if terms.admits(current, position, position, rule):
+                    current = current.spliced(position, position, rule)
         return current

@@ -2,33 +2,46 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from srgtool.notes import warn
 from srgtool.rules.conditions import All, conjunction
-from srgtool.rules.deciding import rule_masks
-from srgtool.rules.models import first_match
-from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
 from srgtool.selection.penalised.bounds import tidied
-from srgtool.selection.penalised.decision_list import Terms
+from srgtool.selection.penalised.chance import Chance
+from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.precision import RecallSearch
 from srgtool.selection.penalised.searching import ListSearch
+from srgtool.selection.penalised.whole_table import flagged, within_floors
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.candidates import Candidate, candidate, floors_unmet
-from srgtool.training.problem import Floats, SearchProblem, build_problem
-from srgtool.training.weighting import case_weights
+from srgtool.training.limits import reaches
+from srgtool.training.problem import SearchProblem, build_problem
+from srgtool.training.weighting import case_weights, true_weights
+
+_FLOOR_RAISES = 3
+# On fewer rows hardly any rule can beat chance, so an exact list is given with a warning.
+_TESTABLE_ROWS = 20
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    found: DecisionList
+    rules: list[Rule]
+    terms: Terms
+    cut_short: bool
 
 
 def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
-    """Rules of the default algorithm are edited further. Others are taken as they are."""
-    kept = options.keep.rules if options.keep else ()
-    problem = _problem(pool, options, workers)
+    """Rules of the default algorithm must beat chance, unless there is a price, and are edited
+    further. Others are taken as they are."""
+    kept, problem = options.kept, _problem(pool, options, workers)
     if problem is None:
         return Choice(kept, _default_name(pool, int(np.argmax(pool.training.class_sizes))))
     names, rewrites = problem.case_bits.training.classes, pool.options.algorithm == "auto"
@@ -38,42 +51,98 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
         if rule.label in names
     ]
     rules = [rule for rule in rules if rule.size]
-    price = None if options.price is None else options.price * problem.row_weight
-    budget = math.inf if options.budget is None else options.budget - sum(r.clauses for r in kept)
-    search: ListSearch | RecallSearch
-    if pool.options.target_class is not None and pool.options.min_precision and rewrites:
-        search = RecallSearch(problem, rules, min(pool.options.min_precision), _flagged(pool, kept))
-        found, terms = search.best(price, budget, workers)
-        if not found.rules and not kept and budget:
-            paying = [rule for rule in rules if _pays(rule, problem, terms)]
+    chance = Chance(problem) if rewrites and options.price is None else None
+    on_set = pool.options.target_class is not None and pool.options.min_precision and rewrites
+    search = _most_recall if on_set else _fewest_errors
+    outcome = search(pool, problem, rules, options, chance, workers)
+    if chance and outcome.found.errors and (rows := pool.training.counts.sum()) < _TESTABLE_ROWS:
+        untested = search(pool, problem, rules, options, None, workers)
+        if not untested.found.errors:
+            outcome = untested
+            warn(
+                f"These rules fit every row, but {rows} rows are too few to tell them from chance."
+            )
+    provenance: dict[str, Any] = {"price": round(outcome.terms.price / problem.row_weight, 4)}
+    if outcome.cut_short:
+        provenance["cut_short"] = True
+    if not outcome.rules and not kept and options.budget != 0:
+        real = [rule for rule in rules if chance is None or chance.stands_alone(rule)]
+        if chance and not real:
+            provenance["no_finding"] = True
+        elif on_set:
+            paying = [rule for rule in real if _pays(rule, problem, outcome.terms)]
             cure = "Lower --min-precision, or admit smaller rules with a lower --price."
             raise floors_unmet(problem, paying, cure)
-        if not search.meets_floor(found.rules):
-            warn(
-                "With the rules to keep, the set's precision stays under --min-precision.\n"
-                "Only the other rules meet it. Lower it, or keep fewer rules."
-            )
-    else:
-        search = ListSearch(problem, rules, rewrites, workers)
-        seed = pool.options.seed if rewrites else None
-        found, terms = search.best(_defaults(problem, pool, options), price, budget, seed)
-    provenance: dict[str, Any] = {"price": round(terms.price / found.problem.row_weight, 4)}
-    if search.cut_short:
-        provenance["cut_short"] = True
-    chosen = [
-        Rule(All(tidied(r.parts, pool.training.cases) if rewrites else r.parts), names[r.label])
-        for r in found.rules
+    return Choice((*kept, *outcome.rules), _default_name(pool, outcome.found.default), provenance)
+
+
+def _fewest_errors(
+    pool: Pool,
+    problem: SearchProblem,
+    rules: Sequence[Candidate],
+    options: SelectionOptions,
+    chance: Chance | None,
+    workers: Workers,
+) -> _Outcome:
+    search = ListSearch(problem, rules, pool.options.algorithm == "auto", workers)
+    defaults = _defaults(problem, pool, options)
+    found, terms = search.best(defaults, *_price_and_budget(problem, options), chance)
+    return _Outcome(found, _written(found, pool, options), terms, search.cut_short)
+
+
+def _most_recall(
+    pool: Pool,
+    problem: SearchProblem,
+    rules: Sequence[Candidate],
+    options: SelectionOptions,
+    chance: Chance | None,
+    workers: Workers,
+) -> _Outcome:
+    """If the set falls short on the whole table, the search aims that much higher."""
+    training, label, kept = pool.training, pool.options.target_class or "", options.kept
+    floor = aim = min(pool.options.min_precision)
+    pinned = flagged(kept, training, label, case_weights(training).astype(np.float64))
+
+    def shortfall(chosen: Sequence[Rule]) -> float:
+        alarms, hits = flagged((*kept, *chosen), training, label, true_weights(training))
+        return 0 if reaches(hits, hits + alarms, floor) else floor - hits / (hits + alarms)
+
+    for attempt in range(1, _FLOOR_RAISES + 1):
+        search = RecallSearch(problem, rules, aim, pinned)
+        found, terms = search.best(*_price_and_budget(problem, options), chance, workers)
+        chosen = _written(found, pool, options)
+        if not shortfall(chosen) or not search.meets_floor(found.rules):
+            break
+        aim = min(1, aim + 2**attempt * shortfall(chosen))
+    while chosen and shortfall(chosen) and search.meets_floor(found.rules):
+        chosen = min((chosen[:n] + chosen[n + 1 :] for n in range(len(chosen))), key=shortfall)
+    if shortfall(chosen):
+        warn(
+            "With the rules to keep, the set's precision stays under --min-precision.\n"
+            "Only the other rules meet it. Lower it, or keep fewer rules."
+        )
+    return _Outcome(found, chosen, terms, search.cut_short)
+
+
+def _price_and_budget(
+    problem: SearchProblem, options: SelectionOptions
+) -> tuple[float | None, float]:
+    price = None if options.price is None else options.price * problem.row_weight
+    spent = sum(rule.clauses for rule in options.kept)
+    return price, math.inf if options.budget is None else options.budget - spent
+
+
+def _written(found: DecisionList, pool: Pool, options: SelectionOptions) -> list[Rule]:
+    names, cases = found.problem.case_bits.training.classes, pool.training.cases
+    rewrites = pool.options.algorithm == "auto"
+    rules = [
+        Rule(All(tidied(rule.parts, cases) if rewrites else rule.parts), names[rule.label])
+        for rule in found.rules
     ]
-    return Choice((*kept, *chosen), _default_name(pool, found.default), provenance)
-
-
-def _flagged(pool: Pool, rules: Sequence[Rule]) -> Floats:
-    """The weight that these rules give the target class wrongly, and rightly."""
-    training, label = pool.training, pool.options.target_class
-    deciding = first_match(rule_masks(RuleSet(None, tuple(rules)), training.cases))
-    flagged = np.array([*(rule.label == label for rule in rules), False])[deciding]
-    own = training.labels == training.class_number(label or "")
-    return np.bincount(own, case_weights(training) * flagged, 2).astype(np.float64)
+    limits = found.problem.limits
+    # A published search judges its own floors, on all the rows.
+    limits = limits if rewrites else replace(limits, precision=0, coverage=0)
+    return within_floors(rules, options.kept, pool.training, limits)
 
 
 def _pays(rule: Candidate, problem: SearchProblem, terms: Terms) -> bool:

@@ -23,12 +23,7 @@ def edited(current: DecisionList, terms: Terms) -> DecisionList:
     ]
     # Each offer was judged alone, so each is checked against the edits made before it.
     for _, rule, better in sorted(offers, key=lambda offer: -offer[0]):
-        position = current.rules.index(rule)
-        trial = current.spliced(position, position + 1, better)
-        if trial.cost(terms) < current.cost(terms) and trial.size <= max(
-            terms.budget, current.size
-        ):
-            current = trial
+        current = current.changed(current.rules.index(rule), better, terms)
     return current
 
 
@@ -78,7 +73,8 @@ def _best_edit(
         if gain <= 1e-9:
             break
         better = candidate(problem, simplified(clause_set, parts), rule.label)
-        if better.size <= room[0] + rule.size and allowed(problem, [better]):
+        fits = better.size <= room[0] + rule.size and allowed(problem, [better])
+        if fits and terms.admits(current, position, position + 1, better):
             return gain, better
     return 0, None
 
@@ -94,7 +90,7 @@ def _best_lists(
     if not names:
         return
     by_value = net[:, columns]
-    for negated in (False, True):
+    for negated in (False, True) if clause_set.limits.negation else (False,):
         worth = np.maximum((-by_value if negated else by_value) - price, 0)
         gains = np.add.reduceat(worth, starts, axis=1)
         gains[gains == 0] = -np.inf

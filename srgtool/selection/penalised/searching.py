@@ -1,4 +1,4 @@
-"""Local search over ordered lists of rules, and the price that it puts on a clause."""
+"""Local search over ordered lists of rules."""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +8,15 @@ from srgtool.runtime.workers import Workers
 from srgtool.search.beam.covering import cover, usable_clauses
 from srgtool.search.beam.growing import GrowthTarget
 from srgtool.selection.penalised.bounds import refined
+from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.inserting import Inserter
+from srgtool.selection.penalised.lookup import lookups
+from srgtool.selection.penalised.pricing import noise_price
 from srgtool.selection.penalised.rule_edits import edited
-from srgtool.selection.penalised.validating import price_factor, suits
 from srgtool.training.candidates import Candidate, allowed
 from srgtool.training.problem import SearchProblem
 
-LEAST_PRICE = 0.4
-NOISE_SHARE = 0.2
 _THRIFTS = (0.5, 0, 1)
 _MOST_ROUNDS = 30
 _REGROWN = 2  # rules for each goal, in each round
@@ -24,20 +24,6 @@ _REGROWN = 2  # rules for each goal, in each round
 # clauses' price.
 _OTHER_DEFAULT = 2
 _MOST_WORK = 100_000_000
-
-
-def noise_price(current: DecisionList, factor: float = 1) -> float:
-    """A share of the standard deviation of the list's errors: for plain rows, of √errors.
-
-    A clause moves cases between two classes, so it can fit the noise of only two. Where the errors
-    spread over more, the variance is cut to the share of two.
-    """
-    problem = current.problem
-    wrong = problem.case_bits.layout.count(current.matched[-1] ^ current.right_from[0])
-    variances = wrong * problem.grains
-    total = math.fsum(variances)
-    noise = math.sqrt(total and min(total, 2 * math.fsum(variances**2) / total))
-    return max(LEAST_PRICE * problem.case_bits.unit, factor * NOISE_SHARE * noise)
 
 
 class ListSearch:
@@ -50,27 +36,12 @@ class ListSearch:
         self.cut_short = False
 
     def best(
-        self, defaults: Sequence[int], price: float | None, budget: float, seed: int | None = None
+        self, defaults: Sequence[int], price: float | None, budget: float, chance: Chance | None
     ) -> tuple[DecisionList, Terms]:
-        """The cheapest list found, and its terms.
-
-        Without a price, the list's own noise sets one. With a seed, held-out rows may correct it.
-        """
-        start, factor = DecisionList(self.problem, (), defaults[0]), None
-        if price is None:
-            start, price = self._priced(start)
-            factor = 1.0
-            if (
-                seed is not None
-                and suits(self.problem)
-                and self._polished(start, Terms(price, math.inf)).errors
-            ):
-                least = LEAST_PRICE * self.problem.case_bits.unit
-                factor = price_factor(self.problem, defaults[0], price, least, seed, self.workers)
-                price = max(least, price * factor)
-        terms = Terms(price, math.inf)
+        """The cheapest list found, and its terms. Without a price, its own noise sets one."""
+        start, terms = self._start(DecisionList(self.problem, (), defaults[0]), price, chance)
         current = self._restarted(self.inserter.filled(start, terms), defaults, terms)
-        current, terms = self._improved(current, terms, factor)
+        current, terms = self._improved(current, terms, repricing=price is None)
         if current.size > budget:
             terms = replace(terms, budget=budget)
             shrunk, _ = self._improved(self._shrunk(current, terms), terms)
@@ -78,13 +49,30 @@ class ListSearch:
             current = min(shrunk, fresh, key=lambda found: found.cost(terms))
         return current, terms
 
-    def _priced(self, current: DecisionList) -> tuple[DecisionList, float]:
-        """Lower the price as the list's errors fall, until the two agree."""
-        while True:
-            price = noise_price(current)
-            current = self.inserter.filled(current, Terms(price, math.inf))
-            if noise_price(current) > 0.95 * price or self._out_of_time():
-                return current, price
+    def _start(
+        self, empty: DecisionList, price: float | None, chance: Chance | None
+    ) -> tuple[DecisionList, Terms]:
+        """A first list: the greedy one, unless looking the class up does better."""
+
+        def terms_of(found: DecisionList) -> Terms:
+            return Terms(noise_price(found) if price is None else price, math.inf, chance)
+
+        current, terms = empty, terms_of(empty)
+        # The price falls with the list's errors, until the two agree.
+        while price is None:
+            current = self.inserter.filled(current, terms)
+            if noise_price(current) > 0.95 * terms.price or self._out_of_time():
+                break
+            terms = terms_of(current)
+        names = frozenset(self.problem.clause_set.values) if self.rewrites else frozenset()
+        for lookup in lookups(empty, names & chance.related if chance else names, price):
+            # The two lists have different prices, so they are compared at one that lies between.
+            between = Terms((terms.price + terms_of(lookup).price) / 2, math.inf)
+            if lookup.cost(between) < current.cost(between):
+                lookup = terms_of(lookup).sifted(lookup)
+            if lookup.cost(between) < current.cost(between):
+                current, terms = lookup, terms_of(lookup)
+        return current, terms
 
     def _out_of_time(self) -> bool:
         self.cut_short = self.cut_short or self.workers.expired
@@ -131,9 +119,9 @@ class ListSearch:
         return current
 
     def _improved(
-        self, current: DecisionList, terms: Terms, factor: float | None = None
+        self, current: DecisionList, terms: Terms, repricing: bool = False
     ) -> tuple[DecisionList, Terms]:
-        """Edit, regrow and exchange while that pays. With `factor`, the price follows the noise."""
+        """Edit, regrow and exchange while that pays. The price may follow the noise down."""
         for _ in range(_MOST_ROUNDS if self.rewrites else 0):
             before = current
             current = self._polished(current, terms)
@@ -142,13 +130,13 @@ class ListSearch:
             current = self.inserter.filled(self._regrown(current, terms), terms)
             if current.cost(terms) < before.cost(terms):
                 current = self._exchanged(current, terms)
-            if factor and noise_price(current, factor) < 0.95 * terms.price:
-                terms = replace(terms, price=noise_price(current, factor))
+            if repricing and noise_price(current) < 0.95 * terms.price:
+                terms = replace(terms, price=noise_price(current))
             elif before.cost(terms)[0] - current.cost(terms)[0] <= terms.price:
                 break
         if self.rewrites:
             current = self._polished(current, terms)
-        return current, terms
+        return terms.sifted(current), terms
 
     def _polished(self, current: DecisionList, terms: Terms) -> DecisionList:
         while not self._out_of_time():
@@ -181,7 +169,7 @@ class ListSearch:
 
     def _shrunk(self, current: DecisionList, terms: Terms) -> DecisionList:
         """Raise the price until the list fits the budget."""
-        dearer = Terms(max(terms.price, 0.1 * self.problem.case_bits.unit), math.inf)
+        dearer = Terms(max(terms.price, 0.1 * self.problem.case_bits.unit), math.inf, terms.chance)
         while self.rewrites and current.size > terms.budget:
             dearer = replace(dearer, price=dearer.price * 1.25)
             current = edited(current, dearer).pruned(dearer)

@@ -5,6 +5,7 @@ A case whose weight is 5 has a bit in a word of weight 1 and another in a word o
 Weights are whole numbers, which makes every count exact on any thread and either counting path.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,6 +57,10 @@ class BitLayout:
         weighted = np.bitwise_count(bits) * self.word_weights
         return np.add.reduceat(weighted, self.class_starts[:-1], axis=-1)
 
+    def weigh(self, bits: Bits) -> Tally:
+        """The weight of each bitset."""
+        return np.bitwise_count(bits) @ self.word_weights
+
 
 def pack_bits(masks: Mask) -> Bits:
     return np.packbits(masks, axis=-1, bitorder="little").view(np.uint64)
@@ -70,23 +75,42 @@ def lay_out(
     labels: NDArray[np.integer], weights: Tally, classes: int, order: NDArray[np.intp] | None = None
 ) -> BitLayout:
     """Bits for the cases of positive weight, in `order` within a class. No class has no word."""
+    return lay_out_together(labels, [weights], classes, order)[0]
+
+
+def lay_out_together(
+    labels: NDArray[np.integer],
+    weightings: Sequence[Tally],
+    classes: int,
+    order: NDArray[np.intp] | None = None,
+) -> list[BitLayout]:
+    """A layout for each way to weigh the cases. They share their slots, and so every bitset.
+
+    Weightings that are proportional within a class share its words. Any other gets words of its
+    own, which weigh nothing in the rest.
+    """
     order = np.arange(len(labels)) if order is None else order
     order = order[np.argsort(labels[order], kind="stable")]
     edges = np.searchsorted(labels[order], np.arange(classes + 1))
     runs: list[NDArray[np.int32]] = []
-    word_weights: list[int] = []
+    word_weights: list[Tally] = []
     starts = [0]
     for label in range(classes):
         members = order[edges[label] : edges[label + 1]].astype(np.int32)
-        held = weights[members]
-        unit = int(np.gcd.reduce(held)) or 1
-        held = held // unit
-        for plane in range(max(1, int(held.max(initial=0)).bit_length())):
-            run = members[(held >> plane) & 1 == 1]
-            words = -(-len(run) // 64) or int(plane == 0)
-            runs += [run, np.full(words * 64 - len(run), -1, dtype=np.int32)]
-            word_weights += [unit << plane] * words
+        shapes: dict[bytes, tuple[Tally, Tally]] = {}
+        for number, weights in enumerate(weightings):
+            unit = int(np.gcd.reduce(weights[members])) or 1
+            held = weights[members] // unit
+            _, units = shapes.setdefault(
+                held.tobytes(), (held, np.zeros(len(weightings), np.int64))
+            )
+            units[number] = unit
+        for held, units in shapes.values():
+            for plane in range(max(1, int(held.max(initial=0)).bit_length())):
+                run = members[(held >> plane) & 1 == 1]
+                words = -(-len(run) // 64) or int(plane == 0)
+                runs += [run, np.full(words * 64 - len(run), -1, dtype=np.int32)]
+                word_weights += [units << plane] * words
         starts.append(len(word_weights))
-    return BitLayout(
-        len(labels), np.concatenate(runs), np.array(word_weights, dtype=np.int64), np.array(starts)
-    )
+    slots, by_weighting = np.concatenate(runs), np.array(word_weights, dtype=np.int64).T.copy()
+    return [BitLayout(len(labels), slots, weights, np.array(starts)) for weights in by_weighting]

@@ -10,7 +10,7 @@ from srgtool.rules.conditions import All, Condition
 from srgtool.rules.matching import matches
 from srgtool.scheme.cases import Cases, Categories, Numbers
 from srgtool.training.bits import counting
-from srgtool.training.bits.bitsets import BitLayout, Bits, Tally, lay_out, pack_bits
+from srgtool.training.bits.bitsets import BitLayout, Bits, Tally, lay_out_together, pack_bits
 from srgtool.training.ranking import Ranks, ranks_of
 from srgtool.training.training_cases import TrainingCases
 
@@ -21,6 +21,8 @@ class CaseBits:
     weights: Tally
     unit: float  # the weight of an average row
     layout: BitLayout
+    plain: BitLayout  # the same bits, without the weights of classes
+    rows: BitLayout  # and without any weights
     slotted: Cases  # one row a bit
     class_bits: Bits
     threads: int
@@ -49,7 +51,7 @@ class CaseBits:
         return self._ranks[column]
 
     def weigh(self, bits: Bits) -> Tally:
-        return np.bitwise_count(bits) @ self.layout.word_weights
+        return self.layout.weigh(bits)
 
     def counter(self, bitsets: Bits) -> counting.Counter:
         compiled = counting.worth_compiling(*bitsets.shape)
@@ -64,13 +66,19 @@ class CaseBits:
         return replace(self, weights=weights, unit=unit, layout=layout)
 
 
-def build_case_bits(training: TrainingCases, weights: Tally, threads: int = 1) -> CaseBits:
-    layout = lay_out(training.labels, weights, len(training.classes), _clustered(training))
+def build_case_bits(
+    training: TrainingCases, weights: Tally, threads: int = 1, plain: Tally | None = None
+) -> CaseBits:
+    """`plain` is the weights before classes were weighted. Without it, rows are not told apart
+    from their weights either."""
+    weightings = [weights] * 3 if plain is None else [weights, plain, training.counts]
+    layout, unweighted, rows = lay_out_together(
+        training.labels, weightings, len(training.classes), _clustered(training)
+    )
     class_bits = np.array([layout.of_class(label) for label in range(layout.classes)])
     unit = float(weights.sum() / training.counts.sum())
-    return CaseBits(
-        training, weights, unit, layout, training.cases.take(layout.slots), class_bits, threads
-    )
+    slotted = training.cases.take(layout.slots)
+    return CaseBits(training, weights, unit, layout, unweighted, rows, slotted, class_bits, threads)
 
 
 def _clustered(training: TrainingCases) -> NDArray[np.intp]:

@@ -156,7 +156,7 @@ def test_one_class_of_several_leaves_the_rest_unclassified():
 
 
 def test_a_lower_precision_floor_buys_recall():
-    floors = (0.9, 0.75, 0.55)
+    floors = (0.8, 0.65, 0.5)
     scores = [
         precision_and_recall(learn(NOISY, target_class="c1", min_precision=(f,)), NOISY, "c1")
         for f in floors
@@ -219,12 +219,12 @@ def test_a_large_table_is_sampled_but_counted_whole(monkeypatch):
 
 @pytest.mark.parametrize("classes", [2, 10])
 def test_the_price_follows_the_errors_of_two_classes(classes):
-    # Each class has 1,000 rows under its own value, and 200 under the next class's.
+    # Each class has 5,000 rows under its own value, and 1,000 under the next class's.
     rows = [
         {"x": f"v{(label + stray) % classes}", "class": f"c{label}"}
         for label in range(classes)
-        for stray in [0] * 1000 + [1] * 200
+        for stray in [0] * 5000 + [1] * 1000
     ]
     found = learn(cases_of(rows))
     assert len(found.rules) == classes - 1
-    assert found.provenance["price"] == pytest.approx(0.2 * 400**0.5, rel=0.06)
+    assert found.provenance["price"] == pytest.approx(0.2 * 2000**0.5, rel=0.06)

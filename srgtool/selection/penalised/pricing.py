@@ -1,0 +1,30 @@
+"""How many errors a clause must save, when the user does not say."""
+
+import math
+
+from srgtool.selection.penalised.decision_list import DecisionList
+
+LEAST_PRICE = 0.4
+NOISE_SHARE = 0.2
+# A small noisy table leaves a search more to fit, so there the share is higher, up to this price.
+_NOISY_SHARE = 0.3
+_NOISY_PRICE = 4.5
+_NOISY_FROM = 0.25  # the share of the errors of guessing that its list leaves
+
+
+def noise_price(current: DecisionList) -> float:
+    """A share of the standard deviation of the list's errors: for plain rows, of √errors.
+
+    With more than two classes it is scaled down, because one clause can only fix confusion
+    between two of them.
+    """
+    problem = current.problem
+    unit = problem.case_bits.unit
+    wrong = problem.case_bits.layout.count(current.matched[-1] ^ current.right_from[0])
+    variances = wrong * problem.grains
+    total = math.fsum(variances)
+    noise = math.sqrt(total and min(total, 2 * math.fsum(variances**2) / total))
+    price = max(LEAST_PRICE * unit, NOISE_SHARE * noise)
+    if total and current.unexplained >= _NOISY_FROM:
+        price = max(price, min(_NOISY_SHARE * noise, _NOISY_PRICE * total / current.errors))
+    return price
