@@ -135,8 +135,33 @@ def take(array: Array, rows: NDArray[Any]) -> Array:
 
 def distinct(array: Array) -> tuple[Array, NDArray[np.int32]]:
     """The distinct items in order of appearance, and each item's position among them."""
+    if pa.types.is_signed_integer(array.type) and len(array) > _FEW_CELLS:
+        found = _distinct_whole(array)
+        if found is not None:
+            return found
     encoded = call("dictionary_encode", array, options=kernels.DictionaryEncodeOptions("encode"))
     return encoded.dictionary, to_numpy(encoded.indices, np.int32)
+
+
+def _distinct_whole(array: Array) -> tuple[Array, NDArray[np.int32]] | None:
+    """Numbers in a narrow range index a list, which is several times as quick as hashing them."""
+    numbers = to_numpy(array, np.dtype(f"i{array.type.byte_width}").type)
+    gaps = to_mask(call("is_null", array)) if array.null_count else None
+    if gaps is not None:
+        # A null's slot may hold anything.
+        numbers = np.where(gaps, numbers[gaps.argmin()], numbers)
+    low, high, count = int(numbers.min()), int(numbers.max()), len(numbers)
+    if high - low > 4 * count:
+        return None
+    slots = np.subtract(numbers, low, dtype=np.intp)
+    if gaps is not None:
+        slots[gaps] = high - low + 1
+    firsts = np.full(high - low + 2, count)
+    np.minimum.at(firsts, slots, np.arange(count))
+    rows = np.sort(firsts[firsts < count])
+    positions = np.empty(len(firsts), np.int32)
+    positions[slots[rows]] = np.arange(len(rows))
+    return take(array, rows), positions.take(slots)
 
 
 def among(texts: Array, choices: Iterable[str]) -> NDArray[np.bool_]:

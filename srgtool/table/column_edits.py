@@ -23,6 +23,8 @@ def rewritten(column: Column, texts: arrow.Array) -> Column:
 
 def trimmed(column: Column) -> Column:
     """The column without padding around its cells: itself, if it has none."""
+    if column.stored is not None and pa.types.is_primitive(column.stored):
+        return column
     if isinstance(column.cells, arrow.ArrowCells):
         texts = arrow.strip(column.cells.array, PADDING)
         same = len(arrow.bytes_of(texts)) == len(arrow.bytes_of(column.cells.array))

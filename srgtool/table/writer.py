@@ -17,9 +17,9 @@ from srgtool.table.tables import Column, Table
 # Asian ones take full-width signs.
 _FORMULA = "^(?:[\t\r]|[ \t\r\n\xa0\u3000\ufeff\\x00]*[-=+@＝＋－＠])"
 _SIGNED_NUMBER = "^ *[-+][.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?%? *$"
-_STRUCTURE = ',"\n\r'
+_STRUCTURE = '"\n\r'
 # A reader that guesses the delimiter, or a spreadsheet in another locale, might split at these.
-_OTHER_DELIMITERS = ";\t|"
+_DELIMITERS = ",;\t|"
 _PAGE_SIZE = 1 << 20
 
 
@@ -34,11 +34,12 @@ def write_table_file(
 
 @contextmanager
 def open_table_output(
-    path: FilePath | None, *, spreadsheet_safe: bool = False
+    path: FilePath | None, *, spreadsheet_safe: bool = False, own_delimiter: bool = False
 ) -> Iterator[Callable[[Table], None]]:
     """A function to call with each batch, at least once. A batch may have no rows.
 
     A name that ends in .parquet or .pq gives Parquet, .gz gives packed CSV, and any other CSV.
+    With `own_delimiter`, cells are parted as in the input, since that hints at the decimal mark.
     """
     suffix = os.path.splitext(path or "")[1].lower()
     with ExitStack() as stack:
@@ -53,7 +54,7 @@ def open_table_output(
 
             # Without a name and a time in it, the same table gives the same bytes.
             stream = stack.enter_context(GzipFile("", "wb", 6, stream, mtime=0))
-        yield _csv_writer(stream, spreadsheet_safe)
+        yield _csv_writer(stream, spreadsheet_safe, own_delimiter)
 
 
 def write_tables(
@@ -65,16 +66,20 @@ def write_tables(
         write(table)
 
 
-def _csv_writer(stream: BinaryIO, safe: bool) -> Callable[[Table], None]:
+def _csv_writer(
+    stream: BinaryIO, safe: bool, own_delimiter: bool = False
+) -> Callable[[Table], None]:
     begun = False
 
     def write(table: Table) -> None:
         nonlocal begun
+        own = table.delimiter or ","
+        mark = own if own_delimiter and own in _DELIMITERS else ","
         if not begun:
             begun = True
-            _write_line([column.heading for column in table.columns], stream, safe)
+            _write_line([column.heading for column in table.columns], stream, safe, mark)
         if table.rows:
-            _write_rows([table.originals.get(c, c) for c in table.columns], stream, safe)
+            _write_rows([table.originals.get(c, c) for c in table.columns], stream, safe, mark)
 
     return write
 
@@ -85,26 +90,26 @@ def write_report_rows(rows: Iterable[Sequence[str | int | float | None]], stream
         _write_line(["" if cell is None else str(cell) for cell in row], stream, safe=True)
 
 
-def _write_line(texts: Sequence[str], stream: BinaryIO, safe: bool) -> None:
+def _write_line(texts: Sequence[str], stream: BinaryIO, safe: bool, delimiter: str = ",") -> None:
     cells = []
     for text in map(harmless, texts) if stream.isatty() else texts:
         if safe and re.match(_FORMULA, text) and not re.fullmatch(_SIGNED_NUMBER, text):
             text = "'" + text
-        special = any(mark in text for mark in _STRUCTURE + _OTHER_DELIMITERS)
+        special = any(mark in text for mark in _STRUCTURE + _DELIMITERS)
         cells.append('"' + text.replace('"', '""') + '"' if special else text)
-    stream.write(((",".join(cells) or '""') + "\n").encode("utf-8", "backslashreplace"))
+    stream.write(((delimiter.join(cells) or '""') + "\n").encode("utf-8", "backslashreplace"))
 
 
-def _write_rows(columns: list[Column], stream: BinaryIO, safe: bool) -> None:
+def _write_rows(columns: list[Column], stream: BinaryIO, safe: bool, delimiter: str) -> None:
     """Each distinct cell is spelt once, with what follows it. One gather then lays out a page."""
     texts = pa.concat_arrays([arrow.text_array(column.cells) for column in columns])
     if stream.isatty():
         texts = arrow.text_array(map(harmless, texts.to_pylist()))
-    texts = _spelt(texts, safe, alone=len(columns) == 1)
+    texts = _spelt(texts, safe, delimiter, alone=len(columns) == 1)
     starts = np.cumsum([0] + [len(column.cells) for column in columns])
     texts = pa.concat_arrays(
         [
-            arrow.concatenated(texts[: starts[-2]], ","),
+            arrow.concatenated(texts[: starts[-2]], delimiter),
             arrow.concatenated(texts[starts[-2] :], "\n"),
         ]
     )
@@ -117,12 +122,12 @@ def _write_rows(columns: list[Column], stream: BinaryIO, safe: bool) -> None:
         stream.write(arrow.bytes_of(arrow.take(texts, positions.T.ravel())))
 
 
-def _spelt(texts: arrow.Array, safe: bool, alone: bool) -> arrow.Array:
+def _spelt(texts: arrow.Array, safe: bool, delimiter: str, alone: bool) -> arrow.Array:
     if safe:
         risky = arrow.matches(texts, _FORMULA)
         risky[risky] = ~arrow.matches(arrow.take(texts, risky), _SIGNED_NUMBER)
         texts = arrow.patched(texts, risky, arrow.concatenated("'", arrow.take(texts, risky)))
-    marks = _STRUCTURE + (_OTHER_DELIMITERS if safe or alone else "")
+    marks = _STRUCTURE + (_DELIMITERS if safe or alone else delimiter)
     everything = bytes(arrow.bytes_of(texts))
     if not alone and not any(mark in everything for mark in marks.encode()):
         return texts

@@ -16,7 +16,7 @@ from srgtool.errors import InputError
 from srgtool.files import open_output_folder, write_text
 from srgtool.table.reader import read_batches, read_table
 from srgtool.table.tables import table_of
-from srgtool.table.writer import write_table_file, write_tables
+from srgtool.table.writer import open_table_output, write_table_file, write_tables
 
 pytestmark = pytest.mark.usefixtures("saved")
 
@@ -53,6 +53,13 @@ def test_text_stays_text_in_parquet_and_gzip():
     assert pq.read_table("out.parquet").to_pydict() == {"zip": ["007", None, "1"]}
     write_table_file(batches, "out.csv.gz")
     assert gzip.decompress(Path("out.csv.gz").read_bytes()) == b'zip\n007\n""\n1\n'
+
+
+def test_a_table_can_keep_its_own_delimiter(table):
+    text = 'a;b\n1,5;"x;y"\n2,5;z\n'
+    with open_table_output("out.csv", own_delimiter=True) as write:
+        write(table(text))
+    assert Path("out.csv").read_text() == text
 
 
 def fill(path, text):

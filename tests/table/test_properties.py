@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srgtool.errors import SrgError
+from srgtool.table import arrow
 from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.names import trim
@@ -152,3 +153,11 @@ def test_a_cell_is_never_both_read_and_stray(cells):
     for parse in (parse_numbers, parse_dates):
         found = parse(table, table.columns[0])
         assert not (found.stray & (found.values == found.values)).any()
+
+
+@given(st.lists(st.none() | st.integers(-128, 127), min_size=1, max_size=20), st.integers(0, 9))
+def test_whole_numbers_are_coded_as_arrow_codes_them(numbers, offset):
+    array = pa.array(numbers * 1100, pa.int8())[offset:]
+    values, codes = arrow.distinct(array)
+    expected = array.dictionary_encode(null_encoding="encode")
+    assert values == expected.dictionary and codes.tolist() == expected.indices.to_pylist()

@@ -90,7 +90,10 @@ def with_stored_type(column: Column) -> Column:
         return column
     texts = arrow.text_array(column.cells)
     present = arrow.take(texts, arrow.lengths_of(texts) > 0)
-    for kind in (pa.int64(), pa.float64(), pa.bool_(), pa.date32(), pa.timestamp("us")):
+    kinds = [pa.int64(), pa.float64(), pa.bool_(), pa.date32(), pa.timestamp("us")]
+    if arrow.matches(present, r"^-?\d{17,}$").any():  # more digits than a float holds
+        kinds.remove(pa.float64())
+    for kind in kinds:
         try:
             arrow.cast(present[:100], kind), arrow.cast(present, kind)
         except pa.ArrowInvalid:
@@ -115,16 +118,20 @@ def stored_column(array: arrow.Array) -> Column:
         values, codes = arrow.distinct(array)
         values.validate(full=True)
     column = Column("", (), codes, order=order, native=is_native(values.type), stored=kind)
+    if pa.types.is_integer(kind):  # different numbers cannot have the same text
+        return replace(column, cells=arrow.cells_of(_texts(values)))
     return rewritten(column, _texts(values))
 
 
 def _texts(values: arrow.Array) -> arrow.Array:
+    if pa.types.is_string_view(values.type) or pa.types.is_binary_view(values.type):
+        values = arrow.cast(values, pa.large_binary())
+    if len(values) and not values.null_count:
+        return _present_texts(values)
     present = arrow.to_mask(arrow.call("is_valid", values))
     blanks = arrow.take(arrow.text_array([""]), np.zeros(len(values), np.int32))
     if not present.any():
         return blanks
-    if pa.types.is_string_view(values.type) or pa.types.is_binary_view(values.type):
-        values = arrow.cast(values, pa.large_binary())
     return arrow.patched(blanks, present, _present_texts(arrow.take(values, present)))
 
 

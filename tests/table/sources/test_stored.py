@@ -142,8 +142,9 @@ def test_parquet_from_pandas_keeps_orders_and_drops_the_index(table):
     assert (column.name, column.order) == ("size", ("S", "M", "L"))
 
 
-def test_parquet_comes_in_batches(saved, table):
-    content = parquet({f"c{n}": np.arange(9000) % 7 for n in range(600)})
+def test_parquet_comes_in_batches(saved, table, monkeypatch):
+    monkeypatch.setattr("srgtool.table.sources.columnar.record_batches._CELLS_A_BATCH", 1)
+    content = parquet({f"c{n}": np.arange(9000) % 7 for n in range(3)})
     batches = list(read_batches(saved(content)))
     assert [batch.line(0) for batch in batches] == [1, 4097, 8193]
     assert table(content, skip_footer=1000).rows == 8000

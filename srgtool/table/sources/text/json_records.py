@@ -90,8 +90,8 @@ class _Scanner:
         in_array, size = self._takes("["), self.size
         more = self._next_mark() != ("]" if in_array else "")
         while more:
-            if self._next_mark() not in ("{", ""):
-                raise self._no_record() if in_array else self._broken(self._at)
+            if (mark := self._next_mark()) != "{":
+                raise self._no_record() if in_array and mark else self._broken(self._at)
             starts.append(self._line_at(self._at))
             records.append(self._record())
             more = self._takes(",") if in_array else bool(self._next_mark())

@@ -1,0 +1,89 @@
+"""SPSS, Stata and SAS files."""
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyreadstat
+import pytest
+
+import srgtool
+from srgtool.table.reader import read_table
+from srgtool.table.sources.labelled import statistical
+
+PLAIN = pd.DataFrame({"A": [1.5, np.nan, 3] * 20, "B": ["x", "", "yz"] * 20})
+ROWS = [["A", "B"], *[["1.5", "x"], ["", ""], ["3", "yz"]] * 20]
+
+
+@pytest.fixture
+def in_process(monkeypatch, saved):
+    """Spares a process for each file, and reads a few rows at a time."""
+    monkeypatch.setattr(statistical, "isolated", lambda read, crash, memory: read())
+    monkeypatch.setattr(statistical, "_CELLS_A_RUN", 40)
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings"),
+    [
+        ("sav", {}), ("sav", {"compress": True}), ("sav", {"row_compress": True}), ("por", {}),
+        ("dta", {}), ("dta", {"version": 10}), ("xport", {}), ("xport", {"file_format_version": 5}),
+    ],
+    ids=str,
+)  # fmt: skip
+def test_each_format_is_read_and_is_damaged_when_cut(in_process, read, refusal, kind, settings):
+    getattr(pyreadstat, f"write_{kind}")(PLAIN, "f", **settings)
+    content = Path("f").read_bytes()
+    assert read(content) == ROWS
+    message = refusal(content[:-100])
+    assert "damaged" in message and "\n" not in message
+
+
+def test_labels_gaps_and_levels_reach_the_scheme_and_the_rules(saved, said):
+    survey = pd.DataFrame({
+        "mood": [1, 2, 3, 9] * 10,
+        "region": [1, 2, 3, 4, 5] * 8,
+        "age": [*range(20, 57), 89, 998, 999],
+        "vote": [0, 0, 1, 0] * 10,
+    })  # fmt: skip
+    pyreadstat.write_sav(
+        survey,
+        "s.sav",
+        variable_value_labels={
+            "mood": {3: "Cheery", 1: "Glum", 2: "Meh", 4: "Thrilled", 9: "Refused"},
+            "age": {89: "89 or older", 999: "Refused"},
+            "vote": {0: "Stay", 1: "Go"},
+        },
+        missing_ranges={"mood": [9], "age": [{"lo": 990, "hi": 999}]},
+        variable_measure={"mood": "ordinal", "region": "nominal", "age": "scale"},
+    )
+    table = read_table("s.sav")
+    assert "declared missing values" in said[0] and '89 ("89 or older") in "age"' in said[1]
+    assert [table.columns[2].cells[code] for code in table.columns[2].codes[-3:]] == ["89", "", ""]
+    mood, region, age, vote = srgtool.draft_scheme(table).attributes[:4]
+    assert (mood.type, region.type, age.type) == ("ordinal", "nominal", "ratio")
+    assert mood.levels == ("Glum", "Meh", "Cheery", "Thrilled")
+    assert set(vote.levels) == {"Stay", "Go"}
+    rules = srgtool.parse_rules("TARGET vote\nIF mood >= Cheery THEN Go\nELSE Stay\n")
+    assert (
+        srgtool.predict(rules, table)["prediction"].tolist() == ["Stay", "Stay", "Go", "Stay"] * 10
+    )
+
+
+def test_statas_labels_floats_and_dates(in_process, rows_of):
+    frame = pd.DataFrame({
+        "job": np.array([1, 2, 3, 4], np.int8),
+        "share": np.array([0.1, 2, np.nan, 0.3], np.float32),
+        "day": pd.to_datetime([date(2024, 1, 31)] * 4),
+    })  # fmt: skip
+    labels = {"job": {1: "Cook", 2: "Other", 3: "Other"}}
+    frame.to_stata("s.dta", write_index=False, value_labels=labels, convert_dates={"day": "td"})
+    assert rows_of(read_table("s.dta"))[1:] == [
+        [job, share, "2024-01-31"]
+        for job, share in [("Cook", "0.1"), ("Other (2)", "2"), ("Other (3)", ""), ("4", "0.3")]
+    ]
+
+
+def test_the_error_names_the_extra(refusal, monkeypatch):
+    monkeypatch.setattr(statistical, "find_spec", lambda name: None)
+    assert 'pip install "srgtool[stats]"' in refusal(b"$FL2@(#) SPSS DATA FILE\0\2")
