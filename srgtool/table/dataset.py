@@ -53,7 +53,9 @@ class Dataset:
 
         Given `columns`, it has only those that exist, or one other if none does.
         """
-        names = [name for name in self.names if columns is None or name in columns]
+        names = list(self.names)
+        if columns is not None:
+            names = [name for name in names if name in columns and name not in self.copies]
         taken = set(map(fold, self.names))
         keys = [(key, value) for key, value in part.keys if fold(key) not in taken]
         keys = [(key, value) for key, value in keys if columns is None or key in columns]

@@ -36,6 +36,10 @@ def test_json_numbers_need_no_decimal_mark_and_rows_know_their_lines(table):
     assert found.place(1) == "t.csv, line 4"
 
 
+def test_comments_and_fences_around_json_are_passed_over(read):
+    assert read('// June\n```json\n{"a": "#1"}\n# more\n{"a": "b"}\n```') == [["a"], ["#1"], ["b"]]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -16,12 +16,13 @@ from srgtool.table.layout.headings import stored_names
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import LARGEST_ROW, check_columns, check_expansion, long_row
 from srgtool.table.sources.text.charsets import DecodedText
+from srgtool.table.sources.text.text_kinds import JSON_REMARK
 from srgtool.table.sources.typed_values import python_column, stored_frame, with_stored_type
 from srgtool.table.tables import Column, Table
 
 Record = dict[str, Any]
 _WINDOW = 1 << 20
-_SPACE = re.compile(r"\s*")
+_SPACE = re.compile(rf"\s*+(?:{JSON_REMARK})*+")
 _FLAT = "Give one flat record for each row, as pandas writes with orient='records'."
 
 
@@ -91,7 +92,9 @@ class _Scanner:
         more = self._next_mark() != ("]" if in_array else "")
         while more:
             if (mark := self._next_mark()) != "{":
-                raise self._no_record() if in_array and mark else self._broken(self._at)
+                raise (
+                    self._no_record() if in_array and mark not in "]`/#" else self._broken(self._at)
+                )
             starts.append(self._line_at(self._at))
             records.append(self._record())
             more = self._takes(",") if in_array else bool(self._next_mark())
@@ -118,8 +121,10 @@ class _Scanner:
         """The next character that is not a space, or nothing at the end."""
         while True:
             self._at = _SPACE.match(self._window, self._at).end()  # type: ignore[union-attr]
-            if self._at < len(self._window) or not self._read_on():
-                return self._window[self._at : self._at + 1]
+            mark = self._window[self._at : self._at + 1]
+            # The window may have ended in the middle of a remark.
+            if mark not in ("", "`", "/", "#") or not self._read_on():
+                return mark
 
     def _takes(self, mark: str) -> bool:
         found = self._next_mark() == mark

@@ -9,6 +9,8 @@ from srgtool.table.sources.text.charsets import DecodedText
 
 _HEAD = 4096
 _LONGEST_ARFF_COMMENT = 1 << 20
+JSON_REMARK = r"(?:```|//|#)[^\n]*\n\s*"  # a comment, or the fence of a block in Markdown
+_JSON = rf'\s*+(?:{JSON_REMARK})*+(?:(\[\s*)?\{{\s*("[^\n]*"\s*:|\}})|\[\s*(\[|\]\s*$))'
 _OTHER_TEXTS = (
     (
         r'\s*\{.*"format"\s*:\s*"srg-pool"',
@@ -44,9 +46,7 @@ def text_kind(text: DecodedText) -> Literal["delimited", "json", "arff"]:
         if re.match(pattern, head, re.DOTALL):
             raise InputError(f"{text.source} is {what}, not a table.", cure)
     start = head.lstrip()[:1]
-    if start in ("[", "{") and re.match(
-        r'\s*(\[\s*)?\{\s*("[^\n]*"\s*:|\})|\s*\[\s*(\[|\]\s*$)', head
-    ):
+    if start in "[{`/#" and re.match(_JSON, head):
         return "json"
     if start in ("%", "@"):
         text.fill(_LONGEST_ARFF_COMMENT)
