@@ -24,7 +24,9 @@ def test_each_message_names_the_option_that_leads_to_the_twins_rules(srg):
         assert " ".join(needed) in srg("fit", *options, stdin=as_saved_in_germany(), status=1).err
         options += needed
     rules = srg("show", stdin=srg("fit", *options, stdin=as_saved_in_germany()).out).out
-    assert rules == srg("show", stdin=srg("fit", stdin=CLEAN).out).out
+    twin = srg("show", stdin=srg("fit", stdin=CLEAN).out).out
+    # The declarations at the end say how each file spelt its cells.
+    assert rules.partition("ATTRIBUTE")[0] == twin.partition("ATTRIBUTE")[0]
     assert "day" in rules and "price" in rules
 
 

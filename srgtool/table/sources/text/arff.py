@@ -92,7 +92,7 @@ def _lines(text: DecodedText) -> Iterator[tuple[int, str]]:
 
 
 def _header(lines: Iterator[tuple[int, str]], source: str) -> list[_Declaration]:
-    declared = []
+    declared: list[_Declaration] = []
     for number, line in lines:
         place = f"{source}, line {number}"
         if line.lower() == "@data":
