@@ -20,6 +20,10 @@ class InputError(SrgError):
     """A file or a value is not what the command needs. Exit status 1."""
 
 
+class FloorError(InputError):
+    """The default search found no rule that meets the floors."""
+
+
 class UsageError(SrgError):
     """Options that are out of range or do not go together. Exit status 2."""
 

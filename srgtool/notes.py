@@ -28,6 +28,11 @@ def warn(text: str) -> None:
         logger.warning("%s", text)
 
 
+def shown() -> bool:
+    """Whether anyone sees notes, so that one that takes work is worth it."""
+    return not _muted.get() and logger.isEnabledFor(logging.INFO)
+
+
 def progress(label: str, total: int | None = None) -> AbstractContextManager[Advance]:
     """A context for long work. It yields a function to call with each number of steps done."""
     meter = _meter.get()

@@ -8,6 +8,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool import learners
 from srgtool.advice import advised
 from srgtool.api.inputs import Data, read_table
 from srgtool.api.keywords import (
@@ -70,8 +71,8 @@ def fit(data: Data, **options: Unpack[FitKeywords]) -> AnyModel:
     given = checked(options, FitKeywords)
     workers, cases = workers_for(given), _cases(data, given)
     selection = selection_options(given)
-    pool = advised.pool_for(cases, mining_options(given, cases.scheme), selection, workers)
-    return advised.select(pool, selection, workers)
+    pool = learners.pool_for(cases, mining_options(given, cases.scheme), selection, workers)
+    return advised.select(pool, selection, workers, fit=True)
 
 
 def cross_validate(

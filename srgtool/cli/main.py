@@ -75,7 +75,8 @@ def run(arguments: list[str]) -> int:
     try:
         with srg.make_context("srg", list(arguments)) as context:
             srg.invoke(context)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
     except click.exceptions.Exit as stop:
         return stop.exit_code
     except click.exceptions.NoArgsIsHelpError as error:

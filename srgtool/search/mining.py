@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from srgtool.notes import warn
+from srgtool.errors import FloorError
+from srgtool.notes import muted, warn
 from srgtool.rules.ruleset import Counts
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
@@ -17,7 +18,14 @@ _LOCAL = Workers()
 
 def mine(cases: Cases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
     """Candidate rules, each with an id and its counts."""
-    pool = search_cases(cases, options, workers)
+    try:
+        pool = search_cases(cases, options, workers)
+    except FloorError as error:
+        # `select` searches again, and its class weights or rules to keep may change the outcome.
+        warn(f"{error.cause} The pool has no candidates.\n{error.cure}")
+        with muted():
+            training = prepare(cases)
+        return Pool((), training, for_list(options, training), {"floors_unmet": True})
     if pool.search.get("cut_short"):
         warn("The time limit cut the search short. The pool holds what was found by then.")
     return _counted(pool)

@@ -65,6 +65,7 @@ def pool_to_json(pool: Pool) -> str:
         "search": dict(pool.search),
         "rules": [rule_to_document(rule) for rule in pool.rules],
         "scheme": scheme_to_document(scheme),
+        "vouched": sorted(pool.training.cases.vouched),
         "cases": pack_training(pool.training),
     }
     lines = []
@@ -110,6 +111,8 @@ def _fault(error: Exception) -> str:
 def _pool(document: Mapping[str, Any], source: str) -> Pool:
     scheme = scheme_from_document(document["scheme"], source)
     training = unpack_training(document["cases"], scheme, source)
+    vouched = frozenset(document.get("vouched", ()))
+    training = replace(training, cases=replace(training.cases, vouched=vouched))
     rules = tuple(
         rule_from_document(rule, f"{source}, rule {number}")
         for number, rule in enumerate(document["rules"], 1)

@@ -42,7 +42,7 @@ def for_search(workers: Workers) -> Workers:
 
 
 def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> RuleSet:
-    pool = _suited(pool, options, workers)
+    pool = suited(pool, options, workers)
     options = settled(pool, options)
     choice = _choose(pool, options, workers)
     training = pool.training
@@ -86,13 +86,13 @@ def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
     )
 
 
-def _suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
+def suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
     """The pool, mined again from its own cases if an option given only now steers the search."""
     mined = pool.options
     wanted = for_list(options.over(mined), pool.training)
     if mined.around is not None:
         check_block(pool.rules, pool.training, wanted)
-    elif _steering(wanted) != _steering(mined):
+    elif _steering(wanted) != _steering(mined) or pool.search.get("floors_unmet"):
         with muted():
             return search_training(pool.training, wanted, workers)
     return replace(pool, options=wanted)

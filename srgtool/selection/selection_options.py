@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.training.mining_options import (
     ClassWeight,
     MiningOptions,
@@ -41,6 +42,10 @@ class SelectionOptions:
         if options.model == "points" and self.otherwise is not None:
             raise for_lists("otherwise")
         return options
+
+    @property
+    def choices(self) -> ColumnChoices:
+        return ColumnChoices(self.ignore or (), self.only or ())
 
     @property
     def kept(self) -> tuple[Rule, ...]:

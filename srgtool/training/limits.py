@@ -163,7 +163,7 @@ def _ordered(name: str, cases: Cases) -> Attribute:
 def _negates(condition: Condition) -> bool:
     if isinstance(condition, All | AnyOf):
         return any(map(_negates, condition.parts))
-    return isinstance(condition, Not | Missing) or (isinstance(condition, In) and condition.negated)
+    return isinstance(condition, Not | Missing) or getattr(condition, "negated", False)
 
 
 def _holds_onwards(clause: Condition, attribute: Attribute, rising: bool) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from srgtool.errors import UsageError, quoted
-from srgtool.scheme.apply.column_choices import ColumnChoices
+from srgtool.scheme.apply.column_choices import ChosenColumns, ColumnChoices
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
@@ -23,7 +23,7 @@ def narrowed(training: TrainingCases, choices: ColumnChoices) -> TrainingCases:
         )
     if scheme.target in chosen.named & chosen.ignored:
         raise UsageError(f"--ignore names the target, {quoted(scheme.target)}.")
-    dropped = {name for name in cases.attributes if chosen.leaves_out(name)}
+    dropped = {name for name, c in cases.attributes.items() if _left_out(c.attribute, chosen)}
     attributes = {
         a.name: Attribute(a.name, Measurement.IGNORE) if a.name in dropped else a
         for a in scheme.attributes
@@ -32,9 +32,16 @@ def narrowed(training: TrainingCases, choices: ColumnChoices) -> TrainingCases:
     cases = replace(
         cases,
         scheme=Scheme(tuple(attributes.values()), scheme.target, scheme.missing, hierarchy),
+        vouched=(cases.vouched | chosen.wanted) - dropped,
         columns={name: column for name, column in cases.columns.items() if name not in dropped},
     )
     # Cases that differed only in the dropped columns become one, and their rows add up.
     rows = prepare(replace(cases, weights=training.counts.astype(np.float64))).cases.weights
     assert rows is not None
     return replace(prepare(cases), counts=rows.astype(np.int64))
+
+
+def _left_out(attribute: Attribute, chosen: ChosenColumns) -> bool:
+    """The parts of a date go with it, unless they are named themselves."""
+    named = attribute.name in chosen.ignored | (chosen.only or frozenset())
+    return chosen.leaves_out(attribute.name if named else attribute.source or attribute.name)

@@ -102,6 +102,27 @@ def test_a_closed_pipe_ends_quietly(table, command):
     assert (done.returncode, done.stderr) == (0, b"")
 
 
+def test_a_closed_stderr_only_silences_the_notes(srg, table):
+    reading, writing = os.pipe()
+    os.close(reading)
+    for closed in ({"stderr": writing}, {"preexec_fn": lambda: os.close(2)}):
+        Path("out.json").write_text("as it was")
+        done = subprocess.run(
+            [*SRG, "fit", table, "-o", "out.json"], stdout=subprocess.PIPE, **closed
+        )
+        assert (done.returncode, done.stdout) == (0, b"")
+        assert Path("out.json").read_text() == srg("fit", table, "-q").out
+    os.close(writing)
+
+
+@pytest.mark.parametrize("command", ["fit cases.csv -q", "cv cases.csv -q --folds 2"])
+def test_a_closed_stdout_is_an_error_only_for_a_result_that_goes_there(srg, table, command):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        assert "stdout: it is closed" in srg(*command.split(), status=1).err
+        assert srg(*command.split(), "-o", "out.txt").err == ""
+
+
 @pytest.mark.parametrize(
     "options",
     [

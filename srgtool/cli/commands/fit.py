@@ -36,9 +36,9 @@ def command(
     Example:
       srg fit visits.csv --target returned | srg show
     """
-    from srgtool.advice.advised import pool_for
+    from srgtool.learners import pool_for
 
     cases = request.cases(source, data)
     pool = pool_for(cases, request.options(cases.scheme), selection, workers)
     del cases  # the pool has its own copy, and a large table should not be held twice
-    write_selection(output, pool, selection, workers)
+    write_selection(output, pool, selection, workers, fit=True)

@@ -6,9 +6,8 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from srgtool.cli.options.table_options import TableSource
-from srgtool.cli.output.terminal import harmless
 from srgtool.errors import counted
-from srgtool.files import open_output, write_text
+from srgtool.files import harmless, open_output, write_text
 from srgtool.search.lattice import hansel
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from srgtool.runtime.workers import Workers
 from srgtool.search.pool import Pool
 from srgtool.search.published.algorithms import percent
 from srgtool.selection.published import STRATEGIES, compare_floors, precise_rules
-from srgtool.selection.selecting import select
+from srgtool.selection.selecting import select, settled, suited
 from srgtool.selection.selection_options import SelectionOptions
 
 if TYPE_CHECKING:
@@ -33,12 +33,14 @@ _HEADINGS = (
 
 
 def floor_report(pool: Pool, options: SelectionOptions, workers: Workers) -> list["RenderableType"]:
-    """A row a floor, counted on the training rows. `options` are settled ones."""
+    """A row a floor, counted on the training rows."""
     training, label = pool.training, pool.options.target_class
     sizes = training.class_sizes
     sought = int(sizes.sum() if label is None else sizes[training.class_number(label)])
     rows = []
     with muted():
+        pool = suited(pool, options, workers)
+        options = settled(pool, options)
         for floor, rule_set, chosen in _rule_sets(pool, options, workers):
             rules = with_counts(rule_set, training.cases, training.counts).rules
             decided = [r.decided for r in rules if r.decided and label in (None, r.label)]

@@ -2,35 +2,38 @@
 
 import io
 import logging
-import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TextIO
 
 from srgtool import notes
-from srgtool.files import STANDARD, write_text
+from srgtool.files import STANDARD, harmless, write_text
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
     from rich.progress import Progress
     from rich.table import Table
 
-# Control characters, and the marks that reverse the direction of text.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _SECONDS_BEFORE_PROGRESS = 1.0
 _WIDTH_OFF_TERMINAL = 160
 
 
-def harmless(text: str) -> str:
-    """`text` on one line, with anything that a terminal would act on spelt out."""
-    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-
-
 def say(message: str) -> None:
     """A note or an error, on stderr."""
-    print("srg: " + "\n".join(map(harmless, message.split("\n"))), file=sys.stderr)
+    _to_stderr("srg: " + "\n".join(map(harmless, message.split("\n"))) + "\n")
+
+
+def _to_stderr(text: str) -> None:
+    """A stderr that is closed or full only silences the notes. The work goes on."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            sys.stderr.write(text)
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
 
 
 class _Notes(logging.Handler):
@@ -42,7 +45,7 @@ def start_notes(quiet: bool = False) -> None:
     notes.logger.handlers = [_Notes()]
     notes.logger.propagate = False
     notes.logger.setLevel(logging.WARNING if quiet else logging.INFO)
-    notes.set_meter(_progress_bar if sys.stderr.isatty() and not quiet else None)
+    notes.set_meter(_progress_bar if is_terminal(sys.stderr) and not quiet else None)
 
 
 @contextmanager
@@ -122,10 +125,10 @@ def _rendered(parts: Iterable["RenderableType"], terminal: bool) -> str:
 
 def write_report(output: str | None, parts: Iterable["RenderableType"]) -> None:
     """Tables and paragraphs as a command's result, in colour only on a terminal."""
-    write_text(output, _rendered(parts, output in (None, STANDARD) and sys.stdout.isatty()))
+    write_text(output, _rendered(parts, output in (None, STANDARD) and is_terminal(sys.stdout)))
 
 
 def note_report(parts: Iterable["RenderableType"]) -> None:
     """Tables and paragraphs on stderr, unless `--quiet`."""
-    if notes.logger.isEnabledFor(logging.INFO):
-        sys.stderr.write(_rendered(parts, sys.stderr.isatty()))
+    if notes.shown():
+        _to_stderr(_rendered(parts, is_terminal(sys.stderr)))

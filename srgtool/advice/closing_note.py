@@ -1,0 +1,84 @@
+"""What is said once a model is learnt: how well it does, where it falls short, and what to try."""
+
+import shlex
+from collections.abc import Sequence
+
+import numpy as np
+
+from srgtool.advice.measures import Measure, measures, outcomes
+from srgtool.errors import counted, listed, quoted
+from srgtool.notes import warn
+from srgtool.rules.conditions import Bound, clauses_of
+from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import PointRule, Scorecard
+from srgtool.search.pool import Pool
+from srgtool.training.leaks import ignore_flags
+from srgtool.training.mining_options import MiningOptions
+
+
+def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
+    cases, learnt = pool.training.cases, list(rules_of(model))[model.provenance.get("kept", 0) :]
+    if model.provenance.get("no_finding"):
+        what = "further rule" if model.rules else "rule"
+        so = "" if model.rules else ", so the model gives every case the same answer"
+        warn(
+            f"No {what} does better than the same search would by chance{so}.\n"
+            "--price 1 shows the rules that fit these rows best, which may be noise."
+        )
+    bounded = [c.attribute for r in learnt for c in clauses_of(r.when) if isinstance(c, Bound)]
+    bounded += [r.per.attribute for r in learnt if isinstance(r, PointRule) and r.per]
+    for name in dict.fromkeys(bounded):
+        if cases.columns[name].attribute.is_date and name not in cases.vouched:
+            warn(
+                f"A rule tests the calendar date {quoted(name)}, so it may describe a period that "
+                "is over: all later dates get the same answer.\n"
+                f"Test it with `srg cv --time {shlex.quote(name)}`, or give {ignore_flags([name])}"
+            )
+
+
+def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Measure] | None) -> str:
+    """`unseen` has the measures on held-out rows, if there are any."""
+    training = pool.training
+    found = outcomes(model, training.cases, training.classes)
+    lines = [_size(model, int(training.counts.sum()))]
+    for position, measure in enumerate(measures(model, found, training, pool.options)):
+        line = f"{measure.name} is {measure.value:{measure.form}} in training"
+        if unseen:
+            rough = measure.form.replace(".1%", ".0%")
+            line += f" and about {unseen[position].value:{rough}} on held-out rows"
+        lines.append(f"{line}; {measure.baseline}.")
+    if not unseen and model.rules:
+        lines[-1] += " `srg cv` scores it on held-out rows."
+    sought = training.classes
+    if pool.options.target_class is not None:
+        sought = (training.classes[training.class_number(pool.options.target_class)],)
+    if never := [n for n in sought if not np.any(found[:, 0] == training.classes.index(n))]:
+        verb = "is" if len(never) == 1 else "are"
+        lines.append(f"{listed(never)} {verb} never predicted.{_remedies(model, pool.options)}")
+    return "\n".join(lines)
+
+
+def _size(model: AnyModel, rows: int) -> str:
+    size = f"Chose {counted(len(model.rules), 'rule')}, {counted(model.clauses, 'clause')}"
+    if not isinstance(model, RuleSet):
+        return f"{size}, for a scorecard of {rows:,} training rows."
+    parts = [rule.decided for rule in model.rules]
+    if model.default is not None:
+        parts.append(model.default_counts)
+    decided = sum(part.covered for part in parts if part)
+    right = sum(part.correct for part in parts if part)
+    score = f"{size}: right on {right:,} of {rows:,} training rows"
+    return f"{score}." if decided == rows else f"{score}, with {rows - decided:,} unclassified."
+
+
+def _remedies(model: AnyModel, options: MiningOptions) -> str:
+    """Against class imbalance, those that have not been tried."""
+    remedies = []
+    if isinstance(model, Scorecard):
+        remedies += ["`srg predict --top 5%` for the likeliest rows"] * bool(model.rules)
+    elif options.list_only is None:
+        remedies.append("--model points to rank the rows by risk")
+    if options.class_weight is None:
+        remedies.append("--class-weight balanced to make each class count the same")
+    return f" Try {', or '.join(remedies)}." if remedies else ""
