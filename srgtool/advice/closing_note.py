@@ -42,6 +42,8 @@ def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Measure] | None) 
     training = pool.training
     found = outcomes(model, training.cases, training.classes)
     lines = [_size(model, int(training.counts.sum()))]
+    if sampled := model.provenance.get("search", {}).get("sampled"):
+        lines[0] += f" The search used a sample of {sampled:,} rows, which --seed sets."
     for position, measure in enumerate(measures(model, found, training, pool.options)):
         line = f"{measure.name} is {measure.value:{measure.form}} in training"
         if unseen:

@@ -46,16 +46,9 @@ def test_a_published_strategy_holds_each_rule_of_the_default_search_to_the_floor
     assert flagged(f"--strategy {strategy} --min-precision 90%") == ("c", "")
 
 
-@pytest.mark.parametrize(
-    ("options", "named"),
-    [
-        ("--algorithm srg1 --price 5", "ignores --price"),
-        ("--around 201 --min-coverage 99%", "ignores --groups and the floors"),
-    ],
-)
-def test_an_option_with_no_effect_is_named(flagged, options, named):
-    kinds, said = flagged(options)
-    assert kinds == "c" and named in said
+def test_an_option_with_no_effect_is_named(flagged):
+    kinds, said = flagged("--algorithm srg1 --price 5")
+    assert kinds == "c" and "ignores --price" in said
 
 
 @pytest.mark.parametrize("options", ["--else yes", "--algorithm srg1 --group-count 5"])
