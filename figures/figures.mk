@@ -1,8 +1,9 @@
 # `make figures`: the counterparts of the paper's figures 3 to 15. docs/plots.md lists them.
 FIGURES := build/figures
 PLOT_SOURCES := $(shell find srgtool/plot -type f -not -name "*.pyc") figures/figures.mk
-PLOT_MUSHROOM = $(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml -o $@
-PLOT_ASSISTANTS = $(SRG) plot data/teaching-assistants.csv \
+PLOT_AS_PAPER = $(SRG) plot --purity --all-attributes
+PLOT_MUSHROOM = $(PLOT_AS_PAPER) data/mushroom.csv --scheme schemes/mushroom.yaml -o $@
+PLOT_ASSISTANTS = $(PLOT_AS_PAPER) data/teaching-assistants.csv \
   --scheme schemes/teaching-assistants.yaml -o $@
 
 figure_files = $(patsubst %,$(FIGURES)/figure-%.png,$(1))
@@ -30,13 +31,13 @@ $(FIGURES)/figure-03.png: figures/experiment-10.rules figures/earlier-literature
 $(FIGURES)/figure-04.png:
 	$(SRG) encode data/mushroom.csv --scheme schemes/mushroom.yaml --method one-hot --quiet \
 	  --save-scheme $(@:.png=.yaml) -o $(@:.png=.csv)
-	$(SRG) plot $(@:.png=.csv) --scheme $(@:.png=.yaml) --view lines -o $@ \
+	$(PLOT_AS_PAPER) $(@:.png=.csv) --scheme $(@:.png=.yaml) --view lines -o $@ \
 	  --title 'Mushrooms: a binary axis for each value'
 
 $(FIGURES)/figure-05.png: figures/census-grouped.yaml
 	$(SRG) encode data/census.csv --scheme figures/census-grouped.yaml --method one-hot --quiet \
 	  --save-scheme $(@:.png=.yaml) -o $(@:.png=.csv)
-	$(SRG) plot $(@:.png=.csv) --scheme $(@:.png=.yaml) --view lines -o $@ \
+	$(PLOT_AS_PAPER) $(@:.png=.csv) --scheme $(@:.png=.yaml) --view lines -o $@ \
 	  --title 'Census income: numbers, and groups of values as binary axes'
 
 $(FIGURES)/figure-06.png:
@@ -80,7 +81,7 @@ $(FIGURES)/mushroom.html:
 	$(PLOT_MUSHROOM) --order purity
 
 $(FIGURES)/census.png $(FIGURES)/census.html:
-	$(SRG) plot data/census.csv --scheme schemes/census.yaml -o $@
+	$(PLOT_AS_PAPER) data/census.csv --scheme schemes/census.yaml -o $@
 
 doc-images: $(call figure_files,03 06) $(FIGURES)/mushroom.html | $(TEST_READY) ## Redraw docs/images
 	$(PYTHON) data/penguins.py $(FIGURES)

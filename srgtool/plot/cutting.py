@@ -56,7 +56,10 @@ def cut_column(column: TypedColumn, bins: int, clauses: Sequence[Clause] = ()) -
     counts = np.bincount(ranks, minlength=len(distinct) + 1)[:-1]
     # Months and weekdays each keep their own block.
     bins = max(bins, len(column.attribute.levels))
-    starts = _starts(counts, bins, _rule_starts(column, distinct, clauses))
+    finite = np.flatnonzero(np.isfinite(distinct))
+    # An infinity stands alone, so that no range seems to have no end.
+    forced = {int(finite[0]), int(finite[-1]) + 1} if len(finite) else set()
+    starts = _starts(counts, bins, forced | _rule_starts(column, distinct, clauses))
     ends = [distinct[p] for a, b in pairwise(starts) for p in (a, b - 1)]
     texts = _texts(column.attribute, ends)
     values = [_range_text(low, high) for low, high in zip(texts[::2], texts[1::2], strict=True)]
@@ -122,7 +125,9 @@ def _range_text(low: str, high: str) -> str:
 
 
 def _ticks(attribute: Attribute, distinct: NDArray[np.float64]) -> tuple[tuple[float, str], ...]:
-    """Both ends, and the round numbers that keep clear of them."""
+    """Both finite ends, and the round numbers that keep clear of them."""
+    below, above = (end in distinct for end in (-np.inf, np.inf))
+    distinct = distinct[np.isfinite(distinct)]
     if len(distinct) == 0:
         return ()
     low, high = float(distinct[0]), float(distinct[-1])
@@ -136,4 +141,7 @@ def _ticks(attribute: Attribute, distinct: NDArray[np.float64]) -> tuple[tuple[f
         steps = range(math.ceil(low / step), math.floor(high / step) + 1)
         round_numbers = (float(f"{number * step:.14g}") for number in steps)
         numbers[1:1] = [n for n in round_numbers if low + fifth / 3 < n < high - fifth / 3]
-    return tuple(zip(numbers, _texts(attribute, numbers), strict=True))
+    texts = _texts(attribute, numbers)
+    texts[0] = "-∞, " * below + texts[0]
+    texts[-1] += ", ∞" * above
+    return tuple(zip(numbers, texts, strict=True))

@@ -17,6 +17,8 @@ _FIRST = {
 # For an ordered reference. Lightness rises steadily, so the order survives in grey.
 _RAMP = ("#3b3fa8", "#8b2fa8", "#cc4778", "#f58b47", "#f2cf2e")
 LEAST_FOR_RAMP = 4
+# For a mean: below that of all the cases, level with it, and above it.
+_SIDES = ("#1560b0", "#62aadb", "#bfc3c9", "#f0a04a", "#c93f0a")
 
 THEMES = {
     "light": {
@@ -43,18 +45,19 @@ def _extended(first: tuple[str, ...]) -> tuple[str, ...]:
     return first + tuple(_hex(tuple(255 * channel for channel in colour)) for colour in more)
 
 
-def _shade(place: float) -> str:
-    stop = min(int(place), len(_RAMP) - 2)
-    low, high = (bytes.fromhex(colour[1:]) for colour in _RAMP[stop : stop + 2])
+def _shade(stops: tuple[str, ...], place: float) -> str:
+    stop = min(int(place), len(stops) - 2)
+    low, high = (bytes.fromhex(colour[1:]) for colour in stops[stop : stop + 2])
     return _hex(tuple(a + (b - a) * (place - stop) for a, b in zip(low, high, strict=True)))
 
 
 COLOURS = {name: _extended(_FIRST[name]) for name in PALETTES}
-RAMP = tuple(_shade(step * (len(_RAMP) - 1) / (_COLOURS - 1)) for step in range(_COLOURS))
+RAMP = tuple(_shade(_RAMP, step * (len(_RAMP) - 1) / (_COLOURS - 1)) for step in range(_COLOURS))
+SHADES = tuple(_shade(_SIDES, step / 4) for step in range(17))
 
 
 def class_colours(palette: str, classes: int, ordered: bool) -> list[str]:
-    """Twin of `classColours` in web/layout/axes.js."""
+    """Twin of `classColours` in web/layout/classes.js."""
     if ordered and classes >= LEAST_FOR_RAMP and palette == "safe":
         return [RAMP[number * (_COLOURS - 1) // (classes - 1)] for number in range(classes)]
     return [COLOURS[palette][number % _COLOURS] for number in range(classes)]

@@ -1,6 +1,6 @@
 """The library's way in: a table and perhaps rules become a plot, to save or to describe."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.files import FilePath, write_text
 from srgtool.notes import warn
+from srgtool.plot.axis_choice import arranged, on_a_page
 from srgtool.plot.describing import block_records, description
 from srgtool.plot.layout.marks import Picture
 from srgtool.plot.layout.picture import picture_of
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.static.saving import PICTURE_FORMATS, format_of, save_figure
-from srgtool.plot.subject import NamedRules, Subject, folded, settled, subject_of
+from srgtool.plot.subject import Subject, folded, settled, subject_of
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.model import Scheme
@@ -33,14 +35,16 @@ class Plot:
     options: PlotOptions
 
     @cached_property
-    def _drawn_options(self) -> PlotOptions:
-        return folded(self.options, self.subject)
+    def arranged(self) -> Subject:
+        """With its axes in order. The page has them all, and a picture the first of them."""
+        return arranged(self.subject, self.options)
 
     def picture(self) -> Picture:
         """The layout, as plain numbers."""
         if idle := self.options.idle:
             warn(f"--view {self.options.view} ignores {', '.join(idle)}.")
-        return picture_of(self.subject, self._drawn_options)
+        subject, remark = on_a_page(self.arranged, self.options)
+        return picture_of(subject, folded(self.options, subject), remark)
 
     def figure(self) -> "Figure":
         from srgtool.plot.static.figure import figure_of
@@ -51,10 +55,10 @@ class Plot:
         """The interactive page. It contains the data."""
         from srgtool.plot.web.page import page_of
 
-        return page_of(self.subject, self._drawn_options)
+        return page_of(self.arranged, folded(self.options, self.arranged))
 
     def describe(self) -> str:
-        """Which blocks are pure, large or tiny, in sentences."""
+        """Which blocks stand out, and which are large or tiny, in sentences."""
         return description(self.subject, self.options)
 
     def blocks(self) -> dict[str, Any]:
@@ -74,32 +78,39 @@ class Plot:
 
 def plot(
     table: Table,
-    rules: RuleSet | Mapping[str, RuleSet] | None = None,
+    rules: AnyModel | Mapping[str, AnyModel] | None = None,
     *,
     scheme: Scheme | None = None,
     target: str | None = None,
+    choices: ColumnChoices = NO_CHOICES,
     options: PlotOptions | None = None,
 ) -> Plot:
-    """`rules` is a rule set, or one or two of them by the names that head their columns."""
+    """`rules` is a rule list or a scorecard, or one or two by the names that head them."""
     options = options or PlotOptions()
-    named = {"Rules": rules} if isinstance(rules, RuleSet) else dict(rules or {})
+    named = {"Rules": rules} if isinstance(rules, AnyModel) else dict(rules or {})
     if len(named) > 2:
         raise UsageError("At most two rule sets can stand side by side.")
-    sets: Sequence[NamedRules] = ()
     if named:
-        sets, cases = _bound(named, table, scheme, target)
+        named, cases = _bound(named, table, scheme, target, choices)
     else:
-        cases = _cases(table, scheme, target, options)
-    subject = subject_of(cases, sets, options.bins)
+        cases = _cases(table, scheme, target, choices, options)
+    subject = subject_of(cases, named, options.bins)
     return Plot(subject, settled(options, subject))
 
 
-def _cases(table: Table, scheme: Scheme | None, target: str | None, options: PlotOptions) -> Cases:
+def _cases(
+    table: Table,
+    scheme: Scheme | None,
+    target: str | None,
+    choices: ColumnChoices,
+    options: PlotOptions,
+) -> Cases:
     """The last column is taken for the target only if the colours depend on one."""
     known = target is not None or (scheme is not None and scheme.target is not None)
     if known or (options.reference is None and options.view != "frequency"):
-        return apply_scheme(table, scheme, target=target)
-    cases = apply_scheme(table, scheme, need_target=False)
+        quantity = None if options.target_class is None and not options.purity else False
+        return apply_scheme(table, scheme, target=target, choices=choices, quantity=quantity)
+    cases = apply_scheme(table, scheme, need_target=False, choices=choices)
     reference = cases.scheme.find(options.reference or "")
     if reference and isinstance(cases.columns.get(reference.name), Categories):
         return apply_scheme(table, cases.scheme, target=reference.name)
@@ -107,13 +118,17 @@ def _cases(table: Table, scheme: Scheme | None, target: str | None, options: Plo
 
 
 def _bound(
-    named: Mapping[str, RuleSet], table: Table, scheme: Scheme | None, target: str | None
-) -> tuple[list[NamedRules], Cases]:
+    named: Mapping[str, AnyModel],
+    table: Table,
+    scheme: Scheme | None,
+    target: str | None,
+    choices: ColumnChoices,
+) -> tuple[dict[str, AnyModel], Cases]:
     """Both sets are drawn on the same cases, so the second takes the types of the first."""
     scheme = scheme or next((rules.scheme for rules in named.values() if rules.scheme), None)
     given = target
     target = target or next((rules.target for rules in named.values() if rules.target), None)
-    sets = []
+    models = {}
     for name, rules in named.items():
         if rules.needs_reference:
             raise InputError(
@@ -126,7 +141,8 @@ def _bound(
                 f"{quoted(target or '')}.",
                 "Draw each on its own.",
             )
-        bound, cases = bind(rules, table, scheme, target=target, all_columns=True)
-        sets.append(NamedRules(name, bound))
+        models[name], cases = bind(
+            rules, table, scheme, target=target, all_columns=True, choices=choices
+        )
         scheme, target = cases.scheme, cases.scheme.target
-    return sets, cases
+    return models, cases

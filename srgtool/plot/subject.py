@@ -9,9 +9,12 @@ import numpy as np
 from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.notes import note, warn
 from srgtool.plot.cutting import Cut, cut_column
+from srgtool.plot.focus_class import focus_class
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.rules.conditions import clauses_of
+from srgtool.rules.kinds import AnyModel, AnyRule
 from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import Scorecard, by_attribute
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Branch
 
@@ -26,25 +29,51 @@ class NamedRules:
     rules: RuleSet
 
 
+@dataclass(frozen=True)
+class NamedCard:
+    name: str
+    card: Scorecard
+
+
 @dataclass(frozen=True, eq=False)
 class Subject:
     cases: Cases
     cuts: Mapping[str, Cut]  # in the table's order, with the target last
     paths: Mapping[str, tuple[str, ...]]  # for an attribute, the branches above it, root first
     sets: tuple[NamedRules, ...] = ()
+    cards: tuple[NamedCard, ...] = ()
+    shown: tuple[str, ...] = ()  # the axes from the left, unless the options name them
+
+    @property
+    def models(self) -> list[AnyModel]:
+        """Those that have rules, the lists first."""
+        models = [*(named.rules for named in self.sets), *(named.card for named in self.cards)]
+        return [model for model in models if model.rules]
+
+    @property
+    def marking_rules(self) -> Sequence[AnyRule]:
+        """The rules whose ids stand beside the blocks: those of the first list, or else card."""
+        if self.sets and self.sets[0].rules.rules:
+            return self.sets[0].rules.rules
+        card = self.cards[0].card if self.cards else None
+        return by_attribute(card.rules, card.scheme) if card else ()
 
 
-def subject_of(cases: Cases, sets: Sequence[NamedRules] = (), bins: int = 6) -> Subject:
+def subject_of(cases: Cases, models: Mapping[str, AnyModel], bins: int = 6) -> Subject:
     if cases.rows == 0:
         raise InputError(f"{cases.source} has no cases to draw.")
-    clauses = [c for named in sets for rule in named.rules.rules for c in clauses_of(rule.when)]
+    clauses = [
+        c for model in models.values() for rule in model.rules for c in clauses_of(rule.when)
+    ]
     names = sorted(cases.columns, key=lambda name: name == cases.scheme.target)
     cuts = {
         name: cut_column(cases.columns[name], bins, [c for c in clauses if c.attribute == name])
         for name in names
     }
     paths = {name: path for name, path in _paths(cases.scheme.hierarchy, ()) if name in cuts}
-    return Subject(cases, cuts, paths, tuple(sets))
+    sets = tuple(NamedRules(name, m) for name, m in models.items() if isinstance(m, RuleSet))
+    cards = tuple(NamedCard(name, m) for name, m in models.items() if isinstance(m, Scorecard))
+    return Subject(cases, cuts, paths, sets, cards, tuple(cuts))
 
 
 def _paths(
@@ -58,13 +87,13 @@ def _paths(
 
 
 def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
-    """`options` with exact attribute names, a reference and a title."""
+    """`options` with exact attribute names, a reference, a class and a title."""
     cases = subject.cases
-    if options.view == "rules" and not subject.sets:
+    if options.view == "rules" and not subject.sets and not subject.cards:
         raise UsageError("--view rules has no rules to draw.", "Add --rules FILE.")
     if options.level is not None and not subject.paths:
         raise UsageError("--level needs a hierarchy.", "Add `hierarchy` to the scheme.")
-    reference = cases.scheme.target if cases.target is not None else None
+    reference = cases.scheme.target if cases.scheme.target in subject.cuts else None
     if options.reference is not None:
         reference = _attribute(options.reference, subject, "--reference")
     if reference is not None:
@@ -79,6 +108,10 @@ def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
     options = replace(
         options,
         reference=reference,
+        target_class=reference
+        and focus_class(
+            subject.cuts[reference], reference == cases.scheme.target, subject.models, options
+        ),
         flip=_attributes(options.flip, subject, "--flip"),
         attributes=_attributes(options.attributes, subject, "--attributes"),
         title=os.path.basename(cases.source) if options.title is None else options.title,
@@ -94,7 +127,7 @@ def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
 def drawn_names(subject: Subject, options: PlotOptions) -> list[str]:
     """The target has no axis while it gives the colours."""
     coloured = options.view != "frequency" and options.reference == subject.cases.scheme.target
-    names = options.attributes or subject.cuts
+    names = options.attributes or subject.shown
     return [name for name in names if not (coloured and name == options.reference)]
 
 
@@ -117,7 +150,7 @@ def folded(options: PlotOptions, subject: Subject) -> PlotOptions:
         )
     if axes_at(options.level) > MOST_AXES:
         warn(
-            f"Drawing the {MOST_AXES} purest of {axes_at(options.level):,} axes. "
+            f"Drawing the {MOST_AXES} most telling of {axes_at(options.level):,} axes. "
             "Choose with --attributes, or give the scheme a hierarchy."
         )
     return options

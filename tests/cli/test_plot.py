@@ -74,7 +74,7 @@ def test_a_wide_table_says_what_it_leaves_out(srg, tmp_path):
     columns, scheme = wide_columns(branches=13, rows=12)
     (tmp_path / "wide.csv").write_text(csv_text(columns))
     (tmp_path / "wide.yaml").write_text(scheme)
-    assert "120 purest of 130 axes" in srg("plot", "wide.csv", "-q", "-o", "w.html").err
+    assert "120 most telling of 130 axes" in srg("plot", "wide.csv", "-q", "-o", "w.html").err
     assert "to level 1" in srg("plot", "wide.csv", "--scheme", "wide.yaml", "-o", "w.html").err
     blocks = json.loads(srg("plot", "wide.csv", "--format", "json").out)["blocks"]
     assert len({block["attribute"] for block in blocks}) == 130
@@ -98,6 +98,9 @@ def test_a_table_too_large_for_a_page_is_refused(srg, tmp_path, monkeypatch, lim
         ("-o t.svg --flip skye", 1, 'Did you mean "sky"?'),
         ("-o t.svg --reference 7", 1, 'no attribute "7"'),
         ("-o t.svg --attributes play", 1, "no attribute to draw"),
+        ("-o t.svg --class ye", 1, 'Did you mean "yes"?'),
+        ("-o t.svg --class yes --purity", 2, "Give one of them"),
+        ("-o t.svg --ignore skye", 1, 'Did you mean "sky"?'),
         ("-o t.svg --level 1", 2, "needs a hierarchy"),
         ("-o t.svg --view rules", 2, "Add --rules"),
         ("-o t.svg --bins 1", 2, "--bins 1 is out of range"),
@@ -133,6 +136,20 @@ def test_purity_leaves_out_the_cases_with_no_class(srg):
     assert [tuple(block[key] for key in keys) for block in blocks] == [
         ("x", 5, "p", 1, True), ("z", 3, "q", 2 / 3, False), ("w", 1, "(missing)", 1, False),
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize("rules", [(), ("--rules", "r.txt")])
+@pytest.mark.parametrize(
+    ("options", "values"),
+    [
+        ("--ignore warmth", {"sun", "rain"}),
+        ("--only sk*", {"sun", "rain"}),
+        ("--type warmth=nominal --bins 2", {"sun", "rain", "9", "10", "20.5"}),
+    ],
+)
+def test_columns_are_chosen_and_typed(srg, rules, options, values):
+    blocks = json.loads(srg("plot", "t.csv", *rules, *options.split(), "--format", "json").out)
+    assert {block["value"] for block in blocks["blocks"]} == values
 
 
 def test_an_option_that_the_view_has_no_use_for_is_named(srg):

@@ -78,6 +78,53 @@ def mixed_columns(rows=120):
     return columns
 
 
+CARDS = {
+    "logit": """
+TARGET ill
+RISK 1
+R1: IF age > 60 ADD 6
+R2: IF age <= 30 ADD -2
+R3: IF channels has sms AND ward = acute ADD 3
+SCALE -3 + 0.5 a point
+""",
+    "softmax": """
+TARGET ward
+R1: IF age > 60 ADD {acute: 4, day: -1}
+R2: IF channels has web ADD {home: 2}
+SCALE {acute: 0, day: 0.5, home: 0} + 0.5 a point
+""",
+    "identity": """
+TARGET cost
+R1: IF ward = acute ADD 900
+R2: ADD 10 PER age (held from 20 to 80, missing as 50)
+SCALE 100 + 1 a point
+""",
+    "log": """
+TARGET cost
+R1: IF ward = acute ADD 70
+R2: IF channels has web ADD -10
+R3: IF ward = home ADD 1 PER age
+SCALE exp(6 + 0.01 a point)
+""",
+}
+
+
+def patients(rows=400):
+    """Few are ill, mostly the old and those who get an sms. The acute ward costs most."""
+    chance = random.Random(3)
+    columns = {name: [] for name in ("site", "age", "dose", "ward", "channels", "cost", "ill")}
+    for row in range(rows):
+        age, ward = chance.randint(20, 80), chance.choice(["acute", "day", "home"])
+        channels = ";".join(sorted(chance.sample(["app", "sms", "web"], chance.randint(1, 3))))
+        dose = chance.choices([round(chance.uniform(1, 9), 1), "inf", "-inf"], [20, 1, 1])[0]
+        cost = round(10 * age + 900 * (ward == "acute") + chance.uniform(0, 200), 2)
+        ill = int(chance.random() < 0.01 + 0.4 * (age > 60) + 0.25 * ("sms" in channels))
+        cells = ("north", age, dose, ward, channels if row % 19 else "", cost, ill)
+        for name, cell in zip(columns, cells, strict=True):
+            columns[name].append(str(cell))
+    return columns
+
+
 def hostile_columns():
     columns = {name: HOSTILE[at:] + HOSTILE[:at] for at, name in enumerate(HOSTILE)}
     return {name: cells * 3 for name, cells in columns.items()}

@@ -10,7 +10,7 @@ from srgtool.scheme.cases import Numbers
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 
-NUMBERS = st.floats(allow_infinity=False) | st.integers(0, 9).map(float)
+NUMBERS = st.floats() | st.integers(0, 9).map(float)
 
 
 def numbers(values, **fields):
@@ -29,6 +29,7 @@ def numbers(values, **fields):
         ([1 / 3, 2 / 3], 6, ["0.33333", "0.66667"]),
         ([0.1234561, 0.1234562], 6, ["0.1234561", "0.1234562"]),
         ([np.nan], 6, []),
+        ([-np.inf, *range(1, 9), np.inf], 2, ["-∞", "1–4", "5–8", "∞"]),
     ],
 )
 def test_ranges_are_in_numeric_order_and_named_by_their_ends(values, bins, labels):
@@ -48,7 +49,7 @@ def test_ticks_are_the_ends_and_round_numbers():
 @given(st.lists(NUMBERS, min_size=1, max_size=60), st.integers(2, 8), st.data())
 def test_ranges_keep_order_and_never_lie_across_a_bound(values, bins, data):
     column = numbers(values)
-    at = data.draw(st.sampled_from([v for v in values if not np.isnan(v)] or [0.0]))
+    at = data.draw(st.sampled_from([v for v in values if np.isfinite(v)] or [0.0]))
     bound = Bound("x", data.draw(st.sampled_from(["<", "<=", ">", ">="])), at)
     cut = cut_column(column, bins, [bound])
     assert np.array_equal(cut.codes == len(cut.values) - 1, column.missing)

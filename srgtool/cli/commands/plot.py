@@ -3,51 +3,82 @@
 import json
 import os
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from srgtool.cli.options.column_options import column_options
 from srgtool.cli.options.common import SHARE, data_argument, output_options, target_option
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.errors import UsageError
 from srgtool.files import STANDARD, source_name, write_text
 from srgtool.plot.plot_options import ORDERS, PALETTES, SORTS, VIEWS, PlotOptions
 
+if TYPE_CHECKING:
+    from srgtool.scheme.apply.column_choices import ColumnChoices
+
 _PICTURES = ("html", "svg", "png", "pdf")
 
 
 @click.command("plot")
 @data_argument
-@click.option("--rules", multiple=True, metavar="RULES", help="Draw these rules. Twice: compare.")
+@click.option(
+    "--rules", multiple=True, metavar="RULES", help="A rule list or a scorecard. Twice: compare."
+)
 @target_option
+@click.option(
+    "--class",
+    "target_class",
+    metavar="VALUE",
+    help="Show this class's share of each block. Default: a rarer class, or that of the rules.",
+)
+@click.option(
+    "--purity", is_flag=True, help="Show each block's commonest class, as the paper does."
+)
 @click.option("--view", type=click.Choice(VIEWS), help="Default: blocks.")
 @click.option("--reference", metavar="COLUMN", help="Colour by this. Default: the target.")
 @click.option(
     "--all-classes", is_flag=True, help="Colour every class, not only a block's main one."
 )
-@click.option("--min-purity", type=SHARE, help="Frame blocks at least this pure. Default: 80%.")
-@click.option("--min-size", type=SHARE, help="And with this share of the cases. Default: 10%.")
+@click.option(
+    "--min-purity",
+    type=SHARE,
+    help="Frame blocks at least this pure. Default: 80%, or none for a class.",
+)
+@click.option(
+    "--min-size",
+    type=SHARE,
+    help="And with this share of the cases. Default: 10%, or 1% for a class.",
+)
 @click.option("--only-pure", is_flag=True, help="Show only the framed blocks.")
 @click.option("--merge-small", type=SHARE, help="Merge values under this share, at the top.")
 @click.option("--move-small", type=SHARE, help="Move blocks under this share to the top.")
 @click.option("--sort", type=click.Choice(SORTS), help="Blocks, upwards. Default: frequency.")
 @click.option("--sort-ordered", is_flag=True, help="Sort, merge and move ordered values too.")
 @click.option("--flip", multiple=True, metavar="NAMES", help="Turn these axes upside down.")
-@click.option("--order", type=click.Choice(ORDERS), help="Axes, rightwards. Default: given.")
+@click.option(
+    "--order",
+    type=click.Choice(ORDERS),
+    help="Axes, rightwards. Default: the rules', then the most telling.",
+)
 @click.option(
     "--attributes", multiple=True, metavar="NAMES", help="These attributes or branches, in order."
+)
+@click.option(
+    "--all-attributes", is_flag=True, help="Draw them all. Default: as many as fit a page."
 )
 @click.option("--level", type=int, metavar="N", help="One axis a branch, N deep in the hierarchy.")
 @click.option("--palette", type=click.Choice(PALETTES), help="Default: safe, for the colour-blind.")
 @click.option("--bins", type=int, metavar="N", help="About N blocks for numbers. Default: 6.")
 @click.option("--width", type=int, metavar="PIXELS", help="The least width. Default: 900.")
 @click.option("--title", metavar="TEXT", help="Default: the table's file name.")
-@click.option("--describe", is_flag=True, help="Say which blocks are pure, large or tiny.")
+@click.option("--describe", is_flag=True, help="Say in words which blocks stand out.")
 @click.option(
     "--format",
     type=click.Choice([*_PICTURES, "text", "json"]),
     help="Of a picture, if -o does not tell; text or json for --describe.",
 )
+@column_options
 @table_options
 @output_options
 def command(
@@ -56,6 +87,7 @@ def command(
     target: str | None,
     describe: bool,
     format: str | None,
+    choices: "ColumnChoices",
     source: TableSource,
     output: str | None,
     **view: Any,
@@ -79,7 +111,9 @@ def command(
         raise UsageError("Only one input can come from stdin.", "Name a file for the others.")
     scheme = source.scheme()
     sets = {name: read_rules(path, scheme) for name, path in _named(rules)}
-    drawn = plot(source.read(data), sets, scheme=scheme, target=target, options=options)
+    drawn = plot(
+        source.read(data), sets, scheme=scheme, target=target, choices=choices, options=options
+    )
     if picture:
         drawn.save(output or STANDARD, picture)
     if describe:

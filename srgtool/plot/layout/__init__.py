@@ -1,5 +1,5 @@
 """A picture as plain numbers. Start with `picture`.
 
-Each module has a JavaScript twin of the same name in web/layout/, except `metrics`, whose values
-the page is given. Change both together: tests/plot/web/test_page_layout.py compares their marks.
+A module that says "Twin of" has a JavaScript twin of the same name in web/layout/. Change both
+together: tests/plot/web/test_page_layout.py compares their marks.
 """

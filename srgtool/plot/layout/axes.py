@@ -1,68 +1,68 @@
-"""Which axes are drawn, in what order, and the classes that colour them. Twin of axes.js."""
+"""Which axes are drawn, and in what order. Twin of axes.js."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srgtool.plot.cutting import Cut, Integers
 from srgtool.plot.layout import metrics
-from srgtool.plot.layout.blocks import Block, count_values, stack_blocks
-from srgtool.plot.palettes import class_colours
+from srgtool.plot.layout.blocks import Block, count_values, stack_blocks, value_totals
+from srgtool.plot.layout.classes import Classes
+from srgtool.plot.layout.frames import standing_out
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import MOST_AXES, Subject, branch_of, drawn_names
-
-
-@dataclass(frozen=True, eq=False)
-class Classes:
-    """The values of the reference attribute. Without one, all cases form a single class."""
-
-    reference: str | None
-    names: tuple[str, ...]
-    colours: tuple[str, ...]
-    cases: tuple[int, ...]
-    codes: Integers  # for each case, its class
-    known: int  # how many of the names are values of the reference, and not its gaps
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
     cut: Cut
     blocks: tuple[Block, ...]  # bottom to top
-    purity: float  # the share of cases that are in the dominant class of their value
+    # The share of cases that are in the dominant class of their value. With a focus, the share of
+    # its variance that the values explain.
+    purity: float
     branch: tuple[str, ...] = ()  # the folded branch that this attribute stands for
     branch_size: int = 0
 
 
-def classes_of(subject: Subject, reference: str | None, palette: str) -> Classes:
-    rows = subject.cases.rows
-    if reference is None:
-        colours = tuple(class_colours(palette, 1, False))
-        return Classes(None, ("all cases",), colours, (rows,), np.zeros(rows, np.intp), 0)
-    cut = subject.cuts[reference]
-    sizes = np.bincount(cut.codes, minlength=len(cut.values))
-    present = np.flatnonzero(sizes)
-    gaps = int(sizes[-1] > 0)
-    return Classes(
-        reference,
-        tuple(cut.values[value] for value in present),
-        (*class_colours(palette, len(present) - gaps, cut.ordered), *["muted"] * gaps),
-        tuple(sizes[present].tolist()),
-        np.searchsorted(present, cut.codes),
-        len(present) - gaps,
-    )
+def explained(sizes: Integers, totals: NDArray[np.floating], spread: float) -> float:
+    """The share of variance between groups, less what as many groups would get by chance."""
+    sizes, totals = sizes[sizes > 0], totals[sizes > 0]
+    if not spread:
+        return 0
+    between = float((sizes * ((totals / sizes - totals.sum() / sizes.sum()) / spread) ** 2).sum())
+    # Rounded, so that attributes which tie do so in the page as well.
+    return round((between - len(sizes) + 1) / int(sizes.sum()), 9)
 
 
 def axis_of(
     cut: Cut, classes: Classes, options: PlotOptions, most: int | None = metrics.MOST_BLOCKS
 ) -> Axis:
-    counts = count_values(cut, classes.codes, len(classes.names))
-    blocks = stack_blocks(cut, counts, options, classes.known, most)
+    counts = count_values(cut, classes)
+    totals = value_totals(cut, counts, classes)
+    blocks = tuple(stack_blocks(cut, counts, totals, classes, options, most))
     judged = counts[:, : classes.known or None]
-    return Axis(cut, tuple(blocks), int(judged.max(axis=1).sum()) / int(judged.sum()))
+    if classes.focus:
+        return Axis(cut, blocks, explained(judged.sum(axis=1), totals, classes.focus.spread))
+    return Axis(cut, blocks, int(judged.max(axis=1).sum()) / int(judged.sum()))
 
 
-def in_order(axes: list[Axis], order: str) -> list[Axis]:
-    if order == "given":
+def framed(
+    axes: list[Axis], subject: Subject, classes: Classes, options: PlotOptions
+) -> list[Axis]:
+    blocks = [b for axis in axes if axis.cut.name != classes.reference for b in axis.blocks]
+    if classes.focus:
+        chosen = set(standing_out(blocks, subject, classes, options)[: metrics.MOST_FRAMES])
+    else:
+        chosen = set(standing_out([b for a in axes for b in a.blocks], subject, classes, options))
+    return [
+        replace(axis, blocks=tuple(replace(b, highlighted=b in chosen) for b in axis.blocks))
+        for axis in axes
+    ]
+
+
+def in_order(axes: list[Axis], order: str | None) -> list[Axis]:
+    if order in (None, "given"):
         return axes
     pure_first = order == "pure-blocks"
     return sorted(
@@ -86,4 +86,4 @@ def choose_axes(subject: Subject, classes: Classes, options: PlotOptions) -> lis
     if not options.attributes and len(axes) > MOST_AXES:
         kept = set(in_order(axes, "purity")[:MOST_AXES])
         axes = [axis for axis in axes if axis in kept]
-    return in_order(axes, options.order)
+    return in_order(framed(axes, subject, classes, options), options.order)

@@ -10,6 +10,7 @@ from srgtool.plot.layout.marks import Band, Box, Line, Mark, Text
 from srgtool.plot.layout.metrics import BAR, ROW
 from srgtool.plot.layout.positions import (
     BADGE_TEXT,
+    FIGURE_GAP,
     Badge,
     Layout,
     PlacedAxis,
@@ -18,8 +19,10 @@ from srgtool.plot.layout.positions import (
 )
 from srgtool.plot.plot_options import PlotOptions
 
+_LEAST_TICKED = 6  # on a lower block, the base rate's line would hide the share
 _HAIR = 0.5  # the thinnest link
 _LEAST_BLOCK = 1.2
+_BACKGROUND = 0.6  # of the usual opacity, for the links of the classes that are not in focus
 
 
 def link_marks(layout: Layout, options: PlotOptions) -> Iterator[Mark]:
@@ -34,8 +37,9 @@ def link_marks(layout: Layout, options: PlotOptions) -> Iterator[Mark]:
             if options.view == "frequency":
                 thickness, colour, opacity = 1.0, "muted", min(0.2 + tall / 30, 0.9)
             else:
-                thickness, colour = max(tall, _HAIR), layout.classes.colours[link.label]
+                thickness, colour = max(tall, _HAIR), link.colour
                 opacity = (0.42 if shown == 2 else 0.14) * min(0.4 + tall, 1)
+                opacity *= _BACKGROUND if colour == "rest" else 1
             if shown:
                 ends = (left.x + BAR, link.left_y, right.x, link.right_y)
                 yield Band(*ends, thickness, thickness, colour, opacity)
@@ -72,13 +76,19 @@ def _block(layout: Layout, x: float, placed: PlacedBlock, all_classes: bool) -> 
         yield Box(x, top, BAR, height, "faint", 0.6)
         return
     parts = [(layout.classes.colours[label], block.counts[label]) for label in block.stacking]
-    if not all_classes:
+    focus = layout.classes.focus
+    if focus and focus.label is None:
+        parts = [(focus.shade(block.mean) if block.has_class else "muted", block.cases)]
+    elif not all_classes and not focus:
         parts[1:] = [("rest", block.cases - block.counts[block.dominant])]
     floor = top + height
     for colour, cases in parts:
         if cases:
             floor -= height * cases / block.cases
             yield Box(x, floor, BAR, height * cases / block.cases, colour)
+    if focus and focus.label is not None and block.has_class and height >= _LEAST_TICKED:
+        y = top + height * (1 - focus.base * block.judged / block.cases)
+        yield Line(x - 2, y, x + BAR + 2, y, "ink", thickness=1.2)
     if block.highlighted:
         yield Box(x - 2.5, top - 0.5, BAR + 5, height + 1, "frame", outline=2, radius=2)
 
@@ -92,9 +102,9 @@ def badge_marks(x: float, middle: float, badge: Badge) -> Iterator[Mark]:
     yield Text(x + 3, middle + 3.3, text, "error" if struck else "paper", BADGE_TEXT, bold=True)
 
 
-def plated(x: float, middle: float, text: str) -> Iterator[Mark]:
+def plated(x: float, middle: float, text: str, width: float = 0) -> Iterator[Mark]:
     """A label on a plate, which keeps it legible over the links."""
-    yield Box(x, middle - 6.5, text_width(text) + 4, 13, "paper", 0.8, radius=3)
+    yield Box(x, middle - 6.5, (width or text_width(text)) + 4, 13, "paper", 0.8, radius=3)
     yield Text(x + 2, middle + 4, text)
 
 
@@ -108,8 +118,14 @@ def label_marks(layout: Layout) -> Iterator[Mark]:
             if not placed.label:
                 continue
             middle = placed.top + placed.height / 2
-            yield from plated(start, middle, placed.label)
-            x = start + text_width(placed.label) + 5
+            yield from plated(start, middle, placed.label, placed.words_width)
+            if placed.figure:
+                x, bold = (
+                    start + 2 + text_width(placed.label) + FIGURE_GAP,
+                    placed.block.highlighted,
+                )
+                yield Text(x, middle + 4, placed.figure, "ink" if bold else "muted", bold=bold)
+            x = start + placed.words_width + 5
             for badge in placed.badges:
                 yield from badge_marks(x, middle, badge)
                 x += badge_width(badge[0]) + 2

@@ -9,6 +9,7 @@ from srgtool.plot.layout import metrics
 from srgtool.plot.static.saving import printable
 
 _LONGEST = 400  # characters; no label has room for more
+_NUMERAL = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _PIECES = re.compile(r"[^ _=-]*[ _=-]|[^ _=-]+")
 
 
@@ -60,6 +61,35 @@ def percent(part: int, whole: int) -> str:
     return f"{tenths // 10}%" if tenths % 10 == 0 else f"{tenths // 10}.{tenths % 10}%"
 
 
+def rough_percent(part: int, whole: int) -> str:
+    """Without the tenth, where two digits are left."""
+    if whole <= 10 * part < 9.9 * whole:
+        return f"{(200 * part + whole) // (2 * whole)}%"
+    return percent(part, whole)
+
+
+def lift_text(hits: int, cases: int, all_hits: int, all_cases: int) -> str:
+    """How many times as common a class is among some cases as among all."""
+    if not cases or not all_hits:
+        return "–"
+    return f"{math.floor(10 * (hits / cases) / (all_hits / all_cases) + 0.5) / 10:.1f}"
+
+
+def amount_text(amount: float, spread: float) -> str:
+    """With as many decimals as give `spread` three digits."""
+    decimals = min(max(2 - math.floor(math.log10(spread or 1)), 0), 15)
+    rounded = math.floor(amount * 10**decimals + 0.5) / 10**decimals
+    if abs(rounded) >= 1e15:
+        return number_text(rounded)
+    grouped = abs(rounded) >= 10_000 or spread >= 100  # four digits that vary little may be years
+    return f"{rounded:{',' if grouped else ''}.{decimals}f}"
+
+
+def class_words(target: str | None, label: str) -> str:
+    """A class called 0 or 1 says nothing on its own, and would run into the counts beside it."""
+    return f"{target} = {label}" if target and _NUMERAL.fullmatch(label) else label
+
+
 def share_text(share: float) -> str:
     return percent(math.floor(share * 1000 + 0.5), 1000)
 
@@ -68,6 +98,8 @@ def number_text(number: float | str) -> str:
     """The shortest digits that read back as `number`, as JavaScript writes them."""
     if isinstance(number, str):
         return number
+    if math.isinf(number):
+        return "∞" if number > 0 else "-∞"
     if number == 0 or 1e-6 <= abs(number) < 1e21:
         return np.format_float_positional(float(number) + 0.0, trim="-")
     return np.format_float_scientific(float(number), trim="-", exp_digits=1)

@@ -18,6 +18,7 @@ class Link:
     right: int
     label: int
     cases: int
+    colour: str
     left_y: float  # of its middle
     right_y: float
 
@@ -36,13 +37,20 @@ def links_between(layout: Layout, left: PlacedAxis, right: PlacedAxis) -> list[L
     shape = (len(left.blocks), len(right.blocks), len(layout.classes.names))
     keys = (left.places() * shape[1] + right.places()) * shape[2] + layout.classes.codes
     counts = np.bincount(keys, minlength=shape[0] * shape[1] * shape[2]).reshape(shape)
+    focus = layout.classes.focus
+    sums = None
+    if focus and focus.label is None:
+        sums = np.bincount(keys, focus.amounts, counts.size).reshape(shape)
     starts, ends = ([_floors(b, layout.case_height) for b in axis.blocks] for axis in (left, right))
     links = []
     for start, end, label in np.argwhere(counts).tolist():
         cases = int(counts[start, end, label])
         tall = cases * layout.case_height
         ys = starts[start][label] - tall / 2, ends[end][label] - tall / 2
-        links.append(Link(start, end, label, cases, *ys))
+        colour = layout.classes.colours[label]
+        if focus and sums is not None and label == 0:
+            colour = focus.shade(sums[start, end, label] / cases)
+        links.append(Link(start, end, label, cases, colour, *ys))
         starts[start][label] -= tall
         ends[end][label] -= tall
     return links

@@ -1,5 +1,6 @@
 """The sizes of everything drawn, in CSS pixels. The page reads the same values."""
 
+PAGE_WIDTH = 1330  # a picture of attributes that were not chosen by name is at most this wide
 MARGIN = 20
 TEXT = 11  # the size of labels
 ROW = 14  # the height of a line of text, and the least room that a block gets
@@ -11,6 +12,7 @@ CROWDED = 24
 MOST_BLOCKS = 48  # past this, an axis merges its smallest values
 FREE_RUN = 34  # between a label's end and the next axis, where links show in full
 LINK_SHARE = 0.5  # a link is this much of its cases' height, so that crossings stay legible
+LEAST_AXIS_WIDTH = 76
 TITLE_WIDTH = 122
 LABEL_WIDTH = 220
 MOST_UPRIGHT_TITLES = 30  # the lines view turns its titles when it has more axes
@@ -19,6 +21,7 @@ COARSE_STEP = 3
 PANEL_HEIGHT = 76  # of all the cases on an axis of a rule's panel
 PANEL_LABEL_WIDTH = 130
 PANEL_GAP = 14
+MOST_FRAMES = 6  # round the blocks with the highest share of a class, or the highest mean
 
 # Advance widths of DejaVu Sans from " " to "~", in hundredths of the text size. Pictures are
 # set in it, and the fonts that browsers fall back on are no wider.

@@ -2,39 +2,38 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from srgtool.errors import counted
 from srgtool.plot.layout import metrics
-from srgtool.plot.layout.axes import classes_of
-from srgtool.plot.layout.axis_marks import (
-    badge_marks,
-    block_marks,
-    label_marks,
-    link_marks,
-    title_height,
-)
-from srgtool.plot.layout.lettering import percent, share_text, shortened, text_width
-from srgtool.plot.layout.marks import Box, Line, Mark, Part, Picture, Text
+from srgtool.plot.layout.axis_marks import block_marks, label_marks, link_marks, title_height
+from srgtool.plot.layout.classes import target_colours
+from srgtool.plot.layout.heading import heading_of
+from srgtool.plot.layout.lettering import class_words, percent, shortened
+from srgtool.plot.layout.marks import Box, Part, Picture, Text
 from srgtool.plot.layout.metrics import MARGIN, PANEL_GAP
+from srgtool.plot.layout.panels.card_bars import card_bars
 from srgtool.plot.layout.panels.rule_flow import decisions, flow_of
 from srgtool.plot.layout.panels.rule_panel import Panel, panel_of
-from srgtool.plot.layout.positions import Layout, badge_width, lay_out
+from srgtool.plot.layout.positions import lay_out
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import NamedRules, Subject
 from srgtool.rules.ruleset import Counts, RuleSet
 
-_LEGEND_ROW = 19
 _SET_HEADING = 42
+_CARD_WIDTH = 630  # two fit a page
 
-Entry = tuple[str, str, str]  # a legend's kind of swatch, its colour or text, and its words
 
-
-def picture_of(subject: Subject, options: PlotOptions) -> Picture:
+def picture_of(subject: Subject, options: PlotOptions, remark: str = "") -> Picture:
+    """`remark` follows the number of cases in the heading."""
     layout = lay_out(subject, options)
     sets = [named for named in subject.sets if named.rules.rules]
-    panels, panels_width, panels_height = _panels(sets, subject, options, layout.width)
-    width = max(layout.width, panels_width)
-    heading, y = _heading(layout, subject, options, width)
+    # However far the axes run, the rules stay within the first page of them.
+    room = min(layout.width, max(options.width, metrics.PAGE_WIDTH) - 2 * MARGIN)
+    panels, panels_width, panels_height = _panels(sets, subject, options, room)
+    cards = cards_of(subject, options.palette)
+    width = max(layout.width, panels_width, cards.width)
+    heading, y = heading_of(layout, subject, options, width, remark)
     parts = [Part("heading", MARGIN, MARGIN, tuple(heading))]
     y += MARGIN
     if layout.axes:
@@ -44,70 +43,44 @@ def picture_of(subject: Subject, options: PlotOptions) -> Picture:
             Part("blocks", MARGIN, y, tuple(block_marks(layout, options))),
             Part("labels", MARGIN, y, tuple(label_marks(layout))),
         ]
-        y += layout.height + (MARGIN if panels else 0)
-    parts += [Part(part.name, MARGIN + part.x, y + part.y, part.marks) for part in panels]
+        y += layout.height + (MARGIN if panels or cards.parts else 0)
+    parts += _moved(cards.parts, MARGIN, y)
+    y += cards.height
+    parts += _moved(panels, MARGIN, y)
     return Picture(width + 2 * MARGIN, math.ceil(y + panels_height + MARGIN), tuple(parts))
 
 
-def _entries(layout: Layout, subject: Subject, options: PlotOptions) -> list[Entry]:
-    classes, entries = layout.classes, []
-    predicted = {rule.label for named in subject.sets for rule in named.rules.rules}
-    if options.view == "rules":
-        classes = classes_of(subject, subject.cases.scheme.target, options.palette)
-    if classes.reference is None:
-        entries.append(("box", classes.colours[0], "a value, as tall as its share of the cases"))
-    else:
-        entries.append(("none", "", shortened(classes.reference, metrics.LABEL_WIDTH) + ":"))
-        for name, colour, cases in zip(classes.names, classes.colours, classes.cases, strict=True):
-            if options.view != "rules" or name in predicted:
-                words = f"{shortened(name, metrics.LABEL_WIDTH)} ({cases:,})"
-                entries.append(("box", colour, words))
-    if options.view == "blocks" and classes.reference is not None:
-        if not options.all_classes:
-            entries.append(("box", "rest", "other classes"))
-        floors = (
-            f"≥ {share_text(options.min_purity)} pure, ≥ {share_text(options.min_size)} of cases"
-        )
-        entries.append(("frame", "frame", floors))
-    badges = {struck for axis in layout.axes for b in axis.blocks for _, struck in b.badges}
-    entries += [("badge", "R", "in a rule")] * (False in badges)
-    entries += [("badge", "not R", "excluded by a rule")] * (True in badges)
-    if predicted:
-        entries.append(("box", "error", "a rule's errors"))
-    if options.view == "rules":
-        entries += [("pale", "rest", "other classes"), ("cross", "ink", "excluded")]
-        entries.append(("plain", "", "Pale cases are not matched."))
-    return entries
+def _moved(parts: Sequence[Part], x: float, y: float) -> list[Part]:
+    return [replace(part, x=x + part.x, y=y + part.y) for part in parts]
 
 
-def _heading(
-    layout: Layout, subject: Subject, options: PlotOptions, width: float
-) -> tuple[list[Mark], float]:
-    size = counted(subject.cases.rows, "case")
-    title = shortened(options.title or "", width - text_width(size) - 12, 15, bold=True)
-    after = text_width(title, 15, bold=True) + 10 if title else 0
-    marks: list[Mark] = [Text(0, 12, title, size=15, bold=True), Text(after, 12, size, "muted")]
-    x, y = 0, 32
-    for kind, colour, words in _entries(layout, subject, options):
-        swatch = 0 if not colour else badge_width(colour) + 4 if kind == "badge" else 17
-        if x and x + swatch + text_width(words) > width:
-            x, y = 0, y + _LEGEND_ROW
-        if kind == "badge":
-            marks += badge_marks(x, y, (colour, colour != "R"))
-        elif kind == "cross":
-            marks.append(Box(x, y - 6, 12, 12, colour, outline=1))
-            marks += [Line(x, y + rise, x + 12, y - rise, colour) for rise in (6, -6)]
-        elif colour:
-            opacity, outline = 0.55 if kind == "pale" else 1, 2 * (kind == "frame")
-            marks.append(Box(x, y - 6, 12, 12, colour, opacity, outline, 2))
-        marks.append(Text(x + swatch, y + 4, words, bold=kind == "none"))
-        x += swatch + text_width(words, bold=kind == "none") + (8 if kind == "none" else 16)
-    return marks, y + 16
+def _model_heading(name: str, summary: str, width: float) -> tuple[Text, Text]:
+    return (
+        Text(0, 14, shortened(name, width, 13, bold=True), size=13, bold=True),
+        Text(0, 31, shortened(summary, width), "muted"),
+    )
+
+
+def cards_of(subject: Subject, palette: str) -> Picture:
+    """The scorecards, side by side."""
+    parts: list[Part] = []
+    left, height = 0.0, 0.0
+    for named in subject.cards:
+        card = named.card
+        bars = card_bars(card, subject.cases, target_colours(subject.cases, palette), _CARD_WIDTH)
+        about = f"{card.target} = {card.classes[1]}" if card.link == "logit" else card.target
+        summary = f"{counted(len(card.rules), 'rule')} for {about}. Every rule that matches counts."
+        parts.append(Part("card", left, 0, _model_heading(named.name, summary, bars.width)))
+        parts += _moved(bars.parts, left, _SET_HEADING)
+        left, height = left + bars.width + 2 * PANEL_GAP, max(height, _SET_HEADING + bars.height)
+    return Picture(max(left - 2 * PANEL_GAP, 0), height, tuple(parts))
 
 
 def _summary(rules: RuleSet, decided: Sequence[Counts]) -> str:
     right, cases = sum(c.correct for c in decided), sum(c.covered for c in decided)
-    otherwise = "unclassified" if rules.default is None else rules.default
+    otherwise = (
+        "unclassified" if rules.default is None else class_words(rules.target, rules.default)
+    )
     return (
         f"{counted(len(rules.rules), 'rule')}, {counted(rules.clauses, 'clause')}, "
         f"accuracy {percent(right, cases)}; otherwise {otherwise}"
@@ -118,21 +91,23 @@ def _panels(
     sets: Sequence[NamedRules], subject: Subject, options: PlotOptions, room: float
 ) -> tuple[list[Part], float, float]:
     """One set flows across the width; two stand in a column each."""
-    classes = classes_of(subject, subject.cases.scheme.target, options.palette) if sets else None
-    colours = dict(zip(classes.names, classes.colours, strict=True)) if classes else {}
+    colours = target_colours(subject.cases, options.palette) if sets else {}
     parts: list[Part] = []
     left, height = 0.0, 0.0
     for named in sets:
         decided = decisions(named.rules, subject.cases)
         panels = [
-            panel_of(rule, flow_of(rule, subject.cases), counts, colours.get(rule.label, "muted"))
+            panel_of(
+                rule,
+                flow_of(rule, subject.cases),
+                counts,
+                colours.get(rule.label, "muted"),
+                options.purity,
+            )
             for rule, counts in zip(named.rules.rules, decided, strict=False)
         ]
         width = max(*(panel.width for panel in panels), room if len(sets) == 1 else 0)
-        heading = (
-            Text(0, 14, shortened(named.name, width, 13, bold=True), size=13, bold=True),
-            Text(0, 31, shortened(_summary(named.rules, decided), width), "muted"),
-        )
+        heading = _model_heading(named.name, _summary(named.rules, decided), width)
         parts.append(Part("set", left, 0, heading))
         y: float = _SET_HEADING
         for row in _rows(panels, width if len(sets) == 1 else 0):

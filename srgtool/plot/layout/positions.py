@@ -12,9 +12,17 @@ from numpy.typing import NDArray
 
 from srgtool.plot.cutting import Integers, Scale
 from srgtool.plot.layout import metrics
-from srgtool.plot.layout.axes import Axis, Classes, choose_axes, classes_of
+from srgtool.plot.layout.axes import Axis, choose_axes
 from srgtool.plot.layout.blocks import Block
-from srgtool.plot.layout.lettering import shortened, text_width, wrapped
+from srgtool.plot.layout.classes import Classes, colouring
+from srgtool.plot.layout.lettering import (
+    amount_text,
+    lift_text,
+    rough_percent,
+    shortened,
+    text_width,
+    wrapped,
+)
 from srgtool.plot.layout.metrics import BAR, GAP, ROW
 from srgtool.plot.layout.panels.rule_roles import Role, roles_of
 from srgtool.plot.plot_options import PlotOptions
@@ -22,6 +30,7 @@ from srgtool.plot.subject import Subject
 from srgtool.rules.conditions import attributes_of
 
 BADGE_TEXT = 9
+FIGURE_GAP = 3
 _MOST_BADGES = 3
 
 Badge = tuple[str, bool]  # a rule's id, and whether the rule excludes the block
@@ -33,8 +42,15 @@ class PlacedBlock:
     label: str  # empty if the block goes unlabelled
     badges: tuple[Badge, ...]
     shown: bool
+    figure: str = ""  # its share of the class in focus, or its mean
     top: float = 0
     height: float = 0
+
+    @property
+    def words_width(self) -> int:
+        """Of the label and the figure, which the badges follow."""
+        figure = text_width(self.figure, bold=True) + FIGURE_GAP if self.figure else 0
+        return text_width(self.label) + figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +87,7 @@ def badge_width(text: str) -> int:
 
 
 def lay_out(subject: Subject, options: PlotOptions) -> Layout:
-    reference = None if options.view == "frequency" else options.reference
-    classes = classes_of(subject, reference, options.palette)
+    classes = colouring(subject, options)
     axes = [] if options.view == "rules" else choose_axes(subject, classes, options)
     lines = options.view == "lines"
     turned = lines and len(axes) > metrics.MOST_UPRIGHT_TITLES
@@ -88,7 +103,7 @@ def lay_out(subject: Subject, options: PlotOptions) -> Layout:
 
     placed = []
     for axis in axes:
-        labelled = _labelled(axis, subject, options, turned)
+        labelled = _labelled(axis, subject, classes, options, turned)
         spread = _on_line(labelled, height) if lines else _stacked(labelled, case_height, height)
         placed.append(replace(spread, width=_least_width(spread, turned)))
     room = options.width - 2 * metrics.MARGIN
@@ -102,9 +117,9 @@ def lay_out(subject: Subject, options: PlotOptions) -> Layout:
 
 
 def _badges(axis: Axis, subject: Subject) -> list[list[Badge]]:
-    """For each block, the rules of the first set that name it."""
+    """For each block, the rules of the first model that name it."""
     found: list[list[Badge]] = [[] for _ in axis.blocks]
-    for rule in subject.sets[0].rules.rules if subject.sets else ():
+    for rule in subject.marking_rules:
         if axis.cut.name not in attributes_of(rule.when):
             continue
         roles = roles_of(rule.when, axis.cut.name, subject.cases).codes
@@ -121,7 +136,20 @@ def _badges(axis: Axis, subject: Subject) -> list[list[Badge]]:
     return found
 
 
-def _labelled(axis: Axis, subject: Subject, options: PlotOptions, turned: bool) -> PlacedAxis:
+def _figure(block: Block, classes: Classes) -> str:
+    focus = classes.focus
+    if focus is None or not block.has_class:
+        return ""
+    if focus.label is None:
+        return f"({amount_text(block.mean, focus.spread)})"
+    hits = block.counts[focus.label]
+    lift = lift_text(hits, block.judged, classes.cases[focus.label], focus.judged)
+    return f"({rough_percent(hits, block.judged)}{f', ×{lift}' * block.highlighted})"
+
+
+def _labelled(
+    axis: Axis, subject: Subject, classes: Classes, options: PlotOptions, turned: bool
+) -> PlacedAxis:
     cut = axis.cut
     flipped = cut.name in options.flip
     name = cut.name + (f" ({cut.attribute.unit})" if cut.attribute.unit else "") + " ↓" * flipped
@@ -133,7 +161,8 @@ def _labelled(axis: Axis, subject: Subject, options: PlotOptions, turned: bool) 
             blocks.append(PlacedBlock(block, "", (), shown))
         else:
             label = shortened(block.value, metrics.LABEL_WIDTH)
-            blocks.append(PlacedBlock(block, label, tuple(badges), shown))
+            figure = _figure(block, classes) if options.view == "blocks" else ""
+            blocks.append(PlacedBlock(block, label, tuple(badges), shown, figure))
     title = wrapped(name, metrics.TITLE_WIDTH, 1 if turned else 3, bold=True)
     branch = ""
     if axis.branch:
@@ -166,10 +195,11 @@ def _span(gaps: bool, height: float) -> float:
 def number_heights(
     scale: Scale, numbers: NDArray[np.float64], flipped: bool, gaps: bool, height: float
 ) -> NDArray[np.float64]:
-    """The y of numbers in the lines view."""
-    low, high = scale.distinct[0] / 2, scale.distinct[-1] / 2  # halves cannot overflow
+    """The y of numbers in the lines view. Infinities lie at the ends."""
+    # Halves cannot overflow.
+    low, high = (scale.ticks[at][0] / 2 if scale.ticks else 0 for at in (0, -1))
     shares = (numbers / 2 - low) / (high - low) if high > low else np.full(len(numbers), 0.5)
-    rise = ROW / 2 + shares * _span(gaps, height)
+    rise = ROW / 2 + shares.clip(0, 1) * _span(gaps, height)
     return rise if flipped else height - rise
 
 
@@ -200,10 +230,10 @@ def _on_line(axis: PlacedAxis, height: float) -> PlacedAxis:
 
 def _least_width(axis: PlacedAxis, turned: bool) -> int:
     labels = [text_width(label) for _, label in axis.ticks] + [
-        text_width(placed.label) + sum(badge_width(text) + 2 for text, _ in placed.badges)
+        placed.words_width + sum(badge_width(text) + 2 for text, _ in placed.badges)
         for placed in axis.blocks
     ]
     if turned:
         return BAR + 3 + max(labels) + ROW * bool(axis.branch_title)
     titles = [text_width(axis.branch_title), *(text_width(t, bold=True) for t in axis.title)]
-    return max(BAR + max(labels) + metrics.FREE_RUN, max(titles) + 12, 76)
+    return max(BAR + max(labels) + metrics.FREE_RUN, max(titles) + 12, metrics.LEAST_AXIS_WIDTH)

@@ -1,6 +1,7 @@
 // The toolbar. Each control with data-option stands for the flag of the same name.
 import { branchKey, isColour } from "./layout/axes.js";
 import { byId, element, fillSelect, rebuild, signButton } from "./dom.js";
+import { floorsOf } from "./layout/frames.js";
 import { commas, printable } from "./layout/lettering.js";
 import { change, setOptions, state, toggled } from "./state.js";
 import { mostOf, SETTINGS } from "./cases/table.js";
@@ -10,10 +11,26 @@ const MOST_LISTED = 300;
 const optionControls = () => document.querySelectorAll("[data-option]");
 const cutList = () => [...state.table.cuts.values()];
 
+// The classes of the reference, one of which can be in focus.
+function focusChoices() {
+  const { classes } = state.layout;
+  return classes.focus?.label === null ? [] : classes.names.slice(0, classes.known);
+}
+
+function showFocus() {
+  const [{ options, layout }, names] = [state, focusChoices()];
+  const none = layout.classes.focus?.label === null ? "mean" : "commonest class";
+  const choices = names.map((name, at) => [at, printable(`share of ${name}`)]);
+  fillSelect(byId("focus"), [[-1, none], ...choices], names.indexOf(options.target_class));
+}
+
 function readControl(control) {
   const { option } = control.dataset;
   if (control.type === "checkbox") return { [option]: control.checked };
-  if (option === "reference") return { reference: cutList()[control.value]?.name ?? null };
+  if (option === "reference") {
+    return { reference: cutList()[control.value]?.name ?? null, target_class: null };
+  }
+  if (option === "target_class") return { target_class: focusChoices()[control.value] ?? null };
   if (option === "level") return { level: Number(control.value) || null, unfolded: new Set() };
   if (control.type !== "number") return { [option]: control.value };
   // Read as the command reads a percentage, so that both get the very same number.
@@ -24,12 +41,14 @@ function readControl(control) {
 }
 
 export function showControls() {
-  const { options } = state;
+  const [purity, size] = floorsOf(state.layout.classes, state.options);
+  const options = { ...state.options, min_purity: purity, min_size: size };
   for (const control of optionControls()) {
     const { option, views } = control.dataset;
     const value = options[option];
     if (control.type === "checkbox") control.checked = value;
     else if (control.type === "number") control.value = Number((value * 100).toFixed(6));
+    else if (option === "target_class") showFocus();
     else if (option === "reference")
       control.value = cutList().findIndex((cut) => cut.name === value);
     else control.value = value ?? 0;

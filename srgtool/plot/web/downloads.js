@@ -26,7 +26,7 @@ function rulesText(table, set) {
   const otherwise = defaultOf(table, set);
   const fields = [
     ["format", '"srg-rules"'],
-    ["version", "1"],
+    ["version", table.rules_version],
     ["target", JSON.stringify(table.target.name)],
     ["rules", `[\n${rules.join(",\n")}\n  ]`],
     ["default", JSON.stringify(otherwise)],

@@ -71,6 +71,7 @@ def _settings(options: PlotOptions) -> dict[str, object]:
         "metrics": {name: value for name, value in vars(metrics).items() if name.isupper()},
         "colours": palettes.COLOURS,
         "ramp": palettes.RAMP,
+        "shades": palettes.SHADES,
         "least_for_ramp": palettes.LEAST_FOR_RAMP,
         "themes": palettes.THEMES,
         "missing_label": MISSING_LABEL,

@@ -1,15 +1,19 @@
 """The cases and rules of a page, packed small. cases/table.js unpacks them."""
 
 import json
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.plot.cutting import Cut
+from srgtool.plot.layout.picture import cards_of
+from srgtool.plot.plot_options import PALETTES
 from srgtool.plot.subject import NamedRules, Subject
-from srgtool.rules.conditions import Bound, clauses_of
-from srgtool.rules.formats.json_form import condition_to_document
+from srgtool.rules.conditions import Bound, Clause, Has, clauses_of
+from srgtool.rules.formats.json_form import VERSION, condition_to_document
+from srgtool.rules.scorecard import by_attribute
 from srgtool.scheme.document.plain_form import scheme_to_document
 
 
@@ -40,6 +44,8 @@ def pack(subject: Subject) -> tuple[dict[str, Any], bytes]:
             "similar": list(attribute.similar.items()),
             "ranks": stored(cut.codes if scale is None else scale.ranks),
         }
+        if attribute.separator is not None:
+            packed["answers"] = _answers(cut, subject)
         if scale is not None:
             packed["points"] = [(attribute.code_of(name), name) for name in attribute.levels]
             packed["scale"] = {
@@ -53,7 +59,11 @@ def pack(subject: Subject) -> tuple[dict[str, Any], bytes]:
     content = {
         "rows": cases.rows,
         "target": None if cases.target is None else cases.scheme.target,
+        "quantity": None if cases.quantity is None else cases.scheme.target,
         "cuts": cuts,
+        "shown": subject.shown,
+        "cards": _cards(subject),
+        "rules_version": VERSION,
         "sets": [_set(named) for named in subject.sets],
         # As text, because JavaScript would put keys such as "2" and "1" in another order.
         "scheme": json.dumps(scheme_to_document(cases.scheme)),
@@ -61,18 +71,56 @@ def pack(subject: Subject) -> tuple[dict[str, Any], bytes]:
     return content, bytes(cells)
 
 
+def _clauses_on(cut: Cut, subject: Subject) -> list[Clause]:
+    clauses = (c for model in subject.models for rule in model.rules for c in clauses_of(rule.when))
+    return [clause for clause in clauses if clause.attribute == cut.name]
+
+
+def _answers(cut: Cut, subject: Subject) -> list[list[str]]:
+    """The answers in each value, also as the rules spell them, so that the page need not fold."""
+    attribute = cut.attribute
+    asked = [clause.value for clause in _clauses_on(cut, subject) if isinstance(clause, Has)]
+    return [
+        sorted(
+            {*attribute.answers_in(value), *(a for a in asked if attribute.has_answer(value, a))}
+        )
+        for value in cut.values[:-1]
+    ]
+
+
 def _dates(cut: Cut, distinct: NDArray[np.float64], subject: Subject) -> dict[str, Any]:
     """Each date as rules spell it, and the numbers of those that a browser may read otherwise."""
     spelt = [str(cut.attribute.to_bound(number)) for number in distinct.tolist()]
-    bounds = [
-        str(clause.value)
-        for named in subject.sets
-        for rule in named.rules.rules
-        for clause in clauses_of(rule.when)
-        if isinstance(clause, Bound) and clause.attribute == cut.name
-    ]
+    bounds = [str(c.value) for c in _clauses_on(cut, subject) if isinstance(c, Bound)]
     texts = [*bounds, *(text for text in spelt if "." in text)]
     return {"spelt": spelt, "dates": [(text, cut.attribute.to_number(text)) for text in texts]}
+
+
+def _cards(subject: Subject) -> dict[str, Any]:
+    """Their rules, which mark the blocks, and their bars as each palette colours them."""
+    pictures = {}
+    for palette in PALETTES:
+        picture = cards_of(subject, palette)
+        parts = [
+            vars(part) | {"marks": [{"kind": type(m).__name__, **asdict(m)} for m in part.marks]}
+            for part in picture.parts
+        ]
+        pictures[palette] = vars(picture) | {"parts": parts}
+    cards = [named.card for named in subject.cards]
+    return {
+        "pictures": pictures,
+        "rules": [
+            [
+                {
+                    "id": rule.id,
+                    "class": card.classes[1] if card.link == "logit" else None,
+                    "when": condition_to_document(rule.when),
+                }
+                for rule in by_attribute(card.rules, card.scheme)
+            ]
+            for card in cards
+        ],
+    }
 
 
 def _set(named: NamedRules) -> dict[str, Any]:

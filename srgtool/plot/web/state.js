@@ -1,9 +1,11 @@
 // What the page shows. Values are replaced, never changed, so identity tells what is new.
 import { matches, remembered } from "./cases/matching.js";
+import { classWords } from "./layout/lettering.js";
 import { commonestClass } from "./cases/scores.js";
 import { rowsWhere, SETTINGS } from "./cases/table.js";
 
-// The rule in the making. A null class follows its cases; `replaces` is the rule being edited.
+// The rule in the making. A null class follows the focus, or else its cases. `replaces` is the rule
+// being edited.
 export const NO_DRAFT = { when: { all: [] }, class: null, replaces: null };
 
 export const state = {
@@ -53,7 +55,14 @@ const dominantClass = remembered((when, table) => {
   return commonestClass(table, rows.length ? rows : table.everyRow);
 });
 
-export const draftClass = () => state.draft.class ?? dominantClass(state.draft.when, state.table);
+// The class of the target whose share the blocks show, or null.
+export const focusClass = () =>
+  state.options.reference === state.table.target?.name ? state.options.target_class : null;
+
+export const draftClass = () =>
+  state.draft.class ?? focusClass() ?? dominantClass(state.draft.when, state.table);
+
+export const classText = (name) => classWords(state.table.target.name, name);
 
 // The rules that decide before the draft does.
 export function earlierRules() {
@@ -70,12 +79,14 @@ export function toggled(set, member) {
 // The command's options, with what only a page can do: open blocks and branches one by one.
 export function startingOptions(table) {
   const { attributes, flip, ...options } = SETTINGS.options;
-  const others = [...table.cuts.keys()].filter((name) => !attributes.includes(name));
+  const shown = attributes.length ? attributes : table.shown;
+  const others = [...table.cuts.keys()].filter((name) => !shown.includes(name));
   return {
     ...options,
+    order: options.order ?? "given",
     flip: new Set(flip),
-    arrangement: [...attributes, ...others],
-    hidden: new Set(attributes.length ? others : []),
+    arrangement: [...shown, ...others],
+    hidden: new Set(others),
     capped: !attributes.length,
     openings: new Map(),
     unfolded: new Set(),

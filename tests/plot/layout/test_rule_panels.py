@@ -63,11 +63,18 @@ def test_two_sets_stand_side_by_side():
     assert other.x > first.x + first.marks[0].width
 
 
-def test_coverage_is_over_the_size_of_the_class():
-    plot = plot_of(TABLE, rules=["IF y = u THEN q"])
+@pytest.mark.parametrize(
+    ("purity", "line"),
+    [
+        (False, "4 cases (50%), precision 25%, recall 33.3%, lift 0.7"),
+        (True, "4 cases, precision 25%, recall 33.3%, coverage 133.3%"),
+    ],
+)
+def test_only_the_view_of_the_paper_gives_its_coverage(purity, line):
+    plot = plot_of(TABLE, rules=["IF y = u THEN q"], purity=purity)
     (panel,) = (part for part in plot.picture().parts if part.name == "rule")
     words = [mark.text for mark in panel.marks if isinstance(mark, Text)]
-    assert "4 cases, precision 25%, recall 33.3%, coverage 133.3%" in words
+    assert line in words
 
 
 def test_the_counts_are_those_of_eval(mixed, srg):

@@ -8,7 +8,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from srgtool.plot.layout.lettering import percent, shortened, text_width, wrapped
 from srgtool.plot.static.saving import figure_style
-from tests.plot.samples import HOSTILE, MIXED_RULES, hostile_columns, plot_of, scheme_of
+from tests.plot.samples import (
+    CARDS,
+    HOSTILE,
+    MIXED_RULES,
+    hostile_columns,
+    patients,
+    plot_of,
+    scheme_of,
+)
 
 
 def assert_legible(plot):
@@ -32,13 +40,20 @@ def test_no_label_overlaps_or_is_clipped_at_many_axes_and_values(view, axes, tmp
     columns["forty"] = [f"Mmm {'W' * (row % 40)}" if row < 40 else "most" for row in range(400)]
     columns["class"] = [f"a long class name {row % 12}" for row in range(400)]
     scheme = scheme_of("target: class\nattributes: {forty: {type: nominal}}", tmp_path)
-    assert_legible(plot_of(columns, scheme, view=view, title="A long title " * 40))
+    assert_legible(
+        plot_of(columns, scheme, view=view, all_attributes=True, title="A long title " * 40)
+    )
 
 
 @pytest.mark.parametrize("view", ["blocks", "lines", "rules"])
 def test_rules_are_legible(view, mixed):
     other = "IF job in {nurse, doctor, teacher, tutor} THEN odd\nIF weight > 900 THEN good"
     assert_legible(plot_of(*mixed, rules=[MIXED_RULES, other], view=view, level=1))
+
+
+@pytest.mark.parametrize("link", CARDS)
+def test_cards_are_legible(link):
+    assert_legible(plot_of(patients(), rules=[CARDS[link]]))
 
 
 def test_markup_and_formulas_stay_text(tmp_path):

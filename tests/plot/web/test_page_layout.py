@@ -2,12 +2,15 @@
 
 import json
 from dataclasses import asdict, replace
+from datetime import datetime
 from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
 
+from srgtool.plot.layout.picture import picture_of
 from srgtool.plot.palettes import THEMES
+from srgtool.plot.subject import folded
 from tests.plot.driving import (
     axis_names,
     block,
@@ -18,9 +21,11 @@ from tests.plot.driving import (
     title,
 )
 from tests.plot.samples import (
+    CARDS,
     HOSTILE,
     MIXED_RULES,
     hostile_columns,
+    patients,
     plot_of,
     scheme_of,
     wide_columns,
@@ -31,7 +36,9 @@ PARTS = "JSON.stringify(srgState.picture, (k, v) => (k === 'set' || k === 'rule'
 
 def assert_same_picture(page, plot, **changes):
     width = page.evaluate("srgState.options.width")
-    picture = replace(plot, options=replace(plot.options, width=width, **changes)).picture()
+    picture = picture_of(
+        plot.arranged, folded(replace(plot.options, width=width, **changes), plot.arranged)
+    )
     drawn = json.loads(page.evaluate(PARTS))
     assert (drawn["width"], drawn["height"]) == (picture.width, picture.height)
     assert [part["name"] for part in drawn["parts"]] == [part.name for part in picture.parts]
@@ -67,6 +74,36 @@ def test_the_page_opens_as_the_flags_say(open_page, mixed, view):
     assert_same_picture(open_page(plot), plot)
 
 
+def test_a_class_in_focus_is_drawn_alike(open_page):
+    rules = "TARGET ill\nIF channels has SMS AND age > 60 THEN 1\nIF channels lacks web THEN 1"
+    plot = plot_of(patients(), rules=[rules, CARDS["logit"]])
+    page = open_page(plot)
+    assert page.locator("#blocks rect[stroke]").count() > 1
+    assert_same_picture(page, plot)
+    changes = {}
+    for name, value in [
+        ("sort", "purity"), ("order", "purity"), ("merge_small", 0.2), ("min_purity", 0.3),
+        ("palette", "muted"), ("view", "lines"),
+    ]:  # fmt: skip
+        set_option(page, name, value)
+        changes[name] = value
+        assert_same_picture(page, plot, **changes)
+    for label, name in [("share of 0", "0"), ("commonest class", None)]:
+        page.select_option("#focus", label=label)
+        assert_same_picture(page, plot, **changes, target_class=name)
+
+
+def test_a_quantity_and_its_card_are_drawn_alike(open_page):
+    plot = plot_of(patients(), rules=[CARDS["log"]])
+    page = open_page(plot)
+    assert_same_picture(page, plot)
+    block(page, "ward", "acute").hover()
+    assert "Mean of cost" in page.inner_text("#tip") and page.is_hidden("#builder")
+    for view in ("lines", "rules"):
+        set_option(page, "view", view)
+        assert_same_picture(page, plot, view=view)
+
+
 def test_many_lines_are_coarsened_alike(open_page):
     numbers = [str(row % 97 / 2) for row in range(20_002)]
     plot = plot_of({"x": numbers, "y": numbers[::-1], "class": list("pq") * 10_001}, view="lines")
@@ -89,20 +126,20 @@ def test_axes_are_dragged_flipped_and_chosen(open_page, mixed):
     title(page, "age").click()
     page.get_by_role("button", name="Attributes").click()
     page.get_by_label("weather (2)").uncheck()
-    order = ("grade", "colour", "job", "contract", "age", "weight")
+    order = ("grade", "colour", "job", "contract", "age", "weight", "weekday of day")
     assert_same_picture(page, plot, attributes=order, flip=("age",))
 
 
 def test_hundreds_of_attributes_open_branch_by_branch(open_page, tmp_path):
     columns, scheme = wide_columns()
-    plot = plot_of(columns, scheme_of(scheme, tmp_path))
+    plot = plot_of(columns, scheme_of(scheme, tmp_path), all_attributes=True)
     page = open_page(plot)
     assert axis_names(page) == [f"q{branch}_3" for branch in range(20)]
     assert_same_picture(page, plot)
     title(page, "q1_3").click()
     assert axis_names(page)[:12] == ["q0_3", *(f"q1_{at}" for at in range(10)), "q2_3"]
     set_option(page, "level", 0)
-    assert "120 purest of 200" in page.inner_text("#notice")
+    assert "120 most telling of 200" in page.inner_text("#notice")
 
 
 def test_every_row_can_be_recovered(open_page, tmp_path):
@@ -125,7 +162,9 @@ def test_every_row_can_be_recovered(open_page, tmp_path):
         })"""
     )
     rows = [[cell or "(missing)" for cell in row] for row in zip(*columns.values(), strict=True)]
-    assert traced == [[row, 2] for row in rows]
+    for row in rows:
+        row.insert(3, datetime.fromisoformat(row[2]).strftime("%a"))
+    assert traced == [[row, 3] for row in rows]
 
     assert blocks(page, "town").count() == 2
     block(page, "town", "70 others").click()

@@ -6,7 +6,7 @@ import pytest
 
 from srgtool.plot.layout.lettering import percent
 from tests.plot.driving import axis_names, block, blocks, download, draft, drag, set_option
-from tests.plot.samples import MIXED_RULES, plot_of
+from tests.plot.samples import CARDS, MIXED_RULES, csv_text, patients, plot_of
 
 
 @pytest.fixture
@@ -42,8 +42,8 @@ def test_a_negation_is_built_by_clicking(open_page, srg, prepared, root, tmp_pat
     for value in ("none", "almond", "anise"):
         block(page, "odor", value).click()
         block(page, "odor", value).click()
-    scores = [page.inner_text(f"#{name}") for name in ("precision", "recall", "coverage")]
-    assert scores == ["100%", "96.9%", "96.9%"]
+    scores = [page.inner_text(f"#{name}") for name in ("share", "precision", "recall", "lift")]
+    assert scores == ["46.7%", "100%", "96.9%", "2.1"]
     page.click("#keep")
     page.check("#hide-covered")
     assert "4,328 of 8,124 cases" in page.text_content("#labels")
@@ -92,6 +92,27 @@ def test_every_type_gets_its_own_clauses_and_the_same_counts(open_page, mixed, a
     assert all(rule["covered"] for rule in agree(page))
 
 
+def test_answers_infinities_and_a_card_give_rules_that_eval_counts_alike(
+    open_page, tmp_path, agree
+):
+    (tmp_path / "patients.csv").write_text(csv_text(patients()))
+    page = open_page(plot_of(patients(), rules=[CARDS["logit"]]))
+    page.get_by_role("button", name="channels has sms").click()
+    page.click("#keep")
+    for value in ("∞", "-∞"):
+        block(page, "dose", value).click()
+        page.click("#keep")
+    page.locator("#targets .rule").last.click()
+    page.get_by_role("button", name="Negate channels has sms").click()
+    page.click("#keep")
+    rules = agree(page, "patients.csv")
+    assert [ops(rule["when"]["all"]) for rule in rules] == [["has"], [">"], ["<"], ["lacks", "in"]]
+    assert [rule["covered"] for rule in rules[1:3]] == [
+        patients()["dose"].count(cell) for cell in ("inf", "-inf")
+    ]
+    assert {rule["class"] for rule in rules} == {"1"}
+
+
 def test_a_third_click_takes_the_clause_away(open_page, mixed):
     page = open_page(plot_of(*mixed))
     for attribute, place, steps in [
@@ -116,7 +137,7 @@ def test_suggestions_keep_their_word(open_page, mixed, agree):
             chosen = suggestions.nth(min(place, suggestions.count() - 1))
             promised = chosen.locator(".measure").inner_text().split()[0]
             chosen.click()
-            shown = page.inner_text("#errors" if place else "#coverage-counts")
+            shown = page.inner_text("#errors" if place else "#share-counts")
             assert (f"decides {promised} case" if place else f"{promised} /") in shown
         page.click("#keep")
     assert len(agree(page)) == 5

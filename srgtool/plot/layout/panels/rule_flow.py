@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from srgtool.plot.cutting import Integers
+from srgtool.plot.layout.lettering import class_words
 from srgtool.plot.layout.panels.rule_roles import Role, may_hold, roles_of
 from srgtool.plot.layout.panels.rule_words import condition_words
 from srgtool.rules.conditions import All, In, Missing, attributes_of
@@ -32,6 +33,7 @@ class Stage:
 @dataclass(frozen=True)
 class Flow:
     words: str  # the condition
+    label: str  # the class, in words
     stages: tuple[Stage, ...]
     passes: tuple[list[list[list[int]]], ...]  # between two stages: by Role, Role and outcome
     outcomes: list[int]
@@ -75,4 +77,5 @@ def flow_of(rule: Rule, cases: Cases) -> Flow:
         sizes = int(left.sum()), int((left & in_class).sum())
         stages.append(Stage(role.attribute, role.named, role.struck, tally(role.codes), *sizes))
     passes = tuple(tally(a.codes, b.codes) for a, b in pairwise(roles))
-    return Flow(condition_words(rule.when, cases.scheme), tuple(stages), passes, tally())
+    label = class_words(cases.scheme.target, rule.label)
+    return Flow(condition_words(rule.when, cases), label, tuple(stages), passes, tally())

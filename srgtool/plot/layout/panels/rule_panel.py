@@ -11,7 +11,7 @@ from itertools import product
 from srgtool.errors import counted
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.axis_marks import badge_marks, plated
-from srgtool.plot.layout.lettering import percent, shortened, text_width, wrapped
+from srgtool.plot.layout.lettering import lift_text, percent, shortened, text_width, wrapped
 from srgtool.plot.layout.marks import Band, Box, Line, Mark, Text
 from srgtool.plot.layout.metrics import BAR, ROW
 from srgtool.plot.layout.panels.rule_flow import CORRECT, ERROR, MISSED, SPARED, Flow, Stage
@@ -91,13 +91,16 @@ def _left_words(stage: Stage, label: str) -> list[str]:
     return [f"{stage.left:,} left", f"{percent(stage.left_correct, stage.left)} {label}"]
 
 
-def _score_lines(flow: Flow, decided: Counts) -> list[str]:
+def _score_lines(flow: Flow, decided: Counts, published: bool) -> list[str]:
     correct, errors, missed, _ = flow.outcomes
-    covered = correct + errors
-    lines = [
-        f"{counted(covered, 'case')}, precision {percent(correct, covered)}, recall "
-        f"{percent(correct, correct + missed)}, coverage {percent(covered, correct + missed)}"
-    ]
+    covered, in_class, cases = correct + errors, correct + missed, sum(flow.outcomes)
+    size = counted(covered, "case")
+    shares = f"precision {percent(correct, covered)}, recall {percent(correct, in_class)}"
+    if published:
+        lines = [f"{size}, {shares}, coverage {percent(covered, in_class)}"]
+    else:
+        lift = lift_text(correct, covered, in_class, cases)
+        lines = [f"{size} ({percent(covered, cases)}), {shares}, lift {lift}"]
     if decided.covered < covered:
         wrong = counted(decided.covered - decided.correct, "error")
         lines.append(f"After the rules before it: {counted(decided.covered, 'case')}, {wrong}")
@@ -141,10 +144,11 @@ def _bands(flow: Flow, frame: _Frame) -> Iterator[Mark]:
                 yield Band(*run, max(tall, 1.2), max(wide, 1.2), frame.paints[outcome], 0.55)
 
 
-def panel_of(rule: Rule, flow: Flow, decided: Counts, colour: str) -> Panel:
+def panel_of(rule: Rule, flow: Flow, decided: Counts, colour: str, published: bool) -> Panel:
+    """`published` gives the paper's coverage in place of the share of cases and the lift."""
     correct, errors, _, _ = flow.outcomes
     case_height = metrics.PANEL_HEIGHT / max(sum(flow.outcomes), 1)
-    label, badge = shortened(rule.label, metrics.PANEL_LABEL_WIDTH), shortened(rule.id, 60)
+    label, badge = shortened(flow.label, metrics.PANEL_LABEL_WIDTH), shortened(rule.id, 60)
     stacks = [_steps(stage, case_height) for stage in flow.stages]
     titles = [wrapped(s.attribute, metrics.PANEL_LABEL_WIDTH, 2, bold=True) for s in flow.stages]
     results = [f"{correct:,} {label}", counted(errors, "error")]
@@ -156,14 +160,14 @@ def panel_of(rule: Rule, flow: Flow, decided: Counts, colour: str) -> Panel:
         )
         for stage, (steps, _), title in zip(flow.stages, stacks, titles, strict=True)
     ]
-    scores = _score_lines(flow, decided)
+    scores = _score_lines(flow, decided, published)
     indent = badge_width(badge) + 6
     last = BAR + 8 + max(text_width(results[0]), text_width(results[1], bold=True), 40)
     inner = max(sum(widths) + last, _LEAST_WIDTH, indent + max(map(text_width, scores)))
     spare = (inner - sum(widths) - last) // max(len(widths), 1)
     xs = [float(_PAD + sum(widths[:at]) + spare * at) for at in range(len(widths) + 1)]
 
-    heading = wrapped(f"IF {flow.words} THEN {rule.label}", inner - indent, 6)
+    heading = wrapped(f"IF {flow.words} THEN {flow.label}", inner - indent, 6)
     marks = list(badge_marks(_PAD, _PAD + 6, (badge, False)))
     for number, line in enumerate(heading + scores):
         paint = "ink" if number < len(heading) else "muted"

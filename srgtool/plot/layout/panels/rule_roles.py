@@ -8,7 +8,7 @@ import numpy as np
 
 from srgtool.plot.cutting import Integers
 from srgtool.plot.layout.panels.rule_words import value_words
-from srgtool.rules.conditions import All, AnyOf, Bound, Condition, In, Missing, Not
+from srgtool.rules.conditions import All, AnyOf, Bound, Condition, Has, In, Missing, Not
 from srgtool.rules.matching import matches
 from srgtool.scheme.cases import Cases, Mask
 
@@ -45,7 +45,7 @@ def _tests(condition: Condition, negative: bool) -> Iterator[tuple[str, Conditio
                 yield from _tests(part, negative)
         for name, bounds in ranges.items():
             yield name, All(tuple(bounds)), negative
-    elif isinstance(condition, In | Missing):
+    elif isinstance(condition, In | Has | Missing):
         yield condition.attribute, replace(condition, negated=False), negative != condition.negated
     else:
         yield condition.attribute, condition, negative

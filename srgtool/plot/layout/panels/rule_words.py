@@ -2,7 +2,8 @@
 
 from srgtool.plot.cutting import MISSING_LABEL
 from srgtool.plot.layout.lettering import number_text
-from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Condition, In, Missing, Not
+from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Condition, Has, In, Missing, Not
+from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
@@ -16,6 +17,8 @@ def value_words(condition: Condition, scheme: Scheme) -> list[str]:
         ]
     if isinstance(condition, In):
         return list(condition.values)
+    if isinstance(condition, Has):
+        return [f"has {condition.value}"]
     if isinstance(condition, Bound):
         return [f"{_SIGNS[condition.op]} {number_text(condition.value)}"]
     if isinstance(condition, Arc):
@@ -25,21 +28,26 @@ def value_words(condition: Condition, scheme: Scheme) -> list[str]:
     return [MISSING_LABEL]
 
 
-def condition_words(condition: Condition, scheme: Scheme, nested: bool = False) -> str:
+def condition_words(condition: Condition, cases: Cases, nested: bool = False) -> str:
     if isinstance(condition, Not):
-        return f"NOT ({condition_words(condition.part, scheme)})"
+        return f"NOT ({condition_words(condition.part, cases)})"
     if isinstance(condition, All | AnyOf):
         word, empty = (" AND ", "always") if isinstance(condition, All) else (" OR ", "never")
         several = len(condition.parts) > 1
         text = word.join(
-            condition_words(part, scheme, several or nested) for part in condition.parts
+            condition_words(part, cases, several or nested) for part in condition.parts
         )
         return f"({text})" if nested and several else text or empty
-    name, values = condition.attribute, ", ".join(value_words(condition, scheme))
+    name, values = condition.attribute, ", ".join(value_words(condition, cases.scheme))
+    # A reader would count the gaps among "any other value", but they match no such clause.
+    excludes = isinstance(condition, In | Has) and condition.negated
+    aside = " (and is present)" if excludes and cases.columns[name].missing.any() else ""
     if isinstance(condition, In):
         if len(condition.values) == 1:
-            return f"{name} {'≠' if condition.negated else '='} {values}"
-        return f"{name} {'not in' if condition.negated else 'in'} {{{values}}}"
+            return f"{name} {'≠' if condition.negated else '='} {values}{aside}"
+        return f"{name} {'not in' if condition.negated else 'in'} {{{values}}}{aside}"
+    if isinstance(condition, Has):
+        return f"{name} {'lacks' if condition.negated else 'has'} {condition.value}{aside}"
     if isinstance(condition, Missing):
         return f"{name} is {'present' if condition.negated else 'missing'}"
     return f"{name} from {values}" if isinstance(condition, Arc) else f"{name} {values}"

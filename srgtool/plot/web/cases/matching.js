@@ -9,6 +9,7 @@ export const COMPARISONS = {
 const DAY = 86_400_000;
 
 export const isBound = (condition) => Object.hasOwn(COMPARISONS, condition.op ?? "");
+export const isAnswer = ({ op }) => op === "has" || op === "lacks";
 export const partsOf = (condition) => condition.all ?? condition.any;
 
 export function clausesOf(condition) {
@@ -44,6 +45,9 @@ function testOf(clause, cut) {
   if (clause.values) {
     const listed = new Set(membersOf(cut, clause.values));
     return (rank) => listed.has(cut.values[rank]) === (clause.op === "in");
+  }
+  if (isAnswer(clause)) {
+    return (rank) => cut.answers[rank].includes(clause.value) === (clause.op === "has");
   }
   if (clause.op === "arc") {
     const [start, end] = [turnOf(clause.from, cut.period), turnOf(clause.to, cut.period)];

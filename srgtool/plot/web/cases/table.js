@@ -8,6 +8,9 @@ const WIDTHS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array 
 // For each cyclical attribute, the names of its points by their numbers as text: "1" is "Jan".
 export const POINTS = new Map();
 
+// The attributes that are missing in some case.
+export const GAPPED = new Set();
+
 export const pointName = (attribute, at) => POINTS.get(attribute)?.get(String(at)) ?? String(at);
 
 async function inflated(id) {
@@ -38,6 +41,7 @@ function unpackedCut(packed, buffer) {
     cut.codes = new Uint16Array(ranks.length);
     for (let row = 0; row < ranks.length; row++) cut.codes[row] = cut.valueOfRank[ranks[row]];
   }
+  if (ranks.includes(cut.gap)) GAPPED.add(cut.name);
   return cut;
 }
 
@@ -53,6 +57,14 @@ export async function readTable() {
 export function boundAt(cut, rank) {
   if (!cut.scale) return cut.values[rank];
   return cut.scale.spelt?.[rank] ?? cut.scale.distinct[rank];
+}
+
+// `op` is ">=" or "<=". A rule cannot spell infinity, so it is parted from its neighbour instead.
+export function boundClause(cut, op, rank) {
+  const clause = { attribute: cut.name, op, value: boundAt(cut, rank) };
+  if (!cut.scale || Number.isFinite(cut.scale.distinct[rank])) return clause;
+  const next = cut.scale.distinct[op === ">=" ? rank - 1 : rank + 1];
+  return { ...clause, op: op[0], value: Number.isFinite(next) ? next : 0 };
 }
 
 export function cellText(cut, row) {

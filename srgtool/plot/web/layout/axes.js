@@ -1,39 +1,7 @@
-// Which axes are drawn, in what order, and the classes that colour them. Twin of axes.py.
-import { countValues, sortedBy, stackBlocks } from "./blocks.js";
-import { mostOf, SETTINGS, sumOf } from "../cases/table.js";
-
-function classColours(palette, count, ordered) {
-  const { ramp, colours } = SETTINGS;
-  const ramped = ordered && count >= SETTINGS.least_for_ramp && palette === "safe";
-  return Array.from({ length: count }, (_, number) =>
-    ramped
-      ? ramp[Math.floor((number * (ramp.length - 1)) / (count - 1))]
-      : colours[palette][number % ramp.length],
-  );
-}
-
-// A class keeps its colour when its cases are hidden, so classes come from all the cases.
-export function classesOf(table, reference, palette, rows) {
-  const codes = new Uint8Array(table.rows);
-  if (reference === null) {
-    const colours = classColours(palette, 1, false);
-    return { reference, names: ["all cases"], colours, cases: [rows.length], codes, known: 0 };
-  }
-  const cut = table.cuts.get(reference);
-  const numbers = new Uint32Array(cut.values.length);
-  for (let row = 0; row < table.rows; row++) numbers[cut.codes[row]] = 1;
-  const present = [...numbers.keys()].filter((value) => numbers[value]);
-  const gaps = numbers.at(-1);
-  present.forEach((value, number) => (numbers[value] = number));
-  for (let row = 0; row < table.rows; row++) codes[row] = numbers[cut.codes[row]];
-  const cases = present.map(() => 0);
-  for (let at = 0; at < rows.length; at++) cases[codes[rows[at]]]++;
-  const known = present.length - gaps;
-  const colours = classColours(palette, known, cut.ordered);
-  if (gaps) colours.push("muted");
-  const names = present.map((value) => cut.values[value]);
-  return { reference, names, colours, cases, codes, known };
-}
+// Which axes are drawn, and in what order. Twin of axes.py.
+import { countValues, sortedBy, stackBlocks, valueTotals } from "./blocks.js";
+import { standingOut } from "./frames.js";
+import { mostOf, SETTINGS, SIZES, sumOf } from "../cases/table.js";
 
 export const branchKey = (branch) => JSON.stringify(branch);
 
@@ -53,7 +21,24 @@ function inOrder(axes, order) {
 
 // The target has no axis while it gives the colours.
 export const isColour = (table, classes, name) =>
-  name === classes.reference && name === table.target?.name;
+  name === classes.reference && name === (table.target?.name ?? table.quantity);
+
+function explained(sizes, totals, spread) {
+  if (!spread) return 0;
+  const mean = sumOf(totals) / sumOf(sizes);
+  const between = sizes.map((size, at) => size && size * ((totals[at] / size - mean) / spread) ** 2);
+  const share = (sumOf(between) - sizes.filter(Boolean).length + 1) / sumOf(sizes);
+  return Number(share.toFixed(9));
+}
+
+function frame(axes, table, classes, options) {
+  const tested = axes.filter(({ cut }) => !classes.focus || cut.name !== classes.reference);
+  const blocks = tested.flatMap((axis) => axis.blocks);
+  const found = standingOut(blocks, table, classes, options);
+  for (const block of classes.focus ? found.slice(0, SIZES.MOST_FRAMES) : found) {
+    block.highlighted = true;
+  }
+}
 
 export function chooseAxes(table, classes, options, rows) {
   const groups = new Map();
@@ -64,9 +49,12 @@ export function chooseAxes(table, classes, options, rows) {
     const key = branchKey(branch.length ? branch : name);
     const counts = countValues(cut, classes, rows);
     const judged = counts.map((byClass) => byClass.subarray(0, classes.known || undefined));
-    const purity = sumOf(judged.map((byClass) => mostOf(byClass))) / (sumOf(judged.map(sumOf)) || 1);
+    const [sizes, totals] = [judged.map(sumOf), valueTotals(cut, counts, classes, rows)];
+    const purity = classes.focus
+      ? explained(sizes, totals, classes.focus.spread)
+      : sumOf(judged.map((byClass) => mostOf(byClass))) / (sumOf(sizes) || 1);
     if (!groups.has(key)) groups.set(key, []);
-    groups.get(key).push({ cut, counts, purity, branch });
+    groups.get(key).push({ cut, counts, totals, purity, branch });
   }
   let axes = [...groups.values()].map((members) => {
     const best = members.reduce((a, b) => (b.purity > a.purity ? b : a));
@@ -78,8 +66,7 @@ export function chooseAxes(table, classes, options, rows) {
     const kept = new Set(inOrder(axes, "purity").slice(0, SETTINGS.most_axes));
     axes = axes.filter((axis) => kept.has(axis));
   }
-  for (const axis of axes) {
-    axis.blocks = stackBlocks(axis.cut, axis.counts, options, classes.known);
-  }
+  for (const axis of axes) axis.blocks = stackBlocks(axis, classes, options);
+  frame(axes, table, classes, options);
   return { axes: inOrder(axes, options.order), wanted };
 }

@@ -1,12 +1,15 @@
 // The marks of the axes and of what runs between them. Twin of axis_marks.py.
-import { stackingOf } from "./blocks.js";
-import { BADGE_TEXT, badgeWidth, BAR, ROW } from "./positions.js";
+import { meanOf, stackingOf } from "./blocks.js";
+import { isByMean, shadeOf } from "./classes.js";
+import { BADGE_TEXT, badgeWidth, BAR, FIGURE_GAP, ROW, wordsWidth } from "./positions.js";
 import { boldWidth, textWidth } from "./lettering.js";
 import { lineSegments, linksBetween } from "./links.js";
 import { band, box, label, line } from "./marks.js";
 import { mostOf, pairsOf, SIZES } from "../cases/table.js";
 
 const HAIR = 0.5;
+const LEAST_TICKED = 6;
+const BACKGROUND = 0.6;
 export const LEAST_BLOCK = 1.2;
 
 export function* linkMarks(layout, options) {
@@ -18,11 +21,12 @@ export function* linkMarks(layout, options) {
     for (const link of linksBetween(layout, left, right).toSorted((a, b) => b.cases - a.cases)) {
       const shown = left.blocks[link.start].shown + right.blocks[link.end].shown;
       const tall = link.cases * layout.caseHeight * SIZES.LINK_SHARE;
-      const strength = (shown === 2 ? 0.42 : 0.14) * Math.min(0.4 + tall, 1);
+      const fading = link.colour === "rest" ? BACKGROUND : 1;
+      const strength = (shown === 2 ? 0.42 : 0.14) * Math.min(0.4 + tall, 1) * fading;
       const [thickness, colour, opacity] =
         options.view === "frequency"
           ? [1, "muted", Math.min(0.2 + tall / 30, 0.9)]
-          : [Math.max(tall, HAIR), layout.classes.colours[link.number], strength];
+          : [Math.max(tall, HAIR), link.colour, strength];
       const ends = [left.x + BAR, link.leftY, right.x, link.rightY];
       if (shown) yield band(...ends, thickness, thickness, colour, opacity);
     }
@@ -64,11 +68,20 @@ function* oneBlock(layout, x, block, allClasses) {
     return;
   }
   let parts = stackingOf(block).map((n) => [layout.classes.colours[n], block.counts[n]]);
-  if (!allClasses) parts = [parts[0], ["rest", block.cases - block.counts[block.dominant]]];
+  const { focus } = layout.classes;
+  if (isByMean(layout.classes)) {
+    parts = [[block.hasClass ? shadeOf(focus, meanOf(block)) : "muted", block.cases]];
+  } else if (!allClasses && !focus) {
+    parts = [parts[0], ["rest", block.cases - block.counts[block.dominant]]];
+  }
   let floor = top + height;
   for (const [colour, cases] of parts.filter((part) => part[1])) {
     floor -= (height * cases) / block.cases;
     yield box(x, floor, BAR, (height * cases) / block.cases, colour);
+  }
+  if (focus && focus.label !== null && block.hasClass && height >= LEAST_TICKED) {
+    const y = top + height * (1 - (focus.base * block.judged) / block.cases);
+    yield line(x - 2, y, x + BAR + 2, y, "ink", { thickness: 1.2 });
   }
   if (block.highlighted) {
     yield box(x - 2.5, top - 0.5, BAR + 5, height + 1, "frame", { outline: 2, radius: 2 });
@@ -83,8 +96,8 @@ export function* badgeMarks(x, middle, [text, struck]) {
   yield label(x + 3, middle + 3.3, text, { colour, size: BADGE_TEXT, bold: true });
 }
 
-export function* plated(x, middle, text) {
-  yield box(x, middle - 6.5, textWidth(text) + 4, 13, "paper", { opacity: 0.8, radius: 3 });
+export function* plated(x, middle, text, width = textWidth(text)) {
+  yield box(x, middle - 6.5, width + 4, 13, "paper", { opacity: 0.8, radius: 3 });
   yield label(x + 2, middle + 4, text);
 }
 
@@ -97,8 +110,13 @@ export function* labelMarks(layout) {
     const start = labelStart(layout, axis);
     for (const [y, text] of axis.ticks) yield* plated(start, y, text);
     for (const block of axis.blocks.filter(({ label: text }) => text)) {
-      yield* plated(start, middleOf(block), block.label);
-      let x = start + textWidth(block.label) + 5;
+      yield* plated(start, middleOf(block), block.label, wordsWidth(block));
+      if (block.figure) {
+        const at = [start + 2 + textWidth(block.label) + FIGURE_GAP, middleOf(block) + 4];
+        const bold = block.highlighted;
+        yield label(...at, block.figure, { colour: bold ? "ink" : "muted", bold });
+      }
+      let x = start + wordsWidth(block) + 5;
       for (const badge of block.badges) {
         yield* badgeMarks(x, middleOf(block), badge);
         x += badgeWidth(badge[0]) + 2;

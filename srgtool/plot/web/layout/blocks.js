@@ -3,11 +3,12 @@ import { commas } from "./lettering.js";
 import { mostOf, SIZES, sumOf } from "../cases/table.js";
 
 export const purityOf = (block) => block.counts[block.dominant] / block.judged;
+export const meanOf = (block) => block.total / block.judged;
 
 // The classes from the bottom of the block up.
 export const stackingOf = (block) => [
-  block.dominant,
-  ...[...block.counts.keys()].filter((number) => number !== block.dominant),
+  block.lowest,
+  ...[...block.counts.keys()].filter((number) => number !== block.lowest),
 ];
 
 export function sortedBy(items, keysOf) {
@@ -26,32 +27,42 @@ export function countValues(cut, classes, rows) {
   return cut.values.map((_, value) => cells.subarray(value * count, (value + 1) * count));
 }
 
-function rankOf(block, sort) {
+// For each value, its cases of the class in focus, or the sum of its amounts.
+export function valueTotals(cut, counts, { focus }, rows) {
+  if (focus?.label !== null) return counts.map((byClass) => (focus ? byClass[focus.label] : 0));
+  const totals = counts.map(() => 0);
+  for (let at = 0; at < rows.length; at++) totals[cut.codes[rows[at]]] += focus.amounts[rows[at]];
+  return totals;
+}
+
+function rankOf(block, sort, focus) {
   return [
-    sort === "class" ? block.dominant : 0,
-    sort === "frequency" ? 0 : -purityOf(block),
+    sort === "class" && !focus ? block.dominant : 0,
+    sort === "frequency" ? 0 : -(focus ? meanOf : purityOf)(block),
     -block.cases,
   ];
 }
 
 // Bottom to top. Each time that a merged block is opened, twice as many values get their own.
-export function stackBlocks(cut, counts, options, known) {
+export function stackBlocks({ cut, counts, totals }, { known, focus }, options) {
   const sizes = counts.map(sumOf);
   const total = sumOf(sizes);
   const blockOf = (members) => {
     const byClass = Array.from(counts[0], (_, n) => sumOf(members.map((v) => counts[v][n])));
     const hasClass = byClass.slice(0, known).some(Boolean);
     const judged = hasClass ? byClass.slice(0, known) : byClass;
-    const [cases, top] = [sumOf(byClass), mostOf(judged)];
-    const pure = hasClass && top / sumOf(judged) >= options.min_purity;
+    const dominant = judged.indexOf(mostOf(judged));
     return {
       members,
       value: members.length === 1 ? cut.values[members[0]] : `${commas(members.length)} others`,
       counts: byClass,
-      cases,
+      cases: sumOf(byClass),
+      hasClass,
       judged: sumOf(judged),
-      dominant: judged.indexOf(top),
-      highlighted: pure && cases / total >= options.min_size,
+      dominant,
+      lowest: focus?.label ?? dominant,
+      total: sumOf(members.map((value) => totals[value])),
+      highlighted: false,
     };
   };
 
@@ -69,7 +80,7 @@ export function stackBlocks(cut, counts, options, known) {
   let blocks = present.filter((value) => !small.has(value)).map((value) => blockOf([value]));
   if (free) {
     const moved = (block) => block.cases / total < options.move_small;
-    blocks = sortedBy(blocks, (block) => [moved(block), ...rankOf(block, options.sort)]);
+    blocks = sortedBy(blocks, (block) => [moved(block), ...rankOf(block, options.sort, focus)]);
   }
   if (small.size) blocks.push(blockOf([...small].sort((a, b) => a - b)));
   return options.flip.has(cut.name) ? blocks.reverse() : blocks;

@@ -2,6 +2,7 @@
 import { SIZES } from "../cases/table.js";
 
 const LONGEST = 400;
+const NUMERAL = /^-?[0-9]+(\.[0-9]+)?$/;
 const PIECES = /[^ _=-]*[ _=-]|[^ _=-]+/gu;
 // eslint-disable-next-line no-control-regex
 const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]/gu;
@@ -57,6 +58,27 @@ export function percent(part, whole) {
   if (part > 0 && part < whole) tenths = Math.min(Math.max(tenths, 1), 999);
   return `${tenths / 10}%`;
 }
+
+export function roughPercent(part, whole) {
+  if (whole > 10 * part || 10 * part >= 9.9 * whole) return percent(part, whole);
+  return `${Math.floor((200 * part + whole) / (2 * whole))}%`;
+}
+
+export function liftText(hits, cases, allHits, allCases) {
+  if (!cases || !allHits) return "–";
+  return (Math.floor((10 * (hits / cases)) / (allHits / allCases) + 0.5) / 10).toFixed(1);
+}
+
+export function amountText(amount, spread) {
+  const decimals = Math.min(Math.max(2 - Math.floor(Math.log10(spread || 1)), 0), 15);
+  const rounded = Math.floor(amount * 10 ** decimals + 0.5) / 10 ** decimals;
+  if (Math.abs(rounded) >= 1e15) return String(rounded);
+  const grouped = Math.abs(rounded) >= 10_000 || spread >= 100;
+  return rounded.toFixed(decimals).replace(/\d+/, (whole) => (grouped ? commas(whole) : whole));
+}
+
+export const classWords = (target, name) =>
+  target && NUMERAL.test(name) ? `${target} = ${name}` : name;
 
 export const shareText = (share) => percent(Math.floor(share * 1000 + 0.5), 1000);
 export const commas = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, ",");

@@ -1,5 +1,6 @@
 // The cases that pass between neighbouring axes. Twin of links.py.
 import { stackingOf } from "./blocks.js";
+import { isByMean, shadeOf } from "./classes.js";
 import { numberHeight, placesOf } from "./positions.js";
 import { SIZES } from "../cases/table.js";
 
@@ -30,6 +31,16 @@ export function countLinks(layout, left, right, rows) {
   return counts;
 }
 
+// For each link's key, the sum of its cases' amounts.
+function linkSums(layout, left, right) {
+  const [keyOf, sums] = [linkKeys(layout, left, right), []];
+  for (const row of layout.rows) {
+    const key = keyOf(row);
+    sums[key] = (sums[key] ?? 0) + layout.classes.focus.amounts[row];
+  }
+  return sums;
+}
+
 // Kept on the left axis, since drawing, highlighting and hovering all need them.
 export function linksBetween(layout, left, right) {
   if (left.links) return left.links;
@@ -37,6 +48,7 @@ export function linksBetween(layout, left, right) {
   const [starts, ends] = [left, right].map((axis) =>
     axis.blocks.map((block) => classFloors(block, layout.caseHeight)),
   );
+  const sums = isByMean(layout.classes) && linkSums(layout, left, right);
   left.links = [];
   countLinks(layout, left, right, layout.rows).forEach((cases, key) => {
     if (!cases) return;
@@ -44,7 +56,10 @@ export function linksBetween(layout, left, right) {
     const [start, end] = [Math.floor(pair / right.blocks.length), pair % right.blocks.length];
     const tall = cases * layout.caseHeight;
     const [leftY, rightY] = [starts[start][number] - tall / 2, ends[end][number] - tall / 2];
-    left.links.push({ key, start, end, number, cases, leftY, rightY });
+    const mean = sums && !number ? sums[key] / cases : null;
+    const { colours, focus } = layout.classes;
+    const colour = mean === null ? colours[number] : shadeOf(focus, mean);
+    left.links.push({ key, start, end, number, cases, mean, colour, leftY, rightY });
     starts[start][number] -= tall;
     ends[end][number] -= tall;
   });

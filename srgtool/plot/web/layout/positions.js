@@ -1,11 +1,23 @@
 // Where each axis and block lies, as plain numbers. Twin of positions.py.
-import { chooseAxes, classesOf } from "./axes.js";
-import { boldWidth, commas, shortened, textWidth, wrapped } from "./lettering.js";
+import { chooseAxes } from "./axes.js";
+import { meanOf } from "./blocks.js";
+import { colouring } from "./classes.js";
+import {
+  amountText,
+  boldWidth,
+  commas,
+  liftText,
+  roughPercent,
+  shortened,
+  textWidth,
+  wrapped,
+} from "./lettering.js";
 import { ROLE, roleInBlock, rolesOf } from "./panels/rule_roles.js";
 import { mostOf, SIZES, sumOf } from "../cases/table.js";
 
 export const { BAR, ROW } = SIZES;
 export const BADGE_TEXT = 9;
+export const FIGURE_GAP = 3;
 const MOST_BADGES = 3;
 
 export const badgeWidth = (text) => textWidth(text, BADGE_TEXT, true) + 6;
@@ -13,8 +25,7 @@ export const isGapBlock = (cut, block) => block.members[0] === cut.values.length
 
 // `rows` are the cases on show, and `rules` those whose ids mark the blocks.
 export function layOut(table, options, rules, rows) {
-  const reference = options.view === "frequency" ? null : options.reference;
-  const classes = classesOf(table, reference, options.palette, rows);
+  const classes = colouring(table, options, rows);
   const isEmpty = options.view === "rules" || !rows.length;
   const { axes, wanted } = isEmpty
     ? { axes: [], wanted: 0 }
@@ -28,7 +39,7 @@ export function layOut(table, options, rules, rows) {
     : Math.ceil(mostOf(axes.map((axis) => sumOf(slotsOf(axis, caseHeight)))) - 1e-6);
 
   for (const axis of axes) {
-    labelAxis(axis, table, options, rules, turned);
+    labelAxis(axis, table, classes, options, rules, turned);
     if (lines) putOnLine(axis, height);
     else stackOnAxis(axis, caseHeight, height);
     axis.width = leastWidth(axis, turned);
@@ -74,13 +85,21 @@ function badgesOf(block, cut, rules, table) {
   return [...badges.slice(0, MOST_BADGES - 1), [`+${badges.length - MOST_BADGES + 1}`, false]];
 }
 
-function labelAxis(axis, table, options, rules, turned) {
+function figureOf(block, { focus, cases }) {
+  if (!focus || !block.hasClass) return "";
+  if (focus.label === null) return `(${amountText(meanOf(block), focus.spread)})`;
+  const lift = liftText(block.total, block.judged, cases[focus.label], focus.judged);
+  return `(${roughPercent(block.total, block.judged)}${block.highlighted ? `, ×${lift}` : ""})`;
+}
+
+function labelAxis(axis, table, classes, options, rules, turned) {
   const { cut } = axis;
   const ticked = options.view === "lines" && cut.scale;
   for (const block of axis.blocks) {
     block.shown = block.highlighted || !options.only_pure || options.view !== "blocks";
     const labelled = block.shown && !(ticked && !isGapBlock(cut, block));
     block.label = labelled ? shortened(block.value, SIZES.LABEL_WIDTH) : "";
+    block.figure = labelled && options.view === "blocks" ? figureOf(block, classes) : "";
     block.badges = labelled ? badgesOf(block, cut, rules, table) : [];
   }
   axis.flipped = options.flip.has(cut.name);
@@ -111,10 +130,9 @@ const spanOf = (axis, height) => height - ROW - 2 * ROW * axis.gaps;
 
 // The y of a number in the lines view.
 export function numberHeight(axis, number, height) {
-  const { distinct } = axis.cut.scale;
-  const [low, high] = [distinct[0] / 2, distinct.at(-1) / 2];
+  const [low, high] = [0, -1].map((at) => (axis.cut.scale.ticks.at(at)?.[0] ?? 0) / 2);
   const share = high > low ? (number / 2 - low) / (high - low) : 0.5;
-  const rise = ROW / 2 + share * spanOf(axis, height);
+  const rise = ROW / 2 + Math.min(Math.max(share, 0), 1) * spanOf(axis, height);
   return axis.flipped ? rise : height - rise;
 }
 
@@ -139,8 +157,11 @@ function putOnLine(axis, height) {
   if (scale) axis.ticks = scale.ticks.map(([at, text]) => [numberHeight(axis, at, height), text]);
 }
 
+export const wordsWidth = ({ label, figure }) =>
+  textWidth(label) + (figure ? boldWidth(figure) + FIGURE_GAP : 0);
+
 export function labelWidth(block) {
-  return textWidth(block.label) + sumOf(block.badges.map(([text]) => badgeWidth(text) + 2));
+  return wordsWidth(block) + sumOf(block.badges.map(([text]) => badgeWidth(text) + 2));
 }
 
 function leastWidth(axis, turned) {
@@ -148,5 +169,5 @@ function leastWidth(axis, turned) {
   const labels = mostOf([...ticks, ...axis.blocks.map(labelWidth)]);
   if (turned) return BAR + 3 + labels + (axis.branchTitle ? ROW : 0);
   const titles = mostOf([textWidth(axis.branchTitle), ...axis.title.map(boldWidth)]);
-  return Math.max(BAR + labels + SIZES.FREE_RUN, titles + 12, 76);
+  return Math.max(BAR + labels + SIZES.FREE_RUN, titles + 12, SIZES.LEAST_AXIS_WIDTH);
 }

@@ -1,22 +1,25 @@
 // The panel for the rule in the making: its clauses, its scores and what to try next.
 import { byId, element, fillSelect, rebuild } from "../dom.js";
 import { draftRows, purityBar } from "./draft_parts.js";
-import { commas, counted, percent, printable } from "../layout/lettering.js";
+import { commas, counted, liftText, percent, printable } from "../layout/lettering.js";
 import { attributesOf } from "../cases/matching.js";
-import { targetClasses } from "../layout/picture.js";
-import { classNumber, scoreOf, uncoveredBy } from "../cases/scores.js";
+import { targetClasses } from "../layout/classes.js";
+import { classCounts, classNumber, scoreOf, uncoveredBy } from "../cases/scores.js";
 import { reveal } from "../stage/stage.js";
 import {
   activeSet,
   change,
+  classText,
   draftClass,
   earlierRules,
   edit,
+  focusClass,
   hasDraft,
   NO_DRAFT,
   state,
   undo,
 } from "../state.js";
+import { sumOf } from "../cases/table.js";
 import { suggest } from "./suggestions.js";
 
 const FOLLOW = "-1";
@@ -35,7 +38,9 @@ export function classChoices(name) {
 function showScores(name, open) {
   const { table, draft } = state;
   const { covered, correct, inClass } = scoreOf(table, draft.when, name);
+  const cases = sumOf(classCounts(table, table.everyRow));
   const shares = {
+    share: [covered, cases],
     precision: [correct, covered],
     recall: [correct, inClass],
     coverage: [covered, inClass],
@@ -44,6 +49,10 @@ function showScores(name, open) {
     byId(id).textContent = hasDraft() ? percent(part, whole) : "–";
     byId(`${id}-counts`).textContent = hasDraft() ? `${commas(part)} / ${commas(whole)}` : "";
   }
+  byId("lift").textContent = hasDraft() ? liftText(correct, covered, inClass, cases) : "–";
+  byId("lift-counts").textContent = hasDraft() ? `× ${percent(inClass, cases)}` : "";
+  byId("lift").parentElement.hidden = state.options.purity;
+  byId("coverage").parentElement.hidden = !state.options.purity;
   let words = counted(covered - correct, "error");
   if (earlierRules().length) {
     const added = scoreOf(table, draft.when, name, open);
@@ -61,7 +70,8 @@ function suggestionRow({ words, all, wanted }, at, open, paint) {
     edit({ draft: { ...draft, when: { all }, class: name } });
     reveal(attributesOf(all.find((part) => !draft.when.all.includes(part)) ?? { all })[0]);
   };
-  const outcome = `${counted(score.covered, "case")}, ${percent(score.correct, score.covered)} ${name}`;
+  const share = `${percent(score.correct, score.covered)} ${classText(name)}`;
+  const outcome = `${counted(score.covered, "case")}, ${share}`;
   const button = element(
     "button",
     { onclick, "data-key": `suggestion ${at}` },
@@ -78,18 +88,18 @@ export function showBuilder() {
   const [name, paint] = [draftClass(), classPainter()];
   rebuild(byId("parts"), draftRows(name, paint(name)));
   byId("undo").disabled = !state.past.length;
-  const inputs = [draft, sets, active, theme, options.palette];
+  const inputs = [draft, sets, active, theme, options.palette, options.target_class];
   if (inputs.every((input, at) => input === builtFrom[at])) return;
   builtFrom = inputs;
 
   const open = uncoveredBy(table, earlierRules());
   const choices = classChoices(draft.class);
-  const follow =
-    hasDraft() && draft.class === null ? `${printable(name)} (commonest)` : "its commonest class";
+  let follow = hasDraft() && draft.class === null ? `${name} (commonest)` : "its commonest class";
+  if (focusClass() !== null) follow = `${classText(focusClass())} (in focus)`;
   const chosen = draft.class === null ? FOLLOW : choices.indexOf(name);
   fillSelect(
     byId("class"),
-    [[FOLLOW, follow], ...choices.map((text, at) => [at, printable(text)])],
+    [[FOLLOW, printable(follow)], ...choices.map((text, at) => [at, printable(classText(text))])],
     chosen,
   );
   byId("draft-title").textContent = draft.replaces
@@ -103,7 +113,8 @@ export function showBuilder() {
 
   // A rule that adds nothing to those before it can still be improved, to be moved up.
   const scope = scoreOf(table, draft.when, name, open).correct ? open : table.everyRow;
-  const wanted = hasDraft() || draft.class !== null ? classNumber(table, name) : null;
+  const isChosen = hasDraft() || (draft.class ?? focusClass()) !== null;
+  const wanted = isChosen ? classNumber(table, name) : null;
   const rows = suggest(table, draft.when, wanted, scope).map((s, at) =>
     suggestionRow(s, at, scope, paint),
   );

@@ -1,6 +1,6 @@
 // The clauses that a click, a drag or a suggestion adds: only those that the type allows.
 import { isBound, membersOf, turnOf } from "../cases/matching.js";
-import { boundAt } from "../cases/table.js";
+import { boundAt, boundClause } from "../cases/table.js";
 
 const isRange = (part) => isBound(part) || part.op === "arc";
 const sameCondition = (a, b) => JSON.stringify(a) === JSON.stringify(b);
@@ -51,8 +51,8 @@ export function rangeClauses(cut, low, high) {
   }
   const last = (cut.scale ? cut.gap : cut.known) - 1;
   const clauses = [];
-  if (low > 0) clauses.push({ attribute, op: ">=", value: boundAt(cut, low) });
-  if (high < last) clauses.push({ attribute, op: "<=", value: boundAt(cut, high) });
+  if (low > 0) clauses.push(boundClause(cut, ">=", low));
+  if (high < last) clauses.push(boundClause(cut, "<=", high));
   return clauses.length ? clauses : [{ attribute, op: "present" }];
 }
 
@@ -94,7 +94,14 @@ export function cycled(parts, cut, value) {
   return cycledValue(parts, cut, cut.values[value]);
 }
 
-const OPPOSITES = { in: "not in", "not in": "in", missing: "present", present: "missing" };
+const OPPOSITES = {
+  in: "not in",
+  "not in": "in",
+  has: "lacks",
+  lacks: "has",
+  missing: "present",
+  present: "missing",
+};
 
 export function negated(part) {
   if (part.not) return part.not;

@@ -6,7 +6,7 @@ import { purityBar } from "./draft_parts.js";
 import { counted, printable } from "../layout/lettering.js";
 import { conditionWords } from "../layout/panels/rule_words.js";
 import { accuracyOf, decisionsOf, defaultOf, scoreOf } from "../cases/scores.js";
-import { activeSet, change, edit, NO_DRAFT, state } from "../state.js";
+import { activeSet, change, classText, edit, NO_DRAFT, state } from "../state.js";
 
 function changeSet(patch, draft = state.draft) {
   edit({ sets: state.sets.with(state.active, { ...activeSet(), ...patch }), draft });
@@ -20,7 +20,7 @@ function ruleRow(rule, at, paint) {
   const raise = () => changeSet({ rules: rules.toSpliced(at, 1).toSpliced(at - 1, 0, rule) });
   const remove = () =>
     changeSet({ rules: rules.toSpliced(at, 1) }, isEdited ? NO_DRAFT : state.draft);
-  const words = printable(`${conditionWords(rule.when)} → ${rule.class}`);
+  const words = printable(`${conditionWords(rule.when)} → ${classText(rule.class)}`);
   const opening = { title: "Edit this rule and see its cases", "data-key": `edit ${rule.id}` };
   const outcome = `${counted(score.covered, "case")}, ${counted(score.covered - score.correct, "error")}`;
   return element(

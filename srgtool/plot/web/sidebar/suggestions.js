@@ -8,10 +8,10 @@ import {
   withoutValue,
   withValue,
 } from "./clauses.js";
-import { matches } from "../cases/matching.js";
+import { isBound, matches } from "../cases/matching.js";
 import { conditionWords } from "../layout/panels/rule_words.js";
 import { classCounts } from "../cases/scores.js";
-import { boundAt, rowsWhere, sumOf } from "../cases/table.js";
+import { boundClause, rowsWhere, sumOf } from "../cases/table.js";
 
 const MOST_SUGGESTED = 5;
 const MOST_CLASSES_TRIED = 4;
@@ -35,7 +35,14 @@ function eachClause(cut, { covered, correct }, offer) {
   const [present, hits] = [covered, correct].map((counts) => sumOf(counts) - counts[cut.gap]);
   offer(covered[cut.gap], correct[cut.gap], () => ({ attribute, op: "missing" }));
   offer(present, hits, () => ({ attribute, op: "present" }));
-  for (let rank = 0; rank < cut.gap && !cut.scale; rank++) {
+  for (const value of new Set(cut.answers?.flat())) {
+    const [size, right] = [covered, correct].map((counts) =>
+      sumOf(cut.answers.map((answers, rank) => (answers.includes(value) ? counts[rank] : 0))),
+    );
+    offer(size, right, () => ({ attribute, op: "has", value }));
+    offer(present - size, hits - right, () => ({ attribute, op: "lacks", value }));
+  }
+  for (let rank = 0; rank < cut.gap && !cut.scale && !cut.answers; rank++) {
     const list = (op) => () => ({ attribute, op, values: [cut.values[rank]] });
     offer(covered[rank], correct[rank], list("in"));
     if (covered[rank]) offer(present - covered[rank], hits - correct[rank], list("not in"));
@@ -47,7 +54,7 @@ function eachClause(cut, { covered, correct }, offer) {
 function eachBound(cut, covered, correct, offer) {
   const ranked = cut.scale ? cut.gap : cut.known;
   const [all, hits] = [covered, correct].map((counts) => sumOf(counts.subarray(0, ranked)));
-  const bound = (op, rank) => () => ({ attribute: cut.name, op, value: boundAt(cut, rank) });
+  const bound = (op, rank) => () => boundClause(cut, op, rank);
   let [below, right] = [0, 0];
   for (let rank = 0; rank < ranked; rank++) {
     if (!covered[rank]) continue;
@@ -83,7 +90,7 @@ function narrowed(parts, cut, clause) {
     return listed ? withoutValue(parts, cut, "in", value) : withValue(parts, cut, "not in", value);
   }
   const sameSide = (part) =>
-    "value" in clause && part.attribute === cut.name && part.op[0] === clause.op[0];
+    isBound(clause) && part.attribute === cut.name && part.op[0] === clause.op[0];
   return inPlaceOf(parts, sameSide, [clause]);
 }
 

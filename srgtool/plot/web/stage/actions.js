@@ -48,7 +48,8 @@ export function moveAxis(axis, place) {
   setOptions({ arrangement, order: "given" });
 }
 
+// A rule of a scorecard has no `set`, and starts a new rule.
 export function editRule(set, rule) {
-  const draft = { when: { all: openedParts(rule.when) }, class: rule.class, replaces: rule };
-  edit({ draft, active: state.sets.indexOf(set) });
+  const draft = { when: { all: openedParts(rule.when) }, class: rule.class, replaces: null };
+  edit(set ? { draft: { ...draft, replaces: rule }, active: state.sets.indexOf(set) } : { draft });
 }

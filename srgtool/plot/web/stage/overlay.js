@@ -30,7 +30,7 @@ function* matchedLinks(layout, rows) {
       // A link shows more strongly the more it has of the matched cases, however few they are.
       const opacity = Math.min(0.2 + (12 * counts[link.key]) / rows.length, 0.65);
       const ends = [left.x + BAR, link.leftY, right.x, link.rightY];
-      yield band(...ends, thickness, thickness, layout.classes.colours[link.number], opacity);
+      yield band(...ends, thickness, thickness, link.colour, opacity);
     }
   }
 }

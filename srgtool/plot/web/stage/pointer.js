@@ -74,7 +74,8 @@ function hover(event) {
   if (!subject) return hideTip();
   const lines = () => {
     if (found) return linkTip(found);
-    if (meaning.rule) return plainTip(`Click to edit ${meaning.rule.id} and see its cases.`);
+    if (meaning.set) return plainTip(`Click to edit ${meaning.rule.id} and see its cases.`);
+    if (meaning.rule) return plainTip(`Click to see the cases of ${meaning.rule.id}.`);
     return meaning.block ? blockTip(meaning.axis, meaning.block) : titleTip(meaning.axis);
   };
   showTip(isNew ? lines() : null, event.clientX, event.clientY);

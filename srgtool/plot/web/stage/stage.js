@@ -2,7 +2,10 @@
 import { labelStart, middleOf, titleHeight } from "../layout/axis_marks.js";
 import { byId, rebuild, shape } from "../dom.js";
 import { BAR, labelWidth, layOut, ROW } from "../layout/positions.js";
-import { commas, counted, percent, printable } from "../layout/lettering.js";
+import { meanOf } from "../layout/blocks.js";
+import { isByMean } from "../layout/classes.js";
+import { nameOf } from "../layout/heading.js";
+import { amountText, commas, counted, percent, printable } from "../layout/lettering.js";
 import { partAt } from "../layout/marks.js";
 import { matches } from "../cases/matching.js";
 import { clauseMarks, matchMarks, traceMarks } from "./overlay.js";
@@ -40,8 +43,12 @@ function target(kind, key, [x, y, width, height], words, meaning) {
 function blockWords({ classes }, axis, block) {
   const words = `${axis.cut.name}: ${block.value}, ${counted(block.cases, "case")}`;
   if (classes.reference === null) return words;
-  const purity = percent(block.counts[block.dominant], block.judged);
-  return `${words}, ${purity} ${classes.names[block.dominant]}`;
+  if (isByMean(classes)) {
+    if (!block.hasClass) return words;
+    return `${words}, mean ${amountText(meanOf(block), classes.focus.spread)}`;
+  }
+  const share = percent(block.counts[block.lowest], block.judged);
+  return `${words}, ${share} ${nameOf(state.table, classes, block.lowest)}`;
 }
 
 function* axisTargets(layout, axis) {
@@ -73,13 +80,21 @@ function drawTargets({ layout, picture }) {
       const place = [at.x, at.y, frame.width, frame.height];
       return target("rule", [], place, "", { rule, set });
     });
+  // A card cannot be edited, but the condition of each rule can be tried. Its first mark is a
+  // line along its foot.
+  const cardRules = state.table.cards.rules.flat();
+  const onPoints = picture.parts
+    .filter((part) => part.name === "points" && state.table.target)
+    .map(({ marks: [foot], ...at }, number) =>
+      target("rule", [], [at.x, at.y, foot.x1, foot.y1], "", { rule: cardRules[number] }),
+    );
   const group = shape(
     "g",
     { transform: `translate(${x} ${y})` },
     onAxes,
     shape("rect", { id: "ghost" }),
   );
-  rebuild(byId("targets"), [group, ...onRules]);
+  rebuild(byId("targets"), [group, ...onRules, ...onPoints]);
   // One stop for Tab; the arrow keys do the rest.
   const focused = onAxes.find((node) => node === document.activeElement);
   (focused ?? onAxes[0])?.setAttribute("tabindex", 0);
@@ -103,7 +118,8 @@ function drawPanels(parts) {
 
 function drawPicture() {
   const { table, options, sets } = state;
-  state.layout = layOut(table, options, activeSet().rules, shownRows());
+  const marking = activeSet().rules.length ? activeSet().rules : (table.cards.rules[0] ?? []);
+  state.layout = layOut(table, options, marking, shownRows());
   state.picture = pictureOf(table, options, state.layout, sets);
   const { width, height, parts } = state.picture;
   for (const id of [...LAYERS, "targets"]) {
@@ -111,7 +127,7 @@ function drawPicture() {
     byId(id).setAttribute("font-family", FONT);
   }
   const layerOf = ({ name }) =>
-    ({ heading: "labels", set: "panels", rule: "panels" })[name] ?? name;
+    LAYERS.includes(name) ? name : name === "heading" ? "labels" : "panels";
   for (const id of ["links", "blocks", "labels"]) {
     byId(id).replaceChildren(...parts.filter((part) => layerOf(part) === id).map(paintedPart));
   }
@@ -143,7 +159,7 @@ function noticeText({ layout, options, picture }) {
   if (!layout.rows.length) return "No cases are left to show.";
   if (!layout.axes.length) return "No attributes are chosen.";
   if (layout.wanted === layout.axes.length) return "";
-  return `These are the ${layout.axes.length} purest of ${commas(layout.wanted)} axes. Choose others under Attributes.`;
+  return `These are the ${layout.axes.length} most telling of ${commas(layout.wanted)} axes. Choose others under Attributes.`;
 }
 
 export function drawStage() {

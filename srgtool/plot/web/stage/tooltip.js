@@ -2,11 +2,14 @@
 import { canTest } from "./actions.js";
 import { cycled } from "../sidebar/clauses.js";
 import { byId, element } from "../dom.js";
-import { commas, counted, percent, printable } from "../layout/lettering.js";
+import { meanOf } from "../layout/blocks.js";
+import { isByMean } from "../layout/classes.js";
+import { nameOf } from "../layout/heading.js";
+import { amountText, commas, counted, liftText, percent, printable } from "../layout/lettering.js";
 import { matches } from "../cases/matching.js";
 import { countInBlocks } from "./overlay.js";
 import { classCounts, classNumber } from "../cases/scores.js";
-import { colourOf, draftClass, hasDraft, state } from "../state.js";
+import { classText, colourOf, draftClass, focusClass, hasDraft, state } from "../state.js";
 import { mostOf, rowsWhere, sumOf } from "../cases/table.js";
 
 const MOST_LINES = 8;
@@ -19,14 +22,14 @@ export const swatch = (colour) =>
 
 function classTable(counts, matched) {
   const { classes } = state.layout;
-  if (classes.reference === null) return null;
+  if (classes.reference === null || isByMean(classes)) return null;
   const numbers = [...counts.keys()].filter((n) => counts[n]).sort((a, b) => counts[b] - counts[a]);
   const rows = numbers.slice(0, MOST_LINES).map((number) => {
     const name = element(
       "td",
       {},
       swatch(classes.colours[number]),
-      printable(classes.names[number]),
+      printable(nameOf(state.table, classes, number)),
     );
     const cells = [commas(counts[number]), percent(counts[number], sumOf(counts))];
     if (matched) cells.push(`${commas(matched[number])} matched`);
@@ -40,13 +43,25 @@ function classTable(counts, matched) {
   return element("table", {}, rows);
 }
 
+function againstBase(block) {
+  const { focus, cases, reference } = state.layout.classes;
+  if (!focus || !block.hasClass) return null;
+  if (focus.label === null) {
+    const [own, base] = [meanOf(block), focus.base].map((mean) => amountText(mean, focus.spread));
+    return element("p", {}, printable(`Mean of ${reference}: ${own}, against ${base} in all`));
+  }
+  const lift = liftText(block.total, block.judged, cases[focus.label], focus.judged);
+  const base = percent(cases[focus.label], focus.judged);
+  return element("p", {}, `${lift} times the base rate of ${base}`);
+}
+
 // What the draft would score after a click, so that blocks can be tried without clicking.
 function preview(words, parts) {
   const { table, draft } = state;
   const counts = classCounts(table, rowsWhere(table.everyRow, matches({ all: parts }, table)));
-  const name = draft.class ?? table.target.values[counts.indexOf(mostOf(counts))];
+  const name = draft.class ?? focusClass() ?? table.target.values[counts.indexOf(mostOf(counts))];
   const [covered, correct] = [sumOf(counts), counts[classNumber(table, name)] ?? 0];
-  const purity = covered ? `, ${percent(correct, covered)} ${name}` : "";
+  const purity = covered ? `, ${percent(correct, covered)} ${classText(name)}` : "";
   return remark(`${words}: ${counted(covered, "case")}${purity}`);
 }
 
@@ -60,6 +75,7 @@ export function blockTip(axis, block) {
     headline(`${cut.name}: ${block.value}`),
     element("p", {}, `${counted(block.cases, "case")}, ${share} of those shown`),
     classTable(block.counts, matched),
+    againstBase(block),
   ];
   if (block.members.length > 1) {
     const names = block.members.slice(0, MOST_LINES).map((value) => cut.values[value]);
@@ -76,27 +92,27 @@ export function titleTip(axis) {
   const { cut, branch, names, purity } = axis;
   const { classes, rows } = state.layout;
   const right = percent(Math.round(purity * rows.length), rows.length);
+  const explains = `explains ${percent(Math.round(Math.max(purity, 0) * 1000), 1000)} of the variance`;
+  const measure = classes.focus ? explains : `purity ${right}`;
   return [
     headline(cut.name),
-    element("p", {}, classes.reference === null ? cut.type : `${cut.type}, purity ${right}`),
+    element("p", {}, classes.reference === null ? cut.type : `${cut.type}, ${measure}`),
     branch.length
-      ? remark(`The purest of ${names.length} in ${branch.join(" ▸ ")}. Click to open them all.`)
+      ? remark(`The most telling of ${names.length} in ${branch.join(" ▸ ")}. Click to open them all.`)
       : remark("Click to flip, or drag to move."),
   ];
 }
 
 export function linkTip({ left, right, link }) {
   const { classes } = state.layout;
-  const name = printable(classes.names[link.number]);
+  const name =
+    link.mean === null
+      ? printable(nameOf(state.table, classes, link.number))
+      : `Mean ${amountText(link.mean, classes.focus.spread)}`;
   return [
     headline(`${left.cut.name}: ${left.blocks[link.start].value}`),
     headline(`${right.cut.name}: ${right.blocks[link.end].value}`),
-    element(
-      "p",
-      {},
-      swatch(classes.colours[link.number]),
-      `${name}: ${counted(link.cases, "case")}`,
-    ),
+    element("p", {}, swatch(link.colour), `${name}: ${counted(link.cases, "case")}`),
     remark("Click to trace one of them."),
   ];
 }

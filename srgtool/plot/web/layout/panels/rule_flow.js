@@ -1,5 +1,6 @@
 // How the cases pass through one rule's attributes, in counts. Twin of rule_flow.py.
 import { clauseMask, evaluate, matches, remembered } from "../../cases/matching.js";
+import { classWords } from "../lettering.js";
 import { ROLE, rolesOf } from "./rule_roles.js";
 import { classCounts, classNumber } from "../../cases/scores.js";
 import { pairsOf, rowsWhere, sumOf } from "../../cases/table.js";
@@ -44,5 +45,6 @@ export const flowOf = remembered((rule, table) => {
       (counts, row) => counts[roleAt(a, row)][roleAt(b, row)],
     ),
   );
-  return { stages, passes, outcomes: tally(byOutcome(), (counts) => counts) };
+  const label = classWords(table.target.name, rule.class);
+  return { label, stages, passes, outcomes: tally(byOutcome(), (counts) => counts) };
 });

@@ -1,7 +1,16 @@
 // One rule drawn on the attributes that it uses. Twin of rule_panel.py.
 import { badgeMarks, plated } from "../axis_marks.js";
 import { badgeWidth, BAR, ROW } from "../positions.js";
-import { boldWidth, commas, counted, percent, shortened, textWidth, wrapped } from "../lettering.js";
+import {
+  boldWidth,
+  commas,
+  counted,
+  liftText,
+  percent,
+  shortened,
+  textWidth,
+  wrapped,
+} from "../lettering.js";
 import { band, box, label, line } from "../marks.js";
 import { CORRECT, ERROR, MISSED, SPARED } from "./rule_flow.js";
 import { isExcluded, ROLE } from "./rule_roles.js";
@@ -90,22 +99,25 @@ function* flowBands(flow, { stacks, xs, floor, ends, caseHeight, paints }) {
   }
 }
 
-function scoreLines({ outcomes }, decided) {
+function scoreLines({ outcomes }, decided, published) {
   const [correct, errors, missed] = outcomes;
-  const covered = correct + errors;
-  const own =
-    `${counted(covered, "case")}, precision ${percent(correct, covered)}, recall ` +
-    `${percent(correct, correct + missed)}, coverage ${percent(covered, correct + missed)}`;
+  const [covered, inClass, cases] = [correct + errors, correct + missed, sumOf(outcomes)];
+  const size = counted(covered, "case");
+  const shares = `precision ${percent(correct, covered)}, recall ${percent(correct, inClass)}`;
+  const lift = liftText(correct, covered, inClass, cases);
+  const own = published
+    ? `${size}, ${shares}, coverage ${percent(covered, inClass)}`
+    : `${size} (${percent(covered, cases)}), ${shares}, lift ${lift}`;
   if (decided.covered === covered) return [own];
   const wrong = counted(decided.covered - decided.correct, "error");
   return [own, `After the rules before it: ${counted(decided.covered, "case")}, ${wrong}`];
 }
 
-export function panelOf(rule, flow, decided, colour) {
+export function panelOf(rule, flow, decided, colour, published) {
   const [correct, errors] = flow.outcomes;
   const [covered, total] = [correct + errors, sumOf(flow.outcomes)];
   const caseHeight = SIZES.PANEL_HEIGHT / Math.max(total, 1);
-  const [name, badge] = [shortened(rule.class, SIZES.PANEL_LABEL_WIDTH), shortened(rule.id, 60)];
+  const [name, badge] = [shortened(flow.label, SIZES.PANEL_LABEL_WIDTH), shortened(rule.id, 60)];
   const stacks = flow.stages.map((stage) => stepsOf(stage, caseHeight));
   const titles = flow.stages.map((s) => wrapped(s.attribute, SIZES.PANEL_LABEL_WIDTH, 2, true));
   const results = [`${commas(correct)} ${name}`, counted(errors, "error")];
@@ -116,7 +128,7 @@ export function panelOf(rule, flow, decided, colour) {
       ...leftWords(stage, name).map((text) => textWidth(text) + 14),
     ]),
   );
-  const scores = scoreLines(flow, decided);
+  const scores = scoreLines(flow, decided, published);
   const indent = badgeWidth(badge) + 6;
   const last = BAR + 8 + Math.max(textWidth(results[0]), boldWidth(results[1]), 40);
   const inner = Math.max(
@@ -127,7 +139,7 @@ export function panelOf(rule, flow, decided, colour) {
   const spare = Math.floor((inner - sumOf(widths) - last) / Math.max(widths.length, 1));
   const xs = [0, ...widths].map((_, at) => PAD + sumOf(widths.slice(0, at)) + spare * at);
 
-  const heading = wrapped(`IF ${conditionWords(rule.when)} THEN ${rule.class}`, inner - indent, 6);
+  const heading = wrapped(`IF ${conditionWords(rule.when)} THEN ${flow.label}`, inner - indent, 6);
   const marks = [...badgeMarks(PAD, PAD + 6, [badge, false])];
   [...heading, ...scores].forEach((text, at) => {
     const paint = at < heading.length ? "ink" : "muted";

@@ -5,7 +5,7 @@ import { valueWords } from "./rule_words.js";
 export const ROLE = { NAMED: 0, FREE: 1, EXCEPTED: 2, STRUCK: 3, OTHER: 4 };
 export const isExcluded = (role) => role === ROLE.STRUCK || role === ROLE.EXCEPTED;
 
-const AFFIRMED = { "not in": "in", present: "missing" };
+const AFFIRMED = { "not in": "in", lacks: "has", present: "missing" };
 
 function* testsOf(condition, negative) {
   if (condition.not) {

@@ -1,12 +1,13 @@
 // A condition in few words, for labels. Twin of rule_words.py.
-import { isBound, partsOf } from "../../cases/matching.js";
-import { pointName, SETTINGS } from "../../cases/table.js";
+import { isAnswer, isBound, partsOf } from "../../cases/matching.js";
+import { GAPPED, pointName, SETTINGS } from "../../cases/table.js";
 
 export const SIGNS = { "<": "<", "<=": "≤", ">": ">", ">=": "≥" };
 
 export function valueWords(condition) {
   if (condition.all) return [condition.all.flatMap(valueWords).join(" and ")];
   if (condition.values) return condition.values;
+  if (isAnswer(condition)) return [`has ${condition.value}`];
   if (isBound(condition)) return [`${SIGNS[condition.op]} ${condition.value}`];
   if (condition.op === "arc") {
     const ends = [condition.from, condition.to];
@@ -26,8 +27,11 @@ export function conditionWords(condition, nested = false) {
   }
   const { attribute, op } = condition;
   const values = valueWords(condition).join(", ");
-  if (condition.values?.length === 1) return `${attribute} ${op === "in" ? "=" : "≠"} ${values}`;
-  if (condition.values) return `${attribute} ${op} {${values}}`;
+  const excludes = op === "not in" || op === "lacks";
+  const aside = excludes && GAPPED.has(attribute) ? " (and is present)" : "";
+  if (condition.values?.length === 1) return `${attribute} ${excludes ? "≠" : "="} ${values}${aside}`;
+  if (condition.values) return `${attribute} ${op} {${values}}${aside}`;
+  if (isAnswer(condition)) return `${attribute} ${op} ${condition.value}${aside}`;
   if (op === "missing" || op === "present") return `${attribute} is ${op}`;
   return op === "arc" ? `${attribute} from ${values}` : `${attribute} ${values}`;
 }

@@ -1,0 +1,109 @@
+"""The axes of a plot whose attributes were not named: which come first, and how many fit."""
+
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from srgtool.errors import listed
+from srgtool.notes import note
+from srgtool.plot.cutting import Cut
+from srgtool.plot.layout import metrics
+from srgtool.plot.layout.axes import axis_of, explained
+from srgtool.plot.layout.blocks import count_values
+from srgtool.plot.layout.classes import Classes, colouring
+from srgtool.plot.layout.frames import standing_out
+from srgtool.plot.layout.positions import lay_out
+from srgtool.plot.plot_options import PlotOptions
+from srgtool.plot.subject import Subject, drawn_names
+
+
+def _is_open(options: PlotOptions) -> bool:
+    """Whether it is left to us which axes to draw."""
+    chosen = options.attributes or options.all_attributes or options.level is not None
+    return not chosen and options.view != "rules"
+
+
+def arranged(subject: Subject, options: PlotOptions) -> Subject:
+    """Without constant attributes, and with the rules' attributes, then the most telling, first.
+
+    The table's order stays where the purity of all the attributes is seen on one page anyway.
+    """
+    if options.attributes:
+        return subject
+    names = drawn_names(subject, options)
+    colour = [name for name in subject.shown if name not in names]
+    varied = [name for name in names if np.ptp(subject.cuts[name].codes)]
+    if varied and len(varied) < len(names) and not options.all_attributes:
+        if options.view != "rules":
+            note(f"Left out {listed(n for n in names if n not in varied)}: the same in every case.")
+        names = varied
+    if options.order is None:
+        crowded = _is_open(options) and _fitting(names, subject, options) < len(names)
+        if crowded or colouring(subject, options).focus:
+            names = _by_interest(names, subject, options)
+        names = _rules_first(names, subject)
+    return replace(subject, shown=(*names, *colour))
+
+
+def on_a_page(subject: Subject, options: PlotOptions) -> tuple[Subject, str]:
+    """An arranged subject with only the axes that fit, and the words that say so."""
+    if not _is_open(options):
+        return subject, ""
+    names = drawn_names(subject, options)
+    ranked = names
+    if options.order is not None:
+        ranked = _rules_first(_by_interest(names, subject, options), subject)
+    kept = ranked[: _fitting(ranked, subject, options)]
+    if len(kept) == len(names):
+        return subject, ""
+    part = f"{len(kept):,} of {len(names):,} attributes"
+    note(
+        f"Drawing {part}, to fit a page. --all-attributes draws them all, and --attributes "
+        "those that it names."
+    )
+    shown = tuple(name for name in names if name in kept)
+    return replace(subject, shown=shown), f", {part} (the rest: --all-attributes)"
+
+
+def _rules_first(names: list[str], subject: Subject) -> list[str]:
+    used = (name for model in subject.models for name in model.attributes if name in names)
+    return list(dict.fromkeys([*used, *names]))
+
+
+def _by_interest(names: list[str], subject: Subject, options: PlotOptions) -> list[str]:
+    """Those with a frame round a share or a mean, strongest first; then by what they explain."""
+    classes = colouring(subject, options)
+    cuts = [subject.cuts[name] for name in names if name != classes.reference]
+    first = []
+    if classes.focus:
+        axes = [axis_of(cut, classes, options) for cut in cuts]
+        owners = {block: axis.cut.name for axis in axes for block in axis.blocks}
+        strongest = standing_out(list(owners), subject, classes, options)[: metrics.MOST_FRAMES]
+        first = [owners[block] for block in strongest]
+        scores = {axis.cut.name: axis.purity for axis in axes}
+    else:
+        scores = {cut.name: _gini_gain(cut, classes) for cut in cuts}
+    return list(dict.fromkeys([*first, *sorted(scores, key=lambda name: -scores[name]), *names]))
+
+
+def _gini_gain(cut: Cut, classes: Classes) -> float:
+    counts = count_values(cut, classes)[:, : classes.known]
+    sizes, gain = counts.sum(axis=1), 0.0
+    for totals in counts.T.astype(float):
+        share = totals.sum() / sizes.sum()
+        gain += share * (1 - share) * explained(sizes, totals, (share * (1 - share)) ** 0.5)
+    return gain
+
+
+def _fitting(names: list[str], subject: Subject, options: PlotOptions) -> int:
+    """How many of the first axes fit a page. A frame widens a label, so fewer are tried again."""
+    room = max(options.width, metrics.PAGE_WIDTH) - 2 * metrics.MARGIN
+    count = min(len(names), room // metrics.LEAST_AXIS_WIDTH)
+    while count > 1:
+        tight = replace(options, attributes=tuple(names[:count]), order="given", width=400)
+        ends = list(accumulate(axis.width for axis in lay_out(subject, tight).axes))
+        if ends[-1] <= room:
+            break
+        count = max(sum(end <= room for end in ends), 1)
+    return count

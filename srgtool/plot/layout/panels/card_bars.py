@@ -1,0 +1,195 @@
+"""A scorecard as bars of points. The page cannot edit a card, so it is given these marks."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from srgtool.errors import counted
+from srgtool.plot.layout.axis_marks import badge_marks
+from srgtool.plot.layout.lettering import (
+    amount_text,
+    class_words,
+    number_text,
+    percent,
+    rough_percent,
+    shortened,
+    text_width,
+    wrapped,
+)
+from srgtool.plot.layout.marks import Box, Line, Mark, Part, Picture, Text
+from srgtool.plot.layout.metrics import ROW
+from srgtool.plot.layout.panels.rule_words import condition_words
+from srgtool.plot.layout.positions import badge_width
+from srgtool.plot.palettes import SHADES
+from srgtool.rules.conditions import All, In, Missing
+from srgtool.rules.formats.cards.card_text import effect_text
+from srgtool.rules.formats.cards.totals_table import totals_lines
+from srgtool.rules.matching import matches
+from srgtool.rules.scorecard import PointRule, Scorecard, by_attribute
+from srgtool.scheme.cases import Cases, Mask, Numbers
+
+_NARROW = 500  # in less width, a rule's bar stands under its words
+_BAR = 11
+_PAD = 5
+_RISK_HEIGHT = 44
+_RISK_COLUMN = 42
+
+
+@dataclass(frozen=True)
+class _Bar:
+    points: float  # with points for each unit, those between the attribute's lowest and highest
+    text: str
+    colour: str
+
+
+def _signed(number: float) -> str:
+    return "+" * (number > 0) + number_text(float(f"{number:.6g}"))
+
+
+def _span(rule: PointRule, cases: Cases) -> tuple[float, float]:
+    """The lowest and the highest value that points for each unit count."""
+    assert rule.per is not None
+    if rule.per.is_held:
+        return rule.per.low, rule.per.high
+    column = cases.columns[rule.per.attribute]
+    assert isinstance(column, Numbers)
+    finite = column.values[np.isfinite(column.values)]
+    return (float(finite.min()), float(finite.max())) if len(finite) else (0, 0)
+
+
+def _bars(rule: PointRule, card: Scorecard, cases: Cases, colours: Mapping[str, str]) -> list[_Bar]:
+    low, high = _span(rule, cases) if rule.per else (0, 1)
+    times, each = high - low, " each" * (rule.per is not None)
+    if card.link == "softmax":
+        words = [shortened(class_words(card.target, name), 90) for name in card.classes]
+        return [
+            _Bar(points * times, f"{_signed(points)}{each} {word}", colours.get(name, "muted"))
+            for name, word, points in zip(card.classes, words, rule.points, strict=True)
+            if points
+        ]
+    [points] = rule.points
+    if card.classes:
+        colour = colours.get(card.classes[1], SHADES[-1]) if points > 0 else "muted"
+        return [_Bar(points * times, _signed(points) + each, colour)]
+    text = effect_text(rule, card).partition(" for each")[0] + each
+    return [_Bar(points * times, text, SHADES[-2 if points > 0 else 1])]
+
+
+def _words(rule: PointRule, cases: Cases) -> str:
+    words = condition_words(rule.when, cases)
+    if rule.per is None:
+        return words
+    attribute = cases.columns[rule.per.attribute].attribute
+    low, high = (number_text(attribute.to_bound(end)) for end in _span(rule, cases))
+    each = f"each {'day' if attribute.is_date else 'unit'} of {attribute.name}, {low} to {high}"
+    return each if rule.when == All(()) else f"{words}: {each}"
+
+
+def _outcome(card: Scorecard, cases: Cases, mask: Mask) -> str:
+    """How many cases a rule matches, and how they turned out."""
+    known = matches(Missing(cases.scheme.target or "", negated=True), cases)
+    count = int((mask & known).sum())
+    text = f"{counted(count, 'case')} ({percent(count, int(known.sum()))})"
+    if count and card.link == "logit":
+        hits = int((mask & matches(In(cases.scheme.target or "", card.classes[1:]), cases)).sum())
+        return f"{text}, {percent(hits, count)} {class_words(card.target, card.classes[1])}"
+    if count and cases.quantity is not None:
+        values = cases.quantity.values
+        return f"{text}, mean {amount_text(values[mask & known].mean(), values[known].std())}"
+    return text
+
+
+def _ruler(bars: list[_Bar], width: float) -> tuple[float, float]:
+    """The x of no points, and the length of one point. Each bar's text lies beyond its end."""
+    sides = [b for b in bars if b.points < 0], [b for b in bars if b.points >= 0]
+    texts = [max((text_width(b.text, bold=True) + 6 for b in side), default=0) for side in sides]
+    reaches = [max((abs(b.points) for b in side), default=0) for side in sides]
+    length = max(width - sum(texts), 40) / (sum(reaches) or 1)
+    return texts[0] + reaches[0] * length, length
+
+
+def _bar_marks(bar: _Bar, zero: float, length: float, y: float, pale: bool) -> Iterator[Mark]:
+    wide = max(abs(bar.points) * length, 1)
+    left = zero - wide if bar.points < 0 else zero
+    yield Box(left, y, wide, _BAR, bar.colour, 0.45 if pale else 1)
+    x = left - 4 - text_width(bar.text, bold=True) if bar.points < 0 else left + wide + 4
+    yield Text(x, y + _BAR - 1.5, bar.text, bold=True)
+
+
+def _risk_marks(card: Scorecard, totals: np.ndarray, colour: str, width: float) -> Iterator[Mark]:
+    """The risk at evenly spaced totals, from the lowest of the cases to the highest."""
+    low, high = totals.min(), totals.max()
+    start = text_width("Points") + 8
+    most = int(width - start) // _RISK_COLUMN
+    if np.array_equal(totals, totals.round()):
+        step = max(np.ceil((high - low) / (most - 1)), 1)
+        shown = low + step * np.arange(np.ceil((high - low) / step) + 1)
+    else:
+        shown = np.unique([float(f"{total:.3g}") for total in np.linspace(low, high, most)])
+    floor = ROW + _RISK_HEIGHT
+    yield Text(0, floor - 3, "Risk", "muted")
+    yield Text(0, floor + ROW, "Points", "muted")
+    risks = card.read(shown[:, None]).probabilities[:, 1].tolist()
+    for at, (total, risk) in enumerate(zip(shown.tolist(), risks, strict=True)):
+        middle, tall = start + (at + 0.5) * _RISK_COLUMN, max(risk * _RISK_HEIGHT, 1)
+        yield Box(middle - 12, floor - tall, 24, tall, colour)
+        share = rough_percent(min(max(round(risk * 10**6), 1), 10**6 - 1), 10**6)
+        for text, y in ((share, floor - tall - 3), (f"{total + 0:g}", floor + ROW)):
+            yield Text(middle - text_width(text) / 2, y, text)
+
+
+def _footer(
+    card: Scorecard, cases: Cases, masks: Mask, colours: Mapping[str, str], width: float
+) -> tuple[list[Mark], float]:
+    """How to read a total."""
+    lines = totals_lines(card)
+    marks: list[Mark] = []
+    y = 0
+    if card.link == "logit":
+        totals = card.answer(masks, cases).totals
+        assert totals is not None
+        if len(finite := totals[np.isfinite(totals)]):
+            marks += _risk_marks(card, finite, colours.get(card.classes[1], SHADES[-1]), width)
+            y = _RISK_HEIGHT + 2 * ROW + _PAD
+    sentences = lines[-1:] if card.link == "logit" else lines if card.classes else lines[:1]
+    if any(rule.per for rule in card.rules):
+        sentences.append("A pale bar is the difference between the lowest and the highest value.")
+    for line in wrapped(" ".join(sentences), width, 12):
+        y += ROW
+        marks.append(Text(0, y, line, "muted"))
+    return marks, y + _PAD
+
+
+def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: float) -> Picture:
+    """A part for each rule, in the order of `by_attribute`, and then one for the totals."""
+    masks = np.array([matches(rule.when, cases) for rule in card.rules], bool)
+    masks = masks.reshape(len(card.rules), cases.rows)
+    rules = by_attribute(card.rules, card.scheme)
+    bars = [_bars(rule, card, cases, colours) for rule in rules]
+    badges = [shortened(rule.id, 60) for rule in rules]
+    indent = max(map(badge_width, badges), default=0) + 6
+    narrow = width < _NARROW
+    words_end = width if narrow else width * 0.56
+    start = indent if narrow else words_end + 8
+    zero, length = _ruler([bar for some in bars for bar in some], width - start)
+    zero += start
+
+    parts, y = [], 0.0
+    for rule, own, badge in zip(rules, bars, badges, strict=True):
+        lines = wrapped(_words(rule, cases), words_end - indent, 8)
+        outcome = _outcome(card, cases, masks[card.rules.index(rule)])
+        bars_top = _PAD + (len(lines) + 1) * ROW + 2 if narrow else _PAD + 1
+        tall = max(_PAD + (len(lines) + 1) * ROW, bars_top + len(own) * ROW) + _PAD
+        marks: list[Mark] = [Line(0, tall, width, tall, "faint")]
+        marks += badge_marks(0, _PAD + 7, (badge, False))
+        marks += [Text(indent, _PAD + 11 + at * ROW, line) for at, line in enumerate(lines)]
+        outcome = shortened(outcome, words_end - indent)
+        marks.append(Text(indent, _PAD + 11 + len(lines) * ROW, outcome, "muted"))
+        for at, bar in enumerate(own):
+            marks += _bar_marks(bar, zero, length, bars_top + at * ROW, rule.per is not None)
+        marks.append(Line(zero, bars_top - 2 if narrow else 0, zero, tall, "muted"))
+        parts.append(Part("points", 0, y, tuple(marks)))
+        y += tall
+    footer, tall = _footer(card, cases, masks, colours, width)
+    return Picture(width, y + _PAD + tall, (*parts, Part("card", 0, y + _PAD, tuple(footer))))
