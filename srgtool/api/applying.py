@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_name, as_rules, as_scheme, read_table
-from srgtool.evaluation import scoring
-from srgtool.evaluation.prediction.predicting import ADDED, decide, free_names, with_header
-from srgtool.evaluation.prediction.reference import reference_cases
-from srgtool.evaluation.prediction.unseen import warn_of_unseen
+from srgtool.evaluation.prediction.likeliest import likeliest_first, note_ties, parse_top
+from srgtool.evaluation.prediction.predicting import PredictionTask, each_prediction, free_names
 from srgtool.evaluation.scoring import Evaluation
+from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
 from srgtool.export import showing
-from srgtool.rules.binding.bind import bind, resolve_rules
+from srgtool.rules.binding.bind import resolve_rules
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -26,44 +25,57 @@ def evaluate(
     target: Hashable | None = None,
     weight: Hashable | None = None,
     reference: "Data | None" = None,
+    by: Hashable | None = None,
+    target_class: Hashable | None = None,
 ) -> Evaluation:
-    """Score a rule set on a table whose classes are known."""
+    """Score a rule list or a scorecard on a table whose target is known.
+
+    `by` adds `.groups`, the scores for each value of that column. `target_class` is the class that
+    AUC, gains and the groups' rates are about.
+    """
     known, table = as_scheme(scheme), read_table(data)
-    rule_set = as_rules(rules, known)
-    bound, cases = bind(rule_set, table, known, target=as_name(target), weight=as_name(weight))
-    warn_of_unseen(bound, cases, rule_set.scheme, known)
     others = None if reference is None else read_table(reference)
-    return scoring.evaluate(bound, cases, reference_cases(bound, others, table, cases, known))
+    task = ScoringTask(
+        as_rules(rules, known), known, as_name(target), as_name(weight), as_name(by), others
+    )
+    return evaluate_tables(task, [table], positive=as_name(target_class))
 
 
 def predict(
-    rules: RulesLike, data: Data, *, scheme: SchemeLike = None, reference: "Data | None" = None
+    rules: RulesLike,
+    data: Data,
+    *,
+    scheme: SchemeLike = None,
+    reference: "Data | None" = None,
+    probability: Hashable | None = None,
+    top: int | float | str | None = None,
 ) -> "DataFrame":
-    """The table with the columns `prediction`, `confidence` and `rules`.
+    """The table with the columns of `srg predict`. A predicted class is its name, as text.
 
-    A DataFrame keeps its index and its dtypes. A prediction is the name of a class, as text.
+    A DataFrame keeps its index and its dtypes. `probability` names a class. `top` keeps only the
+    likeliest rows, likeliest first: 200, 0.05 or "5%".
     """
     from pandas import DataFrame
 
-    from srgtool.table.sources.frames import frame_from_table
+    from srgtool.table.sources.frames import as_pandas, frame_from_table
 
-    known, table = as_scheme(scheme), read_table(data)
-    rule_set = as_rules(rules, known)
-    bound, cases = bind(rule_set, table, known, need_target=False)
+    wanted, given = None if top is None else parse_top(top), as_pandas(data)
+    known, table = as_scheme(scheme), read_table(given)
     others = None if reference is None else read_table(reference)
-    decisions = decide(bound, cases, reference_cases(bound, others, table, cases, known))
-    warn_of_unseen(bound, cases, rule_set.scheme, known)
+    task = PredictionTask(as_rules(rules, known), known, others, as_name(probability), wanted)
+    (found,) = each_prediction(task, [table])
 
-    table = with_header(table, cases)
-    frame = data if isinstance(data, DataFrame) else frame_from_table(table)
-    columns = (
-        np.array(decisions.labels, dtype=object),
-        np.array(decisions.confidences, dtype=float),
-        np.array([" ".join(ids) for ids in decisions.matching], dtype=object),
-    )
-    names = free_names(ADDED, (column.name for column in table.columns))
-    added = {name: values[decisions.patterns] for name, values in zip(names, columns, strict=True)}
-    return frame.assign(**added)
+    frame = given if isinstance(given, DataFrame) else frame_from_table(found.table)
+    names = free_names(list(found.values), (column.name for column in found.table.columns))
+    pairs = zip(names, found.values.values(), strict=True)
+    frame = frame.assign(**{name: values[found.patterns] for name, values in pairs})
+    if wanted is None:
+        return frame
+    scores = found.likelihoods
+    rows = likeliest_first(scores, wanted.of(table.rows))
+    last = scores[rows[-1:]]
+    note_ties(int(np.isin(scores, last).sum() - np.isin(scores[rows], last).sum()))
+    return frame.iloc[rows]
 
 
 def show(

@@ -1,72 +1,92 @@
-"""How well rules learnt with some options do on rows that they were not learnt from."""
+"""How well a model learnt with some options does on rows that it was not learnt from."""
 
+import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from statistics import fmean, stdev
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from srgtool.errors import counted
+from srgtool.errors import InputError, counted
 from srgtool.evaluation.documents import (
     Rows,
     class_documents,
     class_rows,
     headline,
+    probability_headline,
     record,
+    record_rows,
     rows_of,
 )
+from srgtool.evaluation.folds.assignment import Folds
 from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
 from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
-from srgtool.evaluation.scores.confusion import pooled
+from srgtool.evaluation.folds.retyping import RawRows
+from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.scores.ratios import Amount
-from srgtool.evaluation.scores.tally import class_order
 from srgtool.evaluation.scoring import Scores
+from srgtool.learners import fit
 from srgtool.notes import warn
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
-from srgtool.selection.selecting import fit
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
 
 _LOCAL = Workers()
+_OF_CLASSES = ("errors", "unclassified", "precision", "recall")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class FoldScore:
+    """The scores that are not for this kind of target are None."""
+
     fold: int
     rows: int  # held out
-    accuracy: float
-    balanced_accuracy: float
-    errors: Amount
-    unclassified: Amount
+    accuracy: float | None = None
+    balanced_accuracy: float | None = None
+    errors: Amount | None = None
+    unclassified: Amount | None = None
     rules: int
     clauses: int
+    auc: float | None = None
+    average_precision: float | None = None
+    log_loss: float | None = None
+    brier: float | None = None
+    r2: float | None = None
+    mae: float | None = None
+    rmse: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossValidation(Scores):
-    """Its scores are pooled: every row counts once, as its own fold's rules classified it."""
+    """Its scores are pooled: every row counts once, as its own fold's model predicted it."""
 
     folds: tuple[FoldScore, ...]
-    rule_sets: tuple[RuleSet, ...]
+    rule_sets: tuple[AnyModel, ...]
 
     def __repr__(self) -> str:
-        return (
-            f"CrossValidation(folds={len(self.folds)}, accuracy={self.accuracy:.4f}, "
-            f"clauses={self.clauses:.1f})"
-        )
+        size = f"clauses={self.clauses:.1f}"
+        return f"CrossValidation(folds={len(self.folds)}, {self._leading_score}, {size})"
 
     @property
     def clauses(self) -> float:
         return fmean(fold.clauses for fold in self.folds)
 
     @property
-    def standard_error(self) -> float:
-        """Of the mean accuracy, from the spread of the folds."""
-        return stdev(fold.accuracy for fold in self.folds) / len(self.folds) ** 0.5
+    def is_scorecard(self) -> bool:
+        return any(isinstance(model, Scorecard) for model in self.rule_sets)
+
+    @property
+    def standard_error(self) -> float | None:
+        """Of the accuracy, or of R²."""
+        return self.error_of("r2" if self.tally.is_quantity else "accuracy")
+
+    def error_of(self, measure: str) -> float | None:
+        """The standard error of a score, from the spread of the folds that have one."""
+        scores = [score for fold in self.folds if (score := getattr(fold, measure)) is not None]
+        return stdev(scores) / len(scores) ** 0.5 if len(scores) > 1 else None
 
     @property
     def rules(self) -> tuple[Recurrence, ...]:
@@ -83,51 +103,65 @@ class CrossValidation(Scores):
 
 def cross_validate(
     cases: Cases,
-    folds: NDArray[np.integer],
+    folds: Folds,
     mining: MiningOptions,
     selection: SelectionOptions,
     workers: Workers = _LOCAL,
+    raw: RawRows | None = None,
 ) -> CrossValidation:
-    """`folds` has a number for each row. Each number's rows are held out in turn."""
-    plan = plan_for(cases, folds, mining, selection, workers)
-    report = report_of(cases, plan, each_fold(_trial, plan, workers))
+    """With `raw`, the table behind `cases`, each fold infers its own types."""
+    plan = plan_for(cases, folds, mining, selection, workers, raw)
+    trials = each_fold(_trial, plan, workers)
+    warn_of_folds(plan, trials)
+    report = report_of(plan, trials)
     warn_if_cut_short([report])
     return report
 
 
 def _trial(plan: FoldPlan, fold: int) -> Trial:
     with holding_out(plan, fold) as turn:
-        rules = turn.trivial or fit(turn.training, turn.mining, turn.selection, turn.workers)
-        return turn.trial(rules)
+        if not turn.learnable:
+            return turn.guess()
+        try:
+            model = fit(turn.training, turn.mining, turn.selection, turn.workers)
+        except InputError as error:
+            return turn.guess(error)
+        return turn.trial(model)
 
 
-def report_of(cases: Cases, plan: FoldPlan, trials: Sequence[Trial]) -> CrossValidation:
-    target = cases.target
-    assert target is not None
-    folds = tuple(
-        FoldScore(
-            fold=name,
-            rows=int((plan.folds == name).sum()),
-            accuracy=confusion.accuracy,
-            balanced_accuracy=confusion.balanced_accuracy,
-            errors=confusion.errors,
-            unclassified=confusion.unclassified,
-            rules=len(rules.rules),
-            clauses=rules.clauses,
-        )
-        for name, (rules, confusion) in zip(plan.fold_names, trials, strict=True)
-    )
-    return CrossValidation(
-        target=target.attribute.name,
-        rows=plan.cases.rows,
-        unlabelled=int(target.missing.sum()),
-        weighted=cases.weights is not None,
-        confusion=pooled(
-            [confusion for _, confusion in trials], class_order(target, target.levels)
-        ),
-        folds=folds,
-        rule_sets=tuple(rules for rules, _ in trials),
-    )
+def warn_of_folds(plan: FoldPlan, trials: Sequence[Trial]) -> None:
+    """What stops the learner in every fold is a fault of the options, and is raised."""
+    refusals = [trial.refusal for trial in trials if trial.refusal]
+    if refusals and not any(trial.learnt for trial in trials):
+        raise refusals[0]
+    remarks: dict[str, list[str]] = {}
+    for fold, trial in zip(plan.folds.names, trials, strict=True):
+        refused = [f"no rules were learnt, since {trial.refusal.cause}"] if trial.refusal else []
+        for remark in (*trial.remarks, *refused):
+            remarks.setdefault(remark, []).append(str(fold))
+    for remark, folds in remarks.items():
+        warn(f"With fold {' or '.join(folds)} held out, {remark}")
+
+
+def scores_of(scores: Scores) -> dict[str, Any]:
+    """Every measure that is for this kind of target."""
+    return {key: getattr(scores, key) for key in measures_for(scores.tally.is_quantity)}
+
+
+def report_of(plan: FoldPlan, trials: Sequence[Trial]) -> CrossValidation:
+    models, tallies = tuple(t.model for t in trials), [t.tally for t in trials]
+    if card := next((m for m in models if isinstance(m, Scorecard) and m.against_rest), None):
+        tallies = [tally.against_rest(card.classes[1], card.classes[0]) for tally in tallies]
+    positive = card.classes[1] if card else plan.positive_class
+    folds = []
+    for name, model, tally in zip(plan.folds.names, models, tallies, strict=True):
+        own = Scores(tally, positive)
+        found = scores_of(own) | {"rules": len(model.rules), "clauses": model.clauses}
+        if not tally.is_quantity:
+            found |= {"errors": own.errors, "unclassified": own.unclassified}
+        folds.append(FoldScore(fold=name, rows=own.rows, **found))
+    pooled = replace(reduce(operator.add, tallies), unlabelled=plan.unlabelled)
+    return CrossValidation(pooled, positive, tuple(folds), models)
 
 
 def warn_if_cut_short(reports: Sequence[CrossValidation]) -> None:
@@ -136,25 +170,33 @@ def warn_if_cut_short(reports: Sequence[CrossValidation]) -> None:
         warn(f"The time limit cut the search short in {counted(cut, 'fold')}.")
 
 
+def records_for(report: CrossValidation, entries: Sequence[Any]) -> list[dict[str, Any]]:
+    """Folds or points of the frontier, without the keys of the other kind of target."""
+    quantity = report.tally.is_quantity
+    others = {*measures_for(not quantity), *(_OF_CLASSES if quantity else ())}
+    return [{k: v for k, v in record(entry).items() if k not in others} for entry in entries]
+
+
 def summary_of(report: CrossValidation) -> dict[str, Any]:
-    return headline(report) | {"standard_error": report.standard_error, "clauses": report.clauses}
+    size = {"standard_error": report.standard_error, "clauses": report.clauses}
+    return headline(report) | size | probability_headline(report)
 
 
 def validation_to_document(report: CrossValidation) -> dict[str, Any]:
     return {
         **summary_of(report),
+        "standard_errors": {key: report.error_of(key) for key in scores_of(report)},
         "cut_short": report.cut_short,
-        "folds": [record(fold) for fold in report.folds],
+        "folds": records_for(report, report.folds),
         "rules": [record(rule) for rule in report.rules],
         "attributes": report.attributes,
-        **class_documents(report.confusion),
+        **class_documents(report),
     }
 
 
 def validation_rows(report: CrossValidation, section: str = "folds") -> Rows:
     if section == "summary":
-        summary = summary_of(report)
-        return [list(summary), list(summary.values())]
-    if section in ("classes", "confusion"):
-        return class_rows(report.confusion, section)
-    return rows_of({"folds": FoldScore, "rules": Recurrence}[section], getattr(report, section))
+        return record_rows([summary_of(report)])
+    if section == "folds":
+        return record_rows(records_for(report, report.folds))
+    return rows_of(Recurrence, report.rules) if section == "rules" else class_rows(report, section)

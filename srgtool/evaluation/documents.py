@@ -5,14 +5,22 @@ from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import Any
 
-from srgtool.evaluation.scores.confusion import ClassScore, Confusion
+from srgtool.errors import UsageError, quoted
+from srgtool.evaluation.measures import measures_for
+from srgtool.evaluation.scores.card_scores import MeanScore, RiskScore
+from srgtool.evaluation.scores.confusion import ClassScore
 from srgtool.evaluation.scores.overlap import Overlap, Votes
+from srgtool.evaluation.scores.probabilities import CalibrationBand, Gain
 from srgtool.evaluation.scores.ratios import amount
 from srgtool.evaluation.scores.rule_scores import RuleScore
+from srgtool.evaluation.scores.subgroups import GroupErrors, GroupRates
 from srgtool.evaluation.scoring import Evaluation, Scores
+from srgtool.rules.scorecard import Scorecard
 
 Cell = str | int | float | None
 Rows = list[Sequence[Cell]]
+
+_OF_PROBABILITIES = ("gains", "calibration")
 
 
 def to_json(document: Any) -> str:
@@ -30,6 +38,11 @@ def rows_of(kind: type, scores: Iterable[Any]) -> Rows:
     return [[_key(field.name) for field in fields(kind)], *rows]
 
 
+def record_rows(records: Sequence[dict[str, Any]]) -> Rows:
+    """A header and a row for each of one or more records."""
+    return [list(records[0]), *([_cell(value) for value in each.values()] for each in records)]
+
+
 def _key(name: str) -> str:
     return "class" if name == "label" else name
 
@@ -38,13 +51,32 @@ def _cell(value: Cell | bool) -> Cell:
     return str(value).lower() if isinstance(value, bool) else value
 
 
+def check_section(scores: Scores, section: str | None) -> None:
+    """Refuse a section that these scores cannot have."""
+    if scores.tally.is_quantity and section in ("classes", "confusion", *_OF_PROBABILITIES):
+        raise UsageError(
+            f"{quoted(scores.target)} is a quantity, so there is no section {section}."
+        )
+    if section in _OF_PROBABILITIES and scores.probabilities is None:
+        raise UsageError(
+            f"There is no section {section}, since not every case has a probability.",
+            "Probabilities come from the counts in the JSON that `srg fit` writes.",
+        )
+    if section == "groups" and scores.tally.by is None:
+        raise UsageError("The section groups needs --by COLUMN.")
+
+
 def headline(scores: Scores) -> dict[str, Any]:
-    confusion = scores.confusion
-    return {
+    sizes = {
         "target": scores.target,
         "rows": scores.rows,
         "unlabelled": scores.unlabelled,
-        "cases": confusion.cases,
+        "cases": scores.cases,
+    }
+    if scores.quantity is not None:
+        return sizes | record(scores.quantity)
+    confusion = scores.confusion
+    return sizes | {
         "correct": confusion.correct,
         "errors": confusion.errors,
         "unclassified": confusion.unclassified,
@@ -54,9 +86,22 @@ def headline(scores: Scores) -> dict[str, Any]:
     }
 
 
-def class_documents(confusion: Confusion) -> dict[str, Any]:
-    """The keys `classes` and `confusion`."""
-    labels = confusion.labels
+def probability_headline(scores: Scores) -> dict[str, Any]:
+    if scores.tally.is_quantity:
+        return {}
+    return {
+        "positive_class": scores.positive_class,
+        "base_rate": scores.base_rate,
+        **{key: getattr(scores, key) for key in measures_for(False) if "accuracy" not in key},
+        **{f"baseline_{key}": scores.baseline(key) for key in ("log_loss", "brier")},
+    }
+
+
+def class_documents(scores: Scores) -> dict[str, Any]:
+    """The keys `classes`, `confusion`, `gains` and `calibration`."""
+    if scores.tally.is_quantity:
+        return {}
+    confusion, labels = scores.confusion, scores.confusion.labels
     return {
         "classes": {
             label: {key: value for key, value in record(score).items() if key != "class"}
@@ -66,11 +111,18 @@ def class_documents(confusion: Confusion) -> dict[str, Any]:
             label: dict(zip(labels, map(amount, row[:-1]), strict=True))
             for label, row in zip(labels, confusion.matrix, strict=True)
         },
+        **{
+            key: list(map(record, getattr(scores, key))) if scores.probabilities else None
+            for key in _OF_PROBABILITIES
+        },
     }
 
 
-def class_rows(confusion: Confusion, section: str) -> Rows:
-    """The section `classes` or `confusion`. An unclassified case has an empty prediction."""
+def class_rows(scores: Scores, section: str) -> Rows:
+    """A section of `class_documents`. An unclassified case has an empty prediction."""
+    confusion = scores.confusion
+    if section in _OF_PROBABILITIES:
+        return rows_of(Gain if section == "gains" else CalibrationBand, getattr(scores, section))
     if section == "classes":
         return rows_of(ClassScore, confusion.classes.values())
     given = [*confusion.labels, None]
@@ -84,25 +136,41 @@ def class_rows(confusion: Confusion, section: str) -> Rows:
 
 
 def evaluation_to_document(report: Evaluation) -> dict[str, Any]:
-    return {
+    document = {
         **headline(report),
+        **probability_headline(report),
         "clauses": report.clauses,
-        "complexity": record(report.complexity),
         "rules": [record(score) for score in report.rules],
-        "default": record(report.default),
-        **class_documents(report.confusion),
-        "overlap": [record(pair) for pair in report.overlap],
-        "votes": [record(level) for level in report.votes],
+        **class_documents(report),
+        "importance": report.importance,
     }
+    if not isinstance(report.model, Scorecard):
+        document |= {
+            "complexity": record(report.complexity),
+            "default": record(report.default),
+            "overlap": [record(pair) for pair in report.overlap],
+            "votes": [record(level) for level in report.votes],
+        }
+    if report.tally.by is not None:
+        document |= {"by": report.tally.by, "groups": [record(group) for group in report.groups]}
+    return document
 
 
 def evaluation_rows(report: Evaluation, section: str = "rules") -> Rows:
+    is_card, is_quantity = isinstance(report.model, Scorecard), report.tally.is_quantity
     if section == "summary":
-        complexity = record(report.complexity)
         summary = headline(report) | {"clauses": report.clauses}
-        summary |= {f"complexity_{key}": value for key, value in complexity.items()}
-        return [list(summary), list(summary.values())]
-    if section in ("classes", "confusion"):
-        return class_rows(report.confusion, section)
-    kind = {"rules": RuleScore, "overlap": Overlap, "votes": Votes}[section]
-    return rows_of(kind, getattr(report, section))
+        if not is_card:
+            summary |= {f"complexity_{k}": value for k, value in record(report.complexity).items()}
+        return record_rows([summary | probability_headline(report)])
+    if section == "importance":
+        return [["attribute", "importance"], *report.importance.items()]
+    kinds = {
+        "rules": MeanScore if is_quantity else RiskScore if is_card else RuleScore,
+        "groups": GroupErrors if is_quantity else GroupRates,
+        "overlap": Overlap,
+        "votes": Votes,
+    }
+    if section not in kinds:
+        return class_rows(report, section)
+    return rows_of(kinds[section], getattr(report, section))

@@ -1,22 +1,26 @@
-"""Floors on a report's scores, so that a scheduled job can notice drift."""
+"""Limits on a report's scores, so that a scheduled job can notice a model getting worse."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from srgtool.errors import UsageError, quoted, suggestion
-from srgtool.evaluation.scores.confusion import Confusion
-from srgtool.scheme.cases import Cases, Categories
+from srgtool.errors import UsageError, quoted
+from srgtool.evaluation.measures import MEASURES, Measure, check_measure, measure_key
+from srgtool.evaluation.positive_class import class_named
+from srgtool.evaluation.scoring import Scores
 
-_WHOLE_SET = ("accuracy", "balanced_accuracy")
-_ONE_CLASS = ("precision", "recall")
-_FORMS = "Give accuracy=0.9, balanced_accuracy=80%, precision:CLASS=0.8 or recall:CLASS=0.6."
+_ONE_CLASS = {name: Measure(name, "classes") for name in ("precision", "recall")}
+_FORMS = (
+    "Give such as accuracy=0.9, auc=0.8, rmse=250, precision:CLASS=80% or recall:CLASS=0.6.\n"
+    f"The scores are {', '.join(MEASURES)}."
+)
 
 
 @dataclass(frozen=True)
 class Requirement:
     measure: str
-    floor: float
+    limit: float  # a floor, or a ceiling where lower is better
     label: str | None = None
 
 
@@ -24,56 +28,63 @@ def parse_requirement(text: str) -> Requirement:
     """`accuracy=0.9` or `recall:CLASS=60%`. A bare share is a floor on accuracy."""
     # A class may hold either sign itself, as in `recall:<=50K=0.9`.
     subject, _, number = text.rpartition("=")
-    measure, _, label = (part.strip() for part in subject.partition(":"))
-    measure = re.sub("[- ]", "_", measure.lower()) if subject else "accuracy"
-    if measure not in (_ONE_CLASS if label else _WHOLE_SET):
+    key, _, label = (part.strip() for part in subject.partition(":"))
+    key = measure_key(key) if subject else "accuracy"
+    measure = (_ONE_CLASS if label else MEASURES).get(key)
+    if measure is None:
         raise UsageError(f"--fail-under does not know {quoted(subject)}.", _FORMS)
+    is_share = measure.most == 1
     try:
-        floor = float(re.sub(r"\s*%$", "e-2", number.strip()))
+        limit = float(re.sub(r"\s*%$", "e-2", number.strip()) if is_share else number)
     except ValueError:
-        raise UsageError(f"--fail-under {quoted(text)} does not end in a share.", _FORMS) from None
-    if not 0 <= floor <= 1:
-        raise UsageError(
-            f"--fail-under {quoted(text)} is out of range.", "Give 0 to 1, or 0% to 100%."
-        )
-    return Requirement(measure, floor, label or None)
+        kind = "a share" if is_share else "a number"
+        raise UsageError(f"--fail-under {quoted(text)} does not end in {kind}.", _FORMS) from None
+    if not (math.isfinite(limit) and measure.least <= limit <= measure.most):
+        upper = "or more" if math.isinf(measure.most) else f"to {measure.most:g}"
+        cure = "Give 0 to 1, or 0% to 100%." if is_share else f"Give 0 {upper}."
+        raise UsageError(f"--fail-under {quoted(text)} is out of range.", cure)
+    return Requirement(key, limit, label or None)
 
 
-def shortfalls(
-    requirements: Iterable[Requirement], confusion: Confusion, cases: Cases
-) -> list[str]:
+def shortfalls(requirements: Iterable[Requirement], scores: Scores) -> list[str]:
     """A sentence for each requirement that is not met. A score that is undefined meets none."""
-    assert cases.target is not None
     found = []
     for need in requirements:
-        subject = need.measure.replace("_", " ").capitalize()
+        check_measure(need.measure, scores.tally.is_quantity, "--fail-under")
+        measure = (MEASURES | _ONE_CLASS)[need.measure]
+        subject = measure.heading
         if need.label is None:
-            score = getattr(confusion, need.measure)
+            score = getattr(scores, need.measure)
         else:
-            label = _class_named(need.label, confusion, cases.target)
+            label = class_named(
+                need.label, list(scores.classes), scores.tally.target, "--fail-under"
+            )
             subject += f" for {quoted(label)}"
-            score = getattr(confusion.classes.get(label), need.measure, None)
+            score = getattr(scores.classes.get(label), need.measure, None)
+        sign = -1 if measure.lower_is_better else 1
         if score is None:
-            why = "was given" if need.measure == "precision" else "has"
-            found.append(f"{subject} is undefined, since no case {why} that class.")
-        # A mean of recalls that equals its floor can fall a rounding error short of it.
-        elif score < need.floor - 1e-12:
-            found.append(f"{subject} is {_under(score, need.floor)}, under {need.floor * 100:g}%.")
+            found.append(f"{subject} is undefined, since {_why_undefined(need, scores)}.")
+        # A score that equals its limit can miss it by a rounding error.
+        elif sign * (score - need.limit) < -1e-12 * max(1, abs(need.limit)):
+            found.append(f"{subject} is {_beyond(score, need.limit, measure)}.")
     return found
 
 
-def _class_named(text: str, confusion: Confusion, target: Categories) -> str:
-    label = text if text in confusion.classes else target.attribute.resolve(text)
-    if label is None:
-        raise UsageError(
-            f"--fail-under names {quoted(text)}, which is not a class of "
-            f"{quoted(target.attribute.name)}.",
-            suggestion(text, confusion.labels),
-        )
-    return label
+def _why_undefined(need: Requirement, scores: Scores) -> str:
+    if need.label is not None:
+        return f"no case {'was given' if need.measure == 'precision' else 'has'} that class"
+    if scores.tally.unrated:
+        return "the rules have no counts to give every case a probability"
+    return f"{quoted(scores.target)} does not vary enough in these rows"
 
 
-def _under(score: float, floor: float) -> str:
-    """`score` with enough digits to show that it is under `floor`."""
-    digits = next((n for n in range(1, 10) if round(score, n + 2) < floor), 10)
-    return f"{score:.{digits}%}"
+def _beyond(score: float, limit: float, measure: Measure) -> str:
+    """`score` with enough digits to show that it is past `limit`."""
+    side = "over" if measure.lower_is_better else "under"
+    scale, mark, fewest = (100, "%", 1) if measure.needs == "classes" else (1, "", 3)
+    shown = (
+        n
+        for n in range(fewest, 14)
+        if (round(score * scale, n) - limit * scale) * (score - limit) > 1e-20
+    )
+    return f"{score * scale:.{next(shown, 14)}f}{mark}, {side} {limit * scale:.12g}{mark}"

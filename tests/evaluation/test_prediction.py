@@ -1,6 +1,6 @@
 import logging
 
-from srgtool.evaluation.prediction.predicting import predict_tables
+from srgtool.evaluation.prediction.predicting import PredictionTask, predict_tables
 from srgtool.notes import logger
 from srgtool.rules.reading import parse_rules
 from srgtool.scheme.document.plain_form import scheme_from_document
@@ -18,7 +18,7 @@ def test_each_batch_is_answered_before_the_next_is_read():
             yield table_of({"sky": [sky]})
 
     answers = []
-    for table in predict_tables(RULES, batches()):
+    for table in predict_tables(PredictionTask(RULES), batches()):
         prediction = table.columns[1]
         answers.append((len(read), prediction.cells[prediction.codes[0]]))
     assert answers == [(1, "yes"), (2, "no"), (3, "yes")]
@@ -33,6 +33,6 @@ def test_unseen_values_add_up_over_batches_past_what_is_remembered(caplog, monke
         for batch in range(3)
     )
     with caplog.at_level(logging.WARNING, "srgtool"):
-        list(predict_tables(RULES, batches, scheme_from_document(document, "the scheme")))
+        list(predict_tables(PredictionTask(RULES, scheme_from_document(document, "s")), batches))
     (message,) = caplog.messages
     assert message.startswith('"sky" has an unseen value in 2,703 rows: "fog" (3), ')

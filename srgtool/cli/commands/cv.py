@@ -6,9 +6,18 @@ import click
 
 from srgtool.cli.options.common import data_argument, output_options
 from srgtool.cli.options.learn_options import Request, fit_options, worker_options
-from srgtool.cli.options.report_options import ReportStyle, check_one_stdin, report_options
+from srgtool.cli.options.report_options import (
+    ReportStyle,
+    check_one_stdin,
+    fail_under_option,
+    failing_with,
+    group_by_option,
+    report_options,
+    time_option,
+)
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.errors import UsageError
+from srgtool.files import STANDARD
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -19,18 +28,27 @@ if TYPE_CHECKING:
     from srgtool.selection.selection_options import SelectionOptions
 
 
+_SECTIONS = ("summary", "folds", "classes", "confusion", "gains", "calibration", "rules")
+_USUAL_SCORE = "auto"
+
+
 @click.command("cv")
 @data_argument
 @click.option(
     "--folds", metavar="K", type=click.IntRange(min=2), help="Stratified folds. Default: 5."
 )
-@click.option("--fold-file", metavar="FILE", help="Each row's fold, as one digit a row.")
+@click.option("--fold-file", metavar="FILE", help="Each row's fold, as one number a line.")
+@group_by_option
+@time_option
 @click.option(
     "--frontier",
-    is_flag=True,
-    help="Report accuracy against size. With -o FILE.png, .svg or .pdf, draw it too.",
+    metavar="[SCORE]",
+    is_flag=False,
+    flag_value=_USUAL_SCORE,
+    help="Report a score, such as auc, against size. With -o FILE.png, .svg or .pdf, draw it too.",
 )
-@report_options(["summary", "folds", "classes", "confusion", "rules"], "folds")
+@fail_under_option
+@report_options(_SECTIONS, "folds")
 @fit_options
 @worker_options
 @table_options
@@ -39,7 +57,10 @@ def command(
     data: str,
     folds: int | None,
     fold_file: str | None,
-    frontier: bool,
+    group_by: str | None,
+    time: str | None,
+    frontier: str | None,
+    fail_under: tuple[str, ...],
     style: ReportStyle,
     request: Request,
     selection: "SelectionOptions",
@@ -47,33 +68,50 @@ def command(
     source: TableSource,
     output: str | None,
 ) -> None:
-    """Cross-validate `fit`: score its rules on rows that they were not learnt from.
+    """Cross-validate `fit`: score its model on rows that it was not learnt from.
 
     \b
     Example:
       srg cv visits.csv --target returned --folds 10
     """
     from srgtool.evaluation.cross_validation import cross_validate
-    from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, read_folds, stratified_folds
+    from srgtool.evaluation.documents import check_section
+    from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, Folds, folds_for, read_folds
+    from srgtool.evaluation.folds.retyping import RawRows
     from srgtool.evaluation.frontier import trace_frontier
+    from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
+    from srgtool.evaluation.requirements import parse_requirement, shortfalls
 
+    if frontier and data == STANDARD and measure_key(frontier) not in (*MEASURES, _USUAL_SCORE):
+        frontier, data = _USUAL_SCORE, frontier  # `srg cv --frontier visits.csv`
     check_one_stdin(data=data, fold_file=fold_file)
-    if folds and fold_file:
-        raise UsageError("--folds and --fold-file do not go together.")
+    for flag, value in (("--folds", folds), ("--group-by", group_by), ("--time", time)):
+        if value and fold_file:
+            raise UsageError(f"{flag} and --fold-file do not go together.")
     if frontier and style.section:
         raise UsageError("--frontier is a single table, so it has no --section.")
     if _is_picture(output) and not frontier:
         raise UsageError("Only the frontier can be drawn.", "Add --frontier.")
-    cases = request.cases(source, data)
+    requirements = [parse_requirement(text) for text in fail_under]
+    typing, table = request.typing(source), source.read(data)
+    cases, raw = typing(table), RawRows(table, typing)
     mining = request.options(cases.scheme)
+    for need in requirements:
+        check_measure(need.measure, cases.quantity is not None, "--fail-under")
     if fold_file:
-        numbers = read_folds(fold_file, cases)
+        held = Folds(read_folds(fold_file, cases))
     else:
-        numbers = stratified_folds(cases, folds or DEFAULT_FOLDS, mining.seed)
+        held = folds_for(table, cases, folds or DEFAULT_FOLDS, mining.seed, group_by, time)
     if frontier:
-        _write_frontier(trace_frontier(cases, numbers, mining, selection, workers), style, output)
+        measure = None if frontier == _USUAL_SCORE else frontier
+        traced = trace_frontier(cases, held, mining, selection, workers, raw, measure)
+        with failing_with(shortfalls(requirements, traced.validation)):
+            _write_frontier(traced, style, output)
     else:
-        _write_folds(cross_validate(cases, numbers, mining, selection, workers), style, output)
+        report = cross_validate(cases, held, mining, selection, workers, raw)
+        check_section(report, style.section)
+        with failing_with(shortfalls(requirements, report)):
+            _write_folds(report, style, output)
 
 
 def _is_picture(output: str | None) -> bool:
@@ -98,8 +136,9 @@ def _write_folds(report: "CrossValidation", style: ReportStyle, output: str | No
 
 def _write_frontier(frontier: "Frontier", style: ReportStyle, output: str | None) -> None:
     from srgtool.cli.output.cv_report import frontier_report
-    from srgtool.evaluation.documents import rows_of
-    from srgtool.evaluation.frontier import Point, frontier_to_document
+    from srgtool.evaluation.cross_validation import records_for
+    from srgtool.evaluation.documents import record_rows
+    from srgtool.evaluation.frontier import frontier_to_document
     from srgtool.plot.static.frontier_chart import draw_frontier
 
     if output and _is_picture(output):
@@ -108,6 +147,6 @@ def _write_frontier(frontier: "Frontier", style: ReportStyle, output: str | None
     style.write(
         output,
         lambda: frontier_to_document(frontier),
-        lambda: rows_of(Point, frontier.points),
+        lambda: record_rows(records_for(frontier.validation, frontier.points)),
         lambda: frontier_report(frontier),
     )

@@ -1,19 +1,19 @@
 """`srg eval`"""
 
-from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
 import click
 
-from srgtool.cli.options.common import data_argument, output_options
+from srgtool.cli.options.common import data_argument, output_options, single_option
 from srgtool.cli.options.report_options import (
     ReportStyle,
     check_one_stdin,
+    fail_under_option,
+    failing_with,
     reference_option,
     report_options,
 )
 from srgtool.cli.options.table_options import TableSource, table_options
-from srgtool.cli.output.terminal import say
 from srgtool.errors import UsageError
 from srgtool.files import STANDARD
 
@@ -23,13 +23,24 @@ if TYPE_CHECKING:
     from srgtool.evaluation.scoring import Evaluation
     from srgtool.table.tables import Table
 
-FAILED_FLOOR = 3
+_SECTIONS = (
+    "summary", "classes", "confusion", "gains", "calibration", "rules", "overlap", "votes",
+    "importance", "groups",
+)  # fmt: skip
 
 
 @click.command("eval")
 @click.argument("rules", default=STANDARD)
 @data_argument
-@report_options(["summary", "classes", "confusion", "rules", "overlap", "votes"], "rules")
+@single_option("--by", metavar="COLUMN", help="Add the scores for each value of this column.")
+@single_option(
+    "--class",
+    "positive",
+    metavar="VALUE",
+    help="The class that AUC, gains and --by are about. Default: the model's, or the rarer of two.",
+)
+@fail_under_option
+@report_options(_SECTIONS, "rules, or groups with --by")
 @click.option("--rule", metavar="ID", help="Report on this rule and its overlap with the others.")
 @click.option(
     "--cases",
@@ -38,14 +49,7 @@ FAILED_FLOOR = 3
     help="List rows with their outcome and votes, as csv by default: those that --rule matches "
     "(ELSE: that none does), or all.",
 )
-@click.option(
-    "--fail-under",
-    metavar="SCORE=SHARE",
-    multiple=True,
-    help="Exit with 3 under this floor: accuracy=0.9, balanced_accuracy=80%, "
-    "precision:CLASS=0.8 or recall:CLASS=0.6. May be repeated.",
-)
-@click.option("--target", metavar="COLUMN", help="The class column. Default: the rules' own.")
+@click.option("--target", metavar="COLUMN", help="What the model predicts. Default: its own.")
 @click.option("--weight", metavar="COLUMN", help="The column that says how much each row counts.")
 @reference_option
 @table_options
@@ -53,6 +57,8 @@ FAILED_FLOOR = 3
 def command(
     rules: str,
     data: str,
+    by: str | None,
+    positive: str | None,
     style: ReportStyle,
     rule: str | None,
     listing: bool,
@@ -63,55 +69,53 @@ def command(
     source: TableSource,
     output: str | None,
 ) -> None:
-    """Score a rule set on a table whose classes are known.
+    """Score a model on a table whose target is known.
 
     \b
     Example:
-      srg eval rules.json june.csv --fail-under accuracy=0.9
+      srg eval rules.json june.csv --fail-under auc=0.8 --by region
     """
-    from srgtool.evaluation.documents import evaluation_rows, evaluation_to_document
+    from srgtool.evaluation.documents import check_section, evaluation_rows, evaluation_to_document
     from srgtool.evaluation.prediction.listing import list_cases, names_default
-    from srgtool.evaluation.prediction.reference import reference_cases
-    from srgtool.evaluation.prediction.unseen import warn_of_unseen
     from srgtool.evaluation.requirements import parse_requirement, shortfalls
-    from srgtool.evaluation.scoring import evaluate
-    from srgtool.rules.binding.bind import bind
+    from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
+    from srgtool.notes import muted
     from srgtool.rules.reading import read_rules
 
     check_one_stdin(rules=rules, data=data, reference=reference)
-    if listing and style.section:
-        raise UsageError("--cases lists rows, so it has no --section.")
+    if listing and (style.section or by):
+        raise UsageError(f"--cases lists rows, so it has no {'--by' if by else '--section'}.")
+    if rule and by:
+        raise UsageError("--by scores the whole model, so it does not go with --rule.")
     requirements = [parse_requirement(text) for text in fail_under]
     scheme = source.scheme()
-    rule_set, table = read_rules(rules, scheme), source.read(data)
-    bound, cases = bind(rule_set, table, scheme, target=target, weight=weight)
-    known = None if reference is None else source.read(reference)
-    others = reference_cases(bound, known, table, cases, scheme)
-    report = evaluate(
-        bound, cases, others, None if listing and names_default(bound, rule) else rule
+    model = read_rules(rules, scheme)
+    # Only the whole table shows whether it is its own reference.
+    whole = [source.read(data)] if listing or reference else []
+    task = ScoringTask(
+        model, scheme, target, weight, by, source.read(reference) if reference else None
     )
-    warn_of_unseen(bound, cases, rule_set.scheme)
-    failures = shortfalls(requirements, report.confusion, cases)
+    leader = None if listing and names_default(model, rule) else rule
+    report = evaluate_tables(task, whole or source.batches(data), leader, positive)
+    check_section(report, style.section)
 
     def parts() -> list["RenderableType"]:
         from srgtool.cli.output.eval_report import evaluation_report
 
         return evaluation_report(report, style.section, style.full)
 
-    # A reader that stops early, such as head, must not turn a failed floor into success.
-    with suppress(BrokenPipeError) if failures else nullcontext():
+    with failing_with(shortfalls(requirements, report)):
         if listing:
-            _write_cases(list_cases(bound, table, cases, others, rule), report, style, output)
+            with muted():
+                bound, cases, others = task.bound(whole[0])
+            _write_cases(list_cases(bound, whole[0], cases, others, rule), report, style, output)
         else:
             style.write(
                 output,
                 lambda: evaluation_to_document(report),
-                lambda: evaluation_rows(report, style.section or "rules"),
+                lambda: evaluation_rows(report, style.section or ("groups" if by else "rules")),
                 parts,
             )
-    if failures:
-        say("\n".join(failures))
-        raise click.exceptions.Exit(FAILED_FLOOR)
 
 
 def _write_cases(
@@ -120,8 +124,8 @@ def _write_cases(
     from srgtool.cli.output.terminal import write_report
     from srgtool.evaluation.documents import to_json
     from srgtool.evaluation.prediction.listing import listing_to_document
-    from srgtool.files import open_output, write_text
-    from srgtool.table.writer import write_tables
+    from srgtool.files import write_text
+    from srgtool.table.writer import write_table_file
 
     if style.format == "json":
         write_text(output, to_json(listing_to_document(listing)))
@@ -130,5 +134,4 @@ def _write_cases(
 
         write_report(output, cases_report(listing, report, style.full))
     else:
-        with open_output(output) as stream:
-            write_tables([listing], stream, spreadsheet_safe=True)
+        write_table_file([listing], output, spreadsheet_safe=True)

@@ -1,13 +1,14 @@
-"""The options that `eval`, `cv` and `predict` share, and the writing of a report."""
+"""The options that `eval`, `cv`, `split` and `predict` share, and the writing of a report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from srgtool.cli.options.common import Decorator, option_group
-from srgtool.cli.output.terminal import write_report
+from srgtool.cli.options.common import Decorator, option_group, single_option
+from srgtool.cli.output.terminal import say, write_report
 from srgtool.errors import UsageError
 from srgtool.files import STANDARD, open_output, write_text
 
@@ -19,6 +20,20 @@ if TYPE_CHECKING:
 reference_option = click.option(
     "--reference", metavar="TABLE", help="The labelled cases that two-case rules compare with."
 )
+fail_under_option = click.option(
+    "--fail-under",
+    metavar="SCORE=LIMIT",
+    multiple=True,
+    help="Exit with 3 if a score is worse than this: accuracy=0.9, auc=0.8, rmse=250, "
+    "precision:CLASS=80% or recall:CLASS=0.6. May be repeated.",
+)
+group_by_option = single_option(
+    "--group-by", metavar="COLUMN", help="Keep the rows that share this column's value together."
+)
+time_option = single_option(
+    "--time", metavar="COLUMN", help="Learn from the past by this column, and test on what follows."
+)
+FAILED_LIMIT = 3
 
 
 @dataclass(frozen=True)
@@ -69,6 +84,17 @@ def report_options(sections: Sequence[str], in_csv: str) -> Decorator:
         ),
         click.option("--full", is_flag=True, help="Leave nothing out of the tables."),
     )
+
+
+@contextmanager
+def failing_with(failures: Sequence[str]) -> Iterator[None]:
+    """Around the writing of a report. Then it says which limits were missed, if any, and exits."""
+    # A reader that stops early, such as head, must not turn a missed limit into success.
+    with suppress(BrokenPipeError) if failures else nullcontext():
+        yield
+    if failures:
+        say("\n".join(failures))
+        raise click.exceptions.Exit(FAILED_LIMIT)
 
 
 def check_one_stdin(**paths: str | None) -> None:

@@ -6,22 +6,21 @@ from statistics import fmean
 from rich.console import RenderableType
 
 from srgtool.cli.output.report_layout import (
-    class_section,
-    confusion_section,
     figure,
     omitted,
     paragraph,
     percent,
     rule_section,
     section,
-    tells_more,
-    verdict,
 )
+from srgtool.cli.output.score_sections import SHARED, shared_sections, verdict
 from srgtool.evaluation.cross_validation import CrossValidation
 from srgtool.evaluation.frontier import Frontier
+from srgtool.evaluation.measures import MEASURES, measures_for
 
 _FOLDS_SHOWN = 10
 _RULES_SHOWN = 8
+_SHORT_HEADINGS = {"balanced_accuracy": "Balanced", "brier": "Brier"}
 
 
 def validation_report(
@@ -30,51 +29,73 @@ def validation_report(
     """The sections that have something to say, or `only` one in full."""
     if only is not None:
         return [_SECTIONS[only](report, True)]
-    wanted = {
-        "summary": True,
-        "folds": True,
-        "classes": True,
-        "confusion": full or tells_more(report.confusion),
-        "rules": bool(report.rules),
-    }
-    return [_SECTIONS[name](report, full) for name, shown in wanted.items() if shown]
+    shared = shared_sections(report, report.is_scorecard, full)
+    names = ["summary", "folds", *shared, *["rules"] * bool(report.rules)]
+    return [_SECTIONS[name](report, full) for name in names]
+
+
+def _leading(report: CrossValidation) -> list[str]:
+    """The scores that get a column, the chief one first."""
+    if report.tally.is_quantity:
+        return measures_for(True)
+    if report.is_scorecard:
+        return ["auc", "log_loss", "brier", "accuracy"]
+    return ["accuracy", "balanced_accuracy", *["auc"] * (report.auc is not None)]
+
+
+def _heading(key: str) -> str:
+    return _SHORT_HEADINGS.get(key, MEASURES[key].heading)
+
+
+def _score(key: str, score: float | None) -> str:
+    return percent(score) if MEASURES[key].needs == "classes" else MEASURES[key].text(score)
+
+
+def _error(key: str, error: float | None) -> str:
+    """That of a share is in percentage points."""
+    if error is None or MEASURES[key].needs != "classes":
+        return MEASURES[key].text(error)
+    return f"{error * 100:.{2 if 0 < error < 0.001 else 1}f}"
 
 
 def _summary(report: CrossValidation, full: bool) -> RenderableType:
-    rules = fmean(fold.rules for fold in report.folds)
+    rules, key = fmean(fold.rules for fold in report.folds), _leading(report)[0]
+    error = _error(key, report.error_of(key)) + " points" * (key == "accuracy")
     return paragraph(
-        *verdict(report, "Held-out accuracy"),
-        f"{len(report.folds):,} folds, standard error {_points(report.standard_error)} points; "
+        *verdict(report, report.is_scorecard, held_out=True),
+        f"{len(report.folds):,} folds, standard error {error}; "
         f"{rules:.1f} rules and {report.clauses:.1f} clauses on average",
     )
 
 
 def _folds(report: CrossValidation, full: bool) -> RenderableType:
-    folds = report.folds if full else report.folds[:_FOLDS_SHOWN]
+    folds, keys = report.folds if full else report.folds[:_FOLDS_SHOWN], _leading(report)
+    counts = [*([] if report.is_scorecard else ["errors", "unclassified"]), "rules", "clauses"]
     rows = [
         [
             str(fold.fold),
             figure(fold.rows),
-            percent(fold.accuracy),
-            percent(fold.balanced_accuracy),
-            *map(figure, (fold.errors, fold.unclassified, fold.rules, fold.clauses)),
+            *(_score(key, getattr(fold, key)) for key in keys),
+            *(figure(getattr(fold, key)) for key in counts),
         ]
         for fold in folds
     ]
-    headings = ["Fold", "Rows", "Accuracy", "Balanced", "Wrong", "Unclassified", "Rules", "Clauses"]
+    headings = ["Fold", "Rows", *map(_heading, keys)]
+    headings += ["Wrong" if key == "errors" else key.capitalize() for key in counts]
     return section("Folds", headings, rows, footer=omitted(len(report.folds) - len(folds), "fold"))
 
 
 def _rules(report: CrossValidation, full: bool) -> RenderableType:
     rules, count = report.rules, len(report.folds)
     shown = rules if full else rules[:_RULES_SHOWN]
+    name = str if report.tally.is_quantity else report.title_of
     rows = [
-        [f"{rule.similar_folds}/{count}", f"{rule.folds}/{count}", rule.label, rule.condition]
+        [f"{rule.similar_folds}/{count}", f"{rule.folds}/{count}", name(rule.label), rule.condition]
         for rule in shown
     ]
     return rule_section(
         "Rules that recur: the folds that learnt each, with any bounds and with these",
-        ["Folds", "Exact", "Class", "Condition"],
+        ["Folds", "Exact", "Favours" if report.is_scorecard else "Class", "Condition"],
         rows,
         omitted(len(rules) - len(shown), "rule"),
         full,
@@ -84,14 +105,9 @@ def _rules(report: CrossValidation, full: bool) -> RenderableType:
 _SECTIONS: dict[str, Callable[[CrossValidation, bool], RenderableType]] = {
     "summary": _summary,
     "folds": _folds,
-    "classes": lambda report, full: class_section(report.confusion, full),
-    "confusion": lambda report, full: confusion_section(report.confusion, full),
+    **SHARED,
     "rules": _rules,
 }
-
-
-def _points(share: float) -> str:
-    return f"{share * 100:.{2 if 0 < share < 0.001 else 1}f}"
 
 
 def frontier_report(frontier: Frontier) -> list[RenderableType]:
@@ -101,15 +117,16 @@ def frontier_report(frontier: Frontier) -> list[RenderableType]:
         "Clauses": [f"{point.clauses:.1f}" for point in points],
         "Rules": [f"{point.rules:.1f}" for point in points],
     }
-    for heading, measure in (("Accuracy", "accuracy"), ("Balanced", "balanced_accuracy")):
-        columns[heading] = [percent(getattr(point, measure)) for point in points]
-        if measure == frontier.measure:
-            columns["± SE"] = [_points(point.standard_error) for point in points]
-    if points[0].recall is not None:
+    keys = _leading(frontier.validation)[:2]
+    for key in dict.fromkeys([*keys, frontier.measure]):
+        columns[_heading(key)] = [_score(key, getattr(point, key)) for point in points]
+        if key == frontier.measure:
+            columns["± SE"] = [_error(key, point.standard_error) for point in points]
+    if points[0].recall is not None and frontier.measure in keys:
         columns["Precision"] = [percent(point.precision) for point in points]
         columns["Recall"] = [percent(point.recall) for point in points]
     columns[""] = ["◂" if point.suggested else "" for point in points]
     rows = list(zip(*columns.values(), strict=True))
-    best = frontier.measure.replace("_", " ")
+    best = MEASURES[frontier.measure].title
     footer = [f"◂ the smallest within one standard error (SE) of the best {best}"]
-    return [section("Held-out accuracy against size", list(columns), rows, footer=footer)]
+    return [section(f"Held-out {best} against size", list(columns), rows, footer=footer)]

@@ -5,30 +5,32 @@ from collections.abc import Callable, Sequence
 
 from rich.console import RenderableType
 
+from srgtool.cli.output.group_report import group_section
 from srgtool.cli.output.report_layout import (
     SLACK,
-    class_section,
-    confusion_section,
     figure,
+    interval,
     omitted,
     paragraph,
     percent,
     rule_section,
     section,
     shortened,
-    tells_more,
-    verdict,
+    times,
 )
+from srgtool.cli.output.score_sections import SHARED, positive_title, shared_sections, verdict
 from srgtool.errors import counted
+from srgtool.evaluation.measures import quantity_text
 from srgtool.evaluation.prediction.listing import ADDED
 from srgtool.evaluation.scores.overlap import overlaps
 from srgtool.evaluation.scores.ratios import Amount, share
 from srgtool.evaluation.scores.rule_scores import RuleScore
 from srgtool.evaluation.scoring import Evaluation
-from srgtool.rules.conditions import attributes_of
+from srgtool.rules.scorecard import Scorecard
 from srgtool.table.tables import Table
 
 _RULES_SHOWN = 7
+_POINTS_SHOWN = 15
 _PAIRS_SHOWN = 3
 _VOTES_IN_WORDS = ("none", "one", "two", "more")
 _IDS_SHOWN = 6
@@ -37,36 +39,45 @@ _CASES_SHOWN = 20
 
 def evaluation_report(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
     """The sections that have something to say, or `only` one in full."""
-    if only == "rules" and report.leader is None:
+    is_card = isinstance(report.model, Scorecard)
+    if only == "rules" and report.leader is None and not is_card:
         return [_order(report, True), _rules(report, True)]
     if only is not None:
         return [_SECTIONS[only](report, True)]
+    if report.leader is not None and is_card:
+        return [_rules(report, True)]
     if report.leader is not None:
         pairs = [_overlap(report, full)] if report.overlap else []
         return [_one_rule(report.rules[0]), _rules(report, full), *pairs]
-    rules = report.rule_set.rules
-    shared = any(level.votes > 1 for level in report.votes)
+    rules = report.model.rules
+    # A list that the default algorithm learnt relies on its order, so its overlaps are no news.
+    shared = not is_card and _algorithm(report) != "auto" and any(v.votes > 1 for v in report.votes)
     wanted = {
-        "summary": True,
-        "classes": True,
-        "confusion": full or tells_more(report.confusion),
-        "order": bool(rules) or report.default.label is not None,
+        "order": not is_card and (bool(rules) or report.default.label is not None),
         "rules": bool(rules),
-        "overlap": shared or (full and len(rules) > 1),
-        "votes": shared or full,
+        "overlap": shared or (full and not is_card and len(rules) > 1),
+        "votes": shared or (full and not is_card),
+        "importance": full and bool(rules),
+        "groups": report.tally.by is not None,
     }
-    return [_SECTIONS[name](report, full) for name, shown in wanted.items() if shown]
+    names = ["summary", *shared_sections(report, is_card, full), *filter(wanted.get, wanted)]
+    return [_SECTIONS[name](report, full) for name in names]
+
+
+def _algorithm(report: Evaluation) -> str:
+    """Empty for typed rules."""
+    return str(report.model.provenance.get("algorithm", ""))
 
 
 def _summary(report: Evaluation, full: bool) -> RenderableType:
-    clauses, complexity = report.clauses, report.complexity
-    size = f"{counted(len(report.rule_set.rules), 'rule')}, {counted(clauses, 'clause')}"
-    if complexity.summed is not None:
+    clauses, is_card = report.clauses, isinstance(report.model, Scorecard)
+    size = f"{counted(len(report.model.rules), 'rule')}, {counted(clauses, 'clause')}"
+    if not is_card and _algorithm(report) != "auto" and (own := report.complexity).summed_cases:
         size += (
-            f"; complexity {_fraction(clauses, complexity.summed_cases)} summed, "
-            f"{_fraction(clauses, complexity.distinct_cases)} distinct"
+            f"; complexity {_fraction(clauses, own.summed_cases)} summed, "
+            f"{_fraction(clauses, own.distinct_cases)} distinct"
         )
-    return paragraph(*verdict(report, "Accuracy"), size)
+    return paragraph(*verdict(report, is_card), size)
 
 
 def _fraction(clauses: int, cases: Amount) -> str:
@@ -88,7 +99,7 @@ def _order(report: Evaluation, full: bool) -> RenderableType:
     if default.label is not None:
         entries.append(("ELSE", default.decided, default.decided_correct, default.label, ""))
     rows = [
-        [name, figure(decided), percent(share(correct, decided)), label, condition]
+        [name, figure(decided), percent(share(correct, decided)), report.title_of(label), condition]
         for name, decided, correct, label, condition in entries
     ]
     hidden = len(report.rules) - len(scores)
@@ -98,29 +109,67 @@ def _order(report: Evaluation, full: bool) -> RenderableType:
 
 
 def _rules(report: Evaluation, full: bool) -> RenderableType:
-    rows = [
-        [
-            score.id,
-            score.label,
-            figure(score.covered),
-            percent(score.precision),
-            _interval(score),
-            percent(score.recall),
-            percent(score.coverage),
-            _fraction(score.clauses, score.covered),
-        ]
-        for score in _shown(report, full)
-    ]
-    headings = ["Rule", "Class", "Cases", "Precision", "95% CI", "Recall", "Coverage", "Complexity"]
+    if isinstance(report.model, Scorecard):
+        return _points(report, report.model, full)
+    published, rows = _algorithm(report).startswith("srg"), []
+    for score in _shown(report, full):
+        rates = percent(score.precision), interval(score.precision_low, score.precision_high)
+        row = [score.id, report.title_of(score.label), figure(score.covered)]
+        if published:
+            size = percent(score.coverage), _fraction(score.clauses, score.covered)
+            rows.append([*row, *rates, percent(score.recall), *size])
+        else:
+            rows.append(
+                [*row, percent(score.share), *rates, percent(score.recall), times(score.lift)]
+            )
+    headings = ["Precision", "95% CI", "Recall"]
+    headings = [*headings, "Coverage", "Complexity"] if published else ["Share", *headings, "Lift"]
     title = "Each rule on its own, over all rows"
-    return section(title, headings, rows, (0, 1), _remarks(report, full), full)
+    return section(
+        title, ["Rule", "Class", "Cases", *headings], rows, (0, 1), _remarks(report, full), full
+    )
 
 
-def _interval(score: RuleScore) -> str:
-    if score.precision_low is None or score.precision_high is None:
-        return "–"
-    # Rounding outwards never claims more than the data show.
-    return f"{math.floor(score.precision_low * 100)}–{math.ceil(score.precision_high * 100)}%"
+def _points(report: Evaluation, card: Scorecard, full: bool) -> RenderableType:
+    scores = (
+        report.rules
+        if full or len(report.rules) <= _POINTS_SHOWN + SLACK
+        else report.rules[:_POINTS_SHOWN]
+    )
+    rows = [[score.id, f"{score.points:+,.6g}", figure(score.covered)] for score in scores]
+    with_class = card.link == "softmax" and report.positive_class is None
+    for row, score in zip(rows, scores, strict=True):
+        if not card.classes:
+            row.append(quantity_text(score.mean))
+        else:
+            row += [
+                percent(score.rate),
+                interval(score.rate_low, score.rate_high),
+                times(score.lift),
+            ]
+        row += [*[score.label] * with_class, score.condition]
+    if not card.classes:
+        title, headings = (
+            f"Rules, with the mean {shortened(report.target, 30)} of their cases",
+            ["Mean"],
+        )
+    else:
+        about = "the class they favour" if with_class else positive_title(report)
+        about = report.title_of(card.classes[1]) if card.link == "logit" else about
+        title, headings = (
+            f"Rules, with the rate of {shortened(about, 30)} in their cases",
+            ["Rate", "95% CI", "Lift"],
+        )
+    headings = ["Rule", "Points", "Cases", *headings, *["Class"] * with_class, "Condition"]
+    footer = omitted(len(report.rules) - len(scores), "rule")
+    if weak := [score for score in report.rules if score.little_support]:
+        footer.append(f"Little support: {_ids(weak, full)}.")
+    return rule_section(title, headings, rows, footer, full, with_class)
+
+
+def _importance(report: Evaluation, full: bool) -> RenderableType:
+    rows = [[name, percent(part)] for name, part in report.importance.items()]
+    return section("Feature importance", ["Attribute", "Share"], rows, full=full)
 
 
 def _remarks(report: Evaluation, full: bool) -> list[str]:
@@ -129,7 +178,7 @@ def _remarks(report: Evaluation, full: bool) -> list[str]:
     if len(dominant) == 1:
         remarks.append(
             f"Dominant: {dominant[0].id} alone finds {percent(dominant[0].recall)} of "
-            f"{shortened(dominant[0].label, 30)}."
+            f"{shortened(report.title_of(dominant[0].label), 30)}."
         )
     elif dominant:
         remarks.append(f"Dominant in their classes: {_ids(dominant, full)}.")
@@ -198,8 +247,9 @@ def _votes(report: Evaluation, full: bool) -> RenderableType:
 
 _SECTIONS: dict[str, Callable[[Evaluation, bool], RenderableType]] = {
     "summary": _summary,
-    "classes": lambda report, full: class_section(report.confusion, full),
-    "confusion": lambda report, full: confusion_section(report.confusion, full),
+    **SHARED,
+    "importance": _importance,
+    "groups": group_section,
     "rules": _rules,
     "order": _order,
     "overlap": _overlap,
@@ -211,7 +261,7 @@ def cases_report(listing: Table, report: Evaluation, full: bool) -> list[Rendera
     """The first listed rows, with their class and the attributes that the chosen rule tests."""
     wanted = [report.target]
     if report.leader is not None:
-        wanted += attributes_of(report.rule_set.rules[report.leader].when)
+        wanted += report.model.rules[report.leader].attributes
     own = {column.name: column for column in listing.columns[len(ADDED) :]}
     columns = [*listing.columns[: len(ADDED)], *(own[name] for name in wanted if name in own)]
     shown = listing.rows if full else min(listing.rows, _CASES_SHOWN)

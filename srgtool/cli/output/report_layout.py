@@ -1,5 +1,6 @@
 """What the reports of `eval` and `cv` share: figures in words, and tables that fit 80 columns."""
 
+import math
 import textwrap
 from collections.abc import Collection, Sequence
 
@@ -9,19 +10,14 @@ from rich.text import Text
 
 from srgtool.cli.output.terminal import harmless, report_table
 from srgtool.errors import counted
-from srgtool.evaluation.scores.confusion import Confusion
 from srgtool.evaluation.scores.ratios import Amount
-from srgtool.evaluation.scoring import Scores
 
 WIDTH = 80
-_GAP = 2
+GAP = 2
 _NARROWEST = 5
-_CLASSES_SHOWN = 5
-_MISTAKES_SHOWN = 3
 _CLASS_WIDTH = 20
 # A few rows too many are easier to read than a line that says they are left out.
 SLACK = 3
-_CLASSES_IN_A_MATRIX = 6
 
 
 def percent(share: float | None, digits: int = 1) -> str:
@@ -72,7 +68,7 @@ def section(
     """A table with lines under it. Unless `full`, names are cut until it fits `WIDTH`."""
     lines = [[harmless(cell) for cell in row] for row in (headings, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    room = WIDTH - _GAP * (len(widths) - 1)
+    room = WIDTH - GAP * (len(widths) - 1)
     while not full and text and sum(widths) > room:
         widest = max(text, key=widths.__getitem__)
         if widths[widest] <= _NARROWEST:
@@ -89,8 +85,9 @@ def rule_section(
     rows: Sequence[Sequence[str]],
     footer: Sequence[str],
     full: bool,
+    with_class: bool = True,
 ) -> RenderableType:
-    """A table whose last two columns are a class and a condition, after a name and figures.
+    """A table that ends in a condition, after a name, figures and perhaps a class.
 
     A condition with its middle cut out would say something else. It wraps, or loses its end.
     """
@@ -100,8 +97,8 @@ def rule_section(
         for row in (headings, *rows)
     ]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    room = max(_CLASS_WIDTH, WIDTH - sum(widths[:-1]) - _GAP * (len(widths) - 1))
-    table = report_table(title, lines[0], [], (0, len(widths) - 2, len(widths) - 1))
+    room = max(_CLASS_WIDTH, WIDTH - sum(widths[:-1]) - GAP * (len(widths) - 1))
+    table = report_table(title, lines[0], [], (0, len(widths) - 1 - with_class, len(widths) - 1))
     table.columns[-1].max_width = room
     for line in lines[1:]:
         if not full and cell_len(line[-1]) > room:
@@ -117,59 +114,15 @@ def omitted(count: int, noun: str, plural: str = "") -> list[str]:
     return [f"… and {more}; --full lists all."] if count > 0 else []
 
 
-def verdict(scores: Scores, lead: str) -> list[str]:
-    confusion = scores.confusion
-    rows = counted(scores.rows, "row") + (", weighted" if scores.weighted else "")
-    return [
-        f"{lead} {percent(scores.accuracy)} on {rows}: {figure(confusion.correct)} correct, "
-        f"{figure(scores.errors)} wrong, {figure(scores.unclassified)} unclassified",
-        f"Balanced accuracy {percent(scores.balanced_accuracy)}; "
-        f"always naming the commonest class scores {percent(confusion.baseline)}",
-    ]
+def interval(low: float | None, high: float | None) -> str:
+    """Rounding outwards never claims more than the data show."""
+    if low is None or high is None:
+        return "–"
+    digits = 1 if high < 0.1 else 0
+    steps = 10 ** (digits + 2)
+    ends = math.floor(low * steps) * 100 / steps, math.ceil(high * steps) * 100 / steps
+    return f"{ends[0]:.{digits}f}–{ends[1]:.{digits}f}%"
 
 
-def class_section(confusion: Confusion, full: bool) -> RenderableType:
-    scores, title = list(confusion.classes.values()), "Classes"
-    if not full and len(scores) > _CLASSES_SHOWN + SLACK:
-        scores.sort(key=lambda score: (score.correct - score.cases, -score.cases))
-        scores, title = scores[:_CLASSES_SHOWN], "Classes with the most cases missed"
-    rows = [
-        [
-            score.label,
-            *map(figure, (score.cases, score.correct, score.errors, score.unclassified)),
-            percent(score.precision),
-            percent(score.recall),
-        ]
-        for score in scores
-    ]
-    headings = ["Class", "Cases", "Correct", "Wrong", "Unclassified", "Precision", "Recall"]
-    footer = omitted(len(confusion.labels) - len(scores), "class", "classes")
-    return section(title, headings, rows, footer=footer, full=full)
-
-
-def confusion_section(confusion: Confusion, full: bool) -> RenderableType:
-    """A matrix for a few classes, and a list of mistakes for many."""
-    labels = confusion.labels
-    if len(labels) <= _CLASSES_IN_A_MATRIX:
-        width = WIDTH // (len(labels) + 1) - _GAP
-        names = [label if full else shortened(harmless(label), width) for label in labels]
-        rows = [
-            [label, *map(figure, row[:-1])]
-            for label, row in zip(labels, confusion.matrix, strict=True)
-        ]
-        return section("Confusion: each class was taken for", ["Class", *names], rows, full=full)
-    mistakes = confusion.mistakes()
-    shown = mistakes if full else mistakes[:_MISTAKES_SHOWN]
-    return section(
-        "Commonest mistakes",
-        ["Class", "Taken for", "Cases"],
-        [[true, given, figure(cases)] for true, given, cases in shown],
-        text=(0, 1),
-        footer=omitted(len(mistakes) - len(shown), "pair"),
-        full=full,
-    )
-
-
-def tells_more(confusion: Confusion) -> bool:
-    """Whether the confusion says anything that the table of classes does not."""
-    return len(confusion.labels) > 2 and confusion.errors > 0
+def times(lift: float | None) -> str:
+    return "–" if lift is None else f"{lift:,.{2 if lift < 10 else 1}f}"

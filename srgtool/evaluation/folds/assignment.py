@@ -1,55 +1,143 @@
 """Which fold holds each row out."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, counted, quoted
+from srgtool.evaluation.folds.boundaries import (
+    check_one_kind,
+    deal_groups,
+    group_keys,
+    time_cuts,
+    times_of,
+    warn_of_timeless,
+)
+from srgtool.evaluation.prediction.predicting import with_header
+from srgtool.evaluation.scores.tallying import labelled_rows
 from srgtool.files import FilePath, read_text, source_name
+from srgtool.notes import note
 from srgtool.scheme.cases import Cases
+from srgtool.table.tables import Table
 
 DEFAULT_FOLDS = 5
 _FOLD_FILE_LIMIT = 256 << 20
+_MOST_GROUPS = 1 << 14
+_MOST_STRATA = 64
+_BANDS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Folds:
+    """A number for each row. Each number's rows are held out in turn."""
+
+    numbers: NDArray[np.integer]
+    # Each fold learns only from lower numbers, and 0 is never held out.
+    forward: bool = False
+
+    @property
+    def names(self) -> list[int]:
+        return [name for name in np.unique(self.numbers).tolist() if name or not self.forward]
+
+    def training(self, fold: int) -> NDArray[np.bool_]:
+        return self.numbers < fold if self.forward else self.numbers != fold
+
+
+def folds_for(
+    table: Table, cases: Cases, count: int, seed: int, group_by: str | None, time: str | None
+) -> Folds:
+    check_one_kind(group_by, time)
+    if group_by is not None:
+        return Folds(_group_folds(with_header(table, cases.scheme), cases, count, seed, group_by))
+    if time is not None:
+        return Folds(_time_folds(with_header(table, cases.scheme), cases, count, time), True)
+    return Folds(stratified_folds(cases, count, seed))
 
 
 def stratified_folds(cases: Cases, count: int, seed: int) -> NDArray[np.intp]:
-    """A fold from 1 to `count` for each row, and 0 for a row with no class.
+    """A fold from 1 to `count` for each row, and 0 for a row with no target.
 
-    Folds differ by at most one row, in all and in each class.
+    Folds differ by at most one row, in all and in each class. Each gets its part of a quantity's
+    low and high values.
     """
-    assert cases.target is not None
     if count < 2:
         raise UsageError("Cross-validation needs at least 2 folds.")
-    rows = np.flatnonzero(~cases.target.missing)
+    rows = np.flatnonzero(labelled_rows(cases))
     if count > len(rows):
         raise InputError(
-            f"{cases.source} has {counted(len(rows), 'row')} with a class, "
+            f"{cases.source} has {counted(len(rows), 'row')} with a target, "
             f"too few for {count:,} folds.",
             "Give more rows, or a smaller --folds.",
         )
     rows = np.random.default_rng(seed).permutation(rows)
-    # Classes go by where they first appear, so a raw table and its coded twin split alike.
-    _, first, classes = np.unique(cases.target.codes[rows], return_index=True, return_inverse=True)
     folds = np.zeros(cases.rows, dtype=np.intp)
-    folds[rows[np.argsort(first[classes], kind="stable")]] = np.arange(len(rows)) % count + 1
+    folds[rows[np.argsort(_strata(cases, rows), kind="stable")]] = np.arange(len(rows)) % count + 1
     return folds
 
 
+def _strata(cases: Cases, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+    if cases.quantity is not None:
+        values = cases.quantity.values[rows]
+        return np.searchsorted(np.quantile(values, np.arange(1, _BANDS) / _BANDS), values)
+    assert cases.target is not None
+    # Classes go by where they first appear, so a raw table and its coded twin split alike.
+    _, first, classes = np.unique(cases.target.codes[rows], return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[classes]
+
+
+def _group_folds(table: Table, cases: Cases, count: int, seed: int, name: str) -> NDArray[np.intp]:
+    rows = np.flatnonzero(labelled_rows(cases))
+    distinct, groups = np.unique(group_keys(table, name, seed)[rows], return_inverse=True)
+    if len(distinct) < count:
+        raise InputError(
+            f"{quoted(name)} has {counted(len(distinct), 'group')}, too few for {count:,} folds.",
+            "Give a smaller --folds, or another column.",
+        )
+    groups %= max(count, _MOST_GROUPS)
+    sizes = np.zeros((groups.max() + 1, _MOST_STRATA), dtype=np.int64)
+    np.add.at(sizes, (groups, _strata(cases, rows) % _MOST_STRATA), 1)
+    folds = np.zeros(cases.rows, dtype=np.intp)
+    folds[rows] = deal_groups(sizes, np.ones(count), seed)[groups] + 1
+    return folds
+
+
+def _time_folds(table: Table, cases: Cases, count: int, name: str) -> NDArray[np.intp]:
+    """The rows in one more period than there are folds, since the first can only be learnt from."""
+    times, _ = times_of(table, name, cases.scheme)
+    timeless, labelled = np.isnan(times), labelled_rows(cases)
+    distinct, sizes = np.unique(times[labelled & ~timeless], return_counts=True)
+    cuts = time_cuts(sizes, np.arange(1, count + 1) / (count + 1))
+    if len(cuts) < 2:
+        raise InputError(
+            f"{quoted(name)} has too few different times for two folds and a past to learn from.",
+            "Use `srg split --time` for a single test.",
+        )
+    if len(cuts) < count:
+        note(f"Rows with the same {quoted(name)} stay together, which leaves {len(cuts)} folds.")
+    warn_of_timeless(int((timeless & labelled).sum()), name)
+    return np.where(timeless, 0, np.searchsorted(distinct[cuts], times, side="right"))
+
+
 def read_folds(path: FilePath, cases: Cases) -> NDArray[np.intp]:
-    """One digit a row. Spaces, commas and line ends between the digits mean nothing."""
+    """A whole number a row, between spaces, commas or line ends. Single digits may run together."""
     name, text = source_name(path), read_text(path, "a fold file", _FOLD_FILE_LIMIT)
     if stray := re.search(r"[^0-9\s,]", text):
         line = text.count("\n", 0, stray.start()) + 1
         raise InputError(
             f"{name}, line {line}: {quoted(stray[0])} is not a digit.",
-            "A fold file has one digit for each row of the table, and no header.",
+            "A fold file has one whole number for each row of the table, and no header.",
         )
     digits = re.sub(r"[\s,]+", "", text)
-    if len(digits) != cases.rows:
-        raise InputError(
-            f"{name} has {counted(len(digits), 'digit')}, "
-            f"but {cases.source} has {counted(cases.rows, 'row')}.",
-            "Give one digit, 0 to 9, for each row.",
-        )
-    return np.frombuffer(digits.encode(), np.uint8).astype(np.intp) - ord("0")
+    if len(digits) == cases.rows:
+        return np.frombuffer(digits.encode(), np.uint8).astype(np.intp) - ord("0")
+    numbers = re.findall("[0-9]+", text)
+    apart = max(map(len, numbers), default=0) <= 18 and len(numbers) > 1
+    if apart and len(numbers) == cases.rows:
+        return np.array(list(map(int, numbers)), dtype=np.intp)
+    found = counted(len(numbers), "number") if apart else counted(len(digits), "digit")
+    raise InputError(
+        f"{name} has {found}, but {cases.source} has {counted(cases.rows, 'row')}.",
+        "Give one whole number for each row, each on a line of its own.",
+    )

@@ -7,39 +7,54 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from srgtool.errors import InputError, UsageError, listed
-from srgtool.evaluation.scores.confusion import Confusion
-from srgtool.evaluation.scoring import evaluate
+from srgtool.errors import InputError, UsageError, counted, listed, quoted
+from srgtool.evaluation.folds.assignment import Folds
+from srgtool.evaluation.folds.retyping import RawRows
+from srgtool.evaluation.positive_class import rarer_of_two
+from srgtool.evaluation.scores.tally import CaseTally, class_order
+from srgtool.evaluation.scores.tallying import labelled_rows, tally_of
 from srgtool.notes import muted, progress, warn
+from srgtool.rules.deciding import with_counts
+from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.groups import spelt_out
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.leaks import warn_of_leaks
 from srgtool.training.mining_options import ClassWeight, MiningOptions
-from srgtool.training.training_cases import TrainingCases, labelled, prepare
+from srgtool.training.training_cases import TrainingCases, prepare
 
 Result = TypeVar("Result")
-# A rule set, and how it did on the fold that it was not learnt from.
-Trial = tuple[RuleSet, Confusion]
+Options = TypeVar("Options", MiningOptions, SelectionOptions)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A model, and how it did on the fold that it was not learnt from."""
+
+    model: AnyModel
+    tally: CaseTally
+    remarks: tuple[str, ...] = ()  # what the fold had to do otherwise than `fit` on all the rows
+    learnt: bool = True
+    refusal: InputError | None = None  # what stopped the learner
 
 
 @dataclass(frozen=True, eq=False)
 class FoldPlan:
     """All that a fold's task needs. A cluster sends it to each worker once."""
 
-    cases: Cases  # each has a class, and a weight above 0
-    folds: NDArray[np.integer]
+    cases: Cases  # each has a target, and a weight above 0
+    raw: RawRows | None  # the same rows, for each fold to infer its own types from
+    folds: Folds
     mining: MiningOptions
     selection: SelectionOptions
     workers: Workers
-    seconds_a_fold: float | None = None
-
-    @property
-    def fold_names(self) -> list[int]:
-        return np.unique(self.folds).tolist()
+    seconds_a_fold: float | None
+    unlabelled: int
+    positive_class: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,22 +64,37 @@ class Round:
     mining: MiningOptions
     selection: SelectionOptions
     workers: Workers
-    # The rule set, where the training folds lack the classes to learn one from.
-    trivial: RuleSet | None
+    learnable: bool  # False where the training folds lack the classes, or the quantity is constant
     # The user's default class. Selection is told of it only if the training folds have it.
     otherwise: str | None
+    centre: float
+    remarks: tuple[str, ...]
 
-    def trial(self, rules: RuleSet) -> Trial:
-        rules = replace(rules, default=self.otherwise or rules.default)
-        return rules, evaluate(rules, self.held_out).confusion
+    def trial(self, model: AnyModel) -> Trial:
+        if isinstance(model, RuleSet):
+            model = replace(model, default=self.otherwise or model.default)
+        tally = tally_of(model, self.held_out, each_rule=False, centre=self.centre)
+        return Trial(model, tally, self.remarks)
+
+    def guess(self, refusal: InputError | None = None) -> Trial:
+        """The trial of a model with no rules."""
+        cases = self.training
+        if cases.quantity is not None:
+            mean = float(np.average(cases.quantity.values, weights=cases.weights))
+            model = Scorecard(cases.scheme.target, (), "identity", (mean,))
+            return replace(self.trial(model), learnt=False, refusal=refusal)
+        sizes = _class_sizes(cases)
+        rules = RuleSet(cases.scheme.target, (), max(sizes, key=sizes.__getitem__), cases.scheme)
+        return replace(self.trial(with_counts(rules, cases)), learnt=False, refusal=refusal)
 
 
 def plan_for(
     cases: Cases,
-    folds: NDArray[np.integer],
+    folds: Folds,
     mining: MiningOptions,
     selection: SelectionOptions,
     workers: Workers,
+    raw: RawRows | None,
 ) -> FoldPlan:
     """Checks once, on the whole table, what would otherwise fail in every fold."""
     if mining.around is not None:
@@ -72,46 +102,53 @@ def plan_for(
             "--around grows one rule from one row, so there is nothing to cross-validate.",
             "Use `srg fit --around`, and `srg eval` on other rows.",
         )
-    if len(folds) != cases.rows:
-        raise UsageError(f"There are {len(folds):,} fold numbers for {cases.rows:,} rows.")
-    assert cases.target is not None
-    folds = folds[~cases.target.missing]
-    cases = labelled(cases)
+    folds = folds if isinstance(folds, Folds) else Folds(folds)
+    if len(folds.numbers) != cases.rows:
+        raise UsageError(f"There are {len(folds.numbers):,} fold numbers for {cases.rows:,} rows.")
+    used, name = labelled_rows(cases), quoted(cases.scheme.target or "")
+    if unlabelled := int((~used).sum()):
+        warn(f"Left out {counted(unlabelled, 'row')} with no {name}.")
     if cases.weights is not None:
-        folds = folds[cases.weights > 0]
-        cases = cases.take(cases.weights > 0)
-    whole = prepare(cases)
-    count = len(np.unique(folds))
-    if count < 2:
+        used &= cases.weights > 0
+    cases, folds = cases.take(used), replace(folds, numbers=folds.numbers[used])
+    whole = None if cases.target is None else prepare(cases)
+    count = len(folds.names)
+    if count < 2 or not folds.training(folds.names[0]).any():
         raise InputError("Every row is in the same fold.", "Cross-validation needs at least 2.")
-    sizes = zip(whole.classes, whole.class_sizes, strict=True)
-    if rare := [label for label, size in sizes if size < count]:
-        warn(f"With fewer rows than the {count} folds, {listed(rare)} will score unreliably.")
-    mining = replace(
-        mining,
-        target_class=_class_name(whole, mining.target_class),
-        # A file of groups may be a pipe, or out of a cluster's reach.
-        groups=None if mining.groups is None else spelt_out(mining.groups, cases),
-        class_weight=_weights_by_name(whole, mining.class_weight),
-    )
-    selection = replace(
-        selection,
-        otherwise=_class_name(whole, selection.otherwise),
-        class_weight=_weights_by_name(whole, selection.class_weight),
-    )
+    positive = None
+    if whole is not None and cases.target is not None:
+        pairs = zip(whole.classes, whole.class_sizes, strict=True)
+        if rare := [label for label, size in pairs if size < count]:
+            warn(f"With fewer rows than the {count} folds, {listed(rare)} will score unreliably.")
+        mining = replace(
+            mining,
+            target_class=_class_name(whole, mining.target_class),
+            # A file of groups may be a pipe, or out of a cluster's reach.
+            groups=None if mining.groups is None else spelt_out(mining.groups, cases),
+            class_weight=_weights_by_name(whole, mining.class_weight),
+        )
+        selection = replace(
+            selection,
+            otherwise=_class_name(whole, selection.otherwise),
+            class_weight=_weights_by_name(whole, selection.class_weight),
+        )
+        positive = mining.target_class or rarer_of_two(_class_sizes(cases))
+    elif not _varies(cases):
+        raise InputError(f"{cases.source}: the target {name} is the same in every row.")
+    warn_of_leaks(cases, mining.target_class)
     # Without a share each, the first folds would use up the time and the last learn nothing.
     waves = math.ceil(count / workers.processes)
     seconds = None if workers.deadline is None else workers.seconds_left / waves
-    in_turn = workers.processes == 1 and workers.scheduler is None
-    return FoldPlan(
-        cases, folds, mining, selection, workers if in_turn else workers.alone(), seconds
-    )
+    if workers.processes > 1 or workers.scheduler is not None:
+        workers = workers.alone()
+    raw = raw and raw.take(used)
+    return FoldPlan(cases, raw, folds, mining, selection, workers, seconds, unlabelled, positive)
 
 
 def each_fold(
     task: Callable[[FoldPlan, int], Result], plan: FoldPlan, workers: Workers
 ) -> list[Result]:
-    results, names = [], plan.fold_names
+    results, names = [], plan.folds.names
     with progress("Folds", len(names)) as advance:
         for result in workers.map_apart(task, plan, names):
             results.append(result)
@@ -121,30 +158,55 @@ def each_fold(
 
 @contextmanager
 def holding_out(plan: FoldPlan, fold: int) -> Iterator[Round]:
-    """A silent context for one fold's work, whose errors name the fold."""
-    training, held_out = plan.cases.take(plan.folds != fold), plan.cases.take(plan.folds == fold)
-    target = training.target
-    assert target is not None
-    sizes = np.bincount(target.codes, training.weights)
-    present = {target.levels[code] for code in np.flatnonzero(sizes)}
-    mining = replace(plan.mining, class_weight=_weights_among(present, plan.mining.class_weight))
-    otherwise = plan.selection.otherwise
-    selection = replace(
-        plan.selection,
-        class_weight=_weights_among(present, plan.selection.class_weight),
-        otherwise=otherwise if otherwise in present else None,
-    )
-    trivial = None
-    if len(present) < 2 or mining.target_class not in {None, *present}:
-        trivial = RuleSet(training.scheme.target, (), target.levels[int(sizes.argmax())])
+    """A silent context for one fold's work."""
+    with muted():
+        yield _round(plan, fold)
+
+
+def _round(plan: FoldPlan, fold: int) -> Round:
+    learnt, held = plan.folds.training(fold), plan.folds.numbers == fold
+    mining, selection, remarks = plan.mining, plan.selection, []
+    training, held_out = plan.cases.take(learnt), plan.cases.take(held)
+    if plan.raw is not None:
+        try:
+            training, held_out = plan.raw.retyped(learnt, held, training, held_out, mining)
+        except InputError as error:
+            remarks.append(f"the types are those of the whole table, since {error.cause}")
+    learnable, otherwise, centre = _varies(training), selection.otherwise, 0.0
+    if plan.cases.quantity is not None:
+        centre = float(plan.cases.quantity.values.mean())
+    else:
+        present = set(_class_sizes(training))
+        learnable &= mining.target_class in {None, *present}
+        lacking = set(_class_sizes(plan.cases)) - present
+        kept = (*mining.kept.rules, *selection.kept)
+        if lost := sorted(lacking.intersection(rule.label for rule in kept)):
+            remarks.append(
+                f"no training row is {listed(lost)}, so --keep's rules for it are left out."
+            )
+        mining, selection = _without(lacking, mining), _without(lacking, selection)
+        selection = replace(selection, otherwise=otherwise if otherwise in present else None)
     workers = plan.workers
     if plan.seconds_a_fold is not None:
         workers = workers.within(min(plan.seconds_a_fold, workers.seconds_left))
-    try:
-        with muted():
-            yield Round(training, held_out, mining, selection, workers, trivial, otherwise)
-    except InputError as error:
-        raise InputError(f"With fold {fold} held out: {error.cause}", error.cure) from None
+    return Round(
+        training, held_out, mining, selection, workers, learnable, otherwise, centre, tuple(remarks)
+    )
+
+
+def _varies(cases: Cases) -> bool:
+    if cases.quantity is None:
+        return len(_class_sizes(cases)) > 1
+    return bool((cases.quantity.values != cases.quantity.values[:1]).any())
+
+
+def _class_sizes(cases: Cases) -> dict[str, float]:
+    """Of the classes that occur, in the order of reports."""
+    target = cases.target
+    assert target is not None
+    weights = np.bincount(target.codes, cases.weights)
+    sizes = {target.levels[code]: float(weights[code]) for code in np.flatnonzero(weights)}
+    return {label: sizes[label] for label in class_order(target.attribute, sizes)}
 
 
 def _class_name(whole: TrainingCases, text: str | None) -> str | None:
@@ -157,7 +219,12 @@ def _weights_by_name(whole: TrainingCases, weights: ClassWeight) -> ClassWeight:
     return {whole.classes[whole.class_number(text)]: weight for text, weight in weights.items()}
 
 
-def _weights_among(present: set[str], weights: ClassWeight) -> ClassWeight:
-    if not isinstance(weights, Mapping):
-        return weights
-    return {label: weight for label, weight in weights.items() if label in present}
+def _without(lacking: set[str], options: Options) -> Options:
+    """The options, less their words on classes that the training folds lack."""
+    weights, keep = options.class_weight, options.keep
+    if isinstance(weights, Mapping):
+        weights = {label: weight for label, weight in weights.items() if label not in lacking}
+    if isinstance(keep, RuleSet):
+        rules = tuple(rule for rule in keep.rules if rule.label not in lacking)
+        keep = replace(keep, rules=rules, default=None if keep.default in lacking else keep.default)
+    return replace(options, class_weight=weights, keep=keep)

@@ -1,12 +1,14 @@
 """How often the same rule comes out of different training folds."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
+from srgtool.evaluation.scores.card_scores import point_condition
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Condition, In, Not
 from srgtool.rules.formats.text_form import condition_text
-from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.ruleset import RuleSet
 
 
 @dataclass(frozen=True)
@@ -14,33 +16,46 @@ class Recurrence:
     """Rules that differ at most in their bounds, shown by the commonest of them."""
 
     condition: str
-    label: str
+    label: str  # the class that it speaks for; for a quantity, `higher` or `lower`
     folds: int  # those with exactly this rule
     similar_folds: int  # those with this rule, whatever its bounds
 
 
-def recurring_rules(rule_sets: Sequence[RuleSet]) -> tuple[Recurrence, ...]:
+def recurring_rules(models: Sequence[AnyModel]) -> tuple[Recurrence, ...]:
     """The most frequent first. The order of clauses and of listed values makes no difference."""
     exact: dict[Hashable, set[int]] = {}
-    families: dict[Hashable, dict[Hashable, Rule]] = {}
-    for number, rule_set in enumerate(rule_sets):
-        for rule in rule_set.rules:
-            key = rule.label, _key(rule.when, bounds=True)
+    families: dict[Hashable, dict[Hashable, tuple[str, str]]] = {}
+    for number, model in enumerate(models):
+        for when, text, label, per in _described(model):
+            key = label, per, _key(when, bounds=True)
             exact.setdefault(key, set()).add(number)
-            family = families.setdefault((rule.label, _key(rule.when, bounds=False)), {})
-            family.setdefault(key, rule)
+            family = families.setdefault((label, per, _key(when, bounds=False)), {})
+            family.setdefault(key, (text, label))
     found = []
     for family in families.values():
         best = max(family, key=lambda key: len(exact[key]))
         similar = set().union(*(exact[key] for key in family))
-        text = condition_text(family[best].when, rule_sets[min(exact[best])].scheme)
-        found.append(Recurrence(text, family[best].label, len(exact[best]), len(similar)))
+        found.append(Recurrence(*family[best], len(exact[best]), len(similar)))
     return tuple(sorted(found, key=lambda rule: (-rule.similar_folds, -rule.folds)))
 
 
-def recurring_attributes(rule_sets: Sequence[RuleSet]) -> dict[str, int]:
+def _described(model: AnyModel) -> Iterator[tuple[Condition, str, str, str | None]]:
+    """Each rule's condition, its text, what it speaks for, and what its points go by."""
+    if isinstance(model, RuleSet):
+        for rule in model.rules:
+            yield rule.when, condition_text(rule.when, model.scheme), rule.label, None
+        return
+    for own in model.rules:
+        if model.link == "softmax":
+            label = model.classes[own.points.index(max(own.points))]
+        else:
+            label = (model.classes or ("lower", "higher"))[own.points[0] > 0]
+        yield own.when, point_condition(model, own), label, own.per.attribute if own.per else None
+
+
+def recurring_attributes(models: Sequence[AnyModel]) -> dict[str, int]:
     """For each attribute, the number of folds whose rules test it."""
-    return dict(Counter(name for rules in rule_sets for name in rules.attributes).most_common())
+    return dict(Counter(name for model in models for name in model.attributes).most_common())
 
 
 def _key(condition: Condition, bounds: bool) -> Hashable:

@@ -1,13 +1,22 @@
 """The rows behind a rule."""
 
-from dataclasses import replace
+import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from srgtool.evaluation.prediction.predicting import decide, free_names, with_header
+from srgtool.evaluation.prediction.predicting import (
+    free_names,
+    matching_ids,
+    spread_column,
+    with_header,
+)
+from srgtool.evaluation.scores.patterns import decide
 from srgtool.evaluation.scoring import rule_number
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.models import Answers
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import Cases
 from srgtool.table.tables import Column, Table, column_of
 
@@ -15,13 +24,13 @@ ADDED = ("row", "prediction", "outcome", "votes", "rules")
 _OUTCOMES = ("correct", "wrong", "unclassified", "")
 
 
-def names_default(rules: RuleSet, rule: str | None) -> bool:
+def names_default(model: AnyModel, rule: str | None) -> bool:
     """Whether `rule` is the word ELSE rather than an id."""
-    return rule is not None and rule.lower() == "else" and all(r.id != rule for r in rules.rules)
+    return rule is not None and rule.lower() == "else" and all(r.id != rule for r in model.rules)
 
 
 def list_cases(
-    rules: RuleSet,
+    model: AnyModel,
     table: Table,
     cases: Cases,
     reference: Cases | None = None,
@@ -29,38 +38,52 @@ def list_cases(
 ) -> Table:
     """The rows that `rule` matches, with the columns `ADDED` in front of the table's own.
 
-    ELSE gives the rows that no rule matches, and None gives them all.
+    ELSE gives the rows that no rule matches, and None gives them all. The outcome of a quantity
+    is the prediction less the actual value.
     """
-    decisions, target = decide(rules, cases, reference), cases.target
-    assert target is not None, "rules are bound with a target before they are scored"
+    decisions = decide(model, cases, reference)
+    answers = decisions.answers
+    matching = matching_ids(model, decisions, cases, answers.predicted)
     if rule is None:
-        chosen = [True for _ in decisions.matching]
-    elif names_default(rules, rule):
-        chosen = [not ids for ids in decisions.matching]
+        chosen = np.ones(len(matching), dtype=bool)
+    elif names_default(model, rule):
+        chosen = ~decisions.masks.any(axis=0)
     else:
-        wanted = rules.rules[rule_number(rules, rule)].id
-        chosen = [wanted in ids for ids in decisions.matching]
-    rows = np.flatnonzero(np.array(chosen, dtype=bool)[decisions.patterns])
-    decisions = replace(decisions, patterns=decisions.patterns[rows])
-
-    code_of: dict[str | None, int] = {level: code for code, level in enumerate(target.levels)}
-    given = np.array([code_of.get(label, len(code_of)) for label in decisions.labels])
-    silent = np.array([label is None for label in decisions.labels], dtype=bool)
-    true = target.codes[rows]
-    outcomes = np.select(
-        [target.missing[rows], silent[decisions.patterns], given[decisions.patterns] != true],
-        [_OUTCOMES.index(word) for word in ("", "unclassified", "wrong")],
-    )
-    taken = with_header(table.take(rows), cases)
+        chosen = decisions.masks[rule_number(model, rule)]
+    rows = np.flatnonzero(chosen[decisions.patterns])
+    patterns = decisions.patterns[rows]
+    taken = with_header(table.take(rows), cases.scheme)
     names = free_names(ADDED, (column.name for column in taken.columns))
+    if answers.amounts is None:
+        predictions = [label or "" for label in answers.labels]
+        outcome = Column(names[2], _OUTCOMES, _outcomes(model, answers, patterns, cases.take(rows)))
+    else:
+        assert cases.quantity is not None
+        predictions = [f"{amount:.12g}" for amount in answers.amounts.tolist()]
+        errors = (answers.amounts[patterns] - cases.quantity.values[rows]).tolist()
+        outcome = column_of(names[2], ("" if math.isnan(e) else f"{e:+.6g}" for e in errors))
     added = (
         column_of(names[0], map(str, (rows + 1).tolist())),
-        decisions.column(names[1], (label or "" for label in decisions.labels)),
-        Column(names[2], _OUTCOMES, outcomes.astype(np.int32)),
-        decisions.column(names[3], (str(len(ids)) for ids in decisions.matching)),
-        decisions.column(names[4], map(" ".join, decisions.matching)),
+        spread_column(names[1], predictions, patterns),
+        outcome,
+        spread_column(names[3], (str(len(ids)) for ids in matching), patterns),
+        spread_column(names[4], map(" ".join, matching), patterns),
     )
     return taken.with_columns([*added, *taken.columns])
+
+
+def _outcomes(
+    model: AnyModel, answers: Answers, patterns: NDArray[np.intp], cases: Cases
+) -> NDArray[np.int32]:
+    target, given = cases.target, answers.predicted[patterns]
+    assert target is not None, "a model is bound with a target before it is scored"
+    other = 0 if isinstance(model, Scorecard) and model.against_rest else -1
+    position = {label: number for number, label in enumerate(answers.classes)}
+    true = np.array([*(position.get(level, other) for level in target.levels), -1])[target.codes]
+    return np.select(
+        [target.missing, given < 0, given != true],
+        [_OUTCOMES.index(word) for word in ("", "unclassified", "wrong")],
+    ).astype(np.int32)
 
 
 def listing_to_document(listing: Table) -> dict[str, Any]:

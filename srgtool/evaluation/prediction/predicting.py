@@ -1,54 +1,153 @@
-"""A table with each row's class, confidence and matching rules, batch after batch."""
+"""A table with each row's prediction and the rules that match it, batch after batch."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import listed
+from srgtool.errors import InputError, UsageError, counted, listed, quoted
+from srgtool.evaluation.positive_class import class_named, positive_class
+from srgtool.evaluation.prediction.likeliest import Top, likeliest_rows
 from srgtool.evaluation.prediction.reference import reference_cases
 from srgtool.evaluation.prediction.unseen import UnseenValues
-from srgtool.evaluation.scores.patterns import match_patterns
-from srgtool.notes import note, progress
+from srgtool.evaluation.scores.patterns import Decisions, decide
+from srgtool.notes import note, progress, warn
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import rule_masks
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table, column_of
 
-ADDED = ("prediction", "confidence", "rules")
+_NUMBER_FORMATS = {"confidence": ".4f", "probability": ".6f", "total": ".12g", "prediction": ".12g"}
 
 
 @dataclass(frozen=True, eq=False)
-class Decisions:
-    """What the rules say for each pattern of matching rules, and each row's pattern."""
+class Predictions:
+    """The new columns of a batch. Each has a value for each pattern of matching rules."""
 
-    labels: list[str | None]
-    confidences: list[float | None]
-    matching: list[list[str]]  # ids, the deciding rule first
+    table: Table  # with a header
+    values: dict[str, NDArray[Any]]  # floats with NaN for a gap, or text with None
     patterns: NDArray[np.intp]
 
-    def column(self, name: str, texts: Iterable[str]) -> Column:
-        """A column of the table, from one text a pattern."""
-        column = column_of(name, texts)
-        return Column(name, column.cells, column.codes[self.patterns])
+    @property
+    def likelihoods(self) -> NDArray[np.float64]:
+        """What `--top` goes by in each row: the probability, or else the quantity."""
+        return self.values.get("probability", self.values["prediction"])[self.patterns]
+
+    def written(self, names: Sequence[str]) -> Table:
+        columns = []
+        for name, (key, values) in zip(names, self.values.items(), strict=True):
+            native = values.dtype.kind == "f"
+            if native:
+                form = _NUMBER_FORMATS[key]
+                texts = ["" if math.isnan(n) else format(n, form) for n in values.tolist()]
+            else:
+                texts = [text or "" for text in values]
+            columns.append(replace(spread_column(name, texts, self.patterns), native=native))
+        return self.table.with_columns([*self.table.columns, *columns])
 
 
-def decide(rules: RuleSet, cases: Cases, reference: Cases | None = None) -> Decisions:
-    masks, patterns = match_patterns(rule_masks(rules, cases, reference))
-    answers = rules.answer(masks)
-    confidences = [None if math.isnan(sure) else sure for sure in answers.confidence.tolist()]
-    matching: list[list[str]] = [[] for _ in confidences]
-    for rule, mask in zip(rules.rules, masks, strict=True):
-        for pattern in np.flatnonzero(mask).tolist():
-            matching[pattern].append(rule.id)
-    return Decisions(answers.labels, confidences, matching, patterns)
+@dataclass(frozen=True, eq=False)
+class PredictionTask:
+    """All that it takes to predict a batch or a part of a table. It can be pickled."""
+
+    model: AnyModel
+    scheme: Scheme | None = None
+    reference: Table | None = None
+    probability: str | None = None  # the class whose probability is wanted
+    top: Top | None = None
+
+    def predictions(self, table: Table, unseen: UnseenValues) -> Predictions:
+        model, cases = bind(self.model, table, self.scheme, need_target=False)
+        about = self._class_wanted(model)
+        unseen.add(model, cases)
+        reference = reference_cases(model, self.reference, table, cases, self.scheme)
+        decisions = decide(model, cases, reference)
+        values = _values(model, decisions, cases, about)
+        return Predictions(with_header(table, cases.scheme), values, decisions.patterns)
+
+    def _class_wanted(self, model: AnyModel) -> int | None:
+        """Its position in the model's classes."""
+        if isinstance(model, Scorecard) and not model.classes:
+            if self.probability is not None:
+                raise UsageError("--probability is for classes, and this model gives a quantity.")
+            return None
+        if self.probability is None and self.top is None:
+            return 1 if isinstance(model, Scorecard) and model.link == "logit" else None
+        if not isinstance(model, Scorecard) and np.isnan(model.verdicts.probabilities).all():
+            raise InputError(
+                "These rules have no counts, so they give no probabilities.",
+                "Use the JSON that `srg fit` writes. `srg fit --keep RULES` counts typed rules.",
+            )
+        if self.probability is None:
+            label = positive_class(model)
+            if label is None:
+                raise UsageError("--top needs a class.", "Name it with --probability CLASS.")
+            return model.classes.index(label)
+        target = model.scheme.find(model.target or "") if model.scheme else None
+        label = class_named(self.probability, model.classes, target, "--probability")
+        if label not in model.classes:
+            raise UsageError(
+                f"The model gives no probability of {quoted(label)}.",
+                f"Choose from {listed(model.classes)}.",
+            )
+        return model.classes.index(label)
+
+
+def _values(
+    model: AnyModel, decisions: Decisions, cases: Cases, about: int | None
+) -> dict[str, NDArray[Any]]:
+    answers = decisions.answers
+    shown = answers.predicted if about is None else np.full(len(answers.predicted), about)
+    values: dict[str, NDArray[Any]] = {
+        "prediction": np.array(answers.labels, object)
+        if answers.amounts is None
+        else answers.amounts
+    }
+    rules = np.array(
+        [" ".join(ids) for ids in matching_ids(model, decisions, cases, shown)], object
+    )
+    probability = answers.confidence if about is None else answers.probabilities[:, about]
+    if answers.totals is None:
+        values |= {"confidence": answers.confidence, "rules": rules}
+        return values if about is None else values | {"probability": probability}
+    if answers.classes:
+        values["probability"] = probability
+    totals = answers.totals[np.arange(len(shown)), np.clip(shown, 0, answers.totals.shape[1] - 1)]
+    return values | {"total": totals, "rules": rules}
+
+
+def matching_ids(
+    model: AnyModel, decisions: Decisions, cases: Cases, shown: NDArray[np.intp]
+) -> list[list[str]]:
+    """For each pattern: a list's in their order, a scorecard's by the size of what they add.
+
+    Where a scorecard has points for each class, those of the class in `shown` count.
+    """
+    rules, patterns = np.nonzero(decisions.masks)
+    sizes = [np.zeros(0 if isinstance(model, Scorecard) else len(rules))]
+    if isinstance(model, Scorecard):
+        columns = np.clip(shown, 0, len(model.intercept) - 1)
+        for position, mask in enumerate(decisions.masks):
+            sizes.append(np.abs(model.contributions(position, mask, cases)[mask, columns[mask]]))
+    order = np.lexsort((-np.concatenate(sizes), patterns))
+    ids = np.array([rule.id for rule in model.rules], dtype=object)[rules[order]].tolist()
+    ends = np.cumsum(np.bincount(patterns, minlength=len(shown))).tolist()
+    return [ids[start:end] for start, end in pairwise([0, *ends])]
+
+
+def spread_column(name: str, texts: Iterable[str], patterns: NDArray[np.intp]) -> Column:
+    """A column of the table, from one text a pattern."""
+    column = column_of(name, texts)
+    return Column(name, column.cells, column.codes[patterns])
 
 
 def free_names(wanted: Sequence[str], taken: Iterable[str]) -> list[str]:
@@ -63,38 +162,54 @@ def free_names(wanted: Sequence[str], taken: Iterable[str]) -> list[str]:
     return names
 
 
-def with_header(table: Table, cases: Cases) -> Table:
-    """A table that had no header, under the names that `cases` got from the scheme."""
+def with_header(table: Table, scheme: Scheme) -> Table:
+    """A table that had no header, under the scheme's names."""
     if table.has_header:
         return table
-    named = {c: replace(c, name=name) for name, c in named_columns(table, cases.scheme).items()}
+    names = named_columns(table, scheme)
+    named = {c: replace(c, name=name) for c, name in zip(table.columns, names, strict=True)}
     originals = {named[c]: replace(raw, name=named[c].name) for c, raw in table.originals.items()}
-    return replace(table, columns=tuple(named.values()), has_header=True, originals=originals)
+    return replace(
+        table,
+        columns=tuple(named.values()),
+        has_header=True,
+        lines=table.row_lines(),
+        originals=originals,
+    )
 
 
-def predict_tables(
-    rules: RuleSet,
-    tables: Iterable[Table],
-    scheme: Scheme | None = None,
-    reference: Table | None = None,
-) -> Iterator[Table]:
-    """Each batch with three more columns. Warns of unseen values after the last."""
-    unseen = UnseenValues(rules.scheme, scheme)
-    names: list[str] = []
+def each_prediction(task: PredictionTask, tables: Iterable[Table]) -> Iterator[Predictions]:
+    """Warns of unseen values, and of rows with no probability, after the last batch."""
+    unseen, unrated = UnseenValues(task.model.scheme, task.scheme), 0
     with progress("Predicting") as advance:
         for table in tables:
-            bound, cases = bind(rules, table, scheme, need_target=False)
-            unseen.add(bound, cases)
-            decisions = decide(
-                bound, cases, reference_cases(bound, reference, table, cases, scheme)
-            )
-            named = with_header(table, cases)
-            names = names or free_names(ADDED, (column.name for column in named.columns))
-            texts = (
-                (label or "" for label in decisions.labels),
-                ("" if sure is None else f"{sure:.4f}" for sure in decisions.confidences),
-                map(" ".join, decisions.matching),
-            )
-            yield named.with_columns([*named.columns, *map(decisions.column, names, texts)])
+            predictions = task.predictions(table, unseen)
+            if "probability" in predictions.values:
+                unrated += int(np.isnan(predictions.likelihoods).sum())
+            yield predictions
             advance(table.rows)
     unseen.report()
+    if unrated:
+        warn(f"The rules' counts give no probability of that class for {counted(unrated, 'row')}.")
+
+
+def predict_tables(task: PredictionTask, tables: Iterable[Table]) -> Iterator[Table]:
+    """Each batch with the new columns, or with `top` one table of the likeliest rows."""
+    if task.top is None:
+        yield from (table for table, _ in _written(task, tables))
+        return
+    rows = 0
+    if task.top.share is not None:
+        batches = Batches(tables)
+        rows, tables = sum(table.rows for table in batches.each()), batches.finally_each()
+    yield likeliest_rows(_written(task, tables), task.top.of(rows))
+
+
+def _written(
+    task: PredictionTask, tables: Iterable[Table]
+) -> Iterator[tuple[Table, NDArray[np.float64]]]:
+    names: list[str] = []
+    for predictions in each_prediction(task, tables):
+        taken = (column.name for column in predictions.table.columns)
+        names = names or free_names(list(predictions.values), taken)
+        yield predictions.written(names), predictions.likelihoods

@@ -2,14 +2,14 @@
 
 from srgtool.notes import note, warn
 from srgtool.rules.binding.bind import bind_reference
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.tables import Table
 
 
 def reference_cases(
-    rules: RuleSet, reference: Table | None, table: Table, cases: Cases, scheme: Scheme | None
+    rules: AnyModel, reference: Table | None, table: Table, cases: Cases, scheme: Scheme | None
 ) -> Cases | None:
     """`reference`, typed like the `cases` that came from `table`, if the rules need one."""
     if reference is None:

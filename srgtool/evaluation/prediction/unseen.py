@@ -6,7 +6,7 @@ import numpy as np
 
 from srgtool.errors import counted, quoted
 from srgtool.notes import warn
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.model import Scheme
 
@@ -24,7 +24,7 @@ class UnseenValues:
         self._rows: Counter[str] = Counter()
         self._values: dict[str, Counter[str]] = {}
 
-    def add(self, rules: RuleSet, cases: Cases) -> None:
+    def add(self, rules: AnyModel, cases: Cases) -> None:
         for name in rules.attributes:
             column = cases.columns[name]
             if not isinstance(column, Categories) or not self._is_listed(name):
@@ -60,7 +60,7 @@ class UnseenValues:
             warn(f"Unseen values also fill {cells} of {counted(len(others), 'other attribute')}.")
 
 
-def warn_of_unseen(rules: RuleSet, cases: Cases, *schemes: Scheme | None) -> None:
+def warn_of_unseen(rules: AnyModel, cases: Cases, *schemes: Scheme | None) -> None:
     """The count for a table that is read whole."""
     unseen = UnseenValues(*schemes)
     unseen.add(rules, cases)

@@ -1,6 +1,5 @@
-"""What a rule set predicted against what was true, and the scores that follow from it."""
+"""What a model predicted against what was true, and the scores that follow from it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.evaluation.scores.ratios import Amount, amount, share
+from srgtool.evaluation.scores.tally import CaseTally
 
 
 @dataclass(frozen=True)
 class ClassScore:
-    """One class, for the rule set as a whole."""
+    """One class, for the model as a whole."""
 
     label: str
     cases: Amount
@@ -84,25 +84,11 @@ class Confusion:
         return sorted(found, key=lambda mistake: -mistake[2])
 
 
-def confusion_of(
-    labels: Sequence[str],
-    true: NDArray[np.integer],
-    predicted: NDArray[np.integer],
-    weights: NDArray[np.float64],
-) -> Confusion:
-    """`true` and `predicted` are positions in `labels`. An unclassified case has -1."""
-    width = len(labels) + 1
-    sums = np.bincount(true * width + predicted % width, weights, len(labels) * width)
-    return Confusion(tuple(labels), sums.astype(np.float64).reshape(len(labels), width))
-
-
-def pooled(parts: Sequence[Confusion], order: Sequence[str]) -> Confusion:
-    """The sum of several confusions, whose classes may differ. `order` ranks the classes."""
-    used = dict.fromkeys(label for part in parts for label in part.labels)
-    labels = tuple(dict.fromkeys([*(label for label in order if label in used), *used]))
+def confusion_of(tally: CaseTally) -> Confusion:
+    labels, outcomes = tally.labels, tally.tables["outcomes"]
+    outcomes = outcomes.by(true=outcomes.keys["true"], given=outcomes.keys["given"])
     position = {label: number for number, label in enumerate(labels)}
+    places = np.array([*(position.get(name, -1) for name in tally.classes), -1])
     matrix = np.zeros((len(labels), len(labels) + 1))
-    for part in parts:
-        places = [position[label] for label in part.labels]
-        matrix[np.ix_(places, [*places, -1])] += part.matrix
+    matrix[places[outcomes.keys["true"]], places[outcomes.keys["given"]]] = outcomes["weight"]
     return Confusion(labels, matrix)

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgtool.evaluation.scores.ratios import Amount, amount, share
-from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.evaluation.scores.tally import CaseTally, class_sizes
 from srgtool.rules.ruleset import RuleSet
-
-_CELLS_A_STEP = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -40,17 +38,15 @@ def overlaps(
     Of more than `most` pairs, only that many are given, those that overlap most first.
     """
     count = len(rules.rules)
-    shared, shared_right = np.zeros((count, count)), np.zeros((count, count))
-    found = np.zeros((count, count))  # [first, second]: the second's class that the first matches
-    step = max(1, _CELLS_A_STEP // max(1, count))
-    for start in range(0, len(tally.true), step):
-        kinds = slice(start, start + step)
-        masks = tally.masks[:, kinds]
-        in_class = tally.true[kinds] == tally.outcomes[:-1, None]
-        weighted = masks * tally.weights[kinds]
-        shared += weighted @ masks.T
-        shared_right += weighted @ (masks & in_class).T
-        found += weighted @ in_class.T
+    pairs, matched = tally.tables["pairs"], tally.tables["matched"]
+    by_class = np.zeros((count, len(tally.classes)))
+    by_class[matched.keys["rule"], matched.keys["true"]] = matched["weight"]
+    position = {label: number for number, label in enumerate(tally.classes)}
+    outcomes, sizes_by_class = [position[rule.label] for rule in rules.rules], class_sizes(tally)
+    shared = np.diag(by_class.sum(axis=1))
+    shared_right = np.diag(by_class[np.arange(count), outcomes])
+    for matrix, part in ((shared, pairs), (shared_right, pairs.take(pairs.keys["right"] == 1))):
+        np.add.at(matrix, (part.keys["first"], part.keys["second"]), part["weight"])
 
     def rest(whole: float, part: float) -> Amount:
         return 0 if whole - part <= 1e-12 * whole else amount(whole - part)
@@ -60,7 +56,7 @@ def overlaps(
         added = rest(shared[second, second], shared[first, second])
         union = amount(shared[first, first] + added)
         gained = rest(shared_right[second, second], shared_right[first, second])
-        missed = rest(tally.class_sizes[tally.outcomes[second]], found[first, second])
+        missed = rest(sizes_by_class[outcomes[second]], by_class[first, outcomes[second]])
         names = rules.rules[first].id, rules.rules[second].id
         return Overlap(*names, both, union, share(both, union), added, share(gained, missed))
 
@@ -77,11 +73,11 @@ def overlaps(
 
 
 def votes(tally: CaseTally) -> tuple[Votes, ...]:
-    voters = tally.masks.sum(axis=0)
-    dissent = (tally.masks & (tally.outcomes[:-1, None] != tally.predicted)).any(axis=0)
-    cases = np.bincount(voters, tally.weights)
-    correct = np.bincount(voters, tally.weights * (tally.predicted == tally.true))
-    conflicts = np.bincount(voters, tally.weights * dissent)
+    table = tally.tables["votes"]
+    voters, weights = table.keys["votes"], table["weight"]
+    cases = np.bincount(voters, weights)
+    correct = np.bincount(voters, weights * table.keys["right"])
+    conflicts = np.bincount(voters, weights * table.keys["conflict"])
     return tuple(
         Votes(int(n), amount(cases[n]), amount(correct[n]), amount(conflicts[n]))
         for n in np.flatnonzero(cases)

@@ -1,10 +1,38 @@
 """Rows grouped by the rules that match them. Millions of rows fall into few patterns."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.rules.deciding import rule_masks
+from srgtool.rules.models import Answers, Model
+from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.cases import Cases, Mask, Rows
+
 # Rules that join the key in one round. With up to 2**32 patterns so far, it fits 63 bits.
 _RULES_A_ROUND = 31
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """What a model says for each pattern of matching rules, and each row's pattern."""
+
+    masks: Mask  # [rule, pattern]
+    answers: Answers
+    patterns: NDArray[np.intp]
+
+    def take(self, rows: Rows) -> "Decisions":
+        return replace(self, patterns=self.patterns[rows])
+
+
+def decide(model: Model, cases: Cases, reference: Cases | None = None) -> Decisions:
+    """Where points go by the unit, each row is a pattern of its own."""
+    masks = rule_masks(model, cases, reference)
+    if isinstance(model, Scorecard) and any(rule.per for rule in model.rules):
+        return Decisions(masks, model.answer(masks, cases), np.arange(cases.rows))
+    masks, patterns = match_patterns(masks)
+    return Decisions(masks, model.answer(masks), patterns)
 
 
 def match_patterns(masks: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:

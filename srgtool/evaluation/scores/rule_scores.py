@@ -1,9 +1,10 @@
-"""The scores of single rules."""
+"""The scores of a list's single rules."""
 
 from dataclasses import dataclass, replace
 
-from srgtool.evaluation.scores.ratios import Amount, amount, effective_rows, share, wilson_interval
-from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.evaluation.scores.ratios import Amount, amount, lift_of, rate_of, share
+from srgtool.evaluation.scores.sums import Floats
+from srgtool.evaluation.scores.tally import CaseTally, class_sizes
 from srgtool.rules.formats.text_form import condition_text
 from srgtool.rules.ruleset import RuleSet
 
@@ -36,10 +37,13 @@ class RuleScore:
     dominant: bool
     little_support: bool
     condition: str
+    share: float | None  # of all cases, those that it matches
+    lift: float | None  # its precision over the share that its class has of all cases
 
 
 def rule_scores(rules: RuleSet, tally: CaseTally) -> tuple[RuleScore, ...]:
-    scores = [_score(rules, number, tally) for number in range(len(rules.rules))]
+    sizes = class_sizes(tally)
+    scores = [_score(rules, number, tally, sizes) for number in range(len(rules.rules))]
     leaders: dict[str, int] = {}
     for number, score in enumerate(scores):
         strong = (score.recall or 0) > DOMINANT_RECALL and not score.little_support
@@ -52,18 +56,18 @@ def rule_scores(rules: RuleSet, tally: CaseTally) -> tuple[RuleScore, ...]:
     return tuple(scores)
 
 
-def _score(rules: RuleSet, number: int, tally: CaseTally) -> RuleScore:
+def _score(rules: RuleSet, number: int, tally: CaseTally, sizes: Floats) -> RuleScore:
     rule = rules.rules[number]
-    matched, first = tally.masks[number], tally.deciding == number
-    in_class = tally.true == tally.outcomes[number]
-    covered, correct, class_size, decided, decided_correct = (
-        amount(tally.weights[kinds].sum())
-        for kinds in (matched, matched & in_class, in_class, first, first & in_class)
+    outcome = tally.classes.index(rule.label)
+    matched, first = (tally.tables[name].where(rule=number) for name in ("matched", "decided"))
+    covered, correct, decided, decided_correct = (
+        amount(part.total("weight"))
+        for part in (matched, matched.where(true=outcome), first, first.where(true=outcome))
     )
-    precision, coverage = share(correct, covered), share(covered, class_size)
-    trials = effective_rows(covered / tally.heaviest, float(tally.squares[matched].sum()))
-    low, high = wilson_interval(precision, trials) or (None, None)
-    few_rows = int(tally.rows[matched].sum()) < LITTLE_ROWS
+    class_size, cases = amount(sizes[outcome]), amount(sizes.sum())
+    precision, low, high = rate_of(matched.where(true=outcome), matched)
+    coverage = share(covered, class_size)
+    few_rows = matched.total("rows") < LITTLE_ROWS
     return RuleScore(
         id=rule.id,
         label=rule.label,
@@ -81,4 +85,6 @@ def _score(rules: RuleSet, number: int, tally: CaseTally) -> RuleScore:
         dominant=False,
         little_support=few_rows or (coverage is not None and coverage < LITTLE_COVERAGE),
         condition=condition_text(rule.when, rules.scheme),
+        share=share(covered, cases),
+        lift=lift_of(precision, share(class_size, cases)),
     )

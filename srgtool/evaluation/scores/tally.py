@@ -1,100 +1,152 @@
-"""Labelled cases summed by their class and the rules that match them. Every score starts here."""
+"""Labelled cases, summed. Every score starts here, and `tallying` makes one from a table.
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from functools import cached_property
+Tallies of batches or parts add up with `+`, to the same bits in any order. Their size depends on
+the model and not on the rows.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from srgtool.errors import InputError, counted, quoted
-from srgtool.evaluation.scores.patterns import match_patterns
-from srgtool.notes import warn
-from srgtool.rules.deciding import rule_masks
-from srgtool.rules.models import first_match
-from srgtool.rules.ruleset import RuleSet
-from srgtool.scheme.cases import Cases, Categories
+from srgtool.errors import InputError, quoted
+from srgtool.evaluation.scores.sums import Floats, Sums, summed
 from srgtool.scheme.infer.ordering import by_alphabet, by_number
 from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute
 
 # The confusion matrix grows with the square of this.
 MOST_CLASSES = 2_000
+MOST_GROUPS = 10_000
+# With more distinct probabilities than this, neighbours are joined.
+MOST_PROBABILITIES = 250_000
+MOST_ERROR_BINS = 64
 
 
 @dataclass(frozen=True, eq=False)
 class CaseTally:
-    """The arrays have one entry for each kind of case: a class with a set of matching rules."""
+    """`tables` holds those of these that apply. Each has the amounts of `sums.sizes_of`.
 
-    labels: tuple[str, ...]  # the classes that occur or that the rule set can predict
-    outcomes: NDArray[np.intp]  # each rule's class, then the default's or -1
-    masks: NDArray[np.bool_]  # [rule, kind]
-    true: NDArray[np.intp]
-    rows: NDArray[np.intp]
-    weights: NDArray[np.float64]
-    squares: NDArray[np.float64]  # sums of squared weights, in units of the heaviest row
-    heaviest: float
+    outcomes  group; for classes, `true` and `given` (-1: none); for a quantity, its moments
+    ranking   `about` a class, `hit` if the case has it, and the `probability` given to it
+    errors    a quantity's `predicted` value and its `error`, on a grid
+    matched   `rule`, and `true` or the moments: the cases that each rule matches
+    decided   `rule` (-1: none) and `true`: the cases that it is the first in a list to match
+    votes     how many `votes` a list's rules give, whether they are `right` or in `conflict`
+    pairs     the cases that a list's rules `first` and `second` match, and if the second is `right`
+    scaled    `rule`: the moments of the points that it adds for each unit of an attribute
+    """
 
-    @cached_property
-    def deciding(self) -> NDArray[np.integer]:
-        """The first rule that matches, or -1."""
-        return first_match(self.masks)
+    target: Attribute
+    source: str
+    tables: Mapping[str, Sums]
+    classes: tuple[str, ...] = ()  # the model's and the cases'; none for a quantity
+    predictable: frozenset[str] = frozenset()
+    by: str | None = None
+    groups: tuple[str, ...] = ("",)  # the values of `by`; a gap is ""
+    weighted: bool = False
+    unlabelled: int = 0  # rows left out for having no target
+    unrated: int = 0  # rows for which the model has no probabilities
+    centre: float = 0.0  # taken off a quantity before it is squared, to keep its digits
 
-    @cached_property
-    def predicted(self) -> NDArray[np.intp]:
-        return self.outcomes[self.deciding]
+    def __post_init__(self) -> None:
+        if len(self.groups) > MOST_GROUPS:
+            raise InputError(
+                f"{self.source}: {quoted(self.by or '')} has over {MOST_GROUPS:,} values.",
+                "Name a column with fewer for --by, or give it bins in a scheme.",
+            )
+        if len(self.classes) > MOST_CLASSES and len(self.labels) > MOST_CLASSES:
+            raise too_many_classes(self.source, self.target, len(self.labels))
 
-    @cached_property
-    def class_sizes(self) -> NDArray[np.float64]:
-        return np.bincount(self.true, self.weights, len(self.labels)).astype(np.float64)
+    @property
+    def is_quantity(self) -> bool:
+        return "errors" in self.tables
+
+    @property
+    def rows(self) -> int:
+        return int(self.tables["outcomes"].total("rows"))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The classes that occur or that the model can predict."""
+        occurring = set(self.tables["outcomes"].keys["true"].tolist())
+        pairs = enumerate(self.classes)
+        return tuple(name for n, name in pairs if n in occurring or name in self.predictable)
+
+    def __add__(self, other: "CaseTally") -> "CaseTally":
+        assert self.centre == other.centre, "tallies of a quantity must share their centre"
+        classes = class_order(self.target, {*self.classes, *other.classes})
+        groups = tuple(sorted({*self.groups, *other.groups}))
+        ours, theirs = self._in_terms_of(classes, groups), other._in_terms_of(classes, groups)
+        return replace(
+            self,
+            tables={name: bounded(summed([ours[name], theirs[name]])) for name in ours},
+            classes=classes,
+            predictable=self.predictable | other.predictable,
+            groups=groups,
+            unlabelled=self.unlabelled + other.unlabelled,
+            unrated=self.unrated + other.unrated,
+        )
+
+    def against_rest(self, label: str, rest: str) -> "CaseTally":
+        """With every class but `label` taken as one, for the folds of a cross-validation."""
+        names = tuple(label if name == label else rest for name in self.classes)
+        classes = class_order(self.target, {label, rest})
+        tables = dict(self.tables)
+        ranking = tables["ranking"]
+        own = names.index(label) if label in names else -1
+        tables["ranking"] = ranking.take(ranking.keys["about"] == own)
+        tables = replace(self, classes=names, tables=tables)._in_terms_of(classes, self.groups)
+        tables = {name: summed([table]) for name, table in tables.items()}
+        return replace(self, tables=tables, classes=classes, predictable=frozenset(classes))
+
+    def _in_terms_of(self, classes: Sequence[str], groups: Sequence[str]) -> dict[str, Sums]:
+        def moves(old: Sequence[str], new: Sequence[str]) -> np.ndarray:
+            position = {name: number for number, name in enumerate(new)}
+            return np.array([*(position[name] for name in old), -1])
+
+        moved = dict.fromkeys(("true", "given", "about"), moves(self.classes, classes))
+        moved["group"] = moves(self.groups, groups)
+        return {
+            name: replace(t, keys={k: moved[k][v] if k in moved else v for k, v in t.keys.items()})
+            for name, t in self.tables.items()
+        }
 
 
-def class_order(target: Categories, labels: Collection[str]) -> tuple[str, ...]:
+def bounded(table: Sums) -> Sums:
+    """The table, with any keys that stand for numbers rounded enough to keep it small."""
+    if "probability" in table.keys:
+        return table.at_most(MOST_PROBABILITIES)
+    if "error" not in table.keys or not len(table):
+        return table
+    dropped = {}
+    for name, keys in table.keys.items():
+        low, high = int(keys.min()), int(keys.max())
+        more = next(n for n in range(64) if (high >> n) - (low >> n) < MOST_ERROR_BINS)
+        dropped[name] = table.dropped[name] + more
+    return summed([table.rounded(dropped)])
+
+
+def class_sizes(tally: CaseTally) -> Floats:
+    """The weight of each of the tally's classes."""
+    outcomes = tally.tables["outcomes"]
+    sizes, table = np.zeros(len(tally.classes)), outcomes.by(true=outcomes.keys["true"])
+    sizes[table.keys["true"]] = table["weight"]
+    return sizes
+
+
+def class_order(target: Attribute, labels: Collection[str]) -> tuple[str, ...]:
     """Ordinal classes by rank and others by name, so that any two reports line up."""
     names = by_number(sorted(labels)) or by_alphabet(labels)
-    if target.attribute.measured is Measurement.ORDINAL:
-        ranks = target.attribute.level_positions
+    if target.measured is Measurement.ORDINAL:
+        ranks = target.level_positions
         names = sorted(names, key=lambda name: ranks.get(name, len(ranks)))
     return tuple(names)
 
 
-def tally_of(rules: RuleSet, cases: Cases, reference: Cases | None = None) -> CaseTally:
-    """Rows with no class are left out, with a warning."""
-    target = cases.target
-    assert target is not None, "rules are bound with a target before they are scored"
-    name, known = quoted(target.attribute.name), ~target.missing
-    weights = np.ones(cases.rows) if cases.weights is None else cases.weights
-    if not known.any():
-        raise InputError(
-            f"{cases.source} has no row with a class in {name}, so there is nothing to score.",
-            "To classify such rows, use `srg predict`.",
-        )
-    if not weights[known].any():
-        raise InputError(f"{cases.source}: every row with a class has a weight of 0.")
-    if not known.all():
-        warn(f"Left out {counted(int((~known).sum()), 'row')} with no {name}.")
-    codes, weights = target.codes[known], weights[known]
-
-    occurring = {target.levels[code] for code in np.flatnonzero(np.bincount(codes))}
-    outcomes = [*(rule.label for rule in rules.rules), rules.default]
-    labels = class_order(target, occurring | {label for label in outcomes if label is not None})
-    if len(labels) > MOST_CLASSES:
-        raise InputError(
-            f"{cases.source}: {name} has {len(labels):,} classes, and a report holds "
-            f"{MOST_CLASSES:,}.",
-            "Name the class column with --target, or group its values in the scheme.",
-        )
-    position: dict[str | None, int] = {label: number for number, label in enumerate(labels)}
-    true = np.array([position.get(level, -1) for level in target.levels])[codes]
-
-    patterns, pattern_of_row = match_patterns(rule_masks(rules, cases, reference))
-    kinds, kind_of_row = np.unique(pattern_of_row[known] * len(labels) + true, return_inverse=True)
-    return CaseTally(
-        labels,
-        np.array([position.get(label, -1) for label in outcomes], dtype=np.intp),
-        patterns[:, kinds // len(labels)],
-        kinds % len(labels),
-        np.bincount(kind_of_row),
-        np.bincount(kind_of_row, weights).astype(np.float64),
-        np.bincount(kind_of_row, (weights / weights.max()) ** 2).astype(np.float64),
-        float(weights.max()),
+def too_many_classes(source: str, target: Attribute, count: int) -> InputError:
+    return InputError(
+        f"{source}: {quoted(target.name)} has {count:,} classes, and a report holds "
+        f"{MOST_CLASSES:,}.",
+        "Name the class column with --target, or group its values in the scheme.",
     )

@@ -1,8 +1,9 @@
-"""A picture of held-out accuracy against the size of the rule set."""
+"""A picture of a held-out score against the size of the model."""
 
 from typing import TYPE_CHECKING
 
 from srgtool.evaluation.frontier import Frontier
+from srgtool.evaluation.measures import MEASURES
 from srgtool.files import FilePath
 from srgtool.plot.static.saving import figure_style, printable, save_figure
 
@@ -12,6 +13,11 @@ if TYPE_CHECKING:
 _LINE, _MARK, _MUTED = "#0072b2", "#d55e00", "#666666"
 _TICKS = [step * 10**power for power in range(6) for step in (1, 2, 5)]
 _LONGEST_NAME = 40
+_GUESSES = {
+    "classes": "always the commonest class",
+    "probabilities": "the same probability for all",
+    "quantity": "always the mean",
+}
 
 
 def draw_frontier(frontier: Frontier, path: FilePath) -> None:
@@ -27,10 +33,9 @@ def frontier_figure(frontier: Frontier) -> "Figure":
     sizes = [point.clauses for point in points]
     scores = [getattr(point, frontier.measure) for point in points]
     lows = [score - point.standard_error for score, point in zip(scores, points, strict=True)]
-    highs = [min(1, score + p.standard_error) for score, p in zip(scores, points, strict=True)]
-    occurring = sum(score.cases > 0 for score in validation.classes.values())
-    baseline = validation.confusion.baseline if frontier.measure == "accuracy" else 1 / occurring
-    measure = frontier.measure.replace("_", " ")
+    kind = MEASURES[frontier.measure]
+    highs = [min(kind.most, s + p.standard_error) for s, p in zip(scores, points, strict=True)]
+    baseline, measure = validation.baseline(frontier.measure), kind.title
     target = printable(validation.target)
     if len(target) > _LONGEST_NAME:
         target = target[: _LONGEST_NAME - 1] + "…"
@@ -42,9 +47,10 @@ def frontier_figure(frontier: Frontier) -> "Figure":
             sizes, lows, highs, color=_LINE, alpha=0.15, lw=0, label="± one standard error"
         )
         axes.plot(sizes, scores, "o-", color=_LINE, markersize=4)
-        axes.axhline(baseline, color=_MUTED, ls=":", label="always the commonest class")
+        if baseline is not None:
+            axes.axhline(baseline, color=_MUTED, ls=":", label=_GUESSES[kind.needs])
         for point, score in zip(points, scores, strict=True):
-            figures = f"{score:.1%}, {point.clauses:.1f} clauses"
+            figures = f"{kind.text(score)}, {point.clauses:.1f} clauses"
             if point.budget is None and point.price is None:
                 label = f"as given: {figures}"
                 axes.plot(point.clauses, score, "s", color=_LINE, markersize=8, label=label)
@@ -62,7 +68,8 @@ def frontier_figure(frontier: Frontier) -> "Figure":
         axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
         axes.set_xlim(left, right)
         axes.xaxis.set_minor_locator(NullLocator())
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        if kind.needs == "classes":
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_xlabel(f"Clauses, mean of {len(validation.folds)} folds")
         axes.set_ylabel(f"Held-out {measure}")
         axes.set_title(f"{target}: {measure} against size", loc="left")

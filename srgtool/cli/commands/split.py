@@ -1,0 +1,61 @@
+"""`srg split`"""
+
+import os
+
+import click
+
+from srgtool.cli.options.common import SHARE, data_argument, single_option
+from srgtool.cli.options.common import _quiet as quiet_option
+from srgtool.cli.options.report_options import group_by_option, time_option
+from srgtool.cli.options.table_options import TableSource, table_options
+from srgtool.errors import UsageError
+from srgtool.files import STANDARD
+
+
+@click.command("split")
+@data_argument
+@click.option("--train", metavar="FILE", required=True, help="Where the rows to learn from go.")
+@click.option("--test", metavar="FILE", required=True, help="Where the rows to test on go.")
+@click.option("--share", type=SHARE, default=0.25, help="Of the rows, for the test. Default: 25%.")
+@single_option(
+    "--target",
+    metavar="COLUMN",
+    help="Both files get the same mix of this column. Default: the scheme's target, else the last.",
+)
+@group_by_option
+@time_option
+@click.option("--seed", metavar="N", type=int, default=0, help="Default: 0.")
+@table_options
+@quiet_option
+def command(
+    data: str,
+    train: str,
+    test: str,
+    share: float,
+    target: str | None,
+    group_by: str | None,
+    time: str | None,
+    seed: int,
+    source: TableSource,
+) -> None:
+    """Set rows aside to test on, with their cells untouched.
+
+    \b
+    Example:
+      srg split visits.csv --target returned --train train.csv --test test.csv
+    """
+    from srgtool.evaluation.folds.splitting import SplitOptions, split_tables
+    from srgtool.table.writer import open_table_output
+
+    options = SplitOptions(share, target, group_by, time, seed)
+    if os.path.realpath(train) == os.path.realpath(test):
+        raise UsageError("--train and --test name the same file.")
+    if data != STANDARD and os.path.realpath(data) in map(os.path.realpath, (train, test)):
+        raise UsageError(f"That would write over {data}.", "Give --train and --test other names.")
+    with (
+        open_table_output(train, own_delimiter=True) as write_train,
+        open_table_output(test, own_delimiter=True) as write_test,
+    ):
+        for table, tested in split_tables(source.batches(data), options, source.scheme()):
+            write_train(table.take(~tested))
+            write_test(table.take(tested))

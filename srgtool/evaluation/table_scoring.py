@@ -1,0 +1,120 @@
+"""Scores a model on a table, batch after batch."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from srgtool.errors import quoted
+from srgtool.evaluation.prediction.predicting import with_header
+from srgtool.evaluation.prediction.reference import reference_cases
+from srgtool.evaluation.prediction.unseen import UnseenValues
+from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE
+from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.evaluation.scores.tallying import Grouping, tally_of
+from srgtool.evaluation.scoring import Evaluation, evaluation_of, rule_number
+from srgtool.notes import progress, warn
+from srgtool.rules.binding.bind import bind
+from srgtool.rules.kinds import AnyModel
+from srgtool.scheme.apply.column_matching import named_columns, require_name
+from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.measurement import CATEGORICAL
+from srgtool.scheme.model import DEFAULT_MISSING, Scheme
+from srgtool.table.column_edits import joined_table
+from srgtool.table.tables import Table
+
+_FIRST_ROWS = 100_000
+_FIRST_CELLS = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class ScoringTask:
+    """All that it takes to tally a batch or a part of a table. It can be pickled."""
+
+    model: AnyModel
+    scheme: Scheme | None = None
+    target: str | None = None
+    weight: str | None = None
+    by: str | None = None
+    reference: Table | None = None
+
+    def bound(self, table: Table) -> tuple[AnyModel, Cases, Cases | None]:
+        """The model in the table's terms, its cases and their reference cases."""
+        model, cases = bind(self.model, table, self.scheme, target=self.target, weight=self.weight)
+        return model, cases, reference_cases(model, self.reference, table, cases, self.scheme)
+
+    def tally(self, table: Table, unseen: UnseenValues) -> tuple[AnyModel, CaseTally]:
+        model, cases, reference = self.bound(table)
+        unseen.add(model, cases)
+        by = (
+            None if self.by is None else _grouping(with_header(table, cases.scheme), self.by, model)
+        )
+        return model, tally_of(model, cases, reference, by=by)
+
+
+def evaluate_tables(
+    task: ScoringTask, tables: Iterable[Table], rule: str | None = None, positive: str | None = None
+) -> Evaluation:
+    """`tables` are the batches of one table, of which there is at least one."""
+    unseen, batches = UnseenValues(task.model.scheme, task.scheme), with_long_start(tables)
+    model, tally = task.tally(next(batches), unseen)
+    if rule is not None:
+        rule_number(model, rule)
+    with progress("Scoring") as advance:
+        for table in batches:
+            tally += task.tally(table, unseen)[1]
+            advance(table.rows)
+    report = evaluation_of(model, tally, rule, positive)
+    unseen.report()
+    if len(report.groups) == 1 and report.groups[0].pooled > 1:
+        warn(
+            f"No value of {quoted(tally.by or '')} has {FEWEST_TO_JUDGE} rows, so all are pooled. "
+            "For ranges of a number, give it bins in a scheme."
+        )
+    return report
+
+
+def with_long_start(tables: Iterable[Table]) -> Iterator[Table]:
+    """The batches, with the first few as one, since what no scheme gives is judged on the first."""
+    rest = iter(tables)
+
+    def start() -> Iterator[Table]:
+        rows = 0
+        for table in rest:
+            yield table
+            rows += table.rows
+            if rows >= min(_FIRST_ROWS, _FIRST_CELLS // len(table.columns)):
+                break
+
+    yield joined_table(start())
+    yield from rest
+
+
+def _grouping(table: Table, by: str, model: AnyModel) -> Grouping:
+    """By the scheme's names or bins for the column, where it has them, and else by its cells."""
+    scheme = replace(model.scheme or Scheme(), target=None)
+    columns = named_columns(table, scheme)
+    known = scheme.find(by)
+    name = (
+        known.name
+        if known and known.source
+        else require_name(by, columns, table, "which --by names")
+    )
+    known = scheme.find(name)
+    if known and (known.source or (known.measured in CATEGORICAL and known.values) or known.bins):
+        typed = apply_scheme(table, scheme, need_target=False, only=[name]).columns[name]
+        if isinstance(typed, Categories):
+            return _sorted_groups(name, [*typed.levels, ""], typed.codes)
+        numbers, codes = np.unique(typed.values, return_inverse=True)
+        names = ["" if n != n else known.point_name(n) or known.spell(n) for n in numbers.tolist()]
+        return _sorted_groups(name, names, codes)
+    gaps = scheme.missing_for(known) if known else scheme.missing or DEFAULT_MISSING
+    cells = ["" if cell in gaps else cell for cell in columns[name].cells]
+    return _sorted_groups(name, cells, columns[name].codes)
+
+
+def _sorted_groups(name: str, texts: list[str], codes: np.ndarray) -> Grouping:
+    values = tuple(sorted({texts[code] for code in np.unique(codes).tolist()}))
+    position = {text: number for number, text in enumerate(values)}
+    return Grouping(name, values, np.array([position.get(t, 0) for t in texts], np.intp)[codes])
