@@ -55,7 +55,7 @@ def fit_methods(batches: Batches, scheme: Scheme, options: EncodeOptions) -> Fit
     if any(attribute.method in BY_TARGET for attribute in unfitted):
         columns = named_columns(batches.first, scheme)
         target = scheme.find(
-            require_name(scheme.target or "", columns, batches.first, "the target")
+            require_name(scheme.target or "", columns, batches.first, "the target", scheme)
         )
     counts = _count(batches, scheme, unfitted, target, options)
     fitted, out_of_fold = {}, {}

@@ -11,7 +11,7 @@ from srgtool.notes import warn
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.codes import further_codes
-from srgtool.scheme.infer.inference import cell_counts
+from srgtool.scheme.infer.guess import cell_counts
 from srgtool.scheme.infer.ordering import by_alphabet, by_number, known_order
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value
@@ -138,9 +138,10 @@ def with_values(
 ) -> Attribute:
     """The attribute with the cells in `counts`, which it lacks, among its values."""
     if column.order is not None and not attribute.values and set(column.order).issuperset(counts):
-        levels = list(filter(None, dict.fromkeys(column.order)))
-        numbers = further_codes((), {})
-        return replace(attribute, values=tuple(map(Value, levels, levels, numbers)))
+        gaps = ("", *(attribute.missing or ()))
+        levels = [level for level in dict.fromkeys(column.order) if level not in gaps]
+        values = list(map(Value, levels, levels, further_codes((), {})))
+        return replace(attribute, values=_with_source_codes(values, column, attribute))
     twins = _known_twins(table, attribute, counts, is_target)
     fresh = {cell: count for cell, count in counts.items() if cell not in twins}
     respelt, apart = merge_spellings(fresh, attribute.merge)
@@ -170,7 +171,29 @@ def with_values(
             value.cell: value for value in values
         }
         values += [replace(models[twin], cell=c) for c, twin in sorted((twins | respelt).items())]
+    if not attribute.values:
+        return replace(
+            attribute, values=_with_source_codes(values, column, attribute), partial=False
+        )
     return replace(attribute, values=tuple(values), partial=False)
+
+
+def _with_source_codes(
+    values: list[Value], column: Column, attribute: Attribute
+) -> tuple[Value, ...]:
+    """Labelled values under the source's codes, so that its export in codes is read alike."""
+    if not column.label_codes:
+        return tuple(values)
+    codes = [column.label_codes.get(value.cell, value.cell) for value in values]
+    names = {value.name for value in values}
+    clash = any(
+        code != value.name and code in names for code, value in zip(codes, values, strict=True)
+    )
+    if clash or len({*codes}) < len(codes) or len(names) < len(values):
+        return tuple(values)
+    if attribute.type is Measurement.ORDINAL and by_number(codes) != codes:
+        return tuple(values)
+    return tuple(Value(code, value.name, code) for code, value in zip(codes, values, strict=True))
 
 
 def _last_twin(cell: str, twins: Mapping[str, str]) -> str:

@@ -40,16 +40,19 @@ class ColumnChoices:
     def __bool__(self) -> bool:
         return bool(self.ignore or self.only or self.types)
 
-    def among(self, names: Collection[str], source: str) -> "ChosenColumns":
+    def among(
+        self, names: Collection[str], source: str, aliases: Mapping[str, str] | None = None
+    ) -> "ChosenColumns":
         """The choices in terms of these names, which are those of `source`."""
+        spellings = {**(aliases or {}), **unique_folds(names)}
         types = {
             name: kind
             for text, kind in self.types.items()
-            for name in _matches([text], names, source, "--type")
+            for name in _matches([text], names, spellings, source, "--type")
         }
-        ignored = _matches(self.ignore, names, source, "--ignore")
+        ignored = _matches(self.ignore, names, spellings, source, "--ignore")
         ignored |= {name: True for name, kind in types.items() if kind == Measurement.IGNORE}
-        only = _matches(self.only, names, source, "--only")
+        only = _matches(self.only, names, spellings, source, "--only")
         for name in only:
             if only[name] and ignored.get(name):
                 raise UsageError(f"{quoted(name)} is both ignored and named by --only.")
@@ -81,10 +84,9 @@ NO_CHOICES = ColumnChoices()
 
 
 def _matches(
-    texts: Iterable[str], names: Collection[str], source: str, flag: str
+    texts: Iterable[str], names: Collection[str], folds: Mapping[str, str], source: str, flag: str
 ) -> dict[str, bool]:
     """Each name that `texts` mean, and whether one of them spells it out."""
-    folds = unique_folds(names)
 
     def exactly(text: str) -> str | None:
         return text if text in names else folds.get(fold(text))

@@ -1,6 +1,7 @@
 """Finds which column of a table is which attribute of a scheme."""
 
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from srgtool.errors import InputError, counted, quoted, suggestion
@@ -23,6 +24,9 @@ def named_columns(table: Table, scheme: Scheme) -> dict[str, Column]:
     free = unique_folds(name for name in known if name not in taken)
     loose = unique_folds(name for name in own if name not in wanted)
     names = {name: free.get(key, composed(name)) for key, name in loose.items()}
+    for alias, name in aliases_of(table.columns).items():
+        if alias in free and alias not in loose and fold(name) in loose and fold(name) not in free:
+            names[name] = free[alias]
     names = {name: new for name, new in names.items() if new not in taken}
     columns = (replace(c, name=names[c.name]) if c.name in names else c for c in table.columns)
     return {column.name: column for column in columns}
@@ -41,14 +45,28 @@ def _names_by_position(table: Table, scheme: Scheme) -> list[str]:
 
 def find_name(text: str, columns: Mapping[str, Column]) -> str | None:
     """The column that a person means by `text`."""
-    return text if text in columns else unique_folds(columns).get(fold(text))
+    if text in columns:
+        return text
+    return unique_folds(columns).get(fold(text)) or aliases_of(columns.values()).get(fold(text))
 
 
-def require_name(text: str, columns: Mapping[str, Column], table: Table, role: str) -> str:
+def aliases_of(columns: Iterable[Column]) -> dict[str, str]:
+    """Under a header of two rows, `Gender` finds `Gender Response` if it heads no other column."""
+    pairs = [(fold(column.alias), column.name) for column in columns if column.alias]
+    counts = Counter(alias for alias, _ in pairs)
+    return {alias: name for alias, name in pairs if counts[alias] == 1}
+
+
+def require_name(
+    text: str, columns: Mapping[str, Column], table: Table, role: str, scheme: Scheme | None = None
+) -> str:
     name = find_name(text, columns)
     if name is None:
         cause = f"{table.source} has no column {quoted(text)}, {role}."
         raise InputError(cause, suggestion(text, columns))
+    table.check_unambiguous(
+        name, [attribute.name for attribute in scheme.attributes] if scheme else ()
+    )
     return name
 
 

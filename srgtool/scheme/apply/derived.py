@@ -8,7 +8,7 @@ import numpy as np
 from srgtool.errors import UsageError, quoted
 from srgtool.notes import muted
 from srgtool.scheme.apply.column_choices import ChosenColumns, ColumnChoices
-from srgtool.scheme.apply.column_matching import find_name, named_columns
+from srgtool.scheme.apply.column_matching import aliases_of, find_name, named_columns
 from srgtool.scheme.apply.quantities import cell_numbers, parse_cells
 from srgtool.scheme.apply.remembering import remembered
 from srgtool.scheme.cases import Numbers, TypedColumn
@@ -35,7 +35,12 @@ def choose_columns(
     """The user's choices among the columns, and among the parts of those that hold dates."""
     dated = [name for name, column in columns.items() if choices and _has_dates(table, column)]
     parts = (part_name(part, name) for name in dated for part in PERIODS)
-    return choices.among(dict.fromkeys((*columns, *parts)), table.source)
+    chosen = choices.among(
+        dict.fromkeys((*columns, *parts)), table.source, aliases_of(columns.values())
+    )
+    for name in (*chosen.named, *chosen.types):
+        table.check_unambiguous(name, {*chosen.named, *chosen.types, *chosen.ignored})
+    return chosen
 
 
 def _has_dates(table: Table, column: Column) -> bool:

@@ -9,7 +9,8 @@ from srgtool.scheme.apply.column_choices import ChosenColumns
 from srgtool.scheme.apply.column_matching import find_name, last_column, require_name
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.document.edits import Edits, edit_types
-from srgtool.scheme.infer.inference import Guess, guess_quantity, guess_type, stated_type
+from srgtool.scheme.infer.guess import Guess
+from srgtool.scheme.infer.inference import guess_quantity, guess_type, stated_type
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.tables import Column, Table
@@ -34,7 +35,7 @@ def choose_target(
             text = f"The target is the last column, {quoted(target)}. --target names another."
             say_once(table, target, "target", text)
     elif needed:
-        target = require_name(target, columns, table, role)
+        target = require_name(target, columns, table, role, scheme)
     else:
         known = scheme.find(target)
         target = find_name(target, columns) or (known.name if known else target)
@@ -98,9 +99,13 @@ def describe_column(
         if given is not None and not _must_guess(table, column, given, is_target, tested):
             return given, None
         guess = guess_type(table, column, markers, is_target=is_target, needed=tested or needed)
-    if given is not None and guess.attribute.missing is None:
-        return replace(guess.attribute, missing=given.missing), guess
-    return guess.attribute, guess
+    missing = guess.attribute.missing
+    if missing is None and given is not None:
+        missing = given.missing
+    if column.missing and guess.attribute.type is not Measurement.IGNORE:
+        # The source's reader has emptied these cells, but an export of it still has them.
+        missing = tuple(dict.fromkeys((*(missing or markers), *column.missing)))
+    return replace(guess.attribute, missing=missing), guess
 
 
 def _must_guess(

@@ -1,21 +1,25 @@
 """A table and a scheme become cases. What the scheme lacks is inferred."""
 
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, counted, listed, quoted, suggestion
-from srgtool.notes import warn
+from srgtool.errors import InputError, quoted
 from srgtool.scheme.apply.categories import read_categories
 from srgtool.scheme.apply.coded import coded_columns, note_nameless_codes
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import find_name, named_columns, require_name
 from srgtool.scheme.apply.derived import choose_columns, known_part, parts_to_learn_from, type_part
 from srgtool.scheme.apply.describing import choose_target, describe_column, with_choices
-from srgtool.scheme.apply.notes_once import say_once
+from srgtool.scheme.apply.guess_notes import (
+    note_guesses,
+    refuse_together,
+    warn_of_absent,
+    warn_of_many_classes,
+)
 from srgtool.scheme.apply.quantities import (
     cell_numbers,
     on_cycle,
@@ -26,19 +30,23 @@ from srgtool.scheme.apply.quantities import (
     without_infinity,
 )
 from srgtool.scheme.apply.remembering import recall, remembered
-from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
+from srgtool.scheme.apply.steps import with_further_steps
+from srgtool.scheme.cases import Cases, Numbers, TypedColumn
 from srgtool.scheme.document.hierarchy import pruned
-from srgtool.scheme.infer.inference import DECLARED, SERIAL_DATES, Guess
+from srgtool.scheme.infer.guess import Guess
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.scheme.numerals import number_text
 from srgtool.table.cells.parsed import Parsed
 from srgtool.table.tables import Column, Table
 
 __all__ = ["apply_scheme", "choose_target", "type_column"]
 
-_MANY_CLASSES = 20
-_WORDS = CATEGORICAL | {Measurement.IGNORE}
+
+class _Use(NamedTuple):
+    coded: bool
+    is_target: bool
+    learning: bool
+    need_target: bool
 
 
 def apply_scheme(
@@ -64,7 +72,7 @@ def apply_scheme(
     if need_target and only is None:
         require_rows(table)
     if weight is not None:
-        weight = require_name(weight, columns, table, "which --weight names")
+        weight = require_name(weight, columns, table, "which --weight names", scheme)
     recall(table, scheme.attributes)
     chosen = choose_columns(choices, table, columns)
     target = choose_target(table, columns, scheme, target, weight, need_target, chosen)
@@ -76,6 +84,7 @@ def apply_scheme(
     attributes: dict[str, Attribute] = {}
     typed: dict[str, TypedColumn] = {}
     guesses: list[Guess] = []
+    faults: dict[str, InputError] = {}
     for name, column in columns.items():
         if name == weight or (wanted is not None and name not in wanted):
             kept = given.get(name) if name != weight else None
@@ -90,24 +99,20 @@ def apply_scheme(
             needed=name in chosen.wanted,
             quantity=quantity,
         )
-        parsed = None
-        if guess is not None:
-            parsed = guess.parsed
-            guesses.append(replace(guess, parsed=None))
-        elif attribute.type not in _WORDS and name not in coded:
-            attribute = with_named_points(column, attribute, scheme.missing_for(attribute))
-            parsed = parse_cells(table, column, attribute, scheme.missing_for(attribute))
-            if attribute.type in LINEAR:
-                attribute = with_unit(table, column, attribute, parsed, learn=only is None)
-        if attribute.type is not Measurement.IGNORE:
-            if only is None:
-                attribute = remembered(table, column, attribute, parsed)
-            learn = only is None and (need_target or attribute.type is Measurement.NOMINAL)
-            typed[name] = type_column(
-                table, column, attribute, scheme, name in coded, name == target, learn, parsed
-            )
-            attribute = typed[name].attribute
         attributes[name] = attribute
+        if guess is not None:
+            guesses.append(replace(guess, parsed=None))
+        if attribute.type is Measurement.IGNORE:
+            continue
+        if name in given:
+            table.check_unambiguous(name, given)
+        use = _Use(name in coded, name == target, only is None, need_target)
+        try:
+            typed[name] = _typed(table, column, attribute, guess, scheme, use)
+            attributes[name] = typed[name].attribute
+        except InputError as fault:
+            faults[name] = fault
+    refuse_together(faults)
     offered = (
         parts_to_learn_from(columns, scheme, typed, chosen) if only is None else parts.values()
     )
@@ -120,7 +125,7 @@ def apply_scheme(
     if only is None:
         warn_of_absent(table, columns, scheme, target)
         note_nameless_codes(table, columns, scheme, attributes)
-        _warn_of_many_classes(table, typed.get(target or ""))
+        warn_of_many_classes(table, typed.get(target or ""))
     elif given.keys() >= attributes.keys():
         attributes = given | attributes
     else:
@@ -131,6 +136,29 @@ def apply_scheme(
     weights = None if weight is None else _weights(table, columns[weight])
     vouched = chosen.wanted.union(attribute.name for attribute in stated.attributes)
     return Cases(complete, typed, table.rows, table.source, weights, vouched.intersection(typed))
+
+
+def _typed(
+    table: Table,
+    column: Column,
+    attribute: Attribute,
+    guess: Guess | None,
+    scheme: Scheme,
+    use: _Use,
+) -> TypedColumn:
+    markers = scheme.missing_for(attribute)
+    parsed = guess.parsed if guess is not None else None
+    if guess is None and attribute.type not in CATEGORICAL and not use.coded:
+        attribute = with_named_points(column, attribute, markers)
+        parsed = parse_cells(table, column, attribute, markers)
+        if attribute.type in LINEAR:
+            attribute = with_unit(table, column, attribute, parsed, learn=use.learning)
+    if use.learning:
+        attribute = remembered(table, column, attribute, parsed)
+    learn = use.learning and (use.need_target or attribute.type is Measurement.NOMINAL)
+    if not (learn or use.coded or use.is_target):
+        attribute = with_further_steps(table, column, attribute, markers)
+    return type_column(table, column, attribute, scheme, use.coded, use.is_target, learn, parsed)
 
 
 def require_rows(table: Table) -> None:
@@ -174,70 +202,8 @@ def _wanted(
         given = scheme.find(name)
         if given and given.source and find_name(name, columns) is None:
             name = given.source
-        wanted.add(require_name(name, columns, table, "which the rules test"))
+        wanted.add(require_name(name, columns, table, "which the rules test", scheme))
     return wanted
-
-
-def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None) -> None:
-    for guess in guesses:
-        attribute, name = guess.attribute, guess.attribute.name
-        if guess.doubt is not None and scheme is not None:
-            say_once(table, name, "doubt", guess.doubt, warn)
-        if attribute.type is Measurement.IGNORE and guess.reason != DECLARED:
-            text = f"Ignored {quoted(name)}, which looks like an ID: {guess.reason}."
-            say_once(table, name, "ignored", text)
-        elif guess.reason == SERIAL_DATES:
-            text = (
-                f"{quoted(name)} holds {guess.reason}, and is read as numbers. "
-                "For dates, format the column as dates and save the file again."
-            )
-            say_once(table, name, "serial dates", text, warn)
-        elif attribute.period is not None:
-            text = (
-                f"Took the period of {quoted(name)} to be {number_text(attribute.period)}. "
-                "A scheme can give another."
-            )
-            say_once(table, name, "period", text, warn)
-    names = [guess.attribute.name for guess in guesses if guess.reason != DECLARED]
-    if scheme is not None and scheme.attributes and names:
-        text = f"Inferred the type of {listed(names)}, which the scheme does not give."
-        say_once(table, "", "inferred", text)
-
-
-def warn_of_absent(
-    table: Table, columns: Mapping[str, Column], scheme: Scheme, target: str | None
-) -> None:
-    # A method such as one-hot puts several columns, named after it, in an attribute's place.
-    spread = {
-        name[: mark.start()]
-        for name, column in columns.items()
-        if column.declared
-        for mark in re.finditer("[=_]", name)
-    }
-    absent = [
-        attribute.name
-        for attribute in scheme.stored
-        if attribute.name not in columns
-        and attribute.name not in spread
-        and not (attribute.fitted and attribute.fitted.constant)
-        and attribute.name != target
-        and attribute.type is not Measurement.IGNORE
-    ]
-    if absent:
-        spare = [name for name in columns if scheme.find(name) is None]
-        hint = suggestion(absent[0], spare) if spare else ""
-        text = f"{table.source} has no column {listed(absent)}, which the scheme describes."
-        say_once(table, "", "absent", f"{text} {hint}" if hint.startswith("Did") else text, warn)
-
-
-def _warn_of_many_classes(table: Table, target: TypedColumn | None) -> None:
-    if isinstance(target, Categories) and len(target.levels) > max(_MANY_CLASSES, table.rows / 5):
-        name = target.attribute.name
-        text = (
-            f"The target {quoted(name)} has {len(target.levels):,} classes in "
-            f"{counted(table.rows, 'row')}. If it is a quantity, give it bins in a scheme."
-        )
-        say_once(table, name, "classes", text, warn)
 
 
 def _weights(table: Table, column: Column) -> NDArray[np.float64]:

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-from srgtool.errors import InputError
+import numpy as np
+
+from srgtool.errors import InputError, listed
 from srgtool.notes import warn
 from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
-from srgtool.scheme.apply.quantities import cell_numbers
+from srgtool.scheme.apply.quantities import cell_numbers, parse_cells
 from srgtool.scheme.apply.typed_cases import require_rows
 from srgtool.scheme.document.edits import (
     Edits,
@@ -21,11 +23,12 @@ from srgtool.scheme.document.edits import (
 from srgtool.scheme.document.yaml_form import GUESS, Comments, scheme_to_yaml
 from srgtool.scheme.infer.ordering import known_order
 from srgtool.scheme.infer.survey import survey
-from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.tables import Column, Table
 
 _NO_EDITS = Edits()
+_MOST_STRAYS = 10
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,24 @@ def draft_scheme(
             if (edited := edit(drafted, edits)) != drafted:
                 drafted = survey(batches, edited, quantity=None).scheme
         sample = batches.sample
-    columns = named_columns(sample, drafted)
+        columns = named_columns(sample, drafted)
+        guessed = [
+            a
+            for a in drafted.stored
+            if a.name in found.guesses and a.type in LINEAR and a.name not in edits.types
+        ]
+        fitting = {
+            a.name: fit
+            for a in guessed
+            if (fit := _made_to_fit(sample, columns[a.name], a, drafted))
+        }
+        if fitting:
+            attributes = (
+                fitting[a.name][0] if a.name in fitting else a for a in drafted.attributes
+            )
+            drafted = survey(
+                batches, replace(drafted, attributes=tuple(attributes)), quantity=None
+            ).scheme
     notes = {name: list(lines) for name, lines in without_guesses(comments, known, drafted).items()}
     if scheme is None:
         notes[None] = ["A draft. Check each guess: `srg scheme --types` explains the types."]
@@ -74,6 +94,12 @@ def draft_scheme(
         name, guess = attribute.name, found.guesses.get(attribute.name)
         if guess is not None and guess.attribute.type is attribute.type:
             notes.setdefault(name, []).append(GUESS + guess.reason)
+        if name in fitting:
+            notes.setdefault(name, []).append(GUESS + fitting[name][1])
+        if attribute.is_date and guess is not None:
+            notes.setdefault(name, []).append(
+                f"{GUESS}rules may test its weekday, month and hour too"
+            )
         if (
             name in nominal
             and attribute.type is Measurement.ORDINAL
@@ -104,6 +130,32 @@ def _ordered(attribute: Attribute, edits: Edits) -> bool:
     by_hand = Scheme((attribute,))
     given = any(by_hand.find(name) for name in edits.orders)
     return given or known_order(attribute.levels, attribute.name) is not None
+
+
+def _made_to_fit(
+    table: Table, column: Column, attribute: Attribute, scheme: Scheme
+) -> tuple[Attribute, str] | None:
+    """A draft must fit its own table: a few stray cells become gaps, and many make it nominal."""
+    markers = scheme.missing_for(attribute)
+    parsed = parse_cells(table, column, attribute, markers)
+    strays = [column.cells[position] for position in np.flatnonzero(parsed.stray).tolist()]
+    mixed_units = (
+        parsed.doubt is not None
+        and parsed.unit is not None
+        and "--decimal" not in parsed.doubt.cure
+    )
+    if not strays and not mixed_units:
+        return None
+    if mixed_units or len(strays) > _MOST_STRAYS:
+        fitted, remedy = Attribute(attribute.name, Measurement.NOMINAL), "the column is nominal"
+    else:
+        fitted = replace(attribute, missing=(*markers, *strays))
+        remedy = f"`missing` lists {listed(strays, _MOST_STRAYS)}"
+    try:
+        cell_numbers(table, column, attribute, markers, parsed)
+    except InputError as error:
+        warn(f"{error.cause} In the draft, {remedy}.")
+    return fitted, f"not every cell can be read, so {remedy}"
 
 
 def _warn_if_unreadable(table: Table, column: Column, attribute: Attribute, scheme: Scheme) -> None:

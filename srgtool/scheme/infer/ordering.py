@@ -2,71 +2,44 @@
 
 import re
 from collections.abc import Collection
-from functools import cache
 from math import inf
+from typing import NamedTuple
 
+from srgtool.scheme.infer.scales import LONGEST_SCALE, by_scale
 from srgtool.scheme.numerals import plain_number
 from srgtool.scheme.spellings import natural_key
 from srgtool.table.names import fold
 
-# Each scale lists its steps from the lowest. A slash separates the words for one step.
-_SCALES = (
-    "none/no/zero, minimal/lowest, very low/vlow, low/lo, below average/medium low, "
-    "medium/med/mid/middle/moderate/normal/average/avg, above average/medium high, high/hi, "
-    "very high/vhigh, highest/extreme/critical/urgent",
-    "tiny/very small/extra small, small/little, medium/med/mid/average/regular, large/big, "
-    "very large/very big/extra large, huge",
-    "xxs, xs, s, m, l, xl, xxl/2xl, xxxl/3xl",
-    "very short, short, medium/average, tall/long, very tall/very long",
-    "terrible/awful, very bad/very poor, bad/poor, below average, fair, "
-    "average/ok/okay/neutral/acceptable/satisfactory/medium, above average, good, very good, "
-    "great, excellent, outstanding",
-    "never, almost never, rarely/seldom, occasionally, sometimes, often/frequently, "
-    "very often, usually, almost always, always",
-    "strongly disagree, disagree, somewhat disagree/slightly disagree, "
-    "neutral/undecided/neither agree nor disagree, somewhat agree/slightly agree, agree, "
-    "strongly agree",
-    "very dissatisfied/very unsatisfied, dissatisfied/unsatisfied, somewhat dissatisfied, "
-    "neutral, somewhat satisfied, satisfied, very satisfied",
-    "very unlikely, unlikely, neutral/possible, likely, very likely, certain",
-    "very negative, negative, neutral, positive, very positive",
-    "none/absent, minimal/trivial, slight, mild/minor/light, moderate/medium, "
-    "severe/major/heavy, very severe, critical/extreme",
-    "very weak, weak, moderate/medium, strong, very strong",
-    "very slow, slow, medium/moderate/normal, fast, very fast",
-    "very easy, easy, medium/moderate/normal, hard/difficult, very hard/very difficult",
-    "freezing, cold, cool, mild, warm, hot, very hot",
-    "novice, beginner/basic, intermediate, advanced, expert",
-    "infant/baby, child, teen/teenager/adolescent, young/youth/young adult, adult, "
-    "middle aged/middle, senior/old/elderly",
-    "primary/elementary, secondary/high school, college/some college, "
-    "bachelor/bachelors/bachelor's, master/masters/master's, doctorate/phd",
-    "first/1st, second/2nd, third/3rd, fourth/4th, fifth/5th, sixth/6th",
-    "zero/none, one, two, three, four, five, six, seven, eight, nine, ten, eleven, twelve",
-    "bronze, silver, gold, platinum, diamond",
-    "hourly, daily, weekly, monthly, quarterly, yearly/annually",
+_NUMBER = re.compile(
+    r"(?<![\d.])((?:(?<![\w%+])(?<![\dk%] )-)?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?|inf\b))(k\b)?"
 )
-_GRADES = "f, e, d-, d, d+, c-, c, c+, b-, b, b+, a-, a, a+"
-_LONGEST_SCALE = 200
-
-_N = r"[$€£]?(-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?|-?inf)(k\b)?%?"
-_UNIT = r"(?: ?[a-z]{1,8}\.?)?"
-_BETWEEN = re.compile(rf"[\[(]?{_N} ?(?:-|–|—|to <?|\.\.|, |<=? ?x ?<=?) ?{_N}[\])]?{_UNIT}")
-_BRACKETED = re.compile(rf"[\[(]{_N}, ?{_N}[\])]")
+_DAYS_IN = {
+    "second": 1 / 86_400, "sec": 1 / 86_400, "minute": 1 / 1440, "min": 1 / 1440, "hour": 1 / 24,
+    "hr": 1 / 24, "day": 1, "week": 7, "wk": 7, "month": 30, "year": 360, "yr": 360,
+}  # fmt: skip
+# What is left of a range when its numbers are # and its unit is gone.
 _BELOW = re.compile(
-    rf"(?:<=?|≤|under|below|less than|fewer than|up to) ?{_N}{_UNIT}"
-    rf"|{_N}{_UNIT} (?:or|and) (?:less|fewer|under|below|younger)"
+    r"(?:<=?|≤|lt|under|below|(?:less|fewer|younger) than|up to|at most|within|before) ?#"
+    r"|# ?(?:or|and|&) (?:less|fewer|under|below|younger|lower|earlier)"
 )
 _ABOVE = re.compile(
-    rf"(?:>=?|≥|over|above|more than|at least) ?{_N}{_UNIT}"
-    rf"|{_N} ?(?:\+|more){_UNIT}|{_N}{_UNIT} (?:or|and) (?:more|over|above|older|up)"
+    r"(?:>=?|≥|gt|over|above|(?:more|greater|older) than|at least|after) ?#"
+    r"|# ?(?:\+|plus|more|(?:or|and|&) (?:more|over|above|older|up|higher|greater|later))"
 )
-_SINGLE = re.compile(rf"{_N}(?: [a-z]{{1,8}})?")
+_BETWEEN = re.compile(
+    r"(?:from |[\[(])?# ?"
+    r"(?:[-–—~]|to(?: <| under| less than)?|through|or|\.\.|,|<=? ?x ?<=?) ?#[\])]?"
+    r"|between # and #"
+)
+_RANGE_WORDS = frozenset(re.findall("[a-z]+", _BELOW.pattern + _ABOVE.pattern + _BETWEEN.pattern))
+_NOTHING = frozenset({"none", "never", "no", "zero", "nil"})
 
 
-@cache
-def _steps(scale: str) -> dict[str, int]:
-    return {w: rank for rank, step in enumerate(scale.split(", ")) for w in step.split("/")}
+class _Span(NamedTuple):
+    low: float
+    high: float
+    days: tuple[float, ...] = ()  # in the unit of time of each end
+    unit: frozenset[str] = frozenset()  # its other words
 
 
 def by_number(cells: Collection[str]) -> list[str] | None:
@@ -78,50 +51,59 @@ def by_number(cells: Collection[str]) -> list[str] | None:
     return sorted(cells, key=lambda cell: (numbers[cell], cell))
 
 
-def by_scale(cells: Collection[str], name: str) -> list[str] | None:
-    if len(cells) > _LONGEST_SCALE:
+def _span(cell: str) -> _Span | None:
+    text = re.sub(r"^\d\. (?=\D|\d+\D)|[$€£]", "", fold(cell)).replace("_", " ")
+    if text in _NOTHING:
+        return _Span(-inf, -inf)
+    found = _NUMBER.findall(text)
+    ends = [float(digits.replace(",", "")) * (1000 if k else 1) for digits, k in found]
+    if len(found) == 2 and found[1][1] and not found[0][1] and ends[0] * 1000 <= ends[1]:
+        ends[0] *= 1000  # 25-50k
+    form = _NUMBER.sub("#", text)
+    word = r"[^\W\d]+(?:/[^\W\d]+)?\.?|/[^\W\d]+|%"
+    units = [w.rstrip("s.") for w in re.findall(word, form) if w not in _RANGE_WORDS]
+    # A word before the first number makes a name of it, as in `Big 10`.
+    if not re.match(r"(?:aged? )?\W", form) and form.split()[0].split("#")[0] not in _RANGE_WORDS:
         return None
-    words = {cell: re.sub(r"(?<=\w)[_-](?=\w)", " ", fold(cell)) for cell in cells}
-    # A, B and C are mostly plain labels, so letters count as grades only under that name.
-    for scale in (*_SCALES, *([_GRADES] if "grade" in fold(name) else [])):
-        steps = _steps(scale)
-        if all(word in steps for word in words.values()):
-            ranks = {cell: steps[word] for cell, word in words.items()}
-            if len(set(ranks.values())) == len(ranks):
-                return sorted(cells, key=ranks.__getitem__)
-    return None
-
-
-def _span(cell: str) -> tuple[float, float] | None:
-    text = fold(cell)
-    for pattern in (_BRACKETED, _BETWEEN, _BELOW, _ABOVE, _SINGLE):
-        if found := pattern.fullmatch(text):
-            parts = found.groups()
-            ends = [
-                float(digits.replace(",", "")) * (1000 if thousands else 1)
-                for digits, thousands in zip(parts[::2], parts[1::2], strict=True)
-                if digits
-            ]
-            if pattern is _BETWEEN and parts[3] and not parts[1] and ends[0] * 1000 <= ends[1]:
-                ends[0] *= 1000  # 25-50k
-            return -inf if pattern is _BELOW else ends[0], inf if pattern is _ABOVE else ends[-1]
-    return None
+    form = " ".join(re.sub(word, lambda w: w[0] if w[0] in _RANGE_WORDS else " ", form).split())
+    if _BELOW.fullmatch(form):
+        ends = [-inf, ends[0]]
+    elif _ABOVE.fullmatch(form):
+        ends = [ends[0], inf]
+    elif not ends or not (form == "#" or _BETWEEN.fullmatch(form)):
+        return None
+    days = tuple(_DAYS_IN[unit] for unit in units if unit in _DAYS_IN)
+    if {"a", "per"}.intersection(units):
+        days = ()  # 3 a week is a rate, and a longer time makes it less
+    others = frozenset(unit for unit in units if not days or unit not in _DAYS_IN)
+    return _Span(ends[0], ends[-1], days, others - {"old", "age", "aged"})
 
 
 def by_range(cells: Collection[str]) -> list[str] | None:
     """`<18`, `18-39`, `40+`: ranges that do not overlap, perhaps among single numbers."""
-    if len(cells) > _LONGEST_SCALE:
+    if len(cells) > LONGEST_SCALE:
         return None
     spans = {}
     for cell in cells:
-        if (span := _span(cell)) is None or span[0] > span[1]:
+        if not cell or (span := _span(cell)) is None:
             return None
         spans[cell] = span
-    ordered = sorted(cells, key=spans.__getitem__)
-    ends = [end for cell in ordered for end in spans[cell]]
-    if ends != sorted(ends) or all(low == high for low, high in spans.values()):
+    times = {days for span in spans.values() for days in span.days}
+    if len({span.unit for span in spans.values() if span.unit}) > 1:
         return None
-    return ordered if len(set(spans.values())) == len(spans) else None
+    if len(times) > 1:
+        if not all(span.days or span.high <= 0 for span in spans.values()):
+            return None
+        spans = {
+            cell: _Span(span.low * span.days[0], span.high * span.days[-1]) if span.days else span
+            for cell, span in spans.items()
+        }
+    elif all(span.low == span.high for span in spans.values()):
+        return None
+    ordered = sorted(cells, key=lambda cell: spans[cell][:2])
+    ends = [end for cell in ordered for end in spans[cell][:2]]
+    distinct = len({span[:2] for span in spans.values()}) == len(spans)
+    return ordered if distinct and ends == sorted(ends) else None
 
 
 def known_order(cells: Collection[str], name: str) -> list[str] | None:

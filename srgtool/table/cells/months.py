@@ -1,6 +1,6 @@
 """The names of the months in English, German, French, Spanish, Italian, Portuguese and Dutch."""
 
-_NAMES = (
+MONTH_NAMES = (
     "january januar jänner janvier enero gennaio janeiro januari",
     "february februar février fevrier febrero febbraio fevereiro februari",
     "march märz maerz mrz mars marzo março maart mrt",
@@ -18,5 +18,5 @@ _NAMES = (
 
 def month_number(word: str) -> int:
     """The month, from 1, whose name is or begins with `word` in lower case; 0 if not just one."""
-    found = [n for n, names in enumerate(_NAMES, start=1) if f" {word}" in f" {names}"]
+    found = [n for n, names in enumerate(MONTH_NAMES, start=1) if f" {word}" in f" {names}"]
     return found[0] if len(found) == 1 else 0

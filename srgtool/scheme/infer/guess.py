@@ -1,0 +1,48 @@
+"""A guess at a column's type, and the evidence that every kind of guess starts from."""
+
+import re
+import shlex
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.scheme.model import Attribute
+from srgtool.table.cells.parsed import Parsed
+from srgtool.table.tables import Column
+
+Counts = NDArray[np.intp]
+
+DECLARED = "as the header says"
+FEW_VALUES = 10
+FEW_ROWS = 20
+MEASURE_WORDS = frozenset({
+    "age", "year", "years", "day", "days", "week", "hour", "hours", "time", "size", "weight",
+    "height", "length", "width", "depth", "score", "amount", "price", "income", "dose", "count",
+    "temp", "temperature", "distance", "speed", "value", "angle", "degrees", "rank", "x", "date",
+    "mass", "cost", "total", "balance", "salary", "rate", "rating", "duration", "month", "months",
+})  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Guess:
+    attribute: Attribute  # its type, but no values yet
+    reason: str
+    parsed: Parsed | None = None  # the cells as numbers, to spare reading them again
+    doubt: str | None = None  # a warning that the column may be something else
+    remark: str | None = None  # a note on some of its cells
+    otherwise: str | None = None  # the other type, where it was a close call
+
+
+def type_option(name: str, kind: str | None) -> str:
+    """The `--type` to paste into a shell."""
+    return "--type " + shlex.quote(f"{name}={kind}")
+
+
+def name_words(name: str) -> list[str]:
+    """`customerID` and `customer_id` give `customer` and `id`."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def cell_counts(column: Column) -> Counts:
+    return np.bincount(column.codes, minlength=len(column.cells))
