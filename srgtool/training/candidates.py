@@ -8,7 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from srgtool.errors import InputError
+from srgtool.errors import FloorError
 from srgtool.rules.conditions import All, Bound, Condition, In, attributes_of, size
 from srgtool.training.bits.bitsets import Bits
 from srgtool.training.clause_set import ClauseSet
@@ -47,7 +47,7 @@ def floors_unmet(
     problem: SearchProblem,
     rules: Sequence[Candidate],
     cure: str = "Lower --min-precision or --min-coverage.",
-) -> InputError:
+) -> FloorError:
     """The error for a search in which none of `rules` was precise or large enough."""
     problem = replace(problem, limits=replace(problem.limits, precision=0))
     best = 0.0
@@ -55,7 +55,7 @@ def floors_unmet(
         plain = problem.case_bits.plain.count(rule.bits)
         best = max(best, plain[rule.label] / plain.sum())
     found = f" The best precision found is {math.floor(best * 1000) / 10}%." if best else ""
-    return InputError(f"No rule of useful size meets the floors.{found}", cure)
+    return FloorError(f"No rule of useful size meets the floors.{found}", cure)
 
 
 def distinct(rules: Iterable[Candidate]) -> list[Candidate]:

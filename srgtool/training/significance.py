@@ -49,8 +49,14 @@ def independence(table: NDArray[Any]) -> float:
 
 
 def discoveries(p_values: Mapping[str, float], false_share: float) -> frozenset[str]:
-    """Those that Benjamini and Hochberg's procedure takes as real."""
+    """Those that Benjamini and Hochberg's procedure takes as real.
+
+    By Storey's refinement it is more lenient where few of them look like chance.
+    """
     ranked = sorted(p_values, key=p_values.__getitem__)
-    while ranked and p_values[ranked[-1]] > false_share * len(ranked) / len(p_values):
+    # Chance puts half of its p-values above a half. Correlated tests can all lie below.
+    unreal = 2 * (1 + sum(p > 0.5 for p in p_values.values()))
+    unreal = min(max(unreal, len(ranked) / 3), len(ranked))
+    while ranked and p_values[ranked[-1]] > false_share * len(ranked) / unreal:
         ranked.pop()
     return frozenset(ranked)

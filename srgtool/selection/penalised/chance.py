@@ -15,6 +15,7 @@ from srgtool.rules.conditions import Clause, Has, In, Missing
 from srgtool.scheme.cases import Categories, TypedColumn
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.bits.bitsets import Bits
+from srgtool.training.bits.case_bits import CaseBits
 from srgtool.training.candidates import Candidate, Parts, allowed, candidate
 from srgtool.training.problem import SearchProblem
 from srgtool.training.significance import (
@@ -28,25 +29,35 @@ from srgtool.training.training_cases import TrainingCases
 
 # Two ways lead an attribute into a list, and these are the chances that noise takes each: it is
 # related to the class on its own, or a rule that tests it beats the whole search.
-_RELATED_BY_CHANCE = 0.05
-_FOUND_BY_CHANCE = 0.03
-# An attribute that is in faces a lower bar: only the choice among its own clauses, and this much.
+_RELATED_BY_CHANCE = 0.03
+_FOUND_BY_CHANCE = 0.01
+# An attribute that is in faces a lower bar: most of the choice among its own clauses, and this
+# much evidence more.
+_KNOWN_DISCOUNT = 0.8
 _CLAUSE_EVIDENCE = 1.5
 _VALUE_EVIDENCE = 1.0
-_PART_EVIDENCE = 1.0  # of a rule, for each of its parts
+_PART_EVIDENCE = 1.2  # of a rule, for each of its parts
 # Neighbouring cuts share most of their rows, so n cuts are worth about n ** this separate tries.
 _CUTS_POWER = 0.85
 # A list that leaves under this share of the errors of guessing shows that the table is clean.
 _CLEAN = 0.1
 _LENT_ERRORS = 2
 _QUARTILES = (0.25, 0.5, 0.75)
-_LAM = 1.0
+_MOST_REMEMBERED = 1 << 22  # words
 
 
 class _Verdict(NamedTuple):
     margin: float  # the least evidence to spare in any test; negative if one fails
     weakest: int  # the part to blame
     values: tuple[str, ...] = ()  # those of its listed values that fail
+
+
+class _Counts(NamedTuple):
+    inside: Split
+    outside: Split
+    kept_out: list[Split]  # by each part alone
+    by_value: dict[tuple[int, str], Split]  # of each listed value, where the other parts hold
+    classes: int  # how many occur
 
 
 class Chance:
@@ -59,10 +70,12 @@ class Chance:
         self._entry = math.log(max(1, len(columns)))
         p_values = {name: _unrelated(column, training) for name, column in columns.items()}
         self.related = discoveries(p_values, _RELATED_BY_CHANCE)
+        self._remembered: dict[object, _Verdict] = {}
 
     def stands_alone(self, rule: Candidate) -> bool:
         """Whether the rule beats chance over all the rows, with no list around it."""
-        return self._verdict(rule, self.case_bits.layout.everything, self.related, 1).margin >= 0
+        everything, new = self.case_bits.layout.everything, rule.attributes - self.related
+        return self._verdict(rule, everything, new, self._entry).margin >= 0
 
     def admits(self, current: DecisionList, start: int, stop: int, rule: Candidate) -> bool:
         """Whether `rule` beats chance in place of the rules from `start` up to `stop`."""
@@ -82,60 +95,70 @@ class Chance:
         return current
 
     def _in_list(self, current: DecisionList, start: int, stop: int, rule: Candidate) -> _Verdict:
-        others = (*current.rules[:start], *current.rules[stop:])
-        known = self.related.union(*(other.attributes for other in others))
+        new, places = rule.attributes - self.related, 1
+        if new:
+            others = (*current.rules[:start], *current.rules[stop:])
+            new = new.difference(*(other.attributes for other in others))
+            places += sum(len(other.parts) for other in others)
+        # A longer list has more places in which a new attribute can fit by chance.
+        entry = self._entry + math.log(places) if new else 0
         contested = current.reaching[start] & current.given_others(stop, rule.label)
-        return self._verdict(rule, contested, known, current.unexplained)
+        # In a clean table a few wrong rows show that a clause is needed, even in a small rule. So
+        # the rule borrows rows that are as clean as the list.
+        lent = round(1 / current.unexplained) if current.unexplained < _CLEAN else 0
+        key = rule, contested.tobytes(), new, entry, lent
+        if key not in self._remembered:
+            if len(self._remembered) * len(contested) > _MOST_REMEMBERED:
+                self._remembered.clear()
+            self._remembered[key] = self._verdict(rule, contested, new, entry, lent)
+        return self._remembered[key]
 
     def _verdict(
-        self, rule: Candidate, contested: Bits, known: frozenset[str], unexplained: float
+        self, rule: Candidate, contested: Bits, new: frozenset[str], entry: float, lent: int = 0
     ) -> _Verdict:
         """Among the `contested` cases, the rule's rows against the rest, and against those that
-        each clause keeps out. `known` are the attributes that need not prove themselves again."""
-        case_bits, parts = self.case_bits, rule.parts
-        stems = [case_bits.all_of(parts[:n] + parts[n + 1 :]) for n in range(len(parts))]
-        listed = [
-            (n, value, stems[n] & case_bits.bits(In(part.attribute, (value,))))
-            for n, part in enumerate(parts)
-            if isinstance(part, In) and len(part.values) > 1
-            for value in part.values
-        ]
-        masks = [rule.bits, ~rule.bits, *(s & ~rule.bits for s in stems), *(m for *_, m in listed)]
-        tally = case_bits.rows.count(np.array(masks) & contested)
-        hits = tally[:, rule.label]
-        inside, outside, *splits = zip(hits.tolist(), (tally.sum(1) - hits).tolist(), strict=True)
-        backed = _backed(inside, unexplained)
+        each clause keeps out.
 
-        tries = [self._tries(part) for part in parts]
-        strict = -math.log(_FOUND_BY_CHANCE)
+        Each of the `new` attributes needs `entry` more evidence. The rule borrows `lent` rows
+        for each of a few errors.
+        """
+        parts, counts = rule.parts, _counts(self.case_bits, rule, contested)
+        inside = backed = counts.inside
+        if lent:
+            backed = inside[0] + _LENT_ERRORS * (lent - 1), inside[1] + _LENT_ERRORS
         margins = [
-            max(enrichment(inside, kept_out), enrichment(backed, kept_out))
-            - (
-                _LAM * tried + _CLAUSE_EVIDENCE
-                if part.attribute in known
-                else tried + self._entry + strict
-            )
-            for part, tried, kept_out in zip(parts, tries, splits, strict=False)
+            max(enrichment(rows, kept_out) for rows in {inside, backed})
+            - self._clause_bar(part, entry if part.attribute in new else None)
+            for part, kept_out in zip(parts, counts.kept_out, strict=True)
         ]
         weakest = margins.index(min(margins))
-        bar = _LAM * sum(tries) + _PART_EVIDENCE * len(parts)
-        if new := len(rule.attributes - known):
-            bar = sum(tries) + _PART_EVIDENCE * len(parts)
-            classes = np.count_nonzero(tally[0] + tally[1])
-            bar += new * (self._entry - _PART_EVIDENCE) + strict
-            bar += math.log(classes) if classes > 2 else 0
-        margin = enrichment(inside, outside) - bar
+        margin = enrichment(inside, counts.outside) - self._rule_bar(parts, len(new), entry, counts.classes)
         verdict = _Verdict(min(margin, margins[weakest]) if len(parts) > 1 else margin, weakest)
-
-        for (n, value, _), own in zip(listed, splits[len(parts) :], strict=True):
+        for (n, value), own in counts.by_value.items():
             part = parts[n]
             assert isinstance(part, In)
-            rivals = max(1, (self._values[part.attribute] + 1) / len(part.values) - 1)
-            evidence = enrichment(backed, own) if part.negated else enrichment(own, splits[n])
-            margin = evidence - _VALUE_EVIDENCE - _LAM * math.log(rivals)
+            sides = (backed, own) if part.negated else (own, counts.kept_out[n])
+            margin = enrichment(*sides) - self._value_bar(part)
             if margin < 0 and (not verdict.values or verdict.weakest == n):
                 verdict = _Verdict(min(margin, verdict.margin), n, (*verdict.values, value))
         return verdict
+
+    def _rule_bar(self, parts: Parts, new: int, entry: float, classes: int) -> float:
+        tries = sum(map(self._tries, parts))
+        if not new:
+            return _KNOWN_DISCOUNT * tries + _PART_EVIDENCE * len(parts)
+        # With two classes, a rule for one is the opposite of a rule for the other.
+        tries += new * entry + (math.log(classes) if classes > 2 else 0)
+        return tries + _PART_EVIDENCE * (len(parts) - new) - math.log(_FOUND_BY_CHANCE)
+
+    def _clause_bar(self, part: Clause, entry: float | None) -> float:
+        if entry is not None:
+            return self._tries(part) + entry - math.log(_FOUND_BY_CHANCE)
+        return _KNOWN_DISCOUNT * self._tries(part) + _CLAUSE_EVIDENCE
+
+    def _value_bar(self, part: In) -> float:
+        rivals = (self._values[part.attribute] + 1) / len(part.values) - 1
+        return _KNOWN_DISCOUNT * math.log(max(1, rivals)) + _VALUE_EVIDENCE
 
     def _tries(self, part: Clause) -> float:
         """The log of how many clauses of this form its attribute has, each with its opposite."""
@@ -149,14 +172,23 @@ class Chance:
         return math.log(2) + _CUTS_POWER * math.log(cuts)
 
 
-def _backed(inside: Split, unexplained: float) -> Split:
-    """A rule's rows, and in a clean table more that are as clean as the list.
-
-    There, a few wrong rows show that a clause is needed, even in a rule that is small itself.
-    """
-    if unexplained >= _CLEAN:
-        return inside
-    return inside[0] + _LENT_ERRORS * (1 / unexplained - 1), inside[1] + _LENT_ERRORS
+def _counts(case_bits: CaseBits, rule: Candidate, contested: Bits) -> _Counts:
+    parts = rule.parts
+    stems = [case_bits.all_of(parts[:n] + parts[n + 1 :]) for n in range(len(parts))]
+    listed = {
+        (n, value): stems[n] & case_bits.bits(In(part.attribute, (value,)))
+        for n, part in enumerate(parts)
+        if isinstance(part, In) and len(part.values) > 1
+        for value in part.values
+    }
+    unmatched = ~rule.bits
+    masks = [rule.bits, unmatched, *(stem & unmatched for stem in stems), *listed.values()]
+    tally = case_bits.rows.count(np.array(masks) & contested)
+    hits = tally[:, rule.label]
+    inside, outside, *splits = zip(hits.tolist(), (tally.sum(axis=1) - hits).tolist(), strict=True)
+    by_value = dict(zip(listed, splits[len(parts) :], strict=True))
+    classes = np.count_nonzero(tally[0] + tally[1])
+    return _Counts(inside, outside, splits[: len(parts)], by_value, int(classes))
 
 
 def _without(parts: Parts, verdict: _Verdict) -> Parts:

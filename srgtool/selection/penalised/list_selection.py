@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from srgtool.notes import warn
+from srgtool.notes import note, warn
 from srgtool.rules.conditions import All, conjunction
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
@@ -17,7 +17,7 @@ from srgtool.selection.penalised.bounds import tidied
 from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.precision import RecallSearch
-from srgtool.selection.penalised.searching import ListSearch
+from srgtool.selection.penalised.searching import MOST_WORK, ListSearch
 from srgtool.selection.penalised.whole_table import flagged, within_floors
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.candidates import Candidate, candidate, floors_unmet
@@ -87,6 +87,8 @@ def _fewest_errors(
     search = ListSearch(problem, rules, pool.options.algorithm == "auto", workers)
     defaults = _defaults(problem, pool, options)
     found, terms = search.best(defaults, *_price_and_budget(problem, options), chance)
+    if search.inserter.work > MOST_WORK:
+        note("The search for a shorter list stopped at its limit of effort, so one may exist.")
     return _Outcome(found, _written(found, pool, options), terms, search.cut_short)
 
 

@@ -23,7 +23,7 @@ _REGROWN = 2  # rules for each goal, in each round
 # People read rules for the rarer classes more easily, so another default must save this many
 # clauses' price.
 _OTHER_DEFAULT = 2
-_MOST_WORK = 100_000_000
+MOST_WORK = 100_000_000
 
 
 class ListSearch:
@@ -79,7 +79,7 @@ class ListSearch:
         return self.cut_short
 
     def _spent(self) -> bool:
-        return self.inserter.work > _MOST_WORK or self._out_of_time()
+        return self.inserter.work > MOST_WORK or self._out_of_time()
 
     def _restarted(self, best: DecisionList, defaults: Sequence[int], terms: Terms) -> DecisionList:
         """The best of greedy lists from each default, each improved by exchanges."""
