@@ -13,6 +13,8 @@ from srgtool.training.mining_options import MiningOptions
 from srgtool.training.training_cases import TrainingCases
 from srgtool.training.weighting import Floats, true_weights
 
+_MEAN = "always answering the mean gives"
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -81,6 +83,6 @@ def _of_quantity(predicted: Floats, amounts: Floats, weights: Floats) -> list[Me
     error, plain = (np.average(np.abs(x), weights=weights) for x in (amounts - predicted, apart))
     form = ",.0f" if plain >= 100 else ".3g"
     return [
-        Measure("R²", float(explained), "always answering the mean gives 0", ".2f"),
-        Measure("The mean error", float(error), f"the mean is off by {plain:{form}}", form),
+        Measure("R²", float(explained), f"{_MEAN} 0", ".2f"),
+        Measure("The mean error", float(error), f"{_MEAN} {plain:{form}}", form),
     ]

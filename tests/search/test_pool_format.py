@@ -86,3 +86,18 @@ def test_a_damaged_pool_gives_an_error_or_rules(data):
             assert 0 < len(str(error).splitlines()) <= 2
         else:
             assert ruleset.target == "class"
+
+
+def test_the_version_2_sample_opens_whole():
+    text = SAMPLE.with_name("pool-v2.json").read_text()
+    jsonschema.validate(json.loads(text), SCHEMA)
+    pool = pool_from_json(text)
+    assert json.loads(pool_to_json(pool))["options"] == json.loads(text)["options"]
+    assert (pool.options.monotone, pool.options.negation) == ((("length", "up"),), False)
+    assert pool.training.cases.vouched == {"colour", "length"}
+
+
+def test_a_released_pool_opens_with_a_group_count_that_had_no_effect():
+    document = json.loads(SAMPLE.read_text())
+    document["options"] |= {"algorithm": "srg1", "group_count": 5}
+    assert pool_from_json(json.dumps(document)).options.algorithm == "srg1"
