@@ -5,7 +5,7 @@ import os
 import click
 
 from srgtool.cli.options.common import SHARE, data_argument, single_option
-from srgtool.cli.options.common import _quiet as quiet_option
+from srgtool.cli.options.common import quiet_option as quiet_option
 from srgtool.cli.options.report_options import group_by_option, time_option
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.errors import UsageError

@@ -117,7 +117,7 @@ target_option = single_option(
 _output = click.option(
     "-o", "--output", metavar="FILE", help="Write to this file, once the result is whole."
 )
-_quiet = click.option(
+quiet_option = click.option(
     "-q",
     "--quiet",
     is_flag=True,
@@ -130,4 +130,4 @@ _quiet = click.option(
 
 def output_options(command: Command) -> Command:
     """`-o` as `output`, and `--quiet`."""
-    return _output(_quiet(command))
+    return _output(quiet_option(command))
