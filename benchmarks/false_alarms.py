@@ -24,6 +24,7 @@ from srgtool.table.tables import table_of
 
 TRAINING_ROWS = (300, 3_000)
 NEW_ROWS = (50, 1_000, 50_000)
+UNITS = {"pounds for kilograms": 2.2, "cents for dollars": 100}
 MODELS, SAMPLES = 10, 10
 
 
@@ -48,7 +49,7 @@ def faults(cases, names):
         column = cases.columns[name]
         if isinstance(column, Numbers):
             changes = {"empty": {"values": column.values * np.nan}}
-            changes["unit"] = {"values": column.values * 2.2}  # pounds for kilograms
+            changes |= {unit: {"values": column.values * n} for unit, n in UNITS.items()}
         else:
             changes = {"empty": {"codes": np.full(cases.rows, -1)}}
         for fault, fields in changes.items():
@@ -79,7 +80,7 @@ def main(paths):
             tried, alarms = tried + more_tried, alarms + more_alarms
             rates = (f"{more_alarms['none', n]}/{more_tried['none', n]}" for n in NEW_ROWS)
             print(f"{table.source}, {rows:,} training rows: false alarms", *rates, flush=True)
-    for fault, rows in product(("none", "empty", "unit"), NEW_ROWS):
+    for fault, rows in product(("none", "empty", *UNITS), NEW_ROWS):
         print(f"Fault {fault}, {rows:,} rows: {alarms[fault, rows]}/{tried[fault, rows]} alarms")
 
 

@@ -87,7 +87,7 @@ def _from_json(text: str, source: str) -> AnyModel:
 
 def _from_text(text: str, source: str) -> AnyModel:
     from srgtool.rules.formats.cards.card_reading import card_from_text, looks_like_card
-    from srgtool.rules.formats.text_reading import rules_from_text
+    from srgtool.rules.formats.parsing.text_reading import rules_from_text
 
     try:
         return rules_from_text(text, source)

@@ -17,7 +17,6 @@ RowCounts = NDArray[np.integer]
 
 MOST_VALUES = 30
 _DECILES = np.arange(1, 10) / 10
-_QUARTILES = np.arange(1, 4) / 4
 
 
 @dataclass(frozen=True)
@@ -104,10 +103,13 @@ def _numbers(column: Numbers, counts: RowCounts) -> NumberSummary:
 def _edges(values: NDArray[np.float64], rows: NDArray[np.int64]) -> tuple[float, ...]:
     if len(values) < 2:
         return ()
-    deciles = np.searchsorted(np.cumsum(rows), _DECILES * rows.sum())
-    # Where most rows hold 0, the deciles alone would say nothing of the other rows.
-    quartiles = (_QUARTILES * (len(values) - 1)).astype(np.intp)
-    after = np.unique(np.minimum(np.append(deciles, quartiles), len(values) - 2))
+    after = np.searchsorted(np.cumsum(rows), _DECILES * rows.sum())
+    mode = int(rows.argmax())
+    if 2 * rows[mode] > rows.sum():
+        # Where most rows hold 0, the deciles alone would say nothing of the other rows.
+        others = np.cumsum(np.where(np.arange(len(rows)) == mode, 0, rows))
+        after = np.r_[mode - 1, mode, np.searchsorted(others, _DECILES * others[-1])]
+    after = np.unique(np.clip(after, 0, len(values) - 2))
     return tuple(_between(*values[position : position + 2].tolist()) for position in after)
 
 

@@ -11,7 +11,7 @@ from srgtool.errors import InputError
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, In, Missing, Not, size
 from srgtool.rules.deciding import with_counts
-from srgtool.rules.formats.condition_parser import parse_condition
+from srgtool.rules.formats.parsing.condition_parser import parse_condition
 from srgtool.rules.matching import matches
 from srgtool.rules.models import first_match
 from srgtool.rules.reading import parse_rules

@@ -99,10 +99,9 @@ def case_changes(old: AnyModel, old_cases: Cases, new: AnyModel, new_cases: Case
         if first != second:
             outcomes[first, second, third] += int(cases)
     known_outcomes = [(outcome, n) for outcome, n in outcomes.items() if outcome[2] is not None]
-    right = (sum(n for o, n in known_outcomes if o[side] == o[2]) for side in (0, 1))
-    return CaseChanges(
-        new_cases.rows, outcomes.total(), int((true >= 0).sum()), *right, outcomes=outcomes
-    )
+    old_right, new_right = (sum(n for o, n in known_outcomes if o[side] == o[2]) for side in (0, 1))
+    labelled = int((true >= 0).sum())
+    return CaseChanges(new_cases.rows, outcomes.total(), labelled, old_right, new_right, outcomes)
 
 
 def _as_new_calls_it(name: str, old: AnyModel, new: AnyModel) -> str:

@@ -82,7 +82,7 @@ def _outline(condition: Condition, bounds: bool = False, values: bool = False) -
     match condition:
         case All(parts) | AnyOf(parts):
             inner = frozenset(_outline(part, bounds, values) for part in parts)
-            return next(iter(inner)) if len(inner) == 1 else (type(condition), inner)
+            return next(iter(inner)) if len(inner) == 1 else (isinstance(condition, All), inner)
         case Not(part):
             return Not, _outline(part, bounds, values)
         case Bound(attribute) if not bounds:
@@ -130,7 +130,7 @@ def _pairs(
 
 def _family(rule: AnyRule) -> Hashable:
     per = rule.per.attribute if isinstance(rule, PointRule) and rule.per else None
-    return type(rule), per, _outline(rule.when)
+    return isinstance(rule, Rule), per, _outline(rule.when)
 
 
 def _distance(old: AnyRule, new: AnyRule, model: AnyModel) -> float | None:

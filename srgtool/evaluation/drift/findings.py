@@ -16,7 +16,7 @@ from srgtool.rules.scorecard import Scorecard
 from srgtool.rules.summary import MOST_VALUES, NumberSummary, ValueSummary
 from srgtool.scheme.model import Attribute, Scheme
 
-DriftKind = Literal["gaps", "unseen", "range", "distribution", "rules"]
+DriftKind = Literal["gaps", "unseen", "range", "distribution", "tail", "rules"]
 
 DEFAULT_PART = "ELSE"
 # Of a fresh sample as large as the training rows, about two lie beyond their two ends.
@@ -42,10 +42,12 @@ class DriftCheck:
             return "; ".join(map(_rule_text, self.moved[:3])) + "."
         name = word(self.attribute or "")
         if self.kind in ("unseen", "range"):
-            return f"{name} is {share.part} in {after} of the rows that have it{self.detail}."
+            state = "has an unseen value" if self.kind == "unseen" else f"is {share.part}"
+            return f"{name} {state} in {after} of the rows{self.detail}."
         if self.kind == "gaps":
             return f"{name} is missing in {after} of the rows, against {before} in training."
-        return f"{name} {share.part} in {after} of the rows that have it, against {before}."
+        rows = "rows without its commonest value" if self.kind == "tail" else "rows"
+        return f"{name} {share.part} in {after} of the {rows}, against {before} in training."
 
 
 @dataclass(frozen=True)
@@ -167,10 +169,28 @@ def _number_checks(
         outside = _more_than_expected(part, expected, rows, after.strange, new_rows)
         yield _check(attribute.name, "range", [outside], detail=detail)
     bins = [after.bins[position] for position in range(len(before.counts))]
-    # The rows up to each edge show a shift sooner than those of one bin do.
-    below = zip(before.edges, accumulate(before.counts), accumulate(bins), strict=False)
-    shares = [Share(_up_to(edge, attribute), old, rows, new, new_rows) for edge, old, new in below]
-    yield _check(attribute.name, "distribution", shares, (before.counts, bins))
+    yield _spread(attribute, "distribution", before.edges, before.counts, bins)
+    mode = before.counts.index(max(before.counts))
+    if 2 * before.counts[mode] > rows and len(bins) > 2:
+        # A new unit leaves 0 as it is, so where most rows hold 0 only the others can show it.
+        old, new = ([*each[:mode], *each[mode + 1 :]] for each in (before.counts, bins))
+        edges = [*before.edges[:mode], *before.edges[mode + 1 :]][: len(old) - 1]
+        yield _spread(attribute, "tail", edges, old, new)
+
+
+def _spread(
+    attribute: Attribute,
+    kind: DriftKind,
+    edges: Sequence[float],
+    old: Sequence[int],
+    new: Sequence[int],
+) -> DriftCheck:
+    """The rows up to each edge show a shift sooner than those of one bin do."""
+    shares = [
+        Share(_up_to(edge, attribute), before, sum(old), after, sum(new))
+        for edge, before, after in zip(edges, accumulate(old), accumulate(new), strict=False)
+    ]
+    return _check(attribute.name, kind, shares, (old, new))
 
 
 def _up_to(edge: float, attribute: Attribute) -> str:

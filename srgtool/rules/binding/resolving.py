@@ -7,6 +7,7 @@ from functools import partial
 from typing import cast
 
 from srgtool.errors import InputError, listed, quoted, suggestion
+from srgtool.rules.binding.card_target import check_link, with_other_class
 from srgtool.rules.conditions import (
     Arc,
     Bound,
@@ -22,7 +23,7 @@ from srgtool.rules.conditions import (
 from srgtool.rules.formats.words import NUMBER, NUMBERED, word
 from srgtool.rules.kinds import AnyRule, SameModel, changed, rules_of
 from srgtool.rules.ruleset import with_ids
-from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard, rest_name
+from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
 from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.infer.cycles import with_points
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
@@ -87,28 +88,9 @@ def resolve_with(rule_set: SameModel, vocabulary: Vocabulary) -> SameModel:
     rules = tuple(_rule(rule, vocabulary) for rule in with_ids(rules_of(rule_set)))
     model = changed(rule_set, target=target, rules=rules).relabelled(label)
     if isinstance(model, Scorecard) and classes:
-        _check_link(model, classes)
-        model = _with_other_class(model, classes) if vocabulary.strict else model
+        check_link(model, classes)
+        model = with_other_class(model, classes) if vocabulary.strict else model
     return cast(SameModel, model)
-
-
-def _check_link(card: Scorecard, target: Attribute) -> None:
-    if card.link == "log" and target.type is Measurement.INTERVAL:
-        raise InputError(
-            f"{quoted(target.name)} is interval: its zero is a convention, so it cannot change by "
-            "a per cent.",
-            "Use a card that adds amounts, or make it ratio in a scheme.",
-        )
-
-
-def _with_other_class(card: Scorecard, target: Attribute) -> Scorecard:
-    """Where a scheme has just two classes, the rest is the other one."""
-    if not card.against_rest or card.classes[0] != rest_name(card.classes[1]):
-        return card
-    others = [level for level in target.levels if level != card.classes[1]]
-    if target.partial or (len(target.levels), len(others)) != (2, 1):
-        return card
-    return replace(card, classes=(others[0], card.classes[1]), against_rest=False)
 
 
 def _rule(rule: AnyRule, vocabulary: Vocabulary) -> AnyRule:

@@ -84,7 +84,7 @@ def test_a_fault_is_caught_in_fifty_rows_and_named(model, name, change, kind):
     assert drift.findings[0].startswith(name)
 
 
-@pytest.mark.parametrize("factor", [100, 0.01])
+@pytest.mark.parametrize("factor", [100, 2.2, 0.01])
 def test_a_new_unit_is_caught_in_a_column_of_mostly_zeros(factor):
     assert found(counted(LIST, TRAINING), 1000, "refund", scaled(factor)).moved == ["refund"]
 

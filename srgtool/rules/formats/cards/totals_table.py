@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srgtool.rules.conditions import Arc, Bound, Has, In, clauses_of
+from srgtool.rules.conditions import All, Arc, Bound, Has, In, clauses_of
 from srgtool.rules.formats.words import word
 from srgtool.rules.matching import matches
 from srgtool.rules.scorecard import Floats, PointRule, Scorecard
 from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
 
 _TOTALS_IN_A_LINE = 12
 _MOST_TOTALS = 72
@@ -22,12 +23,25 @@ _SURE = math.log(199)
 def totals_lines(card: Scorecard) -> list[str]:
     if card.link == "softmax":
         return _leads(card)
-    start = card.read(np.zeros((1, 1)))
-    if start.amounts is not None:
-        verb = "add the amount of each" if card.link == "identity" else "apply the per cent of each"
-        first = f"Start from {amount_text(start.amounts[0], card)}, and {verb} rule that matches."
-        return [first, *(_amounts(card) if card.link == "log" else ())]
-    return _risks(card)
+    if card.link == "logit":
+        return _risks(card)
+    tabled = card.link == "log" and card.rules and not any(rule.per for rule in card.rules)
+    return [*_start(card), *(_amounts(card) if tabled else ())]
+
+
+def _start(card: Scorecard) -> list[str]:
+    """The amount at 0 of every attribute may be absurd, so start where a gap would."""
+    always = [(r.points[0], r.per) for r in card.rules if r.per and r.when == All(())]
+    start = card.read(np.array([[sum(points * per.gap for points, per in always)]])).amounts
+    assert start is not None
+    what = "add the amount" if card.link == "identity" else "apply the per cent"
+    lines = [f"Start from {amount_text(start[0], card)}, and {what} of each rule that matches."]
+    if always:
+        origins = dict.fromkeys(
+            f"{word(per.attribute)} = {number_text(per.gap)}" for _, per in always
+        )
+        lines.append(f"In a rule with no IF, count the units above or below {', '.join(origins)}.")
+    return lines
 
 
 def amount_text(amount: float, card: Scorecard) -> str:
@@ -59,7 +73,8 @@ def total_range(card: Scorecard) -> tuple[float, float]:
 
 def _additions(rule: PointRule) -> list[float]:
     times = (rule.per.low, rule.per.high, rule.per.gap) if rule.per else (1.0,)
-    return [0.0, *(rule.points[0] * each for each in times if math.isfinite(each))]
+    added = [rule.points[0] * each for each in times if math.isfinite(each)]
+    return added if rule.when == All(()) else [0.0, *added]
 
 
 def _every_kind_of_cell(name: str, attribute: Attribute, rules: list[PointRule]) -> Cases:
@@ -115,8 +130,6 @@ def _risks(card: Scorecard) -> list[str]:
 
 
 def _amounts(card: Scorecard) -> list[str]:
-    if not card.rules:
-        return []
     totals = _round_totals(*total_range(card), _TOTALS_IN_A_LINE - 2, whole=False)
     amounts = card.read(totals[:, None]).amounts
     assert amounts is not None

@@ -161,6 +161,12 @@ def test_an_amount_is_shown_in_its_unit_or_as_a_per_cent(scale, shown):
     assert f"ADD 10  # {shown}\n" in rules_to_text(parse_rules(rules_to_text(parse_rules(text))))
 
 
+def test_a_quantity_starts_from_a_typical_case():
+    text = rules_to_text(parse_rules("ADD 2 PER year (missing as 2020)\nSCALE -4000 + 1 a point"))
+    assert "Start from 40, and add" in text
+    assert "above or below year = 2020." in text
+
+
 def test_the_rest_is_named_only_where_a_scheme_has_two_classes():
     text = f"TARGET y\nRISK YES{SCALE}\nATTRIBUTE y {{type: nominal, values: [yes, no]}}"
     assert parse_rules(text).classes == ("no", "yes")

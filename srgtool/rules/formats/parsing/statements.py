@@ -7,7 +7,7 @@ from typing import Any
 from srgtool.errors import InputError, quoted
 from srgtool.rules.binding.resolving import Vocabulary, resolve_with
 from srgtool.rules.conditions import MAX_DEPTH
-from srgtool.rules.formats.scanning import Scanner
+from srgtool.rules.formats.parsing.scanning import Scanner
 from srgtool.rules.formats.words import NUMBERED
 from srgtool.rules.kinds import SameModel, changed
 

@@ -1,9 +1,14 @@
 """Reads the text form of a rule list."""
 
 from srgtool.errors import InputError, quoted
-from srgtool.rules.formats.condition_parser import read_condition
-from srgtool.rules.formats.scanning import Scanner
-from srgtool.rules.formats.statements import Declared, read_heading, read_rule_id, rest_of_line
+from srgtool.rules.formats.parsing.condition_parser import read_condition
+from srgtool.rules.formats.parsing.scanning import Scanner
+from srgtool.rules.formats.parsing.statements import (
+    Declared,
+    read_heading,
+    read_rule_id,
+    rest_of_line,
+)
 from srgtool.rules.formats.words import REFERENCE
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.table.names import fold

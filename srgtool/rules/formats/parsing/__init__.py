@@ -1,0 +1,1 @@
+"""Reads typed rules. Start with `text_reading`."""
