@@ -1,5 +1,6 @@
 """What a scorecard is learnt from: the target as a response, and what the user asks of a term."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,10 +9,10 @@ from numpy.typing import NDArray
 
 from srgtool.points.binning import BinnedCases, bin_cases
 from srgtool.points.response import Response
-from srgtool.points.terms import Term, TermValues
+from srgtool.points.terms import Term, TermValues, span
 from srgtool.rules.conditions import All
 from srgtool.rules.scorecard import Link, PerUnit
-from srgtool.scheme.cases import Numbers
+from srgtool.scheme.cases import Mask, Numbers
 from srgtool.scheme.measurement import LINEAR
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import Limits
@@ -98,7 +99,24 @@ class CardProblem:
             return False
         if not self.limits.negation and not Limits(negation=False).admits(All(tuple(term.parts))):
             return False
-        mask, least = self.values.mask(term), max(FEWEST_ROWS, self.limits.cases)
+        # Far from zero, units would mostly stand in for a constant, and read as nonsense.
+        if term.per and term.parts and max(term.per.low, -term.per.high) > 4 * span(term.per):
+            return False
+        mask = self.values.mask(term)
+        if not self._has_rows(mask, max(self._fewest_rows, self.limits.cases)):
+            return False
+        if self.training.classes:
+            return True
+        barred = (self.values.mask(term.without(part)) & ~mask for part in term.parts)
+        return all(self._has_rows(mask, self._fewest_rows) for mask in barred)
+
+    @cached_property
+    def _fewest_rows(self) -> float:
+        """A few outliers of a quantity would pay for a clause that takes them in, or out."""
+        rows = 0 if self.training.classes else self.training.counts.sum()
+        return max(FEWEST_ROWS, 0.4 * math.sqrt(rows))
+
+    def _has_rows(self, mask: Mask, least: float) -> bool:
         return bool(np.count_nonzero(mask) >= least or self.training.counts[mask].sum() >= least)
 
     def unevenness(self, term: Term) -> float:

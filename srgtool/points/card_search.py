@@ -22,9 +22,8 @@ _RIDGE, _RIDGES = 1.0, (0.2, 8.0)
 # Standard deviations that show small effects to be left, where no clause stood out and where one did.
 _TELLING = (2.4, 1.8)
 _FEW = 2
-_R, _E = 1, 1
 _FREE = 1e-4  # the ridge of an intercept
-_OUTLYING = 3.0  # standard deviations, beyond which an error counts no further
+_OUTLYING = 2.5  # standard deviations, beyond which an error counts no further
 _MOST_ROUNDS = 60
 _MOST_SETBACKS = 6
 
@@ -71,9 +70,9 @@ class CardSearch:
         diffuse = left > _TELLING[found > 0]
         if diffuse:
             self.prices = replace(self.prices, share=lenience)
-        elif found > _FEW:
+        elif found > _FEW and self.plain.has_classes:
             # The more clauses have proved real, the likelier it is that the next one is too.
-            self.prices = self.prices.refining(max(lenience * _R, (_FEW / found) ** _E))
+            self.prices = self.prices.refining(max(lenience, _FEW / found))
         elif not found:
             return draft
         if self.plain.has_classes:
