@@ -11,8 +11,11 @@ _MODULES = {
     "api.drawing": ("draw",),
     "api.inputs": ("read_table", "save"),
     "api.learning": ("chains", "cross_validate", "fit", "frontier", "mine", "select"),
+    "api.monitoring": ("check", "diff"),
     "errors": ("InputError", "SrgError", "UsageError"),
-    "estimator": ("SRGClassifier",),
+    "estimator": ("SRGClassifier", "SRGRegressor"),
+    "evaluation.comparison.comparing": ("ModelDiff",),
+    "evaluation.drift.findings": ("Drift",),
     "evaluation.cross_validation": ("CrossValidation",),
     "evaluation.frontier": ("Frontier",),
     "evaluation.scoring": ("Evaluation",),
@@ -20,14 +23,15 @@ _MODULES = {
     "plot.plotting": ("Plot",),
     "rules.reading": ("parse_rules", "read_rules"),
     "rules.ruleset": ("Rule", "RuleSet"),
+    "rules.scorecard": ("PointRule", "Scorecard"),
     "scheme.model": ("Scheme",),
     "search.pool": ("Pool",),
 }
 
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
-# SRGClassifier is left out, so that `import *` and help() work without scikit-learn.
-__all__ = sorted(_HOMES.keys() - {"SRGClassifier"})
+# The estimators are left out, so that `import *` and help() work without scikit-learn.
+__all__ = sorted(_HOMES.keys() - set(_MODULES["estimator"]))
 
 
 def __getattr__(name: str) -> object:

@@ -15,11 +15,16 @@ from srgtool.api.learning import fit as fit
 from srgtool.api.learning import frontier as frontier
 from srgtool.api.learning import mine as mine
 from srgtool.api.learning import select as select
+from srgtool.api.monitoring import check as check
+from srgtool.api.monitoring import diff as diff
 from srgtool.errors import InputError as InputError
 from srgtool.errors import SrgError as SrgError
 from srgtool.errors import UsageError as UsageError
 from srgtool.estimator import SRGClassifier as SRGClassifier
+from srgtool.estimator import SRGRegressor as SRGRegressor
+from srgtool.evaluation.comparison.comparing import ModelDiff as ModelDiff
 from srgtool.evaluation.cross_validation import CrossValidation as CrossValidation
+from srgtool.evaluation.drift.findings import Drift as Drift
 from srgtool.evaluation.frontier import Frontier as Frontier
 from srgtool.evaluation.scoring import Evaluation as Evaluation
 from srgtool.plot.plotting import Plot as Plot
@@ -28,6 +33,8 @@ from srgtool.rules.reading import parse_rules as parse_rules
 from srgtool.rules.reading import read_rules as read_rules
 from srgtool.rules.ruleset import Rule as Rule
 from srgtool.rules.ruleset import RuleSet as RuleSet
+from srgtool.rules.scorecard import PointRule as PointRule
+from srgtool.rules.scorecard import Scorecard as Scorecard
 from srgtool.scheme.model import Scheme as Scheme
 from srgtool.search.pool import Pool as Pool
 

@@ -1,6 +1,6 @@
-"""`SRGClassifier`: the rule learner as a scikit-learn estimator."""
+"""`SRGClassifier` and `SRGRegressor`: the learners as scikit-learn estimators."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
@@ -10,15 +10,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 try:
-    from sklearn.base import BaseEstimator, ClassifierMixin
+    from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
     from sklearn.utils import check_consistent_length, check_random_state, column_or_1d
     from sklearn.utils.multiclass import check_classification_targets
     from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
-        "SRGClassifier needs scikit-learn 1.6 or later: pip install 'srgtool[sklearn]'"
+        "The estimators need scikit-learn 1.6 or later: pip install 'srgtool[sklearn]'"
     ) from error
 
+from srgtool import learners
+from srgtool.advice import advised
+from srgtool.api.estimator_inputs import (
+    Floats,
+    checked_weights,
+    class_attribute,
+    headings_of,
+    training_cases,
+    with_quantities,
+)
 from srgtool.api.inputs import as_scheme, as_text
 from srgtool.api.keywords import (
     FitKeywords,
@@ -28,75 +38,32 @@ from srgtool.api.keywords import (
     workers_for,
 )
 from srgtool.evaluation.prediction.predicting import free_names
+from srgtool.evaluation.prediction.unseen import warn_of_unseen
 from srgtool.notes import muted
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import rule_masks, with_counts
-from srgtool.rules.models import first_match
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.deciding import answers_of, with_counts
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.models import Answers
+from srgtool.rules.ruleset import Counts, RuleSet
 from srgtool.runtime.workers import available_cores
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from srgtool.scheme.cases import Cases
-from srgtool.scheme.measurement import Measurement
-from srgtool.scheme.model import Attribute, Scheme, Value
-from srgtool.search.mining import search_training
-from srgtool.selection.selecting import for_search, select
-from srgtool.table.sources.frames import table_from_frame
+from srgtool.scheme.measurement import LINEAR, Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table.sources.frames import as_pandas, table_from_frame
 from srgtool.table.tables import Column, Table
-from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.training_cases import TrainingCases
 from srgtool.training.weighting import case_weights
 
-Floats = NDArray[np.float64]
+# From the target's name and the user's scheme, its attribute and its column.
+Target = Callable[[str, Scheme], tuple[Attribute, Column]]
+_CHOICES = ("ignore", "only", "types")
 
 
-class SRGClassifier(ClassifierMixin, BaseEstimator):
-    """A few if-then rules, learnt from mixed data with gaps and with no encoding.
+class _RuleEstimator(BaseEstimator):
+    """What both estimators do: X and y become a table, which `srg fit` would learn alike."""
 
-    The parameters are the options of `srg fit`; `target_class` is `--class`. A DataFrame's types
-    are inferred as the command infers them. An array's columns are x1, x2, …, and those of an
-    array of numbers are quantities.
-
-    Attributes
-    ----------
-    rules_ : RuleSet
-        What was learnt, for `srgtool.show` and `srgtool.save`. It always has a default class.
-    classes_ : ndarray
-        The labels in `y`.
-    """
-
-    def __init__(
-        self,
-        *,
-        algorithm: str = "auto",
-        strategy: str | None = None,
-        budget: int | None = None,
-        price: float | None = None,
-        max_clauses: int | None = None,
-        min_precision: float | None = None,
-        min_coverage: float | None = None,
-        target_class: Any = None,
-        class_weight: str | Mapping[Any, float] | None = None,
-        groups: Any = None,
-        keep: Any = None,
-        scheme: Any = None,
-        time_limit: float | None = None,
-        n_jobs: int | None = None,
-        random_state: Any = 0,
-    ) -> None:
-        self.algorithm = algorithm
-        self.strategy = strategy
-        self.budget = budget
-        self.price = price
-        self.max_clauses = max_clauses
-        self.min_precision = min_precision
-        self.min_coverage = min_coverage
-        self.target_class = target_class
-        self.class_weight = class_weight
-        self.groups = groups
-        self.keep = keep
-        self.scheme = scheme
-        self.time_limit = time_limit
-        self.n_jobs = n_jobs
-        self.random_state = random_state
+    rules_: AnyModel
+    scheme: Any
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -104,56 +71,42 @@ class SRGClassifier(ClassifierMixin, BaseEstimator):
         tags.input_tags.string = True
         return tags
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Whole-number weights count as that many rows. Others are relative, like `--weight`."""
-        given = checked(self._keywords(), FitKeywords)
-        workers, scheme = workers_for(given), as_scheme(self.scheme) or Scheme()
+    def _checked_pair(self, X: Any, y: Any, dtype: Any) -> tuple[Any, NDArray[Any], str | None]:
         X = self._checked(X, reset=True)
         if y is None:
-            raise ValueError("SRGClassifier requires y to be passed, but the target y is None.")
-        target = getattr(y, "name", None)
-        y = column_or_1d(check_array(y, ensure_2d=False, dtype=None, input_name="y"), warn=True)
-        check_classification_targets(y)
-        check_consistent_length(X, y)
-        weights = _checked_weights(sample_weight, len(y))
-        self.classes_, labels = np.unique(y, return_inverse=True)
-
-        self._headings = _headings(X, scheme)
-        table = self._table(X)
-        if not isinstance(X, pd.DataFrame) and X.dtype.kind in "iuf":
-            scheme = _with_quantities(scheme, table)
-        with muted():
-            wanted = scheme.target or ("class" if target is None else as_text(target))
-            (name,) = free_names([wanted], (column.name for column in table.columns))
-        classes = _class_attribute(name, self.classes_, scheme)
-        others = (attribute for attribute in scheme.attributes if attribute.name != wanted)
-        scheme = replace(scheme, attributes=(*others, classes), target=name)
-        cells = [value.cell for value in classes.values]
-        table = table.with_columns([*table.columns, Column(name, cells, labels.astype(np.int32))])
-        if weights is not None:
-            table, labels, weights = (
-                table.take(weights > 0),
-                labels[weights > 0],
-                weights[weights > 0],
+            raise ValueError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
-        if labels.min() == labels.max():
-            raise ValueError("SRGClassifier needs at least two classes, but y has one class.")
+        name = getattr(y, "name", None)
+        y = column_or_1d(check_array(y, ensure_2d=False, dtype=dtype, input_name="y"), warn=True)
+        check_consistent_length(X, y)
+        return X, y, None if name is None else as_text(name)
 
-        training = _training(replace(apply_scheme(table, scheme), weights=weights))
-        mining = mining_options(given, training.cases.scheme)
-        pool = search_training(training, mining, for_search(workers))
-        rules = select(pool, selection_options(given), workers)
-        self._remember(rules, training, case_weights(training, mining.class_weight), classes.levels)
-        return self
-
-    def predict(self, X: Any) -> NDArray[Any]:
-        deciding = self._deciding(X)
-        return self.classes_[self._outcomes[deciding]]
-
-    def predict_proba(self, X: Any) -> Floats:
-        """The smoothed shares of the classes among the training rows that the same rule decided."""
-        deciding = self._deciding(X)
-        return self._shares[deciding]
+    def _learn(self, X: Any, name: str, target: Target, weights: Floats | None) -> TrainingCases:
+        """Sets `rules_`, and returns the cases that they were learnt from."""
+        given = checked(self._keywords(), FitKeywords)
+        workers, scheme = workers_for(given), as_scheme(self.scheme) or Scheme()
+        vouched = {attribute.name for attribute in scheme.attributes}
+        self._headings = headings_of(X, scheme)
+        table, wanted = self._table(X), scheme.target or name
+        if not isinstance(X, pd.DataFrame) and X.dtype.kind in "iuf":
+            scheme = with_quantities(scheme, table)
+        with muted():
+            (name,) = free_names([wanted], (column.name for column in table.columns))
+        attribute, column = target(name, scheme)
+        others = (each for each in scheme.attributes if each.name != wanted)
+        scheme = replace(scheme, attributes=(*others, attribute), target=name)
+        table = table.with_columns([*table.columns, column])
+        if weights is not None:
+            table, weights = table.take(weights > 0), weights[weights > 0]
+        choices = mining_options({key: given.get(key) for key in _CHOICES}, scheme).choices
+        cases = apply_scheme(table, scheme, choices=choices, quantity=attribute.type in LINEAR)
+        if choices.only:
+            vouched |= cases.vouched
+        training = training_cases(replace(cases, weights=weights, vouched=frozenset(vouched)))
+        pool = learners.pool_from(training, mining_options(given, cases.scheme), workers)
+        self.rules_ = advised.select(pool, selection_options(given), workers, fit=True)
+        return training
 
     def _keywords(self) -> dict[str, Any]:
         keywords = self.get_params(deep=False)
@@ -166,7 +119,7 @@ class SRGClassifier(ClassifierMixin, BaseEstimator):
 
     def _checked(self, X: Any, reset: bool) -> Any:
         # Turning a DataFrame into one array would lose its columns' types.
-        if isinstance(X, pd.DataFrame) and X.size:
+        if isinstance(X := as_pandas(X), pd.DataFrame) and X.size:
             return validate_data(self, X, reset=reset, skip_check_array=True)
         if isinstance(X, list | tuple) and np.asarray(X).dtype.kind == "U":
             X = np.array(X, dtype=object)
@@ -176,81 +129,218 @@ class SRGClassifier(ClassifierMixin, BaseEstimator):
         """Columns go by position, as everywhere in scikit-learn, which has compared the names."""
         return table_from_frame(pd.DataFrame(X).set_axis(self._headings, axis=1), "X")
 
-    def _remember(
-        self,
-        rules: RuleSet,
-        training: TrainingCases,
-        weights: NDArray[np.int64],
-        names: tuple[str, ...],
-    ) -> None:
-        classes = np.array([names.index(name) for name in training.classes])[training.labels]
-        counts = np.zeros((len(rules.rules) + 1, len(names)))
-        rows = weights * (training.counts.sum() / weights.sum())
-        np.add.at(counts, (first_match(rule_masks(rules, training.cases)), classes), rows)
-        if rules.default is None:
-            left = counts[-1] if counts[-1].any() else counts.sum(axis=0)
-            rules = replace(rules, default=names[int(left.argmax())])
-            rules = with_counts(rules, training.cases, training.counts)
-        outcomes = [*(rule.label for rule in rules.rules), str(rules.default)]
-        self.rules_, self._outcomes = rules, np.array([names.index(name) for name in outcomes])
-        # scikit-learn takes the likeliest class to be the prediction. A rule that was pinned, or
-        # that was learnt to a low floor, may name another, which is then put just ahead.
-        for row, outcome in zip(counts, self._outcomes, strict=True):
-            if row.argmax() != outcome or (row == row.max()).sum() > 1:
-                row[outcome] = (row.max() + 1) * (1 + 1e-6) - 1
-        self._shares = (counts + 1) / (counts + 1).sum(axis=1, keepdims=True)
-
-    def _deciding(self, X: Any) -> NDArray[np.intp]:
+    def _answers(self, X: Any) -> Answers:
         check_is_fitted(self, "rules_")
         bound, cases = bind(self.rules_, self._table(self._checked(X, False)), need_target=False)
-        return first_match(rule_masks(bound, cases))
+        warn_of_unseen(bound, cases, self.rules_.scheme)
+        return answers_of(bound, cases)
 
 
-def _checked_weights(weights: Any, rows: int) -> Floats | None:
-    if weights is None:
-        return None
-    weights = check_array(weights, ensure_2d=False, dtype=np.float64, input_name="sample_weight")
-    if weights.shape != (rows,):
-        raise ValueError(f"sample_weight has the shape {weights.shape}, and X has {rows} rows.")
-    if weights.min() < 0 or not weights.any():
-        raise ValueError("Sample weights must be 0 or more, with at least one non-zero.")
-    return weights
+class SRGClassifier(ClassifierMixin, _RuleEstimator):
+    """A few if-then rules or a scorecard, learnt from mixed data with gaps and with no encoding.
+
+    The parameters are the options of `srg fit`; `target_class` is `--class`. A DataFrame's types
+    are inferred as the command infers them. An array's columns are x1, x2, …, and those of an
+    array of numbers are quantities.
+
+    Attributes
+    ----------
+    rules_ : RuleSet or Scorecard
+        What was learnt, for `srgtool.show` and `srgtool.save`. A list always has a default class.
+    classes_ : ndarray
+        The labels in `y`.
+    feature_importances_ : ndarray
+        For each column of X, its share of what the model tells apart.
+    """
+
+    def __init__(
+        self,
+        *,
+        model: str | None = None,
+        algorithm: str = "auto",
+        strategy: str | None = None,
+        budget: int | None = None,
+        price: float | None = None,
+        max_clauses: int | None = None,
+        max_rules: int | None = None,
+        min_cases: int | None = None,
+        min_precision: float | None = None,
+        min_coverage: float | None = None,
+        negation: bool = True,
+        monotone: Mapping[Any, str] | None = None,
+        target_class: Any = None,
+        class_weight: str | Mapping[Any, float] | None = None,
+        groups: Any = None,
+        keep: Any = None,
+        scheme: Any = None,
+        ignore: Any = None,
+        only: Any = None,
+        types: Mapping[Any, str] | None = None,
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.model = model
+        self.algorithm = algorithm
+        self.strategy = strategy
+        self.budget = budget
+        self.price = price
+        self.max_clauses = max_clauses
+        self.max_rules = max_rules
+        self.min_cases = min_cases
+        self.min_precision = min_precision
+        self.min_coverage = min_coverage
+        self.negation = negation
+        self.monotone = monotone
+        self.target_class = target_class
+        self.class_weight = class_weight
+        self.groups = groups
+        self.keep = keep
+        self.scheme = scheme
+        self.ignore = ignore
+        self.only = only
+        self.types = types
+        self.time_limit = time_limit
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Whole-number weights count as that many rows. Others are relative, like `--weight`."""
+        X, y, name = self._checked_pair(X, y, None)
+        check_classification_targets(y)
+        weights = checked_weights(sample_weight, len(y))
+        self.classes_, labels = np.unique(y, return_inverse=True)
+        self._sizes = np.bincount(labels, weights)
+        if np.count_nonzero(self._sizes) < 2:
+            raise ValueError("SRGClassifier needs at least two classes, but y has one class.")
+
+        def target(name: str, scheme: Scheme) -> tuple[Attribute, Column]:
+            classes = class_attribute(name, self.classes_, scheme)
+            self._names, cells = classes.levels, [value.cell for value in classes.values]
+            return classes, Column(name, cells, labels.astype(np.int32))
+
+        training = self._learn(X, name or "class", target, weights)
+        if isinstance(self.rules_, RuleSet) and self.rules_.default is None:
+            self.rules_ = _with_default(self.rules_, training, self.class_weight)
+        return self
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        answers = self._answers(X)
+        return self.classes_[self._members(answers).argmax(axis=1)[answers.predicted]]
+
+    def predict_proba(self, X: Any) -> Floats:
+        """The probabilities that `srg predict` gives. Class weights leave them as they are."""
+        answers = self._answers(X)
+        return answers.probabilities @ self._members(answers)
+
+    def _members(self, answers: Answers) -> Floats:
+        """[the model's class, label]. A card's `not gold` is shared as in the training rows."""
+        members = (np.array(answers.classes)[:, None] == np.array(self._names)).astype(np.float64)
+        if getattr(self.rules_, "against_rest", False):
+            others = self._sizes * (1 - members[1])
+            members[0] = others / others.sum()
+        return members
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Version 0.1 had fewer parameters, and kept its probabilities beside the rules."""
+        if "_shares" in state:
+            rules: RuleSet = state["rules_"]
+            assert rules.scheme is not None
+            target = rules.scheme.find(rules.target or "")
+            assert target is not None
+            state["_names"] = target.levels[: len(state["classes_"])]
+            state["rules_"] = _with_shares(rules, state["_names"], state.pop("_shares"))
+        super().__setstate__(SRGClassifier().get_params() | state)
 
 
-def _headings(X: Any, scheme: Scheme) -> list[Any]:
-    if isinstance(X, pd.DataFrame) and not isinstance(X.columns, pd.RangeIndex):
-        return list(X.columns)
-    if len(scheme.numbered) == X.shape[1]:
-        return [attribute.name for attribute in scheme.numbered]
-    return [f"x{number + 1}" for number in range(X.shape[1])]
+class SRGRegressor(RegressorMixin, _RuleEstimator):
+    """A scorecard for a quantity, learnt from mixed data with gaps and with no encoding.
+
+    The parameters, `rules_` and `feature_importances_` are as in `SRGClassifier`. A `y` that is
+    never negative is taken to have a true zero, unless the scheme says otherwise.
+    """
+
+    def __init__(
+        self,
+        *,
+        budget: int | None = None,
+        price: float | None = None,
+        max_clauses: int | None = None,
+        max_rules: int | None = None,
+        min_cases: int | None = None,
+        negation: bool = True,
+        monotone: Mapping[Any, str] | None = None,
+        keep: Any = None,
+        scheme: Any = None,
+        ignore: Any = None,
+        only: Any = None,
+        types: Mapping[Any, str] | None = None,
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.budget = budget
+        self.price = price
+        self.max_clauses = max_clauses
+        self.max_rules = max_rules
+        self.min_cases = min_cases
+        self.negation = negation
+        self.monotone = monotone
+        self.keep = keep
+        self.scheme = scheme
+        self.ignore = ignore
+        self.only = only
+        self.types = types
+        self.time_limit = time_limit
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Whole-number weights count as that many rows. Others are relative, like `--weight`."""
+        X, y, name = self._checked_pair(X, y, np.float64)
+        weights = checked_weights(sample_weight, len(y))
+        counted = y if weights is None else y[weights > 0]
+        if counted.min() == counted.max():
+            cause = "has 1 sample" if len(counted) == 1 else "is constant"
+            raise ValueError(f"SRGRegressor needs a target that varies, but y {cause}.")
+
+        def target(name: str, scheme: Scheme) -> tuple[Attribute, Column]:
+            given = scheme.find(scheme.target or "")
+            kind = Measurement.RATIO if counted.min() >= 0 else Measurement.INTERVAL
+            quantity = given if given and given.measured in LINEAR else Attribute(name, kind)
+            (column,) = table_from_frame(pd.DataFrame({"y": y})).columns
+            return replace(quantity, name=name), replace(column, name=name)
+
+        self._learn(X, name or "y", target, weights)
+        return self
+
+    def predict(self, X: Any) -> Floats:
+        amounts = self._answers(X).amounts
+        assert amounts is not None
+        return amounts
 
 
-def _with_quantities(scheme: Scheme, table: Table) -> Scheme:
-    """Inference would leave a column of consecutive numbers out as an ID."""
-    rest = (column.name for column in table.columns if scheme.find(column.name) is None)
-    added = (Attribute(name, Measurement.INTERVAL) for name in rest)
-    return replace(scheme, attributes=(*scheme.attributes, *added))
+def _with_default(rules: RuleSet, training: TrainingCases, class_weight: Any) -> RuleSet:
+    """The heaviest class of the training rows that the rules leave, or else of them all."""
+    costs = mining_options({"class_weight": class_weight}, Scheme()).class_weight
+    weights = case_weights(training, costs)
+    left = weights * (answers_of(rules, training.cases).predicted < 0)
+    heaviest = np.bincount(training.labels, left if left.any() else weights).argmax()
+    rules = replace(rules, default=training.classes[heaviest])
+    return with_counts(rules, training.cases, training.counts)
 
 
-def _class_attribute(column: str, classes: NDArray[Any], scheme: Scheme) -> Attribute:
-    """One value for each label, so that none is merged with another or taken for a gap."""
-    cells = [as_text(label) for label in classes.tolist()]
-    given = scheme.find(scheme.target or "")
-    names = [(given and given.resolve(cell)) or cell for cell in cells]
-    if len(set(names)) < len(names):
-        names = cells
-    values = (
-        Value(cell, name or repr(cell), str(code))
-        for code, (cell, name) in enumerate(zip(cells, names, strict=True), 1)
-    )
-    return Attribute(column, Measurement.NOMINAL, tuple(values))
+def _with_shares(rules: RuleSet, classes: tuple[str, ...], shares: Floats) -> RuleSet:
+    """The rules with counts by class from which Laplace's estimate gives these shares."""
 
+    def by_class(counts: Counts | None, row: Floats) -> Counts:
+        assert counts is not None
+        rows = row * max(counts.covered + len(row), 1 / row.min()) - 1
+        return replace(counts, by_class=tuple(zip(classes, rows.clip(0).tolist(), strict=True)))
 
-def _training(cases: Cases) -> TrainingCases:
-    training = prepare(cases)
-    sums = training.cases.weights
-    if cases.weights is None or sums is None or (cases.weights % 1).any() or sums.sum() >= 2**31:
-        return training
+    pairs = zip(rules.rules, shares, strict=False)
     return replace(
-        training, cases=replace(training.cases, weights=None), counts=sums.astype(np.int64)
+        rules,
+        rules=tuple(replace(rule, decided=by_class(rule.decided, row)) for rule, row in pairs),
+        default_counts=by_class(rules.default_counts, shares[-1]),
     )

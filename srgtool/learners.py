@@ -20,7 +20,7 @@ from srgtool.selection import selecting
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import prepare
+from srgtool.training.training_cases import TrainingCases, prepare
 
 _LOCAL = Workers()
 
@@ -29,7 +29,7 @@ def mine(cases: Cases, options: MiningOptions, workers: Workers = _LOCAL) -> Poo
     """The pool that `srg mine` writes."""
     options = _with_model(options, cases)
     if options.model == "points":
-        return _card_pool(cases, options)
+        return _card_pool(prepare(cases), options)
     return mining.mine(cases, options, workers)
 
 
@@ -39,8 +39,16 @@ def pool_for(
     """The pool that `fit` selects from."""
     wanted = selection.over(_with_model(selection.over(options), cases))
     if wanted.model == "points":
-        return _card_pool(cases, wanted)
+        return _card_pool(prepare(cases), wanted)
     return selecting.pool_for(cases, options, selection, workers)
+
+
+def pool_from(training: TrainingCases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
+    """Like `pool_for`, where the cases are already counted."""
+    options = _with_model(options, training.cases)
+    if options.model == "points":
+        return _card_pool(training, options)
+    return mining.search_training(training, options, selecting.for_search(workers))
 
 
 def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> AnyModel:
@@ -83,8 +91,7 @@ def _with_model(options: MiningOptions, cases: Cases) -> MiningOptions:
     return options
 
 
-def _card_pool(cases: Cases, options: MiningOptions) -> Pool:
-    training = prepare(cases)
+def _card_pool(training: TrainingCases, options: MiningOptions) -> Pool:
     limits_of(options, training.cases)  # so that `mine` reports a wrong column, not `select`
     if options.target_class is not None:
         name = training.classes[training.class_number(options.target_class)]

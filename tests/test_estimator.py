@@ -11,7 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import srgtool
-from srgtool.estimator import SRGClassifier
+from srgtool.estimator import SRGClassifier, SRGRegressor
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +20,7 @@ def penguins():
     return frame.drop(columns="species"), frame["species"]
 
 
-@parametrize_with_checks([SRGClassifier()])
+@parametrize_with_checks([SRGClassifier(), SRGClassifier(model="points"), SRGRegressor()])
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 
@@ -69,10 +69,11 @@ def test_a_published_algorithm_still_classifies_every_row():
     assert model.predict_proba([["c"]])[0] == pytest.approx(np.array([1, 11, 21]) / 33)
 
 
-def test_the_likeliest_class_is_the_prediction_even_for_a_poor_pinned_rule():
+def test_a_poor_pinned_rule_decides_but_does_not_bend_the_probabilities():
     X, y = pd.DataFrame({"v": ["a", "b"] * 10}), ["p", "q"] * 10
     model = SRGClassifier(keep=srgtool.parse_rules("IF v = a THEN q")).fit(X, y)
-    assert model.predict(X)[0] == model.classes_[model.predict_proba(X)[0].argmax()] == "q"
+    assert model.predict(X)[0] == "q"
+    assert model.predict_proba(X)[0] == pytest.approx([11 / 12, 1 / 12])
 
 
 def test_fractional_weights_shift_the_prediction():

@@ -144,12 +144,8 @@ def _misfit(outcome: Outcome, search: CardSearch, draft: Draft) -> float:
 
 def _rounded(whole: CardProblem, outcome: Outcome, search: CardSearch, draft: Draft) -> Scorecard:
     """The weights are fitted once more, on every case and with no error set aside."""
-    terms, start, first = list(draft.terms), draft.weights.copy(), len(search.empty.terms)
-    for number, term in enumerate(terms):
-        if turned := upright(search.problem, term, start[number]):
-            terms[number] = turned
-            start[term.column] += start[number]
-            start[number] *= -1
+    terms, start = upright(search.problem, draft.terms, draft.weights)
+    first = len(search.empty.terms)
     response = outcome.response(whole.training, whole.weights * search.evidence_of_case)
     response, values, _ = response.merged(whole.values.matrix(terms))
     columns, ridges = columns_of(terms), search.ridges(terms)

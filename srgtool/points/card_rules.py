@@ -1,5 +1,6 @@
 """Terms with their points, written as the rules that a person reads."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,18 +13,42 @@ from srgtool.rules.scorecard import PointRule
 from srgtool.training.cuts import Floats
 
 
-def upright(problem: CardProblem, term: Term, weight: float) -> Term | None:
-    """For a single clause that takes points away, the opposite one, which adds them instead."""
-    if weight >= 0 or len(term.parts) != 1 or term.per is not None or term in problem.kept:
-        return None
-    (clause,), clauses = term.parts, problem.binned.clauses
-    opposite = clauses[clauses.index(clause) ^ 1] if clause in clauses else None
-    if opposite is None or (getattr(opposite, "negated", False)):
-        return None
-    turned = term._replace(parts=frozenset({opposite}))
-    # A gap meets neither, so with gaps the two are different rules.
-    covers = (problem.values.mask(term) ^ problem.values.mask(turned)).all()
-    return turned if covers and problem.admits(turned) else None
+def upright(
+    problem: CardProblem, terms: Sequence[Term], weights: Floats
+) -> tuple[list[Term], Floats]:
+    """The same model, with single clauses turned round where that makes their points add.
+
+    All the bounds on an attribute face the same way: that in which their points add up.
+    """
+    turned, weights = list(terms), weights.copy()
+    singles = {
+        number: next(iter(term.parts))
+        for number, term in enumerate(terms)
+        if len(term.parts) == 1 and term.per is None and term not in problem.kept
+    }
+    rises: dict[tuple[str, int], float] = defaultdict(float)
+    for number, clause in singles.items():
+        if isinstance(clause, Bound):
+            rises[clause.attribute, terms[number].column] += weights[number] * _way(clause)
+    clauses = problem.binned.clauses
+    opposites = {clause: clauses[number ^ 1] for number, clause in enumerate(clauses)}
+    for number, clause in singles.items():
+        term, opposite, gain = terms[number], opposites.get(clause), weights[number]
+        if isinstance(clause, Bound):
+            gain = (rises[clause.attribute, term.column] or 1) * _way(clause)
+        if gain >= 0 or opposite is None or getattr(opposite, "negated", False):
+            continue
+        other = term._replace(parts=frozenset({opposite}))
+        # A gap meets neither, so with gaps the two are different rules.
+        if (problem.values.mask(term) ^ problem.values.mask(other)).all() and problem.admits(other):
+            turned[number] = other
+            weights[term.column] += weights[number]
+            weights[number] *= -1
+    return turned, weights
+
+
+def _way(bound: Bound) -> int:
+    return 1 if bound.is_lower else -1
 
 
 def rules_of_terms(
@@ -37,32 +62,31 @@ def rules_of_terms(
                 amount
             )
     kept = {term._replace(column=0) for term in problem.kept}
-    rules: dict[object, PointRule] = {}
+    merged: dict[object, tuple[Term, tuple[float, ...]]] = {}
     for term, amounts in by_condition.items():
-        rule = PointRule(
-            All(_written(problem, term)), tuple((amounts + 0.0).tolist()), per=term.per
-        )
-        key: object = term
-        match in_order(term):
-            case [In(name, values, False)] if term.per is None and term not in kept:
-                key = name, rule.points
-                if key in rules:
-                    (earlier,) = rules[key].when.parts  # type: ignore[union-attr]
-                    assert isinstance(earlier, In)
-                    both = Term(frozenset({In(name, (*earlier.values, *values))}))
-                    masks = (
-                        problem.values.mask(Term(frozenset({earlier}))),
-                        problem.values.mask(term),
-                    )
-                    if (
-                        both.clauses > (problem.limits.clauses or np.inf)
-                        or (masks[0] & masks[1]).any()
-                    ):
-                        key = term
-                    else:
-                        rule = replace(rule, when=All(_written(problem, both)))
-        rules[key] = rule
-    return tuple(rules.values())
+        row = tuple((amounts + 0.0).tolist())
+        key: object = term if term in kept or not _listing(term) else (*term.attributes, row)
+        if key in merged and (both := _joined(problem, merged[key][0], term)):
+            merged[key] = both, row
+        else:
+            merged[term if key in merged else key] = term, row
+    return tuple(PointRule(All(_written(problem, t)), row, per=t.per) for t, row in merged.values())
+
+
+def _listing(term: Term) -> In | None:
+    """The term's clause, if it is just a list of values."""
+    match in_order(term):
+        case [In(negated=False) as clause] if term.per is None:
+            return clause
+    return None
+
+
+def _joined(problem: CardProblem, first: Term, second: Term) -> Term | None:
+    one, other = _listing(first), _listing(second)
+    assert one is not None and other is not None
+    both = Term(frozenset({replace(one, values=(*one.values, *other.values))}))
+    overlap = (problem.values.mask(first) & problem.values.mask(second)).any()
+    return None if overlap or both.clauses > (problem.limits.clauses or np.inf) else both
 
 
 def _written(problem: CardProblem, term: Term) -> tuple[Condition, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,11 +24,11 @@ class Term(NamedTuple):
 
     @property
     def clauses(self) -> int:
-        return sum(map(size, self.parts)) + (self.per is not None)
+        return _extent(self.parts)[0] + (self.per is not None)
 
     @property
-    def attributes(self) -> set[str]:
-        names = set(attributes_of(All(tuple(self.parts))))
+    def attributes(self) -> frozenset[str]:
+        names = _extent(self.parts)[1]
         return names if self.per is None else names | {self.per.attribute}
 
     def without(self, part: Condition) -> "Term":
@@ -49,6 +50,12 @@ class Term(NamedTuple):
                     elif clause.negated:
                         return self
         return self._replace(parts=parts | {clause})
+
+
+@lru_cache(maxsize=1 << 13)
+def _extent(parts: frozenset[Condition]) -> tuple[int, frozenset[str]]:
+    when = All(tuple(parts))
+    return size(when), frozenset(attributes_of(when))
 
 
 @dataclass(frozen=True, eq=False)
