@@ -3,6 +3,9 @@
 Each name is imported when it is first used, so that `import srgtool` and `srg --help` are instant.
 """
 
+import sys
+from types import ModuleType
+
 __version__ = "0.2.0"
 
 _MODULES = {
@@ -10,7 +13,8 @@ _MODULES = {
     "api.coding": ("decode", "draft_scheme", "encode"),
     "api.drawing": ("draw",),
     "api.inputs": ("read_table", "save"),
-    "api.learning": ("chains", "cross_validate", "fit", "frontier", "mine", "select"),
+    "api.learning": ("chains", "fit", "mine", "select"),
+    "api.validation": ("cross_validate", "frontier", "split"),
     "api.monitoring": ("check", "diff"),
     "errors": ("InputError", "SrgError", "UsageError"),
     "estimator": ("SRGClassifier", "SRGRegressor"),
@@ -44,3 +48,13 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the package `srgtool.encode` would otherwise hide the function of that name.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -10,13 +10,14 @@ from srgtool.api.drawing import draw as draw
 from srgtool.api.inputs import read_table as read_table
 from srgtool.api.inputs import save as save
 from srgtool.api.learning import chains as chains
-from srgtool.api.learning import cross_validate as cross_validate
 from srgtool.api.learning import fit as fit
-from srgtool.api.learning import frontier as frontier
 from srgtool.api.learning import mine as mine
 from srgtool.api.learning import select as select
 from srgtool.api.monitoring import check as check
 from srgtool.api.monitoring import diff as diff
+from srgtool.api.validation import cross_validate as cross_validate
+from srgtool.api.validation import frontier as frontier
+from srgtool.api.validation import split as split
 from srgtool.errors import InputError as InputError
 from srgtool.errors import SrgError as SrgError
 from srgtool.errors import UsageError as UsageError

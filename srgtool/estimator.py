@@ -39,6 +39,7 @@ from srgtool.api.keywords import (
 )
 from srgtool.evaluation.prediction.predicting import free_names
 from srgtool.evaluation.prediction.unseen import warn_of_unseen
+from srgtool.evaluation.scores.importance import feature_importance
 from srgtool.notes import muted
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.deciding import answers_of, with_counts
@@ -52,7 +53,7 @@ from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.sources.frames import as_pandas, table_from_frame
 from srgtool.table.tables import Column, Table
 from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import case_weights
+from srgtool.training.weighting import case_weights, true_weights
 
 # From the target's name and the user's scheme, its attribute and its column.
 Target = Callable[[str, Scheme], tuple[Attribute, Column]]
@@ -89,6 +90,7 @@ class _RuleEstimator(BaseEstimator):
         vouched = {attribute.name for attribute in scheme.attributes}
         self._headings = headings_of(X, scheme)
         table, wanted = self._table(X), scheme.target or name
+        self._positions = {column.name: n for n, column in enumerate(table.columns)}
         if not isinstance(X, pd.DataFrame) and X.dtype.kind in "iuf":
             scheme = with_quantities(scheme, table)
         with muted():
@@ -107,6 +109,14 @@ class _RuleEstimator(BaseEstimator):
         pool = learners.pool_from(training, mining_options(given, cases.scheme), workers)
         self.rules_ = advised.select(pool, selection_options(given), workers, fit=True)
         return training
+
+    def _weigh_columns(self, training: TrainingCases) -> None:
+        """The weekday of a date counts for the date's column."""
+        cases = replace(training.cases, weights=true_weights(training))
+        self.feature_importances_ = np.zeros(len(self._headings))
+        for name, share in feature_importance(self.rules_, cases).items():
+            column = cases.columns[name].attribute.source or name
+            self.feature_importances_[self._positions[column]] += share
 
     def _keywords(self) -> dict[str, Any]:
         keywords = self.get_params(deep=False)
@@ -222,6 +232,7 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
         training = self._learn(X, name or "class", target, weights)
         if isinstance(self.rules_, RuleSet) and self.rules_.default is None:
             self.rules_ = _with_default(self.rules_, training, self.class_weight)
+        self._weigh_columns(training)
         return self
 
     def predict(self, X: Any) -> NDArray[Any]:
@@ -311,7 +322,7 @@ class SRGRegressor(RegressorMixin, _RuleEstimator):
             (column,) = table_from_frame(pd.DataFrame({"y": y})).columns
             return replace(quantity, name=name), replace(column, name=name)
 
-        self._learn(X, name or "y", target, weights)
+        self._weigh_columns(self._learn(X, name or "y", target, weights))
         return self
 
     def predict(self, X: Any) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from srgtool.errors import UsageError, counted, listed, quoted
 from srgtool.points.card_problem import CardProblem, Outcome, evidence, per_unit
 from srgtool.points.card_rules import rules_of_terms, upright
-from srgtool.points.card_search import CardSearch, Draft
+from srgtool.points.card_search import LEAST_SHARE, CardSearch, Draft
 from srgtool.points.rounding import Weighing, round_amounts, to_digits, whole_points
 from srgtool.points.terms import Term, columns_of, span
 from srgtool.rules.binding.resolving import resolve_rules
@@ -26,6 +26,7 @@ from srgtool.training.weighting import case_weights, exact_weights, true_weights
 
 MOST_CLASSES = 100
 _PER_CENT = 0.01
+_USUAL_PRICE = 5
 
 
 def learn_card(
@@ -138,8 +139,11 @@ def _misfit(outcome: Outcome, search: CardSearch, draft: Draft) -> float:
     """Links are compared by their squared errors in the target's own unit, and their clauses."""
     plain = search.plain
     errors = (plain.outcomes - plain.means(draft.scores))[0] * outcome.spread
-    variance = np.average(errors**2, weights=plain.weights) + 1e-300
-    return float(plain.weights.sum() / 2 * np.log(variance) + search.prices.of_card(draft.terms))
+    left = np.average(errors**2, weights=plain.weights)
+    whole = np.cov(plain.outcomes[0], aweights=plain.weights, ddof=0) * outcome.spread**2
+    # In the same way as the search, a clause must save a few nats and a share of the whole.
+    price = max(2 * _USUAL_PRICE * left / plain.weights.sum(), LEAST_SHARE["identity"] * whole)
+    return float(left + price * draft.clauses)
 
 
 def _rounded(whole: CardProblem, outcome: Outcome, search: CardSearch, draft: Draft) -> Scorecard:

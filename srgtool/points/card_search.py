@@ -19,7 +19,7 @@ LEAST_SHARE = {"logit": 0.0007, "softmax": 0.0007, "identity": 0.001, "log": 0.0
 # Of the price of chance, what a clause pays where many small effects are known to be left.
 LENIENCE = {"logit": 0.25, "softmax": 0.25, "identity": 0.6, "log": 0.6}
 _RIDGE, _RIDGES = 1.0, (0.2, 8.0)
-# Standard deviations that show small effects to be left, where no clause stood out and where one did.
+# Standard deviations that show small effects to be left: if no clause stood out, and if one did.
 _TELLING = (2.4, 1.8)
 _FEW = 2
 _FREE = 1e-4  # the ridge of an intercept
