@@ -87,7 +87,7 @@ def parts_to_learn_from(
                 if not any(p.source == name and p.part == part.part for p in parts.values()):
                     parts[part.name] = part
     asked = sorted({*chosen.wanted, *chosen.types}.difference(columns))
-    parts |= {name: part for name in asked if (part := date_part_named(name, columns))}
+    parts |= {name: new for name in asked if (new := date_part_named(name, columns))}
     unasked = (date_part_named(name, columns) for name in sorted(chosen.ignored))
     parts |= {part.name: part for part in unasked if part is not None}
     for name, part in parts.items():
@@ -100,7 +100,7 @@ def parts_to_learn_from(
         if part.type is Measurement.IGNORE or (unwanted and name not in asked):
             yield left_out(part)
         else:
-            yield _read_like(part, source and source.attribute)
+            yield _read_like(part, None if source is None else source.attribute)
 
 
 def _source_dates(part: Attribute, columns: Mapping[str, Column]) -> tuple[Column, Attribute]:

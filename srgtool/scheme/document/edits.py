@@ -42,11 +42,11 @@ def edit_scheme(scheme: Scheme, edits: Edits, choices: ColumnChoices = NO_CHOICE
     scheme = with_markers(scheme, edits.missing)
     if edits.target is not None:
         scheme = replace(scheme, target=_attribute(scheme, edits.target).name)
-    edits = with_chosen_types(edits, choices, scheme)
+    edits = _with_chosen_types(edits, choices, scheme)
     return edit_values(edit_types(scheme, edits), edits)
 
 
-def with_chosen_types(edits: Edits, choices: ColumnChoices, scheme: Scheme) -> Edits:
+def _with_chosen_types(edits: Edits, choices: ColumnChoices, scheme: Scheme) -> Edits:
     chosen = choices.among([attribute.name for attribute in scheme.attributes], "The scheme")
     left_out = {a.name: "ignore" for a in scheme.numbered if chosen.leaves_out(a.name)}
     return replace(edits, types={**edits.types, **chosen.types, **left_out})

@@ -1,6 +1,6 @@
 """Drafts a scheme from a table, with a comment on each guess."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -11,13 +11,13 @@ from srgtool.notes import warn
 from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.derived import choose_columns
 from srgtool.scheme.apply.quantities import cell_numbers, parse_cells
 from srgtool.scheme.apply.typed_cases import require_rows
 from srgtool.scheme.document.edits import (
     Edits,
     edit_types,
     edit_values,
-    with_chosen_types,
     with_markers,
 )
 from srgtool.scheme.document.yaml_form import GUESS, Comments, scheme_to_yaml
@@ -50,40 +50,27 @@ def draft_scheme(
     """`scheme`, with its `comments`, is what is known already. The table gives the rest."""
     known = with_markers(scheme or Scheme(), edits.missing)
     with closing(Batches(tables)) as batches:
-        require_rows(batches.sample)
+        sample = batches.sample
+        require_rows(sample)
+        columns = named_columns(sample, known)
+        choices, edits = _retyping_by_edits(sample, columns, choices, edits)
         found = survey(
             batches,
             known,
             target=edits.target,
             need_target=True,
             extend=True,
-            choices=replace(choices, types={}),
+            choices=choices,
             quantity=None,
         )
         drafted = found.scheme
-        edits = with_chosen_types(edits, ColumnChoices(types=choices.types), drafted)
         for edit in (edit_types, edit_values) if edits != _NO_EDITS else ():
             if (edited := edit(drafted, edits)) != drafted:
                 drafted = survey(batches, edited, quantity=None).scheme
-        sample = batches.sample
-        columns = named_columns(sample, drafted)
-        guessed = [
-            a
-            for a in drafted.stored
-            if a.name in found.guesses and a.type in LINEAR and a.name not in edits.types
-        ]
-        fitting = {
-            a.name: fit
-            for a in guessed
-            if (fit := _made_to_fit(sample, columns[a.name], a, drafted))
-        }
-        if fitting:
-            attributes = (
-                fitting[a.name][0] if a.name in fitting else a for a in drafted.attributes
-            )
-            drafted = survey(
-                batches, replace(drafted, attributes=tuple(attributes)), quantity=None
-            ).scheme
+        guessed = found.guesses.keys() - edits.types.keys()
+        mended, remedies = _mended(sample, columns, drafted, guessed)
+        if remedies:
+            drafted = survey(batches, mended, quantity=None).scheme
     notes = {name: list(lines) for name, lines in without_guesses(comments, known, drafted).items()}
     if scheme is None:
         notes[None] = ["A draft. Check each guess: `srg scheme --types` explains the types."]
@@ -94,12 +81,12 @@ def draft_scheme(
         name, guess = attribute.name, found.guesses.get(attribute.name)
         if guess is not None and guess.attribute.type is attribute.type:
             notes.setdefault(name, []).append(GUESS + guess.reason)
-        if name in fitting:
-            notes.setdefault(name, []).append(GUESS + fitting[name][1])
-        if attribute.is_date and guess is not None:
+        if name in remedies:
             notes.setdefault(name, []).append(
-                f"{GUESS}rules may test its weekday, month and hour too"
+                f"{GUESS}some cells are unreadable, so {remedies[name]}"
             )
+        if attribute.is_date and guess is not None:
+            notes.setdefault(name, []).append(f"{GUESS}rules may test its weekday, month and hour")
         if (
             name in nominal
             and attribute.type is Measurement.ORDINAL
@@ -132,30 +119,43 @@ def _ordered(attribute: Attribute, edits: Edits) -> bool:
     return given or known_order(attribute.levels, attribute.name) is not None
 
 
-def _made_to_fit(
-    table: Table, column: Column, attribute: Attribute, scheme: Scheme
-) -> tuple[Attribute, str] | None:
+def _retyping_by_edits(
+    table: Table, columns: Mapping[str, Column], choices: ColumnChoices, edits: Edits
+) -> tuple[ColumnChoices, Edits]:
+    """Columns are retyped after the survey has found their values. The parts of dates have none."""
+    types = choose_columns(choices, table, columns).types
+    retyped = {name: kind for name, kind in types.items() if name in columns}
+    rest = {name: kind for name, kind in types.items() if name not in columns}
+    rest |= {name: kind for name, kind in choices.types.items() if kind == Measurement.IGNORE}
+    return replace(choices, types=rest), replace(edits, types={**edits.types, **retyped})
+
+
+def _mended(
+    table: Table, columns: Mapping[str, Column], scheme: Scheme, guessed: Collection[str]
+) -> tuple[Scheme, dict[str, str]]:
     """A draft must fit its own table: a few stray cells become gaps, and many make it nominal."""
-    markers = scheme.missing_for(attribute)
-    parsed = parse_cells(table, column, attribute, markers)
-    strays = [column.cells[position] for position in np.flatnonzero(parsed.stray).tolist()]
-    mixed_units = (
-        parsed.doubt is not None
-        and parsed.unit is not None
-        and "--decimal" not in parsed.doubt.cure
-    )
-    if not strays and not mixed_units:
-        return None
-    if mixed_units or len(strays) > _MOST_STRAYS:
-        fitted, remedy = Attribute(attribute.name, Measurement.NOMINAL), "the column is nominal"
-    else:
-        fitted = replace(attribute, missing=(*markers, *strays))
-        remedy = f"`missing` lists {listed(strays, _MOST_STRAYS)}"
-    try:
-        cell_numbers(table, column, attribute, markers, parsed)
-    except InputError as error:
-        warn(f"{error.cause} In the draft, {remedy}.")
-    return fitted, f"not every cell can be read, so {remedy}"
+    attributes, remedies = {a.name: a for a in scheme.attributes}, {}
+    for name, attribute in attributes.items():
+        if name not in guessed or attribute.type not in LINEAR:
+            continue
+        column, markers = columns[name], scheme.missing_for(attribute)
+        parsed = parse_cells(table, column, attribute, markers)
+        strays = [column.cells[position] for position in np.flatnonzero(parsed.stray).tolist()]
+        # Any other doubt is for an option to settle, such as --date-order.
+        in_two_ways = parsed.doubt is not None and "--" not in parsed.doubt.cure
+        if in_two_ways or len(strays) > _MOST_STRAYS:
+            attributes[name] = Attribute(name, Measurement.NOMINAL)
+            remedies[name] = "the column is nominal"
+        elif strays:
+            attributes[name] = replace(attribute, missing=(*markers, *strays))
+            remedies[name] = f"`missing` lists {listed(strays, _MOST_STRAYS)}"
+        else:
+            continue
+        try:
+            cell_numbers(table, column, attribute, markers, parsed)
+        except InputError as error:
+            warn(f"{error.cause} In the draft, {remedies[name]}.")
+    return replace(scheme, attributes=tuple(attributes.values())), remedies
 
 
 def _warn_if_unreadable(table: Table, column: Column, attribute: Attribute, scheme: Scheme) -> None:

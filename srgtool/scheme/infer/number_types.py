@@ -74,6 +74,11 @@ class NumberColumn:
     def words(self) -> list[str]:
         return name_words(self.column.name)
 
+    @cached_property
+    def padded(self) -> NDArray[np.bool_]:
+        """The cells with a leading zero."""
+        return self.read & (not self.column.native and self.matching(r"^0\d"))
+
     def matching(self, pattern: str) -> NDArray[np.bool_]:
         return arrow.matches(arrow.text_array(self.column.cells), pattern)
 
@@ -161,7 +166,7 @@ def _is_padding(numbers: NumberColumn, padded: NDArray[np.bool_]) -> bool:
 def _spelt_as_codes(numbers: NumberColumn, named: bool) -> str | None:
     """Zeros that add nothing to a number are part of a code, unless they only pad it."""
     values, measured = numbers.values, bool(MEASURE_WORDS.intersection(numbers.words))
-    padded = numbers.matching(r"^0\d") & numbers.read
+    padded = numbers.padded
     if padded.any() and (named or not (measured or _is_padding(numbers, padded))):
         return f"codes with leading zeros, such as {numbers.example(padded)}"
     if numbers.whole or (not named and (measured or len(values) > 5 * _MOST_CODES)):
@@ -204,8 +209,8 @@ def _quantity(numbers: NumberColumn) -> Guess:
         # Codes are numbered from 1, and counts start at 0.
         numbered = len(values) > 2 and values.min() == 1 and values.max() <= FEW_VALUES
         otherwise = Measurement.NOMINAL if numbered and not measured else None
-    if not numbers.column.native and (padded := numbers.matching(r"^0\d") & numbers.read).any():
-        reason = f"numbers padded with zeros, such as {numbers.example(padded)}"
+    if numbers.padded.any():
+        reason = f"numbers padded with zeros, such as {numbers.example(numbers.padded)}"
         otherwise = Measurement.NOMINAL
     if "date" in words and values.min() >= _SERIAL_DAYS[0] and values.max() <= _SERIAL_DAYS[1]:
         kind, reason = Measurement.INTERVAL, "numbers that look like a spreadsheet's count of days"

@@ -9,6 +9,7 @@ from srgtool.encode.encoding import encode_table
 from srgtool.errors import InputError
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.document.yaml_form import scheme_from_yaml
 from tests.scheme.tables import cells, headerless, read, scheme, table
 
 PARTS = ["weekday of at", "month of at", "hour of at"]
@@ -76,3 +77,10 @@ def test_encode_writes_only_the_parts_that_the_scheme_lists():
     coded, fitted = encode_table(made, listed)
     assert cells(coded) == cells(made) | {"day": ["1", "7", ""]}
     assert cells(decode_table(coded, fitted)) == cells(made)
+
+
+def test_a_draft_lists_the_parts_that_are_named(srg):
+    options = ["--type", "weekday of at=cyclical", "--type", "hour of at=ignore"]
+    drafted = scheme_from_yaml(srg("scheme", *options, stdin="at,y\n2024-01-01,a\n").out)
+    parts = {attribute.part: attribute.type for attribute in drafted.attributes[2:]}
+    assert parts == {"weekday": "cyclical", "hour": "ignore"}

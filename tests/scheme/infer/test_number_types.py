@@ -3,6 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from srgtool.errors import InputError
 from srgtool.scheme.apply.checking import check_scheme
@@ -110,6 +112,31 @@ def test_a_draft_fits_its_own_table(said):
     assert check_scheme(table(SLIPS), drafted).faults == ()
     assert read(apply_scheme(table(SLIPS), drafted), "a")[-2:] == [87, None]
     assert any('line 32: "a"' in text and "In the draft" in text for text in said)
+
+
+ODD = [
+    "V57",
+    "007",
+    "3.10",
+    "3.1",
+    "inf",
+    "-999",
+    "n/a",
+    "Don't know",
+    "5+",
+    "$4",
+    "7 kg",
+    "1;2",
+    "x",
+]
+
+
+@given(st.lists(st.sampled_from(ODD), max_size=6), st.integers(1, 30))
+def test_any_draft_fits_and_can_be_learnt_from(odd, plain):
+    made = padded("a", [*odd, *range(1, 2 * plain, 2)] * 2)
+    drafted = scheme_from_yaml(draft_scheme(made).to_yaml())
+    assert check_scheme(made, drafted).faults == ()
+    assert apply_scheme(made, drafted).scheme.find("a").type == drafted.find("a").type
 
 
 def test_a_top_heading_finds_its_column():
