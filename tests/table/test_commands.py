@@ -18,16 +18,13 @@ def as_saved_in_germany():
     return "\r\n".join([*lines, "Summe;45.018,00 €;;"]).encode("cp1252")
 
 
-def test_each_message_names_the_option_that_leads_to_the_twins_rules(srg):
+def test_each_message_names_the_option_that_leads_to_the_twins_cases(srg):
     options = []
     for needed in (["--units-row"], ["--skip-footer", "1"], ["--date-order", "dmy"]):
         assert " ".join(needed) in srg("fit", *options, stdin=as_saved_in_germany(), status=1).err
         options += needed
-    rules = srg("show", stdin=srg("fit", *options, stdin=as_saved_in_germany()).out).out
-    twin = srg("show", stdin=srg("fit", stdin=CLEAN).out).out
-    # The declarations at the end say how each file spelt its cells.
-    assert rules.partition("ATTRIBUTE")[0] == twin.partition("ATTRIBUTE")[0]
-    assert "day" in rules and "price" in rules
+    cases = srg("encode", *options, stdin=as_saved_in_germany()).out
+    assert cases == srg("encode", stdin=CLEAN).out and len(cases.splitlines()) >= 36
 
 
 @pytest.mark.parametrize(("command", "what"), [("mine", "a pool"), ("fit", "a rule set")])

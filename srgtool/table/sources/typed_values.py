@@ -107,15 +107,16 @@ def stored_column(array: arrow.Array) -> Column:
     kind, order = array.type, None
     if pa.types.is_dictionary(kind):
         array.dictionary.validate(full=True)
+        choices = _without_views(array.dictionary)
         positions, codes = arrow.distinct(array.indices)
-        values = arrow.call("take", array.dictionary, positions)
-        order = tuple(_texts(array.dictionary).to_pylist()) if kind.ordered else None
+        values = arrow.call("take", choices, positions)
+        order = tuple(_texts(choices).to_pylist()) if kind.ordered else None
     elif pa.types.is_null(kind):
         values, codes = array[:1], np.zeros(len(array), np.int32)
     else:
         if isinstance(array, pa.ExtensionArray):
             array = arrow.text_array(map(cell_text, array.to_pylist()))
-        values, codes = arrow.distinct(array)
+        values, codes = arrow.distinct(_without_views(array))
         values.validate(full=True)
     column = Column("", (), codes, order=order, native=is_native(values.type), stored=kind)
     if pa.types.is_integer(kind):  # different numbers cannot have the same text
@@ -123,9 +124,14 @@ def stored_column(array: arrow.Array) -> Column:
     return rewritten(column, _texts(values))
 
 
+def _without_views(values: arrow.Array) -> arrow.Array:
+    """polars stores text as views, for which Arrow has few kernels."""
+    if pa.types.is_string_view(values.type):
+        return arrow.cast(values, arrow.TEXT)
+    return arrow.cast(values, pa.large_binary()) if pa.types.is_binary_view(values.type) else values
+
+
 def _texts(values: arrow.Array) -> arrow.Array:
-    if pa.types.is_string_view(values.type) or pa.types.is_binary_view(values.type):
-        values = arrow.cast(values, pa.large_binary())
     if len(values) and not values.null_count:
         return _present_texts(values)
     present = arrow.to_mask(arrow.call("is_valid", values))

@@ -198,6 +198,14 @@ def test_any_frame_with_the_arrow_stream_interface_keeps_its_names_and_types(row
         srgtool.read_table(sizes)
 
 
+@pytest.mark.parametrize("writer", ["write_ipc", "write_ipc_stream", "write_parquet"])
+def test_the_files_of_polars(table, rows_of, writer):
+    for kind in (pl.String, pl.Categorical, pl.Enum(["007", " Bo ", "Zoë"])):
+        stream = io.BytesIO()
+        getattr(pl.DataFrame(VALUES, schema_overrides={"name": kind}), writer)(stream)
+        assert rows_of(table(stream.getvalue())) == ROWS
+
+
 def test_a_frame_without_rows_is_a_table_without_rows(rows_of):
     assert rows_of(table_from_frame(pd.DataFrame(VALUES)[:0])) == ROWS[:1]
 
