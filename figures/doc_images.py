@@ -12,6 +12,7 @@ MOST_BYTES = 145_000
 # For each image, its source and its width in pixels.
 IMAGES = {
     "penguins.png": ("penguins.png", 1000),
+    "census-card.png": ("census-card.png", 1100),
     "mushroom-blocks.png": ("mushroom-small.png", 1000),
     "mushroom-rules.png": ("figure-03.png", 950),
     "assistants-lines.png": ("figure-06.png", 800),
@@ -27,7 +28,7 @@ def photograph_page(folder: Path) -> None:
             args=["--host-resolver-rules=MAP * ~NOTFOUND"],
         )
         page = browser.new_page(viewport={"width": 1200, "height": 700}, color_scheme="dark")
-        page.goto((folder / "mushroom.html").resolve().as_uri())
+        page.goto((folder / "page.html").resolve().as_uri())
         for value in ("none", "anise"):
             page.locator(f'#targets [aria-label^="odor: {value},"]').dblclick()
         page.mouse.move(0, 0)

@@ -83,11 +83,17 @@ $(FIGURES)/mushroom.html:
 $(FIGURES)/census.png $(FIGURES)/census.html:
 	$(PLOT_AS_PAPER) data/census.csv --scheme schemes/census.yaml -o $@
 
-doc-images: $(call figure_files,03 06) $(FIGURES)/mushroom.html | $(TEST_READY) ## Redraw docs/images
+doc-images: $(call figure_files,03 06) data/census.csv | $(TEST_READY) ## Redraw docs/images
 	$(PYTHON) data/penguins.py $(FIGURES)
 	$(SRG) fit $(FIGURES)/train.csv --target species -o $(FIGURES)/rules.json
 	$(SRG) plot $(FIGURES)/penguins.csv --rules $(FIGURES)/rules.json --title 'Palmer penguins' \
 	  -o $(FIGURES)/penguins.png
 	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --attributes flesh,gills \
 	  --order purity --title Mushrooms -o $(FIGURES)/mushroom-small.png
+	$(SRG) fit data/census.csv --scheme schemes/census.yaml --model points --budget 6 \
+	  -o $(FIGURES)/card.json
+	$(SRG) plot data/census.csv --scheme schemes/census.yaml --rules $(FIGURES)/card.json \
+	  --title 'Census income' -o $(FIGURES)/census-card.png
+	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --order purity \
+	  -o $(FIGURES)/page.html
 	$(PYTHON) figures/doc_images.py $(FIGURES) docs/images

@@ -1,7 +1,7 @@
 """The axes of a plot whose attributes were not named: which come first, and how many fit."""
 
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 import numpy as np
 
@@ -32,12 +32,12 @@ def arranged(subject: Subject, options: PlotOptions) -> Subject:
     if options.attributes:
         return subject
     names = drawn_names(subject, options)
-    colour = [name for name in subject.shown if name not in names]
-    varied = [name for name in names if np.ptp(subject.cuts[name].codes)]
-    if varied and len(varied) < len(names) and not options.all_attributes:
+    colour = set(subject.shown).difference(names)
+    constant = dict.fromkeys(name for name in names if not np.ptp(subject.cuts[name].codes))
+    if 0 < len(constant) < len(names) and not options.all_attributes:
         if options.view != "rules":
-            note(f"Left out {listed(n for n in names if n not in varied)}: the same in every case.")
-        names = varied
+            note(f"Left out {listed(constant)}: the same in every case.")
+        names = [name for name in names if name not in constant]
     if options.order is None:
         crowded = _is_open(options) and _fitting(names, subject, options) < len(names)
         if crowded or colouring(subject, options).focus:
@@ -72,7 +72,7 @@ def _rules_first(names: list[str], subject: Subject) -> list[str]:
 
 
 def _by_interest(names: list[str], subject: Subject, options: PlotOptions) -> list[str]:
-    """Those with a frame round a share or a mean, strongest first; then by what they explain."""
+    """In turn, the axis of the next strongest frame and the next that explains most."""
     classes = colouring(subject, options)
     cuts = [subject.cuts[name] for name in names if name != classes.reference]
     first = []
@@ -84,7 +84,8 @@ def _by_interest(names: list[str], subject: Subject, options: PlotOptions) -> li
         scores = {axis.cut.name: axis.purity for axis in axes}
     else:
         scores = {cut.name: _gini_gain(cut, classes) for cut in cuts}
-    return list(dict.fromkeys([*first, *sorted(scores, key=lambda name: -scores[name]), *names]))
+    turns = zip_longest(dict.fromkeys(first), sorted(scores, key=lambda name: -scores[name]))
+    return list(dict.fromkeys([*(n for turn in turns for n in turn if n is not None), *names]))
 
 
 def _gini_gain(cut: Cut, classes: Classes) -> float:

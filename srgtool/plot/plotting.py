@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.files import FilePath, write_text
-from srgtool.notes import warn
+from srgtool.notes import note, warn
 from srgtool.plot.axis_choice import arranged, on_a_page
 from srgtool.plot.describing import block_records, description
 from srgtool.plot.layout.marks import Picture
@@ -109,7 +109,11 @@ def _cases(
     known = target is not None or (scheme is not None and scheme.target is not None)
     if known or (options.reference is None and options.view != "frequency"):
         quantity = None if options.target_class is None and not options.purity else False
-        return apply_scheme(table, scheme, target=target, choices=choices, quantity=quantity)
+        cases = apply_scheme(table, scheme, target=target, choices=choices, quantity=quantity)
+        if cases.quantity is not None and options.reference is None and options.view == "blocks":
+            name = quoted(cases.quantity.attribute.name)
+            note(f"Showing the mean of {name}. --purity takes its values for classes.")
+        return cases
     cases = apply_scheme(table, scheme, need_target=False, choices=choices)
     reference = cases.scheme.find(options.reference or "")
     if reference and isinstance(cases.columns.get(reference.name), Categories):

@@ -12,9 +12,9 @@ from srgtool.plot.cutting import Cut, cut_column
 from srgtool.plot.focus_class import focus_class
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.rules.conditions import clauses_of
-from srgtool.rules.kinds import AnyModel, AnyRule
+from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.scorecard import Scorecard, by_attribute
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Branch
 
@@ -49,14 +49,6 @@ class Subject:
         """Those that have rules, the lists first."""
         models = [*(named.rules for named in self.sets), *(named.card for named in self.cards)]
         return [model for model in models if model.rules]
-
-    @property
-    def marking_rules(self) -> Sequence[AnyRule]:
-        """The rules whose ids stand beside the blocks: those of the first list, or else card."""
-        if self.sets and self.sets[0].rules.rules:
-            return self.sets[0].rules.rules
-        card = self.cards[0].card if self.cards else None
-        return by_attribute(card.rules, card.scheme) if card else ()
 
 
 def subject_of(cases: Cases, models: Mapping[str, AnyModel], bins: int = 6) -> Subject:

@@ -10,6 +10,7 @@ import click
 from srgtool.cli.options.column_options import column_options
 from srgtool.cli.options.common import SHARE, data_argument, output_options, target_option
 from srgtool.cli.options.table_options import TableSource, table_options
+from srgtool.cli.output.terminal import is_terminal
 from srgtool.errors import UsageError
 from srgtool.files import STANDARD, source_name, write_text
 from srgtool.plot.plot_options import ORDERS, PALETTES, SORTS, VIEWS, PlotOptions
@@ -129,7 +130,7 @@ def _picture_format(output: str | None, format: str | None, describe: bool) -> s
     if format in _PICTURES:
         if to_stdout and describe:
             raise UsageError("The picture and its description cannot share stdout.", "Add -o FILE.")
-        if to_stdout and format in ("png", "pdf") and sys.stdout.isatty():
+        if to_stdout and format in ("png", "pdf") and is_terminal(sys.stdout):
             raise UsageError(f"A {format} file would garble the terminal.", "Add -o FILE.")
         return format
     if describe and not (output or "").lower().endswith(tuple(f".{end}" for end in _PICTURES)):

@@ -50,15 +50,11 @@ def axis_of(
 def framed(
     axes: list[Axis], subject: Subject, classes: Classes, options: PlotOptions
 ) -> list[Axis]:
-    blocks = [b for axis in axes if axis.cut.name != classes.reference for b in axis.blocks]
-    if classes.focus:
-        chosen = set(standing_out(blocks, subject, classes, options)[: metrics.MOST_FRAMES])
-    else:
-        chosen = set(standing_out([b for a in axes for b in a.blocks], subject, classes, options))
-    return [
-        replace(axis, blocks=tuple(replace(b, highlighted=b in chosen) for b in axis.blocks))
-        for axis in axes
-    ]
+    tested = [axis for axis in axes if not classes.focus or axis.cut.name != classes.reference]
+    found = standing_out([b for axis in tested for b in axis.blocks], subject, classes, options)
+    most = metrics.MOST_FRAMES if classes.focus else None
+    chosen = {block: replace(block, highlighted=True) for block in found[:most]}
+    return [replace(axis, blocks=tuple(chosen.get(b, b) for b in axis.blocks)) for axis in axes]
 
 
 def in_order(axes: list[Axis], order: str | None) -> list[Axis]:

@@ -65,7 +65,8 @@ def _colour_entries(classes: Classes, target: str | None, options: PlotOptions) 
             target if classes.reference == target else None, classes.names[focus.label]
         )
         rate = percent(classes.cases[focus.label], focus.judged)
-        entries.append(("tick", "ink", f"base rate: {rate} {_short(name)}"))
+        entries.append(("plain", "", f"(%): a block's share of {_short(name)}"))
+        entries.append(("tick", "ink", f"base rate, {rate}"))
         return [*entries, ("frame", "frame", "highest shares, × the base rate")]
     entries += [("box", "rest", "other classes")] * (not options.all_classes)
     purity, size = map(share_text, floors(classes, options))

@@ -117,9 +117,9 @@ def lay_out(subject: Subject, options: PlotOptions) -> Layout:
 
 
 def _badges(axis: Axis, subject: Subject) -> list[list[Badge]]:
-    """For each block, the rules of the first model that name it."""
+    """For each block, the rules of the first list that name it."""
     found: list[list[Badge]] = [[] for _ in axis.blocks]
-    for rule in subject.marking_rules:
+    for rule in subject.sets[0].rules.rules if subject.sets else ():
         if axis.cut.name not in attributes_of(rule.when):
             continue
         roles = roles_of(rule.when, axis.cut.name, subject.cases).codes

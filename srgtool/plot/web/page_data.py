@@ -97,7 +97,7 @@ def _dates(cut: Cut, distinct: NDArray[np.float64], subject: Subject) -> dict[st
 
 
 def _cards(subject: Subject) -> dict[str, Any]:
-    """Their rules, which mark the blocks, and their bars as each palette colours them."""
+    """Their bars as each palette colours them, and their rules in the same order."""
     pictures = {}
     for palette in PALETTES:
         picture = cards_of(subject, palette)
@@ -110,15 +110,13 @@ def _cards(subject: Subject) -> dict[str, Any]:
     return {
         "pictures": pictures,
         "rules": [
-            [
-                {
-                    "id": rule.id,
-                    "class": card.classes[1] if card.link == "logit" else None,
-                    "when": condition_to_document(rule.when),
-                }
-                for rule in by_attribute(card.rules, card.scheme)
-            ]
+            {
+                "id": rule.id,
+                "class": card.classes[1] if card.link == "logit" else None,
+                "when": condition_to_document(rule.when),
+            }
             for card in cards
+            for rule in by_attribute(card.rules, card.scheme)
         ],
     }
 

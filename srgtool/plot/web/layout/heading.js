@@ -65,7 +65,8 @@ function colourEntries(table, classes, options) {
   if (focus) {
     const rate = percent(classes.cases[focus.label], focus.judged);
     const name = legendText(nameOf(table, classes, focus.label));
-    entries.push(["tick", "ink", `base rate: ${rate} ${name}`]);
+    entries.push(["plain", "", `(%): a block's share of ${name}`]);
+    entries.push(["tick", "ink", `base rate, ${rate}`]);
     return [...entries, ["frame", "frame", "highest shares, × the base rate"]];
   }
   if (!options.all_classes) entries.push(["box", "rest", "other classes"]);

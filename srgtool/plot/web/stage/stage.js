@@ -82,11 +82,10 @@ function drawTargets({ layout, picture }) {
     });
   // A card cannot be edited, but the condition of each rule can be tried. Its first mark is a
   // line along its foot.
-  const cardRules = state.table.cards.rules.flat();
   const onPoints = picture.parts
     .filter((part) => part.name === "points" && state.table.target)
     .map(({ marks: [foot], ...at }, number) =>
-      target("rule", [], [at.x, at.y, foot.x1, foot.y1], "", { rule: cardRules[number] }),
+      target("rule", [], [at.x, at.y, foot.x1, foot.y1], "", { rule: state.table.cards.rules[number] }),
     );
   const group = shape(
     "g",
@@ -118,8 +117,7 @@ function drawPanels(parts) {
 
 function drawPicture() {
   const { table, options, sets } = state;
-  const marking = activeSet().rules.length ? activeSet().rules : (table.cards.rules[0] ?? []);
-  state.layout = layOut(table, options, marking, shownRows());
+  state.layout = layOut(table, options, activeSet().rules, shownRows());
   state.picture = pictureOf(table, options, state.layout, sets);
   const { width, height, parts } = state.picture;
   for (const id of [...LAYERS, "targets"]) {
