@@ -47,7 +47,10 @@ class Subject:
     @property
     def models(self) -> list[AnyModel]:
         """Those that have rules, the lists first."""
-        models = [*(named.rules for named in self.sets), *(named.card for named in self.cards)]
+        models: list[AnyModel] = [
+            *(named.rules for named in self.sets),
+            *(named.card for named in self.cards),
+        ]
         return [model for model in models if model.rules]
 
 

@@ -12,7 +12,7 @@ from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import Subject
 from srgtool.scheme.cases import Cases
 
-_LARGEST = 1e140  # squares of larger amounts would overflow when they are added up
+LARGEST_AMOUNT = 1e140  # squares of larger amounts would overflow when they are added up
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ def _by_share(classes: Classes, label: int, all_classes: bool) -> Classes:
 def _by_mean(cut: Cut) -> Classes | None:
     assert cut.scale is not None
     values = np.append(cut.scale.distinct, np.nan)[cut.scale.ranks]
-    known = np.abs(values) < _LARGEST
+    known = np.abs(values) < LARGEST_AMOUNT
     present = values[known]
     if not len(present):
         return None

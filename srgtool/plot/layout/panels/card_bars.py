@@ -7,6 +7,7 @@ import numpy as np
 
 from srgtool.errors import counted
 from srgtool.plot.layout.axis_marks import badge_marks
+from srgtool.plot.layout.classes import LARGEST_AMOUNT
 from srgtool.plot.layout.lettering import (
     amount_text,
     class_words,
@@ -96,6 +97,8 @@ def _outcome(card: Scorecard, cases: Cases, mask: Mask) -> str:
         return f"{text}, {percent(hits, count)} {class_words(card.target, card.classes[1])}"
     if count and cases.quantity is not None:
         values = cases.quantity.values
+        if np.abs(values[known]).max() >= LARGEST_AMOUNT:
+            return text
         return f"{text}, mean {amount_text(values[mask & known].mean(), values[known].std())}"
     return text
 
@@ -180,7 +183,7 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
         lines = wrapped(_words(rule, cases), words_end - indent, 8)
         outcome = _outcome(card, cases, masks[card.rules.index(rule)])
         bars_top = _PAD + (len(lines) + 1) * ROW + 2 if narrow else _PAD + 1
-        tall = max(_PAD + (len(lines) + 1) * ROW, bars_top + len(own) * ROW) + _PAD
+        tall: float = max(_PAD + (len(lines) + 1) * ROW, bars_top + len(own) * ROW) + _PAD
         marks: list[Mark] = [Line(0, tall, width, tall, "faint")]
         marks += badge_marks(0, _PAD + 7, (badge, False))
         marks += [Text(indent, _PAD + 11 + at * ROW, line) for at, line in enumerate(lines)]

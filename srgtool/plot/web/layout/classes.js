@@ -1,7 +1,7 @@
 // The classes that colour a picture, and its focus, if it has one. Twin of classes.py.
 import { SETTINGS, sumOf } from "../cases/table.js";
 
-const LARGEST = 1e140;
+const LARGEST_AMOUNT = 1e140;
 
 function classColours(palette, count, ordered) {
   const { ramp, colours } = SETTINGS;
@@ -70,7 +70,7 @@ function byShare(classes, label, allClasses) {
 
 function byMean({ name, ranks, scale }, rows) {
   const values = Float64Array.from(ranks, (rank) => scale.distinct[rank]);
-  const codes = Uint8Array.from(values, (value) => !(Math.abs(value) < LARGEST));
+  const codes = Uint8Array.from(values, (value) => !(Math.abs(value) < LARGEST_AMOUNT));
   const present = Float64Array.from(
     rows.filter((row) => !codes[row]),
     (row) => values[row],
