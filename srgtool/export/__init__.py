@@ -1,4 +1,5 @@
 """Models as SQL, Python and PMML.
 
-Start with `showing.show`. `lowering` reduces a model to plain tests, which each writer spells.
+Start with `showing.show`. `raw_columns` says how to read each column, `lowering` reduces conditions
+to plain tests on what was read, and `program` gathers both for the writer of each format.
 """

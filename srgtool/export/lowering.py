@@ -12,27 +12,21 @@ from itertools import groupby
 
 import numpy as np
 
-from srgtool.errors import InputError, listed, quoted
-from srgtool.export.fields import Field, field_of
-from srgtool.notes import note
-from srgtool.rules.binding.implied_types import with_types
-from srgtool.rules.binding.resolving import place_of
-from srgtool.rules.conditions import (
-    All,
-    AnyOf,
-    Arc,
-    Bound,
-    Clause,
-    Condition,
-    Missing,
-    Not,
-    is_two_case,
+from srgtool.errors import InputError, quoted
+from srgtool.export.raw_columns.fields import (
+    AnyField,
+    DateField,
+    NumberField,
+    TextField,
+    lower_forms,
 )
+from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Clause, Condition, Has, Missing, Not
 from srgtool.rules.matching import clause_matches
-from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.scheme.cases import Categories
-from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import date_text
+
+Columns = Mapping[str, tuple[Attribute, AnyField]]
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
@@ -41,7 +35,7 @@ _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 class Among:
     """The text is one of `texts`, or is none of them. An absent cell counts as empty text."""
 
-    field: Field
+    field: TextField
     texts: tuple[str, ...]
     negated: bool = False
 
@@ -51,10 +45,19 @@ class Among:
 
 
 @dataclass(frozen=True)
+class Contains:
+    """`text` is in the cell as `enclosed` gives it, or is not. It is in no absent cell."""
+
+    field: TextField
+    text: str
+    negated: bool = False
+
+
+@dataclass(frozen=True)
 class Limit:
     """A bound on a number, or on a date as days since 1970."""
 
-    field: Field
+    field: NumberField | DateField
     op: str
     number: float
     or_gap: bool = False
@@ -64,7 +67,7 @@ class Limit:
 class Gap:
     """A number or a date is missing, or is present when negated."""
 
-    field: Field
+    field: NumberField | DateField
     negated: bool = False
 
 
@@ -76,46 +79,7 @@ class Joined:
     parts: tuple["Test", ...]
 
 
-Test = Among | Limit | Gap | Joined
-
-
-@dataclass(frozen=True)
-class ExportProgram:
-    rule_set: RuleSet
-    fields: tuple[Field, ...]
-    steps: tuple[tuple[Rule, Test], ...]
-
-
-def lowered(rule_set: RuleSet, form: str) -> ExportProgram:
-    """`form` names the format in messages."""
-    for rule in rule_set.rules:
-        if is_two_case(rule.when):
-            raise InputError(
-                f"{place_of(rule)}: {form} cannot express a two-case rule, as it sees one case at "
-                "a time.",
-                "Apply it with `srg predict --reference TABLE`, or leave the rule out.",
-            )
-    rule_set = with_types(rule_set)
-    scheme = rule_set.scheme or Scheme()
-    used = set(rule_set.attributes)
-    columns = {a.name: (a, field_of(a, scheme)) for a in scheme.attributes if a.name in used}
-    fields = tuple(field for _, field in columns.values())
-    if form != "Python" and (clocks := [field.name for field in fields if field.clock]):
-        raise InputError(
-            f"The {form} cannot read {listed(clocks)}, written as times of day.",
-            "Use --format python, or learn from hours as numbers, which `srg encode` writes.",
-        )
-    if dates := [field.name for field in fields if field.kind == "date"]:
-        note(f"The {form} reads {listed(dates)} as ISO dates, such as 2024-12-31.")
-    signed = [a.name for a, f in columns.values() if f.kind == "number" and _is_sign(a.unit)]
-    if signed:
-        note(f"The {form} reads {listed(signed)} as plain numbers, with no sign for the unit.")
-    steps = tuple((rule, _test(rule.when, columns)) for rule in rule_set.rules)
-    return ExportProgram(rule_set, fields, steps)
-
-
-def _is_sign(unit: str | None) -> bool:
-    return bool(unit) and not any(character.isalpha() for character in unit or "")
+Test = Among | Contains | Limit | Gap | Joined
 
 
 def _joined(word: str, parts: Iterable[Test]) -> Test:
@@ -127,26 +91,28 @@ def _joined(word: str, parts: Iterable[Test]) -> Test:
     return flat[0] if len(flat) == 1 else Joined(word, tuple(flat))
 
 
-def _negation(test: Test) -> Test:
+def negation(test: Test) -> Test:
     if isinstance(test, Joined):
-        return _joined("or" if test.word == "and" else "and", map(_negation, test.parts))
+        return _joined("or" if test.word == "and" else "and", map(negation, test.parts))
     if isinstance(test, Limit):
         return replace(test, op=_OPPOSITE[test.op], or_gap=not test.or_gap)
     return replace(test, negated=not test.negated)
 
 
-def _test(condition: Condition, columns: Mapping[str, tuple[Attribute, Field]]) -> Test:
+def lowered(condition: Condition, columns: Columns) -> Test:
     if isinstance(condition, All | AnyOf):
         word = "and" if isinstance(condition, All) else "or"
-        return _joined(word, (_test(part, columns) for part in condition.parts))
+        return _joined(word, (lowered(part, columns) for part in condition.parts))
     if isinstance(condition, Not):
-        return _negation(_test(condition.part, columns))
+        return negation(lowered(condition.part, columns))
     attribute, field = columns[condition.attribute]
     if isinstance(condition, Missing):
-        if field.kind == "text":
+        if isinstance(field, TextField):
             return Among(field, field.gaps, condition.negated)
         return Gap(field, condition.negated)
-    if field.kind == "text":
+    if isinstance(field, TextField):
+        if isinstance(condition, Has):
+            return _has(condition, attribute, field)
         return _among(condition, attribute, field)
     if attribute.bins is not None:
         return _in_bins(condition, attribute, field)
@@ -169,7 +135,7 @@ def _verdicts(clause: Clause, attribute: Attribute) -> list[bool]:
     return verdicts
 
 
-def _among(clause: Clause, attribute: Attribute, field: Field) -> Test:
+def _among(clause: Clause, attribute: Attribute, field: TextField) -> Test:
     *known, unseen = _verdicts(clause, attribute)
     odd = {level for level, held in zip(attribute.levels, known, strict=True) if held != unseen}
     texts = [text for text, level in field.levels.items() if level in odd]
@@ -182,7 +148,35 @@ def _among(clause: Clause, attribute: Attribute, field: Field) -> Test:
     return Among(field, tuple(texts), unseen) if texts else Joined("or", ())
 
 
-def _in_bins(clause: Clause, attribute: Attribute, field: Field) -> Test:
+def enclosed(text: str, field: TextField) -> str:
+    """`App; sms` as `;app;sms;`, in which every answer stands between two separators."""
+    text = text.lower() if field.folds_answers else text
+    return f"{field.separator}{text.replace(' ', '')}{field.separator}"
+
+
+def _has(clause: Has, attribute: Attribute, field: TextField) -> Test:
+    items = {item for text in attribute.cell_positions for item in text.split(field.separator)}
+    spellings = [clause.value, *sorted(i for i in items if attribute.has_answer(i, clause.value))]
+    if field.folds_answers:
+        spellings = [form for text in spellings for form in lower_forms(text)]
+    mark = field.separator
+    needles = list(dict.fromkeys(f"{mark}{text.replace(' ', '')}{mark}" for text in spellings))
+
+    # Gaps, renamed cells and answers that differ only in a space are tested as whole cells.
+    held = {text: attribute.has_answer(n, clause.value) for text, n in field.levels.items()}
+    held |= dict.fromkeys(field.gaps, False)
+    misread = [t for t in held if held[t] != any(n in enclosed(t, field) for n in needles)]
+    test = _joined("or", (Contains(field, needle) for needle in needles))
+    if more := tuple(text for text in misread if held[text]):
+        test = _joined("or", [test, Among(field, more)])
+    if fewer := tuple(text for text in misread if not held[text]):
+        test = _joined("and", [test, Among(field, fewer, negated=True)])
+    if clause.negated:
+        return _joined("and", [negation(test), Among(field, field.gaps, negated=True)])
+    return test
+
+
+def _in_bins(clause: Clause, attribute: Attribute, field: NumberField | DateField) -> Test:
     assert attribute.bins is not None
     edges = attribute.bins.edges
     if not edges:
@@ -203,6 +197,14 @@ def _in_bins(clause: Clause, attribute: Attribute, field: Field) -> Test:
 
 def moment_of(limit: Limit) -> datetime:
     return datetime.fromisoformat(date_text(limit.number))
+
+
+def comparable_seconds(limit: Limit) -> float:
+    """A bound as seconds since 1970. A fraction moves half a microsecond clear of rounding."""
+    seconds = (moment_of(limit) - datetime(1970, 1, 1)).total_seconds()
+    if seconds.is_integer():
+        return seconds
+    return seconds + (5e-7 if limit.op in (">", "<=") else -5e-7)
 
 
 def comparable_date(limit: Limit) -> str:

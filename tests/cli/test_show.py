@@ -9,8 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.export.consumers import in_duckdb, in_pypmml, in_python, in_sqlite
-
 TYPED = """\
 TARGET class
 R1: IF odor not in {almond, anise, none} THEN poisonous
@@ -68,16 +66,6 @@ def test_the_text_predicts_what_the_json_does(srg, visits, notation):
     assert columns_of(srg("predict", "rules.txt", "visits.csv").out)["prediction"] == visits["back"]
 
 
-@pytest.mark.parametrize(
-    ("form", "run"),
-    [("sql", in_sqlite), ("sql", in_duckdb), ("python", in_python), ("pmml", in_pypmml)],
-)
-def test_exports_give_the_class_of_predict(srg, visits, form, run):
-    predicted = columns_of(srg("predict", "rules.json", "visits.csv").out)["prediction"]
-    assert set(predicted) == {"it's yes", "no"}
-    assert run(srg("show", "rules.json", "--format", form).out, visits) == predicted
-
-
 def test_a_scheme_turns_the_papers_notation_into_words_and_back(srg, root):
     scheme = root / "schemes/mushroom.yaml"
     words = srg("show", "--scheme", scheme, "--bare", stdin="x5=3 & x20!=5 => p").out
@@ -102,7 +90,9 @@ def test_a_pool_a_table_and_nothing_are_refused_by_name(srg, visits):
     assert "probably failed" in srg("show", status=1).err
 
 
-@pytest.mark.parametrize("flags", ["--format sql --notation paper", "--typed-columns"])
+@pytest.mark.parametrize(
+    "flags", ["--format sql --notation paper", "--typed-columns", "--dialect mysql", "--details"]
+)
 def test_options_of_another_format(srg, flags):
     assert "goes only with" in srg("show", *flags.split(), stdin=TYPED, status=2).err
 

@@ -1,9 +1,12 @@
-"""`srg show`: a rule set as text, or in a form that another program runs."""
+"""`srg show`: a model as text, or in a form that another program runs."""
+
+from typing import Any
 
 import click
 
 from srgtool.cli.options.common import output_options
 from srgtool.cli.options.table_options import scheme_option
+from srgtool.export.sql.sql_dialects import DIALECTS
 from srgtool.files import STANDARD, write_text
 
 
@@ -24,27 +27,40 @@ from srgtool.files import STANDARD, write_text
 )
 @click.option("--bare", is_flag=True, help="For text: the rules alone, with no counts or scheme.")
 @click.option(
+    "--dialect",
+    type=click.Choice(list(DIALECTS), case_sensitive=False),
+    metavar="NAME",
+    help=f"For SQL: the engine, one of {', '.join(DIALECTS)}. MariaDB is mysql. "
+    "Default: what SQLite, DuckDB and PostgreSQL share.",
+)
+@click.option(
     "--typed-columns",
     is_flag=True,
-    help="For SQL: a shorter form, for clean columns in which numbers are numeric and gaps NULL.",
+    help="For SQL: a shorter form, for clean columns in which numbers and dates have their types "
+    "and gaps are NULL.",
+)
+@click.option(
+    "--details",
+    is_flag=True,
+    help="For exports: also give the confidence and the deciding rule, or a scorecard's "
+    "probability and total.",
+)
+@click.option(
+    "--probability",
+    metavar="CLASS",
+    help="For exports: give the details, with the probability of this class.",
 )
 @scheme_option
 @output_options
 def command(
-    rules: str,
-    form: str,
-    notation: str | None,
-    bare: bool,
-    typed_columns: bool,
-    scheme_path: str | None,
-    output: str | None,
+    rules: str, form: str, scheme_path: str | None, output: str | None, **options: Any
 ) -> None:
-    """Print a rule set as text, or export it as SQL, Python or PMML.
+    """Print a rule list or a scorecard, or export it as SQL, Python or PMML.
 
     \b
     Example:
       srg fit visits.csv --target returned | srg show
-      srg show rules.json --format sql -o rules.sql
+      srg show rules.json --format sql --dialect postgres -o rules.sql
     """
     from srgtool.export.showing import show
     from srgtool.rules.reading import read_rules
@@ -54,7 +70,4 @@ def command(
         from srgtool.scheme.document.yaml_form import read_scheme
 
         scheme = read_scheme(scheme_path)
-    rule_set = read_rules(rules, scheme)
-    write_text(
-        output, show(rule_set, form, notation=notation, bare=bare, typed_columns=typed_columns)
-    )
+    write_text(output, show(read_rules(rules, scheme), form, **options))

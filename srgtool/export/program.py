@@ -1,0 +1,174 @@
+"""What an export must do: the columns to read, the tests to make and the results to give."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from srgtool.errors import InputError, UsageError, listed, quoted, suggestion
+from srgtool.evaluation.prediction.predicting import free_names
+from srgtool.export.lowering import Test, lowered
+from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField, field_of
+from srgtool.notes import note
+from srgtool.rules.binding.implied_types import with_types
+from srgtool.rules.binding.resolving import place_of
+from srgtool.rules.conditions import is_two_case
+from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import TIE, Scorecard
+from srgtool.scheme.model import Scheme
+from srgtool.scheme.reading import MORE_SHAPES
+
+Result = Literal["prediction", "confidence", "probability", "rule", "total"]
+
+DEFAULT_ID = "ELSE"
+
+
+@dataclass(frozen=True)
+class ExportProgram:
+    model: AnyModel
+    fields: dict[str, AnyField]  # by attribute
+    tests: tuple[Test, ...]  # one for each rule
+    results: dict[Result, str]  # each with the name of its column
+    # The position of the class that the probability and total are of. None: the predicted class.
+    asked: int | None
+
+    @property
+    def is_learnt(self) -> bool:
+        """Typed rules and files of version 1 do not say how the training cells were written."""
+        return self.model.training is not None
+
+    @property
+    def has_details(self) -> bool:
+        return len(self.results) > 1
+
+
+def program_of(
+    model: AnyModel, form: str, *, details: bool = False, probability: str | None = None
+) -> ExportProgram:
+    """`form` names the format in messages."""
+    for rule in rules_of(model):
+        if is_two_case(rule.when):
+            raise InputError(
+                f"{place_of(rule)}: {form} cannot express a two-case rule, as it sees one case at "
+                "a time.",
+                "Apply it with `srg predict --reference TABLE`, or leave the rule out.",
+            )
+    taken = [a.name for a in model.scheme.attributes] if model.scheme else model.attributes
+    if form == "Python":
+        taken = []  # its results stand in a dict of their own
+    model = with_types(model)
+    scheme, used = model.scheme or Scheme(), set(model.attributes)
+    learnt = model.training is not None
+    columns = {
+        a.name: (a, field_of(a, scheme, learnt)) for a in scheme.attributes if a.name in used
+    }
+    asked = _asked_class(model, probability)
+    results: dict[Result, str] = {"prediction": "prediction"}
+    if details or probability is not None:
+        wanted = _results(model, asked)
+        results = dict(zip(wanted, free_names(wanted, taken), strict=True))
+    return ExportProgram(
+        model,
+        {name: field for name, (_, field) in columns.items()},
+        tuple(lowered(rule.when, columns) for rule in rules_of(model)),
+        results,
+        asked,
+    )
+
+
+def _results(model: AnyModel, asked: int | None) -> list[Result]:
+    """The columns of `predict`, with the one rule that decides in place of all that match."""
+    if isinstance(model, Scorecard):
+        return ["prediction", "probability", "total"] if model.classes else ["prediction", "total"]
+    if asked is None:
+        return ["prediction", "confidence", "rule"]
+    return ["prediction", "confidence", "probability", "rule"]
+
+
+def _asked_class(model: AnyModel, name: str | None) -> int | None:
+    if name is None:
+        return 1 if isinstance(model, Scorecard) and model.link == "logit" else None
+    if not model.classes:
+        raise UsageError("--probability needs classes, but the model predicts a quantity.")
+    target = model.scheme and model.scheme.find(model.target or "")
+    label = name if name in model.classes or not target else target.resolve(name)
+    if label not in model.classes:
+        raise UsageError(f"{quoted(name)} is not a class.", suggestion(name, model.classes))
+    position = model.classes.index(label)
+    if isinstance(model, RuleSet) and np.isnan(model.verdicts.probabilities[:, position]).all():
+        raise InputError(
+            f"The rules have no counts from which to tell the probability of {quoted(label)}.",
+            "Export the JSON file that `srg fit` wrote.",
+        )
+    return position
+
+
+def verdicts_of(program: ExportProgram, result: Result) -> list[str | float | None]:
+    """A result of a list for each rule, and last for the cases that none matches."""
+    model = program.model
+    assert isinstance(model, RuleSet)
+    if result == "prediction":
+        return [*model.verdicts.labels]
+    if result == "rule":
+        return [*(rule.id for rule in model.rules), None if model.default is None else DEFAULT_ID]
+    verdicts = model.verdicts
+    shares = (
+        verdicts.confidence if result == "confidence" else verdicts.probabilities[:, program.asked]
+    )
+    return [None if math.isnan(share) else float(f"{share:.10g}") for share in shares.tolist()]
+
+
+def handicaps(card: Scorecard) -> list[float]:
+    """What to add to each class's score so that the highest, with no tie, is the predicted class.
+
+    That is the logarithm of its cost, less a trifle for each class before it.
+    """
+    costs = card.costs or [1.0] * len(card.classes)
+    return [math.log(cost) - position * TIE for position, cost in enumerate(costs)]
+
+
+def cut_off(card: Scorecard) -> float:
+    """The score above which a card for one class predicts it."""
+    rest, risk = handicaps(card)
+    return rest - risk
+
+
+def odd_cells(field: AnyField) -> str:
+    """What it is about the field's training cells that stops an export."""
+    if isinstance(field, NumberField) and field.clock:
+        return "times of day"
+    noun, shape = "dates" if isinstance(field, DateField) else "numbers", field.odd_shape or ""
+    if shape == MORE_SHAPES:
+        return f"{noun} written in dozens of ways"
+    if noun == "dates" and re.search(r"\ba\b", shape):
+        return "dates with the names of months or days"
+    return f"{noun} written like {quoted(shape)}"
+
+
+def check_cells(program: ExportProgram, form: str, cure: str) -> None:
+    """Stop if a training cell was written in a way that only `predict` and Python read.
+
+    Where the model does not know how they were written, say what is assumed.
+    """
+    for field in program.fields.values():
+        if field.odd_shape is not None:
+            cause = f"The {form} cannot read {quoted(field.column)}, which has {odd_cells(field)}."
+            raise InputError(cause, cure)
+    unknown = [
+        field.column
+        for name, field in program.fields.items()
+        if not isinstance(field, TextField) and not _remembers(program.model, name)
+    ]
+    if unknown and not program.is_learnt:
+        note(
+            f"The rules do not say how the cells of {listed(dict.fromkeys(unknown))} are written. "
+            f"The {form} reads plain numbers and ISO dates, and takes any other cell for a gap."
+        )
+
+
+def _remembers(model: AnyModel, name: str) -> bool:
+    attribute = model.scheme and model.scheme.find(name)
+    return bool(attribute and attribute.reading.shapes)

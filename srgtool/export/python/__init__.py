@@ -1,0 +1,1 @@
+"""Models as one Python function. Start with `python_model`."""

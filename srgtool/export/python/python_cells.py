@@ -1,0 +1,184 @@
+"""Python that reads a cell as the model read it. The readers are text, and import nothing."""
+
+from collections.abc import Iterable
+
+from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField
+from srgtool.export.raw_columns.number_swaps import decimal_swaps
+from srgtool.scheme.numerals import number_text
+from srgtool.table.cells.months import MONTH_NAMES
+from srgtool.table.cells.parsed import GAP_MARKERS
+from srgtool.table.names import PADDING
+
+LINE = 100
+
+_TEXT = """
+def text(name):
+    cell = row[name]
+    if type(cell).__name__ in ("NoneType", "NAType", "NaTType") or cell != cell:
+        return ""
+    return str(cell).strip(padding)
+"""
+_CODE = """
+def code(name, spellings):
+    try:
+        return spellings[float(text(name))]
+    except (KeyError, ValueError):
+        return text(name)
+"""
+_NUMBER = """
+def number(name, gaps=(), swaps=()):
+    cell = figure = text(name)
+    if cell in gaps or cell.lower() in markers:
+        return None
+    for old, new in swaps if isinstance(row[name], str) else ():
+        figure = figure.replace(old, new)
+    try:
+        value = -float(figure[:-1]) if figure.endswith("-") else float(figure)
+    except ValueError:
+        raise ValueError(f"{name!r} is {cell!r}, not a number as in training") from None
+    return None if value in gaps else value
+"""
+_CLOCK = """
+def clock(name, gaps=(), swaps=()):
+    cell = text(name)
+    if cell in gaps or ":" not in cell:
+        return number(name, gaps, swaps)
+    figures = cell.lower().rstrip(" apm.")
+    half = cell.lower()[len(figures) :].strip()[:1]
+    hours, minutes, seconds = [int(part) for part in (figures + ":0").split(":")[:3]]
+    if half:
+        hours = hours % 12 + (12 if half == "p" else 0)
+    return (hours * 3600 + minutes * 60 + seconds) / 3600
+"""
+_DATE = '''
+def runs(cell, is_wanted):
+    return "".join(each if is_wanted(each) else " " for each in cell).split()
+
+def month_start(year, month):
+    """In days since 1970. The count starts in March, so that leap days come last."""
+    n = 12 * year + month - 3
+    return (367 * n + 7) // 12 - 2 * (n // 12) + n // 48 - n // 1200 + n // 4800 - 719468
+
+def moment(cell, order="ymd"):
+    """Days since 1970, in UTC."""
+    cell = cell.lower().translate({0xFF1A: ":", 0xFF0B: "+", 0xFF0D: "-", 0x2212: "-"})
+    cell = "".join(str(int(each)) if each.isdecimal() else each for each in cell)
+    if cell[:8].isdecimal():
+        time = f" {cell[9:11]}:{cell[11:13]}:{cell[13:]}" if cell[9:15].isdecimal() else cell[8:]
+        cell = f"{cell[:4]}-{cell[4:6]}-{cell[6:8]}{time}"
+    day, colon, time = cell.partition(":")
+    parts, words = runs(day, str.isdecimal), runs(day, str.isalpha)
+    hour = int(parts.pop()) if colon else 0
+    named = [n for n, names in enumerate(months, 1) for w in words if w[2:] and f" {w}" in names]
+    if named:
+        year_first = len(parts[0]) == 4 or (order == "ymd" and len(parts[-1]) < 4)
+        parts.insert(1, str(named[0]))
+        order = "ymd" if year_first else "dmy"
+    elif len(parts[0]) == 4:
+        order = "ymd"
+    if len(parts) == 2 and len(parts[0]) == 4:
+        parts.append("1")
+    year, month, day = (int(dict(zip(order, parts, strict=True))[key]) for key in "ymd")
+    year = year if year > 99 else (year + 31) % 100 + 1969
+    if not (1 <= month <= 12 and 1 <= day <= 31):
+        raise ValueError
+    rest = time.lstrip("0123456789:.,")
+    figures = runs(time[: len(time) - len(rest)], str.isdecimal)
+    minute, second, fraction = (figures + ["0"] * 3)[:3]
+    if rest.strip()[:1] in ("a", "p"):
+        hour = hour % 12 + 12 * (rest.strip()[0] == "p")
+    zone = "".join(runs(rest, str.isdecimal)).ljust(4, "0")
+    offset = (int(zone[:2]) * 60 + int(zone[2:4])) * (-1 if "-" in rest else 1)
+    minutes = (month_start(year, month) + day - 1) * 1440 + hour * 60 + int(minute) - offset
+    microseconds = (minutes * 60 + int(second)) * 10**6 + int(fraction[:6].ljust(6, "0"))
+    return microseconds / 86_400_000_000
+
+def date(name, order, gaps=()):
+    cell = text(name)
+    if cell in gaps or cell.removesuffix(" 00:00:00") in gaps or cell.lower() in markers:
+        return None
+    try:
+        return moment(cell, order)
+    except (ValueError, IndexError):
+        raise ValueError(f"{name!r} is {cell!r}, not a date such as 2024-12-31") from None
+'''
+_MONTH = """
+def month_of(days):
+    year = 1969 + int(days // 365.2425)
+    return max(n for n in range(1, 37) if month_start(year, n) <= days)
+"""
+# Each is counted round its period from 0: Sunday, December and midnight.
+_PARTS = {
+    "weekday": "({0} // 1 + 4) % 7",
+    "month": "month_of({0}) % 12",
+    "hour": "round({0} * 86_400_000_000) // 3_600_000_000 % 24",
+}
+
+READER_NAMES = frozenset({
+    "text", "code", "number", "clock", "runs", "month_start", "moment", "date", "month_of",
+    "padding", "markers", "months",
+})  # fmt: skip
+
+
+def _wrapped(start: str, items: Iterable[str], end: str, joint: str = ",") -> list[str]:
+    lines = ["   "]
+    for item in items:
+        if len(lines[-1]) + len(item) + 2 > LINE - 4:
+            lines.append("   ")
+        lines[-1] += f" {item}{joint}"
+    return [start, *lines, end]
+
+
+def readers(fields: Iterable[AnyField]) -> list[str]:
+    """The constants and functions that `reading` calls for these fields."""
+    fields = list(fields)
+    numbers = [field for field in fields if isinstance(field, NumberField)]
+    dates = [field for field in fields if isinstance(field, DateField)]
+    pieces = (ascii(PADDING[start : start + 14]) for start in range(0, len(PADDING), 14))
+    lines = _wrapped("padding = (", pieces, ")", joint="")
+    if numbers or dates:
+        lines += _wrapped("markers = {", map(ascii, sorted(GAP_MARKERS)), "}")
+    if dates:
+        lines += _wrapped("months = (", (ascii(f" {names}") for names in MONTH_NAMES), ")")
+    functions = {
+        _TEXT: True,
+        _CODE: any(isinstance(field, TextField) and field.codes for field in fields),
+        _NUMBER: bool(numbers),
+        _CLOCK: any(field.clock for field in numbers),
+        _DATE: bool(dates),
+        _MONTH: any(field.part == "month" for field in dates),
+    }
+    return [*lines, *"".join(code for code, needed in functions.items() if needed).splitlines()]
+
+
+def reading(field: AnyField, name: str) -> list[str]:
+    """Statements that leave the field's value in the variable `name`."""
+    lower = ".lower()" if field.lowered else ""
+    if isinstance(field, TextField):
+        if not field.codes:
+            return [f"{name} = text({field.column!r}){lower}"]
+        numbers = ", ".join(f"{number_text(n)}: {text!r}" for n, text in field.codes.items())
+        return [f"{name} = code({field.column!r}, {{{numbers}}}){lower}"]
+    gaps = [*(gap for gap in field.gaps if gap.lower() not in GAP_MARKERS), *field.sentinels]
+    arguments = repr(field.column)
+    if isinstance(field, DateField):
+        lines = [f"{name} = date({arguments}, {field.order!r}{f', {gaps!r}' if gaps else ''})"]
+        if field.part:
+            lines += [f"if {name} is not None:", f"    {name} = {_PARTS[field.part].format(name)}"]
+        return lines
+    swaps = [*field.swaps, *decimal_swaps(field.decimal), *[("∞", "inf")] * field.infinite]
+    arguments += f", gaps={gaps!r}" * bool(gaps) + f", swaps={swaps!r}" * bool(swaps)
+    lines = [f"{name} = {'clock' if field.clock else 'number'}({arguments})"]
+    if field.points:
+        points = ", ".join(f"{t!r}: {number_text(n)}" for t, n in field.points.items())
+        named = f"{name} = {{{points}}}.get(text({field.column!r}){lower})"
+        lines = [named, f"if {name} is None:", f"    {lines[0]}"]
+    if field.period:
+        lines += [f"if {name} is not None:", f"    {name} %= {number_text(field.period)}"]
+    return lines
+
+
+def answers(field: TextField, name: str) -> str:
+    """The variable as `lowering.enclosed` gives it."""
+    lower = ".lower()" if field.folds_answers else ""
+    return f"{field.separator!r} + {name}{lower}.replace(' ', '') + {field.separator!r}"

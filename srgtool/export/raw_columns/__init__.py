@@ -1,0 +1,1 @@
+"""How another program reads a raw column, so that it sees what the model saw."""
