@@ -109,7 +109,7 @@ def _groupings(ranks: Codes, ordered: bool, rows: Floats) -> Iterator[Codes]:
     """The cases by value, and if the values have an order, by ranges of several widths."""
     sizes = np.bincount(ranks, rows)
     common = sizes >= _LEAST_ROWS
-    yield (np.cumsum(common) * common)[ranks]
+    yield np.where(common, np.cumsum(common), 0)[ranks]
     if not ordered or common[1:].all():
         return
     middles = np.cumsum(sizes[1:]) - sizes[1:] / 2

@@ -71,8 +71,8 @@ class MiningOptions:
         if self.group_count is not None and self.algorithm != "srg3":
             cure = "Give --algorithm srg3, or leave it out."
             raise OptionError("group_count", "is for srg3.", cure)
-        if self.model == "points" and (name := self.list_only) is not None:
-            raise for_lists(name)
+        if self.model == "points" and self.list_only is not None:
+            raise for_lists(self.list_only)
         if self.model == "list" and isinstance(self.keep, Scorecard):
             raise OptionError("keep", "is a scorecard.", "Give --model points, or keep a list.")
 

@@ -91,7 +91,7 @@ def check_block(blocks: Sequence[Rule], training: TrainingCases, options: Mining
         large = reaches(weights @ inside, weights @ own, limits.coverage)
         if rows < limits.cases or not large:
             raise InputError(
-                f"The block around row {options.around} decides only {counted(rows, 'case')}.",
+                f"The block around row {options.around} decides only {counted(int(rows), 'case')}.",
                 f"Lower {'--min-cases' if large else '--min-coverage'}, or name another row.",
             )
 

@@ -99,7 +99,7 @@ def formulate(
     if goal.budget < math.inf:
         formulation.cap(clauses, goal.budget)
     if goal.most_rules < math.inf:
-        formulation.cap((np.arange(program.width) < len(chosen)) * 1.0, goal.most_rules)
+        formulation.cap(np.sign(clauses), goal.most_rules)
     if goal.floor:
         tolls[wrong] = incidence.weights * goal.floor.tolls[incidence.labels]
         formulation.cap(tolls, goal.floor.limit - float(goal.floor.tolls @ settled))
