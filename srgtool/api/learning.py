@@ -1,12 +1,8 @@
-"""`mine`, `select`, `fit`, `cv` and `chains` as functions."""
+"""`mine`, `select`, `fit` and `chains` as functions."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from numbers import Number
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal, Unpack
-
-import numpy as np
-from numpy.typing import NDArray
 
 from srgtool import learners
 from srgtool.advice import advised
@@ -22,22 +18,13 @@ from srgtool.api.keywords import (
     workers_for,
 )
 from srgtool.errors import UsageError
-from srgtool.evaluation import cross_validation
-from srgtool.evaluation.cross_validation import CrossValidation
-from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, read_folds, stratified_folds
-from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
 from srgtool.option_checks import whole
 from srgtool.rules.kinds import AnyModel
-from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.lattice import hansel
 from srgtool.search.pool import Pool
 from srgtool.search.pool_format import read_pool
-from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.mining_options import MiningOptions
-
-Folds = int | Sequence[int] | NDArray[np.integer] | FilePath
 
 
 def chains(n: int, order: Literal["shortest", "longest"] = "shortest") -> Iterator[list[str]]:
@@ -75,42 +62,5 @@ def fit(data: Data, **options: Unpack[FitKeywords]) -> AnyModel:
     return advised.select(pool, selection, workers, fit=True)
 
 
-def cross_validate(
-    data: Data, *, folds: Folds = DEFAULT_FOLDS, **options: Unpack[FitKeywords]
-) -> CrossValidation:
-    """Score `fit` on held-out rows.
-
-    `folds` is a number of stratified folds, a fold number for each row, or a fold file.
-    """
-    return cross_validation.cross_validate(*_validation(data, folds, options))
-
-
-def frontier(
-    data: Data, *, folds: Folds = DEFAULT_FOLDS, **options: Unpack[FitKeywords]
-) -> Frontier:
-    """Cross-validate `fit` at several sizes of rule set. `draw_frontier` draws the result."""
-    return trace_frontier(*_validation(data, folds, options))
-
-
 def _cases(data: Data, given: Mapping[str, Any]) -> Cases:
     return typing_of(given)(read_table(data))
-
-
-def _validation(
-    data: Data, folds: Any, options: Mapping[str, Any]
-) -> tuple[Cases, NDArray[np.integer], MiningOptions, SelectionOptions, Workers]:
-    given = checked(options, FitKeywords)
-    workers, cases = workers_for(given), _cases(data, given)
-    searching = mining_options(given, cases.scheme)
-    if isinstance(folds, str | os.PathLike):
-        numbers = read_folds(folds, cases)
-    elif isinstance(folds, Number):
-        numbers = stratified_folds(cases, whole("folds", folds, 2), searching.seed)
-    else:
-        numbers = np.asarray(folds)
-        if numbers.ndim != 1 or numbers.dtype.kind not in "iu":
-            raise UsageError(
-                "folds is not a list of whole numbers.",
-                "Give how many folds to make, or each row's fold.",
-            )
-    return cases, numbers, searching, selection_options(given), workers

@@ -17,7 +17,8 @@ from srgtool.training.weighting import Floats
 
 Codes = NDArray[np.intp]
 
-ERRORS_REMOVED, VARIANCE_EXPLAINED = 0.85, 0.9
+ERRORS_REMOVED = 0.85
+VARIANCE_EXPLAINED = 1 - (1 - ERRORS_REMOVED) ** 2  # that share of the root mean square error
 # Values with fewer rows are judged as one, so that memorising them does not count.
 _LEAST_ROWS = 5
 # With fewer errors to remove, or rows of a quantity, some attribute often removes them by chance.

@@ -15,8 +15,8 @@ Floats = NDArray[np.float64]
 # this many steps, unless a few times as many give the rows' weights exactly.
 _STEPS, _MOST_STEPS = 64, 256
 _MOST_UNEVEN = 1e6
-# For exact weights: the most that the rows may add up to, and that they may with class weights.
-_MOST_ROWS_TOTAL, _MOST_TOTAL = 2.0**42, 2.0**52
+# Exact weights add up to the first at most. Sums up to the second are exact in floating point.
+_MOST_EXACT, _MOST_TOTAL = 2.0**42, 2.0**52
 _SAME = 1e-12
 
 
@@ -40,21 +40,22 @@ def case_weights(training: TrainingCases, class_weight: ClassWeight = None) -> T
 
 def exact_weights(training: TrainingCases, class_weight: ClassWeight = None) -> Tally:
     """Whole numbers in the weights' own proportions, or else true to 12 digits of their sum."""
-    weights, given = training.counts, training.cases.weights
-    if given is not None:
-        weights = _whole(given, _MOST_ROWS_TOTAL, _MOST_ROWS_TOTAL)
-    if class_weight is None:
-        return weights
+    weights = true_weights(training)
+    factors = _class_factors(training, weights, class_weight)
+    if training.cases.weights is not None:
+        return _whole(weights * factors[training.labels], _MOST_EXACT, _MOST_EXACT)
+    # A factor common to a whole class costs the bits nothing, however large it is.
     room = _MOST_TOTAL / weights.sum()
-    factors = _whole(_class_factors(training, weights, class_weight), room, room)
-    return weights * factors[training.labels]
+    return training.counts * _whole(factors, room, room)[training.labels]
 
 
-def _class_factors(training: TrainingCases, weights: Tally, class_weight: ClassWeight) -> Floats:
+def _class_factors(
+    training: TrainingCases, weights: Tally | Floats, class_weight: ClassWeight
+) -> Floats:
     """What an error on each class costs, where the cheapest costs 1."""
     factors = np.ones(len(training.classes))
     if isinstance(class_weight, str):
-        factors /= np.maximum(1, np.bincount(training.labels, weights, len(factors)))
+        factors /= np.maximum(weights.min(), np.bincount(training.labels, weights, len(factors)))
     else:
         for name, factor in (class_weight or {}).items():
             factors[training.class_number(name)] = factor

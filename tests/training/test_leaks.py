@@ -61,9 +61,9 @@ def test_with_a_class_only_that_class_counts():
     assert [len(find_leaks(cases_of(rows), label)) for label in (None, "a", "b")] == [0, 1, 0]
 
 
-@pytest.mark.parametrize(("noise", "found"), [(0.1, True), (0.6, False)])
+@pytest.mark.parametrize(("noise", "found"), [(0.1, True), (0.25, False)])
 def test_a_quantity_leaks_by_the_variance_explained(noise, found):
-    # The share is 1 / (1 + noise²): 99% and 74%.
+    # The share is 1 / (1 + noise²): 99% and 94%.
     draw = random.Random(2)
     xs = [draw.gauss(0, 1) for _ in range(400)]
     rows = [{"x": x, "z": draw.random(), "class": x + draw.gauss(0, noise)} for x in xs]

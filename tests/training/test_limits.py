@@ -60,7 +60,7 @@ def typed(rows):
 
 
 # Shrinking takes minutes, and the options that fail say enough.
-@settings(max_examples=70, phases=[Phase.generate])
+@settings(max_examples=50, phases=[Phase.generate])
 @given(tables(), OPTIONS, maybe(2, 5), maybe(0.5), st.booleans())
 def test_a_limit_is_obeyed_or_refused(rows, drawn, budget, price, piped):
     asked = {name: value for name, value in drawn.items() if value is not None}

@@ -29,5 +29,5 @@ def test_weights_with_no_common_measure_are_true_to_twelve_digits():
 
 def test_class_weights_are_exact_too():
     training = training_with([1, 2, 6])
-    assert exact_weights(training, "balanced").tolist() == [2, 14, 12]
+    assert exact_weights(training, "balanced").tolist() == [1, 7, 6]
     assert exact_weights(training, {"a": 1.01}).tolist() == [101, 200, 606]

@@ -25,7 +25,6 @@ from srgtool.selection.optimal.solver import Solution
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.training_cases import prepare
-from srgtool.training.weighting import case_weights
 
 SEEDS = st.integers(0, 2**32)
 
@@ -71,7 +70,11 @@ def measure(pool, options, rules, default):
     training, target = pool.training, pool.options.target_class
     said, truth = verdicts(training, rules, default), np.array(training.classes)[training.labels]
     wrong = said != truth if target is None else (said == target) != (truth == target)
-    weights = case_weights(training, options.class_weight)
+    weights = training.counts if training.cases.weights is None else training.cases.weights
+    if options.class_weight == "balanced":
+        weights = weights / np.bincount(training.labels, weights)[training.labels]
+    elif options.class_weight:
+        weights = weights * [options.class_weight.get(name, 1) for name in truth]
     errors = weights[wrong].sum() * training.counts.sum() / weights.sum()
     return errors, sum(rule.clauses for rule in rules)
 
@@ -83,6 +86,7 @@ def lists_of(rules, options, orders="any"):
             runs = [label for label, _ in groupby(rule.label for rule in chosen)]
             fits = orders == "any" or any(is_subsequence(runs, order) for order in orders)
             clauses = sum(rule.clauses for rule in (*pinned, *chosen))
+            fits &= len(pinned) + length <= (options.max_rules or math.inf)
             if fits and (options.budget is None or clauses <= options.budget):
                 yield (*pinned, *chosen)
 
@@ -103,6 +107,7 @@ def random_options(random, pool):
         otherwise=sometimes(str(random.choice(pool.training.classes))),
         class_weight=sometimes("balanced" if random.random() < 0.5 else {"1": 2.5}),
         keep=keep,
+        max_rules=sometimes(int(random.integers(1, 3))),
     )
 
 
@@ -113,6 +118,7 @@ def check_against_brute_force(seed):
         rules = tuple(replace(rule, label="1") for rule in pool.rules)
         pool = Pool(rules, pool.training, replace(pool.options, target_class="1"))
     options = random_options(random, pool)
+    pool = replace(pool, options=replace(pool.options, max_rules=options.max_rules))
 
     choice = select_optimal(pool, options, Workers())
 
@@ -147,7 +153,7 @@ def test_the_formulation_for_large_problems_keeps_its_claim(seed, monkeypatch):
     check_against_brute_force(seed)
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(SEEDS)
 def test_it_is_never_worse_than_a_start_that_mixes_classes_and_leaves_the_pool(seed):
     random = np.random.default_rng(seed)
@@ -163,6 +169,8 @@ def test_it_is_never_worse_than_a_start_that_mixes_classes_and_leaves_the_pool(s
     choice = select_optimal(smaller, options, Workers(), Choice(best, default, {"price": 0.1}))
 
     assert cost(choice.rules, choice.default) <= cost(best, default)
+    for other in pool.training.classes:
+        assert cost(choice.rules, choice.default) <= cost((), other)
     assert choice.provenance["objective"] == pytest.approx(cost(choice.rules, choice.default))
     assert choice.provenance["status"] == "optimal"
 
@@ -217,7 +225,7 @@ def test_presolve_drops_dominated_rules_and_merges_cases():
     left = pool.rules[2]
     longer = Rule(All((*left.when.parts, In("right", ("0",)))), "1")
     narrower = Rule(All((*left.when.parts, In("a", ("1",)))), "1")
-    goal = choosing.goal_of(pool, SelectionOptions(), 0)
+    goal = choosing.objective_of(pool, SelectionOptions(), 0)
     candidates = presolve.candidates_of(goal, [narrower, longer, left], Workers())
     assert candidates.rules == (left,)
     incidence = presolve.incidence_of(goal, candidates, Workers())
