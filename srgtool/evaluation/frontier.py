@@ -24,6 +24,7 @@ from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
 from srgtool.learners import pool_for, select
 from srgtool.option_checks import one_of
 from srgtool.rules.kinds import AnyModel
+from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.selection.selection_options import SelectionOptions
@@ -32,6 +33,7 @@ from srgtool.training.mining_options import MiningOptions
 _LOCAL = Workers()
 _LOWEST_PRICE = 0.5
 _LOWER_PRICES = 3
+_LOWER_PRICES_OF_A_CARD = 2  # a card grows faster as its price falls, and takes long to learn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,7 +206,9 @@ def _lower_prices(model: AnyModel) -> list[float]:
     """Powers of two, so that folds which chose different prices still have some in common."""
     own = model.provenance.get("price") or 0
     ladder = takewhile(lambda price: price < own, (_LOWEST_PRICE * 2**n for n in count()))
-    return list(ladder)[-_LOWER_PRICES:]
+    return list(ladder)[
+        -(_LOWER_PRICES_OF_A_CARD if isinstance(model, Scorecard) else _LOWER_PRICES) :
+    ]
 
 
 def frontier_to_document(frontier: Frontier) -> dict[str, Any]:

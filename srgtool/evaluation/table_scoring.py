@@ -1,5 +1,6 @@
 """Scores a model on a table, batch after batch."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -13,16 +14,19 @@ from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE
 from srgtool.evaluation.scores.tally import CaseTally
 from srgtool.evaluation.scores.tallying import Grouping, tally_of
 from srgtool.evaluation.scoring import Evaluation, evaluation_of, rule_number
-from srgtool.notes import progress, warn
+from srgtool.notes import muted, progress, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.apply.column_matching import named_columns, require_name
+from srgtool.scheme.apply.describing import describe_column
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Categories
-from srgtool.scheme.measurement import CATEGORICAL
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Scheme
+from srgtool.scheme.numerals import number_text
+from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.column_edits import joined_table
-from srgtool.table.tables import Table
+from srgtool.table.tables import Column, Table
 
 _FIRST_ROWS = 100_000
 _FIRST_CELLS = 5_000_000
@@ -68,10 +72,7 @@ def evaluate_tables(
     report = evaluation_of(model, tally, rule, positive)
     unseen.report()
     if len(report.groups) == 1 and report.groups[0].pooled > 1:
-        warn(
-            f"No value of {quoted(tally.by or '')} has {FEWEST_TO_JUDGE} rows, so all are pooled. "
-            "For ranges of a number, give it bins in a scheme."
-        )
+        warn(f"No value of {quoted(tally.by or '')} has {FEWEST_TO_JUDGE} rows. All are pooled.")
     return report
 
 
@@ -94,24 +95,41 @@ def with_long_start(tables: Iterable[Table]) -> Iterator[Table]:
 def _grouping(table: Table, by: str, model: AnyModel) -> Grouping:
     """By the scheme's names or bins for the column, where it has them, and else by its cells."""
     scheme = replace(model.scheme or Scheme(), target=None)
-    columns = named_columns(table, scheme)
-    known = scheme.find(by)
-    name = (
-        known.name
-        if known and known.source
-        else require_name(by, columns, table, "which --by names")
+    columns, known = named_columns(table, scheme), scheme.find(by)
+    if not (known and known.source):
+        by = require_name(by, columns, table, "which --by names")
+        known = scheme.find(by)
+    named = known and (
+        known.source or known.bins or (known.measured in CATEGORICAL and known.values)
     )
-    known = scheme.find(name)
-    if known and (known.source or (known.measured in CATEGORICAL and known.values) or known.bins):
-        typed = apply_scheme(table, scheme, need_target=False, only=[name]).columns[name]
-        if isinstance(typed, Categories):
-            return _sorted_groups(name, [*typed.levels, ""], typed.codes)
-        numbers, codes = np.unique(typed.values, return_inverse=True)
-        names = ["" if n != n else known.point_name(n) or known.spell(n) for n in numbers.tolist()]
-        return _sorted_groups(name, names, codes)
+    if not (known and named):
+        return _by_cell(table, columns[by], scheme)
+    typed = apply_scheme(table, scheme, need_target=False, only=[known.name]).columns[known.name]
+    if isinstance(typed, Categories):
+        return _sorted_groups(known.name, [*typed.levels, ""], typed.codes)
+    numbers, codes = np.unique(typed.values, return_inverse=True)
+    names = [
+        "" if math.isnan(n) else known.point_name(n) or known.spell(n) for n in numbers.tolist()
+    ]
+    return _sorted_groups(known.name, names, codes)
+
+
+def _by_cell(table: Table, column: Column, scheme: Scheme) -> Grouping:
+    """No cell is refused. Numbers are spelt in one way, so that 5 and 5.0 are one group."""
+    known, key = scheme.find(column.name), (column.name, "grouped as")
     gaps = scheme.missing_for(known) if known else scheme.missing or DEFAULT_MISSING
-    cells = ["" if cell in gaps else cell for cell in columns[name].cells]
-    return _sorted_groups(name, cells, columns[name].codes)
+    cells = ["" if cell in gaps else cell for cell in column.cells]
+    if key not in table.settled:
+        with muted():
+            attribute, _ = describe_column(table, column, scheme, is_target=False)
+        table.settled[key] = "numbers" if attribute.type in LINEAR and not attribute.is_date else ""
+    if table.settled[key] and (parsed := parse_numbers(table, column, gaps)).doubt is None:
+        cells = [
+            cell if stray else "" if math.isnan(number) else number_text(number)
+            for cell, number, stray in zip(cells, parsed.values.tolist(), parsed.stray, strict=True)
+        ]
+    groups = _sorted_groups(column.name, cells, column.codes)
+    return replace(groups, is_quantity=bool(table.settled[key]))
 
 
 def _sorted_groups(name: str, texts: list[str], codes: np.ndarray) -> Grouping:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import srgtool
+
 HEADER = "age,job,town,c"
 
 
@@ -63,6 +65,88 @@ def test_cut_points_come_from_the_training_folds_alone(srg):
     Path("t.folds").write_text("0011" * 10 + "2" * 10)
     found = json.loads(srg("cv", "t.csv", "--fold-file", "t.folds", "--format", "json").out)
     assert [fold["accuracy"] for fold in found["folds"]] == [1, 1, 0.5]
+
+
+def test_types_come_from_the_training_folds_alone(srg):
+    # Fold 0 alone has numbers below zero, which make a column interval.
+    rows = [f"{n},{'pq'[n > 40]}" for n in range(11, 71)] * 2 + ["-7,p", "-8,p"]
+    save("t.csv", rows, "size,c")
+    folds = [n % 2 + 1 for n in range(120)] + [0, 0]
+    report = srgtool.cross_validate("t.csv", folds=folds, jobs=1)
+    kinds = [rules.scheme.find("size").type for rules in report.rule_sets]
+    assert kinds == ["ratio", "interval", "interval"]
+    assert report.folds[0].accuracy == 1
+
+
+def test_a_fold_whose_types_do_not_fit_the_rest_takes_the_whole_tables(srg):
+    save("t.csv", ["2,p", "3,p", "4,q", "5,q"] * 10 + ["more,q"] * 4, "doors,c")
+    Path("f").write_text("00001111" * 5 + "2222")
+    outcome = srg("cv", "t.csv", "--fold-file", "f", "--format", "json")
+    assert json.loads(outcome.out)["rows"] == 44
+    assert "With fold 2 held out, the types are those of the whole table" in outcome.err
+
+
+def test_kept_rules_for_a_class_that_a_fold_lacks_are_a_warning(srg):
+    save("t.csv", [*["a,p", "b,q"] * 10, "c,rare"], "kind,label")
+    Path("k.rules").write_text("IF kind = c THEN rare\n")
+    outcome = srg("cv", "t.csv", "--keep", "k.rules", "--format", "json")
+    assert json.loads(outcome.out)["correct"] == 20
+    assert 'no training row is "rare"' in outcome.err
+
+
+def test_a_fold_that_learns_nothing_is_scored_as_a_guess(srg):
+    # A pure rule exists only without fold 0.
+    rows = ["a,q", "b,p"] + ["a,p", "a,p", "b,q"] * 10
+    save("t.csv", rows, "kind,label")
+    Path("f").write_text("00" + "111222" * 5)
+    options = [
+        "--fold-file",
+        "f",
+        "--algorithm",
+        "srg1",
+        "--min-precision",
+        0.6,
+        "--strategy",
+        "srg0",
+    ]
+    outcome = srg("cv", "t.csv", *options, "--format", "json")
+    assert [fold["rules"] > 0 for fold in json.loads(outcome.out)["folds"]] == [True, False, False]
+    assert "With fold 1 or 2 held out, no rules were learnt" in outcome.err
+    save("t.csv", rows[:2] * 6 + rows[2:22], "kind,label")
+    Path("f").write_text("0011" * 8)
+    assert "only pure rules" in srg("cv", "t.csv", *options, status=1).err
+
+
+def test_rules_that_only_recognise_people_fail_with_group_by(srg):
+    save("t.csv", [f"{name},{'pq'[n % 2]}" for n, name in enumerate("abcd")] * 30, "person,c")
+
+    def accuracy(*options):
+        return json.loads(srg("cv", "t.csv", "--folds", 2, "--format", "json", *options).out)[
+            "accuracy"
+        ]
+
+    assert (accuracy(), accuracy("--group-by", "person")) == (1, 0.5)
+
+
+def test_time_tests_each_period_on_the_past_even_if_rules_may_not_use_it(srg):
+    # In the last year the rule turns over.
+    rows = [
+        f"{year},{kind},{'pq'[(kind == 'a') == (year == 2023)]}"
+        for year in (2023, 2021, 2022)
+        for kind in "ab" * 20
+    ]
+    save("t.csv", rows, "year,kind,c")
+    options = ["--time", "year", "--ignore", "year", "--format", "json"]
+    outcome = srg("cv", "t.csv", *options)
+    assert [(f["rows"], f["accuracy"]) for f in json.loads(outcome.out)["folds"]] == [
+        (40, 1),
+        (40, 0),
+    ]
+    assert "leaves 2 folds" in outcome.err
+
+
+def test_the_file_may_follow_frontier(srg, report):
+    assert "accuracy against size" in srg("cv", "--frontier", "t.csv", "--folds", 2).out
 
 
 def test_the_report_follows_the_seed_and_not_the_jobs(report):
@@ -157,6 +241,11 @@ def test_a_time_limit_is_reported(srg, report):
         (["--folds", 151], 1, "too few for 151 folds"),
         (["--folds", 3, "--fold-file", "t.folds"], 2, "do not go together"),
         (["--fold-file", "-"], 1, "same fold"),
+        (["--fold-file", "t.folds", "--time", "age"], 2, "do not go together"),
+        (["--group-by", "town"], 1, "2 groups, too few for 5 folds"),
+        (["--time", "town"], 1, "nominal"),
+        (["--frontier", "aux"], 2, 'Did you mean "auc"?'),
+        (["--frontier", "r2"], 2, "predicts classes"),
         (["--around", 1], 2, "nothing to cross-validate"),
         (["-o", "f.png"], 2, "--frontier"),
         (["--class", "z"], 1, 'the class "z"'),

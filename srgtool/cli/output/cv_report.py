@@ -30,6 +30,8 @@ def validation_report(
     if only is not None:
         return [_SECTIONS[only](report, True)]
     shared = shared_sections(report, report.is_scorecard, full)
+    if not (report.rules or full):
+        shared = [name for name in shared if name not in ("gains", "calibration")]
     names = ["summary", "folds", *shared, *["rules"] * bool(report.rules)]
     return [_SECTIONS[name](report, full) for name in names]
 

@@ -30,7 +30,7 @@ from srgtool.rules.scorecard import Scorecard
 from srgtool.table.tables import Table
 
 _RULES_SHOWN = 7
-_POINTS_SHOWN = 15
+_POINTS_SHOWN = 20
 _PAIRS_SHOWN = 3
 _VOTES_IN_WORDS = ("none", "one", "two", "more")
 _IDS_SHOWN = 6
@@ -147,7 +147,7 @@ def _points(report: Evaluation, card: Scorecard, full: bool) -> RenderableType:
                 interval(score.rate_low, score.rate_high),
                 times(score.lift),
             ]
-        row += [*[score.label] * with_class, score.condition]
+        row += [score.label, score.condition] if with_class else [score.condition]
     if not card.classes:
         title, headings = (
             f"Rules, with the mean {shortened(report.target, 30)} of their cases",
@@ -164,7 +164,7 @@ def _points(report: Evaluation, card: Scorecard, full: bool) -> RenderableType:
     footer = omitted(len(report.rules) - len(scores), "rule")
     if weak := [score for score in report.rules if score.little_support]:
         footer.append(f"Little support: {_ids(weak, full)}.")
-    return rule_section(title, headings, rows, footer, full, with_class)
+    return rule_section(title, headings, rows, footer, True, with_class)
 
 
 def _importance(report: Evaluation, full: bool) -> RenderableType:

@@ -58,7 +58,7 @@ def verdict(scores: Scores, is_card: bool, held_out: bool = False) -> list[str]:
     ]
     if scores.probabilities is None:
         return of_classes
-    about = "averaged over the classes"
+    about = "(mean of classes)"
     if scores.positive_class is not None:
         about = f"for {positive_title(scores)} ({percent(scores.base_rate)} of the cases)"
     of_probabilities = [

@@ -148,13 +148,13 @@ def shuffled(places: Ints, sizes: Ints, keys: NDArray[np.uint64]) -> Ints:
 
     It is a Feistel network on enough bits, repeated until it lands among the places.
     """
-    halves = np.maximum(2, (np.frexp(sizes - 1)[1] + 1) // 2).astype(np.uint64)
+    halves = np.maximum(3, (np.frexp(sizes - 1)[1] + 1) // 2).astype(np.uint64)
     moved, pending = places.astype(np.uint64), np.arange(len(places))
     while len(pending):
         half, key = halves[pending], keys[pending]
         mask = (np.uint64(1) << half) - np.uint64(1)
         left, right = moved[pending] >> half, moved[pending] & mask
-        for _ in range(6):
+        for _ in range(8):
             key = _mixed(key)
             left, right = right, left ^ (_mixed(right + key) & mask)
         moved[pending] = left << half | right

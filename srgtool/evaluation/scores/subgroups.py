@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from srgtool.evaluation.scores.quantity_scores import quantity_scores
 from srgtool.evaluation.scores.ratios import Amount, amount, rate_of, share
-from srgtool.evaluation.scores.sums import Sums
+from srgtool.evaluation.scores.sums import Floats, Sums
 from srgtool.evaluation.scores.tally import CaseTally
-from srgtool.scheme.infer.ordering import by_alphabet, known_order
+from srgtool.scheme.infer.ordering import by_alphabet, by_number, known_order
 
 # A group with fewer rows is too small to judge, and is pooled.
 FEWEST_TO_JUDGE = 30
@@ -17,6 +18,8 @@ FEWEST_TO_JUDGE = 30
 # left out, the totals would still give it away.
 FEWEST_TO_SHOW = 10
 GAP_NAME = "(missing)"
+_MOST_NUMBERS = 12
+_RANGES = 5
 
 Rate = float | None
 
@@ -99,18 +102,47 @@ def _pools(tally: CaseTally) -> list[tuple[str, int, list[int]]]:
     # A row of no weight adds nothing to a rate, so it hides nobody.
     counted = outcomes["rows"] * (outcomes["weight"] > 0)
     rows = np.bincount(outcomes.keys["group"], counted, len(tally.groups))
-    occurring = np.unique(outcomes.keys["group"]).tolist()
-    small = [number for number in occurring if rows[number] < FEWEST_TO_JUDGE]
-    large = {tally.groups[n]: n for n in occurring if rows[n] >= FEWEST_TO_JUDGE}
-    names = [name for name in large if name]
-    names = (known_order(names, tally.by or "") if names else None) or by_alphabet(names)
-    pools = [(name or GAP_NAME, 0, [large[name]]) for name in (*names, "") if name in large]
+    lines = {tally.groups[n]: [n] for n in np.unique(outcomes.keys["group"]).tolist()}
+    gaps = lines.pop("", None)
+    order = known_order(lines, tally.by or "") if lines else None
+    lines = {name: lines[name] for name in order or by_alphabet(lines)}
+    if tally.by_quantity and len(lines) > _MOST_NUMBERS and by_number(lines):
+        lines = _ranges(lines, rows) or lines
+    if gaps:
+        lines[GAP_NAME] = lines.get(GAP_NAME, []) + gaps
+    sizes = {name: rows[members].sum() for name, members in lines.items()}
+    pools = [(name, 0, lines[name]) for name in lines if sizes[name] >= FEWEST_TO_JUDGE]
+    small = [name for name in lines if sizes[name] < FEWEST_TO_JUDGE]
     if not small:
         return pools
+    members = [member for name in small for member in lines[name]]
     others = f"{len(small):,} small group{'s' * (len(small) > 1)}"
-    if rows[small].sum() >= FEWEST_TO_SHOW or not pools:
-        return [*pools, (f"({others})", len(small), small)]
-    host = min(range(len(pools)), key=lambda position: rows[pools[position][2][0]])
-    name, _, members = pools[host]
-    pools[host] = f"{name} (+ {others})", len(small), members + small
+    if rows[members].sum() >= FEWEST_TO_SHOW or not pools:
+        return [*pools, (f"({others})", len(small), members)]
+    host = min(range(len(pools)), key=lambda position: sizes[pools[position][0]])
+    name, _, own = pools[host]
+    pools[host] = f"{name} (+ {others})", len(small), own + members
     return pools
+
+
+def _ranges(lines: dict[str, list[int]], rows: Floats) -> dict[str, list[int]] | None:
+    """Numbers in order, of which some are too rare to judge, as ranges with about equal rows."""
+    names = list(lines)
+    sizes = np.array([rows[lines[name]].sum() for name in names])
+    if sizes.min() >= FEWEST_TO_JUDGE or sizes.sum() < 2 * FEWEST_TO_JUDGE:
+        return None
+    least = max(FEWEST_TO_JUDGE, sizes.sum() / (_RANGES + 1))
+    starts, filled, left = [0], 0.0, sizes.sum()
+    for position, size in enumerate(sizes.tolist()):
+        if filled >= least and left >= max(FEWEST_TO_JUDGE, least / 2):
+            starts.append(position)
+            filled = 0.0
+        filled, left = filled + size, left - size
+    ranges = {}
+    for start, end in pairwise([*starts, len(names)]):
+        # The lowest and the highest value may each be one person's.
+        name = f"{names[start]} to {names[end - 1]}" if end - start > 1 else names[start]
+        if end - start > 1 and len(starts) > 1 and (start == 0 or end == len(names)):
+            name = f"{names[start]} or more" if start else f"up to {names[end - 1]}"
+        ranges[name] = [member for each in names[start:end] for member in lines[each]]
+    return ranges

@@ -44,6 +44,7 @@ class CaseTally:
     predictable: frozenset[str] = frozenset()
     by: str | None = None
     groups: tuple[str, ...] = ("",)  # the values of `by`; a gap is ""
+    by_quantity: bool = False  # so neighbouring values may be joined into ranges
     weighted: bool = False
     unlabelled: int = 0  # rows left out for having no target
     unrated: int = 0  # rows for which the model has no probabilities
@@ -84,6 +85,7 @@ class CaseTally:
             classes=classes,
             predictable=self.predictable | other.predictable,
             groups=groups,
+            by_quantity=self.by_quantity and other.by_quantity,
             unlabelled=self.unlabelled + other.unlabelled,
             unrated=self.unrated + other.unrated,
         )

@@ -35,6 +35,7 @@ class Grouping:
     name: str | None
     values: tuple[str, ...]  # sorted; a gap is ""
     codes: NDArray[np.integer]
+    is_quantity: bool = False
 
 
 def labelled_rows(cases: Cases) -> Mask:
@@ -69,6 +70,7 @@ def tally_of(
         {},
         by=by.name,
         groups=by.values,
+        by_quantity=by.is_quantity,
         weighted=weights is not None,
         unlabelled=cases.rows - len(rows),
     )
