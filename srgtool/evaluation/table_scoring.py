@@ -22,7 +22,7 @@ from srgtool.scheme.apply.describing import describe_column
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
-from srgtool.scheme.model import DEFAULT_MISSING, Scheme
+from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.column_edits import joined_table
@@ -99,10 +99,7 @@ def _grouping(table: Table, by: str, model: AnyModel) -> Grouping:
     if not (known and known.source):
         by = require_name(by, columns, table, "which --by names")
         known = scheme.find(by)
-    named = known and (
-        known.source or known.bins or (known.measured in CATEGORICAL and known.values)
-    )
-    if not (known and named):
+    if known is None or not (known.source or known.bins or _lists_values(known)):
         return _by_cell(table, columns[by], scheme)
     typed = apply_scheme(table, scheme, need_target=False, only=[known.name]).columns[known.name]
     if isinstance(typed, Categories):
@@ -112,6 +109,10 @@ def _grouping(table: Table, by: str, model: AnyModel) -> Grouping:
         "" if math.isnan(n) else known.point_name(n) or known.spell(n) for n in numbers.tolist()
     ]
     return _sorted_groups(known.name, names, codes)
+
+
+def _lists_values(attribute: Attribute) -> bool:
+    return attribute.measured in CATEGORICAL and bool(attribute.values)
 
 
 def _by_cell(table: Table, column: Column, scheme: Scheme) -> Grouping:

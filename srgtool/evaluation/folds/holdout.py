@@ -102,7 +102,6 @@ def plan_for(
             "--around grows one rule from one row, so there is nothing to cross-validate.",
             "Use `srg fit --around`, and `srg eval` on other rows.",
         )
-    folds = folds if isinstance(folds, Folds) else Folds(folds)
     if len(folds.numbers) != cases.rows:
         raise UsageError(f"There are {len(folds.numbers):,} fold numbers for {cases.rows:,} rows.")
     used, name = labelled_rows(cases), quoted(cases.scheme.target or "")
