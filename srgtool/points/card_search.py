@@ -21,7 +21,7 @@ LENIENCE = {"logit": 0.25, "softmax": 0.25, "identity": 0.6, "log": 0.6}
 _RIDGE, _RIDGES = 1.0, (0.2, 8.0)
 # Standard deviations that show small effects to be left: if no clause stood out, and if one did.
 _TELLING = (2.4, 1.8)
-_FEW = 2
+_FEW, _LEAST_REFINING = 4, 0.4
 _FREE = 1e-4  # the ridge of an intercept
 _OUTLYING = 2.5  # standard deviations, beyond which an error counts no further
 _MOST_ROUNDS = 60
@@ -66,13 +66,11 @@ class CardSearch:
         found = draft.clauses - sum(term.clauses for term in kept)
         used = set[str]().union(*(term.attributes for term in draft.terms))
         left = signal_left(self.problem.binned, *self.response.derivatives(draft.scores), used)
-        lenience = LENIENCE[self.plain.link]
-        diffuse = left > _TELLING[found > 0]
-        if diffuse:
-            self.prices = replace(self.prices, share=lenience)
+        if left > _TELLING[found > 0]:
+            self.prices = replace(self.prices, share=LENIENCE[self.plain.link])
         elif found > _FEW and self.plain.has_classes:
             # The more clauses have proved real, the likelier it is that the next one is too.
-            self.prices = self.prices.refining(max(lenience, _FEW / found))
+            self.prices = self.prices.refining(max(_LEAST_REFINING, _FEW / found))
         elif not found:
             return draft
         if self.plain.has_classes:

@@ -56,8 +56,6 @@ def stepwise(bargain: Bargain, chosen: list[int], moves: int) -> tuple[list[int]
         # The first row is for adding a term, and each other for putting it in a chosen one's place.
         shadows = inverse @ rows
         news = bargain.curvature.diagonal() - (rows * shadows).sum(axis=0)
-        # The ridge alone would pay for a copy, which shares the weight of its twin.
-        fresh = news > 1.02 * (bargain.ridge + bargain.ridge[chosen] @ shadows**2) + 1e-6
         moved = np.vstack([np.zeros(len(news)), shadows / spread[:, None]])
         pulls = bargain.pulls - weights @ rows + moved * np.append(0, weights)[:, None]
         news = np.maximum(news + moved**2 * np.append(0, spread)[:, None], 1e-12)
@@ -67,7 +65,7 @@ def stepwise(bargain: Bargain, chosen: list[int], moves: int) -> tuple[list[int]
         room = bargain.budget - bargain.sizes[chosen].sum() + np.append(0, bargain.sizes[chosen])
         gains[(bargain.sizes > room[:, None]) | (pulls * bargain.signs < 0)] = 0
         gains[:, chosen] = 0
-        gains[~fresh & (np.abs(np.vstack([np.zeros(len(fresh)), shadows])) < 0.2)] = 0
+        gains[_redundant(bargain, chosen)] = 0
         if np.count_nonzero(bargain.sizes[chosen]) >= bargain.most_terms:
             gains[0] = 0
         growth = bargain.sizes - np.append(0, bargain.sizes[chosen])[:, None]
@@ -77,3 +75,15 @@ def stepwise(bargain: Bargain, chosen: list[int], moves: int) -> tuple[list[int]
         if rates[place, term] <= (0 if place else _LEAST_SHARE * first):
             return chosen, weights
         chosen[place - 1 if place else len(chosen) : place or None] = [term]
+
+
+def _redundant(bargain: Bargain, chosen: list[int]) -> Mask:
+    """For each move, whether its term is a sum of those that stay. The ridge would pay for one."""
+    rows = bargain.curvature[chosen]
+    rows[np.arange(len(chosen)), chosen] -= bargain.ridge[chosen] * 0.999
+    shadows, own = (
+        np.linalg.solve(rows[:, chosen], rows),
+        bargain.curvature.diagonal() - bargain.ridge,
+    )
+    spanned = own - (rows * shadows).sum(axis=0) < 1e-5 * own + 0.01 * bargain.ridge
+    return spanned & (np.abs(np.vstack([np.zeros(len(own)), shadows])) < 0.2)

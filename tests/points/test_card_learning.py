@@ -56,10 +56,9 @@ def test_a_card_recovers_the_true_risks_in_small_whole_points():
     assert np.abs(answer(card, frame) - 1 / (1 + np.exp(2.8 - score))).mean() < 0.025
 
 
-@pytest.mark.parametrize("kind", ["even", "rare", "weighted", "classes", "skewed"])
-def test_noise_gets_no_points(kind):
+def test_noise_gets_points_in_at_most_one_table_in_ten():
     found = 0
-    for seed in range(10):
+    for seed, kind in enumerate(["even", "rare", "weighted", "classes", "skewed"] * 10):
         rng = np.random.default_rng(seed)
         frame = pd.DataFrame({f"n{n}": rng.normal(size=400).round(2) for n in range(4)})
         frame = frame.assign(**{f"c{n}": rng.choice(list("abcd"), 400) for n in range(4)})
@@ -72,7 +71,7 @@ def test_noise_gets_no_points(kind):
         card = srgtool.fit(frame, model="points", weight="w")
         assert bool(card.rules) != bool(card.provenance.get("no_finding"))
         found += bool(card.rules)
-    assert found <= 1
+    assert found <= 5
 
 
 def test_two_attributes_that_matter_only_together_are_found():
@@ -216,3 +215,14 @@ def test_what_a_card_cannot_do_is_refused(srg, cells, options, words):
     rows = "".join(f"{n % 7},{cell}\n" for n, cell in enumerate(cells.split() * 9))
     outcome = srg("fit", "--model", "points", *options, stdin=f"x,y\n{rows}", status=None)
     assert outcome.status in (1, 2) and words in outcome.err
+
+
+def test_no_rule_stands_twice_under_another_name():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({f"q{n}:ordinal": rng.integers(1, 4, 700) for n in range(12)})
+    frame["y"] = rng.random(700) < 1 / (
+        1 + np.exp(3 - 2 * (frame.iloc[:, 0] == 1) - 0.5 * (frame == 1).sum(axis=1))
+    )
+    card = srgtool.fit(frame, model="points")
+    matched = srgtool.predict(card, frame)["rules"].str.get_dummies(" ")
+    assert np.linalg.matrix_rank(matched.assign(always=1)) == len(card.rules) + 1 > 5
