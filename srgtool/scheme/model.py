@@ -53,6 +53,7 @@ class Attribute:
     partial: bool = False  # `values` has only the members of groups; the table gives the rest
     method: Method | None = None
     fitted: Fitted | None = None
+    open_scale: bool = False  # a step of its scale that `values` lacks may take its place
     separator: str | None = None  # between several answers in a cell. Its levels are whole cells
     source: str | None = None  # the column of dates that it is a part of
     part: str | None = None  # weekday, month or hour

@@ -2,7 +2,7 @@
 version: 2
 target: left
 attributes:
-  left: {type: nominal, values: [no, yes]}
+  left: {type: ordinal, open_scale: true, values: [unlikely, likely]}
   channels: {type: nominal, separator: ";", values: [app, app;sms, web; SMS]}
   amount:
     type: ratio

@@ -59,8 +59,7 @@ def holds(condition, row):
         period = 360 if name == "wind" else 12
         return (value - condition.start) % period <= (condition.end - condition.start) % period
     if name in ("grade", "age"):
-        # The scheme lacks E, which takes its place on the known scale of grades.
-        order = list("FEDCBA" if name == "grade" else AGES)
+        order = list("FDCBA" if name == "grade" else AGES)
         rank = order.index(condition.value)
         return value in order and ORDER[condition.op](order.index(value), rank)
     bound = datetime.fromisoformat(condition.value) if name == "seen" else condition.value

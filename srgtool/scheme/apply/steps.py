@@ -8,7 +8,6 @@ from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.infer.guess import cell_counts
 from srgtool.scheme.infer.ordering import known_order
 from srgtool.scheme.infer.scales import LONGEST_SCALE
-from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import number_text, plain_number
 from srgtool.table.tables import Column, Table
@@ -18,7 +17,7 @@ def with_further_steps(
     table: Table, column: Column, attribute: Attribute, markers: Collection[str]
 ) -> Attribute:
     """`Strongly agree` lies above `Agree`, even if no training row had it."""
-    if attribute.type is not Measurement.ORDINAL or len(attribute.levels) < 2:
+    if not attribute.open_scale or len(attribute.levels) < 2:
         return attribute
     if len(column.cells) > LONGEST_SCALE:
         return attribute

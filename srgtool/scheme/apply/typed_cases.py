@@ -156,7 +156,7 @@ def _typed(
     if use.learning:
         attribute = remembered(table, column, attribute, parsed)
     learn = use.learning and (use.need_target or attribute.type is Measurement.NOMINAL)
-    if not (learn or use.coded or use.is_target):
+    if not (use.coded or use.is_target):
         attribute = with_further_steps(table, column, attribute, markers)
     return type_column(table, column, attribute, scheme, use.coded, use.is_target, learn, parsed)
 

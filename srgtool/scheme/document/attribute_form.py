@@ -40,6 +40,7 @@ KEYS: dict[str, frozenset[Measurement]] = {
     "values": _NAMED,
     "groups": CATEGORICAL,
     "similar": frozenset({Measurement.NOMINAL}),
+    "open_scale": frozenset({Measurement.ORDINAL}),
     "separator": frozenset({Measurement.NOMINAL}),
     "source": frozenset({Measurement.CYCLICAL}),
     "part": frozenset({Measurement.CYCLICAL}),
@@ -80,6 +81,7 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
         is_date=bool(optional("date", flag_at)),
         missing=optional("missing", texts_at),
         merge=optional("merge", flag_at),
+        open_scale=bool(optional("open_scale", flag_at)),
         separator=optional("separator", _separator),
         reading=optional("reading", read_reading) or Reading(),
     )
@@ -234,6 +236,7 @@ def write_attribute(attribute: Attribute, *, as_list: bool) -> dict[str, Any]:
         "unit": attribute.unit,
         "source": attribute.source,
         "part": attribute.part,
+        "open_scale": attribute.open_scale or None,
         "separator": attribute.separator,
         "period": attribute.period and tidy(attribute.period),
         "bins": attribute.bins and _write_bins(attribute, attribute.bins),

@@ -18,7 +18,7 @@ from srgtool.scheme.document.hierarchy import read_hierarchy, write_hierarchy
 from srgtool.scheme.model import Attribute, Scheme
 
 VERSION = 2
-_SINCE_VERSION_2 = frozenset({"separator", "source", "reading"})
+_SINCE_VERSION_2 = frozenset({"open_scale", "separator", "source", "reading"})
 _KEYS = ("version", "target", "missing", "attributes", "hierarchy")
 _LONG_LIST = 50
 _BINS_IN_ALL = 100_000

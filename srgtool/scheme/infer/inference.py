@@ -199,7 +199,8 @@ def _mostly_read(parsed: Parsed, counts: Counts) -> bool:
         return bool(read_rows)
     if read.sum() <= FEW_VALUES:
         lone = stray_rows == 1 and read.sum() >= 3
-        return bool(lone or (stray_rows * 50 <= read_rows and read.sum() > stray.sum()))
+        rare = stray_rows * 50 <= read_rows and counts[stray].max() < 3
+        return bool(lone or (rare and read.sum() > stray.sum()))
     return bool(stray_rows * 10 <= read_rows or (stray.sum() <= 3 and stray_rows <= read_rows))
 
 
@@ -234,7 +235,9 @@ def _scale(
         if by_number(steps) and (steps is levels or column.categorical):
             return None
         kind = "numbers" if by_number(steps) else "ranges" if by_range(steps) else "ordered words"
-        guess = Guess(Attribute(column.name, Measurement.ORDINAL), f"{kind}, lowest first")
+        guess = Guess(
+            Attribute(column.name, Measurement.ORDINAL, open_scale=True), f"{kind}, lowest first"
+        )
         used = (column.cells[p] for p in np.flatnonzero(counts).tolist())
         off = [] if steps is levels else sorted(filter(is_no_answer, used))
         return _with_gaps(guess, markers, off)

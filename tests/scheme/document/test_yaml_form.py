@@ -73,6 +73,7 @@ def test_the_sample_of_version_2_opens_whole(root):
     assert all(f"{key}:" in old.read_text() + new.read_text() for key in KEYS)
     read = read_scheme(new)
     channels, amount, signup, weekday, hour = read.attributes[1:]
+    assert read.find("left").open_scale
     assert channels.answers == ("app", "sms", "web")
     assert amount.reading == Reading(",", ".", None, ("9.9,9 €",), "\t")
     assert signup.reading.date_order == weekday.reading.date_order == "dmy"

@@ -87,7 +87,9 @@ def test_a_class_is_never_made_a_gap():
 
 @pytest.mark.parametrize("direction", [1, -1])
 def test_a_step_that_training_lacked_has_its_place(direction):
-    known = scheme(f"a: {{type: ordinal, values: {['Disagree', 'Agree'][::direction]}}}")
+    known = scheme(
+        f"a: {{type: ordinal, open_scale: true, values: {['Disagree', 'Agree'][::direction]}}}"
+    )
     new = table(a="Strongly agree,Neutral,purple")
     column = apply_scheme(new, known, need_target=False, only=["a"]).columns["a"]
     assert column.attribute.levels[::direction] == (
@@ -97,6 +99,18 @@ def test_a_step_that_training_lacked_has_its_place(direction):
         "Strongly agree",
     )
     assert column.levels[-1] == "purple"
+
+
+def test_a_guessed_scale_is_open_and_a_listed_one_is_closed():
+    guessed = apply_scheme(table(a="low,high,very high"), need_target=False).scheme
+    listed = scheme("a: {type: ordinal, values: [low, high, very high]}")
+    for known, position in ((guessed, 1), (listed, 3)):
+        cases = apply_scheme(table(a="medium"), known, need_target=False, only=["a"])
+        assert cases.columns["a"].levels.index("medium") == position
+
+
+def test_a_word_that_recurs_among_a_few_numbers_is_a_category():
+    assert inferred(["9", "10", "11", "12"] * 100 + ["other"] * 2).type == "nominal"
 
 
 def test_nominal_values_sort_naturally():
