@@ -36,7 +36,9 @@ def candidate(problem: SearchProblem, parts: Parts, label: int) -> Candidate:
 def allowed(problem: SearchProblem, rules: Sequence[Candidate]) -> list[Candidate]:
     """The rules that meet the user's limits."""
     limits = problem.limits
-    kept = [rule for rule in rules if rule.size and limits.admits(All(rule.parts))]
+    kept = [rule for rule in rules if rule.size]
+    if limits.clauses or limits.groups or limits.directions or not limits.negation:
+        kept = [rule for rule in kept if limits.admits(All(rule.parts))]
     if kept and (limits.precision or limits.coverage):
         bits, labels = np.array([r.bits for r in kept]), np.array([r.label for r in kept])
         kept = list(compress(kept, problem.meets_floors(bits, labels)))

@@ -161,8 +161,10 @@ def _pairs(
         if column.attribute.measured is Measurement.ORDINAL:
             yield from _rank_pairs(column, labels, weights)
         return
-    cyclical = column.attribute.measured is Measurement.CYCLICAL
-    yield from (_arc_pairs if cyclical else _bound_pairs)(column, labels, weights)
+    if column.attribute.measured is Measurement.CYCLICAL:
+        yield from _arc_pairs(column, labels, weights)
+    else:
+        yield from _bound_pairs(case_bits, column.attribute.name, labels, weights)
 
 
 def _given_answers(column: Categories) -> list[str]:
@@ -251,11 +253,15 @@ def _rank_pairs(column: Categories, labels: NDArray[np.int32], weights: Tally) -
                 yield Bound(name, ">=", high), None
 
 
-def _bound_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
-    values, ranks = ranks_of(column.values)
-    for cut in choose_cuts(ranks, labels, weights.astype(float)):
+def _bound_pairs(
+    case_bits: CaseBits, name: str, labels: NDArray[np.int32], weights: Tally
+) -> Iterator[_Pair]:
+    column = case_bits.training.cases.columns[name]
+    assert isinstance(column, Numbers)
+    values, ranks = case_bits.ranks(column)
+    for cut in choose_cuts(ranks[~column.missing].astype(np.intp), labels, weights.astype(float)):
         bound = column.attribute.to_bound(tidy_bound(float(values[cut]), float(values[cut + 1])))
-        yield Bound(column.attribute.name, "<=", bound), Bound(column.attribute.name, ">", bound)
+        yield Bound(name, "<=", bound), Bound(name, ">", bound)
 
 
 def _arc_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:

@@ -1,6 +1,6 @@
 """Fills a pool by sequential covering: grow a rule, set its cases aside, grow the next."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -45,6 +45,14 @@ class Covering:
     cut_short: bool
 
 
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """What a selection in the same process need not build again."""
+
+    problem: SearchProblem
+    candidates: Mapping[Rule, Candidate]
+
+
 def mine_auto(training: TrainingCases, options: MiningOptions, workers: Workers) -> Pool:
     groups = _groups(training, options)
     search: dict[str, Any] = {"groups": [sorted(group) for group in groups]} if groups else {}
@@ -67,7 +75,9 @@ def mine_auto(training: TrainingCases, options: MiningOptions, workers: Workers)
         search["sampled"] = int(problem.case_bits.training.counts.sum())
     if covering.cut_short:
         search["cut_short"] = True
-    return Pool(rules, training, options, search, problem)
+    return Pool(
+        rules, training, options, search, Workspace(problem, dict(zip(rules, found, strict=True)))
+    )
 
 
 def _groups(training: TrainingCases, options: MiningOptions) -> Groups:
@@ -150,11 +160,15 @@ def _candidates(problem: SearchProblem, found: list[tuple[int, Path]]) -> list[C
         forms.setdefault((label, frozenset(path)), path)
     used = sorted({clause for _, path in found for clause in path})
     clause_bits = dict(zip(used, clause_set.bits(used), strict=True))
-    rules = []
+    sizes, rules = clause_set.sizes.tolist(), []
     for (label, _), form in forms.items():
         bits = clause_bits[form[0]]
         for clause in form[1:]:
             bits = bits & clause_bits[clause]
-        parts = simplified(clause_set, [clause_set.clauses[clause] for clause in form])
-        rules.append(Candidate(parts, label, bits, sum(map(size, parts))))
+        clauses = [clause_set.clauses[clause] for clause in form]
+        if len({clause.attribute for clause in clauses}) == len(form):
+            rules.append(Candidate(tuple(clauses), label, bits, sum(sizes[n] for n in form)))
+        else:
+            parts = simplified(clause_set, clauses)
+            rules.append(Candidate(parts, label, bits, sum(map(size, parts))))
     return distinct(rules)

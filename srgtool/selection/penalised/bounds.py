@@ -59,7 +59,7 @@ def _edges(part: Condition, cases: Cases) -> list[_Edge]:
 
 def refined(current: DecisionList, terms: Terms) -> DecisionList:
     """The search tries about 30 cuts an attribute. This tries every value, for those in use."""
-    cases = current.problem.case_bits.slotted
+    cases = current.problem.case_bits.training.cases
     for position in range(len(current.rules)):
         for number, part in enumerate(current.rules[position].parts):
             for side in range(len(_edges(part, cases))):
@@ -76,7 +76,7 @@ def _moved(
     helped, harmed = current.stakes(position)
     slots = np.flatnonzero(unpack_bits(case_bits.all_of(before + after) & (helped | harmed)))
     values, ranks = case_bits.ranks(edge.column)
-    ranks = ranks[slots]
+    ranks = ranks[case_bits.layout.slots[slots]].astype(np.intp)
     met = np.flatnonzero((np.bincount(ranks, minlength=len(values)) > 0) & ~np.isnan(values))
     order = met[np.argsort(edge.outward(values[met]), kind="stable")]
     values = values[order]

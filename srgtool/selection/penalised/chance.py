@@ -7,6 +7,7 @@ clauses that could have stood in the same place.
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,6 @@ from srgtool.training.significance import (
     independence,
     log_choices,
 )
-from srgtool.training.training_cases import TrainingCases
 
 # Two ways lead an attribute into a list, and these are the chances that noise takes each: it is
 # related to the class on its own, or a rule that tests it beats the whole search.
@@ -42,7 +42,7 @@ _CUTS_POWER = 0.85
 # A list that leaves under this share of the errors of guessing shows that the table is clean.
 _CLEAN = 0.1
 _LENT_ERRORS = 2
-_QUARTILES = (0.25, 0.5, 0.75)
+_QUARTILES = np.array([0.25, 0.5, 0.75])
 _MOST_REMEMBERED = 1 << 22  # words
 
 
@@ -68,8 +68,9 @@ class Chance:
         columns = {name: training.cases.columns[name] for name, _ in self._offered}
         self._values = problem.clause_set.seen
         self._entry = math.log(max(1, len(columns)))
-        p_values = {name: _unrelated(column, training) for name, column in columns.items()}
+        p_values = {name: _unrelated(column, self.case_bits) for name, column in columns.items()}
         self.related = discoveries(p_values, _RELATED_BY_CHANCE)
+        self._tries = cache(self._count_tries)
         self._remembered: dict[object, _Verdict] = {}
 
     def stands_alone(self, rule: Candidate) -> bool:
@@ -132,7 +133,9 @@ class Chance:
             for part, kept_out in zip(parts, counts.kept_out, strict=True)
         ]
         weakest = margins.index(min(margins))
-        margin = enrichment(inside, counts.outside) - self._rule_bar(parts, len(new), entry, counts.classes)
+        margin = enrichment(inside, counts.outside) - self._rule_bar(
+            parts, len(new), entry, counts.classes
+        )
         verdict = _Verdict(min(margin, margins[weakest]) if len(parts) > 1 else margin, weakest)
         for (n, value), own in counts.by_value.items():
             part = parts[n]
@@ -160,7 +163,7 @@ class Chance:
         rivals = (self._values[part.attribute] + 1) / len(part.values) - 1
         return _KNOWN_DISCOUNT * math.log(max(1, rivals)) + _VALUE_EVIDENCE
 
-    def _tries(self, part: Clause) -> float:
+    def _count_tries(self, part: Clause) -> float:
         """The log of how many clauses of this form its attribute has, each with its opposite."""
         if isinstance(part, In) and (values := self._values[part.attribute]) > 2:
             return math.log(2) + log_choices(values, min(values, len(part.values)))
@@ -198,16 +201,18 @@ def _without(parts: Parts, verdict: _Verdict) -> Parts:
     return (*parts[: verdict.weakest], *rest, *parts[verdict.weakest + 1 :])
 
 
-def _unrelated(column: TypedColumn, training: TrainingCases) -> float:
+def _unrelated(column: TypedColumn, case_bits: CaseBits) -> float:
     """The p-value of the attribute as a whole: its values or quartiles, and its gaps."""
+    training = case_bits.training
     if isinstance(column, Categories):
         groups = column.codes.astype(np.intp) + 1
     else:
-        ordered = np.sort(column.values[~column.missing])
-        ends = ordered[[int(share * len(ordered)) for share in _QUARTILES]]
+        values, ranks = case_bits.ranks(column)
+        known = np.count_nonzero(~np.isnan(values))
+        below = np.cumsum(np.bincount(ranks, training.counts)[:known])
         # The last value always stands apart, or a 0/1 column that is mostly 1 would be one group.
-        ends = np.minimum(ends, ordered[max(0, np.searchsorted(ordered, ordered[-1]) - 1)])
-        groups = np.where(column.missing, 0, np.searchsorted(ends, column.values) + 1)
+        ends = np.minimum(np.searchsorted(below, below[-1] * _QUARTILES), known - 2)
+        groups = np.searchsorted([*ends, known - 1], np.arange(len(values))).take(ranks)
     classes = len(training.classes)
     cells = (int(groups.max()) + 1) * classes
     table = np.bincount(groups * classes + training.labels, training.counts, cells)

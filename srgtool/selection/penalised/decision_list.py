@@ -37,15 +37,18 @@ class DecisionList:
 
     def __init__(self, problem: SearchProblem, rules: Iterable[Candidate], default: int) -> None:
         self.problem, self.rules, self.default = problem, tuple(rules), default
-        self.size = sum(rule.size for rule in self.rules)
-        case_bits, count = problem.case_bits, len(self.rules)
-        self.labels = [*(rule.label for rule in self.rules), default]
-        self.matched = np.array([*(rule.bits for rule in self.rules), case_bits.layout.everything])
+        self.size = sum([rule.size for rule in self.rules])
+        case_bits = problem.case_bits
+        self.labels = [*[rule.label for rule in self.rules], default]
+        self.matched = np.array([*[rule.bits for rule in self.rules], case_bits.layout.everything])
         # The cases that the list would get right if it began at each position.
         self.right_from = self.matched & case_bits.class_bits[self.labels]
-        unmatched = ~self.matched
-        for position in reversed(range(count)):
-            self.right_from[position] |= self.right_from[position + 1] & unmatched[position]
+        # Each pass doubles the number of rules that every position has looked through.
+        unmatched, step = ~self.matched, 1
+        while step < len(self.labels):
+            self.right_from[:-step] |= self.right_from[step:] & unmatched[:-step]
+            unmatched[:-step] = unmatched[:-step] & unmatched[step:]
+            step *= 2
         self.errors = int(case_bits.weigh(case_bits.layout.everything ^ self.right_from[0]))
 
     @cached_property
@@ -54,9 +57,7 @@ class DecisionList:
         reaching = np.empty_like(self.matched)
         reaching[0] = self.matched[-1]
         np.invert(self.matched[:-1], out=reaching[1:])
-        for position in range(len(self.rules)):
-            reaching[position + 1] &= reaching[position]
-        return reaching
+        return np.bitwise_and.accumulate(reaching, out=reaching)
 
     @cached_property
     def decided(self) -> Bits:
@@ -87,11 +88,10 @@ class DecisionList:
 
     def given_others(self, position: int, label: int) -> Bits:
         """The cases that would not get `label` if the list began at `position`."""
-        others = np.zeros_like(self.matched[-1])
-        for later in reversed(range(position, len(self.labels))):
-            bits = self.matched[later]
-            others = others & ~bits if self.labels[later] == label else others | bits
-        return others
+        matched, own = self.matched[position:], np.equal(self.labels[position:], label)
+        taken = np.bitwise_or.accumulate(matched)
+        taken[1:] ^= taken[:-1].copy()
+        return np.bitwise_or.reduce(taken[~own])
 
     def stakes(self, position: int) -> tuple[Bits, Bits]:
         """The cases that the rule at `position` puts right if it matches them, and puts wrong."""

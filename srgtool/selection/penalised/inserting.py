@@ -28,6 +28,7 @@ class Inserter:
         self._matched = case_bits.counter(bits)
         self._right = case_bits.counter(bits & case_bits.class_bits[self.labels])
         self._remembered: dict[tuple[int, bytes], NDArray[np.float64]] = {}
+        self._refused = np.zeros(len(rules))  # the score that each had when it was last refused
         self.work = 0  # a measure of effort that is the same on every machine
 
     def filled(
@@ -37,7 +38,13 @@ class Inserter:
         thrift: float = 0.5,
         barred: Candidate | None = None,
     ) -> DecisionList:
-        """Insert while that pays. Gains are compared after division by clauses ** `thrift`."""
+        """Insert while that pays. Gains are compared after division by clauses ** `thrift`.
+
+        With a rule `barred`, the list differs little from the last, so a candidate that was
+        refused there is not tried again unless its gain has changed.
+        """
+        if barred is None:
+            self._refused[:] = 0
         current = current.pruned(terms)
         scale = self.sizes**-thrift
         while self.rules:
@@ -47,6 +54,7 @@ class Inserter:
                 scores[self.sizes > terms.budget - current.size] = 0
             if barred is not None:
                 self._bar(scores, barred)
+                scores[scores == self._refused] = 0
             trial = self._inserted(current, terms, gains, scores)
             if trial is current:
                 break
@@ -68,7 +76,7 @@ class Inserter:
                 trial = self._runners_up(trial, terms, scores, best).pruned(terms)
                 if trial.cost(terms) < current.cost(terms):
                     return trial
-            scores[best] = 0
+            self._refused[best], scores[best] = scores[best], 0
         return current
 
     def _bar(self, scores: NDArray[np.float64], barred: Candidate) -> None:

@@ -11,6 +11,7 @@ from srgtool.notes import note, warn
 from srgtool.rules.conditions import All, conjunction
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
+from srgtool.search.beam.covering import Workspace
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
 from srgtool.selection.penalised.bounds import tidied
@@ -45,8 +46,10 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
     if problem is None:
         return Choice(kept, _default_name(pool, int(np.argmax(pool.training.class_sizes))))
     names, rewrites = problem.case_bits.training.classes, pool.options.algorithm == "auto"
+    built = pool.workspace.candidates if isinstance(pool.workspace, Workspace) else {}
     rules = [
-        candidate(problem, conjunction([rule.when]).parts, names.index(rule.label))
+        built.get(rule)
+        or candidate(problem, conjunction([rule.when]).parts, names.index(rule.label))
         for rule in pool.rules
         if rule.label in names
     ]
@@ -153,8 +156,8 @@ def _pays(rule: Candidate, problem: SearchProblem, terms: Terms) -> bool:
 
 
 def _problem(pool: Pool, options: SelectionOptions, workers: Workers) -> SearchProblem | None:
-    if isinstance(pool.workspace, SearchProblem):
-        return pool.workspace
+    if isinstance(pool.workspace, Workspace):
+        return pool.workspace.problem
     mined = replace(pool.options, class_weight=options.class_weight, keep=options.keep)
     groups = pool.search.get("groups", ()) if mined.algorithm == "auto" else ()
     return build_problem(pool.training, mined, tuple(map(frozenset, groups)), workers.threads)

@@ -1,24 +1,32 @@
 """Edits the chosen rules: a clause dropped, added or replaced, or a list of values redrawn."""
 
 from collections.abc import Iterator
+from hashlib import blake2b
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.rules.conditions import In, size
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.training.bits.bitsets import Bits
 from srgtool.training.candidates import Candidate, Parts, allowed, candidate, simplified
 from srgtool.training.clause_set import ClauseSet
 
 Floats = NDArray[np.float64]
 
 
-def edited(current: DecisionList, terms: Terms) -> DecisionList:
-    """One round, in which each rule gets the edit that lowers the cost most."""
+Offers = list[tuple[float, Parts]]
+
+
+def edited(current: DecisionList, terms: Terms, remembered: dict[object, Offers]) -> DecisionList:
+    """One round, in which each rule gets the edit that lowers the cost most.
+
+    `remembered` spares the next round the rules whose stakes have not changed.
+    """
     offers = [
         (gain, rule, better)
         for position, rule in enumerate(current.rules)
-        for gain, better in [_best_edit(current, position, terms)]
+        for gain, better in [_best_edit(current, position, terms, remembered)]
         if better is not None
     ]
     # Each offer was judged alone, so each is checked against the edits made before it.
@@ -28,15 +36,31 @@ def edited(current: DecisionList, terms: Terms) -> DecisionList:
 
 
 def _best_edit(
-    current: DecisionList, position: int, terms: Terms
+    current: DecisionList, position: int, terms: Terms, remembered: dict[object, Offers]
 ) -> tuple[float, Candidate | None]:
     problem, rule = current.problem, current.rules[position]
-    clause_set, case_bits, price = problem.clause_set, problem.case_bits, terms.price
+    most = min(rule.size + max(0, terms.budget - current.size), problem.limits.clauses or np.inf)
+    helped, harmed = current.stakes(position)
+    key = rule, terms.price, most, blake2b(helped.tobytes() + harmed.tobytes()).digest()
+    if key not in remembered:
+        remembered[key] = _offers(problem.clause_set, rule, helped, harmed, terms.price, most)
+    for gain, parts in remembered[key]:
+        better = candidate(problem, simplified(problem.clause_set, parts), rule.label)
+        fits = better.size <= most and allowed(problem, [better])
+        if fits and terms.admits(current, position, position + 1, better):
+            return gain, better
+    return 0, None
+
+
+def _offers(
+    clause_set: ClauseSet, rule: Candidate, helped: Bits, harmed: Bits, price: float, most: float
+) -> Offers:
+    """The edits that would lower the cost, the best first, for a rule of at most `most` clauses."""
     if not clause_set.clauses:
-        return 0, None
+        return []
+    case_bits = clause_set.case_bits
     bases = [rule.parts, *(rule.parts[:n] + rule.parts[n + 1 :] for n in range(len(rule.parts)))]
     masks = np.array([case_bits.all_of(base) for base in bases])
-    helped, harmed = current.stakes(position)
     both = np.concatenate([masks & helped, masks & harmed])
     counts, wholes = clause_set.count(both), case_bits.weigh(both)
     net, whole = (
@@ -44,15 +68,10 @@ def _best_edit(
         wholes[: len(bases)] - wholes[len(bases) :],
     )
     sizes = np.array([sum(map(size, base)) for base in bases])
-    room = (
-        np.minimum(
-            rule.size + max(0, terms.budget - current.size), problem.limits.clauses or np.inf
-        )
-        - sizes
-    )
+    room = most - sizes
     head_start = price * (rule.size - sizes) - whole[0]
 
-    offers: list[tuple[float, Parts]] = [
+    offers: Offers = [
         (head_start[n] + whole[n], base) for n, base in enumerate(bases) if n and base
     ]
     scores = np.where(clause_set.sizes <= room[:, None], net - price * clause_set.sizes, -np.inf)
@@ -69,14 +88,7 @@ def _best_edit(
         )
     for n, gain, listing in _best_lists(clause_set, net, price, -head_start):
         offers.append((head_start[n] + gain, (*bases[n], listing)))
-    for gain, parts in sorted(offers, key=lambda offer: -offer[0]):
-        if gain <= 1e-9:
-            break
-        better = candidate(problem, simplified(clause_set, parts), rule.label)
-        fits = better.size <= room[0] + rule.size and allowed(problem, [better])
-        if fits and terms.admits(current, position, position + 1, better):
-            return gain, better
-    return 0, None
+    return sorted((offer for offer in offers if offer[0] > 1e-9), key=lambda offer: -offer[0])
 
 
 def _best_lists(

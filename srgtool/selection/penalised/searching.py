@@ -13,7 +13,7 @@ from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.inserting import Inserter
 from srgtool.selection.penalised.lookup import lookups
 from srgtool.selection.penalised.pricing import noise_price
-from srgtool.selection.penalised.rule_edits import edited
+from srgtool.selection.penalised.rule_edits import Offers, edited
 from srgtool.training.candidates import Candidate, allowed
 from srgtool.training.problem import SearchProblem
 
@@ -34,6 +34,7 @@ class ListSearch:
         self.rewrites = rewrites  # whether rules may be edited and new ones grown
         self.workers = replace(workers, scheduler=None)
         self.cut_short = False
+        self._edits: dict[object, Offers] = {}
 
     def best(
         self, defaults: Sequence[int], price: float | None, budget: float, chance: Chance | None
@@ -140,7 +141,7 @@ class ListSearch:
 
     def _polished(self, current: DecisionList, terms: Terms) -> DecisionList:
         while not self._out_of_time():
-            while (trial := edited(current, terms).pruned(terms)) is not current:
+            while (trial := edited(current, terms, self._edits).pruned(terms)) is not current:
                 current = trial
             trial = refined(current, terms)
             if trial is current:
@@ -172,5 +173,5 @@ class ListSearch:
         dearer = Terms(max(terms.price, 0.1 * self.problem.case_bits.unit), math.inf, terms.chance)
         while self.rewrites and current.size > terms.budget:
             dearer = replace(dearer, price=dearer.price * 1.25)
-            current = edited(current, dearer).pruned(dearer)
+            current = edited(current, dearer, self._edits).pruned(dearer)
         return self._exchanged(self.inserter.filled(current, terms), terms)

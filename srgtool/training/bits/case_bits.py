@@ -45,9 +45,10 @@ class CaseBits:
         return bits
 
     def ranks(self, column: Numbers) -> Ranks:
-        """For a column of `slotted`."""
+        """For a column of `training`. Gaps come last."""
         if column not in self._ranks:
-            self._ranks[column] = ranks_of(column.values)
+            values, ranks = ranks_of(column.values)
+            self._ranks[column] = values, ranks.astype(np.min_scalar_type(-len(values) - 1))
         return self._ranks[column]
 
     def weigh(self, bits: Bits) -> Tally:
