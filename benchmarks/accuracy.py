@@ -30,15 +30,16 @@ def summary(scores: list[Score]) -> Score:
 
 
 def table(scores: dict[str, dict[str, Score]]) -> str:
-    means = {learner: summary([row[learner] for row in scores.values()]) for learner in HEADINGS}
+    learners = [name for name in HEADINGS if all(name in row for row in scores.values())]
+    means = {learner: summary([row[learner] for row in scores.values()]) for learner in learners}
     lines = [
-        ["Data set", *HEADINGS.values(), "srg − JRip"],
-        ["---", *["---:"] * (len(HEADINGS) + 1)],
+        ["Data set", *map(HEADINGS.__getitem__, learners), "srg − JRip"],
+        ["---", *["---:"] * (len(learners) + 1)],
     ]
     for name, row in (*sorted(scores.items()), ("**Mean**", means)):
         cells = [
             f"{accuracy:.1f}" + ("" if clauses is None else f" ({clauses:.1f})")
-            for accuracy, clauses in map(row.__getitem__, HEADINGS)
+            for accuracy, clauses in map(row.__getitem__, learners)
         ]
         lines.append([name, *cells, f"{row['srg'][0] - row['jrip'][0]:+z.1f}"])
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

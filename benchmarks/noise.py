@@ -8,17 +8,25 @@ from typing import Any
 import pandas as pd
 
 import srgtool
-from srgtool.errors import InputError
-from srgtool.rules.ruleset import RuleSet
+from srgtool.errors import FloorError
+from srgtool.notes import muted
 
 ROWS = (250, 1200, 5000)
 PATTERN = {"x0", "x1"}
-# The share of `yes` in a table of noise, and the options of `fit`.
-SETTINGS: dict[str, tuple[float, dict[str, Any]]] = {
-    "Even classes": (0.5, {}),
-    "15%, `--class-weight balanced`": (0.15, {"class_weight": "balanced"}),
-    "15%, `--class yes --min-precision 30%`": (0.15, {"target_class": "yes", "min_precision": 0.3}),
-}
+_BALANCED = {"class_weight": "balanced"}
+# What is counted, the share of `yes` if the table is noise, and the options of `fit`.
+SETTINGS: tuple[tuple[str, float | None, dict[str, Any]], ...] = (
+    ("Noise gave a rule: even classes", 0.5, {}),
+    ("… 15% `yes`, `--class-weight balanced`", 0.15, _BALANCED),
+    (
+        "… 15% `yes`, `--class yes --min-precision 30%`",
+        0.15,
+        {"target_class": "yes", "min_precision": 0.3},
+    ),
+    ("The pattern came back, and nothing else", None, {}),
+    ("… `--class-weight balanced`", None, _BALANCED),
+    ("… `--class yes --min-precision 60%`", None, {"target_class": "yes", "min_precision": 0.6}),
+)
 _KINDS: tuple[Callable[[random.Random], object], ...] = (
     lambda draw: draw.randrange(100),
     lambda draw: draw.choice("pqrs"),
@@ -43,29 +51,24 @@ def noise_table(rows: int, share: float, seed: int, planted: bool = False) -> pd
     return table.assign(y=["yes" if draw.random() < chance else "no" for chance in chances])
 
 
-def _fitted(
-    rows: int, share: float, tables: int, planted: bool, **options: Any
-) -> Iterator[RuleSet]:
-    for seed in range(tables):
-        try:
-            yield srgtool.fit(noise_table(rows, share, seed, planted), target="y", **options)
-        except InputError:  # no rule meets the floor
-            yield RuleSet("y", ())
+def _attributes(rows: int, share: float | None, seed: int, options: dict[str, Any]) -> set[str]:
+    table = noise_table(rows, share or 0.5, seed, planted=share is None)
+    try:
+        with muted():
+            return set(srgtool.fit(table, target="y", **options).attributes)
+    except FloorError:
+        return set()
 
 
 def report(tables: int) -> Iterator[str]:
-    yield f"| Of {tables} tables | Options | " + " | ".join(f"{n:,} rows" for n in ROWS) + " |"
-    yield "| --- | --- |" + " ---: |" * len(ROWS)
-    for planted, what in ((False, "Noise that gave a rule"), (True, "Pattern found, and no more")):
-        for name, (share, options) in SETTINGS.items():
-            counts = [
-                sum(
-                    set(rules.attributes) == PATTERN if planted else bool(rules.rules)
-                    for rules in _fitted(rows, share, tables, planted, **options)
-                )
-                for rows in ROWS
-            ]
-            yield f"| {what} | {name} | " + " | ".join(map(str, counts)) + " |"
+    yield f"| Of {tables} tables | " + " | ".join(f"{rows:,} rows" for rows in ROWS) + " |"
+    yield "| --- |" + " ---: |" * len(ROWS)
+    for name, share, options in SETTINGS:
+        # The tests use the first seeds, and the defaults were chosen on them.
+        seeds = range(1000, 1000 + tables)
+        found = [[_attributes(rows, share, seed, options) for seed in seeds] for rows in ROWS]
+        counts = [sum(map(bool, sets)) if share else sets.count(PATTERN) for sets in found]
+        yield f"| {name} | " + " | ".join(map(str, counts)) + " |"
 
 
 if __name__ == "__main__":
