@@ -21,7 +21,7 @@ LENIENCE = {"logit": 0.25, "softmax": 0.25, "identity": 0.6, "log": 0.6}
 _RIDGE, _RIDGES = 1.0, (0.2, 8.0)
 # Standard deviations that show small effects to be left: if no clause stood out, and if one did.
 _TELLING = (2.4, 1.8)
-_FEW, _LEAST_REFINING = 4, 0.4
+_FEW = 4
 _FREE = 1e-4  # the ridge of an intercept
 _OUTLYING = 2.5  # standard deviations, beyond which an error counts no further
 _MOST_ROUNDS = 60
@@ -70,7 +70,7 @@ class CardSearch:
             self.prices = replace(self.prices, share=LENIENCE[self.plain.link])
         elif found > _FEW and self.plain.has_classes:
             # The more clauses have proved real, the likelier it is that the next one is too.
-            self.prices = self.prices.refining(max(_LEAST_REFINING, _FEW / found))
+            self.prices = self.prices.refining(max(LENIENCE[self.plain.link], _FEW / found))
         elif not found:
             return draft
         if self.plain.has_classes:

@@ -11,7 +11,8 @@ from srgtool.rules.matching import matches, positions_of
 from srgtool.rules.models import Answers, Model
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.rules.scorecard import Scorecard, by_attribute
-from srgtool.rules.summary import RowCounts, TrainingSummary, column_summaries, digest_of
+from srgtool.rules.summarising import RowCounts, column_summaries, digest_of
+from srgtool.rules.summary import TrainingSummary
 from srgtool.scheme.cases import MISSING, Cases, Mask
 from srgtool.scheme.numerals import tidy
 

@@ -1,15 +1,20 @@
 """What a rule list and a scorecard have in common. Scoring and prediction use only this."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, Protocol
 
 from srgtool.rules.conditions import Condition
-from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
+
+# `srg show` starts in half the time without numpy.
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from srgtool.scheme.cases import Cases, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,8 @@ class Answers:
     @property
     def confidence(self) -> NDArray[np.float64]:
         """The probability of the predicted class, or NaN."""
+        import numpy as np
+
         padded = np.pad(self.probabilities, ((0, 0), (0, 1)), constant_values=np.nan)
         return padded[np.arange(len(padded)), self.predicted]
 
@@ -67,6 +74,8 @@ class Model(Protocol):
 
 def first_match(masks: Mask) -> NDArray[np.intp]:
     """For each case, the position of the first rule that matches it, or -1."""
+    import numpy as np
+
     first = np.full(masks.shape[1], -1, dtype=np.intp)
     for position in reversed(range(len(masks))):
         np.copyto(first, position, where=masks[position])

@@ -1,18 +1,21 @@
 """Rules and rule sets. The first rule that matches decides; otherwise the default does."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, TypeVar
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from srgtool.rules.conditions import Condition, attributes_of, is_two_case, size
 from srgtool.rules.models import Answers, first_match
 from srgtool.rules.scorecard import PointRule
 from srgtool.rules.summary import TrainingSummary
-from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
+
+# `srg show` starts in half the time without numpy.
+if TYPE_CHECKING:
+    from srgtool.scheme.cases import Cases, Mask
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ class RuleSet:
         default = () if self.default is None else (self.default,)
         return tuple(dict.fromkeys((*(rule.label for rule in self.rules), *default)))
 
-    def relabelled(self, label: Callable[[str, str], str]) -> "RuleSet":
+    def relabelled(self, label: Callable[[str, str], str]) -> RuleSet:
         """With each class as `label(name, place)` spells it."""
         rules = tuple(
             replace(rule, label=label(rule.label, rule.place or f"Rule {rule.id}"))
@@ -92,6 +95,8 @@ class RuleSet:
     @property
     def verdicts(self) -> Answers:
         """The answer of each rule, and last that of the default."""
+        import numpy as np
+
         classes, labels = self.classes, [*(rule.label for rule in self.rules), self.default]
         outcomes = np.array([-1 if name is None else classes.index(name) for name in labels])
         pairs = zip(self._deciding_counts, labels, strict=True)
@@ -109,6 +114,8 @@ def _shares(counts: Counts | None, label: str | None, classes: tuple[str, ...]) 
     Counts that do not name the classes of their errors leave those shares open, unless there is
     only one other class.
     """
+    import numpy as np
+
     if counts is None:
         return [np.nan] * len(classes)
     if counts.by_class is not None:

@@ -1,20 +1,26 @@
 """Scorecards: every rule that matches a case adds its points, and a link reads the total."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, Literal
 
 from srgtool.rules.conditions import Bound, Condition, attributes_of, clauses_of, size
 from srgtool.rules.models import Answers
 from srgtool.rules.summary import TrainingSummary
-from srgtool.scheme.cases import Cases, Mask, Numbers
 from srgtool.scheme.model import Scheme
 
-Floats = NDArray[np.float64]
+# `srg show` starts in half the time without numpy.
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from srgtool.scheme.cases import Cases, Mask
+
+    Floats = NDArray[np.float64]
+
 Link = Literal["logit", "softmax", "identity", "log"]
 
 # Scores this close are a tie, so that the order of adding cannot decide a class.
@@ -36,6 +42,8 @@ class PerUnit:
         return math.isfinite(self.low)
 
     def units(self, values: Floats) -> Floats:
+        import numpy as np
+
         return np.where(np.isnan(values), self.gap, np.clip(values, self.low, self.high))
 
 
@@ -93,7 +101,7 @@ class Scorecard:
         """The classes of the target that it names."""
         return self.classes[1:] if self.against_rest else self.classes
 
-    def relabelled(self, label: Callable[[str, str], str]) -> "Scorecard":
+    def relabelled(self, label: Callable[[str, str], str]) -> Scorecard:
         """With each class as `label(name, place)` spells it."""
         classes = tuple(label(name, "The scorecard") for name in self.labels)
         if self.against_rest:
@@ -107,6 +115,10 @@ class Scorecard:
 
     def contributions(self, position: int, mask: Mask, cases: Cases | None = None) -> Floats:
         """The points that one rule adds to each case, as [case, column of points]."""
+        import numpy as np
+
+        from srgtool.scheme.cases import Numbers
+
         rule, times = self.rules[position], mask.astype(np.float64)
         if rule.per is not None:
             assert cases is not None, "points for each unit need the cases"
@@ -116,6 +128,8 @@ class Scorecard:
         return np.outer(times, rule.points)
 
     def answer(self, masks: Mask, cases: Cases | None = None) -> Answers:
+        import numpy as np
+
         totals = np.zeros((masks.shape[1], len(self.intercept)))
         for position, mask in enumerate(masks):
             totals += self.contributions(position, mask, cases)
@@ -123,6 +137,8 @@ class Scorecard:
 
     def read(self, totals: Floats) -> Answers:
         """What these totals mean. Of classes that tie, the first is predicted."""
+        import numpy as np
+
         scores = np.array(self.intercept) + self.unit * totals
         if not self.classes:
             with np.errstate(over="ignore"):

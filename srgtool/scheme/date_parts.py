@@ -1,13 +1,18 @@
 """The cycles in a date: its weekday, month and hour, as attributes of their own."""
 
-from collections.abc import Collection
+from __future__ import annotations
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value, unique_folds
 from srgtool.table.names import fold
+
+# `srg show` starts in half the time without numpy.
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 PERIODS = {"weekday": 7, "month": 12, "hour": 24}
 _POINTS = {
@@ -46,6 +51,8 @@ def date_part_named(name: str, columns: Collection[str]) -> Attribute | None:
 
 def part_numbers(part: str, days: NDArray[np.float64]) -> NDArray[np.float64]:
     """`days` are since 1970-01-01, a Thursday, with NaN for a gap."""
+    import numpy as np
+
     gaps = np.isnan(days)
     # As a float of days, 05:00 may lie a hair before the hour.
     hours = np.round(np.where(gaps, 0, days) * 86_400_000).astype(np.int64) // 3_600_000
@@ -58,6 +65,8 @@ def part_numbers(part: str, days: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def parts_on_offer(days: NDArray[np.float64]) -> list[str]:
     """The cycles that these dates go round."""
+    import numpy as np
+
     days = days[~np.isnan(days)]
     if not len(days):
         return []

@@ -224,5 +224,5 @@ def test_no_rule_stands_twice_under_another_name():
         1 + np.exp(3 - 2 * (frame.iloc[:, 0] == 1) - 0.5 * (frame == 1).sum(axis=1))
     )
     card = srgtool.fit(frame, model="points")
-    matched = srgtool.predict(card, frame)["rules"].str.get_dummies(" ")
+    matched = srgtool.predict(card, frame)["rules"].str.get_dummies(" ")[[r.id for r in card.rules]]
     assert np.linalg.matrix_rank(matched.assign(always=1)) == len(card.rules) + 1 > 5

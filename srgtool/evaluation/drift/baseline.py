@@ -11,7 +11,8 @@ from srgtool.rules.deciding import rule_masks
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.models import first_match
 from srgtool.rules.scorecard import Scorecard
-from srgtool.rules.summary import TrainingSummary, column_summaries, digest_of
+from srgtool.rules.summarising import column_summaries, digest_of
+from srgtool.rules.summary import TrainingSummary
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.tables import Table

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
 from srgtool.rules.conditions import Has, In, clauses_of
-from srgtool.rules.formats.cards.card_text import card_comments, card_lines
 from srgtool.rules.formats.condition_text import condition_text, in_notation
 from srgtool.rules.formats.declarations import declarations
 from srgtool.rules.formats.paper_notation import paper_names
@@ -36,6 +35,8 @@ def rules_to_text(rule_set: AnyModel, notation: str = "words", *, bare: bool = F
         raise UsageError(f"The notation is {quoted(notation)}.", "Give words or paper.")
     names = paper_names(rule_set) if notation == "paper" else None
     if isinstance(rule_set, Scorecard):
+        from srgtool.rules.formats.cards.card_text import card_comments, card_lines
+
         lines, comments = card_lines(rule_set, names), card_comments(rule_set)
     else:
         lines, comments = _list_lines(rule_set, names), [_summary(rule_set)]

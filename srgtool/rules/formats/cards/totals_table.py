@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srgtool.rules.conditions import All, Arc, Bound, Has, In, clauses_of
 from srgtool.rules.formats.words import word
 from srgtool.rules.matching import matches
-from srgtool.rules.scorecard import Floats, PointRule, Scorecard
+from srgtool.rules.scorecard import PointRule, Scorecard
 from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import Attribute, Scheme
@@ -92,7 +93,7 @@ def _every_kind_of_cell(name: str, attribute: Attribute, rules: list[PointRule])
     return Cases(Scheme(), {name: Numbers(attribute, values.ravel())}, values.size)
 
 
-def _round_totals(low: float, high: float, most: int, whole: bool) -> Floats:
+def _round_totals(low: float, high: float, most: int, whole: bool) -> NDArray[np.float64]:
     """At most about `most` round totals from `low` to `high`."""
     if not math.isfinite(high - low) or high <= low:
         return np.array([low])

@@ -1,0 +1,104 @@
+"""Counts the training rows into a model's summary of them."""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.rules.conditions import Condition
+from srgtool.rules.formats.condition_json import condition_to_document
+from srgtool.rules.summary import MOST_VALUES, ColumnSummary, NumberSummary, ValueSummary
+from srgtool.scheme.cases import Cases, Categories, Numbers
+
+RowCounts = NDArray[np.integer]
+
+_DECILES = np.arange(1, 10) / 10
+
+
+def digest_of(conditions: Iterable[Condition]) -> str:
+    text = ascii([condition_to_document(condition) for condition in conditions])
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def column_summaries(
+    names: Iterable[str], cases: Cases, counts: RowCounts, most: int | None = MOST_VALUES
+) -> dict[str, ColumnSummary]:
+    """`counts` says how many rows each case stands for. It may be 0."""
+    columns = {name: cases.columns[name] for name in names if name in cases.attributes}
+    return {
+        name: _numbers(column, counts)
+        if isinstance(column, Numbers)
+        else _values(column, counts, most)
+        for name, column in columns.items()
+    }
+
+
+def cell_counts(column: Categories, counts: RowCounts | None = None) -> list[tuple[set[str], int]]:
+    """For each distinct cell that is no gap: the values that it holds, and its rows."""
+    rows = np.bincount(column.codes.astype(np.intp) + 1, counts, len(column.levels) + 1)[1:]
+    attribute, cells = column.attribute, []
+    for position in np.flatnonzero(rows).tolist():
+        level = column.levels[position]
+        values = attribute.answers_in(level) if attribute.separator else (level,)
+        cells.append((set(values), int(rows[position])))
+    return cells
+
+
+def _values(column: Categories, counts: RowCounts, most: int | None) -> ValueSummary:
+    cells, rows = cell_counts(column, counts), Counter[str]()
+    for values, count in cells:
+        rows.update(dict.fromkeys(values, count))
+    singles = sum(count for values, count in cells if any(rows[value] == 1 for value in values))
+    listed = sorted(rows.items(), key=lambda pair: (-pair[1], pair[0]))[:most]
+    gaps = int(counts[column.missing].sum())
+    return ValueSummary(gaps, dict(listed), singles, len(listed) == len(rows))
+
+
+def _numbers(column: Numbers, counts: RowCounts) -> NumberSummary:
+    present = ~column.missing & (counts > 0)
+    gaps = int(counts[column.missing].sum())
+    values, inverse = np.unique(column.values[present], return_inverse=True)
+    rows = np.bincount(inverse, counts[present], len(values)).astype(np.int64)
+    finite = np.isfinite(values)
+    edges = _edges(values[finite], rows[finite])
+    binned = np.bincount(np.searchsorted(edges, values), rows, len(edges) + 1)
+    ends = _range(values[finite]) if finite.any() and not column.attribute.period else None
+    return NumberSummary(gaps, edges, tuple(map(int, binned)), ends, int(rows[~finite].sum()))
+
+
+def _edges(values: NDArray[np.float64], rows: NDArray[np.int64]) -> tuple[float, ...]:
+    if len(values) < 2:
+        return ()
+    after = np.searchsorted(np.cumsum(rows), _DECILES * rows.sum())
+    mode = int(rows.argmax())
+    if 2 * rows[mode] > rows.sum():
+        # Where most rows hold 0, the deciles alone would say nothing of the other rows.
+        others = np.cumsum(np.where(np.arange(len(rows)) == mode, 0, rows))
+        after = np.r_[mode - 1, mode, np.searchsorted(others, _DECILES * others[-1])]
+    after = np.unique(np.clip(after, 0, len(values) - 2))
+    return tuple(_between(*values[position : position + 2].tolist()) for position in after)
+
+
+def _between(low: float, high: float) -> float:
+    """A short number well inside the gap, so that a wider float moves no value across it."""
+    middle, margin = low / 2 + high / 2, high / 4 - low / 4
+    short = (float(f"{middle:.{digits}g}") for digits in range(1, 18))
+    return next((n for n in short if abs(n - middle) <= margin and low <= n < high), low)
+
+
+def _range(values: NDArray[np.float64]) -> tuple[float, float]:
+    """Rounded, so that it gives away no one's own value."""
+    low, high = float(values[0]), float(values[-1])
+    span = high - low
+    if not 1e-300 < span < 1e300:
+        return low, high
+    digits = 1 - math.floor(math.log10(span))
+    step = 10.0**-digits
+    start, end = round(low, digits), round(high, digits)
+    return (
+        start if start <= low else round(start - step, digits),
+        end if end >= high else round(end + step, digits),
+    )
