@@ -18,7 +18,7 @@ from srgtool.training.training_cases import TrainingCases
 from srgtool.training.weighting import Floats
 
 FOLDS = 3
-LEAST_ROWS, MOST_ROWS, MOST_CELLS = 30, 5_000, 50_000
+LEAST_ROWS, MOST_ROWS, MOST_CELLS = 30, 2_000, 40_000
 
 
 def held_out(

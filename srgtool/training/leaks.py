@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from srgtool.errors import quoted
 from srgtool.notes import warn
-from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
+from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.training.ranking import ranks_of
 from srgtool.training.sampling import lots
@@ -24,6 +24,7 @@ _LEAST_ROWS = 5
 # With fewer errors to remove, or rows of a quantity, some attribute often removes them by chance.
 _LEAST_ERRORS, _LEAST_AMOUNTS = 10, 20
 _MOST_CASES, _MOST_CLASSES, _MOST_CUT_CLASSES = 50_000, 500, 8
+_SCREENED_CASES = 4_000
 _BINS = (16, 128, 1024)
 
 
@@ -46,18 +47,14 @@ def find_leaks(
         used &= cases.weights > 0
     if not suspects or not used.any():
         return []
-    if used.sum() > _MOST_CASES:
-        used &= lots(cases.rows, 0, 0) < _MOST_CASES / used.sum()
-    rows = np.ones(used.sum()) if counts is None else counts[used].astype(np.float64)
-    cases = cases.take(used)
-    if cases.quantity is not None:
-        amounts, least = cases.quantity.values, VARIANCE_EXPLAINED
-        shares = [_explained(cases.columns[name], amounts, rows) for name in suspects]
-    else:
-        assert cases.target is not None
-        labels, least = _labels(cases.target, target_class), ERRORS_REMOVED
-        shares = [_removed(cases.columns[name], labels, rows) for name in suspects]
-    leaks = [Leak(n, round(s, 3)) for n, s in zip(suspects, shares, strict=True) if s >= least]
+    draws = lots(cases.rows, 0, 0) * used.sum()
+    if used.sum() > 2 * _SCREENED_CASES:
+        # A small sample clears most columns. It cannot judge values that are rare in it.
+        rough = _shares(cases, used & (draws < _SCREENED_CASES), suspects, target_class, counts)
+        suspects = [n for n in suspects if not rough[n] < 0.5 or _many_values(cases.columns[n])]
+    shares = _shares(cases, used & (draws < _MOST_CASES), suspects, target_class, counts)
+    least = ERRORS_REMOVED if cases.quantity is None else VARIANCE_EXPLAINED
+    leaks = [Leak(name, round(share, 3)) for name, share in shares.items() if share >= least]
     return sorted(leaks, key=lambda leak: -leak.share)
 
 
@@ -89,6 +86,28 @@ def _warning(leaks: Sequence[Leak], quantity: bool) -> str:
         f"If {it} is known only after the outcome, leave it out: "
         f"{ignore_flags(leak.attribute for leak in leaks)}"
     )
+
+
+def _many_values(column: TypedColumn) -> bool:
+    return isinstance(column, Categories) and len(column.levels) > _SCREENED_CASES / 50
+
+
+def _shares(
+    cases: Cases,
+    used: Mask,
+    names: Sequence[str],
+    target_class: str | None,
+    counts: NDArray[np.int64] | None,
+) -> dict[str, float]:
+    """On the cases `used`. NaN where they are too few to tell."""
+    kept = np.flatnonzero(used)
+    rows = np.ones(len(kept)) if counts is None else counts[kept].astype(np.float64)
+    if cases.quantity is not None:
+        amounts = cases.quantity.values[kept]
+        return {name: _explained(cases.columns[name].take(kept), amounts, rows) for name in names}
+    assert cases.target is not None
+    labels = _labels(cases.target.take(kept), target_class)
+    return {name: _removed(cases.columns[name].take(kept), labels, rows) for name in names}
 
 
 def _labels(target: Categories, wanted: str | None) -> Codes:
@@ -123,7 +142,7 @@ def _removed(column: TypedColumn, labels: Codes, rows: Floats) -> float:
     sizes = np.bincount(labels, rows)
     errors = sizes.sum() - sizes.max()
     if errors < _LEAST_ERRORS or len(sizes) > _MOST_CLASSES:
-        return 0
+        return np.nan
 
     def table(groups: Codes) -> Floats:
         cells = np.bincount(groups * len(sizes) + labels, rows, (groups.max() + 1) * len(sizes))
@@ -145,7 +164,7 @@ def _removed(column: TypedColumn, labels: Codes, rows: Floats) -> float:
 def _explained(column: TypedColumn, amounts: Floats, rows: Floats) -> float:
     """Each case is guessed from the other cases: by its group's mean, or by a straight line."""
     if rows.sum() < _LEAST_AMOUNTS or not np.isfinite(amounts).all() or not np.ptp(amounts):
-        return 0
+        return np.nan
     amounts = amounts - np.average(amounts, weights=rows)
     misses = []
     for groups in _groupings(*_ranks(column), rows):

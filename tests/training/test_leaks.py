@@ -82,3 +82,16 @@ def test_one_outlier_is_no_leak():
 def test_the_flags_can_be_pasted(names):
     choices = ColumnChoices(ignore=shlex.split(ignore_flags(names))[1::2])
     assert choices.among([*names, "ab", "b"], "t").ignored == set(names)
+
+
+@pytest.mark.parametrize(("one_in", "values"), [(3, 2), (700, 2), (3, 1500)])
+def test_screening_a_large_table_hides_no_leak(one_in, values):
+    def label(number):
+        return "yes" if number % one_in == 0 else "no"
+
+    rows = [
+        {"x": f"v{n % values}" if values > 2 else label(n), "n": n, "class": label(n)}
+        for n in range(9000)
+    ]
+    cases = cases_of(rows, choices=ColumnChoices(types={"x": "nominal", "n": "ratio"}))
+    assert [leak.attribute for leak in find_leaks(cases)] == ["x"]

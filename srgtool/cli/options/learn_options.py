@@ -1,7 +1,5 @@
 """The options of the commands that learn: mine, select, fit and cv."""
 
-import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import wraps
@@ -20,7 +18,7 @@ from srgtool.cli.options.common import (
     stacked,
     target_option,
 )
-from srgtool.errors import UsageError, quoted
+from srgtool.cli.options.flag_values import Shares, given_flags
 
 if TYPE_CHECKING:
     from srgtool.cli.options.table_options import TableSource
@@ -31,10 +29,7 @@ if TYPE_CHECKING:
     from srgtool.scheme.model import Scheme
     from srgtool.selection.selection_options import SelectionOptions
     from srgtool.table.tables import Table
-    from srgtool.training.mining_options import ClassWeight, MiningOptions
-
-
-_DIRECTION = r"(.+?)=\s*(up|down)\s*(?:,|$)"
+    from srgtool.training.mining_options import MiningOptions
 
 
 @dataclass(frozen=True)
@@ -67,56 +62,6 @@ def rules_at(path: str | None, scheme: "Scheme") -> "AnyModel | None":
     return None if path is None else read_rules(path, scheme)
 
 
-def class_weight_of(texts: tuple[str, ...]) -> "ClassWeight":
-    """`balanced`, or `yes=3,no=1`. A class may have commas and equals signs in its name."""
-    if not texts or texts == ("balanced",):
-        return "balanced" if texts else None
-    weights = {}
-    for text in texts:
-        pending = ""
-        for piece in text.split(","):
-            pending += piece
-            name, _, number = pending.rpartition("=")
-            try:
-                weight = float(number) if name else math.nan
-            except ValueError:
-                weight = math.nan
-            if 0 < weight < math.inf:
-                weights[name.strip()], pending = weight, ""
-            else:
-                pending += ","
-        if pending:
-            raise UsageError(
-                f"--class-weight is {quoted(text)}.",
-                "Give `balanced`, or a weight above 0 for each class to change: yes=3,maybe=1.5.",
-            )
-    return weights
-
-
-def _directions(texts: tuple[str, ...]) -> list[tuple[str, str]]:
-    """`age=up`, or several with commas between. A name may have commas and equals signs in it."""
-    for text in texts:
-        if not re.fullmatch(f"(?:{_DIRECTION})+", text):
-            raise UsageError(f"--monotone is {quoted(text)}.", "Give COLUMN=up or COLUMN=down.")
-    return [(name.strip(), way) for text in texts for name, way in re.findall(_DIRECTION, text)]
-
-
-def _given(values: dict[str, Any]) -> dict[str, Any]:
-    """The flags that were given, as their dataclass takes them."""
-    given = {name: value for name, value in values.items() if value not in (None, ())}
-    for name, parse in _PARSERS.items():
-        if name in given:
-            given[name] = parse(given[name])
-    return given
-
-
-_PARSERS: dict[str, Callable[[Any], Any]] = {
-    "class_weight": class_weight_of,
-    "monotone": _directions,
-    "min_precision": lambda lists: [floor for floors in lists for floor in floors],
-}
-
-
 def _request(
     target: str | None,
     from_rules: str | None,
@@ -129,33 +74,20 @@ def _request(
 
     # A stand-in lets the options be checked before the table is read.
     unread = None if from_rules is None else RuleSet(None, ())
-    settings = MiningOptions(**_given(values), **vars(choices), from_rules=unread)
+    settings = MiningOptions(**given_flags(values), **vars(choices), from_rules=unread)
     return Request(target, from_rules, keep, settings)
 
 
 def _selection(**values: Any) -> "SelectionOptions":
     from srgtool.selection.selection_options import SelectionOptions
 
-    return SelectionOptions(**_given(values))
+    return SelectionOptions(**given_flags(values))
 
 
 def _workers(jobs: int | None, scheduler: str | None, time_limit: float | None) -> "Workers":
     from srgtool.runtime.workers import Workers
 
     return Workers(jobs, scheduler).connected().within(time_limit)
-
-
-class _Shares(click.ParamType):
-    name = "shares"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> tuple[float, ...]:
-        pieces = str(value).split(",")
-        # Read as a list, 0,95 would be the floors 0 and 95.
-        if len(pieces) == 2 and pieces[0].strip() == "0" and pieces[1].isdigit():
-            self.fail(f"write {value} with a decimal point.", param, ctx)
-        return tuple(SHARE.convert(piece, param, ctx) for piece in pieces)
 
 
 def _flag(*names: str, metavar: str, help: str, **settings: Any) -> Decorator:
@@ -230,7 +162,7 @@ _mining_limits = stacked(
     _flag(
         "--min-precision",
         metavar="SHARE",
-        type=_Shares(),
+        type=Shares(),
         multiple=True,
         help="Floor on a rule's precision, as 0.95 or 95%; with auto and --class, on the set's. "
         "Several, as 75%,95%, are compared. Default: 95% for srg0 to srg5.",
