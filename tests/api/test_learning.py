@@ -43,9 +43,13 @@ def penguins(srg):
 )
 def test_fit_saves_the_bytes_of_the_command(srg, penguins, keywords, flags):
     expected = srg("fit", "p.csv", "--target", "species", *flags.split()).out
-    for data in (penguins, "p.csv", Path("p.csv")):
+    for data in ("p.csv", Path("p.csv")):
         srgtool.save(srgtool.fit(data, target="species", **keywords), "r.json")
         assert Path("r.json").read_text() == expected
+    # A frame's numbers have no decimal mark for the scheme to remember.
+    srgtool.save(srgtool.fit(penguins, target="species", **keywords), "r.json")
+    of_frame = json.loads(Path("r.json").read_text())
+    assert of_frame | {"scheme": None} == json.loads(expected) | {"scheme": None}
 
 
 def test_a_pool_is_selected_from_in_memory_or_from_its_file(srg, penguins):
