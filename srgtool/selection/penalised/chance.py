@@ -91,8 +91,11 @@ class Chance:
                 break
             rule, problem = current.rules[position], current.problem
             shorter = candidate(problem, _without(rule.parts, verdicts[position]), rule.label)
-            current = current.spliced(position, position + 1, *allowed(problem, [shorter]))
-            current = current.pruned(terms)
+            trials = [
+                current.spliced(position, position + 1, *rules).pruned(terms)
+                for rules in ([], allowed(problem, [shorter]))
+            ]
+            current = min(trials, key=lambda trial: trial.cost(terms))
         return current
 
     def _in_list(self, current: DecisionList, start: int, stop: int, rule: Candidate) -> _Verdict:
@@ -111,8 +114,17 @@ class Chance:
         if key not in self._remembered:
             if len(self._remembered) * len(contested) > _MOST_REMEMBERED:
                 self._remembered.clear()
-            self._remembered[key] = self._verdict(rule, contested, new, entry, lent)
+            verdict = self._verdict(rule, contested, new, entry, lent)
+            if verdict.margin < 0 and self._mostly(contested & ~rule.bits, rule.label):
+                # The list is wrong about the other cases too, so they offer no contrast.
+                everything = self.case_bits.layout.everything
+                verdict = max(verdict, self._verdict(rule, everything, new, entry))
+            self._remembered[key] = verdict
         return self._remembered[key]
+
+    def _mostly(self, cases: Bits, label: int) -> bool:
+        weights = self.case_bits.layout.count(cases)
+        return bool(weights[label] >= 0.9 * weights.sum())
 
     def _verdict(
         self, rule: Candidate, contested: Bits, new: frozenset[str], entry: float, lent: int = 0

@@ -43,6 +43,7 @@ class ListSearch:
         start, terms = self._start(DecisionList(self.problem, (), defaults[0]), price, chance)
         current = self._restarted(self.inserter.filled(start, terms), defaults, terms)
         current, terms = self._improved(current, terms, repricing=price is None)
+        current = self._best_default(current, terms) if len(defaults) > 1 else current
         if current.size > budget:
             terms = replace(terms, budget=budget)
             shrunk, _ = self._improved(self._shrunk(current, terms), terms)
@@ -75,6 +76,16 @@ class ListSearch:
                 current, terms = lookup, terms_of(lookup)
         return current, terms
 
+    def _best_default(self, current: DecisionList, terms: Terms) -> DecisionList:
+        """With the class of most of the cases left as the default, or of the last rule."""
+        left = self.problem.case_bits.layout.count(current.decided[-1])
+        label = int(left.argmax()) if left.any() else current.labels[-2]
+        if left.any() and left[label] - left[current.default] <= _OTHER_DEFAULT * terms.price:
+            return current
+        trial = DecisionList(self.problem, current.rules, label)
+        trial = self._mended(self.inserter.filled(trial, terms), terms)
+        return min(current, trial, key=lambda found: found.cost(terms))
+
     def _out_of_time(self) -> bool:
         self.cut_short = self.cut_short or self.workers.expired
         return self.cut_short
@@ -100,6 +111,7 @@ class ListSearch:
             if default == best.default:
                 lists.append(self.inserter.filled(best, terms))
             found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
+        found = [self._mended(one, terms) for one in found]
         found.sort(key=lambda one: one.cost(terms))
         toll = _OTHER_DEFAULT * terms.price
         return min(found, key=lambda one: one.cost(terms)[0] + toll * (one.default != defaults[0]))
@@ -137,7 +149,18 @@ class ListSearch:
                 break
         if self.rewrites:
             current = self._polished(current, terms)
-        return terms.sifted(current), terms
+        return self._mended(current, terms), terms
+
+    def _mended(self, current: DecisionList, terms: Terms) -> DecisionList:
+        """Take out what no longer beats chance, and fill the holes that this leaves."""
+        best = terms.sifted(current)
+        while best is not current:
+            current = self._polished(self.inserter.filled(best, terms), terms)
+            trial = terms.sifted(current)
+            if trial.cost(terms) >= best.cost(terms):
+                break
+            best = trial
+        return best
 
     def _polished(self, current: DecisionList, terms: Terms) -> DecisionList:
         while not self._out_of_time():

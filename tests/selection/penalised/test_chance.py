@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.noise import PATTERN, noise_table
 from srgtool.errors import InputError
-from tests.learning_tables import cases_of, errors, learn
+from tests.learning_tables import ATTRIBUTES, cases_of, errors, learn, mixed_rows
 
 
 def noise(rows, share, seed, planted=False, **columns):
@@ -70,6 +70,14 @@ def test_a_clean_table_keeps_its_small_exception():
     ]
     found = learn(cases := cases_of(rows))
     assert errors(found.rules, found.default, cases) == 0
+
+
+@pytest.mark.parametrize("options", [{"class_weight": {"c1": 5}}, {"otherwise": "c1"}])
+@pytest.mark.parametrize("seed", range(3))
+def test_an_unusual_default_does_not_spoil_a_small_clean_table(options, seed):
+    cases = cases_of(mixed_rows(seed, 150, classes=3, noise=0.02, gaps=0), ATTRIBUTES)
+    found = learn(cases, **options)
+    assert errors(found.rules, found.default, cases) <= 0.06 * cases.rows
 
 
 def test_a_toy_table_gets_its_exact_rules_with_a_warning(caplog):
