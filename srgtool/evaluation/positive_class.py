@@ -46,7 +46,7 @@ def rarer_of_two(sizes: Mapping[str, float]) -> str | None:
 
 def class_named(text: str, classes: Sequence[str], target: Attribute | None, flag: str) -> str:
     """The class that a person means by `text`. The target may know of more than `classes`."""
-    label = text if text in classes else target and target.resolve(text)
+    label = text if text in classes else target.resolve(text) if target else None
     if label is None:
         of = f"a class of {quoted(target.name)}" if target else "one of the model's classes"
         raise UsageError(

@@ -242,7 +242,7 @@ class Evaluation(Scores):
 
     @cached_property
     def votes(self) -> tuple[Votes, ...]:
-        return votes(self.tally) if self.rule_set else ()
+        return votes(self.rule_set, self.tally)
 
     @property
     def complexity(self) -> Complexity:

@@ -21,5 +21,13 @@ def test_rules_recur_whatever_their_order_and_are_similar_whatever_their_bounds(
     ]
 
 
+def test_a_cards_rule_recurs_whatever_its_points_if_it_moves_the_same_way():
+    def card(points):
+        return parse_rules(f"IF age > 30 ADD {points}\nSCALE {{a: 0, b: 0, c: 0}} + 1 a point")
+
+    found = recurring_rules([card("{b: -2}"), card("{a: 1, b: -5}"), card("{c: 3}")])
+    assert [(rule.label, rule.folds) for rule in found] == [("not b", 2), ("c", 1)]
+
+
 def test_an_attribute_counts_once_a_fold():
     assert recurring_attributes(FOLDS) == {"age": 3, "job": 2, "town": 2}

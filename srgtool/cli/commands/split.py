@@ -4,12 +4,12 @@ import os
 
 import click
 
-from srgtool.cli.options.common import SHARE, data_argument, single_option
-from srgtool.cli.options.common import quiet_option as quiet_option
+from srgtool.cli.options.common import SHARE, data_argument, quiet_option, single_option
 from srgtool.cli.options.report_options import group_by_option, time_option
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.errors import UsageError
 from srgtool.files import STANDARD
+from srgtool.notes import note
 
 
 @click.command("split")
@@ -48,6 +48,8 @@ def command(
     from srgtool.table.writer import open_table_output
 
     options = SplitOptions(share, target, group_by, time, seed)
+    if source.options.header_rows == 0:
+        note("Both files get a header, so read them without --no-header.")
     if os.path.realpath(train) == os.path.realpath(test):
         raise UsageError("--train and --test name the same file.")
     if data != STANDARD and os.path.realpath(data) in map(os.path.realpath, (train, test)):

@@ -154,7 +154,7 @@ def _points(report: Evaluation, card: Scorecard, full: bool) -> RenderableType:
             ["Mean"],
         )
     else:
-        about = "the class they favour" if with_class else positive_title(report)
+        about = "the class they move most" if with_class else positive_title(report)
         about = report.title_of(card.classes[1]) if card.link == "logit" else about
         title, headings = (
             f"Rules, with the rate of {shortened(about, 30)} in their cases",

@@ -49,7 +49,7 @@ def verdict(scores: Scores, is_card: bool, held_out: bool = False) -> list[str]:
             f"{quantity_text(abs(quantity.bias))} too {side} on average",
         ]
     lead = "Held-out accuracy" if held_out and not is_card else "Accuracy"
-    unclassified = "" if is_card else f", {figure(scores.unclassified)} unclassified"
+    unclassified = f", {figure(scores.unclassified)} unclassified" if scores.unclassified else ""
     of_classes = [
         f"{lead} {percent(scores.accuracy)}{rows * (not is_card)}: "
         f"{figure(scores.confusion.correct)} correct, {figure(scores.errors)} wrong{unclassified}",

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
-from srgtool.evaluation.scores.card_scores import point_condition
+from srgtool.evaluation.scores.card_scores import chief_column, point_condition
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Condition, In, Not
 from srgtool.rules.formats.text_form import condition_text
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import rest_name
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def _described(model: AnyModel) -> Iterator[tuple[Condition, str, str, str | Non
         return
     for own in model.rules:
         if model.link == "softmax":
-            label = model.classes[own.points.index(max(own.points))]
+            column = chief_column(own)
+            label = model.classes[column]
+            label = label if own.points[column] == max(own.points) else rest_name(label)
         else:
             label = (model.classes or ("lower", "higher"))[own.points[0] > 0]
         yield own.when, point_condition(model, own), label, own.per.attribute if own.per else None

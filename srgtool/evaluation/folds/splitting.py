@@ -187,7 +187,8 @@ def _by_group(batches: Batches, strata: _Strata, options: SplitOptions) -> Sides
 def _by_time(batches: Batches, name: str, share: float, scheme: Scheme) -> Sides:
     attribute = times_of(batches.sample, name, scheme)[1]
     scheme = replace(scheme, attributes=(attribute,))
-    parts, timeless = [], 0
+    parts: list[Sums] = []
+    timeless = 0
     for table in batches.each():
         times = times_of(table, name, scheme)[0]
         timeless += int(np.isnan(times).sum())

@@ -47,7 +47,7 @@ def list_cases(
     if rule is None:
         chosen = np.ones(len(matching), dtype=bool)
     elif names_default(model, rule):
-        chosen = ~decisions.masks.any(axis=0)
+        chosen = np.array([not ids for ids in matching], dtype=bool)
     else:
         chosen = decisions.masks[rule_number(model, rule)]
     rows = np.flatnonzero(chosen[decisions.patterns])

@@ -53,8 +53,14 @@ def point_condition(card: Scorecard, rule: PointRule) -> str:
     return f"per {rule.per.attribute}" + (when and f" if {when}")
 
 
+def chief_column(rule: PointRule) -> int:
+    """Of a rule's points for each class, those that stand out most from the others."""
+    points = np.array(rule.points)
+    return int(np.lexsort((points, np.abs(points - np.median(points))))[-1])
+
+
 def card_scores(card: Scorecard, tally: CaseTally, positive: str | None) -> tuple[PointScore, ...]:
-    """With several classes, a rule is about `positive`, or else the class it gives the most."""
+    """With several classes, a rule is about `positive`, or else the class it moves most."""
     return tuple(_score(card, number, tally, positive) for number in range(len(card.rules)))
 
 
@@ -62,7 +68,7 @@ def _score(card: Scorecard, number: int, tally: CaseTally, positive: str | None)
     rule, matched = card.rules[number], tally.tables["matched"].where(rule=number)
     everything = tally.tables["outcomes"]
     cases, covered = amount(everything.total("weight")), amount(matched.total("weight"))
-    column = int(np.argmax(rule.points))
+    column = chief_column(rule)
     if card.link == "softmax" and positive in card.classes:
         column = card.classes.index(positive)
     shared = (

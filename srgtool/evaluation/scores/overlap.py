@@ -72,10 +72,10 @@ def overlaps(
     return tuple(map(overlap, firsts.tolist(), seconds.tolist()))
 
 
-def votes(tally: CaseTally) -> tuple[Votes, ...]:
+def votes(rules: RuleSet, tally: CaseTally) -> tuple[Votes, ...]:
     table = tally.tables["votes"]
     voters, weights = table.keys["votes"], table["weight"]
-    cases = np.bincount(voters, weights)
+    cases = np.bincount(voters, weights, len(rules.rules) + 1)
     correct = np.bincount(voters, weights * table.keys["right"])
     conflicts = np.bincount(voters, weights * table.keys["conflict"])
     return tuple(

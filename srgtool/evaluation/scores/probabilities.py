@@ -136,7 +136,7 @@ def class_ranking(tally: CaseTally, label: str) -> ClassRanking:
         [ranked, Sums({**left.keys, "probability": zeros}, left.amounts, ranked.dropped)]
     )
     table = table.take(table["weight"] > 0)
-    keys, steps = np.unique(-table.keys["probability"], return_inverse=True)
+    keys, steps = np.unique(-table.keys["probability"].astype(np.int64), return_inverse=True)
     table = table.by(step=steps, hit=table.keys["hit"])
     shares = np.zeros((2, len(keys)))
     shares[table.keys["hit"], table.keys["step"]] = table["weight"] / table.total("weight")

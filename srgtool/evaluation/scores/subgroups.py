@@ -101,7 +101,7 @@ def _pools(tally: CaseTally) -> list[tuple[str, int, list[int]]]:
     outcomes = tally.tables["outcomes"]
     # A row of no weight adds nothing to a rate, so it hides nobody.
     counted = outcomes["rows"] * (outcomes["weight"] > 0)
-    rows = np.bincount(outcomes.keys["group"], counted, len(tally.groups))
+    rows = np.bincount(outcomes.keys["group"], counted, len(tally.groups)).astype(np.float64)
     lines = {tally.groups[n]: [n] for n in np.unique(outcomes.keys["group"]).tolist()}
     gaps = lines.pop("", None)
     order = known_order(lines, tally.by or "") if lines else None
@@ -138,11 +138,13 @@ def _ranges(lines: dict[str, list[int]], rows: Floats) -> dict[str, list[int]] |
             starts.append(position)
             filled = 0.0
         filled, left = filled + size, left - size
-    ranges = {}
+    ranges, short = {}, [f"{float(name):.6g}" if len(name) > 12 else name for name in names]
+    ends = {at for start in starts for at in (start - 1, start)}
+    shown = short if len({short[at] for at in ends}) == len(ends) else names
     for start, end in pairwise([*starts, len(names)]):
         # The lowest and the highest value may each be one person's.
-        name = f"{names[start]} to {names[end - 1]}" if end - start > 1 else names[start]
+        name = f"{shown[start]} to {shown[end - 1]}" if end - start > 1 else shown[start]
         if end - start > 1 and len(starts) > 1 and (start == 0 or end == len(names)):
-            name = f"{names[start]} or more" if start else f"up to {names[end - 1]}"
+            name = f"{shown[start]} or more" if start else f"up to {shown[end - 1]}"
         ranges[name] = [member for each in names[start:end] for member in lines[each]]
     return ranges

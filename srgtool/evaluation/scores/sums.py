@@ -12,8 +12,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.training.ranking import ranks_of
-
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Digits = dict[int, Ints]  # the numbers are the sum of `digits[place] * 2 ** (24 * place)`
@@ -98,14 +96,14 @@ class Sums:
         """Summed under other keys, given for each entry. The result is in their order."""
         joint = np.zeros(len(self), dtype=np.int64)
         for values in keys.values():
-            distinct, ranks = ranks_of(values.astype(np.int64, copy=False))
-            joint = joint * len(distinct) + ranks
-        distinct, positions = ranks_of(joint)
-        examples = np.zeros(len(distinct), dtype=np.intp)
+            count, ranks = _ranked(values.astype(np.int64, copy=False))
+            joint = joint * count + ranks
+        count, positions = _ranked(joint)
+        examples = np.zeros(count, dtype=np.intp)
         examples[positions] = np.arange(len(positions))
         return Sums(
             {name: values[examples].astype(np.int64) for name, values in keys.items()},
-            self._each(lambda values: _added(values, positions, len(distinct))),
+            self._each(lambda values: _added(values, positions, count)),
             {name: bits for name, bits in self.dropped.items() if name in keys},
         )
 
@@ -154,6 +152,16 @@ def summed(parts: Iterable[Sums]) -> Sums:
             if place > max(places) - _PLACES
         }
     return Sums(keys, amounts, dropped).by(**keys)
+
+
+def _ranked(keys: Ints) -> tuple[int, NDArray[np.intp]]:
+    """How many keys differ, and the rank of each. Most lie close enough together to count."""
+    if len(keys) and int(keys.max()) - int(low := keys.min()) < 4 * len(keys):
+        offsets = keys - low
+        ranks = np.cumsum(np.bincount(offsets) > 0) - 1
+        return int(ranks[-1]) + 1, ranks[offsets]
+    distinct, ranks = np.unique(keys, return_inverse=True)
+    return len(distinct), ranks
 
 
 def _added(values: Ints, positions: NDArray[np.integer], count: int) -> Ints:

@@ -112,7 +112,7 @@ def _with_classes(
     given = places[answers.predicted][kinds.keys["pattern"]]
     outcomes = kinds.by(group=kinds.keys["group"], true=kinds.keys["true"], given=given)
     kinds = kinds.by(pattern=kinds.keys["pattern"], true=kinds.keys["true"])
-    rated = ~np.isnan(answers.probabilities).any(axis=1)[kinds.keys["pattern"]]
+    rated = ~np.isnan(answers.probabilities.sum(axis=1))[kinds.keys["pattern"]]
     ranking = summed(_ranking(kinds.take(rated), answers.probabilities, places[:-1]))
     return replace(
         tally,
