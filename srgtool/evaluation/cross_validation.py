@@ -23,8 +23,8 @@ from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding
 from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
 from srgtool.evaluation.folds.retyping import RawRows
 from srgtool.evaluation.measures import measures_for
+from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.ratios import Amount
-from srgtool.evaluation.scoring import Scores
 from srgtool.learners import fit
 from srgtool.notes import warn
 from srgtool.rules.kinds import AnyModel

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from srgtool.errors import UsageError, quoted
 from srgtool.evaluation.measures import MEASURES, Measure, check_measure, measure_key
+from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.positive_class import class_named
-from srgtool.evaluation.scoring import Scores
 
 _ONE_CLASS = {name: Measure(name, "classes") for name in ("precision", "recall")}
 _FORMS = (

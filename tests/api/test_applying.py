@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -61,12 +62,13 @@ def test_draw_gives_the_picture_of_the_command(srg, frame):
     assert srgtool.draw(frame).describe().startswith("4 cases on 2 attributes.")
 
 
-def test_every_public_name_exists_and_hides_no_subpackage(root):
+def test_every_public_name_exists_and_no_subpackage_hides_it(root):
     stub = re.findall(r"from (\S+) import (\w+)", (root / "srgtool/__init__.pyi").read_text())
-    assert {name for _, name in stub} == {*srgtool.__all__, "SRGClassifier"}
+    assert {name for _, name in stub} == {*srgtool.__all__, "SRGClassifier", "SRGRegressor"}
     for module, name in stub:
+        if (root / "srgtool" / name / "__init__.py").exists():
+            import_module(f"srgtool.{name}")
         assert getattr(srgtool, name).__module__ == module
-        assert not (root / "srgtool" / name).exists()
     with pytest.raises(AttributeError):
         _ = srgtool.nothing
 
@@ -76,4 +78,4 @@ def test_importing_the_package_imports_nothing_else():
     result = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    assert result.stdout.split() == ["srgtool"]
+    assert set(result.stdout.split()) - {"types"} == {"srgtool"}

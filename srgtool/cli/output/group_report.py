@@ -15,8 +15,8 @@ from srgtool.cli.output.report_layout import (
 )
 from srgtool.cli.output.score_sections import positive_title
 from srgtool.evaluation.measures import quantity_text
+from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE, GroupErrors
-from srgtool.evaluation.scoring import Scores
 
 _GROUPS_SHOWN = 10
 

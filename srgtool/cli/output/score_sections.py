@@ -19,7 +19,7 @@ from srgtool.cli.output.report_layout import (
 from srgtool.cli.output.terminal import harmless
 from srgtool.errors import counted
 from srgtool.evaluation.measures import MEASURES, quantity_text
-from srgtool.evaluation.scoring import Scores
+from srgtool.evaluation.model_scores import Scores
 
 _CLASSES_SHOWN = 5
 _MISTAKES_SHOWN = 3
