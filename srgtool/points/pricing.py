@@ -28,9 +28,10 @@ class Prices:
     by_attribute: dict[str, float]
     for_choice: float  # the logarithm of the number of attributes
     share: float = 1.0  # of the price of chance
+    least_combining: float = 0.6  # small effects seldom interact, so this share falls no further
     entry: float = 0.0  # what a new attribute pays beside that
     least: float = 0.0  # for a clause, so that a large table too gives a short card
-    _chance: dict[Term, tuple[float, float, int]] = field(default_factory=dict)
+    _chance: dict[Term, tuple[float, float, float]] = field(default_factory=dict)
 
     @property
     def of_attribute(self) -> float:
@@ -50,10 +51,11 @@ class Prices:
                 size(part) * self.by_attribute.get(attributes_of(part)[0], _ONE_TEST)
                 for part in in_order(term)
             ] + [_ONE_TEST] * (term.per is not None)
-            chance = sum(parts) + max(0, len(parts) - 1) * _FOR_COMBINING * self.for_choice
-            self._chance[term] = chance, self.problem.unevenness(term), term.clauses
-        chance, unevenness, clauses = self._chance[term]
-        price = self.share * chance * unevenness + self.of_attribute * (unevenness - 1)
+            combining = max(0, len(parts) - 1) * _FOR_COMBINING * self.for_choice
+            self._chance[term] = sum(parts), combining, self.problem.unevenness(term)
+        (choosing, combining, unevenness), clauses = self._chance[term], term.clauses
+        price = self.share * choosing + max(self.share, self.least_combining) * combining
+        price = price * unevenness + self.of_attribute * (unevenness - 1)
         return max(self.least * clauses, price) if clauses else 0.0
 
     def of_card(self, terms: Sequence[Term]) -> float:
@@ -66,7 +68,7 @@ class Prices:
         return replace(self, share=share, entry=(1 - share) * whole)
 
     def fixed(self, price: float) -> "Prices":
-        return replace(self, share=0.0, least=price)
+        return replace(self, share=0.0, least_combining=0.0, least=price)
 
 
 def chance_prices(problem: CardProblem, columns: int) -> Prices:
