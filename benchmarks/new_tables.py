@@ -38,6 +38,8 @@ def boosted(
     kind: type, frame: pd.DataFrame, target: str, folds: np.ndarray, *scores: str
 ) -> list[float]:
     X = frame.drop(columns=target)
+    if "time" in X:
+        X["time"] = pd.to_datetime(X["time"]).astype("int64")
     X = X.astype(dict.fromkeys(X.select_dtypes(exclude="number"), "category"))
     peer = kind(**BOOSTING, random_state=0)
     found = cross_validate(peer, X, frame[target], cv=PredefinedSplit(folds), scoring=scores)

@@ -13,6 +13,7 @@ from srgtool.rules.scorecard import PointRule
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme, Value
 from srgtool.scheme.numerals import number_text
+from srgtool.scheme.reading import Reading
 from srgtool.scheme.spellings import near_misses
 from srgtool.table.names import fold
 
@@ -52,6 +53,9 @@ def declarations(rule_set: AnyModel, paper_names: Mapping[str, str]) -> list[str
 
 def _needed(attribute: Attribute, clauses: list[Clause]) -> Attribute:
     attribute = replace(attribute, method=None, fitted=None)
+    # Nearly every rule would need a line to say so. A file that leaves the mark in doubt says so.
+    if attribute.reading == Reading(decimal="."):
+        attribute = replace(attribute, reading=Reading())
     # `has` splits each cell anew, so the combinations that were seen would only be clutter.
     by_answer = attribute.separator and not any(isinstance(clause, In) for clause in clauses)
     if by_answer and not attribute.similar and all(v.cell == v.name for v in attribute.values):

@@ -103,6 +103,7 @@ def warn_of_many_classes(table: Table, target: TypedColumn | None) -> None:
         name = target.attribute.name
         text = (
             f"The target {quoted(name)} has {len(target.levels):,} classes in "
-            f"{counted(table.rows, 'row')}. If it is a quantity, give it bins in a scheme."
+            f"{counted(table.rows, 'row')}. If it is a quantity, learn a scorecard with "
+            "--model points, or give it bins in a scheme."
         )
         say_once(table, name, "classes", text, warn)
