@@ -55,8 +55,8 @@ def discoveries(p_values: Mapping[str, float], false_share: float) -> frozenset[
     """
     ranked = sorted(p_values, key=p_values.__getitem__)
     # Chance puts half of its p-values above a half. Correlated tests can all lie below.
-    unreal = 2 * (1 + sum(p > 0.5 for p in p_values.values()))
-    unreal = min(max(unreal, len(ranked) / 3), len(ranked))
+    high = sum(p > 0.5 for p in p_values.values())
+    unreal = min(max(2 * (1 + high), len(ranked) / 3), len(ranked))
     while ranked and p_values[ranked[-1]] > false_share * len(ranked) / unreal:
         ranked.pop()
     return frozenset(ranked)

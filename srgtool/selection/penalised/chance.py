@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srgtool.rules.conditions import Clause, Has, In, Missing
+from srgtool.rules.conditions import All, Clause, Has, In, Missing, clauses_of
 from srgtool.scheme.cases import Categories, TypedColumn
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.bits.bitsets import Bits
@@ -142,7 +142,7 @@ class Chance:
         margins = [
             max(enrichment(rows, kept_out) for rows in {inside, backed})
             - self._clause_bar(part, entry if part.attribute in new else None)
-            for part, kept_out in zip(parts, counts.kept_out, strict=True)
+            for part, kept_out in zip(clauses_of(All(parts)), counts.kept_out, strict=True)
         ]
         weakest = margins.index(min(margins))
         margin = enrichment(inside, counts.outside) - self._rule_bar(
@@ -159,7 +159,7 @@ class Chance:
         return verdict
 
     def _rule_bar(self, parts: Parts, new: int, entry: float, classes: int) -> float:
-        tries = sum(map(self._tries, parts))
+        tries = sum(map(self._tries, clauses_of(All(parts))))
         if not new:
             return _KNOWN_DISCOUNT * tries + _PART_EVIDENCE * len(parts)
         # With two classes, a rule for one is the opposite of a rule for the other.
@@ -207,7 +207,8 @@ def _counts(case_bits: CaseBits, rule: Candidate, contested: Bits) -> _Counts:
 
 
 def _without(parts: Parts, verdict: _Verdict) -> Parts:
-    part, rest = parts[verdict.weakest], ()
+    part = parts[verdict.weakest]
+    rest: Parts = ()
     if isinstance(part, In) and 0 < len(verdict.values) < len(part.values):
         rest = (replace(part, values=tuple(v for v in part.values if v not in verdict.values)),)
     return (*parts[: verdict.weakest], *rest, *parts[verdict.weakest + 1 :])

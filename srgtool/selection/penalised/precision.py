@@ -41,7 +41,7 @@ class RecallSearch:
             clause_set, counter=clause_set.counter.weighted(plain.word_weights)
         )
         own = case_bits.class_bits[1]
-        self._hit_weight = case_bits.weigh(own) / max(1, plain.weigh(own))
+        self._hit_weight = int(case_bits.weigh(own)) / max(1, int(plain.weigh(own)))
         self._sizes = np.array([rule.size for rule in rules], dtype=np.int64)
         self.cut_short = False
 
