@@ -22,8 +22,6 @@ from tests.rules import clinic
 
 LISTS = 'ATTRIBUTE a {type: nominal, separator: ";"}'
 CLINIC = clinic.columns(120)
-# Only `predict` knows that a grade E, which the scheme lacks, lies between F and D.
-CLINIC["grade"] = [cell.replace("E", "pass") for cell in CLINIC["grade"]]
 MIXED = ("words", "yes and no", "codes", "answers", "floats", "money", "angles", "grades")
 
 

@@ -3,7 +3,6 @@
 JPMML's functions stop at a missing argument, so every step is guarded.
 """
 
-import re
 from collections.abc import Iterable
 from copy import deepcopy
 from xml.etree.ElementTree import Element
@@ -16,7 +15,7 @@ from srgtool.export.raw_columns.number_swaps import INFINITIES, LARGEST, decimal
 from srgtool.scheme.numerals import number_text
 
 _DECIMAL = r"^(\+|-)?(\d+\.?\d*|\.\d+)((e|E)(\+|-)?\d+)?$"
-_FUNCTIONS = {"slice": "substring", "in": "isIn", "<": "lessThan"}
+_FUNCTIONS = {"in": "isIn", "<": "lessThan"}
 
 
 def _literally(text: str) -> str:
@@ -25,12 +24,18 @@ def _literally(text: str) -> str:
 
 
 def _any_of(characters: str) -> str:
-    return f"({'|'.join(map(_literally, characters))})"
+    return f"(?:{'|'.join(map(_literally, characters))})"
+
+
+def _without(text: Argument, pattern: str) -> Element:
+    """An empty group stands in for empty text, which some evaluators take for a missing value."""
+    return apply("replace", text, f"(?:{pattern})()", "$1")
 
 
 def _swapped(text: Element, swaps: Iterable[tuple[str, str]]) -> Element:
     for old, new in swaps:
-        text = apply("replace", text, _literally(old), re.sub(r"[\\$]", r"\\\g<0>", new))
+        pattern = _literally(old)
+        text = apply("replace", text, pattern, new) if new else _without(text, pattern)
     return text
 
 
@@ -120,7 +125,7 @@ class PmmlCells:
         text = apply("trimBlanks", reference(field.column))
         if field.padding:
             run = _any_of(f" {field.padding}")
-            text = apply("replace", text, f"^{run}+|{run}+$", "")
+            text = _without(text, f"^{run}+|{run}+$")
         text = apply("lowercase", text) if field.lowered else text
         return self._derive(f"{field.name} (text)", "string", field.column, text)
 
@@ -157,12 +162,16 @@ class PmmlCells:
         match operation:
             case "cell":
                 return reference(cell)
+            case "slice":
+                # Some evaluators' `substring` fails beyond the end of the text.
+                before, length = int(str(term.arguments[1])) - 1, text
+                return apply("replace", parts[0], f"^.{{0,{before}}}(.{{0,{length}}}).*$", "$1")
             case "leading":
                 return apply("replace", parts[0], f"^({_any_of(text)}*).*$", "$1")
             case "after":
-                return apply("replace", parts[0], f"^{_any_of(text)}+", "")
+                return _without(parts[0], f"^{_any_of(text)}+")
             case "without":
-                return apply("replace", parts[0], _literally(text), "")
+                return _without(parts[0], _literally(text))
             case "like":
                 pattern = "".join({"_": r"\d", "%": ".*"}.get(c, _literally(c)) for c in text)
                 return apply("matches", parts[0], f"^{pattern}$")
