@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from srgtool.rules.conditions import All, Arc, Bound, Has, In, clauses_of
 from srgtool.rules.formats.words import word
 from srgtool.rules.matching import matches
-from srgtool.rules.scorecard import PointRule, Scorecard
+from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
 from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers
 from srgtool.scheme.measurement import CATEGORICAL
 from srgtool.scheme.model import Attribute, Scheme
@@ -30,13 +30,22 @@ def totals_lines(card: Scorecard) -> list[str]:
     return [*_start(card), *(_amounts(card) if tabled else ())]
 
 
-def _start(card: Scorecard) -> list[str]:
+def _always_added(card: Scorecard) -> list[tuple[float, PerUnit]]:
+    return [(r.points[0], r.per) for r in card.rules if r.per and r.when == All(())]
+
+
+def starting_amount(card: Scorecard) -> float:
     """The amount at 0 of every attribute may be absurd, so start where a gap would."""
-    always = [(r.points[0], r.per) for r in card.rules if r.per and r.when == All(())]
-    start = card.read(np.array([[sum(points * per.gap for points, per in always)]])).amounts
-    assert start is not None
+    total = sum(points * per.gap for points, per in _always_added(card))
+    amounts = card.read(np.array([[total]])).amounts
+    assert amounts is not None
+    return float(amounts[0])
+
+
+def _start(card: Scorecard) -> list[str]:
+    always, start = _always_added(card), starting_amount(card)
     what = "add the amount" if card.link == "identity" else "apply the per cent"
-    lines = [f"Start from {amount_text(start[0], card)}, and {what} of each rule that matches."]
+    lines = [f"Start from {amount_text(start, card)}, and {what} of each rule that matches."]
     if always:
         origins = dict.fromkeys(
             f"{word(per.attribute)} = {number_text(per.gap)}" for _, per in always
@@ -117,17 +126,24 @@ def _risks(card: Scorecard) -> list[str]:
     if len(totals) > 1:
         heads[0] = "<=" * bool(totals[0] > low) + heads[0]
         heads[-1] = ">=" * bool(totals[-1] < high) + heads[-1]
-    costs = card.costs or (1.0, 1.0)
-    even = total_at(math.log(costs[0]) - math.log(costs[1]))
-    verdict = f"Above {even:.4g} points"
-    if whole and math.isfinite(even):
-        below = float(math.floor(even + 0.5))
-        verdict = f"From {below + 1 - card.read(np.array([[below]])).predicted[0]:g} points"
     other, risk = map(word, card.classes)
-    verdict = f"{verdict} the prediction is {risk}, and otherwise {other}."
-    if not card.read(np.array([[high]])).predicted[0]:
-        verdict = f"No total is high enough to predict {risk}: use the risk to rank cases."
+    verdict = f"No total is high enough to predict {risk}: use the risk to rank cases."
+    if least := cut_off(card):
+        start = f"From {least[0]:g}" if least[1] else f"Above {least[0]:.4g}"
+        verdict = f"{start} points the prediction is {risk}, and otherwise {other}."
     return [*_table(("Points", heads), ("Risk", [_percent(p) for p in risks])), verdict]
+
+
+def cut_off(card: Scorecard) -> tuple[float, bool] | None:
+    """The total from which the risk is predicted, and whether that total itself is enough."""
+    if not card.read(np.array([[total_range(card)[1]]])).predicted[0]:
+        return None
+    costs = card.costs or (1.0, 1.0)
+    even = (math.log(costs[0]) - math.log(costs[1]) - card.intercept[0]) / card.unit
+    if not (math.isfinite(even) and all(float(r.points[0]).is_integer() for r in card.rules)):
+        return even, False
+    below = float(math.floor(even + 0.5))
+    return below + 1 - int(card.read(np.array([[below]])).predicted[0]), True
 
 
 def _amounts(card: Scorecard) -> list[str]:
@@ -138,11 +154,16 @@ def _amounts(card: Scorecard) -> list[str]:
     return _table(("Points", [f"{total:g}" for total in totals]), ("Amount", cells))
 
 
-def _leads(card: Scorecard) -> list[str]:
+def class_starts(card: Scorecard) -> NDArray[np.float64]:
+    """The points that each class's total starts from."""
     costs = card.costs or (1.0,) * len(card.classes)
     starts = (np.array(card.intercept) + np.log(costs)) / card.unit
+    return starts - starts.min()
+
+
+def _leads(card: Scorecard) -> list[str]:
     doubling = math.log(2) / card.unit
-    pairs = zip(card.classes, starts - starts.min(), strict=True)
+    pairs = zip(card.classes, class_starts(card), strict=True)
     return [
         "Keep a total for each class. The highest is the prediction.",
         "The totals start from: " + ", ".join(f"{word(c)} {round(n, 2):g}" for c, n in pairs) + ".",
