@@ -38,7 +38,7 @@ from srgtool.api.keywords import (
     workers_for,
 )
 from srgtool.evaluation.prediction.predicting import free_names
-from srgtool.evaluation.prediction.unseen import warn_of_unseen
+from srgtool.evaluation.prediction.unseen import unseen_values
 from srgtool.evaluation.scores.importance import feature_importance
 from srgtool.notes import muted
 from srgtool.rules.binding.bind import bind
@@ -142,7 +142,7 @@ class _RuleEstimator(BaseEstimator):
     def _answers(self, X: Any) -> Answers:
         check_is_fitted(self, "rules_")
         bound, cases = bind(self.rules_, self._table(self._checked(X, False)), need_target=False)
-        warn_of_unseen(bound, cases, self.rules_.scheme)
+        unseen_values(bound, cases, self.rules_.scheme).report()
         return answers_of(bound, cases)
 
 

@@ -7,8 +7,7 @@ the options, and `select` does the search.
 from dataclasses import replace
 
 from srgtool.errors import UsageError, quoted
-from srgtool.notes import warn
-from srgtool.rules.deciding import with_card_counts
+from srgtool.notes import note, warn
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
@@ -18,6 +17,7 @@ from srgtool.search import mining
 from srgtool.search.pool import Pool
 from srgtool.selection import selecting
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.every_row import counted_card
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.training_cases import TrainingCases, prepare
@@ -27,6 +27,7 @@ _LOCAL = Workers()
 
 def mine(cases: Cases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
     """The pool that `srg mine` writes."""
+    _note_quantity(options, cases)
     options = _with_model(options, cases)
     if options.model == "points":
         return _card_pool(prepare(cases), options)
@@ -37,6 +38,7 @@ def pool_for(
     cases: Cases, options: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
 ) -> Pool:
     """The pool that `fit` selects from."""
+    _note_quantity(selection.over(options), cases)
     wanted = selection.over(_with_model(selection.over(options), cases))
     if wanted.model == "points":
         return _card_pool(prepare(cases), wanted)
@@ -68,7 +70,7 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
         scheme=compact_scheme(training.cases.scheme, card.attributes),
         provenance=provenance | dict(card.provenance),
     )
-    return with_card_counts(card, training.cases, training.counts)
+    return counted_card(card, training)
 
 
 def fit(
@@ -89,6 +91,15 @@ def _with_model(options: MiningOptions, cases: Cases) -> MiningOptions:
     if cases.quantity is not None or isinstance(options.keep, Scorecard):
         return replace(options, model=options.model or "points")
     return options
+
+
+def _note_quantity(options: MiningOptions, cases: Cases) -> None:
+    chosen = options.model is not None or options.keep is not None or options.needs_classes
+    if cases.quantity is not None and not chosen:
+        note(
+            f"{quoted(cases.quantity.attribute.name)} is a quantity, so the model is a scorecard. "
+            "--model list would take its values for classes."
+        )
 
 
 def _card_pool(training: TrainingCases, options: MiningOptions) -> Pool:

@@ -4,28 +4,45 @@ Notes go to the `srgtool` logger. The commands print them on stderr.
 """
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
+Remark = tuple[int, str]  # a level of logging, and the text
 Advance = Callable[[int], None]
 Meter = Callable[[str, int | None], AbstractContextManager[Advance]]
 
 logger = logging.getLogger("srgtool")
 _meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
 _muted: ContextVar[bool] = ContextVar("muted", default=False)
+_kept: ContextVar[list[Remark] | None] = ContextVar("kept", default=None)
 
 
 def note(text: str) -> None:
     """Say what was decided or done on the user's behalf. `--quiet` hides it."""
-    if not _muted.get():
-        logger.info("%s", text)
+    _say(logging.INFO, text)
 
 
 def warn(text: str) -> None:
     """Say that the result may not be what the user expects. `--quiet` keeps it."""
-    if not _muted.get():
-        logger.warning("%s", text)
+    _say(logging.WARNING, text)
+
+
+def _say(level: int, text: str) -> None:
+    if _muted.get():
+        return
+    if (kept := _kept.get()) is None:
+        logger.log(level, "%s", text)
+    else:
+        kept.append((level, text))
+
+
+def say_all(remarks: Iterable[Remark], said: set[Remark]) -> None:
+    """Those that are not among `said`, which they join."""
+    for remark in remarks:
+        if remark not in said:
+            said.add(remark)
+            _say(*remark)
 
 
 def shown() -> bool:
@@ -53,3 +70,14 @@ def muted() -> Iterator[None]:
         yield
     finally:
         _muted.reset(token)
+
+
+@contextmanager
+def collected(remarks: list[Remark]) -> Iterator[None]:
+    """Keep notes for `say_all`, so that those of work done elsewhere come in a fixed order."""
+    kept, silent = _kept.set(remarks), _muted.set(False)
+    try:
+        yield
+    finally:
+        _muted.reset(silent)
+        _kept.reset(kept)

@@ -2,12 +2,14 @@
 
 import csv
 import os
+import shutil
 import sys
 from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+import pyarrow.parquet
 
 _BATCH = 250_000
 _MIXED_CELLS = 0.2
@@ -75,10 +77,26 @@ def write_csv(output: str, batches: Iterator[pa.Table]) -> None:
             pyarrow.csv.write_csv(batch, stream, options)
 
 
+def write_parts(output: str, rows: str, source: str, parts: str) -> None:
+    """Census-like rows as a folder of Parquet files of one size, as pyarrow writes them."""
+    os.mkdir(output)
+    size, batches, held = int(rows) // int(parts), census(rows, source), []
+    for number in range(int(parts)):
+        while sum(map(len, held)) < size:
+            held.append(next(batches))
+        table = pa.concat_tables(held)
+        pyarrow.parquet.write_table(table[:size], f"{output}/part-{number}.parquet")
+        held = [table[size:]]
+
+
 if __name__ == "__main__":
     kind, path, *arguments = sys.argv[1:]
     if kind == "arff":
         write_arff(f"{path}.part", *arguments)
+    elif kind == "parts":
+        for old in (path, f"{path}.part"):
+            shutil.rmtree(old, ignore_errors=True)
+        write_parts(f"{path}.part", *arguments)
     else:
         write_csv(f"{path}.part", {"census": census, "shaped": shaped}[kind](*arguments))
     os.replace(f"{path}.part", path)

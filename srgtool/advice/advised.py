@@ -6,7 +6,7 @@ from typing import Any
 from srgtool import learners
 from srgtool.advice.closing_note import closing_note, warn_of_weak_points
 from srgtool.advice.held_out import held_out
-from srgtool.notes import note, shown
+from srgtool.notes import note, shown, warn
 from srgtool.rules.kinds import AnyModel, changed
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
@@ -20,7 +20,7 @@ from srgtool.training.narrowing import narrowed
 
 def mine(cases: Cases, options: MiningOptions, workers: Workers) -> Pool:
     pool = learners.mine(cases, options, workers)
-    warn_of_leaks(pool.training.cases, pool.options.target_class, pool.training.counts)
+    warn_of_leaks(pool.training.cases, pool.options.target_class, pool.training.drawn)
     return pool
 
 
@@ -28,8 +28,14 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers, fit: bool = 
     """With `fit`, the pool is from `learners.pool_for`, and no one has warned of its leaks."""
     pool = narrowed_pool(pool, options)
     training = pool.training
+    if training.cases.sampling is not None and training.whole is None:
+        warn(
+            "The pool holds a sample of a table that was not a file, or has moved or changed. So "
+            "the counts are estimates, and floors and points are judged on the sample.\n"
+            "`srg fit` counts every row."
+        )
     judge = warn_of_leaks if fit else find_leaks
-    leaks = judge(training.cases, pool.options.target_class, training.counts)
+    leaks = judge(training.cases, pool.options.target_class, training.drawn)
     model = learners.select(pool, options, workers)
     pool = replace(pool, options=options.over(pool.options))
     record: dict[str, Any] = {"ignored": _ignored(pool), "leaks": list(map(asdict, leaks))}

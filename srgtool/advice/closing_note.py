@@ -13,6 +13,7 @@ from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
 from srgtool.search.pool import Pool
+from srgtool.training.every_row import last_counted
 from srgtool.training.leaks import ignore_flags
 from srgtool.training.mining_options import MiningOptions
 
@@ -39,10 +40,11 @@ def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
 
 def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Measure] | None) -> str:
     """`unseen` has the measures on held-out rows, if there are any."""
-    training = pool.training
+    training = last_counted(pool.training) if isinstance(model, RuleSet) else pool.training
     found = outcomes(model, training.cases, training.classes)
-    lines = [_size(model, int(training.counts.sum()))]
-    if sampled := model.provenance.get("search", {}).get("sampled"):
+    lines = [_size(model, model.provenance["rows"])]
+    sampled = model.provenance.get("search", {}).get("sampled")
+    if sampled := sampled or (pool.training.cases.sampling and pool.training.drawn.sum()):
         lines[0] += f" The search used a sample of {sampled:,} rows, which --seed sets."
     for position, measure in enumerate(measures(model, found, training, pool.options)):
         line = f"{measure.name} is {measure.value:{measure.form}} in training"

@@ -5,9 +5,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_name, as_rules, as_scheme, read_table
+from srgtool.api.inputs import (
+    Data,
+    RulesLike,
+    SchemeLike,
+    as_batches,
+    as_name,
+    as_rules,
+    as_scheme,
+    read_table,
+)
 from srgtool.evaluation.prediction.likeliest import likeliest_first, note_ties, parse_top
-from srgtool.evaluation.prediction.predicting import PredictionTask, each_prediction, free_names
+from srgtool.evaluation.prediction.predicting import PredictionTask, free_names
 from srgtool.evaluation.scoring import Evaluation
 from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
 from srgtool.export import showing
@@ -33,12 +42,14 @@ def evaluate(
     `by` adds `.groups`, the scores for each value of that column. `target_class` is the class that
     AUC, gains and the groups' rates are about.
     """
-    known, table = as_scheme(scheme), read_table(data)
+    known = as_scheme(scheme)
+    # Only the whole table shows whether it is its own reference.
+    batches = as_batches(data if reference is None else read_table(data))
     others = None if reference is None else read_table(reference)
     task = ScoringTask(
         as_rules(rules, known), known, as_name(target), as_name(weight), as_name(by), others
     )
-    return evaluate_tables(task, [table], positive=as_name(target_class))
+    return evaluate_tables(task, batches, positive=as_name(target_class), last=True)
 
 
 def predict(
@@ -63,7 +74,8 @@ def predict(
     known, table = as_scheme(scheme), read_table(given)
     others = None if reference is None else read_table(reference)
     task = PredictionTask(as_rules(rules, known), known, others, as_name(probability), wanted)
-    (found,) = each_prediction(task, [table])
+    found = task.predictions(table)
+    found.doubts.report()
 
     frame = given if isinstance(given, DataFrame) else frame_from_table(found.table)
     names = free_names(list(found.values), (column.name for column in found.table.columns))

@@ -8,9 +8,11 @@ from srgtool.files import FilePath, write_text
 from srgtool.rules.reading import read_rules
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.scheme.model import Scheme
 from srgtool.table import reader
+from srgtool.table.passes.batches import Batches, open_batches
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.tables import Table
 
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from srgtool.search.pool import Pool
+
+_LOCAL = Workers()
 
 
 class ArrowFrame(Protocol):
@@ -49,6 +53,13 @@ def read_table(data: Data, **options: Any) -> Table:
     if not isinstance(frame, DataFrame):
         raise TypeError(f"Expected a DataFrame or a path, not {_kind(data)}.")
     return table_from_frame(frame, options=ReadOptions(**options))
+
+
+def as_batches(data: Data, workers: Workers = _LOCAL) -> Batches:
+    """Files are read in passes, so they need not fit in memory."""
+    if isinstance(data, str | os.PathLike):
+        return open_batches(data, ReadOptions(), workers)
+    return Batches(read_table(data), workers)
 
 
 def as_scheme(scheme: SchemeLike) -> Scheme | None:

@@ -1,7 +1,7 @@
 """The learning commands' flags as keywords, and their way into the dataclasses that check them."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from numbers import Integral
 from typing import Any, Literal, TypedDict
@@ -11,10 +11,9 @@ from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.files import FilePath
 from srgtool.rules.ruleset import RuleSet
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.cases import Cases
+from srgtool.scheme.apply.sampled import Typing
 from srgtool.scheme.model import Scheme
 from srgtool.selection.selection_options import SHARED, SelectionOptions
-from srgtool.table.tables import Table
 from srgtool.training.mining_options import (
     Algorithm,
     Direction,
@@ -83,11 +82,14 @@ def checked(keywords: Mapping[str, Any], kind: type) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if value is not None}
 
 
-def typing_of(given: Mapping[str, Any]) -> Callable[[Table], Cases]:
-    """From a table, or a fold's training rows, to cases. It can be pickled."""
-    # What needs a scheme to be read only has to be known to be there.
+def early_options(given: Mapping[str, Any]) -> MiningOptions:
+    """Before the table is read. What needs its scheme only has to be known to be there."""
     unread = {"groups": "all", "from_rules": RuleSet(None, ()), "keep": None}
-    options = mining_options({k: unread.get(k, value) for k, value in given.items()}, Scheme())
+    return mining_options({k: unread.get(k, value) for k, value in given.items()}, Scheme())
+
+
+def typing_of(given: Mapping[str, Any]) -> Typing:
+    options = early_options(given)
     classes = "otherwise" in given or isinstance(given.get("keep"), RuleSet)
     return options.typing(as_scheme(given.get("scheme")), as_name(given.get("target")), classes)
 

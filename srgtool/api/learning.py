@@ -6,12 +6,13 @@ from typing import Any, Literal, Unpack
 
 from srgtool import learners
 from srgtool.advice import advised
-from srgtool.api.inputs import Data, read_table
+from srgtool.api.inputs import Data, as_batches
 from srgtool.api.keywords import (
     FitKeywords,
     MineKeywords,
     SelectKeywords,
     checked,
+    early_options,
     mining_options,
     selection_options,
     typing_of,
@@ -21,6 +22,7 @@ from srgtool.errors import UsageError
 from srgtool.files import FilePath
 from srgtool.option_checks import whole
 from srgtool.rules.kinds import AnyModel
+from srgtool.scheme.apply.sampled import cases_to_learn
 from srgtool.scheme.cases import Cases
 from srgtool.search.lattice import hansel
 from srgtool.search.pool import Pool
@@ -46,7 +48,7 @@ def select(pool: Pool | FilePath, **options: Unpack[SelectKeywords]) -> AnyModel
     """A small rule set from a pool of candidates."""
     given = checked(options, SelectKeywords)
     if isinstance(pool, str | os.PathLike):
-        pool = read_pool(pool)
+        pool = read_pool(pool, workers_for(given))
     elif not isinstance(pool, Pool):
         raise TypeError(f"Expected a Pool or a path, not {type(pool).__name__}.")
     selection = selection_options(given, pool.training.cases.scheme)
@@ -63,4 +65,5 @@ def fit(data: Data, **options: Unpack[FitKeywords]) -> AnyModel:
 
 
 def _cases(data: Data, given: Mapping[str, Any]) -> Cases:
-    return typing_of(given)(read_table(data))
+    options, batches = early_options(given), as_batches(data, workers_for(given))
+    return cases_to_learn(batches, typing_of(given), options.seed, options.holds_rows)[1]

@@ -1,14 +1,20 @@
 """`check` and `diff` as functions."""
 
-import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 
-from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_name, as_rules, as_scheme, read_table
+from srgtool.api.inputs import (
+    Data,
+    RulesLike,
+    SchemeLike,
+    as_batches,
+    as_name,
+    as_rules,
+    as_scheme,
+    read_table,
+)
 from srgtool.evaluation.comparison.comparing import ModelDiff, compare_models
 from srgtool.evaluation.drift.checking import check_tables
 from srgtool.evaluation.drift.findings import Drift
-from srgtool.table.reader import read_batches
-from srgtool.table.tables import Table
 
 
 def check(
@@ -20,7 +26,7 @@ def check(
     """
     known = as_scheme(scheme)
     training = None if train is None else read_table(train)
-    return check_tables(as_rules(rules, known), _batches(data), known, training)
+    return check_tables(as_rules(rules, known), as_batches(data), known, training, last=True)
 
 
 def diff(
@@ -32,11 +38,7 @@ def diff(
     target: Hashable | None = None,
 ) -> ModelDiff:
     """The rules added, dropped and moved. With `data`, also the cases whose answer changes."""
-    known, tables = as_scheme(scheme), None if data is None else _batches(data)
+    known, tables = as_scheme(scheme), None if data is None else as_batches(data)
     return compare_models(
         as_rules(old, known), as_rules(new, known), tables, known, as_name(target)
     )
-
-
-def _batches(data: Data) -> Iterable[Table]:
-    return read_batches(data) if isinstance(data, str | os.PathLike) else [read_table(data)]

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.api.inputs import Data, SchemeLike, as_name, as_scheme, read_table
+from srgtool.api.inputs import Data, SchemeLike, as_batches, as_name, as_scheme, read_table
 from srgtool.api.keywords import (
     FitKeywords,
     checked,
+    early_options,
     mining_options,
     selection_options,
     typing_of,
@@ -27,6 +28,7 @@ from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
 from srgtool.option_checks import whole
 from srgtool.runtime.workers import Workers
+from srgtool.scheme.apply.sampled import cases_to_learn
 from srgtool.scheme.cases import Cases
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
@@ -91,8 +93,10 @@ def _validation(
     data: Data, folds: Any, group_by: object, time: object, options: Mapping[str, Any]
 ) -> tuple[Cases, Folds, MiningOptions, SelectionOptions, Workers, RawRows]:
     given = checked(options, FitKeywords)
-    workers, typing, table = workers_for(given), typing_of(given), read_table(data)
-    cases = typing(table)
+    workers, typing, early = workers_for(given), typing_of(given), early_options(given)
+    hold = early.holds_rows or not isinstance(folds, Number)
+    by_lot = group_by is None and time is None
+    table, cases = cases_to_learn(as_batches(data, workers), typing, early.seed, hold, by_lot)
     mining = mining_options(given, cases.scheme)
     if isinstance(folds, Number):
         count = whole("folds", folds, 2)

@@ -20,7 +20,6 @@ from srgtool.encode.fitting import Fit, fit_methods, slots
 from srgtool.encode.statistics import fold_numbers
 from srgtool.errors import InputError, counted, listed, quoted
 from srgtool.notes import note, warn
-from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.categories import unknown_answers
 from srgtool.scheme.apply.coded import coded_columns
 from srgtool.scheme.apply.derived import columns_with_parts
@@ -32,6 +31,7 @@ from srgtool.scheme.infer.survey import survey
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.methods import BY_STATISTIC, Family, Method
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
 
 _CELLS_AT_ONCE = 8_000_000

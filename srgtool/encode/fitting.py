@@ -17,7 +17,6 @@ from srgtool.encode.statistics import (
 )
 from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.notes import note
-from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.coded import coded_columns
 from srgtool.scheme.apply.column_matching import named_columns, require_name
 from srgtool.scheme.apply.derived import columns_with_parts
@@ -25,6 +24,7 @@ from srgtool.scheme.apply.typed_cases import type_column
 from srgtool.scheme.cases import Categories, Numbers
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table.passes.batches import Batches
 
 _LEARNING = BY_STATISTIC | {Method.ONE_HOT, Method.SINE_COSINE}
 _MOST_COUNTERS = 50_000_000

@@ -19,6 +19,7 @@ from srgtool.evaluation.documents import (
     rows_of,
 )
 from srgtool.evaluation.folds.assignment import Folds
+from srgtool.evaluation.folds.every_fold import scored_on_every_row
 from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
 from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
 from srgtool.evaluation.folds.retyping import RawRows
@@ -113,7 +114,7 @@ def cross_validate(
     plan = plan_for(cases, folds, mining, selection, workers, raw)
     trials = each_fold(_trial, plan, workers)
     warn_of_folds(plan, trials)
-    report = report_of(plan, trials)
+    report = report_of(scored_on_every_row(plan, cases, [[trial] for trial in trials]), trials)
     warn_if_cut_short([report])
     return report
 
@@ -149,7 +150,7 @@ def scores_of(scores: Scores) -> dict[str, Any]:
 
 
 def report_of(plan: FoldPlan, trials: Sequence[Trial]) -> CrossValidation:
-    models, tallies = tuple(t.model for t in trials), [t.tally for t in trials]
+    models, tallies = tuple(t.model for t in trials), [plan.tallies.get(t, t.tally) for t in trials]
     if card := next((m for m in models if isinstance(m, Scorecard) and m.against_rest), None):
         tallies = [tally.against_rest(card.classes[1], card.classes[0]) for tally in tallies]
     positive = card.classes[1] if card else plan.positive_class

@@ -18,6 +18,7 @@ from srgtool.evaluation.cross_validation import (
     warn_of_folds,
 )
 from srgtool.evaluation.folds.assignment import Folds
+from srgtool.evaluation.folds.every_fold import scored_on_every_row
 from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
 from srgtool.evaluation.folds.retyping import RawRows
 from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
@@ -80,6 +81,10 @@ class _Trials:
     by_budget: dict[int, Trial]
     by_price: dict[float, Trial] | None  # None where no price would make a difference
 
+    @property
+    def all(self) -> list[Trial]:
+        return [self.given, *self.by_budget.values(), *(self.by_price or {}).values()]
+
     def within(self, budget: int) -> Trial | None:
         """A budget that the fold's rules meet as they are changes nothing."""
         return self.given if self.given.model.clauses <= budget else self.by_budget.get(budget)
@@ -104,6 +109,7 @@ def trace_frontier(
     plan = plan_for(cases, folds, mining, selection, workers, raw)
     by_fold = each_fold(_trials, plan, workers)
     warn_of_folds(plan, [trials.given for trials in by_fold])
+    plan = scored_on_every_row(plan, cases, [trials.all for trials in by_fold])
     given = report_of(plan, [trials.given for trials in by_fold])
     label = plan.mining.target_class
     measure = measure or _usual_measure(given, mining, selection)

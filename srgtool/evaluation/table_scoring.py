@@ -1,7 +1,7 @@
 """Scores a model on a table, batch after batch."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,27 +9,34 @@ import numpy as np
 from srgtool.errors import quoted
 from srgtool.evaluation.prediction.predicting import with_header
 from srgtool.evaluation.prediction.reference import reference_cases
-from srgtool.evaluation.prediction.unseen import UnseenValues
+from srgtool.evaluation.prediction.unseen import UnseenValues, unseen_values
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE
 from srgtool.evaluation.scores.tally import CaseTally
 from srgtool.evaluation.scores.tallying import Grouping, tally_of
 from srgtool.evaluation.scoring import Evaluation, evaluation_of, rule_number
-from srgtool.notes import muted, progress, warn
+from srgtool.notes import muted, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.apply.column_matching import named_columns, require_name
 from srgtool.scheme.apply.describing import describe_column
+from srgtool.scheme.apply.sampled import columns_for
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 from srgtool.table.cells.numbers import parse_numbers
-from srgtool.table.column_edits import joined_table
+from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
 
-_FIRST_ROWS = 100_000
-_FIRST_CELLS = 5_000_000
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    tally: CaseTally
+    unseen: UnseenValues
+
+    def __add__(self, other: "Scored") -> "Scored":
+        return Scored(self.tally + other.tally, self.unseen + other.unseen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,48 +55,46 @@ class ScoringTask:
         model, cases = bind(self.model, table, self.scheme, target=self.target, weight=self.weight)
         return model, cases, reference_cases(model, self.reference, table, cases, self.scheme)
 
-    def tally(self, table: Table, unseen: UnseenValues) -> tuple[AnyModel, CaseTally]:
+    def tally(self, table: Table) -> Scored:
         model, cases, reference = self.bound(table)
-        unseen.add(model, cases)
-        by = (
-            None if self.by is None else _grouping(with_header(table, cases.scheme), self.by, model)
-        )
-        return model, tally_of(model, cases, reference, by=by)
+        tally = tally_of(model, cases, reference, by=self.grouping(table, model, cases))
+        return Scored(tally, unseen_values(model, cases, self.model.scheme, self.scheme))
+
+    def grouping(self, table: Table, model: AnyModel, cases: Cases) -> Grouping | None:
+        if self.by is None:
+            return None
+        return _grouping(with_header(table, cases.scheme), self.by, model)
 
 
 def evaluate_tables(
-    task: ScoringTask, tables: Iterable[Table], rule: str | None = None, positive: str | None = None
+    task: ScoringTask,
+    tables: Iterable[Table],
+    rule: str | None = None,
+    positive: str | None = None,
+    last: bool = False,
 ) -> Evaluation:
-    """`tables` are the batches of one table, of which there is at least one."""
-    unseen, batches = UnseenValues(task.model.scheme, task.scheme), with_long_start(tables)
-    model, tally = task.tally(next(batches), unseen)
+    """`tables` are the batches of one table, of which there is at least one.
+
+    `last` says that no other pass follows, so a pipe need not be kept.
+    """
+    batches = Batches.of(tables)
+    # What no scheme gives is judged on the first rows, and then holds for every part.
+    start = batches.sample
+    model, cases = bind(task.model, start, task.scheme, target=task.target, weight=task.weight)
+    task.grouping(start, model, cases)
     if rule is not None:
         rule_number(model, rule)
-    with progress("Scoring") as advance:
-        for table in batches:
-            tally += task.tally(table, unseen)[1]
-            advance(table.rows)
-    report = evaluation_of(model, tally, rule, positive)
-    unseen.report()
+    columns = None
+    if target := task.target or task.model.target:
+        wanted = [*task.model.attributes, target, task.weight, task.by]
+        columns = columns_for(start, cases.scheme, wanted)
+    scored = batches.total(task.tally, columns, last=last)
+    report = evaluation_of(model, scored.tally, rule, positive)
+    scored.unseen.report()
     if len(report.groups) == 1 and report.groups[0].pooled > 1:
-        warn(f"No value of {quoted(tally.by or '')} has {FEWEST_TO_JUDGE} rows. All are pooled.")
+        name = quoted(scored.tally.by or "")
+        warn(f"No value of {name} has {FEWEST_TO_JUDGE} rows. All are pooled.")
     return report
-
-
-def with_long_start(tables: Iterable[Table]) -> Iterator[Table]:
-    """The batches, with the first few as one, since what no scheme gives is judged on the first."""
-    rest = iter(tables)
-
-    def start() -> Iterator[Table]:
-        rows = 0
-        for table in rest:
-            yield table
-            rows += table.rows
-            if rows >= min(_FIRST_ROWS, _FIRST_CELLS // len(table.columns)):
-                break
-
-    yield joined_table(start())
-    yield from rest
 
 
 def _grouping(table: Table, by: str, model: AnyModel) -> Grouping:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from srgtool.errors import UsageError, counted, listed, quoted
 from srgtool.points.card_problem import CardProblem, Outcome, evidence, per_unit
 from srgtool.points.card_rules import rules_of_terms, upright
 from srgtool.points.card_search import LEAST_SHARE, CardSearch, Draft
+from srgtool.points.every_case import on_every_row, rows_matched
 from srgtool.points.rounding import Weighing, round_amounts, to_digits, whole_points
 from srgtool.points.terms import Term, columns_of, span
 from srgtool.rules.binding.resolving import resolve_rules
@@ -150,12 +152,20 @@ def _rounded(whole: CardProblem, outcome: Outcome, search: CardSearch, draft: Dr
     """The weights are fitted once more, on every case and with no error set aside."""
     terms, start = upright(search.problem, draft.terms, draft.weights)
     first = len(search.empty.terms)
+    if whole.training.whole is not None and whole.limits.cases:
+        sound = rows_matched(terms, whole.training) >= whole.limits.cases
+        sound[:first] = True
+        terms, start = list(compress(terms, sound)), start[sound]
     response = outcome.response(whole.training, whole.weights * search.evidence_of_case)
     response, values, _ = response.merged(whole.values.matrix(terms))
     columns, ridges = columns_of(terms), search.ridges(terms)
     signs = np.array([whole.sign(term) or 0 for term in terms])
-    weights, _ = response.fitted(values, columns, ridges, start, signs)
-    weighing = Weighing(response, values, columns, ridges, signs, weights)
+    weighing = Weighing(response, values, columns, ridges, signs, start)
+    if whole.training.whole is None:
+        weights, _ = response.fitted(values, columns, ridges, start, signs)
+        weighing = replace(weighing, weights=weights)
+    else:
+        weighing = on_every_row(weighing, terms, outcome, whole.training)
     if response.has_classes:
         intercepts, unit, points = whole_points(weighing)
         intercepts = np.array([to_digits(each, 1) for each in intercepts])

@@ -103,7 +103,7 @@ class CardProblem:
         if term.per and term.parts and max(term.per.low, -term.per.high) > 4 * span(term.per):
             return False
         mask = self.values.mask(term)
-        if not self._has_rows(mask, max(self._fewest_rows, self.limits.cases)):
+        if not self._has_rows(mask, self._fewest_rows) or not self._meets_floor(mask):
             return False
         if self.training.classes:
             return True
@@ -115,6 +115,12 @@ class CardProblem:
         """A few outliers of a quantity would pay for a clause that takes them in, or out."""
         rows = 0 if self.training.classes else self.training.counts.sum()
         return max(FEWEST_ROWS, 0.4 * math.sqrt(rows))
+
+    def _meets_floor(self, mask: Mask) -> bool:
+        """`--min-cases` is about the table's rows, not a sample's."""
+        if (sampling := self.training.cases.sampling) is None:
+            return self._has_rows(mask, self.limits.cases)
+        return not self.limits.cases or bool(sampling.stands_for[mask].sum() >= self.limits.cases)
 
     def _has_rows(self, mask: Mask, least: float) -> bool:
         return bool(np.count_nonzero(mask) >= least or self.training.counts[mask].sum() >= least)

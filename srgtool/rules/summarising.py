@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 from srgtool.rules.conditions import Condition
 from srgtool.rules.formats.condition_json import condition_to_document
 from srgtool.rules.summary import MOST_VALUES, ColumnSummary, NumberSummary, ValueSummary
-from srgtool.scheme.cases import Cases, Categories, Numbers
+from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
+from srgtool.scheme.model import Attribute
 
 RowCounts = NDArray[np.integer]
 
@@ -102,3 +104,51 @@ def _range(values: NDArray[np.float64]) -> tuple[float, float]:
         start if start <= low else round(start - step, digits),
         end if end >= high else round(end + step, digits),
     )
+
+
+@dataclass(frozen=True)
+class ColumnTally:
+    """A column's rows by value, or by the bins that a sample chose. Those of batches add up."""
+
+    gaps: int
+    rows: Counter[str | int]
+    infinite: int = 0
+    ends: tuple[float, ...] = ()  # the least and the greatest finite number
+
+    def __add__(self, other: "ColumnTally") -> "ColumnTally":
+        ends = (*self.ends, *other.ends)
+        return ColumnTally(
+            self.gaps + other.gaps,
+            self.rows + other.rows,
+            self.infinite + other.infinite,
+            ends and (min(ends), max(ends)),
+        )
+
+
+def column_tally(column: TypedColumn, rough: ColumnSummary) -> ColumnTally:
+    if isinstance(column, Categories):
+        gaps, *sizes = np.bincount(column.codes.astype(np.intp) + 1, minlength=1).tolist()
+        # Values that the sample lacks may be without number, so they count as one, called "".
+        known = len(column.attribute.levels)
+        rows = Counter[str | int](dict(zip(column.attribute.levels, sizes, strict=False)))
+        return ColumnTally(gaps, rows + Counter({"": sum(sizes[known:])}))
+    assert isinstance(rough, NumberSummary)
+    values = column.values
+    gaps, finite = int(np.count_nonzero(column.missing)), np.isfinite(values)
+    below = [0, *(int(np.count_nonzero(values <= e)) for e in rough.edges), len(values) - gaps]
+    held = values if finite.all() else values[finite]
+    ends = (float(held.min()), float(held.max())) if len(held) else ()
+    rows = Counter[str | int](dict(enumerate(np.diff(below).tolist())))
+    return ColumnTally(gaps, rows, len(values) - gaps - len(held), ends)
+
+
+def recounted(rough: ColumnSummary, tally: ColumnTally, attribute: Attribute) -> ColumnSummary:
+    """The summary of a sample, with the counts of every row."""
+    if isinstance(rough, NumberSummary):
+        counts = tuple(tally.rows[position] for position in range(len(rough.counts)))
+        ends = _range(np.array(tally.ends)) if tally.ends and not attribute.period else None
+        return NumberSummary(tally.gaps, rough.edges, counts, ends, tally.infinite)
+    levels, unlisted = attribute.levels, tally.rows[""]
+    sizes = np.array([tally.gaps, *(tally.rows[level] for level in levels)])
+    found = _values(Categories(attribute, levels, np.arange(-1, len(levels))), sizes, MOST_VALUES)
+    return replace(found, singles=found.singles + unlisted, whole=found.whole and not unlisted)

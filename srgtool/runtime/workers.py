@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import copy_context
 from dataclasses import dataclass, replace
@@ -75,14 +76,19 @@ class Workers:
         return replace(self, jobs=1).map(task, shared, items)
 
     def map(
-        self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
+        self,
+        task: Callable[[Shared, Item], Result],
+        shared: Shared,
+        items: Sequence[Item],
+        reading: bool = False,
     ) -> Iterator[Result]:
         """`task(shared, item)` for each item, in order.
 
         `task` is a module-level function without side effects, and `shared` can be pickled: a
-        cluster sends it to each worker once, and repeats the tasks of a worker that dies.
+        cluster sends it to each worker once, and repeats the tasks of a worker that dies. `reading`
+        tasks go there even alone, and here they do not run far ahead of their large results.
         """
-        if self.scheduler is not None and len(items) > 1:
+        if self.scheduler is not None and (reading or len(items) > 1):
             from srgtool.runtime.cluster import cluster_map
 
             yield from cluster_map(self.scheduler, task, shared, items)
@@ -90,12 +96,18 @@ class Workers:
         if self.threads == 1 or len(items) < 2:
             yield from (task(shared, item) for item in items)
             return
-        from concurrent.futures import ThreadPoolExecutor
+        from concurrent.futures import Future, ThreadPoolExecutor
 
         # A thread starts with an empty context, and would say the notes that its caller muted.
         context = copy_context()
         pool = ThreadPoolExecutor(self.threads)
+        pending: deque[Future[Result]] = deque()
         try:
-            yield from pool.map(lambda item: context.copy().run(task, shared, item), items)
+            for item in items:
+                pending.append(pool.submit(context.copy().run, task, shared, item))
+                if reading and len(pending) > 2 * self.threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.scheme.model import Attribute, Scheme
+
+if TYPE_CHECKING:
+    from srgtool.scheme.apply.sampled import WholeTable
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.integer] | Mask | slice
@@ -53,6 +57,24 @@ TypedColumn = Categories | Numbers
 
 
 @dataclass(frozen=True, eq=False)
+class Sampling:
+    """How some cases stand for a larger table. Their weights, if any, allow for it."""
+
+    stands_for: NDArray[np.int64]  # about how many of the table's rows, for each case
+    drawn: NDArray[np.int64]  # how many rows of the sample, by which evidence is judged
+    complete: bool = False  # no distinct row is left out, so `stands_for` is exact
+    whole: "WholeTable | None" = None  # where it can still be read
+    apart: bool = False  # identical rows drew lots of their own
+
+    def __getstate__(self) -> dict[str, object]:
+        """Cases travel to workers, and an open table cannot."""
+        return {**vars(self), "whole": None}
+
+    def take(self, rows: Rows) -> "Sampling":
+        return replace(self, stands_for=self.stands_for[rows], drawn=self.drawn[rows])
+
+
+@dataclass(frozen=True, eq=False)
 class Cases:
     scheme: Scheme  # complete: it has every column of the table, inferred ones too
     columns: Mapping[str, TypedColumn]  # in the table's order, without the ignored ones
@@ -60,6 +82,7 @@ class Cases:
     source: str = "the table"
     weights: NDArray[np.float64] | None = None
     vouched: frozenset[str] = frozenset()  # the attributes that a scheme or --only names
+    sampling: Sampling | None = None
 
     @property
     def target(self) -> Categories | None:
@@ -77,6 +100,18 @@ class Cases:
         """The columns that rules may test."""
         return {name: column for name, column in self.columns.items() if name != self.scheme.target}
 
+    @property
+    def stands_for(self) -> NDArray[np.int64]:
+        """About how many of the table's rows each is: one, unless they are a sample."""
+        return np.ones(self.rows, np.int64) if self.sampling is None else self.sampling.stands_for
+
+    @property
+    def usable(self) -> Mask:
+        """The rows that have a target and some weight."""
+        target = self.target or self.quantity
+        assert target is not None, "a scheme is applied with a target before anything is learnt"
+        return ~target.missing if self.weights is None else ~target.missing & (self.weights > 0)
+
     def take(self, rows: Rows) -> "Cases":
         if isinstance(rows, slice):
             count = len(range(*rows.indices(self.rows)))
@@ -84,4 +119,5 @@ class Cases:
             count = int(rows.sum()) if rows.dtype == np.bool_ else len(rows)
         columns = {name: column.take(rows) for name, column in self.columns.items()}
         weights = None if self.weights is None else self.weights[rows]
-        return replace(self, columns=columns, rows=count, weights=weights)
+        sampling = self.sampling and self.sampling.take(rows)
+        return replace(self, columns=columns, rows=count, weights=weights, sampling=sampling)

@@ -9,6 +9,7 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
 from srgtool.training.bits.case_bits import build_case_bits
+from srgtool.training.every_row import candidate_counts
 from srgtool.training.list_options import for_list
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.training_cases import TrainingCases, prepare
@@ -53,7 +54,10 @@ def search_training(training: TrainingCases, options: MiningOptions, workers: Wo
 
 def _counted(pool: Pool) -> Pool:
     rules, training = list(pool.rules), pool.training
-    if any(rule.counts is None for rule in rules):
+    if training.whole is not None and rules:
+        pairs = zip(rules, candidate_counts(rules, training), strict=True)
+        rules = [replace(rule, counts=counts) for rule, counts in pairs]
+    elif any(rule.counts is None for rule in rules):
         case_bits = build_case_bits(training, training.counts)
         for position, rule in enumerate(rules):
             tally = case_bits.layout.count(case_bits.bits(rule.when))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import quoted
-from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, TypedColumn
+from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, Sampling, TypedColumn
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Scheme
 from srgtool.training.training_cases import TrainingCases, training_of
@@ -28,6 +28,8 @@ def pack_training(training: TrainingCases) -> dict[str, Any]:
         else:
             columns.append({"name": name, **_pack(column.values)})
     packed = {"distinct": cases.rows, "counts": _pack(training.counts), "columns": columns}
+    if cases.sampling is not None:
+        packed["drawn"] = _pack(training.drawn)
     return packed if cases.weights is None else {**packed, "weights": _pack(cases.weights)}
 
 
@@ -45,7 +47,12 @@ def unpack_training(packed: Mapping[str, Any], scheme: Scheme, source: str) -> T
             raise ValueError("a weight is not above 0")
     if counts.min() < 1 or counts.max() > MOST_CELLS:
         raise ValueError("a count is out of range")
-    cases = Cases(scheme, columns, rows, source, weights)
+    sampling = None
+    if "drawn" in packed:
+        sampling = Sampling(counts, _unpack(packed["drawn"], rows, _WHOLE).astype(np.int64))
+        if sampling.drawn.min() < 1 or (sampling.drawn > counts).any():
+            raise ValueError("a count of drawn rows is out of range")
+    cases = Cases(scheme, columns, rows, source, weights, sampling=sampling)
     if (target := cases.target or cases.quantity) is None or target.missing.any():
         raise ValueError("some cases have no class")
     return training_of(cases, counts)

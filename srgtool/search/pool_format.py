@@ -18,9 +18,11 @@ from srgtool.rules.formats.json_form import (
 )
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.search.packing import pack_training, unpack_training
 from srgtool.search.pool import Pool
+from srgtool.search.pool_table import table_document, with_table
 from srgtool.training.mining_options import MiningOptions
 
 FORMAT, VERSION = "srg-pool", 2
@@ -68,6 +70,8 @@ def pool_to_json(pool: Pool) -> str:
         "vouched": sorted(pool.training.cases.vouched),
         "cases": pack_training(pool.training),
     }
+    if table := table_document(pool.training.whole):
+        document["table"] = table
     lines = []
     for key, value in document.items():
         if key == "rules" and pool.rules:
@@ -78,11 +82,12 @@ def pool_to_json(pool: Pool) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def read_pool(path: FilePath) -> Pool:
-    return pool_from_json(read_text(path, "a pool", LARGEST_FILE), source_name(path))
+def read_pool(path: FilePath, workers: Workers | None = None) -> Pool:
+    """With `workers`, a pool that holds a sample is joined to its table, for them to read."""
+    return pool_from_json(read_text(path, "a pool", LARGEST_FILE), source_name(path), workers)
 
 
-def pool_from_json(text: str, source: str = "the pool") -> Pool:
+def pool_from_json(text: str, source: str = "the pool", workers: Workers | None = None) -> Pool:
     if not text.lstrip().startswith("{"):
         raise InputError(
             f"{source} is not a pool: it is not JSON.",
@@ -91,7 +96,8 @@ def pool_from_json(text: str, source: str = "the pool") -> Pool:
     document = parse_json(text, source)
     check_format(document, FORMAT, VERSION, source)
     try:
-        return _pool(document, source)
+        pool = _pool(document, source)
+        return pool if workers is None else with_table(pool, document.get("table"), workers)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         if isinstance(error, SrgError) and not isinstance(error, UsageError):
             raise

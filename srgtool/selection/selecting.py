@@ -5,7 +5,6 @@ from typing import Any
 
 from srgtool.errors import UsageError, counted, quoted
 from srgtool.notes import muted, warn
-from srgtool.rules.deciding import with_counts
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
@@ -16,6 +15,7 @@ from srgtool.search.pool import Pool
 from srgtool.search.pool_format import options_to_document
 from srgtool.selection.choice import Choice
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.every_row import counted_list
 from srgtool.training.list_options import for_list, pinned
 from srgtool.training.mining_options import MiningOptions
 
@@ -46,6 +46,11 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
     options = settled(pool, options)
     choice = _choose(pool, options, workers)
     training = pool.training
+    if training.cases.sampling is not None and options.strategy != "auto":
+        warn(
+            f"The pool holds a sample, so {options.strategy} judged its floors on that.\n"
+            "Give --strategy to `srg mine`, which then keeps every row."
+        )
     default = choice.default if options.otherwise is None else options.otherwise
     rules = tuple(Rule(rule.when, rule.label) for rule in choice.rules)
     ruleset = RuleSet(training.cases.scheme.target, rules, default)
@@ -54,7 +59,7 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
         warn("The time limit cut the search short. These are the best rules found by then.")
     scheme = compact_scheme(training.cases.scheme, ruleset.attributes)
     ruleset = replace(ruleset, scheme=scheme, provenance=provenance)
-    return with_counts(ruleset, training.cases, training.counts)
+    return counted_list(ruleset, training)
 
 
 def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:

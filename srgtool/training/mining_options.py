@@ -5,16 +5,17 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
 from numbers import Real
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from srgtool.errors import OptionError
 from srgtool.option_checks import one_of, real, whole
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.apply.column_choices import ColumnChoices
-from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
-from srgtool.table.tables import Table
+
+if TYPE_CHECKING:
+    from srgtool.scheme.apply.sampled import Typing
 
 Algorithm = Literal["auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5"]
 Strategy = Literal["auto", "srg0", "srg1", "srg2", "optimal"]
@@ -93,20 +94,22 @@ class MiningOptions:
         named = self.target_class is not None or self.class_weight is not None
         return named or self.model == "list" or (self.model is None and bool(self.list_only))
 
-    def typing(
-        self, scheme: Scheme | None, target: str | None, classes: bool = False
-    ) -> Callable[[Table], Cases]:
-        """From a table, or a fold's training rows, to cases. It can be pickled."""
-        from srgtool.scheme.apply.typed_cases import apply_scheme
+    def typing(self, scheme: Scheme | None, target: str | None, classes: bool = False) -> "Typing":
+        from srgtool.scheme.apply.sampled import Typing
 
-        return partial(
-            apply_scheme,
+        return Typing(
             scheme=scheme,
             target=target,
             weight=self.weight,
             choices=self.choices,
             quantity=False if classes or self.needs_classes else None,
         )
+
+    @property
+    def holds_rows(self) -> bool:
+        """Whether the learner promises what only a search of every row can give."""
+        exact = self.algorithm != "auto" or self.strategy not in (None, "auto")
+        return exact or self.around is not None
 
     @property
     def kept(self) -> RuleSet:

@@ -1,5 +1,7 @@
 """Seeded samples of the training cases."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,6 +28,8 @@ def lots(count: int, seed: int, draw: int) -> NDArray[np.float64]:
 
 def thinned(training: TrainingCases, weights: Tally, seed: int) -> tuple[TrainingCases, Tally]:
     """About MOST_CASES of the cases, weighted to stand for all. Small classes stay whole."""
+    if training.cases.sampling is not None:
+        return replace(training, counts=training.drawn), weights
     if training.cases.rows <= MOST_CASES:
         return training, weights
     sizes = np.bincount(training.labels, minlength=len(training.classes))

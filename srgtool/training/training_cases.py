@@ -1,14 +1,18 @@
 """The cases that rules are learnt from: labelled, and each distinct case held once."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.notes import warn
-from srgtool.scheme.cases import Cases, Categories, Rows
+from srgtool.scheme.cases import Cases, Categories, Mask, Rows
 from srgtool.training.ranking import ranks_of
+
+if TYPE_CHECKING:
+    from srgtool.scheme.apply.sampled import WholeTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,16 @@ class TrainingCases:
     @property
     def class_sizes(self) -> NDArray[np.int64]:
         return np.bincount(self.labels, self.counts, len(self.classes)).astype(np.int64)
+
+    @property
+    def drawn(self) -> NDArray[np.int64]:
+        """How many rows were seen of each case: fewer than it stands for, in a sample."""
+        return self.counts if self.cases.sampling is None else self.cases.sampling.drawn
+
+    @property
+    def whole(self) -> "WholeTable | None":
+        """The table that these cases are a sample of, if it can be read."""
+        return None if self.cases.sampling is None else self.cases.sampling.whole
 
     def class_number(self, text: str) -> int:
         """The position of the class that a person names by its name or its cell."""
@@ -41,15 +55,20 @@ class TrainingCases:
         )
 
 
+def warn_of_unlabelled(cases: Cases, unlabelled: Mask) -> int:
+    sampling = cases.sampling
+    rows = int(unlabelled.sum() if sampling is None else sampling.stands_for[unlabelled].sum())
+    if rows:
+        about = "about " if sampling and not sampling.complete else ""
+        warn(f"Left out {about}{counted(rows, 'row')} with no {quoted(cases.scheme.target or '')}.")
+    return rows
+
+
 def labelled(cases: Cases) -> Cases:
     """The cases that have a class, or a quantity."""
     target = cases.target or cases.quantity
     assert target is not None, "a scheme is applied with a target before anything is learnt"
-    unlabelled = int(target.missing.sum())
-    if not unlabelled:
-        return cases
-    warn(f"Left out {counted(unlabelled, 'row')} with no {quoted(target.attribute.name)}.")
-    return cases.take(~target.missing)
+    return cases.take(~target.missing) if warn_of_unlabelled(cases, target.missing) else cases
 
 
 def prepare(cases: Cases) -> TrainingCases:
@@ -57,25 +76,34 @@ def prepare(cases: Cases) -> TrainingCases:
     if cases.weights is not None:
         cases = cases.take(cases.weights > 0)
     keys, inverse = ranks_of(_case_keys(cases))
-    counts = np.bincount(inverse)
+    sampling = cases.sampling
+    counts = np.bincount(inverse, None if sampling is None else sampling.stands_for).astype(
+        np.int64
+    )
     rows = np.empty(len(keys), dtype=np.intp)
     rows[inverse] = np.arange(cases.rows)
-    distinct = cases.take(rows)
+    distinct = replace(cases, sampling=None).take(rows)
     if cases.weights is not None:
         sums = np.bincount(inverse, cases.weights).astype(np.float64)
         distinct = replace(distinct, weights=sums)
+    if sampling is not None and not sampling.complete:
+        drawn = np.bincount(inverse, sampling.drawn).astype(np.int64)
+        distinct = replace(distinct, sampling=replace(sampling, stands_for=counts, drawn=drawn))
     return training_of(distinct, counts)
 
 
+def with_classes(distinct: Cases, counts: NDArray[np.int64]) -> TrainingCases:
+    if (target := distinct.target) is None:
+        return TrainingCases(distinct, counts, (), np.zeros(distinct.rows, dtype=np.int32))
+    occurring = np.flatnonzero(np.bincount(target.codes))
+    labels = np.searchsorted(occurring, target.codes).astype(np.int32)
+    return TrainingCases(distinct, counts, tuple(target.levels[c] for c in occurring), labels)
+
+
 def training_of(distinct: Cases, counts: NDArray[np.int64]) -> TrainingCases:
-    target, name = distinct.target, quoted(distinct.scheme.target or "")
-    classes: tuple[str, ...] = ()
-    labels = np.zeros(distinct.rows, dtype=np.int32)
-    if target is not None:
-        occurring = np.flatnonzero(np.bincount(target.codes))
-        classes = tuple(target.levels[code] for code in occurring)
-        labels = np.searchsorted(occurring, target.codes).astype(np.int32)
-        if len(classes) < 2:
+    training, name = with_classes(distinct, counts), quoted(distinct.scheme.target or "")
+    if distinct.target is not None:
+        if len(classes := training.classes) < 2:
             found = f"a single class, {quoted(classes[0])}" if classes else "no class in any row"
             raise InputError(
                 f"{distinct.source}: the target {name} has {found}.",
@@ -91,7 +119,7 @@ def training_of(distinct: Cases, counts: NDArray[np.int64]) -> TrainingCases:
             f"{distinct.source} has no attribute to learn from, beside the target.",
             "Check the delimiter, and the columns that the scheme ignores.",
         )
-    return TrainingCases(distinct, counts, classes, labels)
+    return training
 
 
 def _case_keys(cases: Cases) -> NDArray[np.int64]:

@@ -7,9 +7,9 @@ from srgtool.encode.decode import decode_table
 from srgtool.encode.encode_options import EncodeOptions
 from srgtool.encode.encoding import encode_batches, encode_table
 from srgtool.errors import InputError, UsageError
-from srgtool.scheme.apply import batches
 from srgtool.scheme.document.yaml_form import scheme_from_yaml, scheme_to_yaml
 from srgtool.scheme.methods import Method
+from srgtool.table.passes import batches
 from tests.scheme.tables import cells, scheme, table
 
 SHOPS = table(a="x,x,x,x,y,y,z,", y="1,1,1,0,0,1,1,0")
@@ -128,7 +128,7 @@ def test_out_of_fold_a_row_never_sees_its_own_class():
 
 @pytest.mark.parametrize("method", list(Method))
 def test_batches_make_no_difference(method, monkeypatch):
-    monkeypatch.setattr(batches, "_SAMPLE_ROWS", 10)
+    monkeypatch.setattr(batches, "_START_ROWS", 10)
     draw = random.Random(1)
     made = table(
         a=[draw.choice(["m", "n", "o", ""]) for _ in range(59)] + ["early in the alphabet"],

@@ -12,9 +12,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import srgtool
-from srgtool.evaluation import table_scoring
 from srgtool.evaluation.documents import evaluation_to_document
-from srgtool.evaluation.prediction.unseen import UnseenValues
 from srgtool.evaluation.scores import tally as tallies
 from srgtool.evaluation.scores.sums import Sums, digits_of, summed
 from srgtool.evaluation.scoring import evaluation_of
@@ -49,10 +47,9 @@ def test_parts_in_any_order_give_the_same_report(model, most, cuts, dice):
     task = pickle.loads(pickle.dumps(ScoringTask(model, weight="w", by="ward")))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tallies, "MOST_PROBABILITIES", most)
-        bound, whole = task.tally(TABLE, UnseenValues())
+        bound, whole = task.bound(TABLE)[0], task.tally(TABLE).tally
         parts = [
-            task.tally(TABLE.take(rows), UnseenValues())[1]
-            for rows in np.split(np.arange(120), sorted(cuts))
+            task.tally(TABLE.take(rows)).tally for rows in np.split(np.arange(120), sorted(cuts))
         ]
         dice.shuffle(parts)
         merged = reduce(operator.add, pickle.loads(pickle.dumps(parts)))
@@ -78,7 +75,7 @@ def test_many_probabilities_are_rounded_with_little_loss(monkeypatch):
 
 
 def test_batches_are_scored_as_they_come(monkeypatch, said):
-    monkeypatch.setattr(table_scoring, "_FIRST_ROWS", 40)
+    monkeypatch.setattr("srgtool.table.passes.batches._START_ROWS", 40)
     batches = (TABLE.take(slice(start, start + 25)) for start in range(0, 120, 25))
     streamed = evaluate_tables(ScoringTask(models.CLASSES), batches)
     assert said.count('Left out 3 rows with no "outcome".') == 1

@@ -1,14 +1,19 @@
 """`srg check`"""
 
 from contextlib import nullcontext, suppress
+from typing import TYPE_CHECKING
 
 import click
 
 from srgtool.cli.options.common import data_argument, output_options
+from srgtool.cli.options.learn_options import part_options
 from srgtool.cli.options.report_options import check_one_stdin
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.cli.output.terminal import say, write_report
 from srgtool.files import STANDARD, write_text
+
+if TYPE_CHECKING:
+    from srgtool.runtime.workers import Workers
 
 DRIFT_FOUND = 3
 
@@ -22,6 +27,7 @@ DRIFT_FOUND = 3
     help="Compare with this table, not with the summary in RULES. Typed rules need it.",
 )
 @click.option("--format", "form", type=click.Choice(["table", "json"]), help="Default: table.")
+@part_options
 @table_options
 @output_options
 def command(
@@ -29,6 +35,7 @@ def command(
     data: str,
     train: str | None,
     form: str | None,
+    workers: "Workers",
     source: TableSource,
     output: str | None,
 ) -> None:
@@ -49,7 +56,7 @@ def command(
     scheme = source.scheme()
     model = read_rules(rules, scheme)
     training = None if train is None else source.read(train)
-    drift = check_tables(model, source.batches(data), scheme, training)
+    drift = check_tables(model, source.open(data, workers), scheme, training, last=True)
     # A reader that stops early, such as head, must not turn drift into success.
     with nullcontext() if drift.passed else suppress(BrokenPipeError):
         if form == "json":

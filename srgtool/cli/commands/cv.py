@@ -81,6 +81,7 @@ def command(
     from srgtool.evaluation.frontier import trace_frontier
     from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
     from srgtool.evaluation.requirements import parse_requirement, shortfalls
+    from srgtool.scheme.apply.sampled import cases_to_learn
 
     if frontier and data == STANDARD and measure_key(frontier) not in (*MEASURES, _USUAL_SCORE):
         frontier, data = _USUAL_SCORE, frontier  # `srg cv --frontier visits.csv`
@@ -93,9 +94,10 @@ def command(
     if _is_picture(output) and not frontier:
         raise UsageError("Only the frontier can be drawn.", "Add --frontier.")
     requirements = [parse_requirement(text) for text in fail_under]
-    typing, table = request.typing(source), source.read(data)
-    cases, raw = typing(table), RawRows(table, typing)
-    mining = request.options(cases.scheme)
+    typing, settings = request.typing(source), request.settings
+    hold, by_lot = settings.holds_rows or bool(fold_file), not (group_by or time)
+    table, cases = cases_to_learn(source.open(data, workers), typing, settings.seed, hold, by_lot)
+    mining, raw = request.options(cases.scheme), RawRows(table, typing)
     for need in requirements:
         check_measure(need.measure, cases.quantity is not None, "--fail-under")
     if fold_file:

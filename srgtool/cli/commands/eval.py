@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from srgtool.cli.options.common import data_argument, output_options, single_option
+from srgtool.cli.options.learn_options import part_options
 from srgtool.cli.options.report_options import (
     ReportStyle,
     check_one_stdin,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from srgtool.evaluation.scoring import Evaluation
+    from srgtool.runtime.workers import Workers
     from srgtool.table.tables import Table
 
 _SECTIONS = (
@@ -52,6 +54,7 @@ _SECTIONS = (
 @click.option("--target", metavar="COLUMN", help="What the model predicts. Default: its own.")
 @click.option("--weight", metavar="COLUMN", help="The column that says how much each row counts.")
 @reference_option
+@part_options
 @table_options
 @output_options
 def command(
@@ -66,6 +69,7 @@ def command(
     target: str | None,
     weight: str | None,
     reference: str | None,
+    workers: "Workers",
     source: TableSource,
     output: str | None,
 ) -> None:
@@ -96,7 +100,7 @@ def command(
         model, scheme, target, weight, by, source.read(reference) if reference else None
     )
     leader = None if listing and names_default(model, rule) else rule
-    report = evaluate_tables(task, whole or source.batches(data), leader, positive)
+    report = evaluate_tables(task, whole or source.open(data, workers), leader, positive, last=True)
     check_section(report, style.section)
 
     def parts() -> list["RenderableType"]:

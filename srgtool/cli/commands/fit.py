@@ -38,7 +38,7 @@ def command(
     """
     from srgtool.learners import pool_for
 
-    cases = request.cases(source, data)
+    cases = request.cases(source, data, workers)
     pool = pool_for(cases, request.options(cases.scheme), selection, workers)
     del cases  # the pool has its own copy, and a large table should not be held twice
     write_selection(output, pool, selection, workers, fit=True)

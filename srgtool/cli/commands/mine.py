@@ -33,5 +33,5 @@ def command(
     from srgtool.advice.advised import mine
     from srgtool.search.pool_format import pool_to_json
 
-    cases = request.cases(source, data)
+    cases = request.cases(source, data, workers)
     write_text(output, pool_to_json(mine(cases, request.options(cases.scheme), workers)))

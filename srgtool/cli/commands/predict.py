@@ -1,11 +1,18 @@
 """`srg predict`"""
 
+from typing import TYPE_CHECKING
+
 import click
 
 from srgtool.cli.options.common import data_argument, output_options, single_option
+from srgtool.cli.options.learn_options import part_options
 from srgtool.cli.options.report_options import check_one_stdin, reference_option
 from srgtool.cli.options.table_options import TableSource, spreadsheet_safe_option, table_options
+from srgtool.errors import UsageError
 from srgtool.files import STANDARD
+
+if TYPE_CHECKING:
+    from srgtool.runtime.workers import Workers
 
 
 @click.command("predict")
@@ -17,6 +24,7 @@ from srgtool.files import STANDARD
 )
 @reference_option
 @spreadsheet_safe_option
+@part_options
 @table_options
 @output_options
 def command(
@@ -26,25 +34,39 @@ def command(
     top: str | None,
     reference: str | None,
     spreadsheet_safe: bool,
+    workers: "Workers",
     source: TableSource,
     output: str | None,
 ) -> None:
     """Add each row's prediction, and the rules behind it, to a table.
 
+    With -o FOLDER/, a table in parts gives a part for each part.
+
     \b
     Example:
       srg predict rules.json july.csv --top 5% -o calls.csv
     """
+    from srgtool.evaluation.prediction.into_folder import names_folder, predict_into_folder
     from srgtool.evaluation.prediction.likeliest import parse_top
     from srgtool.evaluation.prediction.predicting import PredictionTask, predict_tables
     from srgtool.rules.reading import read_rules
+    from srgtool.table.passes.batches import Batches
     from srgtool.table.writer import write_table_file
 
     check_one_stdin(rules=rules, data=data, reference=reference)
+    folder = output if output and output != STANDARD and names_folder(output) else None
+    if workers.scheduler is not None and (not folder or top or reference):
+        raise UsageError(
+            "With --scheduler, each worker writes its own parts, and no rows travel.",
+            "Give -o FOLDER/, and neither --top nor --reference.",
+        )
     wanted, scheme = None if top is None else parse_top(top), source.scheme()
     model = read_rules(rules, scheme)
     # Only the whole table shows whether it is its own reference.
-    tables = source.batches(data) if reference is None else [source.read(data)]
+    batches = source.open(data, workers) if reference is None else Batches(source.read(data))
     others = None if reference is None else source.read(reference)
-    scored = predict_tables(PredictionTask(model, scheme, others, probability, wanted), tables)
-    write_table_file(scored, output, spreadsheet_safe=spreadsheet_safe)
+    task = PredictionTask(model, scheme, others, probability, wanted)
+    if folder:
+        predict_into_folder(task, batches, folder, spreadsheet_safe)
+    else:
+        write_table_file(predict_tables(task, batches), output, spreadsheet_safe=spreadsheet_safe)

@@ -38,6 +38,6 @@ def command(
 
     # The clock stands still while the step before this one writes the pool.
     seconds = None if workers.deadline is None else workers.seconds_left
-    pool = read_pool(pool_path)
+    pool = read_pool(pool_path, workers)
     selection = replace(selection, keep=rules_at(keep, pool.training.cases.scheme))
     write_selection(output, pool, selection, workers.within(seconds))

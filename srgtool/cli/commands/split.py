@@ -58,6 +58,6 @@ def command(
         open_table_output(train, own_delimiter=True) as write_train,
         open_table_output(test, own_delimiter=True) as write_test,
     ):
-        for table, tested in split_tables(source.batches(data), options, source.scheme()):
+        for table, tested in split_tables(source.open(data), options, source.scheme()):
             write_train(table.take(~tested))
             write_test(table.take(tested))

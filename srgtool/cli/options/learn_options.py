@@ -1,6 +1,5 @@
 """The options of the commands that learn: mine, select, fit and cv."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -25,10 +24,10 @@ if TYPE_CHECKING:
     from srgtool.rules.kinds import AnyModel
     from srgtool.runtime.workers import Workers
     from srgtool.scheme.apply.column_choices import ColumnChoices
+    from srgtool.scheme.apply.sampled import Typing
     from srgtool.scheme.cases import Cases
     from srgtool.scheme.model import Scheme
     from srgtool.selection.selection_options import SelectionOptions
-    from srgtool.table.tables import Table
     from srgtool.training.mining_options import MiningOptions
 
 
@@ -42,12 +41,15 @@ class Request:
     settings: "MiningOptions"
     classes: bool = False  # `--else` says that the target has classes
 
-    def typing(self, source: "TableSource") -> Callable[["Table"], "Cases"]:
-        """From a table, or a fold's training rows, to cases. It can be pickled."""
+    def typing(self, source: "TableSource") -> "Typing":
         return self.settings.typing(source.scheme(), self.target, self.classes)
 
-    def cases(self, source: "TableSource", data: str) -> "Cases":
-        return self.typing(source)(source.read(data))
+    def cases(self, source: "TableSource", data: str, workers: "Workers") -> "Cases":
+        from srgtool.scheme.apply.sampled import cases_to_learn
+
+        typing, settings = self.typing(source), self.settings
+        batches = source.open(data, workers)
+        return cases_to_learn(batches, typing, settings.seed, settings.holds_rows)[1]
 
     def options(self, scheme: "Scheme") -> "MiningOptions":
         from srgtool.rules.reading import read_rule_list
@@ -84,7 +86,7 @@ def _selection(**values: Any) -> "SelectionOptions":
     return SelectionOptions(**given_flags(values))
 
 
-def _workers(jobs: int | None, scheduler: str | None, time_limit: float | None) -> "Workers":
+def _workers(jobs: int | None, scheduler: str | None, time_limit: float | None = None) -> "Workers":
     from srgtool.runtime.workers import Workers
 
     return Workers(jobs, scheduler).connected().within(time_limit)
@@ -227,17 +229,20 @@ pool_options = option_group(
     _shared_limits,
     _shared_steering,
 )
+_jobs = _count("-j", "--jobs", help="Cores to use. Default: all.")
+_scheduler = _flag("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster.")
+part_options = option_group("workers", _workers, _jobs, _scheduler, heading="A table in parts")
 worker_options = option_group(
     "workers",
     _workers,
-    _count("-j", "--jobs", help="Cores to use. Default: all."),
+    _jobs,
     _flag(
         "--time-limit",
         metavar="SECONDS",
         type=click.FloatRange(min=0, min_open=True),
         help="Stop then, with the best rules so far.",
     ),
-    _flag("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster."),
+    _scheduler,
     heading="Time and cores",
 )
 

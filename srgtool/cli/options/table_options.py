@@ -11,7 +11,9 @@ from srgtool.cli.options.common import READING, option_group, stacked
 from srgtool.errors import UsageError
 
 if TYPE_CHECKING:
+    from srgtool.runtime.workers import Workers
     from srgtool.scheme.model import Scheme
+    from srgtool.table.passes.batches import Batches
     from srgtool.table.read_options import ReadOptions
     from srgtool.table.tables import Table
 
@@ -32,6 +34,13 @@ class TableSource:
         from srgtool.table.reader import read_batches
 
         return read_batches(path, self.options)
+
+    def open(self, path: str, workers: "Workers | None" = None) -> "Batches":
+        """For passes over the table, whose parts the `workers` read."""
+        from srgtool.runtime.workers import Workers
+        from srgtool.table.passes.batches import open_batches
+
+        return open_batches(path, self.options, workers or Workers())
 
     def scheme(self) -> "Scheme | None":
         return self._scheme

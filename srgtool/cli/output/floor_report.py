@@ -14,6 +14,7 @@ from srgtool.search.published.algorithms import percent
 from srgtool.selection.published import STRATEGIES, compare_floors, precise_rules
 from srgtool.selection.selecting import select, settled, suited
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.training.every_row import exact_for
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -35,14 +36,16 @@ _HEADINGS = (
 def floor_report(pool: Pool, options: SelectionOptions, workers: Workers) -> list["RenderableType"]:
     """A row a floor, counted on the training rows."""
     training, label = pool.training, pool.options.target_class
-    sizes = training.class_sizes
-    sought = int(sizes.sum() if label is None else sizes[training.class_number(label)])
+    whole = exact_for((), training)
+    sizes = whole.class_sizes
+    sought = int(sizes.sum() if label is None else sizes[whole.class_number(label)])
     rows = []
     with muted():
         pool = suited(pool, options, workers)
         options = settled(pool, options)
         for floor, rule_set, chosen in _rule_sets(pool, options, workers):
-            rules = with_counts(rule_set, training.cases, training.counts).rules
+            exact = exact_for(rule_set.rules, training)
+            rules = with_counts(rule_set, exact.cases, exact.counts).rules
             decided = [r.decided for r in rules if r.decided and label in (None, r.label)]
             covered, correct = sum(d.covered for d in decided), sum(d.correct for d in decided)
             counts = (

@@ -1,7 +1,9 @@
 """Which fold holds each row out."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +22,11 @@ from srgtool.evaluation.scores.tallying import labelled_rows
 from srgtool.files import FilePath, read_text, source_name
 from srgtool.notes import note
 from srgtool.scheme.cases import Cases
+from srgtool.scheme.model import Scheme
+from srgtool.table.passes.row_keys import mixed, row_keys
 from srgtool.table.tables import Table
+
+Dealer = Callable[[Table], NDArray[np.intp]]
 
 DEFAULT_FOLDS = 5
 _FOLD_FILE_LIMIT = 256 << 20
@@ -36,6 +42,8 @@ class Folds:
     numbers: NDArray[np.integer]
     # Each fold learns only from lower numbers, and 0 is never held out.
     forward: bool = False
+    # For a sample, the numbers of any rows of its table. It can be pickled.
+    deal: Dealer | None = None
 
     @property
     def names(self) -> list[int]:
@@ -49,11 +57,23 @@ def folds_for(
     table: Table, cases: Cases, count: int, seed: int, group_by: str | None, time: str | None
 ) -> Folds:
     check_one_kind(group_by, time)
-    if group_by is not None:
-        return Folds(_group_folds(with_header(table, cases.scheme), cases, count, seed, group_by))
+    named = with_header(table, cases.scheme)
     if time is not None:
-        return Folds(_time_folds(with_header(table, cases.scheme), cases, count, time), True)
-    return Folds(stratified_folds(cases, count, seed))
+        deal = _time_dealer(named, cases, count, time)
+    elif cases.sampling is None and group_by is None:
+        return Folds(stratified_folds(cases, count, seed))
+    elif cases.sampling is None:
+        return Folds(_group_folds(named, cases, count, seed, group_by or ""))
+    elif group_by is not None:
+        deal = _group_dealer(named, cases, count, seed, group_by)
+    else:
+        deal = partial(_by_lot, count, seed, cases.sampling.apart)
+    return Folds(deal(named), time is not None, deal)
+
+
+def _by_lot(count: int, seed: int, apart: bool, table: Table) -> NDArray[np.intp]:
+    """Mixed again, so that a row's fold has nothing to do with its place in the sample."""
+    return (mixed(~row_keys(table, seed, apart)) % np.uint64(count)).astype(np.intp) + 1
 
 
 def stratified_folds(cases: Cases, count: int, seed: int) -> NDArray[np.intp]:
@@ -90,24 +110,51 @@ def _strata(cases: Cases, rows: NDArray[np.intp]) -> NDArray[np.intp]:
 def _group_folds(table: Table, cases: Cases, count: int, seed: int, name: str) -> NDArray[np.intp]:
     rows = np.flatnonzero(labelled_rows(cases))
     distinct, groups = np.unique(group_keys(table, name, seed)[rows], return_inverse=True)
-    if len(distinct) < count:
-        raise InputError(
-            f"{quoted(name)} has {counted(len(distinct), 'group')}, too few for {count:,} folds.",
-            "Give a smaller --folds, or another column.",
-        )
     groups %= max(count, _MOST_GROUPS)
-    sizes = np.zeros((groups.max() + 1, _MOST_STRATA), dtype=np.int64)
-    np.add.at(sizes, (groups, _strata(cases, rows) % _MOST_STRATA), 1)
+    _require_groups(len(distinct), count, name)
+    sizes = _group_sizes(groups, groups.max() + 1, cases, rows)
     folds = np.zeros(cases.rows, dtype=np.intp)
     folds[rows] = deal_groups(sizes, np.ones(count), seed)[groups] + 1
     return folds
 
 
-def _time_folds(table: Table, cases: Cases, count: int, name: str) -> NDArray[np.intp]:
+def _group_dealer(table: Table, cases: Cases, count: int, seed: int, name: str) -> Dealer:
+    """Groups go in bundles, by their hash, so that those which the sample lacks have a fold too."""
+    rows, bundles = np.flatnonzero(labelled_rows(cases)), np.arange(_MOST_GROUPS)
+    groups = _by_group(bundles, name, seed, table)[rows]
+    sizes = _group_sizes(groups, _MOST_GROUPS, cases, rows)
+    seen = sizes.any(axis=1)
+    _require_groups(int(seen.sum()), count, name)
+    folds = np.where(seen, deal_groups(sizes, np.ones(count), seed), bundles % count) + 1
+    return partial(_by_group, folds, name, seed)
+
+
+def _by_group(folds: NDArray[np.intp], name: str, seed: int, table: Table) -> NDArray[np.intp]:
+    return folds[group_keys(table, name, seed) % np.uint64(len(folds))]
+
+
+def _require_groups(groups: int, count: int, name: str) -> None:
+    if groups < count:
+        raise InputError(
+            f"{quoted(name)} has {counted(groups, 'group')}, too few for {count:,} folds.",
+            "Give a smaller --folds, or another column.",
+        )
+
+
+def _group_sizes(
+    groups: NDArray[np.intp], count: int, cases: Cases, rows: NDArray[np.intp]
+) -> NDArray[np.int64]:
+    sizes = np.zeros((count, _MOST_STRATA), dtype=np.int64)
+    np.add.at(sizes, (groups, _strata(cases, rows) % _MOST_STRATA), cases.stands_for[rows])
+    return sizes
+
+
+def _time_dealer(table: Table, cases: Cases, count: int, name: str) -> Dealer:
     """The rows in one more period than there are folds, since the first can only be learnt from."""
-    times, _ = times_of(table, name, cases.scheme)
+    times, attribute = times_of(table, name, cases.scheme)
     timeless, labelled = np.isnan(times), labelled_rows(cases)
-    distinct, sizes = np.unique(times[labelled & ~timeless], return_counts=True)
+    distinct, positions = np.unique(times[labelled & ~timeless], return_inverse=True)
+    sizes = np.bincount(positions, cases.stands_for[labelled & ~timeless]).astype(np.int64)
     cuts = time_cuts(sizes, np.arange(1, count + 1) / (count + 1))
     if len(cuts) < 2:
         raise InputError(
@@ -116,8 +163,15 @@ def _time_folds(table: Table, cases: Cases, count: int, name: str) -> NDArray[np
         )
     if len(cuts) < count:
         note(f"Rows with the same {quoted(name)} stay together, which leaves {len(cuts)} folds.")
-    warn_of_timeless(int((timeless & labelled).sum()), name)
-    return np.where(timeless, 0, np.searchsorted(distinct[cuts], times, side="right"))
+    warn_of_timeless(int(cases.stands_for[timeless & labelled].sum()), name)
+    return partial(_by_time, distinct[cuts], name, replace(cases.scheme, attributes=(attribute,)))
+
+
+def _by_time(
+    cuts: NDArray[np.float64], name: str, scheme: Scheme, table: Table
+) -> NDArray[np.intp]:
+    times = times_of(table, name, scheme)[0]
+    return np.where(np.isnan(times), 0, np.searchsorted(cuts, times, side="right"))
 
 
 def read_folds(path: FilePath, cases: Cases) -> NDArray[np.intp]:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 
-from srgtool.errors import InputError, UsageError, counted, listed, quoted
+from srgtool.errors import InputError, UsageError, listed, quoted
 from srgtool.evaluation.folds.assignment import Folds
 from srgtool.evaluation.folds.retyping import RawRows
 from srgtool.evaluation.positive_class import rarer_of_two
@@ -25,7 +25,7 @@ from srgtool.search.groups import spelt_out
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.leaks import warn_of_leaks
 from srgtool.training.mining_options import ClassWeight, MiningOptions
-from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.training_cases import TrainingCases, prepare, warn_of_unlabelled
 
 Result = TypeVar("Result")
 Options = TypeVar("Options", MiningOptions, SelectionOptions)
@@ -55,6 +55,12 @@ class FoldPlan:
     seconds_a_fold: float | None
     unlabelled: int
     positive_class: str | None
+    # Where the cases are a sample, each trial's tally on every row of its fold.
+    tallies: Mapping[Trial, CaseTally] = field(default_factory=dict)
+
+    @property
+    def centre(self) -> float:
+        return 0.0 if self.cases.quantity is None else float(self.cases.quantity.values.mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +86,14 @@ class Round:
         """The trial of a model with no rules."""
         cases = self.training
         if cases.quantity is not None:
-            mean = float(np.average(cases.quantity.values, weights=cases.weights))
+            weights = cases.stands_for if cases.weights is None else cases.weights
+            mean = float(np.average(cases.quantity.values, weights=weights))
             model = Scorecard(cases.scheme.target, (), "identity", (mean,))
             return replace(self.trial(model), learnt=False, refusal=refusal)
         sizes = _class_sizes(cases)
         rules = RuleSet(cases.scheme.target, (), max(sizes, key=sizes.__getitem__), cases.scheme)
-        return replace(self.trial(with_counts(rules, cases)), learnt=False, refusal=refusal)
+        rules = with_counts(rules, cases, cases.stands_for)
+        return replace(self.trial(rules), learnt=False, refusal=refusal)
 
 
 def plan_for(
@@ -105,8 +113,10 @@ def plan_for(
     if len(folds.numbers) != cases.rows:
         raise UsageError(f"There are {len(folds.numbers):,} fold numbers for {cases.rows:,} rows.")
     used, name = labelled_rows(cases), quoted(cases.scheme.target or "")
-    if unlabelled := int((~used).sum()):
-        warn(f"Left out {counted(unlabelled, 'row')} with no {name}.")
+    unlabelled = warn_of_unlabelled(cases, ~used)
+    if cases.sampling is not None:
+        # The folds learn from the sample alone, so that one pass can score them all.
+        cases, raw = replace(cases, sampling=replace(cases.sampling, whole=None)), None
     if cases.weights is not None:
         used &= cases.weights > 0
     cases, folds = cases.take(used), replace(folds, numbers=folds.numbers[used])
@@ -171,10 +181,8 @@ def _round(plan: FoldPlan, fold: int) -> Round:
             training, held_out = plan.raw.retyped(learnt, held, training, held_out, mining)
         except InputError as error:
             remarks.append(f"the types are those of the whole table, since {error.cause}")
-    learnable, otherwise, centre = _varies(training), selection.otherwise, 0.0
-    if plan.cases.quantity is not None:
-        centre = float(plan.cases.quantity.values.mean())
-    else:
+    learnable, otherwise, centre = _varies(training), selection.otherwise, plan.centre
+    if plan.cases.quantity is None:
         present = set(_class_sizes(training))
         learnable &= mining.target_class in {None, *present}
         lacking = set(_class_sizes(plan.cases)) - present
@@ -203,7 +211,9 @@ def _class_sizes(cases: Cases) -> dict[str, float]:
     """Of the classes that occur, in the order of reports."""
     target = cases.target
     assert target is not None
-    weights = np.bincount(target.codes, cases.weights)
+    weights = np.bincount(
+        target.codes, cases.stands_for if cases.weights is None else cases.weights
+    )
     sizes = {target.levels[code]: float(weights[code]) for code in np.flatnonzero(weights)}
     return {label: sizes[label] for label in class_order(target.attribute, sizes)}
 

@@ -19,12 +19,13 @@ from srgtool.evaluation.prediction.predicting import with_header
 from srgtool.evaluation.scores.sums import Sums, sizes_of, summed
 from srgtool.notes import note, warn
 from srgtool.option_checks import real, whole
-from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.typed_cases import choose_target, require_rows
 from srgtool.scheme.cases import Mask
 from srgtool.scheme.model import Scheme
 from srgtool.table.cells.numbers import parse_numbers
+from srgtool.table.passes.batches import Batches
+from srgtool.table.passes.row_keys import mixed
 from srgtool.table.tables import Table
 
 Ints = NDArray[np.int64]
@@ -60,17 +61,22 @@ def split_tables(
 ) -> Iterator[tuple[Table, Mask]]:
     """Each batch, with its rows for the test. Where the batches end makes no difference."""
     known = scheme or Scheme()
-    batches = Batches(with_header(table, known) for table in tables)
+    batches = Batches.of(tables)
+
+    def each(last: bool = False) -> Iterator[Table]:
+        return (with_header(table, known) for table in batches.each(last=last))
+
     rows = tested = 0
     try:
-        require_rows(batches.sample)
+        start = with_header(batches.sample, known)
+        require_rows(start)
         if options.time is not None:
-            sides = _by_time(batches, options.time, options.share, known)
+            sides = _by_time(start, each(), options.time, options.share, known)
         elif options.group_by is not None:
-            sides = _by_group(batches, _Strata(batches.sample, known, options.target), options)
+            sides = _by_group(each(), _Strata(start, known, options.target), options)
         else:
-            sides = _at_random(batches, _Strata(batches.sample, known, options.target), options)
-        for table in batches.finally_each():
+            sides = _at_random(each(), _Strata(start, known, options.target), options)
+        for table in each(last=True):
             test = sides(table)
             rows, tested = rows + table.rows, tested + int(test.sum())
             yield table, test
@@ -117,13 +123,13 @@ class _Strata:
         return numbers[column.codes]
 
 
-def _at_random(batches: Batches, strata: _Strata, options: SplitOptions) -> Sides:
+def _at_random(tables: Iterable[Table], strata: _Strata, options: SplitOptions) -> Sides:
     """Each class gives its share of its rows, to the nearest row."""
     sizes = np.zeros(_MOST_CLASSES + 1, dtype=np.int64)
-    for table in batches.each():
+    for table in tables:
         sizes += np.bincount(strata.of(table), minlength=len(sizes))
     if sizes.sum() < 2:
-        raise InputError(f"{batches.first.source} has only one row, so it cannot be split.")
+        raise InputError(f"{table.source} has only one row, so it cannot be split.")
     random, due = np.random.default_rng(options.seed), sizes * float(options.share)
     quotas = np.floor(due + 1e-9).astype(np.int64)
     spare = int(np.clip(round(due.sum()), 1, sizes.sum() - 1) - quotas.sum())
@@ -155,28 +161,21 @@ def shuffled(places: Ints, sizes: Ints, keys: NDArray[np.uint64]) -> Ints:
         mask = (np.uint64(1) << half) - np.uint64(1)
         left, right = moved[pending] >> half, moved[pending] & mask
         for _ in range(8):
-            key = _mixed(key)
-            left, right = right, left ^ (_mixed(right + key) & mask)
+            key = mixed(key)
+            left, right = right, left ^ (mixed(right + key) & mask)
         moved[pending] = left << half | right
         pending = pending[moved[pending].astype(np.int64) >= sizes[pending]]
     return moved.astype(np.int64)
 
 
-def _mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """SplitMix64's scrambling of each number."""
-    values = (values ^ values >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    values = (values ^ values >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return values ^ values >> np.uint64(31)
-
-
-def _by_group(batches: Batches, strata: _Strata, options: SplitOptions) -> Sides:
+def _by_group(tables: Iterable[Table], strata: _Strata, options: SplitOptions) -> Sides:
     name = options.group_by or ""
 
     def bundles(table: Table) -> Ints:
         return (group_keys(table, name, options.seed) % np.uint64(_BUNDLES)).astype(np.int64)
 
     sizes = np.zeros((_BUNDLES, _STRATA), dtype=np.int64)
-    for table in batches.each():
+    for table in tables:
         np.add.at(sizes, (bundles(table), strata.of(table) % _STRATA), 1)
     if sizes.any(axis=1).sum() < 2:
         raise InputError(f"Every row has the same {quoted(name)}, so the table cannot be split.")
@@ -184,12 +183,14 @@ def _by_group(batches: Batches, strata: _Strata, options: SplitOptions) -> Sides
     return lambda table: tested[bundles(table)]
 
 
-def _by_time(batches: Batches, name: str, share: float, scheme: Scheme) -> Sides:
-    attribute = times_of(batches.sample, name, scheme)[1]
+def _by_time(
+    start: Table, tables: Iterable[Table], name: str, share: float, scheme: Scheme
+) -> Sides:
+    attribute = times_of(start, name, scheme)[1]
     scheme = replace(scheme, attributes=(attribute,))
     parts: list[Sums] = []
     timeless = 0
-    for table in batches.each():
+    for table in tables:
         times = times_of(table, name, scheme)[0]
         timeless += int(np.isnan(times).sum())
         keys = _time_keys(times[~np.isnan(times)])

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,20 +14,37 @@ from srgtool.errors import InputError, UsageError, counted, listed, quoted
 from srgtool.evaluation.positive_class import class_named, positive_class
 from srgtool.evaluation.prediction.likeliest import Top, likeliest_rows
 from srgtool.evaluation.prediction.reference import reference_cases
-from srgtool.evaluation.prediction.unseen import UnseenValues
+from srgtool.evaluation.prediction.unseen import UnseenValues, unseen_values
 from srgtool.evaluation.scores.patterns import Decisions, decide
 from srgtool.notes import note, progress, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
-from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
+from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table, column_of
 
 _NUMBER_FORMATS = {"confidence": ".4f", "probability": ".6f", "total": ".12g", "prediction": ".12g"}
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """What to warn of once every row has its prediction. Those of batches add up."""
+
+    unseen: UnseenValues = field(default_factory=UnseenValues)
+    unrated: int = 0  # rows with no probability
+
+    def __add__(self, other: "Doubts") -> "Doubts":
+        return Doubts(self.unseen + other.unseen, self.unrated + other.unrated)
+
+    def report(self) -> None:
+        self.unseen.report()
+        if self.unrated:
+            rows = counted(self.unrated, "row")
+            warn(f"The rules' counts give no probability of that class for {rows}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +54,15 @@ class Predictions:
     table: Table  # with a header
     values: dict[str, NDArray[Any]]  # floats with NaN for a gap, or text with None
     patterns: NDArray[np.intp]
+    doubts: Doubts
 
     @property
     def likelihoods(self) -> NDArray[np.float64]:
         """What `--top` goes by in each row: the probability, or else the quantity."""
         return self.values.get("probability", self.values["prediction"])[self.patterns]
+
+    def new_names(self) -> list[str]:
+        return free_names(list(self.values), (column.name for column in self.table.columns))
 
     def written(self, names: Sequence[str]) -> Table:
         columns = []
@@ -65,14 +87,18 @@ class PredictionTask:
     probability: str | None = None  # the class whose probability is wanted
     top: Top | None = None
 
-    def predictions(self, table: Table, unseen: UnseenValues) -> Predictions:
+    def predictions(self, table: Table) -> Predictions:
         model, cases = bind(self.model, table, self.scheme, need_target=False)
         about = self._class_wanted(model)
-        unseen.add(model, cases)
         reference = reference_cases(model, self.reference, table, cases, self.scheme)
         decisions = decide(model, cases, reference)
         values = _values(model, decisions, cases, about)
-        return Predictions(with_header(table, cases.scheme), values, decisions.patterns)
+        unrated = np.isnan(values.get("probability", ()))
+        doubts = Doubts(
+            unseen_values(model, cases, self.model.scheme, self.scheme),
+            int(unrated[decisions.patterns].sum()) if unrated.any() else 0,
+        )
+        return Predictions(with_header(table, cases.scheme), values, decisions.patterns, doubts)
 
     def _class_wanted(self, model: AnyModel) -> int | None:
         """Its position in the model's classes."""
@@ -178,21 +204,6 @@ def with_header(table: Table, scheme: Scheme) -> Table:
     )
 
 
-def each_prediction(task: PredictionTask, tables: Iterable[Table]) -> Iterator[Predictions]:
-    """Warns of unseen values, and of rows with no probability, after the last batch."""
-    unseen, unrated = UnseenValues(task.model.scheme, task.scheme), 0
-    with progress("Predicting") as advance:
-        for table in tables:
-            predictions = task.predictions(table, unseen)
-            if "probability" in predictions.values:
-                unrated += int(np.isnan(predictions.likelihoods).sum())
-            yield predictions
-            advance(table.rows)
-    unseen.report()
-    if unrated:
-        warn(f"The rules' counts give no probability of that class for {counted(unrated, 'row')}.")
-
-
 def predict_tables(task: PredictionTask, tables: Iterable[Table]) -> Iterator[Table]:
     """Each batch with the new columns, or with `top` one table of the likeliest rows."""
     if task.top is None:
@@ -200,8 +211,8 @@ def predict_tables(task: PredictionTask, tables: Iterable[Table]) -> Iterator[Ta
         return
     rows = 0
     if task.top.share is not None:
-        batches = Batches(tables)
-        rows, tables = sum(table.rows for table in batches.each()), batches.finally_each()
+        tables = Batches.of(tables)
+        rows = tables.total(attrgetter("rows"), columns=())
     yield likeliest_rows(_written(task, tables), task.top.of(rows))
 
 
@@ -209,7 +220,10 @@ def _written(
     task: PredictionTask, tables: Iterable[Table]
 ) -> Iterator[tuple[Table, NDArray[np.float64]]]:
     names: list[str] = []
-    for predictions in each_prediction(task, tables):
-        taken = (column.name for column in predictions.table.columns)
-        names = names or free_names(list(predictions.values), taken)
-        yield predictions.written(names), predictions.likelihoods
+    doubts = Doubts()
+    with progress("Predicting") as advance:
+        for predictions in map(task.predictions, tables):
+            names, doubts = names or predictions.new_names(), doubts + predictions.doubts
+            yield predictions.written(names), predictions.likelihoods
+            advance(predictions.table.rows)
+    doubts.report()

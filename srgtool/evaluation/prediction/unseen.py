@@ -1,6 +1,9 @@
 """Counts the values that the rules were not learnt with."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -16,37 +19,23 @@ _VALUES_SHOWN = 3
 _ATTRIBUTES_SHOWN = 10
 
 
+@dataclass(frozen=True, eq=False)
 class UnseenValues:
-    """A running count over batches, for the attributes that rules test and a scheme lists."""
+    """By attribute. Those of batches add up."""
 
-    def __init__(self, *schemes: Scheme | None) -> None:
-        self._schemes = [scheme for scheme in schemes if scheme is not None]
-        self._rows: Counter[str] = Counter()
-        self._values: dict[str, Counter[str]] = {}
+    rows: Counter[str] = field(default_factory=Counter)
+    values: Mapping[str, Counter[str]] = field(default_factory=dict)
 
-    def add(self, rules: AnyModel, cases: Cases) -> None:
-        for name in rules.attributes:
-            column = cases.columns[name]
-            if not isinstance(column, Categories) or not self._is_listed(name):
-                continue
-            known = len(column.attribute.levels)
-            if len(column.levels) == known:
-                continue
-            counts = np.bincount(column.codes[column.codes >= known] - known)
-            values = self._values.setdefault(name, Counter())
-            self._rows[name] += int(counts.sum())
-            for position in np.flatnonzero(counts).tolist():
-                value = column.levels[known + position]
-                if value in values or len(values) < _MOST_REMEMBERED:
-                    values[value] += int(counts[position])
-
-    def _is_listed(self, name: str) -> bool:
-        return any((found := scheme.find(name)) and found.levels for scheme in self._schemes)
+    def __add__(self, other: "UnseenValues") -> "UnseenValues":
+        values = dict(self.values)
+        for name, more in other.values.items():
+            values[name] = _remembered((values.get(name, Counter()) + more).items())
+        return UnseenValues(self.rows + other.rows, values)
 
     def report(self) -> None:
-        affected = (+self._rows).most_common()
+        affected = (+self.rows).most_common()
         for name, rows in affected[:_ATTRIBUTES_SHOWN]:
-            values = self._values[name]
+            values = self.values[name]
             shown = [
                 f"{quoted(value, 30)} ({n:,})" for value, n in values.most_common(_VALUES_SHOWN)
             ]
@@ -60,8 +49,22 @@ class UnseenValues:
             warn(f"Unseen values also fill {cells} of {counted(len(others), 'other attribute')}.")
 
 
-def warn_of_unseen(rules: AnyModel, cases: Cases, *schemes: Scheme | None) -> None:
-    """The count for a table that is read whole."""
-    unseen = UnseenValues(*schemes)
-    unseen.add(rules, cases)
-    unseen.report()
+def unseen_values(rules: AnyModel, cases: Cases, *schemes: Scheme | None) -> UnseenValues:
+    """Of the attributes that the rules test and a scheme lists."""
+    rows, values = Counter[str](), {}
+    for name in rules.attributes:
+        column = cases.columns[name]
+        listed = any(scheme and (found := scheme.find(name)) and found.levels for scheme in schemes)
+        if not isinstance(column, Categories) or not listed:
+            continue
+        known = len(column.attribute.levels)
+        if len(column.levels) > known:
+            counts = np.bincount(column.codes[column.codes >= known] - known)
+            rows[name] = int(counts.sum())
+            used = np.flatnonzero(counts).tolist()
+            values[name] = _remembered((column.levels[known + n], int(counts[n])) for n in used)
+    return UnseenValues(rows, values)
+
+
+def _remembered(counts: Iterable[tuple[str, int]]) -> Counter[str]:
+    return Counter(dict(islice(counts, _MOST_REMEMBERED)))

@@ -8,7 +8,6 @@ import numpy as np
 
 from srgtool.errors import InputError, listed
 from srgtool.notes import warn
-from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.derived import choose_columns
@@ -25,6 +24,7 @@ from srgtool.scheme.infer.ordering import known_order
 from srgtool.scheme.infer.survey import survey
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
 
 _NO_EDITS = Edits()

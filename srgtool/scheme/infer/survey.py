@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from srgtool.scheme.apply.batches import Batches
 from srgtool.scheme.apply.categories import with_values
 from srgtool.scheme.apply.coded import coded_columns
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
@@ -25,6 +24,7 @@ from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table import arrow
 from srgtool.table.cells.parsed import GAP_MARKERS
+from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
 
 

@@ -22,6 +22,7 @@ from srgtool.selection.penalised.searching import MOST_WORK, ListSearch
 from srgtool.selection.penalised.whole_table import flagged, within_floors
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.candidates import Candidate, candidate, floors_unmet
+from srgtool.training.every_row import exact_for
 from srgtool.training.limits import reaches
 from srgtool.training.problem import SearchProblem, build_problem
 from srgtool.training.weighting import case_weights, true_weights
@@ -109,7 +110,8 @@ def _most_recall(
     pinned = flagged(kept, training, label, case_weights(training).astype(np.float64))
 
     def shortfall(chosen: Sequence[Rule]) -> float:
-        alarms, hits = flagged((*kept, *chosen), training, label, true_weights(training))
+        exact = exact_for((*kept, *chosen), training)
+        alarms, hits = flagged((*kept, *chosen), exact, label, true_weights(exact))
         return 0 if reaches(hits, hits + alarms, floor) else floor - hits / (hits + alarms)
 
     for attempt in range(1, _FLOOR_RAISES + 1):

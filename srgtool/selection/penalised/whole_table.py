@@ -9,6 +9,7 @@ import numpy as np
 
 from srgtool.rules.matching import matches
 from srgtool.rules.ruleset import Rule
+from srgtool.training.every_row import exact_for
 from srgtool.training.limits import Limits
 from srgtool.training.list_options import undecided
 from srgtool.training.problem import Floats
@@ -22,6 +23,7 @@ def within_floors(
     """Those of `rules` that meet the floors on each rule, when they stand after `kept`."""
     if not (limits.precision or limits.coverage or limits.cases):
         return list(rules)
+    training = exact_for((*kept, *rules), training)
     weights, left = true_weights(training), undecided(kept, training.cases)
     reaching, sound = left.copy(), []
     for rule in rules:
