@@ -107,6 +107,8 @@ class CardProblem:
             return False
         if self.training.classes:
             return True
+        if term.per is not None and not self._varies(term.per, mask):
+            return False
         barred = (self.values.mask(term.without(part)) & ~mask for part in term.parts)
         return all(self._has_rows(mask, self._fewest_rows) for mask in barred)
 
@@ -121,6 +123,11 @@ class CardProblem:
         if (sampling := self.training.cases.sampling) is None:
             return self._has_rows(mask, self.limits.cases)
         return not self.limits.cases or bool(sampling.stands_for[mask].sum() >= self.limits.cases)
+
+    def _varies(self, per: PerUnit, mask: Mask) -> bool:
+        """Where nearly all have one value, such as 0, the few others alone would set the slope."""
+        units = self.values.units(per)
+        return self._has_rows(mask & (units != np.median(units[mask])), self._fewest_rows)
 
     def _has_rows(self, mask: Mask, least: float) -> bool:
         return bool(np.count_nonzero(mask) >= least or self.training.counts[mask].sum() >= least)

@@ -18,7 +18,8 @@ def upright(
 ) -> tuple[list[Term], Floats]:
     """The same model, with single clauses turned round where that makes their points add.
 
-    All the bounds on an attribute face the same way: that in which their points add up.
+    All the bounds on an attribute face the same way: that in which their points add up. But a step
+    that goes with a change of slope takes that slope's condition, as neither means much alone.
     """
     turned, weights = list(terms), weights.copy()
     singles = {
@@ -32,13 +33,16 @@ def upright(
             rises[clause.attribute, terms[number].column] += weights[number] * _way(clause)
     clauses = problem.binned.clauses
     opposites = {clause: clauses[number ^ 1] for number, clause in enumerate(clauses)}
+    sloped = {term.parts for term in terms if term.per is not None}
     for number, clause in singles.items():
         term, opposite, gain = terms[number], opposites.get(clause), weights[number]
         if isinstance(clause, Bound):
             gain = (rises[clause.attribute, term.column] or 1) * _way(clause)
-        if gain >= 0 or opposite is None or getattr(opposite, "negated", False):
+        if opposite is None or getattr(opposite, "negated", False) or term.parts in sloped:
             continue
         other = term._replace(parts=frozenset({opposite}))
+        if gain >= 0 and other.parts not in sloped:
+            continue
         # A gap meets neither, so with gaps the two are different rules.
         if (problem.values.mask(term) ^ problem.values.mask(other)).all() and problem.admits(other):
             turned[number] = other

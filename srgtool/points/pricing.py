@@ -86,23 +86,27 @@ def signal_left(binned: BinnedCases, errors: Floats, certainty: Floats, used: se
     """How well the attributes together tell the errors apart, in standard deviations over chance.
 
     It adds up a chi-square for each: of a trend where it is ordered, and else among its values.
+    Each has the same say, so that attributes with many values do not drown the others.
     """
-    total, freedom, rows = 0.0, 0.0, np.arange(errors.shape[1])
+    squares, freedoms = np.zeros((2, len(binned.columns)))
     for own_errors, own_certainty in zip(errors, certainty, strict=True):
-        sums = histograms(binned, rows, own_errors, own_certainty)
-        for column, start in zip(binned.columns, binned.starts.tolist(), strict=False):
-            pulls, masses = sums[:, start : start + column.count + 1]
+        sums = histograms(binned, np.arange(errors.shape[1]), own_errors, own_certainty)
+        for number, column in enumerate(binned.columns):
+            pulls, masses = sums[:, binned.starts[number] : binned.starts[number + 1]]
             pulls = pulls - masses * (pulls.sum() / masses.sum())
             if column.ordered:
                 ranks = np.cumsum(masses) - masses / 2
                 ranks -= ranks @ masses / masses.sum()
-                total += (ranks @ pulls) ** 2 / (ranks**2 @ masses + 1e-12)
-                freedom += 1
+                squares[number] += (ranks @ pulls) ** 2 / (ranks**2 @ masses + 1e-12)
+                freedoms[number] += 1
             elif column.name not in used and (full := masses > 1).sum() > 1:
-                total += (pulls[full] ** 2 / masses[full]).sum()
-                freedom += full.sum() - masses[full].sum() / masses.sum()
-    if not freedom:
+                squares[number] += (pulls[full] ** 2 / masses[full]).sum()
+                freedoms[number] += full.sum() - masses[full].sum() / masses.sum()
+    tested = freedoms > 0
+    if not tested.any():
         return 0.0
-    # Wilson and Hilferty's cube root makes a chi-square nearly normal.
-    variance = 2 / (9 * freedom)
-    return float((total / freedom) ** (1 / 3) - 1 + variance) / math.sqrt(variance)
+    roots = np.sqrt(freedoms[tested])
+    # The sum is close to a chi-square, which Wilson and Hilferty's cube root makes nearly normal.
+    variance = 2 / 9 * len(roots) / roots.sum() ** 2
+    ratio = (squares[tested] / roots).sum() / roots.sum()
+    return float(ratio ** (1 / 3) - 1 + variance) / math.sqrt(variance)

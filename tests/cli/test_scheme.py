@@ -27,10 +27,11 @@ def coded(srg, name, *options):
 def test_a_draft_has_a_comment_on_each_guess(srg):
     text = srg("scheme", stdin=VISITS).out
     document, lines = yaml.safe_load(text), text.splitlines()
-    assert (document["version"], document["target"]) == (1, "back")
+    assert (document["version"], document["target"]) == (2, "back")
     assert document["attributes"]["id"] == {"type": "ignore"}
     assert document["attributes"]["pain"] == {
         "type": "ordinal",
+        "open_scale": True,
         "values": ["low", "medium", "high"],
     }
     assert document["attributes"]["back"]["values"] == ["no", "yes"]
