@@ -76,7 +76,9 @@ class CardSearch:
         if self.plain.has_classes:
             # The noisier the classes, the more a weight gains from being drawn towards 0.
             noise = self.plain.loss(draft.scores) / self.empty.loss
-            most = min(_RIDGES[1], self.prices.share**-1.5)
+            # But a small table has only large effects to show, and a strong pull would hide them.
+            rows = float(self.plain.weights.sum())
+            most = min(_RIDGES[1], self.prices.share**-1.5, max(2, rows / 100))
             self.ridge = float(np.clip(12 * noise**2, _RIDGES[0], most))
             draft = self.refitted(draft.terms, draft.weights)
         return self._grown(draft, thorough=False)

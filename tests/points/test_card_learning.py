@@ -74,6 +74,13 @@ def test_noise_gets_points_in_at_most_one_table_in_ten():
     assert found <= 5
 
 
+def test_one_odd_row_does_not_set_a_slope():
+    frame = with_quantity(600).assign(pool=0)
+    frame.loc[:3, "pool"] = [500, 480, 520, 5]
+    frame.loc[:2, "y"] -= 60
+    assert "pool" not in srgtool.fit(frame).attributes
+
+
 def test_two_attributes_that_matter_only_together_are_found():
     frame, _, _ = clinic(600)
     frame["y"] = (frame.age > 53) ^ (frame.smoker == "yes")
