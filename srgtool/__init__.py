@@ -16,6 +16,7 @@ _MODULES = {
     "api.learning": ("chains", "fit", "mine", "select"),
     "api.validation": ("cross_validate", "frontier", "split"),
     "api.monitoring": ("check", "diff"),
+    "api.reporting": ("report",),
     "errors": ("InputError", "SrgError", "UsageError"),
     "estimator": ("SRGClassifier", "SRGRegressor"),
     "evaluation.comparison.comparing": ("ModelDiff",),
@@ -25,6 +26,7 @@ _MODULES = {
     "evaluation.scoring": ("Evaluation",),
     "plot.static.frontier_chart": ("draw_frontier",),
     "plot.plotting": ("Plot",),
+    "report.reporting": ("Report",),
     "rules.reading": ("parse_rules", "read_rules"),
     "rules.ruleset": ("Rule", "RuleSet"),
     "rules.scorecard": ("PointRule", "Scorecard"),
@@ -52,7 +54,7 @@ def __dir__() -> list[str]:
 
 class _Package(ModuleType):
     def __setattr__(self, name: str, value: object) -> None:
-        # Importing the package `srgtool.encode` would otherwise hide the function of that name.
+        # The packages `encode` and `report` would otherwise hide the functions of those names.
         if not (name in _HOMES and isinstance(value, ModuleType)):
             super().__setattr__(name, value)
 

@@ -15,6 +15,7 @@ from srgtool.api.learning import mine as mine
 from srgtool.api.learning import select as select
 from srgtool.api.monitoring import check as check
 from srgtool.api.monitoring import diff as diff
+from srgtool.api.reporting import report as report
 from srgtool.api.validation import cross_validate as cross_validate
 from srgtool.api.validation import frontier as frontier
 from srgtool.api.validation import split as split
@@ -29,6 +30,7 @@ from srgtool.evaluation.drift.findings import Drift as Drift
 from srgtool.evaluation.frontier import Frontier as Frontier
 from srgtool.evaluation.scoring import Evaluation as Evaluation
 from srgtool.plot.plotting import Plot as Plot
+from srgtool.report.reporting import Report as Report
 from srgtool.plot.static.frontier_chart import draw_frontier as draw_frontier
 from srgtool.rules.reading import parse_rules as parse_rules
 from srgtool.rules.reading import read_rules as read_rules

@@ -30,7 +30,6 @@ from srgtool.rules.matching import matches
 from srgtool.rules.scorecard import PointRule, Scorecard, by_attribute
 from srgtool.scheme.cases import Cases, Mask, Numbers
 
-_NARROW = 500  # in less width, a rule's bar stands under its words
 _BAR = 11
 _PAD = 5
 _RISK_HEIGHT = 44
@@ -172,9 +171,8 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
     bars = [_bars(rule, card, cases, colours) for rule in rules]
     badges = [shortened(rule.id, 60) for rule in rules]
     indent = max(map(badge_width, badges), default=0) + 6
-    narrow = width < _NARROW
-    words_end = width if narrow else width * 0.56
-    start = indent if narrow else words_end + 8
+    words_end = width * 0.56
+    start = words_end + 8
     zero, length = _ruler([bar for some in bars for bar in some], width - start)
     zero += start
 
@@ -182,7 +180,7 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
     for rule, own, badge in zip(rules, bars, badges, strict=True):
         lines = wrapped(_words(rule, cases), words_end - indent, 8)
         outcome = _outcome(card, cases, masks[card.rules.index(rule)])
-        bars_top = _PAD + (len(lines) + 1) * ROW + 2 if narrow else _PAD + 1
+        bars_top = _PAD + 1
         tall: float = max(_PAD + (len(lines) + 1) * ROW, bars_top + len(own) * ROW) + _PAD
         marks: list[Mark] = [Line(0, tall, width, tall, "faint")]
         marks += badge_marks(0, _PAD + 7, (badge, False))
@@ -191,7 +189,7 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
         marks.append(Text(indent, _PAD + 11 + len(lines) * ROW, outcome, "muted"))
         for at, bar in enumerate(own):
             marks += _bar_marks(bar, zero, length, bars_top + at * ROW, rule.per is not None)
-        marks.append(Line(zero, bars_top - 2 if narrow else 0, zero, tall, "muted"))
+        marks.append(Line(zero, 0, zero, tall, "muted"))
         parts.append(Part("points", 0, y, tuple(marks)))
         y += tall
     footer, tall = _footer(card, cases, masks, colours, width)

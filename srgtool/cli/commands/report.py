@@ -1,0 +1,70 @@
+"""`srg report`"""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from srgtool.cli.options.common import data_argument, output_options, single_option
+from srgtool.cli.options.learn_options import part_options
+from srgtool.cli.options.report_options import check_one_stdin, reference_option
+from srgtool.cli.options.table_options import TableSource, table_options
+from srgtool.files import STANDARD, write_text
+
+if TYPE_CHECKING:
+    from srgtool.runtime.workers import Workers
+
+
+@click.command("report")
+@click.argument("rules", default=STANDARD)
+@data_argument
+@single_option("--by", metavar="COLUMN", help="Compare the errors in the groups of this column.")
+@single_option(
+    "--class",
+    "positive",
+    metavar="VALUE",
+    help="The class that the report is about. Default: the model's, or the rarer of two.",
+)
+@click.option("--title", metavar="TEXT", help="Default: the question that the rules answer.")
+@click.option("--target", metavar="COLUMN", help="What the model predicts. Default: its own.")
+@click.option("--weight", metavar="COLUMN", help="The column that says how much each row counts.")
+@reference_option
+@part_options
+@table_options
+@output_options
+def command(
+    rules: str,
+    data: str,
+    by: str | None,
+    positive: str | None,
+    title: str | None,
+    target: str | None,
+    weight: str | None,
+    reference: str | None,
+    workers: "Workers",
+    source: TableSource,
+    output: str | None,
+) -> None:
+    """Write a document about a model, to send to others.
+
+    It gives the rules in plain words, how well they do on DATA, and the evidence. It holds no rows
+    of DATA. The name after -o ends in .html or .md; without -o, Markdown goes to stdout.
+
+    \b
+    Example:
+      srg report rules.json held-out.csv --by region -o report.html
+    """
+    from srgtool.evaluation.table_scoring import ScoringTask
+    from srgtool.report.reporting import make_report, report_format
+    from srgtool.rules.reading import read_rules
+    from srgtool.table.passes.batches import Batches
+
+    check_one_stdin(rules=rules, data=data, reference=reference)
+    is_page = output not in (None, STANDARD) and report_format(str(output)) == "html"
+    scheme = source.scheme()
+    model = read_rules(rules, scheme)
+    # Only the whole table shows whether it is its own reference.
+    batches = Batches(source.read(data)) if reference else source.open(data, workers)
+    others = source.read(reference) if reference else None
+    task = ScoringTask(model, scheme, target, weight, by, others)
+    report = make_report(task, batches, positive, title)
+    write_text(output, report.html() if is_page else report.markdown())

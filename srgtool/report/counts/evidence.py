@@ -1,0 +1,146 @@
+"""All that a report says, gathered in two passes over the table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from srgtool.advice.command_line import fit_command
+from srgtool.errors import InputError, counted
+from srgtool.evaluation.drift.baseline import Baseline
+from srgtool.evaluation.drift.findings import judge
+from srgtool.evaluation.scores.ratios import rate_of
+from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
+from srgtool.evaluation.scores.sums import Sums
+from srgtool.evaluation.scoring import Evaluation
+from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
+from srgtool.notes import muted
+from srgtool.plot.layout.lettering import class_words
+from srgtool.report.counts.batch_counts import BatchCounts, count_batch, shared_summary
+from srgtool.report.counts.training_rows import TrainingRows, compare_rows
+from srgtool.report.document import Text, name, text, value
+from srgtool.report.numbers import too_few
+from srgtool.rules.kinds import AnyModel
+from srgtool.scheme.apply.sampled import columns_for
+from srgtool.scheme.cases import Cases
+from srgtool.scheme.model import Scheme
+from srgtool.table.names import fold
+from srgtool.table.passes.batches import Batches
+from srgtool.training.leaks import find_leaks
+
+
+@dataclass(frozen=True)
+class Share:
+    """Some cases, and how many of them have a class."""
+
+    rows: int
+    cases: float
+    hits: float
+    rate: float | None
+    low: float | None
+    high: float | None
+
+    @classmethod
+    def of(cls, hits: Sums, cases: Sums) -> "Share":
+        sizes = int(cases.total("rows")), cases.total("weight"), hits.total("weight")
+        return cls(*sizes, *rate_of(hits, cases))
+
+    @property
+    def is_hidden(self) -> bool:
+        return too_few(self.rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    scores: Evaluation
+    counts: BatchCounts
+    scheme: Scheme  # with the types that the table was read with
+    training: TrainingRows
+    leaks: tuple[str, ...]
+    drifted: tuple[str, ...]
+    command: str | None
+    weight: str | None
+
+    @property
+    def model(self) -> AnyModel:
+        return self.scores.model
+
+    @property
+    def outcomes(self) -> Sums:
+        return self.scores.tally.tables["outcomes"]
+
+    def position(self, label: str | None) -> int:
+        """Of a class in the tally. No case has the position of a class that is not there."""
+        classes = self.scores.tally.classes
+        return classes.index(label) if label in classes else len(classes)
+
+    def share(self, label: str | None, among: Sums | None = None) -> Share:
+        """The share that a class has of some cases, or of all."""
+        cases = self.outcomes if among is None else among
+        return Share.of(cases.where(true=self.position(label)), cases)
+
+    def rows_of(self, label: str) -> int:
+        return int(self.outcomes.where(true=self.position(label)).total("rows"))
+
+    def given(self, label: str) -> Sums:
+        return self.outcomes.where(given=self.position(label))
+
+    @cached_property
+    def right(self) -> Share:
+        cases = self.outcomes
+        return Share.of(cases.take(cases.keys["true"] == cases.keys["given"]), cases)
+
+    def outcome(self, label: str) -> Text:
+        """`churn = yes`, since a class's name says little on its own."""
+        target = self.scores.target
+        return value(f"{'outcome' if fold(target) == fold(label) else target} = {label}")
+
+    def answer(self, label: str) -> Text:
+        """A class by its own name, unless that is a number that would run into the figures."""
+        return value(class_words(self.scores.target, label))
+
+    @property
+    def target(self) -> Text:
+        """With the unit of a quantity."""
+        unit = self.scores.tally.target.unit if self.scores.quantity else None
+        return text(name(self.scores.target), *((" (in ", value(unit), ")") if unit else ()))
+
+
+def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> Evidence:
+    first = batches.sample
+    scores = evaluate_tables(task, batches, positive=positive)
+    if scores.rows < FEWEST_TO_SHOW:
+        raise InputError(
+            f"{first.source} has {counted(scores.rows, 'row')} to score, and a report on fewer "
+            f"than {FEWEST_TO_SHOW} would give them away.",
+            "Use `srg eval`.",
+        )
+    with muted():
+        cases = task.bound(first)[1]
+    columns = columns_for(
+        first, cases.scheme, [*scores.model.attributes, scores.target, task.weight]
+    )
+    counts = batches.total(partial(count_batch, task, scores.positive_class), columns, last=True)
+    drifted = []
+    if counts.columns and (summary := shared_summary(scores.model)):
+        drifted = judge(scores.model, Baseline(summary, None), counts.columns, cases.scheme).moved
+    return Evidence(
+        scores,
+        counts,
+        cases.scheme,
+        compare_rows(task.model, scores.tally, counts.columns),
+        _leaks(scores, cases),
+        tuple(drifted),
+        fit_command(task.model),
+        task.weight,
+    )
+
+
+def _leaks(scores: Evaluation, cases: Cases) -> tuple[str, ...]:
+    """Those that `fit` found. Typed rules and older files are judged on the first rows."""
+    model = scores.model
+    if model.training is None:
+        found = find_leaks(replace(cases, vouched=frozenset()), scores.positive_class)
+        return tuple(leak.attribute for leak in found)
+    recorded = model.provenance.get("leaks")
+    leaks = recorded if isinstance(recorded, list) else []
+    return tuple(str(leak.get("attribute")) for leak in leaks if isinstance(leak, Mapping))

@@ -1,0 +1,1 @@
+"""The words and figures of a report, a file for each of its sections."""

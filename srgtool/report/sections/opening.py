@@ -1,0 +1,168 @@
+"""The top of the first page: the question, three figures, and the verdict beside guessing."""
+
+import numpy as np
+
+from srgtool.evaluation.scores.probabilities import Gain
+from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
+from srgtool.report.counts.evidence import Evidence, Share
+from srgtool.report.document import Figure, Opening, Text, name, strong, text
+from srgtool.report.numbers import FEW, amount, count, percent, times
+from srgtool.rules.scorecard import Scorecard
+
+_TOP = 0.1
+_TOO_FEW_TO_RANK = 100  # rows: the top tenth of fewer is a handful of people
+
+
+def opening(evidence: Evidence) -> Opening:
+    if evidence.scores.quantity is not None:
+        return _of_quantity(evidence)
+    label = evidence.scores.positive_class
+    return _of_classes(evidence) if label is None else _of_one_class(evidence, label)
+
+
+def _of_one_class(evidence: Evidence, label: str) -> Opening:
+    outcome, base = evidence.outcome(label), evidence.share(label)
+    flagged, top = evidence.share(label, evidence.given(label)), _top(evidence)
+    question = text("Which cases have ", outcome, "?")
+    figures = [Figure(percent(base.rate), text("of all cases have ", outcome, ": the base rate"))]
+    if not base.rate or base.rate == 1:
+        cases = "None of these cases has " if not base.rate else "All these cases have "
+        verdict = text(strong("These cases cannot test the rules."), " ", cases, outcome, ".")
+        return Opening(question, figures, [verdict])
+
+    if flagged.rate is not None and not flagged.is_hidden:
+        figures += [
+            Figure(percent(flagged.rate), text("of the cases that the rules flag have ", outcome)),
+            Figure(
+                percent(flagged.hits / base.hits),
+                text("of the cases with ", outcome, " are flagged"),
+            ),
+        ]
+        verdicts = [_of_flags(outcome, base, flagged)]
+    else:
+        few = f"flag {FEW} cases, which is too few to judge" if flagged.rows else "flag no case"
+        verdicts = [text(strong(f"The rules {few}."))]
+        if top:
+            figures += [
+                Figure(
+                    percent(top.precision), text("of the tenth that ranks highest have ", outcome)
+                ),
+                Figure(
+                    percent(top.caught), text("of the cases with ", outcome, " are in that tenth")
+                ),
+            ]
+    if top and (isinstance(evidence.model, Scorecard) or not flagged.rows or flagged.is_hidden):
+        ranking = text(
+            "Ranked by the rules, the top tenth of the cases holds ",
+            f"{percent(top.caught)} of those with ", outcome, ". A random tenth would hold 10%.",
+        )  # fmt: skip
+        verdicts[0] = text(verdicts[0], " ", ranking)
+    return Opening(question, figures, [*verdicts, _beside_one_answer(evidence, label)])
+
+
+def _top(evidence: Evidence) -> Gain | None:
+    if evidence.scores.rows < _TOO_FEW_TO_RANK or not evidence.model.rules:
+        return None
+    return next((gain for gain in evidence.scores.gains if gain.flagged == _TOP), None)
+
+
+def _of_flags(outcome: Text, base: Share, flagged: Share) -> Text:
+    assert flagged.rate is not None and flagged.low is not None and base.rate
+    lead = "The rules do no better than picking cases at random."
+    if flagged.low > base.rate:
+        lift = times(flagged.rate / base.rate).removesuffix("×")
+        lead = f"The rules do {lift} times as well as picking cases at random."
+        if lift == "1.0":
+            lead = "The rules do only a little better than picking cases at random."
+    elif flagged.rate > base.rate:
+        lead = "The rules do better than picking at random, but by no more than luck could explain."
+    return text(
+        strong(lead),
+        f" They flag {count(flagged.cases)} of the {count(base.cases)} cases as likely to have ",
+        outcome,
+        f". Of those, {count(flagged.hits)} do and {count(flagged.cases - flagged.hits)} do not.",
+        f" They miss {count(max(base.hits - flagged.hits, 0))} of the {count(base.hits)} ",
+        "that have it.",
+    )
+
+
+def _commonest(evidence: Evidence) -> str:
+    return max(evidence.scores.classes.values(), key=lambda score: score.cases).label
+
+
+def _beside_one_answer(evidence: Evidence, label: str) -> Text:
+    scores, commonest = evidence.scores, _commonest(evidence)
+    if scores.unclassified:
+        return text(_unanswered(evidence).strip())
+    useless = text(", and would never find a case with ", evidence.outcome(label))
+    return text(
+        f"Overall, the answer is right for {percent(scores.accuracy, True)} of the cases. ",
+        "Always answering ", evidence.answer(commonest),
+        f" would be right for {percent(scores.confusion.baseline, True)}",
+        useless if commonest != label else "", ".",
+    )  # fmt: skip
+
+
+def _unanswered(evidence: Evidence) -> str:
+    share = evidence.scores.unclassified / evidence.scores.cases
+    return f" The rules give no answer for {percent(share)} of the cases." if share else ""
+
+
+def _of_classes(evidence: Evidence) -> Opening:
+    scores, right, commonest = evidence.scores, evidence.right, _commonest(evidence)
+    guess = scores.confusion.baseline
+    lead = "The rules do no better than always giving the commonest answer."
+    if right.low is not None and right.low > guess:
+        lead = "The rules do clearly better than guessing."
+    elif scores.accuracy > guess:
+        lead = "The rules do better than guessing, but by no more than luck could explain."
+    figures = [
+        Figure(
+            percent(guess),
+            text("of all cases have the commonest answer: ", evidence.answer(commonest)),
+        ),
+        Figure(percent(scores.accuracy), "of the cases get the right answer from the rules"),
+    ]
+    judged = [s for s in scores.classes.values() if evidence.rows_of(s.label) >= FEWEST_TO_SHOW]
+    if len(judged) > 1:
+        worst = min(judged, key=lambda score: score.recall or 0)
+        hardest = text("get the right answer where it is hardest: ", evidence.answer(worst.label))
+        figures.append(Figure(percent(worst.recall), hardest))
+    verdict = text(
+        strong(lead), f" They are right for {count(right.hits)} of the {count(right.cases)} cases.",
+        " Always answering ", evidence.answer(commonest),
+        f" would be right for {count(scores.classes[commonest].cases)}.", _unanswered(evidence),
+    )  # fmt: skip
+    return Opening(text("Which ", name(scores.target), " does a case have?"), figures, [verdict])
+
+
+def guessing_error(evidence: Evidence) -> float:
+    """The mean distance of the quantity from its mean."""
+    assert evidence.scores.quantity is not None
+    table, mean = evidence.counts.tables["actual"], evidence.scores.quantity.mean
+    return float(np.abs(table["actual"] - mean * table["weight"]).sum() / table.total("weight"))
+
+
+def _of_quantity(evidence: Evidence) -> Opening:
+    scores, target = evidence.scores.quantity, evidence.target
+    assert scores is not None
+    guess, spread = guessing_error(evidence), scores.baseline_rmse
+    own, guessed = amount(scores.mae, spread), amount(guess, spread)
+    figures = [
+        Figure(amount(scores.mean, spread), text("is the average ", target, " of all cases")),
+        Figure(own, "is how far off the rules are, on average"),
+        Figure(guessed, "is how far off you would be if you always guessed the average"),
+    ]
+    lead = "The rules do no better than always guessing the average."
+    if spread and scores.mae < 0.995 * guess:
+        saved = percent(1 - scores.mae / guess)
+        lead = f"The rules' errors are {saved} smaller than those of guessing."
+    verdict = text(strong(lead), f" On average an estimate is {own} too high or too low.")
+    verdict = text(verdict, " Single cases can be much further off." if scores.mae else "")
+    if (scores.bias_low or 0) > 0 or (scores.bias_high or 0) < 0:
+        side, bias = "high" if scores.bias > 0 else "low", amount(abs(scores.bias), spread)
+        verdict = text(
+            verdict,
+            f" Taken together, the estimates run {side}, by {bias} a case.",
+        )
+    return Opening(text("What ", target, " should we expect of a case?"), figures, [verdict])

@@ -1,0 +1,105 @@
+"""Conditions in plain words: `age is over 30 and at most 50`."""
+
+from srgtool.report.document import Text, name, series, text, value
+from srgtool.rules.conditions import (
+    All,
+    AnyOf,
+    Arc,
+    Bound,
+    Clause,
+    Compare,
+    Condition,
+    Has,
+    In,
+    Missing,
+    Not,
+    OfReference,
+    bounds_together,
+    conjunction,
+)
+from srgtool.scheme.model import CLOCK, Attribute, Scheme
+from srgtool.scheme.numerals import number_text, tidy
+
+_SIZES = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
+_DATES = {"<": "before", "<=": "on or before", ">": "after", ">=": "on or after"}
+_RANKS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}
+_COMPARISONS = _RANKS | {"=": "the same as", "!=": "not the same as"}
+
+
+def steps_of(condition: Condition, scheme: Scheme | None) -> list[Condition]:
+    """The tests that a case must all pass. The bounds on one attribute are one test."""
+    steps: list[list[Condition]] = []
+    for part in conjunction([bounds_together(condition, scheme)]).parts:
+        last = steps[-1][0] if steps else None
+        if isinstance(part, Bound) and isinstance(last, Bound) and last.attribute == part.attribute:
+            steps[-1].append(part)
+        else:
+            steps.append([part])
+    return [step[0] if len(step) == 1 else All(tuple(step)) for step in steps]
+
+
+def sentence(condition: Condition, scheme: Scheme | None, nested: bool = False) -> Text:
+    if isinstance(condition, Not):
+        return text("not (", sentence(condition.part, scheme), ")")
+    if not isinstance(condition, All | AnyOf):
+        return text(name(condition.attribute), " ", _test(condition, scheme))
+    both = isinstance(condition, All)
+    parts = steps_of(condition, scheme) if both else list(condition.parts)
+    if not parts:
+        return text("always" if both else "never")
+    if len(parts) > 1:
+        # With commas alone, a list of values would run into the next test.
+        joint = " and " if both else " or "
+        words = text(*(piece for p in parts for piece in (joint, sentence(p, scheme, True))))[1:]
+        return text("(", words, ")") if nested else words
+    (only,) = parts
+    if not (isinstance(only, All) and only.parts and all(isinstance(p, Bound) for p in only.parts)):
+        return sentence(only, scheme, nested)
+    bounds = [part for part in only.parts if isinstance(part, Bound)]
+    return text(name(bounds[0].attribute), " is ", series(_bound(b, scheme) for b in bounds))
+
+
+def place(number: float | str, attribute: Attribute | None) -> Text:
+    """A value of an ordered attribute, to its last digit, with its unit."""
+    if isinstance(number, str):
+        return value(number)
+    digits = f"{tidy(number):,}" if abs(number) >= 10_000 else number_text(number)
+    unit = attribute.unit if attribute and attribute.unit != CLOCK else None
+    return value(f"{digits}{' ' * (unit != '%')}{unit}" if unit else digits)
+
+
+def _bound(bound: Bound, scheme: Scheme | None) -> Text:
+    attribute = scheme.find(bound.attribute) if scheme else None
+    words = _RANKS if isinstance(bound.value, str) else _SIZES
+    if attribute and attribute.is_date and not attribute.bins:
+        words = _DATES
+    return text(words[bound.op], " ", place(bound.value, attribute))
+
+
+def _test(clause: Clause, scheme: Scheme | None) -> Text:
+    filled = "is filled in and " if getattr(clause, "over_gaps", False) else ""
+    match clause:
+        case In(_, values, False):
+            return text("is ", series(map(value, values), " or "))
+        case In(_, values, True):
+            start = "is neither " if len(values) > 1 else "is not "
+            return text(filled, start, series(map(value, values), " nor "))
+        case Has(_, answer, negated):
+            return text(filled, "does not include " if negated else "includes ", value(answer))
+        case Bound():
+            return text("is ", _bound(clause, scheme))
+        case Arc(column, start, end, names):
+            attribute = scheme.find(column) if scheme else None
+            first, last = names or [
+                (attribute and attribute.point_name(n)) or n for n in (start, end)
+            ]
+            if start == end:
+                return text("is ", place(first, attribute))
+            through = " round to " if start > end else " to "
+            return text("is from ", place(first, attribute), through, place(last, attribute))
+        case Missing(_, negated):
+            return text("is filled in" if negated else "is missing")
+        case Compare(_, op):
+            return text(f"is {_COMPARISONS[op]} that of a reference case")
+    assert isinstance(clause, OfReference)
+    return text("of the reference case ", _test(clause.clause, scheme))
