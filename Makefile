@@ -30,7 +30,7 @@ help: ## List the targets
 install: $(READY) ## Set up .venv, with srg in it
 
 DEMO := build/demo
-demo: | $(READY) ## Learn, score and draw rules for the Palmer penguins
+demo: | $(READY) ## Learn, draw and report on rules for the Palmer penguins
 	@mkdir -p $(DEMO)
 	@$(PYTHON) data/penguins.py $(DEMO)
 	$(SRG) scheme $(DEMO)/train.csv --target species -o $(DEMO)/scheme.yaml
@@ -39,7 +39,8 @@ demo: | $(READY) ## Learn, score and draw rules for the Palmer penguins
 	  | tee $(DEMO)/rules.json | $(SRG) show
 	$(SRG) eval $(DEMO)/rules.json $(DEMO)/held-out.csv --section summary
 	$(SRG) plot $(DEMO)/penguins.csv --rules $(DEMO)/rules.json -o build/penguins.html
-	@echo 'Open build/penguins.html in a browser.'
+	$(SRG) report $(DEMO)/rules.json $(DEMO)/held-out.csv --by sex -o build/report.html
+	@echo 'Open build/report.html and build/penguins.html in a browser.'
 
 test: | $(TEST_READY) ## Run the tests
 	$(PYTHON) -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -82,6 +82,7 @@ def test_the_readme_shows_what_the_demo_prints(tmp_path):
     shown = next(code for kind, code in BLOCK.findall(PAGES[0].read_text()) if kind == "text")
     assert shows(printed, shown.replace("\n\n", "…"))
     assert (tmp_path / "build" / "penguins.html").stat().st_size
+    assert "The evidence" in (tmp_path / "build" / "report.html").read_text()
 
 
 def test_the_command_reference_is_current():

@@ -76,6 +76,10 @@ class Grid:
     lines: Sequence[Sequence[Cell]]
     stacks: bool = False  # on a phone, the figures go under the first cell
 
+    @property
+    def has_marks(self) -> bool:
+        return any(cell.bar and cell.bar.mark is not None for line in self.lines for cell in line)
+
 
 @dataclass(frozen=True)
 class Point:
@@ -103,6 +107,7 @@ class Chart:
     curves: Sequence[tuple[Wording, Sequence[Point]]]
     guide: tuple[str, Point, Point]  # the dashed line to compare with
     joined: bool = False
+    key: str = ""  # how to read its marks
 
 
 @dataclass(frozen=True)

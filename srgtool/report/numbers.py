@@ -35,7 +35,7 @@ def percent(share: float | None, fine: bool = False) -> str:
 def times(lift: float | None) -> str:
     if lift is None:
         return NOTHING
-    return f"{lift:,.{2 if 0 < lift < 0.095 else 0 if lift >= 20 else 1}f}×"
+    return f"{lift:,.{2 if 0 < lift < 0.095 else 0 if lift >= 9.95 else 1}f}×"
 
 
 def amount(number: float | None, spread: float, signed: bool = False) -> str:

@@ -1,5 +1,8 @@
 """Conditions in plain words: `age is over 30 and at most 50`."""
 
+import operator
+from collections.abc import Sequence
+
 from srgtool.report.document import Text, name, series, text, value
 from srgtool.rules.conditions import (
     All,
@@ -17,9 +20,12 @@ from srgtool.rules.conditions import (
     bounds_together,
     conjunction,
 )
+from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import number_text, tidy
 
+_MOST_LISTED = 4
+_PASSES = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _SIZES = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
 _DATES = {"<": "before", "<=": "on or before", ">": "after", ">=": "on or after"}
 _RANKS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}
@@ -56,7 +62,7 @@ def sentence(condition: Condition, scheme: Scheme | None, nested: bool = False) 
     if not (isinstance(only, All) and only.parts and all(isinstance(p, Bound) for p in only.parts)):
         return sentence(only, scheme, nested)
     bounds = [part for part in only.parts if isinstance(part, Bound)]
-    return text(name(bounds[0].attribute), " is ", series(_bound(b, scheme) for b in bounds))
+    return text(name(bounds[0].attribute), " is ", _bounds(bounds, scheme))
 
 
 def place(number: float | str, attribute: Attribute | None) -> Text:
@@ -68,8 +74,22 @@ def place(number: float | str, attribute: Attribute | None) -> Text:
     return value(f"{digits}{' ' * (unit != '%')}{unit}" if unit else digits)
 
 
-def _bound(bound: Bound, scheme: Scheme | None) -> Text:
-    attribute = scheme.find(bound.attribute) if scheme else None
+def _bounds(bounds: Sequence[Bound], scheme: Scheme | None) -> Text:
+    """On ordered names, by the names that pass: a reader may not know that grade G is below F."""
+    attribute = scheme.find(bounds[0].attribute) if scheme else None
+    ranks = (
+        attribute.level_positions if attribute and attribute.measured is Measurement.ORDINAL else {}
+    )
+    passing = list(ranks)
+    for bound in bounds:
+        limit = ranks.get(bound.value) if isinstance(bound.value, str) else None
+        passing = [n for n in passing if limit is not None and _PASSES[bound.op](ranks[n], limit)]
+    if len(passing) > _MOST_LISTED:
+        return text("any from ", value(passing[0]), " to ", value(passing[-1]))
+    return series(map(value, passing), " or ") or series(_bound(b, attribute) for b in bounds)
+
+
+def _bound(bound: Bound, attribute: Attribute | None) -> Text:
     words = _RANKS if isinstance(bound.value, str) else _SIZES
     if attribute and attribute.is_date and not attribute.bins:
         words = _DATES
@@ -87,7 +107,7 @@ def _test(clause: Clause, scheme: Scheme | None) -> Text:
         case Has(_, answer, negated):
             return text(filled, "does not include " if negated else "includes ", value(answer))
         case Bound():
-            return text("is ", _bound(clause, scheme))
+            return text("is ", _bounds([clause], scheme))
         case Arc(column, start, end, names):
             attribute = scheme.find(column) if scheme else None
             first, last = names or [

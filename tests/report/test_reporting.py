@@ -80,6 +80,20 @@ def test_a_card_says_how_to_add_up_and_what_each_total_means():
     assert line(made, "5 |") == ["5", "50", "73%", "90% (79% to 96%)"]
 
 
+def test_a_card_that_flags_nobody_is_judged_by_its_ranking_in_groups_too():
+    rules = "IF plan = monthly ADD 3\nIF age <= 30 ADD 2"
+    made = report_of(f"TARGET left\nRISK yes\nOTHER no\n{rules}\nSCALE -9 + 1 a point", by="region")
+    # The top tenth is 40 of the 50 cases with 5 points, of which 45 left.
+    assert "The 40 cases that rank highest hold about 36 of the 80" in words(made)
+    assert "the rules flag no case" in words(made) and "with 5 points or more" in words(made)
+    assert [cell.split(" (")[0] for cell in line(made, "north")[3:]] == ["20%", "2.4%", "0%"]
+
+
+def test_a_list_that_flags_nobody_has_no_error_rates_by_group():
+    made = report_of("TARGET left\nIF plan = weekly THEN yes\nELSE no", by="region")
+    assert "too few cases to compare" in words(made) and len(line(made, "north")) == 3
+
+
 def test_a_quantity_is_set_beside_guessing_its_mean():
     kinds = {("a", "-10"): 30, ("a", "-30"): 30, ("b", "90"): 20, ("b", "120"): 20}
     card = "TARGET cost\nIF ward = b ADD 120\nSCALE -20 + 1 a point"

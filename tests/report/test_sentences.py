@@ -22,6 +22,21 @@ def test_a_condition_in_words(condition, words):
     assert "".join(span.text for span in sentence(rule.when, None)) == words
 
 
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        ("g <= F", "g is G or F"),
+        ("g > F AND g < C", "g is E or D"),
+        ("g > G", "g is any from F to A"),
+    ],
+)
+def test_a_bound_on_ordered_names_says_which_pass(condition, words):
+    rules = parse_rules(
+        f"ATTRIBUTE g {{type: ordinal, values: [G, F, E, D, C, B, A]}}\nIF {condition} THEN p"
+    )
+    assert "".join(span.text for span in sentence(rules.rules[0].when, rules.scheme)) == words
+
+
 def test_rounding_never_makes_a_share_all_or_nothing():
     shares = (0, 1e-9, 0.0004, 0.045, 0.5, 0.996, 0.99999, 1)
     assert list(map(percent, shares)) == [

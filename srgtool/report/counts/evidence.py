@@ -8,6 +8,7 @@ from srgtool.advice.command_line import fit_command
 from srgtool.errors import InputError, counted
 from srgtool.evaluation.drift.baseline import Baseline
 from srgtool.evaluation.drift.findings import judge
+from srgtool.evaluation.scores.probabilities import Gain
 from srgtool.evaluation.scores.ratios import rate_of
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
 from srgtool.evaluation.scores.sums import Sums
@@ -20,12 +21,16 @@ from srgtool.report.counts.training_rows import TrainingRows, compare_rows
 from srgtool.report.document import Text, name, text, value
 from srgtool.report.numbers import too_few
 from srgtool.rules.kinds import AnyModel
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.apply.sampled import columns_for
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
 from srgtool.table.passes.batches import Batches
 from srgtool.training.leaks import find_leaks
+
+TOP = 0.1
+FEW_FOUND = 0.25  # of the class that is sought
 
 
 @dataclass(frozen=True)
@@ -38,11 +43,12 @@ class Share:
     rate: float | None
     low: float | None
     high: float | None
+    effective_rows: float  # with weights, how many equal rows would say as much
 
     @classmethod
     def of(cls, hits: Sums, cases: Sums) -> "Share":
         sizes = int(cases.total("rows")), cases.total("weight"), hits.total("weight")
-        return cls(*sizes, *rate_of(hits, cases))
+        return cls(*sizes, *rate_of(hits, cases), float(cases.whole().effective_rows()[0]))
 
     @property
     def is_hidden(self) -> bool:
@@ -59,6 +65,8 @@ class Evidence:
     drifted: tuple[str, ...]
     command: str | None
     weight: str | None
+    # With `--by`, where a card is for ranking: its scores if the top of the ranking were flagged.
+    top_scores: Evaluation | None
 
     @property
     def model(self) -> AnyModel:
@@ -119,6 +127,10 @@ def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> 
     columns = columns_for(
         first, cases.scheme, [*scores.model.attributes, scores.target, task.weight]
     )
+    top_scores = None
+    if task.by and (lowered := _flagging_the_top(task.model, scores)):
+        with muted():
+            top_scores = evaluate_tables(replace(task, model=lowered), batches, positive=positive)
     counts = batches.total(partial(count_batch, task, scores.positive_class), columns, last=True)
     drifted = []
     if counts.columns and (summary := shared_summary(scores.model)):
@@ -132,7 +144,39 @@ def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> 
         tuple(drifted),
         fit_command(task.model),
         task.weight,
+        top_scores,
     )
+
+
+def top_tenth(scores: Evaluation) -> Gain | None:
+    """What the likeliest tenth of the cases would catch, unless that is a handful of rows."""
+    if scores.positive_class is None or too_few(TOP * scores.rows) or not scores.model.rules:
+        return None
+    return next((gain for gain in scores.gains if gain.flagged == TOP), None)
+
+
+def is_for_ranking(scores: Evaluation) -> bool:
+    """Whether it flags so few, as a card for a rare class does, that its ranking says more."""
+    top, label = top_tenth(scores), scores.positive_class or ""
+    if top is None or label not in scores.classes:
+        return False
+    own = scores.classes[label]
+    if isinstance(scores.model, Scorecard) and (own.recall or 0) < FEW_FOUND:
+        return own.covered < TOP * scores.cases
+    flagged = scores.tally.tables["outcomes"].where(given=scores.tally.classes.index(label))
+    return flagged.total("rows") < FEWEST_TO_SHOW
+
+
+def _flagging_the_top(card: AnyModel, scores: Evaluation) -> Scorecard | None:
+    top, bound = top_tenth(scores), scores.model
+    if not (isinstance(card, Scorecard) and isinstance(bound, Scorecard) and card.link == "logit"):
+        return None
+    if not (
+        top and is_for_ranking(scores) and top.label == bound.classes[1] and 0 < top.threshold < 1
+    ):
+        return None
+    # A hair under the threshold, so that the cases on it are flagged.
+    return replace(card, costs=(top.threshold * (1 - 1e-6), 1 - top.threshold))
 
 
 def _leaks(scores: Evaluation, cases: Cases) -> tuple[str, ...]:

@@ -183,7 +183,13 @@ def _how_to_add(evidence: Evidence, card: Scorecard) -> Text:
         "Add the points of every rule that fits a case. More points make ", outcome, " likelier. "
     )
     if (least := cut_off(card)) is None:
-        return text(lead, "No total is high enough to predict it, so use the totals to rank cases.")
+        return text(
+            lead, "No total is high enough to flag a case, so use the totals to rank cases."
+        )
+    return text(lead, "With ", strong(points_from(least)), ", the rules flag the case.")
+
+
+def points_from(least: tuple[float, bool]) -> str:
     total, included = least
     words = f"{total:g} points or more" if included else f"over {total:.4g} points"
-    return text(lead, "With ", strong(words.replace("-", "−")), ", the rules predict it.")
+    return words.replace("-", "−")

@@ -1,13 +1,12 @@
 """The evidence on a model of classes: its scores, its mistakes, gains and calibration."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from srgtool.evaluation.scores.probabilities import CalibrationBand, ClassRanking
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
-from srgtool.report.counts.evidence import Evidence, Share
+from srgtool.report.counts.evidence import Evidence, Share, is_for_ranking
 from srgtool.report.document import Cell, Chart, Exhibit, Grid, Point, Section, Wording, text
 from srgtool.report.numbers import (
     NOTHING,
@@ -26,11 +25,11 @@ _MOST_CLASSES = 30
 _SHARES_LISTED = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5)
 
 
-def class_sections(evidence: Evidence) -> Iterator[Section]:
+def class_sections(evidence: Evidence) -> list[Section]:
     exhibits = [_scores(evidence), _confusion(evidence)]
     if evidence.scores.positive_class is None:
         exhibits.append(_each_class(evidence))
-    yield Section("How often the rules are right", exhibits)
+    sections = [Section("How often the rules are right", exhibits)]
     probabilities = evidence.scores.probabilities
     rankings = [r for r in probabilities.rankings if 0 < r.rate < 1] if probabilities else []
     if len(rankings) > 1:
@@ -38,7 +37,9 @@ def class_sections(evidence: Evidence) -> Iterator[Section]:
     if rankings and evidence.model.rules:
         rankings = sorted(rankings, key=lambda ranking: -ranking.rate)[:_MOST_CURVES]
         charts = _gains(evidence, rankings), _calibration(evidence, rankings)
-        yield Section("How well the rules rank the cases", [chart for chart in charts if chart])
+        ranking = Section("How well the rules rank the cases", [chart for chart in charts if chart])
+        sections.insert(0 if is_for_ranking(evidence.scores) else 1, ranking)
+    return sections
 
 
 def _cell(share: Share) -> Cell:
@@ -52,7 +53,7 @@ def _found(evidence: Evidence, label: str) -> Share:
 
 def _scores(evidence: Evidence) -> Exhibit:
     scores, label, lines = evidence.scores, evidence.scores.positive_class, []
-    if label is not None:
+    if label is not None and len(evidence.given(label)):
         outcome, base = evidence.outcome(label), evidence.share(label)
         flagged = evidence.share(label, evidence.given(label))
         found = Cell(NOTHING) if flagged.is_hidden else _cell(_found(evidence, label))

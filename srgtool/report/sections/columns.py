@@ -2,10 +2,12 @@
 
 from srgtool.evaluation.scores.subgroups import (
     FEWEST_TO_JUDGE,
+    FEWEST_TO_SHOW,
     GroupErrors,
     GroupRates,
     GroupScore,
 )
+from srgtool.evaluation.scoring import Evaluation
 from srgtool.report.counts.evidence import Evidence
 from srgtool.report.document import (
     Bar,
@@ -21,6 +23,9 @@ from srgtool.report.document import (
     value,
 )
 from srgtool.report.numbers import amount, count, percent, rate_cell, too_few
+from srgtool.report.sections.card_rules import points_from
+from srgtool.rules.formats.cards.totals_table import cut_off
+from srgtool.rules.scorecard import Scorecard
 
 _MOST_COLUMNS = 15
 _RATES = {
@@ -47,12 +52,12 @@ def importance(evidence: Evidence) -> Section:
 
 
 def groups(evidence: Evidence) -> Section:
-    scores, by = evidence.scores, evidence.scores.tally.by
+    scores, by = evidence.top_scores or evidence.scores, evidence.scores.tally.by
     if by is None:
         return Section("", [])
     label = scores.positive_class
     headings: list[Wording] = [name(by), "Cases"]
-    lead = text("The rules use this column. " if by in evidence.model.attributes else "")
+    lead = text("The rules use this column. " if by in _columns_tested(evidence) else "")
     lead = lead or text(
         "The rules do not test this column, but can still treat its groups differently. "
     )
@@ -60,7 +65,21 @@ def groups(evidence: Evidence) -> Section:
         headings += ["Real average", "Too high (+) or low (−)", "Off by"]
     elif label is None:
         headings += ["Right"]
+    elif not _can_judge_flags(evidence):
+        headings += [evidence.outcome(label)]
+        lead = text("The rules flag too few cases to compare their errors between groups.")
     else:
+        if (
+            evidence.top_scores
+            and isinstance(scores.model, Scorecard)
+            and (least := cut_off(scores.model))
+        ):
+            share = percent(scores.classes[label].covered / scores.cases)
+            lead = text(
+                lead, "They predict very few cases outright, so here ", strong("flagged"),
+                f" means the top of the ranking: the {share} of all cases with ",
+                f"{points_from(least)}. ",
+            )  # fmt: skip
         outcome = evidence.outcome(label)
         headings += [outcome, "Flagged", "Wrongly flagged", "Missed"]
         lead = text(
@@ -79,9 +98,22 @@ def groups(evidence: Evidence) -> Section:
     note = ""
     if any(group.pooled for group in scores.groups):
         note = f"Groups of fewer than {FEWEST_TO_JUDGE} rows are pooled and not named."
-    gaps = [] if label is None else [g for key in _RATES if (g := _widest_gap(evidence, key))]
+    gaps = [g for key in _RATES if (g := _widest_gap(scores, key))] * _can_judge_flags(evidence)
     exhibit = Exhibit(grid=Grid(headings, lines, stacks=True), points=gaps, note=note)
     return Section(text("Results by ", name(by)), [exhibit], lead)
+
+
+def _columns_tested(evidence: Evidence) -> set[str]:
+    """With the dates whose weekday, month or hour a rule tests."""
+    names = evidence.model.attributes
+    return {*names, *(a.source for a in map(evidence.scheme.find, names) if a and a.source)}
+
+
+def _can_judge_flags(evidence: Evidence) -> bool:
+    if (label := evidence.scores.positive_class) is None:
+        return False
+    flagged = evidence.given(label).total("rows")
+    return evidence.top_scores is not None or flagged >= FEWEST_TO_SHOW
 
 
 def _is_thin(group: GroupRates, key: str) -> bool:
@@ -103,6 +135,8 @@ def _figures(evidence: Evidence, group: GroupScore) -> list[Cell]:
         return [Cell(amount(group.mean, spread)), bias, Cell(amount(group.mae, spread))]
     assert isinstance(group, GroupRates)
     keys = ["base_rate", "flagged_rate", "false_positive_rate", "false_negative_rate"]
+    if not _can_judge_flags(evidence):
+        keys = keys[:1]
     return [
         Cell("too few") if _is_thin(group, key) else rate_cell(*_rate(group, key))
         for key in (keys if evidence.scores.positive_class else ["accuracy"])
@@ -113,9 +147,9 @@ def _rate(group: GroupScore, key: str) -> tuple[float, float, float]:
     return getattr(group, key), getattr(group, f"{key}_low"), getattr(group, f"{key}_high")
 
 
-def _widest_gap(evidence: Evidence, key: str) -> Text | None:
+def _widest_gap(scores: Evaluation, key: str) -> Text | None:
     """The two groups whose ranges lie furthest apart, if any two do not overlap."""
-    named = [g for g in evidence.scores.groups if isinstance(g, GroupRates) and not g.pooled]
+    named = [g for g in scores.groups if isinstance(g, GroupRates) and not g.pooled]
     rates = {
         g.group: _rate(g, key)
         for g in named
@@ -126,7 +160,7 @@ def _widest_gap(evidence: Evidence, key: str) -> Text | None:
     worst, best = max(rates, key=lambda g: rates[g][1]), min(rates, key=lambda g: rates[g][2])
     if rates[worst][1] <= rates[best][2]:
         return None
-    by = evidence.scores.tally.by
+    by = scores.tally.by
     high, low = (text(value(f"{by} = {g}"), f" ({percent(rates[g][0])})") for g in (worst, best))
     return text(
         f"The rules {_RATES[key]} a larger share where ",

@@ -78,8 +78,7 @@ def list_rules(evidence: Evidence, rules: RuleSet) -> Section:
     lines.append([Cell(words), *rate_cells(evidence, decided_share(evidence, -1, rest), rest)])
     grid = Grid(["Rule", "Cases", rate_heading(evidence, "Right"), "Lift"], lines, stacks=True)
     lead = "Read from the top. The first rule that fits a case decides it." * (len(rules.rules) > 1)
-    note = f"{LIFT_NOTE} The line across each bar is the base rate."
-    return Section("The rules", [Exhibit(grid=grid, note=note)], lead)
+    return Section("The rules", [Exhibit(grid=grid, note=LIFT_NOTE)], lead)
 
 
 def rule_panels(evidence: Evidence, rules: RuleSet) -> Section:

@@ -3,14 +3,18 @@
 import numpy as np
 
 from srgtool.evaluation.scores.probabilities import Gain
+from srgtool.evaluation.scores.ratios import wilson_interval
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
-from srgtool.report.counts.evidence import Evidence, Share
+from srgtool.report.counts.evidence import (
+    FEW_FOUND,
+    TOP,
+    Evidence,
+    Share,
+    is_for_ranking,
+    top_tenth,
+)
 from srgtool.report.document import Figure, Opening, Text, name, strong, text
 from srgtool.report.numbers import FEW, amount, count, percent, times
-from srgtool.rules.scorecard import Scorecard
-
-_TOP = 0.1
-_TOO_FEW_TO_RANK = 100  # rows: the top tenth of fewer is a handful of people
 
 
 def opening(evidence: Evidence) -> Opening:
@@ -22,7 +26,7 @@ def opening(evidence: Evidence) -> Opening:
 
 def _of_one_class(evidence: Evidence, label: str) -> Opening:
     outcome, base = evidence.outcome(label), evidence.share(label)
-    flagged, top = evidence.share(label, evidence.given(label)), _top(evidence)
+    flagged, top = evidence.share(label, evidence.given(label)), top_tenth(evidence.scores)
     question = text("Which cases have ", outcome, "?")
     figures = [Figure(percent(base.rate), text("of all cases have ", outcome, ": the base rate"))]
     if not base.rate or base.rate == 1:
@@ -30,40 +34,48 @@ def _of_one_class(evidence: Evidence, label: str) -> Opening:
         verdict = text(strong("These cases cannot test the rules."), " ", cases, outcome, ".")
         return Opening(question, figures, [verdict])
 
-    if flagged.rate is not None and not flagged.is_hidden:
+    few = f"flag {FEW} cases, which is too few to judge" if flagged.rows else "flag no case"
+    if top and is_for_ranking(evidence.scores):
+        figures += [
+            Figure(percent(top.precision), text("of the tenth that ranks highest have ", outcome)),
+            Figure(percent(top.caught), text("of the cases with ", outcome, " are in that tenth")),
+        ]
+        if flagged.rows and not flagged.is_hidden:
+            few = f"flag only {count(flagged.cases)} cases, of which {count(flagged.hits)} have it"
+        use = text(
+            "Use the rules to choose which cases to look at first. Few cases are likely enough ",
+            "to have ", outcome, f", so as a yes-or-no test the rules {few}.",
+        )  # fmt: skip
+        if not _ranks_well(top, base):
+            use = text(f"As a yes-or-no test, the rules {few}.")
+        return Opening(question, figures, [_of_ranking(outcome, base, top), use])
+
+    verdict = text(strong(f"The rules {few}."))
+    if flagged.rows and not flagged.is_hidden:
+        found = percent(flagged.hits / base.hits)
         figures += [
             Figure(percent(flagged.rate), text("of the cases that the rules flag have ", outcome)),
-            Figure(
-                percent(flagged.hits / base.hits),
-                text("of the cases with ", outcome, " are flagged"),
-            ),
+            Figure(found, text("of the cases with ", outcome, " are flagged")),
         ]
-        verdicts = [_of_flags(outcome, base, flagged)]
-    else:
-        few = f"flag {FEW} cases, which is too few to judge" if flagged.rows else "flag no case"
-        verdicts = [text(strong(f"The rules {few}."))]
-        if top:
-            figures += [
-                Figure(
-                    percent(top.precision), text("of the tenth that ranks highest have ", outcome)
-                ),
-                Figure(
-                    percent(top.caught), text("of the cases with ", outcome, " are in that tenth")
-                ),
-            ]
-    if top and (isinstance(evidence.model, Scorecard) or not flagged.rows or flagged.is_hidden):
-        ranking = text(
-            "Ranked by the rules, the top tenth of the cases holds ",
-            f"{percent(top.caught)} of those with ", outcome, ". A random tenth would hold 10%.",
-        )  # fmt: skip
-        verdicts[0] = text(verdicts[0], " ", ranking)
-    return Opening(question, figures, [*verdicts, _beside_one_answer(evidence, label)])
+        verdict = _of_flags(outcome, base, flagged)
+    return Opening(question, figures, [verdict, _beside_one_answer(evidence, label)])
 
 
-def _top(evidence: Evidence) -> Gain | None:
-    if evidence.scores.rows < _TOO_FEW_TO_RANK or not evidence.model.rules:
-        return None
-    return next((gain for gain in evidence.scores.gains if gain.flagged == _TOP), None)
+def _ranks_well(top: Gain, base: Share) -> bool:
+    interval = wilson_interval(top.precision, TOP * base.effective_rows)
+    return interval is not None and interval[0] > (base.rate or 0)
+
+
+def _of_ranking(outcome: Text, base: Share, top: Gain) -> Text:
+    lead = "The rules rank the cases no better than luck could."
+    if _ranks_well(top, base):
+        lift = times(top.lift).removesuffix("×")
+        lead = f"The top of the rules' ranking is {lift} times as good as picking at random."
+    return text(
+        strong(lead), f" The {count(TOP * base.cases)} cases that rank highest hold about ",
+        f"{count(round(top.caught * base.hits))} of the {count(base.hits)} with ", outcome,
+        f". As many picked at random would hold about {count(round(TOP * base.hits))}.",
+    )  # fmt: skip
 
 
 def _of_flags(outcome: Text, base: Share, flagged: Share) -> Text:
@@ -72,6 +84,10 @@ def _of_flags(outcome: Text, base: Share, flagged: Share) -> Text:
     if flagged.low > base.rate:
         lift = times(flagged.rate / base.rate).removesuffix("×")
         lead = f"The rules do {lift} times as well as picking cases at random."
+        if flagged.hits < FEW_FOUND * base.hits:
+            lead = (
+                f"{lead[:-1]}, but find only {percent(flagged.hits / base.hits)} of those sought."
+            )
         if lift == "1.0":
             lead = "The rules do only a little better than picking cases at random."
     elif flagged.rate > base.rate:

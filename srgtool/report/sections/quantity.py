@@ -10,6 +10,10 @@ from srgtool.report.numbers import NOTHING, amount, amount_axis, count, percent
 from srgtool.report.sections.opening import guessing_error
 
 _BANDS = 10
+_KEY = (
+    "A dot above the dashed line is a group whose estimates run high. The upright line is how far "
+    "off its single cases are on average, either way."
+)
 
 
 def quantity_section(evidence: Evidence) -> Section:
@@ -67,14 +71,12 @@ def _errors(evidence: Evidence, spread: float) -> Exhibit:
     points = [Point(own, own - real, (-off, off)) for _, own, real, off in rows]
     reach = max(off for *_, off in rows)
     x = amount_axis("Estimate", points[0].x, points[-1].x)
-    y = amount_axis("Estimate less real value", -reach, reach)
+    y = amount_axis("Estimate minus real value", -reach, reach)
     guide = "no error", Point(x.ticks[0][0], 0), Point(x.ticks[-1][0], 0)
     lines = [[*(Cell(amount(n, spread)) for n in row[1:]), Cell(count(row[0]))] for row in rows]
     return Exhibit(
         "Errors against estimates",
-        "Cases with similar estimates are grouped here, and each figure is a group's average. A "
-        "dot above the dashed line is a group whose estimates run high. The upright line shows "
-        "how far off its single cases are, either way.",
-        Chart(x, y, [("", points)], guide),
+        "Cases with similar estimates are grouped here, and each figure is a group's average.",
+        Chart(x, y, [("", points)], guide, key=_KEY),
         Grid(["Estimate", "Real value", "Off by", "Cases"], lines),
     )
