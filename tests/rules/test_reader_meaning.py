@@ -178,3 +178,9 @@ def test_the_commands_warn_of_an_empty_column_even_when_quiet(srg, tmp_path):
     (tmp_path / "rules.txt").write_text("TARGET y\nIF lead > 3 THEN p\nELSE q")
     for command in ("predict", "eval"):
         assert "is empty" in srg(command, "rules.txt", "-q", stdin="lead,y\n" + ",p\n" * 9).err
+
+
+@pytest.mark.parametrize(("order", "said"), [("C, B, A", True), ("A, B, C", False)])
+def test_letters_out_of_the_alphabets_order_are_spelt_out(order, said):
+    typed = f"R1: IF grade <= B THEN late\nATTRIBUTE grade {{type: ordinal, values: [{order}]}}\n"
+    assert ("# The order of grade is C < B < A." in rules_to_text(parse_rules(typed))) == said

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
-from srgtool.rules.conditions import Has, In, clauses_of
+from srgtool.rules.conditions import Bound, Has, In, clauses_of
 from srgtool.rules.formats.condition_text import condition_text, in_notation
 from srgtool.rules.formats.declarations import declarations
 from srgtool.rules.formats.paper_notation import paper_names
@@ -40,7 +40,7 @@ def rules_to_text(rule_set: AnyModel, notation: str = "words", *, bare: bool = F
         lines, comments = card_lines(rule_set, names), card_comments(rule_set)
     else:
         lines, comments = _list_lines(rule_set, names), [_summary(rule_set)]
-    comments += _gap_comments(rule_set)
+    comments += _gap_comments(rule_set) + _order_comments(rule_set)
     head = [] if rule_set.target is None else [f"TARGET {word(rule_set.target)}"]
     if bare:
         return "".join(f"{line}\n" for line in (*head, *(text for text, _ in lines)))
@@ -111,3 +111,16 @@ def _gap_comments(model: AnyModel) -> list[str]:
     if model.training or not hidden:
         return []
     return ['# A negated test, such as "!=", matches only where the cell is present.']
+
+
+def _order_comments(model: AnyModel) -> list[str]:
+    """A reader would take a bound on letters, such as grades, to follow the alphabet."""
+    clauses = (clause for rule in model.rules for clause in clauses_of(rule.when))
+    bounded = {clause.attribute for clause in clauses if isinstance(clause, Bound)}
+    comments = []
+    for attribute in model.scheme.attributes if model.scheme else ():
+        letters = [level.rstrip("+-").lower() for level in attribute.levels]
+        if attribute.name in bounded and {*map(len, letters)} == {1} and letters != sorted(letters):
+            order = " < ".join(map(word, attribute.levels))
+            comments.append(f"# The order of {word(attribute.name)} is {order}.")
+    return comments
