@@ -139,3 +139,10 @@ def test_a_pipe_works_where_fit_does(case):
     late = "--class-weight balanced --strategy srg2"
     piped = case(f"select {late}", stdin=case(f"mine {early}").out)
     assert piped.out == case(f"fit {early} {late}").out
+
+
+@pytest.mark.parametrize(("visits", "advised"), [(1, False), (4, True)])
+def test_a_record_number_that_repeats_is_offered_for_grouping(srg, visits, advised):
+    rows = [f"{7000 + 13 * (n // visits)},{n % 7},{'ab'[n % 2]}" for n in range(2400)]
+    notes = srg("fit", stdin="nr,dose,y\n" + "\n".join(rows)).err
+    assert 'Ignored "nr"' in notes and ("--group-by nr" in notes) == advised

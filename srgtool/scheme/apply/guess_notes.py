@@ -1,13 +1,16 @@
 """Tells the user what was guessed about a table, and how to overrule it."""
 
 import re
+import shlex
 from collections.abc import Collection, Mapping
+
+import numpy as np
 
 from srgtool.errors import InputError, counted, listed, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Categories, TypedColumn
-from srgtool.scheme.infer.guess import DECLARED, Guess, type_option
+from srgtool.scheme.infer.guess import DECLARED, Guess, cell_counts, type_option
 from srgtool.scheme.infer.number_types import FEW_WHOLE_NUMBERS
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Scheme
@@ -16,6 +19,7 @@ from srgtool.table.tables import Column, Table
 
 _MANY_CLASSES = 20
 _FAULTS_TO_SHOW = 20
+_REPEATED = 0.2  # of the rows
 
 
 def refuse_together(faults: Mapping[str, InputError]) -> None:
@@ -39,7 +43,7 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
             say_once(table, name, "remark", guess.remark)
         if attribute.type is Measurement.IGNORE and guess.reason != DECLARED:
             text = f"Ignored {quoted(name)}, which looks like an ID: {guess.reason}."
-            say_once(table, name, "ignored", text)
+            say_once(table, name, "ignored", text + _if_repeated(table, name))
         elif attribute.period is not None:
             text = (
                 f"Took the period of {quoted(name)} to be {number_text(attribute.period)}. "
@@ -53,6 +57,18 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
     if scheme.attributes and names:
         text = f"Inferred the type of {listed(names)}, which the scheme does not give."
         say_once(table, "", "inferred", text)
+
+
+def _if_repeated(table: Table, name: str) -> str:
+    """Rules can recognise a person by other columns, and plain folds reward them for it."""
+    column = next((column for column in table.columns if column.name == name), None)
+    counts = [] if column is None else cell_counts(column)[[bool(cell) for cell in column.cells]]
+    if np.count_nonzero(counts) >= (1 - _REPEATED) * np.sum(counts):
+        return ""
+    return (
+        f"\nMany rows share a value of it, so a fair test keeps them together: --group-by "
+        f"{shlex.quote(name)} in `srg cv` or `srg split`."
+    )
 
 
 def _note_close_calls(table: Table, guesses: Collection[Guess]) -> None:

@@ -14,10 +14,10 @@ _SERIAL_WORDS = frozenset({"no", "nr", "nbr", "num", "number", "ref", "reference
 # These name a record even alone. The next need a word such as `number`, as an invoice is a sum too.
 _RECORDS = (
     "ticket|account|patient|subject|participant|respondent|passenger|employee|customer|phone"
-    "|telephone|mrn|ssn|isbn|barcode|passport"
+    "|telephone|mrn|ssn|isbn|barcode|passport|person|individual|user|student|pupil"
 )
 _NUMBERED = (
-    "acct|cust|emp|client|user|member|person|student|staff|order|invoice|encounter|admission|case"
+    "acct|cust|emp|client|member|staff|order|invoice|encounter|admission|case"
     "|claim|policy|loan|transaction|booking|record|row|card|receipt|application|household"
 )
 _RECORD_NAME = re.compile(
@@ -51,7 +51,7 @@ def named_record(name: str, counts: Counts) -> bool:
         return False
     if _RECORD_NAME.fullmatch(" ".join(words)):
         return shared * _MANY_PEOPLE <= pairs
-    serial = words[-1] in _SERIAL_WORDS and len(words) > 1 and not MEASURE_WORDS.intersection(words)
+    serial = words[-1] in _SERIAL_WORDS and not MEASURE_WORDS.intersection(words)
     return (serial or _named_as_id(words)) and shared * _MANY_THINGS <= pairs
 
 
