@@ -59,10 +59,11 @@ def test_weights_count_and_are_named():
     [
         ("IF plan = yearly THEN yes\nELSE no", "no better than picking cases at random"),
         ("IF plan = weekly THEN yes\nELSE no", "The rules flag no case."),
-        ("IF plan = monthly THEN yes", "give no answer for 75% of the cases"),
+        ("IF plan = monthly THEN yes\nIF age > 30 THEN no", "give no answer for 25% of the cases"),
+        ("IF plan = monthly THEN yes", "85.0% of the cases are rightly flagged or rightly left"),
     ],
 )
-def test_poor_rules_are_not_praised(rules, verdict):
+def test_the_verdict_fits_the_rules(rules, verdict):
     assert verdict in words(report_of(f"TARGET left\n{rules}"))
 
 

@@ -48,6 +48,12 @@ def test_rows_with_no_target_do_not_count(model):
     assert notice(model, columns).startswith(SAME)
 
 
+def test_rows_of_no_weight_do_not_count():
+    columns = rows(0, 600) | {"w": ["0", "1", "2"] * 200}
+    card = srgtool.fit(table_of(columns), target="cost", weight="w", only=["age", "ward"])
+    assert report_of(card, columns, weight="w").document.notices[-1].title.startswith(SAME)
+
+
 def test_typed_rules_cannot_tell(model):
     typed = srgtool.parse_rules(srgtool.show(model))
     assert notice(typed, rows(0, 1000)).startswith(UNKNOWN)

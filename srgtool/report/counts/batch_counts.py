@@ -39,27 +39,31 @@ class BatchCounts:
     tables: Mapping[str, Sums]
     columns: DriftCounts | None  # in the bins of the training summary, if they can be compared
     gaps: Counter[str]
+    rows: int
 
     def __add__(self, other: "BatchCounts") -> "BatchCounts":
         tables = {
             key: _bounded(summed([own, other.tables[key]])) for key, own in self.tables.items()
         }
         columns = self.columns + other.columns if self.columns and other.columns else None
-        return BatchCounts(tables, columns, self.gaps + other.gaps)
+        return BatchCounts(tables, columns, self.gaps + other.gaps, self.rows + other.rows)
 
 
 def count_batch(task: ScoringTask, positive: str | None, table: Table) -> BatchCounts:
     """A hit is a case of the class `positive`, or without one, of its rule's class."""
     with muted():  # the evaluation has said it all
         model, cases = bind(task.model, table, task.scheme, target=task.target, weight=task.weight)
-    cases = cases.take(labelled_rows(cases))
+    # As in training, a row of no weight is not counted.
+    cases = cases.take(
+        labelled_rows(cases) & (True if cases.weights is None else cases.weights > 0)
+    )
     tables = {}
     if cases.quantity is not None:
         tables = _by_number(model, cases)
     elif isinstance(model, RuleSet) and (steps := list(_steps(model, cases, positive))):
         tables = {"steps": summed(steps)}
     gaps = Counter({name: int(cases.columns[name].missing.sum()) for name in model.attributes})
-    return BatchCounts(tables, _in_training_bins(model, cases), gaps)
+    return BatchCounts(tables, _in_training_bins(model, cases), gaps, cases.rows)
 
 
 def shared_summary(model: AnyModel) -> TrainingSummary | None:

@@ -21,6 +21,7 @@ from srgtool.report.counts.training_rows import TrainingRows, compare_rows
 from srgtool.report.document import Text, name, text, value
 from srgtool.report.numbers import too_few
 from srgtool.rules.kinds import AnyModel
+from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.apply.sampled import columns_for
 from srgtool.scheme.cases import Cases
@@ -92,10 +93,26 @@ class Evidence:
     def given(self, label: str) -> Sums:
         return self.outcomes.where(given=self.position(label))
 
+    @property
+    def only_flags(self) -> bool:
+        """Whether it is a list for one class, with no answer for the cases that it leaves."""
+        model, label = self.model, self.scores.positive_class
+        return isinstance(model, RuleSet) and model.default is None and model.labels == (label,)
+
     @cached_property
     def right(self) -> Share:
-        cases = self.outcomes
-        return Share.of(cases.take(cases.keys["true"] == cases.keys["given"]), cases)
+        """Rules that only flag are also right where they leave a case of another class alone."""
+        true, given = self.outcomes.keys["true"], self.outcomes.keys["given"]
+        if self.only_flags:
+            about = self.position(self.scores.positive_class)
+            true, given = true == about, given == about
+        return Share.of(self.outcomes.take(true == given), self.outcomes)
+
+    @property
+    def right_by_guessing(self) -> float:
+        """The share that is right if every case gets the commonest answer."""
+        base = self.scores.base_rate or 0
+        return max(base, 1 - base) if self.only_flags else self.scores.confusion.baseline
 
     def outcome(self, label: str) -> Text:
         """`churn = yes`, since a class's name says little on its own."""
@@ -139,7 +156,7 @@ def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> 
         scores,
         counts,
         cases.scheme,
-        compare_rows(task.model, scores.tally, counts.columns),
+        compare_rows(task.model, scores.tally, counts),
         _leaks(scores, cases),
         tuple(drifted),
         fit_command(task.model),

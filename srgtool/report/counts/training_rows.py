@@ -7,7 +7,9 @@ from typing import Literal
 
 from srgtool.evaluation.drift.drift_counts import DriftCounts
 from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.report.counts.batch_counts import BatchCounts
 from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PointRule
 from srgtool.rules.summarising import digest_of
 from srgtool.rules.summary import ValueSummary
@@ -29,14 +31,15 @@ class TrainingRows:
     rows: int | None = None
 
 
-def compare_rows(model: AnyModel, tally: CaseTally, columns: DriftCounts | None) -> TrainingRows:
+def compare_rows(model: AnyModel, tally: CaseTally, counts: BatchCounts) -> TrainingRows:
     """`model` is as it was read, since binding may respell the conditions that its digest is of."""
-    summary, here = model.training, tally.rows
+    summary, here = model.training, counts.rows
     rows = summary.rows if summary else model.provenance.get("rows")
     if not isinstance(rows, int) or rows <= 0:
         return TrainingRows("unknown")
-    pairs = list(_column_counts(model, columns))
-    if summary is None or summary.digest == digest_of(rule.when for rule in model.rules):
+    pairs = list(_column_counts(model, counts.columns))
+    unedited = summary is None or summary.digest == digest_of(rule.when for rule in model.rules)
+    if unedited and tally.rows == here:
         pairs += _rule_counts(model, tally)
     pairs = [(old, new) for old, new in pairs if 0 < old + new < rows + here]
     if here == rows and pairs and all(old == new for old, new in pairs):
@@ -70,6 +73,9 @@ def _column_counts(model: AnyModel, columns: DriftCounts | None) -> Iterator[tup
 
 
 def _rule_counts(model: AnyModel, tally: CaseTally) -> Iterator[tuple[int, int]]:
+    if isinstance(model, RuleSet) and model.default_counts and model.default in tally.classes:
+        rest = tally.tables["decided"].where(rule=-1, true=tally.classes.index(model.default))
+        yield model.default_counts.correct, int(rest.total("rows"))
     for number, rule in enumerate(rules_of(model)):
         matched = tally.tables["matched"].where(rule=number)
         if isinstance(rule, PointRule):

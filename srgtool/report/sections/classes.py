@@ -70,12 +70,14 @@ def _scores(evidence: Evidence) -> Exhibit:
                 Cell(same, "picking at random"),
             ],
         ]
-    unanswered = ". No answer counts as wrong." * bool(scores.unclassified)
+    unanswered = ". No answer counts as wrong." * (
+        scores.unclassified > 0 and not evidence.only_flags
+    )
     lines.append(
         [
             Cell("Cases with the right answer", f"Accuracy{unanswered}"),
-            Cell(percent(scores.accuracy, True), _cell(evidence.right).aside),
-            Cell(percent(scores.confusion.baseline, True), "the commonest answer"),
+            Cell(percent(evidence.right.rate, True), _cell(evidence.right).aside),
+            Cell(percent(evidence.right_by_guessing, True), "the commonest answer"),
         ]
     )
     if scores.auc is not None:
@@ -106,7 +108,9 @@ def _confusion(evidence: Evidence) -> Exhibit:
     ]
     sides += [("another", rest)] * bool(rest)
     columns = [(text("Predicted ", words), members) for words, members in sides]
-    columns.append((text("No answer"), [len(confusion.labels)]))
+    columns.append(
+        (text("Not flagged" if evidence.only_flags else "No answer"), [len(confusion.labels)])
+    )
     columns = [column for column in columns if confusion.matrix[:, column[1]].any()]
     given = [*map(evidence.position, confusion.labels), -1]
 

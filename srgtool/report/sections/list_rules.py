@@ -57,11 +57,9 @@ def list_rules(evidence: Evidence, rules: RuleSet) -> Section:
     positive, lines = evidence.scores.positive_class, []
 
     def answer(label: str | None) -> Text:
-        return (
-            text("give no answer.")
-            if label is None
-            else text("predict ", evidence.answer(label), ".")
-        )
+        if label is None:
+            return text("do not flag the case." if evidence.only_flags else "give no answer.")
+        return text("predict ", evidence.answer(label), ".")
 
     for number, rule in enumerate(rules.rules):
         label = positive or rule.label

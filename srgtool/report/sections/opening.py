@@ -80,6 +80,7 @@ def _of_ranking(outcome: Text, base: Share, top: Gain) -> Text:
 
 def _of_flags(outcome: Text, base: Share, flagged: Share) -> Text:
     assert flagged.rate is not None and flagged.low is not None and base.rate
+    missed = base.hits - flagged.hits
     lead = "The rules do no better than picking cases at random."
     if flagged.low > base.rate:
         lift = times(flagged.rate / base.rate).removesuffix("×")
@@ -97,7 +98,7 @@ def _of_flags(outcome: Text, base: Share, flagged: Share) -> Text:
         f" They flag {count(flagged.cases)} of the {count(base.cases)} cases as likely to have ",
         outcome,
         f". Of those, {count(flagged.hits)} do and {count(flagged.cases - flagged.hits)} do not.",
-        f" They miss {count(max(base.hits - flagged.hits, 0))} of the {count(base.hits)} ",
+        f" They miss {count(missed) if missed > 0 else 'none'} of the {count(base.hits)} ",
         "that have it.",
     )
 
@@ -108,6 +109,13 @@ def _commonest(evidence: Evidence) -> str:
 
 def _beside_one_answer(evidence: Evidence, label: str) -> Text:
     scores, commonest = evidence.scores, _commonest(evidence)
+    if evidence.only_flags:
+        guess = "all" if (scores.base_rate or 0) > 0.5 else "none"
+        return text(
+            f"Overall, {percent(evidence.right.rate, True)} of the cases are rightly flagged or ",
+            f"rightly left alone. Flagging {guess} would be right for ",
+            f"{percent(evidence.right_by_guessing, True)}.",
+        )
     if scores.unclassified:
         return text(_unanswered(evidence).strip())
     useless = text(", and would never find a case with ", evidence.outcome(label))
