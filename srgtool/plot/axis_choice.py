@@ -42,7 +42,7 @@ def arranged(subject: Subject, options: PlotOptions) -> Subject:
         crowded = _is_open(options) and _fitting(names, subject, options) < len(names)
         if crowded or colouring(subject, options).focus:
             names = _by_interest(names, subject, options)
-        names = _rules_first(names, subject)
+        names = _rules_first(names, subject, options)
     return replace(subject, shown=(*names, *colour))
 
 
@@ -53,7 +53,7 @@ def on_a_page(subject: Subject, options: PlotOptions) -> tuple[Subject, str]:
     names = drawn_names(subject, options)
     ranked = names
     if options.order is not None:
-        ranked = _rules_first(_by_interest(names, subject, options), subject)
+        ranked = _rules_first(_by_interest(names, subject, options), subject, options)
     kept = ranked[: _fitting(ranked, subject, options)]
     if len(kept) == len(names):
         return subject, ""
@@ -66,8 +66,11 @@ def on_a_page(subject: Subject, options: PlotOptions) -> tuple[Subject, str]:
     return replace(subject, shown=shown), f", {part} (the rest: --all-attributes)"
 
 
-def _rules_first(names: list[str], subject: Subject) -> list[str]:
-    used = (name for model in subject.models for name in model.attributes if name in names)
+def _rules_first(names: list[str], subject: Subject, options: PlotOptions) -> list[str]:
+    """In the rules' order. If they do not all fit, in that of `names`, so that the best stay."""
+    used = list(dict.fromkeys(n for m in subject.models for n in m.attributes if n in names))
+    if _is_open(options) and _fitting(used, subject, options) < len(used):
+        used = [name for name in names if name in used]
     return list(dict.fromkeys([*used, *names]))
 
 

@@ -41,6 +41,12 @@ def test_the_attributes_of_the_rules_come_first():
     assert titles[:3] == ["noise9", "noise4", "signal"]
 
 
+def test_of_more_rule_attributes_than_fit_the_most_telling_stay():
+    tests = " AND ".join(f"noise{n} = first" for n in range(20))
+    titles, _, _ = drawn(plot_of(wide(0.15), rules=[f"IF {tests} AND signal = yes THEN yes"]))
+    assert titles[0] == "signal" and len(titles) < 20
+
+
 def test_an_order_that_is_asked_for_arranges_the_axes_that_fit():
     titles, _, width = drawn(plot_of(wide(0.5), order="given"))
     assert titles == [name for name in wide(0.5) if name in titles]

@@ -55,6 +55,7 @@ def _colour_entries(classes: Classes, target: str | None, options: PlotOptions) 
             ("box", focus.shade(focus.low), f"{low} or less"),
             ("box", focus.shade(focus.base), f"{base}, as in all cases"),
             ("box", focus.shade(focus.high), f"{high} or more"),
+            ("plain", "", "( ): a block's mean"),
             ("frame", "frame", "highest means"),
         ]
     entries = _class_entries(classes, target, None)

@@ -53,6 +53,11 @@ def test_points_for_each_unit_span_the_range_of_their_attribute():
     assert age.width / ward.width == pytest.approx(10 * 60 / 900)
 
 
+def test_the_starting_amount_says_what_the_units_are_counted_from():
+    texts = " ".join(m.text for m in card_parts("identity")[-1].marks if isinstance(m, Text))
+    assert "Start from 600" in texts and "above or below age = 50" in texts
+
+
 def test_the_log_link_speaks_in_per_cent():
     found = rows("log")
     assert [found[name][0][-1] for name in ("R1", "R2", "R3")] == ["+101%", "-9.52%", "+1.01% each"]

@@ -154,8 +154,11 @@ def _footer(
         if len(finite := totals[np.isfinite(totals)]):
             marks += _risk_marks(card, finite, colours.get(card.classes[1], SHADES[-1]), width)
             y = _RISK_HEIGHT + 2 * ROW + _PAD
-    sentences = lines[-1:] if card.link == "logit" else lines if card.classes else lines[:1]
-    if any(rule.per for rule in card.rules):
+    scaled = any(rule.per for rule in card.rules)
+    # Without the tables of totals. A card with points for each unit of a quantity has none.
+    sentences = lines if card.classes or scaled else lines[:1]
+    sentences = lines[-1:] if card.link == "logit" else sentences
+    if scaled:
         sentences.append("A pale bar is the difference between the lowest and the highest value.")
     for line in wrapped(" ".join(sentences), width, 12):
         y += ROW

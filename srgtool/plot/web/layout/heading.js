@@ -57,6 +57,7 @@ function colourEntries(table, classes, options) {
       entry(focus.low, " or less"),
       entry(focus.base, ", as in all cases"),
       entry(focus.high, " or more"),
+      ["plain", "", "( ): a block's mean"],
       ["frame", "frame", "highest means"],
     ];
   }
