@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from PIL import Image
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 
 MOST_BYTES = 145_000
 
@@ -17,23 +17,26 @@ IMAGES = {
     "mushroom-rules.png": ("figure-03.png", 950),
     "assistants-lines.png": ("figure-06.png", 800),
     "page.png": ("page.png", 1200),
+    "report.png": ("report.png", 1300),
 }
 
 
-def photograph_page(folder: Path) -> None:
+def photograph_page(browser: Browser, folder: Path) -> None:
     """The mushroom page, with a rule half built."""
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium") or sys.exit("Install Chromium."),
-            args=["--host-resolver-rules=MAP * ~NOTFOUND"],
-        )
-        page = browser.new_page(viewport={"width": 1200, "height": 700}, color_scheme="dark")
-        page.goto((folder / "page.html").resolve().as_uri())
-        for value in ("none", "anise"):
-            page.locator(f'#targets [aria-label^="odor: {value},"]').dblclick()
-        page.mouse.move(0, 0)
-        page.screenshot(path=folder / "page.png")
-        browser.close()
+    page = browser.new_page(viewport={"width": 1200, "height": 700}, color_scheme="dark")
+    page.goto((folder / "page.html").resolve().as_uri())
+    for value in ("none", "anise"):
+        page.locator(f'#targets [aria-label^="odor: {value},"]').dblclick()
+    page.mouse.move(0, 0)
+    page.screenshot(path=folder / "page.png")
+
+
+def photograph_report(browser: Browser, folder: Path) -> None:
+    """A report down to the end of its rules."""
+    page = browser.new_page(viewport={"width": 980, "height": 1600}, device_scale_factor=2)
+    page.goto((folder / "report.html").resolve().as_uri())
+    end = page.locator(".divide").bounding_box()["y"] - 12
+    page.screenshot(path=folder / "report.png", clip={"x": 0, "y": 0, "width": 980, "height": end})
 
 
 def shrink(source: Path, target: Path, width: int) -> None:
@@ -49,6 +52,13 @@ def shrink(source: Path, target: Path, width: int) -> None:
 
 if __name__ == "__main__":
     figures, images = map(Path, sys.argv[1:])
-    photograph_page(figures)
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(
+            executable_path=shutil.which("chromium") or sys.exit("Install Chromium."),
+            args=["--host-resolver-rules=MAP * ~NOTFOUND"],
+        )
+        photograph_page(chromium, figures)
+        photograph_report(chromium, figures)
+        chromium.close()
     for name, (source_name, pixels) in IMAGES.items():
         shrink(figures / source_name, images / name, pixels)

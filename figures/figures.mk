@@ -83,7 +83,7 @@ $(FIGURES)/mushroom.html:
 $(FIGURES)/census.png $(FIGURES)/census.html:
 	$(PLOT_AS_PAPER) data/census.csv --scheme schemes/census.yaml -o $@
 
-doc-images: $(call figure_files,03 06) data/census.csv | $(TEST_READY) ## Redraw docs/images
+doc-images: $(call figure_files,03 06) $(addprefix data/census,.csv -train.csv -test.csv) | $(TEST_READY) ## Redraw docs/images
 	$(PYTHON) data/penguins.py $(FIGURES)
 	$(SRG) fit $(FIGURES)/train.csv --target species -o $(FIGURES)/rules.json
 	$(SRG) plot $(FIGURES)/penguins.csv --rules $(FIGURES)/rules.json --title 'Palmer penguins' \
@@ -96,4 +96,8 @@ doc-images: $(call figure_files,03 06) data/census.csv | $(TEST_READY) ## Redraw
 	  --title 'Census income' -o $(FIGURES)/census-card.png
 	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --order purity \
 	  -o $(FIGURES)/page.html
+	$(SRG) fit data/census-train.csv --scheme schemes/census.yaml --budget 7 \
+	  -o $(FIGURES)/list.json
+	$(SRG) report $(FIGURES)/list.json data/census-test.csv -o $(FIGURES)/report.html \
+	  --title 'Who earns over 50,000 dollars a year?'
 	$(PYTHON) figures/doc_images.py $(FIGURES) docs/images

@@ -30,8 +30,8 @@ from srgtool.evaluation.drift.findings import Drift as Drift
 from srgtool.evaluation.frontier import Frontier as Frontier
 from srgtool.evaluation.scoring import Evaluation as Evaluation
 from srgtool.plot.plotting import Plot as Plot
-from srgtool.report.reporting import Report as Report
 from srgtool.plot.static.frontier_chart import draw_frontier as draw_frontier
+from srgtool.report.reporting import Report as Report
 from srgtool.rules.reading import parse_rules as parse_rules
 from srgtool.rules.reading import read_rules as read_rules
 from srgtool.rules.ruleset import Rule as Rule

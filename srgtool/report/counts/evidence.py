@@ -116,8 +116,8 @@ class Evidence:
 
     def outcome(self, label: str) -> Text:
         """`churn = yes`, since a class's name says little on its own."""
-        target = self.scores.target
-        return value(f"{'outcome' if fold(target) == fold(label) else target} = {label}")
+        target = "outcome" if fold(self.scores.target) == fold(label) else self.scores.target
+        return value(f"{target} {label}" if label[:1] in "<>≤≥" else f"{target} = {label}")
 
     def answer(self, label: str) -> Text:
         """A class by its own name, unless that is a number that would run into the figures."""
