@@ -4,8 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
+from benchmarks.speed.bench import ROOT, Bench
 from benchmarks.speed.report import Line, markdown
-from benchmarks.speed.rows import ROOT, ROWS, Bench
+from benchmarks.speed.rows import ROWS
 from benchmarks.speed.timing import MOST_RUNS, BenchmarkError
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -28,10 +29,15 @@ class Cluster:
         self._wait(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
-    def start_workers(self, count: int) -> None:
-        """With no nanny a worker is one process, and stays dead if it is killed."""
+    def start_workers(self, count: int, most_mib: int | None = None) -> None:
+        """With no nanny a worker is one process, and stays dead if it is killed.
+
+        Dask's own memory limit only pauses such a worker, so `most_mib` is Linux's limit.
+        """
         options = ("--no-nanny", "--nthreads", "1", "--local-directory", str(self.folder))
         logs = [self._start("worker", self.address, *options) for _ in range(count)]
+        for process in self.processes[-count:] if most_mib else ():
+            resource.prlimit(process.pid, resource.RLIMIT_DATA, (most_mib << 20,) * 2)
         self._wait(lambda: all("Registered to" in log.read_text() for log in logs))
 
     def _start(self, *arguments: str) -> Path:

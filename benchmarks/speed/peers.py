@@ -36,5 +36,24 @@ def pyarrow(path: str) -> None:
     csv.write_csv(csv.read_csv(path), sys.stdout.buffer)
 
 
+def scan(folder: str) -> None:
+    """Decode every cell of the parts, on all cores, and print how many bytes that made."""
+    from pyarrow import dataset
+
+    print(sum(batch.nbytes for batch in dataset.dataset(folder).to_batches()))
+
+
+def lightgbm(path: str, target: str, positive: str) -> None:
+    import lightgbm
+    import pandas as pd
+
+    frame = pd.read_csv(path)
+    labels = frame.pop(target) == positive
+    words = frame.select_dtypes(exclude="number").columns
+    cases = lightgbm.Dataset(frame.astype(dict.fromkeys(words, "category")), labels)
+    lightgbm.train({"objective": "binary", "verbose": -1}, cases, 100)
+
+
 if __name__ == "__main__":
-    {peer.__name__: peer for peer in (wittgenstein, eclat, pyarrow)}[sys.argv[1]](*sys.argv[2:])
+    peers = (wittgenstein, eclat, pyarrow, scan, lightgbm)
+    {peer.__name__: peer for peer in peers}[sys.argv[1]](*sys.argv[2:])

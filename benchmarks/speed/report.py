@@ -10,8 +10,18 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-_PACKAGES = ("numpy", "numba", "pyarrow", "highspy", "distributed", "wittgenstein", "pyfim")
+_PACKAGES = (
+    "numpy",
+    "numba",
+    "pyarrow",
+    "highspy",
+    "distributed",
+    "lightgbm",
+    "wittgenstein",
+    "pyfim",
+)
 _MARKED = re.compile(r"(?<=<!-- bench -->\n).*?(?=<!-- /bench -->)", re.DOTALL)
+_LAST_TWO_CELLS = re.compile(r"(?<=\|)(?:[^|\n]*\|){2}$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,8 @@ def machine() -> str:
 
 
 def paste(table: str, page: str) -> str:
-    pasted, count = _MARKED.subn(lambda _: table, page)
+    """Without the targets, which are for whoever changes the code."""
+    pasted, count = _MARKED.subn(lambda _: _LAST_TWO_CELLS.sub("", table), page)
     if count != 1:
         raise SystemExit("The page needs one pair of the lines <!-- bench --> and <!-- /bench -->.")
     return pasted

@@ -1,77 +1,28 @@
 """Each benchmark: a function from the bench to its lines of the table."""
 
+import io
 import json
-import os
-import shutil
+import subprocess
 import sys
+import tarfile
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 
+from benchmarks.speed.bench import CENSUS, HERE, MUSHROOM, ROOT, Bench, caches, peer
+from benchmarks.speed.large import parts, workers
 from benchmarks.speed.loopback import loopback_cluster
 from benchmarks.speed.report import Line, at_least, at_most
-from benchmarks.speed.timing import BenchmarkError, Command, Timing, compare, run
+from benchmarks.speed.timing import BenchmarkError, Command, compare, run
 
-HERE = Path(__file__).parent
-ROOT = HERE.parent.parent
-CENSUS, MUSHROOM = ROOT / "data/census.csv", ROOT / "data/mushroom.csv"
-WEKA = Path(os.environ.get("WEKA_JAR", "/usr/share/java/weka.jar"))
+FIRST_RELEASE, SUITE = "22d34a5", ROOT.parent / "shared/suite"
 EVERY_ATTRIBUTE = (
     MUSHROOM, "--scheme", ROOT / "schemes/mushroom.yaml", "--class", "p", "--algorithm", "srg1",
     "--groups", "all", "--max-clauses", 4, "--min-precision", 1, "--min-coverage", 0,
 )  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Bench:
-    folder: Path
-    scale: float
-    most_runs: int
-
-    def srg(self, *arguments: object, keep: str | None = None) -> Command:
-        command = Command((Path(sys.executable).with_name("srg"), *arguments), caches(self.folder))
-        return replace(command, output=self.folder / keep) if keep else command
-
-    def compare(self, *commands: Command) -> list[Timing]:
-        return compare(*commands, most_runs=self.most_runs)
-
-    def warm(self, command: Command) -> Command:
-        """Run it once untimed, to compile whatever it needs."""
-        run(command)
-        return command
-
-    def table(self, kind: str, name: str, *arguments: object) -> Path:
-        path, generator = self.folder / name, HERE / "tables.py"
-        if not path.exists() or path.stat().st_mtime < generator.stat().st_mtime:
-            run(Command((sys.executable, generator, kind, path, *arguments)))
-        return path
-
-    def rows(self, full: int) -> int:
-        return max(100, round(full * self.scale))
-
-    def census_like(self) -> list[tuple[int, Path]]:
-        sizes = self.rows(5_000_000), self.rows(500_000)
-        return [(rows, self.table("census", f"census-{rows}.csv", rows, CENSUS)) for rows in sizes]
-
-    def jrip(self, table: Path, target: str) -> Command:
-        if not (shutil.which("java") and WEKA.exists()):
-            raise BenchmarkError("JRip is missing. Install Debian's weka, or set WEKA_JAR.")
-        arff = self.table("arff", f"{table.stem}.arff", table, target)
-        # -v spares JRip the scoring of its training data.
-        learner = ("weka.classifiers.rules.JRip", "-t", arff, "-no-cv", "-v")
-        return Command(("java", "-cp", WEKA, *learner), output=self.folder / "jrip.txt")
-
-
-def caches(folder: Path) -> dict[str, str]:
-    return {name: str(folder / "cache") for name in ("SRG_CACHE_DIR", "NUMBA_CACHE_DIR")}
-
-
-def peer(module: str, *arguments: object) -> Command:
-    if find_spec(module) is None:
-        raise BenchmarkError(f"The peer {module} is missing. Install the extra `bench`.")
-    return Command((sys.executable, "-P", HERE / "peers.py", *arguments))
 
 
 def _default_fit(
@@ -95,6 +46,60 @@ def census(bench: Bench) -> Iterator[Line]:
 
 def mushroom(bench: Bench) -> Iterator[Line]:
     return _default_fit(bench, "Default `fit`, mushroom", MUSHROOM, "class", "p", 1)
+
+
+def small(bench: Bench) -> Iterator[Line]:
+    release, output = _first_release(bench), bench.folder / "seconds"
+
+    def seconds(source: Path, table: Path) -> float:
+        arguments = (sys.executable, "-P", HERE / "repeated_fit.py", source, table, bench.most_runs)
+        run(Command(arguments, caches(bench.folder), output))
+        return float(output.read_text())
+
+    for name in ("credit-g", "soybean"):
+        if not (table := SUITE / f"{name}.csv").exists():
+            raise BenchmarkError(f"There is no {table}.")
+        turns = [[seconds(source, table) for source in (ROOT, release)] for _ in range(3)]
+        ours, theirs = map(median, zip(*turns, strict=True))
+        work, beside = f"`srgtool.fit` in a running process, {name}", f"srg 0.1.0: {theirs:.3f} s"
+        yield at_least(work, f"{ours:.3f} s", beside, theirs / ours, 2)
+
+
+def _first_release(bench: Bench) -> Path:
+    folder = bench.folder / FIRST_RELEASE
+    command = ("git", "-C", str(ROOT), "archive", FIRST_RELEASE, "srgtool")
+    try:
+        archive = subprocess.run(command, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        raise BenchmarkError(f"This needs git, and a clone with commit {FIRST_RELEASE}.") from None
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def scorecard(bench: Bench) -> Iterator[Line]:
+    def card(table: Path) -> Command:
+        return bench.srg("fit", table, "--model", "points")
+
+    boosting = peer("lightgbm", "lightgbm", CENSUS, "class", ">50K")
+    ours, theirs = bench.compare(bench.warm(card(CENSUS)), boosting)
+    beside = f"pandas and 100 rounds of LightGBM: {theirs}"
+    yield at_least("A scorecard, census", ours, beside, theirs.seconds / ours.seconds, 1)
+
+    # The search sees every row of these, since a sample would flatter the larger.
+    many, few, rows = bench.rows(250_000), bench.rows(25_000), bench.rows(20_000)
+    large, tenth = (bench.table("census", f"census-{n}.csv", n, CENSUS) for n in (many, few))
+    for work, beside, tables in (
+        (f"{many:,} census-like rows", f"{few:,} rows", (large, tenth)),
+        (
+            f"1,000 attributes, {rows:,} rows",
+            "100 attributes",
+            (bench.shaped(rows, 1_000), bench.shaped(rows, 100)),
+        ),
+    ):
+        ours, less = bench.compare(*map(card, tables))
+        ratio = ours.seconds / less.seconds
+        yield at_most(f"A scorecard, {work}", ours, f"{beside}: {less}", ratio, 10)
 
 
 def optimal(bench: Bench) -> Iterator[Line]:
@@ -152,19 +157,19 @@ def startup(bench: Bench) -> Iterator[Line]:
 
 
 def scale(bench: Bench) -> Iterator[Line]:
-    (many, large), (few, small) = bench.census_like()
-    ours, tenth = bench.compare(bench.srg("fit", large), bench.warm(bench.srg("fit", small)))
+    (many, large), (few, lesser) = bench.census_like()
+    ours, tenth = bench.compare(bench.srg("fit", large), bench.warm(bench.srg("fit", lesser)))
     work = f"`fit`, {many:,} census-like rows"
     yield at_most(work, ours, f"{few:,} rows: {tenth}", ours.seconds / tenth.seconds, 12)
     yield Line("Its memory", "", "", f"{ours.peak / 1024:.2f} GiB", "≤ 2 GiB", ours.peak <= 2048)
 
 
 def streaming(bench: Bench) -> Iterator[Line]:
-    (many, large), (few, small) = bench.census_like()
+    (many, large), (few, lesser) = bench.census_like()
     scheme = ("--scheme", ROOT / "schemes/census.yaml")
     rules = bench.warm(bench.srg("fit", CENSUS, keep="rules.json")).output
-    commands = [bench.srg("encode", table, *scheme) for table in (large, small)]
-    commands += [bench.srg("predict", rules, table) for table in (large, small)]
+    commands = [bench.srg("encode", table, *scheme) for table in (large, lesser)]
+    commands += [bench.srg("predict", rules, table) for table in (large, lesser)]
     arrow, *timings = bench.compare(peer("pyarrow", "pyarrow", large), *commands)
     for name, ours, tenth in (("encode", *timings[:2]), ("predict", *timings[2:])):
         work, beside = f"`{name}`, {many:,} rows", f"pyarrow's read and write: {arrow}"
@@ -174,9 +179,8 @@ def streaming(bench: Bench) -> Iterator[Line]:
 
 
 def shapes(bench: Bench) -> Iterator[Line]:
-    def fit(rows: int, attributes: int = 10, values: int = 10, classes: int = 2) -> Command:
-        shape = (rows, attributes, values, classes)
-        return bench.srg("fit", bench.table("shaped", f"{'x'.join(map(str, shape))}.csv", *shape))
+    def fit(rows: int, **shape: int) -> Command:
+        return bench.srg("fit", bench.shaped(rows, **shape))
 
     for name, full_rows, count in (
         ("attributes", 20_000, 1_000),
@@ -226,7 +230,7 @@ def cluster(bench: Bench) -> Iterator[Line]:
 ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     row.__name__: row
     for row in (
-        census, mushroom, optimal, search, kernel, startup, scale, streaming, shapes, compiling,
-        cluster,
+        census, mushroom, small, scorecard, optimal, search, kernel, startup, scale, parts,
+        streaming, shapes, compiling, workers, cluster,
     )
 }  # fmt: skip

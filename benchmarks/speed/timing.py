@@ -34,6 +34,7 @@ class Command:
 class Timing:
     seconds: float
     peak: float  # MiB
+    processor_seconds: float
 
     def __str__(self) -> str:
         seconds = f"{self.seconds:.{3 if self.seconds < 1 else 2 if self.seconds < 10 else 1}f}"
@@ -55,7 +56,8 @@ def run(command: Command) -> Timing:
             messages.seek(0)
             said = messages.read().decode(errors="replace")[-2000:]
             raise BenchmarkError(f"{shlex.join(arguments)} failed:\n{said}")
-    return Timing(seconds, usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10)))
+    peak = usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
+    return Timing(seconds, peak, usage.ru_utime + usage.ru_stime)
 
 
 def compare(*commands: Command, most_runs: int = MOST_RUNS) -> list[Timing]:
@@ -66,6 +68,10 @@ def compare(*commands: Command, most_runs: int = MOST_RUNS) -> list[Timing]:
             if sum(timing.seconds for timing in timings) < SECONDS_A_COMMAND:
                 timings.append(run(command))
     return [
-        Timing(statistics.median(t.seconds for t in timings), max(t.peak for t in timings))
+        Timing(
+            statistics.median(t.seconds for t in timings),
+            max(t.peak for t in timings),
+            statistics.median(t.processor_seconds for t in timings),
+        )
         for timings in runs
     ]

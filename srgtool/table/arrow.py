@@ -19,6 +19,7 @@ TEXT = pa.large_string()
 # Below this a list costs nothing to make, and is quicker to use.
 _FEW_CELLS = 1024
 _LOOKUPS_BEFORE_LISTING = 256
+_EARLY_ROWS = 2048
 # Not Unicode's compatibility forms, which would turn 10² into 102.
 _ASCII_FORMS = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
@@ -144,24 +145,59 @@ def distinct(array: Array) -> tuple[Array, NDArray[np.int32]]:
 
 
 def _distinct_whole(array: Array) -> tuple[Array, NDArray[np.int32]] | None:
-    """Numbers in a narrow range index a list, which is several times as quick as hashing them."""
+    """Looking numbers up in a list, or sorting them, is several times as quick as hashing them."""
     numbers = to_numpy(array, np.dtype(f"i{array.type.byte_width}").type)
     gaps = to_mask(call("is_null", array)) if array.null_count else None
     if gaps is not None:
         # A null's slot may hold anything.
         numbers = np.where(gaps, numbers[gaps.argmin()], numbers)
     low, high, count = int(numbers.min()), int(numbers.max()), len(numbers)
-    if high - low > 4 * count:
+    low = 0 if 0 < low <= _FEW_CELLS else low
+    span = high - low + 2
+    if span * count >= 1 << 62:
         return None
-    slots = np.subtract(numbers, low, dtype=np.intp)
+    slots = np.subtract(numbers, low, dtype=np.intp) if low or gaps is not None else numbers
     if gaps is not None:
-        slots[gaps] = high - low + 1
-    firsts = np.full(high - low + 2, count)
-    np.minimum.at(firsts, slots, np.arange(count))
-    rows = np.sort(firsts[firsts < count])
-    positions = np.empty(len(firsts), np.int32)
-    positions[slots[rows]] = np.arange(len(rows))
-    return take(array, rows), positions.take(slots)
+        slots[gaps] = span - 1
+    rows, positions = _by_lookup(slots, span) if span <= 4 * count else _by_sorting(slots)
+    return take(array, rows), positions
+
+
+def _by_lookup(slots: NDArray[Any], span: int) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
+    """The row where each number first stands, in order, and each row's position among those."""
+    known, count = np.full(span, -1, np.int32), len(slots)
+
+    def admit(rows: NDArray[np.intp], before: int) -> NDArray[np.intp]:
+        own, firsts = slots[rows], np.full(span, count, np.intp)
+        np.minimum.at(firsts, own, rows)
+        new = rows[firsts[own] == rows]
+        known[slots[new]] = np.arange(before, before + len(new))
+        return new
+
+    # The first rows show nearly all the numbers of most columns.
+    early = admit(np.arange(min(count, _EARLY_ROWS)), 0)
+    positions = known.take(slots, mode="wrap")
+    if positions.min() >= 0:
+        return early, positions
+    rest = np.flatnonzero(positions < 0)
+    late = admit(rest, len(early))
+    positions[rest] = known[slots[rest]]
+    return np.concatenate([early, late]), positions
+
+
+def _by_sorting(slots: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
+    """The same. With its row in the low bits of each number, a plain sort does for an argsort."""
+    count, bits = len(slots), len(slots).bit_length()
+    keys = np.left_shift(slots, bits, dtype=np.int64) | np.arange(count)
+    keys.sort()
+    rows, starts = keys & (1 << bits) - 1, np.ones(count, dtype=np.bool_)
+    keys >>= bits
+    np.not_equal(keys[1:], keys[:-1], out=starts[1:])
+    firsts = rows[np.flatnonzero(starts)]
+    in_order, positions = np.sort(firsts), np.empty(count, np.int32)
+    positions[in_order] = np.arange(len(in_order))
+    positions[rows] = positions[firsts].take(np.cumsum(starts) - 1)
+    return in_order, positions
 
 
 def among(texts: Array, choices: Iterable[str]) -> NDArray[np.bool_]:

@@ -80,7 +80,7 @@ def compacted(column: Column) -> Column:
 
 
 def without_rows(table: Table, unwanted: NDArray[np.bool_]) -> Table:
-    kept = table.take(~unwanted)
+    kept = table.take(np.flatnonzero(~unwanted))
     columns = {column: compacted(column) for column in kept.columns}
     originals = {columns[column]: compacted(raw) for column, raw in kept.originals.items()}
     return replace(kept, columns=tuple(columns.values()), originals=originals)

@@ -6,17 +6,23 @@ import signal
 import socket
 import subprocess
 import sys
+from operator import attrgetter
 
 import numpy as np
 import pytest
 
 from benchmarks.speed.loopback import loopback_cluster
 from srgtool.errors import InputError
+from srgtool.evaluation.prediction.predicting import Predictions
 from srgtool.runtime import cluster
 from srgtool.runtime.workers import Workers
 from srgtool.search.beam import covering
 from srgtool.search.lattice import climbing
 from srgtool.search.lattice import group_search as candidates
+from srgtool.table import dataset
+from srgtool.table.passes.batches import open_batches
+from srgtool.table.read_options import ReadOptions
+from tests.large_tables import claims, lower_the_limits, write_parts
 
 distributed = pytest.importorskip("distributed")
 
@@ -92,6 +98,80 @@ def test_the_output_is_the_local_one(srg, dask, watcher, table, arguments, monke
     assert remote.out == srg(*arguments, table, "--jobs", "1").out
 
 
+@pytest.fixture
+def parts(tmp_path, monkeypatch):
+    lower_the_limits(monkeypatch)
+    write_parts(claims(), tmp_path / "claims", 6)
+    return "claims"  # the workers have another working folder
+
+
+def deaths(dask):
+    return [process.poll() for process in dask.processes].count(-signal.SIGKILL)
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_workers_read_the_parts(srg, dask, parts, tmp_path, monkeypatch):
+    srg("fit", parts, "--model", "points", "-o", "card.json")
+    commands = [
+        ("fit", parts, "--min-precision", 0.8),
+        ("fit", parts, "--model", "points"),
+        ("cv", parts, "--folds", 2),
+        ("eval", "card.json", parts, "--by", "region"),
+        ("check", "card.json", parts),
+    ]
+    local = [srg(*command) for command in commands]
+    read, opened = dataset.file_batches, set()
+
+    def watched(path, *rest):
+        opened.add(os.path.basename(path))
+        return read(path, *rest)
+
+    monkeypatch.setattr(dataset, "file_batches", watched)
+    assert [srg(*command, "--scheduler", dask.address) for command in commands] == local
+    # The command itself reads just enough to know that the table is large.
+    assert opened == {"part-0.parquet", "part-1.parquet"}
+
+
+def test_rows_do_not_travel(srg, dask, parts):
+    outcome = srg("predict", "model.json", parts, "--scheduler", dask.address, status=2)
+    assert "-o FOLDER/" in outcome.err
+
+
+def test_a_part_that_workers_cannot_see_is_named(dask, parts, tmp_path):
+    batches = open_batches(tmp_path / parts, ReadOptions(), Workers(scheduler=dask.address))
+    (tmp_path / parts / "part-3.parquet").unlink()
+    with pytest.raises(InputError, match=r"A worker cannot see .*part-3\.parquet"):
+        batches.total(attrgetter("rows"))
+
+
+def kill_in_third_part(tally):
+    """Runs on each worker. The one that writes the third part is killed before that is whole."""
+    written = Predictions.written
+
+    def counting(*arguments):
+        with open(tally, "ab", buffering=0) as stream:
+            stream.write(b".")
+            if stream.tell() == 3:
+                os.kill(os.getpid(), signal.SIGKILL)
+        return written(*arguments)
+
+    Predictions.written = counting
+
+
+def test_a_worker_killed_while_it_writes_changes_nothing(srg, dask, watcher, parts, tmp_path):
+    srg("fit", parts, "-o", "model.json")
+    srg("predict", "model.json", parts, "-o", "local/")
+    watcher.run(kill_in_third_part, tmp_path / "tally")
+    srg("predict", "model.json", parts, "-o", "remote/", "--scheduler", dask.address)
+    assert deaths(dask) == 1
+    dask.start_workers(1)
+    assert len(files_in(tmp_path / "remote")) == 8
+    assert files_in(tmp_path / "remote") == files_in(tmp_path / "local")
+
+
 def kill_during_third_task(tally):
     """Runs on each worker. The one that starts the cluster's third task is killed in it."""
     unpacked = cluster._unpacked
@@ -107,11 +187,12 @@ def kill_during_third_task(tally):
 
 
 def test_a_worker_killed_in_the_middle_changes_nothing(srg, dask, watcher, table, tmp_path):
+    before = deaths(dask)
     watcher.run(kill_during_third_task, tmp_path / "tally")
     arguments = ["cv", str(table), "--folds", "6", "--format", "json"]
     command = [sys.executable, "-m", "srgtool", *arguments, "--scheduler", dask.address]
     remote = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert {process.poll() for process in dask.processes[1:]} == {None, -signal.SIGKILL}
+    assert deaths(dask) == before + 1
     assert remote.returncode == 0, remote.stderr
     assert len(json.loads(remote.stdout)["folds"]) == 6
     local = srg(*arguments)

@@ -155,9 +155,11 @@ def test_a_cell_is_never_both_read_and_stray(cells):
         assert not (found.stray & (found.values == found.values)).any()
 
 
-@given(st.lists(st.none() | st.integers(-128, 127), min_size=1, max_size=20), st.integers(0, 9))
-def test_whole_numbers_are_coded_as_arrow_codes_them(numbers, offset):
-    array = pa.array(numbers * 1100, pa.int8())[offset:]
+@pytest.mark.parametrize(("bits", "kind"), [(7, pa.int8()), (30, pa.int32()), (63, pa.int64())])
+@given(data=st.data(), offset=st.integers(0, 9))
+def test_whole_numbers_are_coded_as_arrow_codes_them(bits, kind, data, offset):
+    some = st.lists(st.none() | st.integers(-(2**bits), 2**bits - 1), min_size=1, max_size=20)
+    array = pa.array(data.draw(some) * 2100 + data.draw(some) * 2, kind)[offset:]
     values, codes = arrow.distinct(array)
     expected = array.dictionary_encode(null_encoding="encode")
     assert values == expected.dictionary and codes.tolist() == expected.indices.to_pylist()

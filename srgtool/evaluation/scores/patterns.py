@@ -12,6 +12,7 @@ from srgtool.scheme.cases import Cases, Mask, Rows
 
 # Rules that join the key in one round. With up to 2**32 patterns so far, it fits 63 bits.
 _RULES_A_ROUND = 31
+_LISTED_PATTERNS_A_ROW = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,11 @@ def match_patterns(masks: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray
             bits += bits
             bits += mask
         keys = bits if start == 0 else positions.astype(np.int64) << _RULES_A_ROUND | bits
+        if 1 << rules <= _LISTED_PATTERNS_A_ROW * rows:
+            occurs = np.zeros(1 << rules, dtype=bool)
+            occurs[keys] = True
+            positions = (np.cumsum(occurs) - 1).take(keys)
+            break
         # Sorting the keys alone and looking each up is several times faster than an argsort.
         ordered = np.sort(keys)
         distinct = np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])

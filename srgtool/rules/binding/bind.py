@@ -91,7 +91,7 @@ def bind(
         choices=choices,
         quantity=predicts_quantity(rule_set),
     )
-    rule_set = _in_table_terms(rule_set, cases, numbers)
+    rule_set = _in_table_terms(rule_set, cases, known, numbers)
     name_absent_values(rule_set, table, cases, known)
     warn_of_empty(rule_set, table, cases)
     if rule_set.training is None:
@@ -263,8 +263,13 @@ def _separator(column: Column, table: Table) -> str:
     return table.settled.get(key, _SEPARATORS[0])
 
 
-def _in_table_terms(rule_set: SameModel, cases: Cases, numbers: dict[int, str]) -> SameModel:
+def _in_table_terms(
+    rule_set: SameModel, cases: Cases, known: Scheme, numbers: dict[int, str]
+) -> SameModel:
     """Resolves the names that only the table could settle."""
     target = cases.scheme.target if cases.scheme.target in cases.columns else rule_set.target
+    settled = all(known.find(name) is column.attribute for name, column in cases.columns.items())
+    if settled and target == rule_set.target:
+        return rule_set
     vocabulary = Vocabulary(cases.scheme, numbers, codes=False, strict=False)
     return resolve_with(changed(rule_set, target=target), vocabulary)

@@ -34,6 +34,8 @@ def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -
     """Each of the column's distinct cells as a number. `12.5%` is 12.5, with the unit `%`."""
     texts = arrow.text_array(column.cells)
     values = np.full(len(texts), np.nan)
+    digits = arrow.to_mask(arrow.call("ascii_is_decimal", texts))
+    missing = [marker for marker in missing if marker.isdigit()] if digits.all() else missing
     declared = arrow.among(texts, missing) if missing else np.zeros(len(texts), np.bool_)
     mark = (
         "."
@@ -41,7 +43,7 @@ def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -
         else table.options.decimal or table.settled.get((column.name, "decimal"))
     )
 
-    plain = arrow.to_mask(arrow.call("ascii_is_decimal", texts)) & ~declared
+    plain = digits & ~declared
     if mark == "." and not plain.all():
         plain = arrow.matches(texts, PLAIN_NUMBER) & ~declared
     values[plain] = _floats(texts if plain.all() else arrow.take(texts, plain))
