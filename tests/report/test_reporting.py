@@ -101,7 +101,7 @@ def test_a_quantity_is_set_beside_guessing_its_mean():
     made = report_of(card, columns_of(kinds, ("ward", "cost")))
     assert "- 30.0 is the average cost" in words(made) and "80% smaller" in words(made)
     assert line(made, "How far off")[1:] == ["12.0", "60.0"]
-    assert line(made, "R1")[1:] == ["+120", "40 (40% of all)", "105.0", "+75.0"]
+    assert line(made, "R1")[1:] == ["+120", "40 (40% of all)", "105.0 (3.5× that of all)"]
     assert line(made, "−20.0") == ["−20.0", "−20.0", "10.0", "60"]
     assert line(made, "100.0") == ["100.0", "105.0", "15.0", "40"]
 
@@ -110,7 +110,7 @@ def test_a_quantity_is_set_beside_guessing_its_mean():
 def test_every_kind_of_card_lists_each_rule(link):
     made = report_of(CARDS[link], patients(), by="ward")
     for rule in made.evaluation.model.rules:
-        assert len(line(made, rule.id)) == 5
+        assert len(line(made, rule.id)) == (5 if made.evaluation.model.classes else 4)
     assert "<svg" in made.html() and "nan" not in words(made).lower()
 
 

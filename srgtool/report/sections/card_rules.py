@@ -7,7 +7,6 @@ import numpy as np
 from srgtool.evaluation.scores.card_scores import MeanScore, RiskScore
 from srgtool.report.counts.evidence import Evidence, Share
 from srgtool.report.document import (
-    Bar,
     Cell,
     Exhibit,
     Grid,
@@ -26,6 +25,7 @@ from srgtool.report.numbers import (
     count,
     percent,
     rate_cell,
+    times,
     too_few,
 )
 from srgtool.report.sections.list_rules import LIFT_NOTE, rate_cells, rate_heading
@@ -35,7 +35,8 @@ from srgtool.rules.formats.cards.totals_table import class_starts, cut_off, star
 from srgtool.rules.scorecard import PointRule, Scorecard
 
 _WHOLE_CASES = (
-    "The figures are of all the cases that a rule fits, whichever other rules fit them too."
+    "The figures are of all the cases that a rule fits. Other rules fit those cases too, so a rule "
+    "can subtract even where its figure is high."
 )
 
 
@@ -61,36 +62,34 @@ def card_rules(evidence: Evidence, card: Scorecard) -> Section:
         note = f"{_WHOLE_CASES} {LIFT_NOTE}"
     else:
         average = text("Average ", name(evidence.scores.target))
-        headings, note = ["Rule", "Effect", "Cases", average, "Versus all cases"], _WHOLE_CASES
+        headings, note = ["Rule", "Effect", "Cases", average], _WHOLE_CASES
     exhibits = [Exhibit(grid=Grid(headings, lines, stacks=True), note=note)] if lines else []
     return Section("The rules", exhibits, _how_to_add(evidence, card))
 
 
 def card_ranges(evidence: Evidence, card: Scorecard) -> Section:
-    lines, spread = [], _spread(evidence)
+    lines = []
     for number, (rule, score) in enumerate(zip(card.rules, evidence.scores.rules, strict=True)):
-        if rule.when == All(()):
-            continue
-        if too_few(_rows(evidence, number)):
-            figures = [Cell(FEW), Cell(NOTHING)]
-        elif isinstance(score, RiskScore):
-            low, high, bar = score.rate_low, score.rate_high, None
-            if score.rate is not None and low is not None and high is not None:
-                bar = Bar(score.rate, evidence.share(score.label).rate, (low, high))
-            rate = rate_cell(score.rate, low, high, bar)
-            about = (
-                "" if evidence.scores.positive_class else text(" ", evidence.answer(score.label))
-            )
-            figures = [Cell(count(score.covered)), Cell(text(rate.text, about), rate.aside, bar)]
-        else:
-            ends = (amount(end, spread) for end in (score.mean_low, score.mean_high))
-            aside = "" if score.mean_low is None else " to ".join(ends)
-            figures = [Cell(count(score.covered)), Cell(amount(score.mean, spread), aside)]
-        words = text(rule_id(rule.id), " If ", sentence(rule.when, evidence.scheme))
-        lines.append([Cell(words), *figures])
-    last = rate_heading(evidence, "Share with the answer" if card.classes else "Average")
-    exhibits = [Exhibit(grid=Grid(["Rule", "Cases", last], lines))] if lines else []
-    return Section("How sure each rule's figure is", exhibits)
+        if rule.when != All(()):
+            figures = [Cell(FEW), Cell(NOTHING), Cell(NOTHING)]
+            if not too_few(_rows(evidence, number)):
+                figures = [Cell(count(score.covered)), *_with_range(evidence, score)]
+            words = text(rule_id(rule.id), " If ", sentence(rule.when, evidence.scheme))
+            lines.append([Cell(words), *figures])
+    heading = rate_heading(evidence, "Share with the answer" if card.classes else "Average")
+    grid = Grid(["Rule", "Cases", heading, "Range"], lines, stacks=True)
+    return Section("How sure each rule's figure is", [Exhibit(grid=grid)] if lines else [])
+
+
+def _with_range(evidence: Evidence, score: RiskScore | MeanScore) -> list[Cell]:
+    if isinstance(score, RiskScore):
+        about = "" if evidence.scores.positive_class else evidence.answer(score.label)
+        rate = rate_cell(score.rate, score.rate_low, score.rate_high)
+        return [Cell(rate.text, about), Cell(rate.aside or NOTHING)]
+    mean, *ends = (
+        amount(n, _spread(evidence)) for n in (score.mean, score.mean_low, score.mean_high)
+    )
+    return [Cell(mean), Cell(NOTHING if score.mean_low is None else " to ".join(ends))]
 
 
 def _rows(evidence: Evidence, number: int) -> int:
@@ -107,14 +106,13 @@ def _spread(evidence: Evidence) -> float:
 
 def _mean_cells(evidence: Evidence, number: int, score: MeanScore) -> list[Cell]:
     if too_few(rows := _rows(evidence, number)):
-        return [Cell(FEW), Cell(NOTHING), Cell(NOTHING)]
+        return [Cell(FEW), Cell(NOTHING)]
     if rows == evidence.scores.rows:
-        return [Cell("all"), Cell(NOTHING), Cell(NOTHING)]
-    spread = _spread(evidence)
+        return [Cell("all"), Cell(NOTHING)]
+    lift = "" if score.lift is None else f"{times(score.lift)} that of all"
     return [
         Cell(count(score.covered), f"{percent(score.share)} of all"),
-        Cell(amount(score.mean, spread)),
-        Cell(amount(score.difference, spread, signed=True)),
+        Cell(amount(score.mean, _spread(evidence)), lift),
     ]
 
 
