@@ -37,6 +37,8 @@ def upright(
     for number, clause in singles.items():
         term, opposite, gain = terms[number], opposites.get(clause), weights[number]
         if isinstance(clause, Bound):
+            if clause not in opposites:  # it lies within a bin
+                opposite = replace(clause, op="<=" if clause.is_lower else ">")
             gain = (rises[clause.attribute, term.column] or 1) * _way(clause)
         if opposite is None or getattr(opposite, "negated", False) or term.parts in sloped:
             continue

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srgtool.points.card_problem import CardProblem
+from srgtool.points.exact_bounds import exact_bounds
 from srgtool.points.pricing import chance_prices, signal_left
 from srgtool.points.proposals import Proposer
 from srgtool.points.response import Response
@@ -18,7 +19,7 @@ from srgtool.training.cuts import Floats
 LEAST_SHARE = {"logit": 0.0007, "softmax": 0.0007, "identity": 0.001, "log": 0.001}
 # Of the price of chance, what a clause pays where many small effects are known to be left.
 LENIENCE = {"logit": 0.25, "softmax": 0.25, "identity": 0.6, "log": 0.6}
-_RIDGE, _RIDGES = 1.0, (0.2, 8.0)
+_RIDGE, _RIDGES = 1.0, (0.05, 8.0)
 # Standard deviations that show small effects to be left: if no clause stood out, and if one did.
 _TELLING = (2.4, 1.8)
 _FEW = 4
@@ -117,7 +118,12 @@ class CardSearch:
             if stuck and (bold or not thorough):
                 break
             bold = stuck
-        return draft
+        terms = exact_bounds(self.problem, self.response, draft.terms, draft.weights)
+        if terms == list(draft.terms):
+            return draft
+        # Terms that only patched a misplaced bound can now go.
+        draft = self.refitted(terms, draft.weights)
+        return self._improved(draft, bold=False) or draft
 
     def _rescaled(self, draft: Draft) -> Draft:
         """A quantity's evidence is measured against the errors that are left."""

@@ -68,6 +68,9 @@ class Response:
         return means + _BLUR * (np.average(self.outcomes, 1, self.weights)[:, None] - means)
 
     def loss(self, scores: Floats) -> float:
+        return float(self.losses(scores).sum())
+
+    def losses(self, scores: Floats) -> Floats:
         """Up to a constant. The log link has Poisson's loss, which keeps the mean right."""
         if self.link == "softmax":
             top = scores.max(axis=0)
@@ -76,7 +79,7 @@ class Response:
             whole = np.maximum(scores[0], 0) + np.log1p(np.exp(-np.abs(scores[0])))
         else:
             whole = np.exp(np.minimum(scores[0], 500)) if self.link == "log" else scores[0] ** 2 / 2
-        return float((self.weights * (whole - (self.outcomes * scores).sum(axis=0))).sum())
+        return self.weights * (whole - (self.outcomes * scores).sum(axis=0))
 
     def quadratic(
         self, values: NDArray[Any], columns: Positions, scores: Floats, rough: bool = False

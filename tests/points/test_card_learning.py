@@ -74,6 +74,15 @@ def test_noise_gets_points_in_at_most_one_table_in_ten():
     assert found <= 5
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_sharp_bound_is_placed_exactly(seed):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame({"fee": rng.uniform(10, 2500, 200).round(2), "n": rng.integers(0, 9, 200)})
+    frame["y"] = np.where(frame.fee > 1400, "left", "stayed")
+    card = srgtool.fit(frame, model="points")
+    assert card.clauses == 1 and srgtool.evaluate(card, frame).accuracy == 1
+
+
 def test_one_odd_row_does_not_set_a_slope():
     frame = with_quantity(600).assign(pool=0)
     frame.loc[:3, "pool"] = [500, 480, 520, 5]
