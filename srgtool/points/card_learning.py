@@ -187,7 +187,7 @@ def _with_classes(
         return card
     classes = training.classes
     sizes, costs = (
-        np.bincount(training.labels, exact_weights(training, given))
+        np.bincount(training.labels, exact_weights(training, given)).astype(np.float64)
         for given in (None, options.class_weight)
     )
     costs = costs / sizes

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -32,6 +33,7 @@ def upright(
         if isinstance(clause, Bound):
             rises[clause.attribute, terms[number].column] += weights[number] * _way(clause)
     clauses = problem.binned.clauses
+    opposites: dict[Condition | None, Condition | None]
     opposites = {clause: clauses[number ^ 1] for number, clause in enumerate(clauses)}
     sloped = {term.parts for term in terms if term.per is not None}
     for number, clause in singles.items():
@@ -68,6 +70,8 @@ def rules_of_terms(
                 amount
             )
     kept = {term._replace(column=0) for term in problem.kept}
+    if not problem.limits.cases and problem.longest > 1:
+        _join_ranges(by_condition, kept)
     merged: dict[object, tuple[Term, tuple[float, ...]]] = {}
     for term, amounts in by_condition.items():
         row = tuple((amounts + 0.0).tolist())
@@ -77,6 +81,25 @@ def rules_of_terms(
         else:
             merged[term if key in merged else key] = term, row
     return tuple(PointRule(All(_written(problem, t)), row, per=t.per) for t, row in merged.values())
+
+
+def _join_ranges(by_condition: dict[Term, Floats], kept: set[Term]) -> None:
+    """Two bounds on a number whose points cancel are one range, and easier to read as one."""
+    bounds = {
+        term: part
+        for term in by_condition
+        for part in term.parts
+        if term.clauses == 1 and term not in kept and isinstance(part, Bound)
+        if not isinstance(part.value, str)
+    }
+    for (one, low), (other, high) in permutations(bounds.items(), 2):
+        alike = (low.attribute, low.op) == (high.attribute, high.op)
+        if not (alike and low.rank(None) < high.rank(None) and {one, other} <= by_condition.keys()):
+            continue
+        between = Term(frozenset({replace(low, op=">"), replace(high, op="<=")}))
+        if between not in by_condition and not (by_condition[one] + by_condition[other]).any():
+            lower, upper = by_condition.pop(one), by_condition.pop(other)
+            by_condition[between] = lower if low.is_lower else upper
 
 
 def _listing(term: Term) -> In | None:

@@ -83,6 +83,13 @@ def test_a_sharp_bound_is_placed_exactly(seed):
     assert card.clauses == 1 and srgtool.evaluate(card, frame).accuracy == 1
 
 
+def test_bounds_whose_points_cancel_are_one_range():
+    frame = pd.DataFrame({"age": np.arange(1200) % 60})
+    frame["y"] = 5.5 + 40 * frame.age.between(20, 29)
+    card = srgtool.fit(frame, model="points")
+    assert [(rule.covered, rule.points) for rule in card.rules] == [(200, (40,))]
+
+
 def test_one_odd_row_does_not_set_a_slope():
     frame = with_quantity(600).assign(pool=0)
     frame.loc[:3, "pool"] = [500, 480, 520, 5]

@@ -62,8 +62,10 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
 def _if_repeated(table: Table, name: str) -> str:
     """Rules can recognise a person by other columns, and plain folds reward them for it."""
     column = next((column for column in table.columns if column.name == name), None)
-    counts = [] if column is None else cell_counts(column)[[bool(cell) for cell in column.cells]]
-    if np.count_nonzero(counts) >= (1 - _REPEATED) * np.sum(counts):
+    if column is None:
+        return ""
+    counts = cell_counts(column)[[bool(cell) for cell in column.cells]]
+    if np.count_nonzero(counts) >= (1 - _REPEATED) * counts.sum():
         return ""
     return (
         f"\nMany rows share a value of it, so a fair test keeps them together: --group-by "
