@@ -30,6 +30,7 @@ from srgtool.training.weighting import case_weights, true_weights
 _FLOOR_RAISES = 3
 # On fewer rows hardly any rule can beat chance, so an exact list is given with a warning.
 _TESTABLE_ROWS = 20
+_AS_HEAVY = 0.98
 
 
 @dataclass(frozen=True)
@@ -171,8 +172,11 @@ def _defaults(problem: SearchProblem, pool: Pool, options: SelectionOptions) -> 
         return [0]
     if options.otherwise is not None:
         return [pool.training.classes.index(options.otherwise)]
-    weights = problem.case_bits.weigh(problem.case_bits.class_bits)
-    return np.argsort(-weights, kind="stable")[:2].tolist()
+    case_bits = problem.case_bits
+    weights = case_bits.weigh(case_bits.class_bits)
+    # Balanced classes differ only by rounding, and then the commonest is the natural default.
+    weights = np.minimum(weights, _AS_HEAVY * weights.max())
+    return np.lexsort((-case_bits.plain.weigh(case_bits.class_bits), -weights))[:2].tolist()
 
 
 def _default_name(pool: Pool, default: int) -> str | None:

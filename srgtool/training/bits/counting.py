@@ -50,18 +50,22 @@ class Counter:
         return counts[:, : self.size]
 
     def _numpy(self, masks: Bits) -> Tally:
-        counts = np.zeros((len(masks), self.width), dtype=np.int64)
-        rows, words = np.nonzero(masks)
-        step = max(8, _NUMPY_CHUNK // self.width)
-        for start in range(0, len(rows), step):
-            row, word = rows[start : start + step], words[start : start + step]
-            shared = self.columns[word]
-            shared &= masks[row, word, None]
+        """In batches of masks that fill about as many words as each other."""
+        counts = np.empty((len(masks), self.width), dtype=np.int64)
+        filled_first = np.argsort(masks == 0, axis=1, kind="stable")
+        filled = np.count_nonzero(masks, axis=1)
+        waiting, weights = np.argsort(-filled), self.weights.astype(np.float64)
+        while len(waiting):
+            most = int(filled[waiting[0]])
+            step = max(1, _NUMPY_CHUNK // max(1, most * self.width))
+            rows, waiting = waiting[:step], waiting[step:]
+            words = filled_first[rows, :most]
+            shared = self.columns[words]
+            shared &= masks[rows[:, None], words, None]
             # Sums of whole numbers under 2**53 are exact in floating point, where BLAS is fast.
-            spread = np.zeros((row[-1] - row[0] + 1, len(row)))
-            spread[row - row[0], np.arange(len(row))] = self.weights[word]
-            sums = spread @ np.bitwise_count(shared).astype(np.float64)
-            counts[row[0] : row[-1] + 1] += sums.astype(np.int64)
+            # One product a mask is too small for its threads, which crawl on a busy machine.
+            sums = weights[words][:, None] @ np.bitwise_count(shared).astype(np.float64)
+            counts[rows] = sums[:, 0]
         return counts
 
     def _compiled(self, masks: Bits) -> Tally:
