@@ -14,7 +14,7 @@ import numpy as np
 
 from srgtool.rules.conditions import All, Clause, Has, In, Missing, clauses_of
 from srgtool.scheme.cases import Categories, TypedColumn
-from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.selection.penalised.decision_list import CLEAN, NOISY, DecisionList, Terms
 from srgtool.training.bits.bitsets import Bits
 from srgtool.training.bits.case_bits import CaseBits
 from srgtool.training.candidates import Candidate, Parts, allowed, candidate
@@ -37,10 +37,10 @@ _KNOWN_DISCOUNT = 0.8
 _CLAUSE_EVIDENCE = 1.5
 _VALUE_EVIDENCE = 1.0
 _PART_EVIDENCE = 1.2  # of a rule, for each of its parts
+# In a noisy table of two classes, it also pays for this much of the choice among those that are in.
+_CHOICE_SHARE = 0.7
 # Neighbouring cuts share most of their rows, so n cuts are worth about n ** this separate tries.
 _CUTS_POWER = 0.85
-# A list that leaves under this share of the errors of guessing shows that the table is clean.
-_CLEAN = 0.1
 _LENT_ERRORS = 2
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _MOST_REMEMBERED = 1 << 22  # words
@@ -50,6 +50,15 @@ class _Verdict(NamedTuple):
     margin: float  # the least evidence to spare in any test; negative if one fails
     weakest: int  # the part to blame
     values: tuple[str, ...] = ()  # those of its listed values that fail
+
+
+class _Bars(NamedTuple):
+    """What the list around a rule adds to its tests."""
+
+    new: frozenset[str]  # the attributes that are not in yet
+    entry: float  # more evidence for each of those
+    choice: float = 0  # and for each clause on the others
+    lent: int = 0  # rows that the rule borrows, for each of a few errors
 
 
 class _Counts(NamedTuple):
@@ -70,13 +79,15 @@ class Chance:
         self._entry = math.log(max(1, len(columns)))
         p_values = {name: _unrelated(column, self.case_bits) for name, column in columns.items()}
         self.related = discoveries(p_values, _RELATED_BY_CHANCE)
+        two_classes = self.case_bits.layout.classes == 2
+        self._choice = two_classes * _CHOICE_SHARE * math.log(max(1, len(self.related)))
         self._tries = cache(self._count_tries)
         self._remembered: dict[object, _Verdict] = {}
 
     def stands_alone(self, rule: Candidate) -> bool:
         """Whether the rule beats chance over all the rows, with no list around it."""
         everything, new = self.case_bits.layout.everything, rule.attributes - self.related
-        return self._verdict(rule, everything, new, self._entry).margin >= 0
+        return self._verdict(rule, everything, _Bars(new, self._entry)).margin >= 0
 
     def admits(self, current: DecisionList, start: int, stop: int, rule: Candidate) -> bool:
         """Whether `rule` beats chance in place of the rules from `start` up to `stop`."""
@@ -109,16 +120,17 @@ class Chance:
         contested = current.reaching[start] & current.given_others(stop, rule.label)
         # In a clean table a few wrong rows show that a clause is needed, even in a small rule. So
         # the rule borrows rows that are as clean as the list.
-        lent = round(1 / current.unexplained) if current.unexplained < _CLEAN else 0
-        key = rule, contested.tobytes(), new, entry, lent
+        lent = round(1 / current.unexplained) if current.unexplained < CLEAN else 0
+        bars = _Bars(new, entry, self._choice if current.unexplained >= NOISY else 0, lent)
+        key = rule, contested.tobytes(), bars
         if key not in self._remembered:
             if len(self._remembered) * len(contested) > _MOST_REMEMBERED:
                 self._remembered.clear()
-            verdict = self._verdict(rule, contested, new, entry, lent)
+            verdict = self._verdict(rule, contested, bars)
             if verdict.margin < 0 and self._mostly(contested & ~rule.bits, rule.label):
                 # The list is wrong about the other cases too, so they offer no contrast.
                 everything = self.case_bits.layout.everything
-                verdict = max(verdict, self._verdict(rule, everything, new, entry))
+                verdict = max(verdict, self._verdict(rule, everything, bars._replace(lent=0)))
             self._remembered[key] = verdict
         return self._remembered[key]
 
@@ -126,28 +138,21 @@ class Chance:
         weights = self.case_bits.layout.count(cases)
         return bool(weights[label] >= 0.9 * weights.sum())
 
-    def _verdict(
-        self, rule: Candidate, contested: Bits, new: frozenset[str], entry: float, lent: int = 0
-    ) -> _Verdict:
+    def _verdict(self, rule: Candidate, contested: Bits, bars: _Bars) -> _Verdict:
         """Among the `contested` cases, the rule's rows against the rest, and against those that
-        each clause keeps out.
-
-        Each of the `new` attributes needs `entry` more evidence. The rule borrows `lent` rows
-        for each of a few errors.
-        """
+        each clause keeps out."""
         parts, counts = rule.parts, _counts(self.case_bits, rule, contested)
         inside = backed = counts.inside
-        if lent:
-            backed = inside[0] + _LENT_ERRORS * (lent - 1), inside[1] + _LENT_ERRORS
+        clauses = list(clauses_of(All(parts)))
+        if bars.lent:
+            backed = inside[0] + _LENT_ERRORS * (bars.lent - 1), inside[1] + _LENT_ERRORS
         margins = [
-            max(enrichment(rows, kept_out) for rows in {inside, backed})
-            - self._clause_bar(part, entry if part.attribute in new else None)
-            for part, kept_out in zip(clauses_of(All(parts)), counts.kept_out, strict=True)
+            max([enrichment(rows, kept_out) for rows in {inside, backed}])
+            - self._clause_bar(part, bars)
+            for part, kept_out in zip(clauses, counts.kept_out, strict=True)
         ]
         weakest = margins.index(min(margins))
-        margin = enrichment(inside, counts.outside) - self._rule_bar(
-            parts, len(new), entry, counts.classes
-        )
+        margin = enrichment(inside, counts.outside) - self._rule_bar(clauses, bars, counts.classes)
         verdict = _Verdict(min(margin, margins[weakest]) if len(parts) > 1 else margin, weakest)
         for (n, value), own in counts.by_value.items():
             part = parts[n]
@@ -158,18 +163,18 @@ class Chance:
                 verdict = _Verdict(min(margin, verdict.margin), n, (*verdict.values, value))
         return verdict
 
-    def _rule_bar(self, parts: Parts, new: int, entry: float, classes: int) -> float:
-        tries = sum(map(self._tries, clauses_of(All(parts))))
+    def _rule_bar(self, parts: list[Clause], bars: _Bars, classes: int) -> float:
+        tries, new = sum(map(self._tries, parts)), len(bars.new)
         if not new:
-            return _KNOWN_DISCOUNT * tries + _PART_EVIDENCE * len(parts)
+            return _KNOWN_DISCOUNT * tries + (_PART_EVIDENCE + bars.choice) * len(parts)
         # With two classes, a rule for one is the opposite of a rule for the other.
-        tries += new * entry + (math.log(classes) if classes > 2 else 0)
+        tries += new * bars.entry + (math.log(classes) if classes > 2 else 0)
         return tries + _PART_EVIDENCE * (len(parts) - new) - math.log(_FOUND_BY_CHANCE)
 
-    def _clause_bar(self, part: Clause, entry: float | None) -> float:
-        if entry is not None:
-            return self._tries(part) + entry - math.log(_FOUND_BY_CHANCE)
-        return _KNOWN_DISCOUNT * self._tries(part) + _CLAUSE_EVIDENCE
+    def _clause_bar(self, part: Clause, bars: _Bars) -> float:
+        if part.attribute in bars.new:
+            return self._tries(part) + bars.entry - math.log(_FOUND_BY_CHANCE)
+        return _KNOWN_DISCOUNT * self._tries(part) + _CLAUSE_EVIDENCE + bars.choice
 
     def _value_bar(self, part: In) -> float:
         rivals = (self._values[part.attribute] + 1) / len(part.values) - 1

@@ -11,6 +11,9 @@ from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.candidates import Candidate
 from srgtool.training.problem import SearchProblem
 
+# By the share of the errors of guessing that its list leaves, a table is clean or noisy.
+CLEAN, NOISY = 0.1, 0.25
+
 
 class RuleTest(Protocol):
     def admits(self, current: "DecisionList", start: int, stop: int, rule: Candidate) -> bool: ...

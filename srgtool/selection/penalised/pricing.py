@@ -2,14 +2,15 @@
 
 import math
 
-from srgtool.selection.penalised.decision_list import DecisionList
+from srgtool.selection.penalised.decision_list import NOISY, DecisionList
 
 LEAST_PRICE = 0.4
 NOISE_SHARE = 0.2
 # A small noisy table leaves a search more to fit, so there the share is higher, up to this price.
 _NOISY_SHARE = 0.3
-_NOISY_PRICE = 4.5
-_NOISY_FROM = 0.25  # the share of the errors of guessing that its list leaves
+_NOISY_PRICE = 3
+# Where one class weighs more, a clause can pay by a few of its rows, so the price rises further.
+_UNEVEN_POWER, _MOST_UNEVEN = 0.25, 1.5
 
 
 def noise_price(current: DecisionList) -> float:
@@ -25,6 +26,8 @@ def noise_price(current: DecisionList) -> float:
     total = math.fsum(variances)
     noise = math.sqrt(total and min(total, 2 * math.fsum(variances**2) / total))
     price = max(LEAST_PRICE * unit, NOISE_SHARE * noise)
-    if total and current.unexplained >= _NOISY_FROM:
+    if total and current.unexplained >= NOISY:
         price = max(price, min(_NOISY_SHARE * noise, _NOISY_PRICE * total / current.errors))
+        grains = problem.grains[problem.grains > 0]
+        price *= min(_MOST_UNEVEN, float(grains.max() / grains.min()) ** _UNEVEN_POWER)
     return price
