@@ -5,6 +5,7 @@ Evidence is −ln p, so a search that has n tries needs ln n more of it than a s
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 Split = tuple[float, float]  # rows of one class, and of the others
 
 
+@lru_cache(maxsize=1 << 12)
 def enrichment(inside: Split, outside: Split) -> float:
     """The evidence that the class is commoner inside, by Fisher's exact test with a mid p."""
     (a, b), (c, d) = inside, outside

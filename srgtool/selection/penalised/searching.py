@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from hashlib import blake2b
 
 from srgtool.runtime.workers import Workers
 from srgtool.search.beam.covering import cover, usable_clauses
@@ -35,6 +36,7 @@ class ListSearch:
         self.workers = replace(workers, scheduler=None)
         self.cut_short = False
         self._edits: dict[object, Offers] = {}
+        self._unbeaten: set[object] = set()
 
     def best(
         self, defaults: Sequence[int], price: float | None, budget: float, chance: Chance | None
@@ -117,18 +119,24 @@ class ListSearch:
         return min(found, key=lambda one: one.cost(terms)[0] + toll * (one.default != defaults[0]))
 
     def _exchanged(self, current: DecisionList, terms: Terms) -> DecisionList:
-        """Drop each rule in turn, refill without it, and keep the change if it is cheaper."""
+        """Drop each rule in turn, refill without it, and keep the change if it is cheaper.
+
+        A rule that has held its place is not tried again until its cases change.
+        """
         position, idle = 0, 0
         while idle < len(current.rules) and not self._spent():
             position %= len(current.rules)
             dropped = current.rules[position]
-            trial = self.inserter.filled(
-                current.spliced(position, position + 1), terms, barred=dropped
-            )
-            idle += 1
-            if trial.cost(terms) < current.cost(terms):
-                current, idle = self.inserter.filled(trial, terms), 0
-            position += 1
+            cases = blake2b(current.decided[position].tobytes()).digest()
+            key = dropped, cases, current.default, terms.budget
+            if key not in self._unbeaten:
+                without = current.spliced(position, position + 1)
+                trial = self.inserter.filled(without, terms, barred=dropped)
+                if trial.cost(terms) < current.cost(terms):
+                    current, idle = self.inserter.filled(trial, terms), -1
+                else:
+                    self._unbeaten.add(key)
+            position, idle = position + 1, idle + 1
         return current
 
     def _improved(
