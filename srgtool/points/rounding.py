@@ -59,7 +59,11 @@ def whole_points(weighing: Weighing) -> tuple[Floats, float, Floats]:
         intercepts, loss = weighing.completed(weights)
         trials.append((loss, intercepts, unit, np.rint(weights[first:] / unit)))
     least = min(trial[0] for trial in trials)
-    return next(t[1:] for t in trials if t[0] <= least + max(0.25, _AFFORDABLE * least))
+    _, intercepts, unit, points = next(
+        trial for trial in trials if trial[0] <= least + max(0.25, _AFFORDABLE * least)
+    )
+    common = math.gcd(*map(int, points)) or 1
+    return intercepts, round(unit * common, 6), points / common
 
 
 def round_amounts(weighing: Weighing, worth: Floats) -> tuple[Floats, Floats]:

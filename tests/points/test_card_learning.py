@@ -86,7 +86,7 @@ def test_a_sharp_bound_is_placed_exactly(seed):
 def test_bounds_whose_points_cancel_are_one_range():
     frame = pd.DataFrame({"age": np.arange(1200) % 60})
     frame["y"] = -5.5 + 40 * frame.age.between(20, 29)
-    card = srgtool.fit(frame, model="points")
+    card = srgtool.fit(frame, types={"y": "interval"})
     assert [(rule.covered, rule.points) for rule in card.rules] == [(200, (40,))]
 
 
