@@ -1,7 +1,5 @@
 """Learning a scorecard.
 
-Start with `card_learning.learn_card`. It grows `terms` in `card_search`, round by round:
-`proposals` reads candidates off the `histograms` of what the card still gets wrong, `stepwise`
-adds, drops and swaps them at the cost that `pricing` sets, and `response` refits the weights.
-`rounding` then turns weights into points.
+Start with `card_learning.learn_card`. `binning` lays out the clauses on offer, `search/` grows
+`terms` from them, `response` fits their weights, and `rounding` turns those into points.
 """

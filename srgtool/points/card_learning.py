@@ -9,9 +9,9 @@ import numpy as np
 from srgtool.errors import UsageError, counted, listed, quoted
 from srgtool.points.card_problem import CardProblem, Outcome, evidence, per_unit
 from srgtool.points.card_rules import rules_of_terms, upright
-from srgtool.points.card_search import LEAST_SHARE, CardSearch, Draft
 from srgtool.points.every_case import on_every_row, rows_matched
 from srgtool.points.rounding import Weighing, round_amounts, to_digits, whole_points
+from srgtool.points.search.card_search import LEAST_SHARE, CardSearch, Draft
 from srgtool.points.terms import Term, columns_of, span
 from srgtool.rules.binding.resolving import resolve_rules
 from srgtool.rules.conditions import conjunction

@@ -19,7 +19,7 @@ def histograms(binned: BinnedCases, rows: Positions, first: Floats, second: Floa
         )
     from srgtool.runtime.machine_code import load_loop
 
-    loop = load_loop("srgtool.points.histogram_loop", "compile_histograms", 5, 2)
+    loop = load_loop("srgtool.points.search.histogram_loop", "compile_histograms", 5, 2)
     out = np.zeros((total, 2))
     arrays = [np.ascontiguousarray(array) for array in (binned.bins, rows, first, second)]
     loop(*(array.ctypes.data for array in (*arrays, out)), len(rows), columns)

@@ -8,7 +8,7 @@ import numpy as np
 
 from srgtool.points.binning import BinnedCases
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.histograms import histograms
+from srgtool.points.search.histograms import histograms
 from srgtool.points.terms import Term, in_order
 from srgtool.rules.conditions import attributes_of, size
 from srgtool.training.cuts import Floats

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.histograms import histograms
+from srgtool.points.search.histograms import histograms
 from srgtool.points.terms import Term, in_order
 from srgtool.rules.conditions import In, attributes_of
 from srgtool.training.cuts import Floats

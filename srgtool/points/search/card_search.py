@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.exact_bounds import exact_bounds
-from srgtool.points.pricing import chance_prices, signal_left
-from srgtool.points.proposals import Proposer
 from srgtool.points.response import Response
-from srgtool.points.stepwise import Bargain, stepwise
+from srgtool.points.search.exact_bounds import exact_bounds
+from srgtool.points.search.pricing import chance_prices, signal_left
+from srgtool.points.search.proposals import Proposer
+from srgtool.points.search.stepwise import Bargain, stepwise
 from srgtool.points.terms import Term, columns_of
 from srgtool.runtime.workers import Workers
 from srgtool.training.cuts import Floats
