@@ -32,15 +32,20 @@ class ArrowCells(Sequence[str]):
     """Many cells, which become Python strings only if someone goes through them."""
 
     def __init__(self, array: Array) -> None:
-        self.array = array
+        self._array = array
         self._lookups = 0
+
+    @property
+    def array(self) -> Array:
+        self._array = cast(self._array, TEXT)
+        return self._array
 
     @cached_property
     def _listed(self) -> list[str]:
         return list(self.array.to_pylist())
 
     def __len__(self) -> int:
-        return len(self.array)
+        return len(self._array)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._listed)
@@ -58,6 +63,18 @@ class ArrowCells(Sequence[str]):
             return self._listed[position]
         found = self.array[position]
         return list(found.to_pylist()) if isinstance(position, slice) else str(found.as_py())
+
+
+class WholeCells(ArrowCells):
+    """Whole numbers without a null, which are spelt only if someone needs their text."""
+
+    def __init__(self, numbers: Array) -> None:
+        super().__init__(numbers)
+        self.numbers = numbers
+
+
+def whole_cells(numbers: Array) -> Sequence[str]:
+    return WholeCells(numbers) if len(numbers) > _FEW_CELLS else cells_of(cast(numbers, TEXT))
 
 
 def cells_of(array: Array) -> Sequence[str]:

@@ -13,6 +13,8 @@ from srgtool.table.names import PADDING, trim
 from srgtool.table.size_limits import LARGEST_CELL, long_cell
 from srgtool.table.tables import Column, Table
 
+_MANY_CELLS = 1_000_000
+
 
 def rewritten(column: Column, texts: arrow.Array) -> Column:
     """`column` with a new text for each of its cells. Cells that become equal are merged."""
@@ -46,6 +48,8 @@ def trimmed_table(table: Table) -> Table:
 def check_cell_sizes(table: Table) -> None:
     for column in table.columns:
         cells = column.cells
+        if isinstance(cells, arrow.WholeCells):
+            continue
         # A character takes at most four bytes.
         if isinstance(cells, list) and max(map(len, cells), default=0) <= LARGEST_CELL // 4:
             continue
@@ -80,7 +84,12 @@ def compacted(column: Column) -> Column:
 
 
 def without_rows(table: Table, unwanted: NDArray[np.bool_]) -> Table:
-    kept = table.take(np.flatnonzero(~unwanted))
+    return only_rows(table, np.flatnonzero(~unwanted))
+
+
+def only_rows(table: Table, rows: NDArray[np.intp]) -> Table:
+    """Like `Table.take`, but with only the cells that these rows use, in their order."""
+    kept = table.take(rows)
     columns = {column: compacted(column) for column in kept.columns}
     originals = {columns[column]: compacted(raw) for column, raw in kept.originals.items()}
     return replace(kept, columns=tuple(columns.values()), originals=originals)
@@ -96,6 +105,12 @@ def joined(parts: Sequence[Column]) -> Column:
         codes[row : row + len(part.codes)] = positions[cell:].take(part.codes)
         row, cell = row + len(part.codes), cell + len(part.cells)
     return replace(parts[0], cells=arrow.cells_of(cells), codes=codes)
+
+
+def _release_memory(cells: int) -> None:
+    """Not for a small table, since the next batch would have to ask for it again."""
+    if cells >= _MANY_CELLS:
+        pa.default_memory_pool().release_unused()
 
 
 def joined_table(batches: Iterator[Table]) -> Table:
@@ -116,7 +131,8 @@ def joined_table(batches: Iterator[Table]) -> Table:
             parts[number].append(replace(raw, codes=narrow))
             if raw is not column:
                 padded.add(number)
-    pa.default_memory_pool().release_unused()
+    rows = sum(map(len, lines))
+    _release_memory(rows * len(parts))
     columns, originals = [], {}
     for number, stack in enumerate(parts):
         whole = joined(stack)
@@ -124,7 +140,7 @@ def joined_table(batches: Iterator[Table]) -> Table:
         columns.append(trimmed(whole) if number in padded else whole)
         if number in padded:
             originals[columns[-1]] = whole
-    pa.default_memory_pool().release_unused()
+    _release_memory(rows * len(parts))
     return replace(
         first,
         columns=tuple(columns),

@@ -35,6 +35,7 @@ class Dataset:
     names: tuple[str, ...]  # of the columns in the files, as the first part orders them
     types: Mapping[str, pa.DataType]  # of keys and Parquet columns, wide enough for every part
     copies: dict[str, str]
+    rows: int | None  # where footers tell
     settled: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def batches(self, columns: Collection[str] | None = None) -> Iterator[Table]:
@@ -97,7 +98,7 @@ def open_dataset(path: FilePath, options: ReadOptions) -> Dataset:
     Parquet parts are compared at once, by their footers, and text parts as each is read.
     """
     parts = list_parts(path) if has_parts(path) else (Part(os.fspath(path)),)
-    stored = _parquet_types(parts, options)
+    stored, rows = _footers(parts, options)
     with muted():
         first = next(file_batches(parts[0].path, options))
     keys = {
@@ -107,20 +108,24 @@ def open_dataset(path: FilePath, options: ReadOptions) -> Dataset:
     names = tuple(column.name for column in first.columns)
     keys = {key: kind for key, kind in keys.items() if key not in names}
     copies = find_copies(replace(first, source=source_name(path)))
-    return Dataset(source_name(path), parts, options, names, keys | stored, copies)
+    return Dataset(source_name(path), parts, options, names, keys | stored, copies, rows)
 
 
-def _parquet_types(parts: tuple[Part, ...], options: ReadOptions) -> dict[str, pa.DataType]:
-    """A type for each column that suits all the parts. Nothing, unless all are Parquet."""
+def _footers(
+    parts: tuple[Part, ...], options: ReadOptions
+) -> tuple[dict[str, pa.DataType], int | None]:
+    """A type for each column that suits all the parts, and their rows, if all are Parquet."""
     types: dict[str, pa.DataType] = {}
     setters: dict[str, str] = {}
+    total = 0
     for part in parts:
         with open_input(part.path) as file:
             if kind_of(file.read(64), part.path) != "parquet":
-                return {}
-            from srgtool.table.sources.columnar.parquet import parquet_types
+                return {}, None
+            from srgtool.table.sources.columnar.parquet import parquet_footer
 
-            own = parquet_types(file, options, part.path)
+            own, rows = parquet_footer(file, options, part.path)
+        total += rows
         _check_names(part.path, own, parts[0], types or own)
         for name, kind in own.items():
             known = types.get(name, pa.null())
@@ -133,7 +138,7 @@ def _parquet_types(parts: tuple[Part, ...], options: ReadOptions) -> dict[str, p
                 )
             if name not in types or wider != known:
                 types[name], setters[name] = wider, part.path
-    return types
+    return types, total
 
 
 def _common_type(one: pa.DataType, other: pa.DataType) -> pa.DataType | None:

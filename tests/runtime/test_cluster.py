@@ -131,8 +131,8 @@ def test_workers_read_the_parts(srg, dask, parts, tmp_path, monkeypatch):
 
     monkeypatch.setattr(dataset, "file_batches", watched)
     assert [srg(*command, "--scheduler", dask.address) for command in commands] == local
-    # The command itself reads just enough to know that the table is large.
-    assert opened == {"part-0.parquet", "part-1.parquet"}
+    # The command itself reads only the first rows.
+    assert opened == {"part-0.parquet"}
 
 
 def test_rows_do_not_travel(srg, dask, parts):

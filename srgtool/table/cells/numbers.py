@@ -32,7 +32,11 @@ class _Choice:
 
 def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -> Parsed:
     """Each of the column's distinct cells as a number. `12.5%` is 12.5, with the unit `%`."""
-    texts = arrow.text_array(column.cells)
+    cells = column.cells
+    if isinstance(cells, arrow.WholeCells) and not any(m.lstrip("-").isdigit() for m in missing):
+        numbers = arrow.to_numpy(cells.numbers, np.dtype(str(cells.numbers.type)).type)
+        return Parsed(numbers.astype(np.float64), np.zeros(len(cells), np.bool_))
+    texts = arrow.text_array(cells)
     values = np.full(len(texts), np.nan)
     digits = arrow.to_mask(arrow.call("ascii_is_decimal", texts))
     missing = [marker for marker in missing if marker.isdigit()] if digits.all() else missing

@@ -46,6 +46,7 @@ class Batches:
     ) -> None:
         self.workers, self.path = workers, path  # the path of a table that can be read again
         self.parts = () if dataset is None else dataset.parts  # of a folder or a pattern
+        self.rows = None if dataset is None else dataset.rows  # if known without a pass
         self._dataset = dataset
         self._said: set[Remark] = set()
         self._unread = self._heard(iter([tables] if isinstance(tables, Table) else tables))
@@ -71,7 +72,7 @@ class Batches:
 
     def whole(self, most: float = float("inf")) -> Table | None:
         """The table, unless it has over `most` rows."""
-        if self._read_ahead(most + 1) > most:
+        if (self.rows or 0) > most or self._read_ahead(most + 1) > most:
             return None
         head, self._head = self._head[::-1], []
         self._head = [joined_table(head.pop() for _ in range(len(head)))]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.table.column_edits import joined_table, without_rows
+from srgtool.table.column_edits import joined_table, only_rows, without_rows
 from srgtool.table.passes.row_keys import Keys, row_keys
 from srgtool.table.tables import Column, Table
 
@@ -21,6 +21,9 @@ Ints = NDArray[np.int64]
 MOST_CLASSES = 1_000
 _MOST_VALUES = 10_000
 _BUCKET_BITS = 18
+_DEVIATIONS = 6
+_SLACK = 1.5
+_NEARLY_ALL = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,7 @@ class Lottery:
     rare_rows: int  # shared among the classes
     apart: bool = False  # identical rows draw lots of their own
     repeats: Ints | None = None  # by bucket, about how often its commonest row occurs
+    share: float = 1  # under 1, it guesses the bars of a table from this share of its rows
 
     def boosts(self, keys: Keys) -> Ints:
         """How many times as likely each row is to win."""
@@ -81,14 +85,42 @@ class Lottery:
     def rows_a_class(self, classes: int) -> int:
         return self.rare_rows // classes if 0 < classes <= MOST_CLASSES else 0
 
-    def drawn(self, bars: Bars, tables: Iterator[Table]) -> tuple[Reservoir, Ints]:
+    def guessed_bars(self, table: Table, rows: int) -> Bars:
+        """From one batch of a table of so many `rows`. They may be too low: see `bears_out`."""
+        keys = row_keys(table, self.seed, self.apart)
+        copies = _on_first(keys, np.ones(len(keys), dtype=np.int64))
+        if not table.rows or np.count_nonzero(copies) < _NEARLY_ALL * table.rows:
+            return Bars()
+        pilot = replace(self, share=min(1, table.rows / rows))
+        return pilot._bars(table, np.where(copies, self.lots(keys), math.inf), Bars())
+
+    def bears_out(self, guess: Bars, reservoir: Reservoir) -> bool:
+        """Whether the reservoir is what it would have been without the guess."""
+        if math.inf > guess.overall == reservoir.bars.overall:
+            return False
+        guessed, found = (bars.by_cell.get(self.target) for bars in (guess, reservoir.bars))
+        if not guessed or not found or not (rows := self.rows_a_class(len(found))):
+            return True
+        column = next(c for c in reservoir.table.columns if c.name == self.target)
+        lots = self.lots(reservoir.keys)
+        bars = np.array([guessed.get(cell, math.inf) for cell in column.cells])
+        # Rows above both bars are there only for a rare value.
+        under = lots <= np.maximum(bars, reservoir.bars.overall)[column.codes]
+        sizes = np.bincount(column.codes[under], minlength=len(bars))
+        return bool((np.isinf(bars) | (sizes > rows)).all())
+
+    def _winners(self, rows: int) -> int:
+        due = rows * self.share
+        return rows if self.share == 1 else math.ceil(due + _DEVIATIONS * (math.sqrt(due) + 1))
+
+    def drawn(self, bars: Bars, tables: Iterator[Table]) -> tuple[Reservoir, NDArray[np.int32]]:
         """A part's reservoir, and its rows counted by bucket under two hashes."""
         held: list[Reservoir] = []
-        buckets = np.zeros((2, 1 << _BUCKET_BITS), dtype=np.int64)
+        buckets = np.zeros((2, 1 << _BUCKET_BITS), dtype=np.int32)
         for table in tables:
             keys = row_keys(table, self.seed, self.apart)
             for counts, own in zip(buckets, _buckets(keys), strict=True):
-                np.add.at(counts, own, 1)
+                np.add.at(counts, own, np.int32(1))
             bars = bars.closing([c.name for c in table.columns if len(c.cells) > _MOST_VALUES])
             held.append(_distinct(table, keys, bars.passed(table, self.lots(keys)), bars))
             if self.overflows(held):
@@ -97,7 +129,7 @@ class Lottery:
         return _joined(held), buckets
 
     def overflows(self, held: Sequence[Reservoir]) -> bool:
-        return sum(len(each.keys) for each in held[1:]) > self.rows
+        return sum(len(each.keys) for each in held[1:]) > _SLACK * self.rows
 
     def trimmed(self, held: Sequence[Reservoir]) -> Reservoir:
         """Several as one, in which each row stands once."""
@@ -105,10 +137,13 @@ class Lottery:
         table, lots = whole.table, self.lots(whole.keys)
         copies = _on_first(whole.keys, whole.copies)
         lots[copies == 0] = math.inf
-        by_cell = {c.name: self._cell_bars(c, lots, whole.bars) for c in table.columns}
-        bars = Bars(min(whole.bars.overall, _lot_after(lots, self.rows)), by_cell)
+        bars = self._bars(table, lots, whole.bars)
         kept = bars.passed(table, lots) & (copies > 0)
         return Reservoir(without_rows(table, ~kept), whole.keys[kept], copies[kept], bars)
+
+    def _bars(self, table: Table, lots: Floats, old: Bars) -> Bars:
+        by_cell = {column.name: self._cell_bars(column, lots, old) for column in table.columns}
+        return Bars(min(old.overall, _lot_after(lots, self._winners(self.rows))), by_cell)
 
     def _cell_bars(self, column: Column, lots: Floats, old: Bars) -> dict[str, float] | None:
         """One row shows each value to whoever infers the types. A class keeps many."""
@@ -120,7 +155,7 @@ class Lottery:
         if count > _MOST_VALUES:
             return None
         if column.name == self.target and (rows := self.rows_a_class(count)):
-            sizes = np.bincount(column.codes, minlength=len(bars))
+            rows, sizes = self._winners(rows), np.bincount(column.codes, minlength=len(bars))
             for code in np.flatnonzero(sizes > rows).tolist():
                 bars[code] = min(bars[code], _lot_after(lots[column.codes == code], rows))
         else:
@@ -129,11 +164,11 @@ class Lottery:
 
 
 def _distinct(table: Table, keys: Keys, wanted: NDArray[np.bool_], bars: Bars) -> Reservoir:
-    copies = wanted.astype(np.int64)
-    copies[wanted] = _on_first(keys[wanted], copies[wanted])
-    kept = copies > 0
-    table = table if kept.all() else without_rows(table, ~kept)
-    return Reservoir(table, keys[kept], copies[kept], bars)
+    rows = np.flatnonzero(wanted)
+    copies = _on_first(keys[rows], np.ones(len(rows), dtype=np.int64))
+    rows = rows[copies > 0]
+    table = table if len(rows) == table.rows else only_rows(table, rows)
+    return Reservoir(table, keys[rows], copies[copies > 0], bars)
 
 
 def _on_first(keys: Keys, copies: Ints) -> Ints:

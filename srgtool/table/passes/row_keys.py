@@ -21,7 +21,7 @@ def row_keys(table: Table, seed: int, apart: bool = False) -> Keys:
     keys = np.zeros(table.rows, dtype=np.uint64)
     for column in table.columns:
         salt = _hash_of(f"{seed} {column.name}".encode("utf-8", "backslashreplace"))
-        keys += _cell_keys(arrow.text_array(column.cells), salt).take(column.codes)
+        keys += _cell_keys(arrow.text_array(column.cells), salt).take(column.codes, mode="wrap")
     if apart:
         places = table.row_lines().astype(np.uint64)
         if table.origins is not None:

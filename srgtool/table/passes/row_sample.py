@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from srgtool.table.column_edits import without_rows
+from srgtool.table.column_edits import only_rows
 from srgtool.table.passes.batches import Batches
 from srgtool.table.passes.reservoir import Bars, Ints, Lottery, Reservoir
 from srgtool.table.tables import Table
@@ -28,22 +28,27 @@ class RowSample:
 
 
 def draw_sample(batches: Batches, lottery: Lottery) -> RowSample:
-    reservoir, buckets = _filled(batches, lottery)
+    # Knowing how many rows there are spares gathering and joining those that will lose anyway.
+    guess = lottery.guessed_bars(batches.first, batches.rows) if batches.rows else Bars()
+    reservoir, buckets = _filled(batches, lottery, guess)
+    if not lottery.bears_out(guess, reservoir):
+        reservoir, buckets = _filled(batches, lottery, Bars())
     usual = float(np.median(buckets))
     repeats = buckets - math.ceil(usual + _DEVIATIONS * (math.sqrt(usual) + 1))
     # Identical rows win or lose together, so chance must not decide on those that are very common.
     if reservoir.bars.overall < math.inf and (repeats.max(axis=1) > 1).all():
         lottery = replace(lottery, repeats=np.maximum(repeats, 1))
-        reservoir, _ = _filled(batches, lottery)
+        reservoir, _ = _filled(batches, lottery, Bars())
     return _weighed(reservoir, lottery, int(buckets[0].sum()), batches.first)
 
 
-def _filled(batches: Batches, lottery: Lottery) -> tuple[Reservoir, Ints]:
+def _filled(batches: Batches, lottery: Lottery, bars: Bars) -> tuple[Reservoir, Ints]:
     """In ever longer rounds, since earlier parts' bars spare later ones most of their rows."""
     held: list[Reservoir] = []
-    bars, done, buckets = Bars(), 0, np.zeros((), dtype=np.int64)
+    done, buckets = 0, np.zeros((2, 1), dtype=np.int64)
+    rounds = bars.overall == math.inf
     while done < batches.tasks:
-        some = slice(done, max(_PARTS_AT_FIRST, 3 * done))
+        some = slice(done, max(_PARTS_AT_FIRST, 3 * done) if rounds else batches.tasks)
         for reservoir, counts in batches.map(partial(lottery.drawn, bars), some=some):
             held, buckets = [*held, reservoir], buckets + counts
             if lottery.overflows(held):
@@ -78,8 +83,7 @@ def _weighed(reservoir: Reservoir, lottery: Lottery, rows: int, first: Table) ->
     shown = np.maximum(1, np.minimum(shown, stands_for))
     each = np.repeat(np.arange(len(keys)), shown)
     turn = np.arange(len(each)) - (np.cumsum(shown) - shown)[each]
-    # Compacting puts the cells in the order of these rows.
-    table = without_rows(table.take(each), np.zeros(len(each), dtype=bool))
+    table = only_rows(table, each)
     return RowSample(
         replace(table, settled=first.settled),
         (stands_for[each] + turn) // shown[each],

@@ -120,7 +120,8 @@ def stored_column(array: arrow.Array) -> Column:
         values.validate(full=True)
     column = Column("", (), codes, order=order, native=is_native(values.type), stored=kind)
     if pa.types.is_integer(kind):  # different numbers cannot have the same text
-        return replace(column, cells=arrow.cells_of(_texts(values)))
+        cells = arrow.cells_of(_texts(values)) if values.null_count else arrow.whole_cells(values)
+        return replace(column, cells=cells)
     return rewritten(column, _texts(values))
 
 

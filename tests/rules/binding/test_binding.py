@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 
-from srgtool import notes
 from srgtool.errors import InputError
 from srgtool.rules.binding.bind import bind, resolve_rules
 from srgtool.rules.formats.text_form import rules_to_text
@@ -14,14 +13,6 @@ from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.table.tables import Table, column_of, table_of
 from tests.rules import clinic
 from tests.rules.predicting import predictions
-
-
-@pytest.fixture
-def said(monkeypatch):
-    lines = []
-    for level in ("info", "warning"):
-        monkeypatch.setattr(notes.logger, level, lambda _, text: lines.append(text))
-    return lines
 
 
 def classes(text, scheme=None, **columns):

@@ -51,12 +51,16 @@ def parquet_tables(
         yield from tables_of(arrays, headings, schema, metadata.num_rows, frame)
 
 
-def parquet_types(file: IO[bytes], options: ReadOptions, source: str) -> dict[str, pa.DataType]:
-    """Each column's type, from the file's footer alone."""
+def parquet_footer(
+    file: IO[bytes], options: ReadOptions, source: str
+) -> tuple[dict[str, pa.DataType], int]:
+    """Each column's type, and the number of rows."""
     with arrow_faults(source, _WHAT):
-        schema = _opened(file, source).schema_arrow
+        opened = _opened(file, source)
+        schema = opened.schema_arrow
         headings = schema_headings(schema, options, source)
-        return {heading.name: schema.field(number).type for number, heading in headings.items()}
+        types = {heading.name: schema.field(number).type for number, heading in headings.items()}
+        return types, options.rows_to_read(opened.metadata.num_rows, source)
 
 
 def _opened(file: IO[bytes], source: str) -> ParquetFile:
