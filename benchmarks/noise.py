@@ -60,6 +60,11 @@ def _attributes(rows: int, share: float | None, seed: int, options: dict[str, An
         return set()
 
 
+def _recovered(found: list[set[str]]) -> str:
+    """How many have exactly the pattern's attributes, and how many have a stray one."""
+    return f"{found.count(PATTERN)} ({sum(bool(names - PATTERN) for names in found)})"
+
+
 def report(tables: int) -> Iterator[str]:
     yield f"| Of {tables} tables | " + " | ".join(f"{rows:,} rows" for rows in ROWS) + " |"
     yield "| --- |" + " ---: |" * len(ROWS)
@@ -67,8 +72,8 @@ def report(tables: int) -> Iterator[str]:
         # The tests use the first seeds, and the defaults were chosen on them.
         seeds = range(1000, 1000 + tables)
         found = [[_attributes(rows, share, seed, options) for seed in seeds] for rows in ROWS]
-        counts = [sum(map(bool, sets)) if share else sets.count(PATTERN) for sets in found]
-        yield f"| {name} | " + " | ".join(map(str, counts)) + " |"
+        cells = [str(sum(map(bool, sets))) if share else _recovered(sets) for sets in found]
+        yield f"| {name} | " + " | ".join(cells) + " |"
 
 
 if __name__ == "__main__":

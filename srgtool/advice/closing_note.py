@@ -12,10 +12,13 @@ from srgtool.rules.conditions import Bound, clauses_of
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
+from srgtool.scheme.cases import Mask
 from srgtool.search.pool import Pool
 from srgtool.training.every_row import last_counted
 from srgtool.training.leaks import ignore_flags
 from srgtool.training.mining_options import MiningOptions
+from srgtool.training.training_cases import TrainingCases
+from srgtool.training.weighting import true_weights
 
 
 def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
@@ -60,7 +63,27 @@ def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Measure] | None) 
     if never := [n for n in sought if not np.any(found[:, 0] == training.classes.index(n))]:
         verb = "is" if len(never) == 1 else "are"
         lines.append(f"{listed(never)} {verb} never predicted.{_remedies(model, pool.options)}")
+    elif isinstance(model, RuleSet) and (label := _pursued(training, pool.options)) is not None:
+        lines.append(_yield(found[:, 0] == label, training, label))
     return "\n".join(lines)
+
+
+def _pursued(training: TrainingCases, options: MiningOptions) -> int | None:
+    """The class that the options go after: the one named, or the rarer of two that are weighted."""
+    if options.target_class is not None:
+        return training.class_number(options.target_class)
+    if options.class_weight is not None and len(training.classes) == 2:
+        return int(training.class_sizes.argmin())
+    return None
+
+
+def _yield(flagged: Mask, training: TrainingCases, label: int) -> str:
+    weights, own = true_weights(training), training.labels == label
+    hits, name = weights[flagged & own].sum(), quoted(training.classes[label])
+    return (
+        f"In training it finds {hits / weights[own].sum():.1%} of {name} (recall), and "
+        f"{hits / weights[flagged].sum():.1%} of what it calls {name} is right (precision)."
+    )
 
 
 def _size(model: AnyModel, rows: int) -> str:

@@ -86,6 +86,13 @@ def test_the_figures_of_the_note_are_those_of_scikit_learn(srg):
     assert f"Accuracy is {metrics.accuracy_score(truth, answers.labels):.1%} in training" in note
 
 
+@pytest.mark.parametrize("options", [("--class", "yes"), ("--class-weight", "balanced")])
+def test_the_note_has_the_recall_and_precision_of_the_class_that_is_sought(srg, options):
+    counts = {("p", "yes"): 30, ("p", "no"): 20, ("q", "yes"): 10, ("q", "no"): 240}
+    table = write([{"a": a, "y": y} for (a, y), n in counts.items() for _ in range(n)])
+    assert 'finds 75.0% of "yes" (recall), and 60.0% of' in srg("fit", table, *options).err
+
+
 def test_a_bound_on_a_calendar_date_gets_a_warning(srg):
     draw = random.Random(0)
     rows = [

@@ -26,6 +26,12 @@ class Terms:
     price: float  # of a clause, in the weight of errors
     budget: float  # most clauses
     chance: RuleTest | None = None  # what a rule must pass, beside paying its price
+    opening: float = 0  # the least price of a rule's first clause
+
+    @property
+    def toll(self) -> float:
+        """What a rule costs beside the price of its clauses."""
+        return max(0, self.opening - self.price)
 
     def admits(self, current: "DecisionList", start: int, stop: int, rule: Candidate) -> bool:
         """Whether `rule` may stand in place of the rules from `start` up to `stop`."""
@@ -107,7 +113,7 @@ class DecisionList:
 
     def cost(self, terms: Terms) -> tuple[float, int, int]:
         """Lower is better. Of lists that cost alike, the one with fewer rules and classes wins."""
-        total = round(self.errors + terms.price * self.size, 6)
+        total = round(self.errors + terms.price * self.size + terms.toll * len(self.rules), 6)
         return total, len(self.rules), len(set(self.labels[:-1]))
 
     def spliced(self, start: int, stop: int, *rules: Candidate) -> "DecisionList":
@@ -128,7 +134,7 @@ class DecisionList:
         current, most = self, self.problem.limits.rules
         while current.rules:
             sizes = np.array([rule.size for rule in current.rules])
-            yields = current.savings / sizes
+            yields = (current.savings - terms.toll) / sizes
             if yields.min() <= terms.price or current.size > terms.budget:
                 worst = int(yields.argmin())
             elif current.too_small is not None:

@@ -49,7 +49,7 @@ class Inserter:
         scale = self.sizes**-thrift
         while self.rules:
             gains = self._gains(current)
-            scores = (gains.max(axis=0) - terms.price * self.sizes) * scale
+            scores = (gains.max(axis=0) - terms.toll - terms.price * self.sizes) * scale
             if terms.budget < np.inf:
                 scores[self.sizes > terms.budget - current.size] = 0
             if barred is not None:
@@ -121,7 +121,7 @@ class Inserter:
             taken = current.decided & rule.bits
             changes = case_bits.weigh(taken & case_bits.class_bits[rule.label])
             gains = np.cumsum((changes - case_bits.weigh(taken & current.right_from[0]))[::-1])
-            if gains.max() - terms.price * rule.size > scores[best] / 2:
+            if gains.max() - terms.toll - terms.price * rule.size > scores[best] / 2:
                 position = len(current.rules) - int(gains.argmax())
                 if terms.admits(current, position, position, rule):
                     current = current.spliced(position, position, rule)

@@ -3,6 +3,7 @@
 import math
 
 from srgtool.selection.penalised.decision_list import NOISY, DecisionList
+from srgtool.training.problem import SearchProblem
 
 LEAST_PRICE = 0.4
 NOISE_SHARE = 0.2
@@ -11,6 +12,17 @@ _NOISY_SHARE = 0.3
 _NOISY_PRICE = 3
 # Where one class weighs more, a clause can pay by a few of its rows, so the price rises further.
 _UNEVEN_POWER, _MOST_UNEVEN = 0.25, 1.5
+_OPENING_PRICE = 1.4
+
+
+def opening_price(problem: SearchProblem) -> float:
+    """The least price of a rule's first clause.
+
+    In a clean table clauses are cheap, and a string of rules for a row or two each would beat a
+    few plain ones. Many classes need many small rules, so there it is scaled down.
+    """
+    case_bits = problem.case_bits
+    return _OPENING_PRICE * case_bits.unit * 2 / max(2, case_bits.layout.classes - 1)
 
 
 def noise_price(current: DecisionList) -> float:

@@ -13,7 +13,7 @@ from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.inserting import Inserter
 from srgtool.selection.penalised.lookup import lookups
-from srgtool.selection.penalised.pricing import noise_price
+from srgtool.selection.penalised.pricing import noise_price, opening_price
 from srgtool.selection.penalised.rule_edits import Offers, edited
 from srgtool.training.candidates import Candidate, allowed
 from srgtool.training.problem import SearchProblem
@@ -58,8 +58,10 @@ class ListSearch:
     ) -> tuple[DecisionList, Terms]:
         """A first list: the greedy one, unless looking the class up does better."""
 
+        opening = opening_price(self.problem) if chance else 0
+
         def terms_of(found: DecisionList) -> Terms:
-            return Terms(noise_price(found) if price is None else price, math.inf, chance)
+            return Terms(noise_price(found) if price is None else price, math.inf, chance, opening)
 
         current, terms = empty, terms_of(empty)
         # The price falls with the list's errors, until the two agree.
@@ -115,8 +117,8 @@ class ListSearch:
             found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
         found = [self._mended(one, terms) for one in found]
         found.sort(key=lambda one: one.cost(terms))
-        toll = _OTHER_DEFAULT * terms.price
-        return min(found, key=lambda one: one.cost(terms)[0] + toll * (one.default != defaults[0]))
+        lead = _OTHER_DEFAULT * terms.price
+        return min(found, key=lambda one: one.cost(terms)[0] + lead * (one.default != defaults[0]))
 
     def _exchanged(self, current: DecisionList, terms: Terms) -> DecisionList:
         """Drop each rule in turn, refill without it, and keep the change if it is cheaper.
@@ -201,7 +203,9 @@ class ListSearch:
 
     def _shrunk(self, current: DecisionList, terms: Terms) -> DecisionList:
         """Raise the price until the list fits the budget."""
-        dearer = Terms(max(terms.price, 0.1 * self.problem.case_bits.unit), math.inf, terms.chance)
+        dearer = replace(
+            terms, price=max(terms.price, 0.1 * self.problem.case_bits.unit), budget=math.inf
+        )
         while self.rewrites and current.size > terms.budget:
             dearer = replace(dearer, price=dearer.price * 1.25)
             current = edited(current, dearer, self._edits).pruned(dearer)

@@ -80,6 +80,19 @@ def test_an_unusual_default_does_not_spoil_a_small_clean_table(options, seed):
     assert errors(found.rules, found.default, cases) <= 0.06 * cases.rows
 
 
+@pytest.mark.parametrize("common", range(200, 208))
+def test_balanced_rules_describe_the_rare_class_however_the_weights_round(common):
+    counts = {("p", "yes"): 30, ("p", "no"): 20, ("q", "yes"): 7, ("q", "no"): common}
+    rows = [{"a": a, "class": label} for (a, label), n in counts.items() for _ in range(n)]
+    assert learn(cases_of(rows), class_weight="balanced").default == "no"
+
+
+def test_a_clean_table_gets_no_rule_for_a_single_row():
+    counts = {("p", "u", "yes"): 100, ("q", "u", "no"): 400, ("q", "v", "yes"): 1}
+    rows = [{"a": a, "b": b, "class": y} for (a, b, y), n in counts.items() for _ in range(n)]
+    assert learn(cases_of(rows)).attributes == ("a",)
+
+
 def test_a_toy_table_gets_its_exact_rules_with_a_warning(caplog):
     cases = cases_of([{"x": n / 2, "class": "ab"[n > 2]} for n in range(6)])
     found = learn(cases)
