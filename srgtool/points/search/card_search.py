@@ -16,7 +16,7 @@ from srgtool.runtime.workers import Workers
 from srgtool.training.cuts import Floats
 
 # A clause must also explain this share of the target's entropy, or of a quantity's variance.
-LEAST_SHARE = {"logit": 0.0007, "softmax": 0.0007, "identity": 0.001, "log": 0.001}
+LEAST_SHARE = {"logit": 0.0007, "softmax": 0.0007, "identity": 0.0005, "log": 0.0005}
 # Of the price of chance, what a clause pays where many small effects are known to be left.
 LENIENCE = {"logit": 0.25, "softmax": 0.25, "identity": 0.6, "log": 0.6}
 _RIDGE, _RIDGES = 1.0, (0.05, 8.0)
