@@ -6,7 +6,7 @@ SOURCES := $(shell find srgtool -name '*.py')
 NOISY ?= ../shared/risk
 NOISY_SETS := $(basename $(notdir $(wildcard $(NOISY)/*.folds)))
 WEKA ?= /usr/share/java/weka.jar
-TABLES ?= 30
+TABLES ?= 50
 
 .PHONY: accuracy noisy noise
 accuracy: build/accuracy.md ## Cross-validate the default beside JRip, PART, a tree and boosting

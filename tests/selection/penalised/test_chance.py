@@ -3,7 +3,9 @@ import random
 
 import pytest
 
+import srgtool
 from benchmarks.noise import PATTERN, noise_table
+from data.penguins import write_penguins
 from srgtool.errors import InputError
 from tests.learning_tables import ATTRIBUTES, cases_of, errors, learn, mixed_rows
 
@@ -87,10 +89,11 @@ def test_balanced_rules_describe_the_rare_class_however_the_weights_round(common
     assert learn(cases_of(rows), class_weight="balanced").default == "no"
 
 
-def test_a_clean_table_gets_no_rule_for_a_single_row():
-    counts = {("p", "u", "yes"): 100, ("q", "u", "no"): 400, ("q", "v", "yes"): 1}
-    rows = [{"a": a, "b": b, "class": y} for (a, b, y), n in counts.items() for _ in range(n)]
-    assert learn(cases_of(rows)).attributes == ("a",)
+@pytest.mark.parametrize("name", ["train.csv", "penguins.csv"])
+def test_a_clean_table_gets_plain_rules_and_none_that_mop_up_a_few_rows(name, tmp_path):
+    write_penguins(tmp_path)
+    found = srgtool.fit(tmp_path / name, target="species")
+    assert len(found.rules) >= 2 and min(rule.decided.covered for rule in found.rules) >= 10
 
 
 def test_a_toy_table_gets_its_exact_rules_with_a_warning(caplog):
