@@ -57,6 +57,7 @@ def _affordable(pool: Pool, workers: Workers) -> bool:
     return (
         quick
         and fair
+        and training.cases.sampling is None
         and workers.deadline is None
         and workers.scheduler is None
         and LEAST_ROWS <= rows <= MOST_ROWS

@@ -81,11 +81,17 @@ def test_commands_and_functions_refuse_alike(srg, table, flags, keywords, words)
 
 @pytest.mark.parametrize(
     ("flags", "kind"),
-    [("", "srg-points"), ("--model list", "srg-rules"), ("--else 1.0", "srg-rules")],
+    [
+        ("", "srg-points"),
+        ("--model points", "srg-points"),
+        ("--model list", "srg-rules"),
+        ("--else 1.0", "srg-rules"),
+    ],
 )
 def test_a_quantity_gets_a_scorecard_unless_an_option_says_classes(srg, table, flags, kind):
     outcome = srg("fit", table, "--target", "length", "--budget", 0, *flags.split())
     assert json.loads(outcome.out)["format"] == kind
+    assert ("is a quantity, so the model is a scorecard" in outcome.err) == (not flags)
 
 
 def test_help_has_headings_and_whole_summaries(srg):

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from srgtool.notes import muted
+from srgtool.errors import counted, quoted
+from srgtool.notes import muted, warn
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.derived import choose_columns
@@ -104,9 +105,21 @@ def cases_to_learn(
 
     lottery = Lottery(typing.target_column(batches.first), seed, SAMPLE_ROWS, RARE_ROWS)
     sample = draw_sample(batches, lottery)
+    cases = typing(sample.table)
+    missing = cases.columns[cases.scheme.target or ""].missing
+    unlabelled = int(sample.stands_for[missing].sum())
+    if not sample.complete and not missing.all() and 2 * unlabelled > sample.stands_for.sum():
+        # They would crowd out the rows that there is something to learn from.
+        target, rows = lottery.target_of(sample.table), sample.rows
+        gaps = frozenset(target.cells[code] for code in np.unique(target.codes[missing]).tolist())
+        lottery = replace(lottery, gaps=gaps)
+        sample = draw_sample(batches, lottery)
+        cases = typing(sample.table)
+        warn(f"Left out {counted(rows - sample.rows, 'row')} with no {quoted(target.name)}.")
     if apart := by_lot and sample.repeated > _MANY_TWINS:
         sample = draw_sample(batches, replace(lottery, apart=True))
-    cases, stands_for = typing(sample.table), sample.stands_for
+        cases = typing(sample.table)
+    stands_for = sample.stands_for
     whole = WholeTable.behind(cases, batches, typing.weight, sample.rows)
     cases = replace(
         cases,

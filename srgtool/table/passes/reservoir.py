@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.table import arrow
 from srgtool.table.column_edits import joined_table, only_rows, without_rows
 from srgtool.table.passes.row_keys import Keys, row_keys
 from srgtool.table.tables import Column, Table
@@ -70,6 +71,7 @@ class Lottery:
     rare_rows: int  # shared among the classes
     apart: bool = False  # identical rows draw lots of their own
     repeats: Ints | None = None  # by bucket, about how often its commonest row occurs
+    gaps: frozenset[str] = frozenset()  # rows with these cells in the target draw no lot
     share: float = 1  # under 1, it guesses the bars of a table from this share of its rows
 
     def boosts(self, keys: Keys) -> Ints:
@@ -89,7 +91,7 @@ class Lottery:
         """From one batch of a table of so many `rows`. They may be too low: see `bears_out`."""
         keys = row_keys(table, self.seed, self.apart)
         copies = _on_first(keys, np.ones(len(keys), dtype=np.int64))
-        if not table.rows or np.count_nonzero(copies) < _NEARLY_ALL * table.rows:
+        if self.gaps or not table.rows or np.count_nonzero(copies) < _NEARLY_ALL * table.rows:
             return Bars()
         pilot = replace(self, share=min(1, table.rows / rows))
         return pilot._bars(table, np.where(copies, self.lots(keys), math.inf), Bars())
@@ -101,7 +103,7 @@ class Lottery:
         guessed, found = (bars.by_cell.get(self.target) for bars in (guess, reservoir.bars))
         if not guessed or not found or not (rows := self.rows_a_class(len(found))):
             return True
-        column = next(c for c in reservoir.table.columns if c.name == self.target)
+        column = self.target_of(reservoir.table)
         lots = self.lots(reservoir.keys)
         bars = np.array([guessed.get(cell, math.inf) for cell in column.cells])
         # Rows above both bars are there only for a rare value.
@@ -113,11 +115,11 @@ class Lottery:
         due = rows * self.share
         return rows if self.share == 1 else math.ceil(due + _DEVIATIONS * (math.sqrt(due) + 1))
 
-    def drawn(self, bars: Bars, tables: Iterator[Table]) -> tuple[Reservoir, NDArray[np.int32]]:
+    def drawn(self, bars: Bars, tables: Iterator[Table]) -> tuple[Reservoir, NDArray[np.integer]]:
         """A part's reservoir, and its rows counted by bucket under two hashes."""
         held: list[Reservoir] = []
         buckets = np.zeros((2, 1 << _BUCKET_BITS), dtype=np.int32)
-        for table in tables:
+        for table in map(self._labelled, tables):
             keys = row_keys(table, self.seed, self.apart)
             for counts, own in zip(buckets, _buckets(keys), strict=True):
                 np.add.at(counts, own, np.int32(1))
@@ -126,7 +128,18 @@ class Lottery:
             if self.overflows(held):
                 held = [self.trimmed(held)]
                 bars = held[0].bars
-        return _joined(held), buckets
+        # The counts may have to travel, and most fit a byte.
+        return _joined(held), buckets.astype(np.min_scalar_type(buckets.max()))
+
+    def _labelled(self, table: Table) -> Table:
+        if not self.gaps:
+            return table
+        target = self.target_of(table)
+        gaps = arrow.among(arrow.text_array(target.cells), self.gaps)
+        return without_rows(table, gaps[target.codes])
+
+    def target_of(self, table: Table) -> Column:
+        return next(column for column in table.columns if column.name == self.target)
 
     def overflows(self, held: Sequence[Reservoir]) -> bool:
         return sum(len(each.keys) for each in held[1:]) > _SLACK * self.rows

@@ -66,7 +66,7 @@ def _weighed(reservoir: Reservoir, lottery: Lottery, rows: int, first: Table) ->
         reservoir.keys[order],
         reservoir.copies[order],
     )
-    target = next(column for column in table.columns if column.name == lottery.target)
+    target = lottery.target_of(table)
     bars, strata = np.full(len(keys), reservoir.bars.overall), np.zeros(len(keys), dtype=np.intp)
     own = reservoir.bars.of_cells(target)
     rare_rows = 0 if own is None else lottery.rows_a_class(len(own))

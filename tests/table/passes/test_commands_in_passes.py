@@ -97,6 +97,14 @@ def test_a_card_has_the_weights_of_every_row(srg, parts):
     assert on_every_row < min(0.01, distance_from_peer(pool))
 
 
+def test_rows_with_no_target_do_not_crowd_out_the_others(srg, tmp_path):
+    frame = claims()
+    frame.loc[frame.index % 10 > 0, "outcome"] = None
+    outcome = srg("fit", write_parts(frame, tmp_path / "some"))
+    assert 'Left out 5,400 rows with no "outcome"' in outcome.err
+    assert outcome.out == srg("fit", stdin=frame[::10].to_csv(index=False)).out
+
+
 def test_few_distinct_rows_give_the_bytes_of_a_table_held_whole(srg, tmp_path, monkeypatch):
     frame = claims().assign(amount=lambda f: f.amount // 250, age=lambda f: f.age // 20)
     parts = write_parts(frame, tmp_path / "coarse")
