@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from srgtool.encode.encode_options import EncodeOptions, with_methods
 from srgtool.encode.encoders import (
@@ -31,6 +32,7 @@ from srgtool.scheme.infer.survey import survey
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.methods import BY_STATISTIC, Family, Method
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table import arrow
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
 
@@ -164,18 +166,27 @@ def _coded(tables: Iterable[Table], fit: Fit, options: EncodeOptions) -> Iterato
                 assert isinstance(typed, Categories)
                 typed = _by_policy(table, typed, options.unseen)
                 folded = name in fit.out_of_fold
-                results += _category_columns(
-                    typed, outputs[name], options if folded else None, done
-                )
+                made = _category_columns(typed, outputs[name], options if folded else None, done)
+                results += map(_with_stored_type, made)
             else:
                 numbers = cell_numbers(
                     table, columns[name], attribute, scheme.missing_for(attribute)
                 )
-                results += number_columns(columns[name], attribute, numbers, as_days)
+                made = number_columns(columns[name], attribute, numbers, as_days)
+                kind = pa.string() if attribute.is_date and not as_days else pa.float64()
+                results += (replace(column, stored=kind, order=None) for column in made)
         if options.bare_header:
             results = [replace(column, declared=None) for column in results]
         done += table.rows
         yield Table(tuple(results), table.source)
+
+
+def _with_stored_type(column: Column) -> Column:
+    """Parquet holds codes as numbers, unless that would respell one, such as 01."""
+    if column.declared not in CATEGORICAL:
+        return replace(column, stored=pa.float64())
+    whole = arrow.matches(arrow.text_array(column.cells), r"^(?:0|-?[1-9]\d{0,14})?$").all()
+    return replace(column, stored=pa.int64() if whole else pa.string())
 
 
 def _outputs(attribute: Attribute, fit: Fit) -> list[Output]:

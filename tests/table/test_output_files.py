@@ -11,7 +11,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from click.testing import CliRunner
 
+from srgtool.cli.commands import encode
 from srgtool.errors import InputError
 from srgtool.files import open_output_folder, write_text
 from srgtool.table.reader import read_batches, read_table
@@ -109,3 +111,11 @@ def test_a_closed_stdout_is_an_error_of_one_line(monkeypatch):
     monkeypatch.setattr(sys, "stdout", None)
     with pytest.raises(InputError, match=r"^Cannot write to stdout: it is closed\.$"):
         write_text(None, "x")
+
+
+def test_encode_writes_its_codes_to_parquet_as_numbers():
+    Path("t.csv").write_text("job,zip,age\nnurse,007,31.5\ncook,02134,\n")
+    arguments = ["t.csv", "--target", "job", "-o", "coded.parquet", "--bare-header"]
+    assert CliRunner().invoke(encode.command, arguments).exit_code == 0
+    coded = pq.read_table("coded.parquet").to_pydict()
+    assert coded == {"job": [2, 1], "zip": ["007", "02134"], "age": [31.5, None]}

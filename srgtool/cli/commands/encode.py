@@ -8,7 +8,7 @@ import click
 from srgtool.cli.options.common import data_argument, output_options
 from srgtool.cli.options.table_options import TableSource, spreadsheet_safe_option, table_options
 from srgtool.errors import UsageError, listed, quoted
-from srgtool.files import STANDARD, open_output, write_text
+from srgtool.files import STANDARD, write_text
 from srgtool.notes import note
 from srgtool.scheme.methods import Family, Method
 
@@ -90,7 +90,7 @@ def command(
     from srgtool.encode.encode_options import EncodeOptions
     from srgtool.encode.encoding import encode_batches
     from srgtool.scheme.document.yaml_form import scheme_to_yaml
-    from srgtool.table.writer import write_tables
+    from srgtool.table.writer import open_table_output
 
     options = EncodeOptions(**_methods(choices), **chosen)
     if save_scheme is not None and save_scheme == (output or STANDARD):
@@ -113,8 +113,9 @@ def command(
         # A row of gaps was coded as a row of empty cells.
         whole = replace(source, options=replace(source.options, keep_empty_rows=True))
         tables = decode_batches(whole.batches(data), scheme)
-    with open_output(output) as stream:
-        write_tables(tables, stream, spreadsheet_safe=spreadsheet_safe)
+    with open_table_output(output, spreadsheet_safe=spreadsheet_safe) as write:
+        for table in tables:
+            write(table)
         # Inside the block, so that the table is not replaced if its scheme cannot be written.
         if save_scheme is not None:
             write_text(save_scheme, scheme_to_yaml(scheme))
