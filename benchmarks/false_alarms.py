@@ -3,7 +3,7 @@
     python benchmarks/false_alarms.py [TABLE ...]
 
 Each table, whose last column is its class, stands for a population, as does a made-up one with
-long tails. Rules are learnt from a sample of it, and then checked against fresh samples.
+long tails. Lists and scorecards are learnt from a sample of it, and checked on fresh samples.
 """
 
 import sys
@@ -56,10 +56,10 @@ def faults(cases, names):
             yield fault, replace(cases, columns={**cases.columns, name: replace(column, **fields)})
 
 
-def measure(table, training_rows, dice):
+def measure(table, training_rows, kind, dice):
     tried, alarms = Counter(), Counter()
     for _ in range(MODELS):
-        model = srgtool.fit(table.take(dice.integers(table.rows, size=training_rows)))
+        model = srgtool.fit(table.take(dice.integers(table.rows, size=training_rows)), model=kind)
         baseline = stored_baseline(model)
         bound, population = bind(model, table, need_target=False)
         for rows, sample in product(NEW_ROWS, range(SAMPLES if model.rules else 0)):
@@ -71,12 +71,12 @@ def measure(table, training_rows, dice):
     return tried, alarms
 
 
-def main(paths):
+def report(paths, kind):
     dice = np.random.default_rng(0)
     tried, alarms = Counter(), Counter()
     with muted():
         for table, rows in product([made_up(dice), *map(srgtool.read_table, paths)], TRAINING_ROWS):
-            more_tried, more_alarms = measure(table, rows, dice)
+            more_tried, more_alarms = measure(table, rows, kind, dice)
             tried, alarms = tried + more_tried, alarms + more_alarms
             rates = (f"{more_alarms['none', n]}/{more_tried['none', n]}" for n in NEW_ROWS)
             print(f"{table.source}, {rows:,} training rows: false alarms", *rates, flush=True)
@@ -85,4 +85,6 @@ def main(paths):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    for kind in ("list", "points"):
+        print(f"--model {kind}")
+        report(sys.argv[1:], kind)

@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from functools import partial
 
-from srgtool.errors import InputError
+from srgtool.errors import InputError, quoted
 from srgtool.evaluation.drift.baseline import Baseline, stored_baseline, table_baseline
 from srgtool.evaluation.drift.drift_counts import DriftCounts, count_drift
 from srgtool.evaluation.drift.findings import Drift, judge
+from srgtool.notes import warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.apply.sampled import columns_for
+from srgtool.scheme.cases import Mask
 from srgtool.scheme.model import Scheme
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Table
@@ -31,7 +33,19 @@ def check_tables(
     total = batches.total(task, columns, last=last)
     if not total.rows:
         raise InputError(f"{cases.source} has a header but no cases.")
-    return judge(bound, baseline, total, cases.scheme)
+    drift = judge(bound, baseline, total, cases.scheme)
+    target = cases.columns.get(cases.scheme.target or "")
+    if not drift.passed and train is None and target is not None and _partly(target.missing):
+        warn(
+            f"Some rows have no {quoted(target.attribute.name)}. Learning leaves such rows out, "
+            "so they alone may be what differs. To compare with all the rows of the training "
+            "table, give it with --train TABLE."
+        )
+    return drift
+
+
+def _partly(mask: Mask) -> bool:
+    return bool(mask.any() and not mask.all())
 
 
 def _counts(

@@ -183,3 +183,11 @@ def test_the_command(srg, tmp_path, root):
     for old in ("rules.txt", root / "tests/formats/rules-v1.json"):
         assert "--train TABLE" in srg("check", old, stdin=good, status=1).err
     assert "no cases" in srg("check", "rules.json", stdin=good.split("\n")[0], status=1).err
+
+
+def test_an_alarm_mentions_rows_that_learning_left_out(said):
+    cells = patients(600, 1)
+    cells["y"][:300], cells["weight"][:300] = [""] * 300, ["150"] * 300
+    model, rows = counted(LIST, cells), table_of(cells)
+    assert not check(model, rows).passed and 'Some rows have no "y"' in said[-1]
+    assert check(model, rows, train=rows).passed
