@@ -14,7 +14,7 @@ from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, 
 from srgtool.notes import note
 from srgtool.rules.binding.implied_types import with_types
 from srgtool.rules.binding.resolving import place_of
-from srgtool.rules.conditions import is_two_case
+from srgtool.rules.conditions import Bound, clauses_of, is_two_case
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import TIE, Scorecard
@@ -65,6 +65,7 @@ def program_of(
     columns = {
         a.name: (a, field_of(a, scheme, learnt)) for a in scheme.attributes if a.name in used
     }
+    _note_open_scales(model, scheme, form)
     asked = _asked_class(model, probability)
     results: dict[Result, str] = {"prediction": "prediction"}
     if details or probability is not None:
@@ -77,6 +78,17 @@ def program_of(
         results,
         asked,
     )
+
+
+def _note_open_scales(model: AnyModel, scheme: Scheme, form: str) -> None:
+    clauses = (clause for rule in rules_of(model) for clause in clauses_of(rule.when))
+    bounded = {clause.attribute for clause in clauses if isinstance(clause, Bound)}
+    if names := [a.name for a in scheme.attributes if a.open_scale and a.name in bounded]:
+        note(
+            f"The {form} knows only the steps of {listed(names)} that training had. Another step "
+            "meets no bound there, though `predict` gives it its place. If the scale has more, "
+            "list them all in a scheme and learn again."
+        )
 
 
 def _results(model: AnyModel, asked: int | None) -> list[Result]:

@@ -1,5 +1,6 @@
 """How a column was written in the table that a scheme or a model was learnt from."""
 
+import re
 from dataclasses import dataclass
 
 MOST_SHAPES = 40
@@ -16,3 +17,8 @@ class Reading:
     # The cells that are not plain numbers or ISO dates, with 9 for digits: `9,9 kg`, `99/99/9999`.
     shapes: tuple[str, ...] = ()
     padding: str = ""  # what was trimmed off the cells, other than plain spaces
+
+    @property
+    def has_offsets(self) -> bool:
+        """Whether some of its times said how far they are from UTC."""
+        return any(re.search(r"(?i)[:T]99.*([-+]9|Z|UTC|GMT)", shape) for shape in self.shapes)

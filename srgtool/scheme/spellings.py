@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 
-from srgtool.table.names import fold
+from srgtool.table.names import cased, fold
 
 _SHORT_WORDS = frozenset({"no", "ok", "on", "up", "in", "hi", "lo", "am", "pm", "ja", "si", "sí"})
 # Columns of single letters in which the case is an accident of typing.
@@ -30,12 +30,6 @@ def natural_key(text: str) -> tuple[list[str | tuple[int, str]], str]:
     return [(len(part), part) if n % 2 else part for n, part in enumerate(parts)], text
 
 
-def _cased(text: str) -> str:
-    """`text` with its spacing and Unicode form settled, and its letter case kept."""
-    visible = (c for c in unicodedata.normalize("NFKC", text) if unicodedata.category(c) != "Cf")
-    return " ".join("".join(visible).split())
-
-
 def composed(text: str) -> str:
     """`text` as people type it: accents joined to their letters, and plain spaces."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
@@ -46,7 +40,7 @@ def plainly_distinct(spellings: Iterable[str], column: Collection[str]) -> bool:
 
     `column` has the folded spelling of every value of the attribute.
     """
-    forms = {_cased(spelling) for spelling in spellings}
+    forms = {cased(spelling) for spelling in spellings}
     key = fold(next(iter(forms)))
     if len(forms) < 2 or key in _SHORT_WORDS:
         return False
@@ -70,6 +64,9 @@ def merge_spellings(
     folded: dict[str, list[str]] = {}
     for cell in counts:
         folded.setdefault(fold(cell), []).append(cell)
+    for key in [key for key in folded if key.endswith(".") and key[:-1] in folded]:
+        if key[-3:-1].isalpha() and len(key) > 3:  # a stray full stop after a word
+            folded[key[:-1]] += folded.pop(key)
     if _PROGRAMS_FLAGS.issuperset(folded) and {"true", "false"}.intersection(folded):
         # Files that were joined may each spell a flag in their own way.
         folded = {
@@ -85,21 +82,24 @@ def merge_spellings(
         if merge is None and plainly_distinct(spellings, folded):
             alike = {}
             for spelling in spellings:
-                alike.setdefault(_cased(spelling), []).append(spelling)
+                alike.setdefault(cased(spelling), []).append(spelling)
             apart.append(sorted(alike))
         for group in alike.values():
             first, *rest = sorted(
-                group, key=lambda cell: (-counts[cell], cell != _cased(cell), cell)
+                group, key=lambda cell: (-counts[cell], cell != cased(cell), cell)
             )
             commonest.update(dict.fromkeys(rest, first))
     return commonest, sorted(apart)
 
 
 def near_misses(cell: str, is_class: bool) -> list[str]:
-    """What a cell may have been before a program added `.0` or a full stop, or dropped one."""
+    """What a cell may have been before a program added or dropped `.0`, `:00` or a full stop."""
     texts = []
     if whole := re.fullmatch(r"(-?\d+)(\.0+)?", cell):
         texts.append(whole[1] if whole[2] else f"{cell}.0")
+    if clock := re.fullmatch(r"(\d\d?)(:\d\d)(:00)?", cell):
+        short = f"{int(clock[1])}{clock[2]}"
+        texts += {t: 0 for t in (f"{short:0>5}:00", f"{short:0>5}", short) if t != cell}
     # Files in the format of C4.5 end each row, and so its class, with a full stop.
     if is_class:
         texts.append(cell[:-1].rstrip() if cell.endswith(".") else f"{cell}.")

@@ -15,6 +15,12 @@ def trim(text: str) -> str:
     return text.strip(PADDING)
 
 
+def cased(text: str) -> str:
+    """`text` with its spacing and Unicode form settled, and its letter case kept."""
+    visible = (c for c in unicodedata.normalize("NFKC", text) if unicodedata.category(c) != "Cf")
+    return " ".join("".join(visible).split())
+
+
 def fold(text: str) -> str:
     """The key under which spellings that differ only in case, spacing or Unicode form agree."""
     if not text.isascii():

@@ -21,7 +21,7 @@ class Column:
     native: bool = False  # its cells were stored as numbers or dates, so no locale applies
     categorical: bool = False  # the source marks its cells as categories, even if they are numbers
     stored: Any = None  # the Arrow type that its cells had in the source, and get again in Parquet
-    # Where the cells are value labels, the code that the source holds for each.
+    # The code that the source holds for each value label. A `native` column keeps the codes.
     label_codes: Mapping[str, str] | None = None
     missing: tuple[str, ...] = ()  # codes that the source declares missing. Their cells are empty
     alias: str | None = None  # its top heading, if a header of several rows gave it a longer name

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from decimal import Decimal
 
 
@@ -64,6 +64,9 @@ KINDS = {
     "codes": Kind({t: Decimal(t) for t in ("3", "30", "2.5", "0", "-1")}, {"type": "nominal"}),
     "float codes": Kind({t: float(t) for t in ("3", "15", "20000000")}, {"type": "nominal"}),
     "zip codes": Kind({"02134": 2134, "10001": 10001, "00501": 501, "": None}, {"type": "nominal"}),
+    "shifts": Kind(
+        {"8:30": time(8, 30), "14:00": time(14), "": None}, {"type": "nominal"}, clean=False
+    ),
     "versions": words("3.1", "3.10", "3.2", "007", "7"),
     "grades": words("F", "C", "A", "", scheme={"type": "ordinal", "values": ["F", "C", "A"]}),
     "answers": words(

@@ -5,7 +5,7 @@ text as a file has it, or values with a type. `types` may name the SQL type of a
 """
 
 import sqlite3
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 
 import pandas as pd
@@ -23,6 +23,7 @@ def sql_type(cells):
     if isinstance(cell, datetime):
         return "TIMESTAMPTZ" if cell.tzinfo else "TIMESTAMP"
     kinds = {bool: "BOOLEAN", int: "INTEGER", Decimal: "DECIMAL(12, 3)", date: "DATE", str: "TEXT"}
+    kinds[time] = "TIME"
     return kinds.get(type(cell), "DOUBLE PRECISION")
 
 
@@ -85,7 +86,7 @@ class Sqlite(Database):
         super().__init__(sqlite3.connect(":memory:"), dialect)
 
     def stored(self, cell):
-        return str(cell) if isinstance(cell, date | Decimal) else cell
+        return str(cell) if isinstance(cell, date | time | Decimal) else cell
 
 
 class DuckDb(Database):
@@ -171,7 +172,9 @@ class Jpmml(Consumer):
         evaluator = make_evaluator(pmml.encode(), self.backend).verify()
         # Java gets no dates or decimals from Python, only their text.
         cells = {
-            name: [str(cell) if isinstance(cell, date | Decimal) else cell for cell in column]
+            name: [
+                str(cell) if isinstance(cell, date | time | Decimal) else cell for cell in column
+            ]
             for name, column in columns.items()
         }
         frame = pd.DataFrame(cells, dtype=object)

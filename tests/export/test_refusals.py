@@ -7,10 +7,12 @@ from xml.etree import ElementTree
 import pytest
 import sqlglot
 
+import srgtool
 from srgtool.errors import InputError, UsageError
 from srgtool.export.pmml.pmml_model import NAMESPACE
 from srgtool.export.showing import EXPORTS, show
 from srgtool.rules.reading import parse_rules
+from srgtool.table.tables import table_of
 
 LIST = parse_rules("IF a = x AND b > 2024-01-01 THEN p\nELSE q")
 NAMES = {"sql": "SQL", "python": "Python", "pmml": "PMML"}
@@ -148,3 +150,26 @@ def test_engines_that_cannot_be_run_here_get_sql_that_parses(dialect):
         assert columns == {name, "n", "at", "tags", "code"}
         texts = {node.name for node in tree.walk() if isinstance(node.args.get("this"), str)}
         assert value in texts
+
+
+def test_sql_that_cannot_tell_two_names_apart(postgres):
+    cells = {"t": ["a", "b"] * 20, "T": ["a", "a", "b", "b"] * 10, "y": ["p", "p", "q", "q"] * 10}
+    model = srgtool.fit(table_of(cells))
+    for dialect in (None, "sqlite", "duckdb", "mysql"):
+        with pytest.raises(InputError, match='cannot tell the columns "t", "T" apart'):
+            show(model, "sql", dialect=dialect)
+    assert postgres.predictions(model, cells) == cells["y"]
+
+
+def test_a_flag_in_a_bit_column(mariadb, monkeypatch):
+    monkeypatch.setattr(mariadb, "types", {"BOOLEAN": "BIT(1)"})
+    model = srgtool.fit(table_of({"a": ["1", "0"] * 20, "y": ["p", "q"] * 20}))
+    assert mariadb.predictions(model, {"a": [True, False]}) == ["p", "q"]
+
+
+@pytest.mark.parametrize("form", EXPORTS)
+def test_a_bound_on_an_open_scale_gets_a_note(form, said):
+    for is_open in ("false", "true"):
+        scale = f"ATTRIBUTE a {{type: ordinal, values: [low, high], open_scale: {is_open}}}"
+        show(parse_rules(f"IF a >= high THEN p\nELSE q\n{scale}"), form)
+        assert any('only the steps of "a"' in text for text in said) == (is_open == "true")

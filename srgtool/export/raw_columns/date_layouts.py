@@ -56,10 +56,6 @@ def iso_layout(zoned: bool) -> DateLayout:
     )
 
 
-def has_offsets(shapes: Sequence[str]) -> bool:
-    return any(re.search(r"(?i)[:T]99.*([-+]9|Z|UTC|GMT)", shape) for shape in shapes)
-
-
 def layouts_of(shapes: Sequence[str], order: str) -> tuple[tuple[DateLayout, ...], str | None]:
     """The layouts that are not ISO, and a shape that has none, such as one with a month's name."""
     others = [shape for shape in shapes if not _ISO.fullmatch(shape)]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from srgtool.export.raw_columns.date_layouts import DateLayout, has_offsets, layouts_of
+from srgtool.export.raw_columns.date_layouts import DateLayout, layouts_of
 from srgtool.export.raw_columns.number_swaps import INFINITIES, Swaps, swaps_of
 from srgtool.scheme.infer.cycles import cycle_of, point_of
 from srgtool.scheme.measurement import CATEGORICAL
@@ -85,7 +85,7 @@ def _date_field(attribute: Attribute, gaps: tuple[str, ...], learnt: bool) -> Da
         odd_shape=odd_shape,
         layouts=layouts,
         order=reading.date_order or ("dmy" if layouts else ""),
-        zoned=has_offsets(reading.shapes) or not learnt,
+        zoned=reading.has_offsets or not learnt,
         part=attribute.part,
         period=attribute.period,
     )

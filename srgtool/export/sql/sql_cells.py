@@ -71,7 +71,8 @@ class SqlCells:
     def text(self, field: TextField, wanted: tuple[str, ...] = ()) -> str:
         """A code that is among those `wanted` gets that spelling, however the engine prints it."""
         is_stored_as_text = self.typed and not (field.is_flag or field.codes)
-        plain = self._trimmed(field, self.dialect.stored_text if is_stored_as_text else None)
+        template = self.dialect.flag_text if field.is_flag else None
+        plain = self._trimmed(field, self.dialect.stored_text if is_stored_as_text else template)
         text = f"LOWER({plain})" if field.lowered else plain
         codes = ((number, code) for number, code in field.codes.items() if code in wanted)
         spelt = [f"WHEN {self.literal(number)} THEN {self.literal(code)}" for number, code in codes]

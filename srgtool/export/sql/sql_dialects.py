@@ -67,12 +67,14 @@ def _mysql_literal(text: str) -> str:
 class SqlDialect:
     engines: str
     quotes: str = '""'  # round a name
+    cased_names: bool = False  # "t" and "T" are two columns
     literal: Callable[[str], str] = _shared_literal
     double: str = "DOUBLE PRECISION"
     integer: str = "INTEGER"
     # A column as text that is compared letter for letter.
     text: str = "CAST({column} AS TEXT)"
     stored_text: str = "{column}"  # the same, of a column known to hold text
+    flag_text: str | None = None  # where `text` would not spell a stored flag
     date_text: str | None = None  # where `text` would not be ISO
     zoned_text: str | None = None  # where `date_text` would leave out the offset
     utc: str | None = None  # ISO text, with or without an offset, as a timestamp in UTC
@@ -142,6 +144,7 @@ DIALECTS = {
     ),
     "postgres": SqlDialect(
         "PostgreSQL",
+        cased_names=True,
         literal=_postgres_literal,
         date_text="(TO_JSONB({column}) #>> '{{}}')",  # whatever the DateStyle
         utc=(
@@ -166,6 +169,11 @@ DIALECTS = {
         integer="SIGNED",
         text="CONVERT({column} USING utf8mb4) COLLATE utf8mb4_bin",
         stored_text="CONVERT({column} USING utf8mb4) COLLATE utf8mb4_bin",
+        # A BIT(1) is a byte.
+        flag_text=(
+            "CASE HEX({column}) WHEN '1' THEN '1' WHEN '0' THEN '0' "
+            "ELSE CONVERT({column} USING utf8mb4) END COLLATE utf8mb4_bin"
+        ),
         is_text="CHARSET({column}) <> 'binary'",
         number=f"CASE WHEN {{text}} REGEXP '^{_DECIMAL}$' THEN CAST({{text}} AS DOUBLE) END",
         stored_number="{column}",
@@ -210,6 +218,7 @@ DIALECTS = {
     ),
     "snowflake": SqlDialect(
         "Snowflake",
+        cased_names=True,
         literal=_escaped,
         double="DOUBLE",
         text="CAST({column} AS VARCHAR)",

@@ -23,6 +23,7 @@ from srgtool.export.sql.sql_dialects import DIALECTS, SHARED, SqlDialect
 from srgtool.notes import note
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.scorecard import PerUnit, Scorecard
+from srgtool.scheme.model import Scheme
 
 _PLAIN_ID = re.compile(r"[\w.-]+")
 # Beyond this EXP overflows or underflows, which PostgreSQL and MySQL treat as errors.
@@ -47,6 +48,8 @@ def to_sql(
         cure = "Store the column with its type and give --typed-columns, or use --format python."
         check_cells(program, "SQL", cure)
     cells = SqlCells(DIALECTS.get(dialect or "", SHARED), typed_columns, program.is_learnt)
+    if not cells.dialect.cased_names:
+        _check_names(program, model.scheme)
     if isinstance(program.model, Scorecard):
         card = _CardSql(program, program.model, cells)
         values = [card.result(result) for result in program.results]
@@ -57,6 +60,17 @@ def to_sql(
         return f"{values[0]}\n"
     names = map(cells.dialect.name, program.results.values())
     return ",\n".join(f"{v} AS {name}" for v, name in zip(values, names, strict=True)) + "\n"
+
+
+def _check_names(program: ExportProgram, scheme: Scheme | None) -> None:
+    """An engine that ignores the case of names renames one of t and T, and reads the other."""
+    names = [attribute.name for attribute in scheme.stored] if scheme else []
+    for field in program.fields.values():
+        if len(twins := [name for name in names if name.lower() == field.column.lower()]) > 1:
+            raise InputError(
+                f"Most SQL engines cannot tell the columns {listed(twins)} apart.",
+                "Rename one and learn again, or use --dialect postgres or --format python.",
+            )
 
 
 def _note_engines(program: ExportProgram, dialect: SqlDialect) -> None:

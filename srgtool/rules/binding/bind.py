@@ -23,7 +23,7 @@ from srgtool.rules.binding.resolving import (
     resolve_rules,
     resolve_with,
 )
-from srgtool.rules.binding.table_warnings import name_absent_values, warn_of_empty
+from srgtool.rules.binding.table_warnings import name_absent_values, warn_of_empty, warn_of_offsets
 from srgtool.rules.conditions import Clause, Has, OfReference
 from srgtool.rules.formats.words import DATE, NUMBERED
 from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of, showing_gaps
@@ -35,7 +35,7 @@ from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.measurement import Measurement
-from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.model import Attribute, Scheme, unique_folds
 from srgtool.scheme.numerals import plain_number
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.names import fold
@@ -65,7 +65,7 @@ def bind(
     known = merged_scheme(rule_set, scheme) or Scheme()
     rule_set, known = _with_target(rule_set, known, target)
     table = _named(table, known, by_position=bool(scheme or known.target))
-    columns = _finder(table)
+    columns = _finder(table, known)
     if rule_set.target is None and need_target:
         named = named_columns(table, known)
         rule_set = changed(rule_set, target=choose_target(table, named, known, None, weight, True))
@@ -94,6 +94,7 @@ def bind(
     rule_set = _in_table_terms(rule_set, cases, known, numbers)
     name_absent_values(rule_set, table, cases, known)
     warn_of_empty(rule_set, table, cases)
+    warn_of_offsets(rule_set, table, cases)
     if rule_set.training is None:
         tested = (name for name in rule_set.attributes if name in cases.columns)
         rule_set = showing_gaps(rule_set, (n for n in tested if cases.columns[n].missing.any()))
@@ -139,10 +140,16 @@ def _same_cells(table: Table, other: Table) -> bool:
     return True
 
 
-def _finder(table: Table) -> Callable[[str], Column | None]:
+def _finder(table: Table, scheme: Scheme | None = None) -> Callable[[str], Column | None]:
+    """If `scheme` has both t and T, neither stands in for the other."""
     exact = {column.name: column for column in table.columns}
-    folded = {fold(column.name): column for column in reversed(table.columns)}
-    return lambda name: exact.get(name) or folded.get(fold(name))
+    folded, known = unique_folds(exact), {a.name for a in scheme.attributes} if scheme else set()
+
+    def find(name: str) -> Column | None:
+        twin = folded.get(fold(name), name)
+        return exact.get(name) or (None if {name, twin} <= known else exact.get(twin))
+
+    return find
 
 
 def _with_target(

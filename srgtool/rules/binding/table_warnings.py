@@ -1,4 +1,6 @@
-"""What only a table can reveal about a model: a misspelt value, or a column that came empty."""
+"""What only a table can reveal about a model: a misspelt value, an empty column, a new clock."""
+
+import re
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from srgtool.rules.binding.implied_types import clauses_by_attribute, target_cla
 from srgtool.rules.conditions import Has, In
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.summarising import cell_counts
+from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.model import Scheme
@@ -15,6 +18,7 @@ from srgtool.table.tables import Table
 
 # A column is called empty if so long a run of gaps would have been rarer than this in training.
 _UNLIKELY = 0.01
+_CELLS_TO_TRY = 50
 _FEWEST_ROWS = 5  # where the training rows are not known
 
 
@@ -35,6 +39,23 @@ def warn_of_empty(model: AnyModel, table: Table, cases: Cases) -> None:
         elif cases.rows < _FEWEST_ROWS:
             continue
         say_once(table, column.attribute.source or name, "empty", text, warn)
+
+
+def warn_of_offsets(model: AnyModel, table: Table, cases: Cases) -> None:
+    """A time with an offset is taken in UTC and one without as it stands, so the two differ."""
+    tested = (cases.scheme.find(name) for name in model.attributes if model.training)
+    for attribute in (a for a in tested if a and (a.is_date or a.part)):
+        name, had = attribute.source or attribute.name, attribute.reading.has_offsets
+        column = named_columns(table, cases.scheme).get(name)
+        times = [cell for cell in column.cells[:_CELLS_TO_TRY] if ":" in cell] if column else []
+        if had and times and not any(re.search(r"(?i):.*([-+]\d|Z|UTC|GMT)", t) for t in times):
+            change = "has times without an offset, unlike in training. They are taken to be in UTC"
+        elif not had and any(re.search(r":.*[-+][0:]*[1-9]", time) for time in times):
+            change = "has times with an offset, unlike in training. They are turned into UTC"
+        else:
+            continue
+        text = f"{table.source}: {quoted(name)} {change}, which may shift their hour and day."
+        say_once(table, name, "offsets", text, warn)
 
 
 def name_absent_values(rule_set: AnyModel, table: Table, cases: Cases, known: Scheme) -> None:

@@ -76,7 +76,7 @@ def read_categories(
         attribute = with_values(table, column, attribute, unknown, is_target)
         names = {cell: attribute.levels[attribute.cell_positions[cell]] for cell in unknown}
     else:
-        twins = _known_twins(table, attribute, unknown, is_target)
+        twins = _known_twins(table, attribute, unknown, is_target, column.native)
         names = {cell: cell for cell in unknown}
         names |= {c: attribute.levels[attribute.cell_positions[t]] for c, t in twins.items()}
     order = attribute.level_positions
@@ -100,14 +100,24 @@ def _unknown_codes(attribute: Attribute, cells: Collection[str]) -> dict[str, st
 
 
 def _known_twins(
-    table: Table, attribute: Attribute, cells: Collection[str], is_target: bool
+    table: Table,
+    attribute: Attribute,
+    cells: Collection[str],
+    is_target: bool,
+    stored: bool = False,
 ) -> dict[str, str]:
-    """The known spelling of each cell that has one."""
+    """The known spelling of each cell that has one. A `stored` number has lost its own spelling."""
     if not attribute.values or attribute.merge is False:
         return {}
     twins = {}
+    codes: dict[float | None, list[str]] = {}
+    for text in attribute.cell_positions if stored else ():
+        codes.setdefault(plain_number(text), []).append(text)
+    codes.pop(None, None)
     for cell in cells:
-        near = (text for text in near_misses(cell, is_target) if text in attribute.cell_positions)
+        same = codes.get(plain_number(cell), []) if stored else []
+        forms = (*near_misses(cell, is_target), *(same if len(same) == 1 else ()))
+        near = (text for text in forms if text in attribute.cell_positions)
         if twin := attribute.respell(cell) or next(near, None) or _same_flag(attribute, cell):
             twins[cell] = twin
     _note_merged(table, attribute.name, twins)

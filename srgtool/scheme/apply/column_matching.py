@@ -43,11 +43,12 @@ def _names_by_position(table: Table, scheme: Scheme) -> list[str]:
     )
 
 
-def find_name(text: str, columns: Mapping[str, Column]) -> str | None:
-    """The column that a person means by `text`."""
+def find_name(text: str, columns: Mapping[str, Column], scheme: Scheme | None = None) -> str | None:
+    """The column that a person means by `text`. If `scheme` has t and T, neither is the other."""
     if text in columns:
         return text
-    return unique_folds(columns).get(fold(text)) or aliases_of(columns.values()).get(fold(text))
+    name = unique_folds(columns).get(fold(text)) or aliases_of(columns.values()).get(fold(text))
+    return None if scheme and {text, name} <= {a.name for a in scheme.attributes} else name
 
 
 def aliases_of(columns: Iterable[Column]) -> dict[str, str]:
@@ -60,7 +61,7 @@ def aliases_of(columns: Iterable[Column]) -> dict[str, str]:
 def require_name(
     text: str, columns: Mapping[str, Column], table: Table, role: str, scheme: Scheme | None = None
 ) -> str:
-    name = find_name(text, columns)
+    name = find_name(text, columns, scheme)
     if name is None:
         cause = f"{table.source} has no column {quoted(text)}, {role}."
         raise InputError(cause, suggestion(text, columns))

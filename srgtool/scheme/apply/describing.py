@@ -38,7 +38,7 @@ def choose_target(
         target = require_name(target, columns, table, role, scheme)
     else:
         known = scheme.find(target)
-        target = find_name(target, columns) or (known.name if known else target)
+        target = find_name(target, columns, scheme) or (known.name if known else target)
     if target is not None and target == weight:
         raise UsageError(f"{quoted(target)} cannot be both the target and the weight.")
     if target in chosen.ignored & chosen.named:

@@ -10,7 +10,7 @@ from srgtool.errors import InputError, counted, listed, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Categories, TypedColumn
-from srgtool.scheme.infer.guess import DECLARED, Guess, cell_counts, type_option
+from srgtool.scheme.infer.guess import DECLARED, FEW_VALUES, Guess, cell_counts, type_option
 from srgtool.scheme.infer.number_types import FEW_WHOLE_NUMBERS
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Scheme
@@ -31,6 +31,20 @@ def refuse_together(faults: Mapping[str, InputError]) -> None:
         raise errors[0]
     lines = [str(error).replace("\n", " ") for error in errors[:_FAULTS_TO_SHOW]]
     raise InputError(f"{len(errors):,} columns cannot be read: {listed(faults)}.", "\n".join(lines))
+
+
+def with_ways_out(fault: InputError, guess: Guess | None) -> InputError:
+    """Adds the options that get past words in a column that was guessed to hold numbers."""
+    if guess is None or guess.parsed is None or not guess.parsed.stray.any():
+        return fault
+    name, kind = guess.attribute.name, guess.attribute.type
+    few = not guess.attribute.is_date and guess.parsed.stray.sum() <= FEW_VALUES
+    as_gaps = f"{type_option(name, kind)} to read such cells as missing, " * bool(few)
+    return InputError(
+        fault.cause,
+        f"{fault.cure}\nOr give {as_gaps}{type_option(name, Measurement.NOMINAL)} for categories, "
+        f"or --ignore {shlex.quote(name)} to leave the column out.",
+    )
 
 
 def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None) -> None:

@@ -15,7 +15,7 @@ from srgtool.scheme.apply.remembering import recall
 from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.infer.cycles import point_of, with_points
-from srgtool.scheme.infer.guess import cell_counts, type_option
+from srgtool.scheme.infer.guess import cell_counts
 from srgtool.scheme.infer.inference import holds_clock_times, words_of
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import CLOCK, Attribute, is_symbol
@@ -157,8 +157,7 @@ def _refuse_strays(
     raise InputError(
         f"{table.place(int(rows[0]))}: {quoted(attribute.name)} holds {kind}, "
         f"but the cell is {cell}{more}.",
-        f"Correct the cell, add {cell} to `missing` in a scheme, or give "
-        f"{type_option(attribute.name, Measurement.NOMINAL)}",
+        f"Correct the cell, or add {cell} to `missing` in a scheme.",
     )
 
 

@@ -19,6 +19,7 @@ from srgtool.scheme.apply.guess_notes import (
     refuse_together,
     warn_of_absent,
     warn_of_many_classes,
+    with_ways_out,
 )
 from srgtool.scheme.apply.quantities import (
     cell_numbers,
@@ -111,7 +112,7 @@ def apply_scheme(
             typed[name] = _typed(table, column, attribute, guess, scheme, use)
             attributes[name] = typed[name].attribute
         except InputError as fault:
-            faults[name] = fault
+            faults[name] = with_ways_out(fault, guess) if only is None and name != target else fault
     refuse_together(faults)
     offered = (
         parts_to_learn_from(columns, scheme, typed, chosen) if only is None else parts.values()

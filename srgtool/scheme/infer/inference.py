@@ -3,13 +3,16 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from srgtool.errors import InputError, counted, listed, quoted
+from srgtool.notes import warn
 from srgtool.scheme.infer.answer_lists import separator_of
 from srgtool.scheme.infer.cycles import cycle_of, period_by_name, with_points
 from srgtool.scheme.infer.guess import DECLARED, FEW_VALUES, Counts, Guess, cell_counts, name_words
+from srgtool.scheme.infer.labelled_numbers import no_answer_codes, with_labelled_gaps
 from srgtool.scheme.infer.number_types import NumberColumn, as_quantity, guess_number
 from srgtool.scheme.infer.ordering import by_number, by_range, known_order
 from srgtool.scheme.infer.record_numbers import all_different, named_record
@@ -57,13 +60,11 @@ def guess_type(
     if column.order is not None:
         attribute = Attribute(column.name, Measurement.ORDINAL)
         # Statistics packages order "Don't know" by its code, which says nothing.
-        labels = column.order if column.label_codes and not is_target else ()
-        off = [label for label in labels if label and is_no_answer(label)]
-        guess = _with_gaps(Guess(attribute, "ordered in the source"), markers, off)
-        if codes := [code for label, code in (column.label_codes or {}).items() if label in off]:
-            missing = (*(guess.attribute.missing or markers), *codes)
-            guess = replace(guess, attribute=replace(attribute, missing=missing))
-        return guess
+        off = [] if is_target else list(no_answer_codes(column).values())
+        return _with_gaps(Guess(attribute, "ordered in the source"), column, markers, off)
+    if column.native and column.label_codes:
+        plain = partial(guess_type, table, is_target=is_target, needed=needed)
+        return with_labelled_gaps(column, markers, plain)
     counts = cell_counts(column)
     if column.categorical or not _has_digits(column):
         return _guess_text(column, counts, markers, needed or column.categorical, is_target)
@@ -106,7 +107,16 @@ def stated_type(table: Table, column: Column, kind: str, markers: Collection[str
         numbers = NumberColumn(column, parse_numbers(table, column, markers), counts, markers)
         if _mostly_read(numbers.parsed, counts):
             return numbers.as_categories(Measurement(kind))
-    return _declared(table, column, Measurement(kind), markers).attribute
+    guess = _declared(table, column, Measurement(kind), markers)
+    if kind not in LINEAR or guess.parsed is None or not _mostly_read(guess.parsed, counts):
+        return guess.attribute
+    # The user has said that these are numbers, so the few words among them are not.
+    words = [column.cells[p] for p in np.flatnonzero(guess.parsed.stray & (counts > 0)).tolist()]
+    if not 0 < len(words) <= FEW_VALUES:
+        return guess.attribute
+    rows = counted(int(counts[guess.parsed.stray].sum()), "row")
+    warn(f"Read {listed(words)} in {quoted(column.name)} as missing, in {rows}.")
+    return replace(guess.attribute, missing=(*markers, *words))
 
 
 def guess_quantity(
@@ -117,6 +127,10 @@ def guess_quantity(
         guess = _declared(table, column, Measurement(column.declared), markers)
         if not guess.attribute.is_date:
             return guess
+    if column.native and column.label_codes:
+        return with_labelled_gaps(
+            column, markers, partial(guess_quantity, table, required=required)
+        )
     stated = column.declared in CATEGORICAL or column.order is not None or column.categorical
     if not required and (stated or not _has_digits(column)):
         return None
@@ -240,16 +254,19 @@ def _scale(
         )
         used = (column.cells[p] for p in np.flatnonzero(counts).tolist())
         off = [] if steps is levels else sorted(filter(is_no_answer, used))
-        return _with_gaps(guess, markers, off)
+        return _with_gaps(guess, column, markers, off)
     return None
 
 
-def _with_gaps(guess: Guess, markers: Collection[str], cells: Collection[str]) -> Guess:
+def _with_gaps(
+    guess: Guess, column: Column, markers: Collection[str], cells: Collection[str]
+) -> Guess:
     if not (cells := [cell for cell in cells if cell not in markers]):
         return guess
     name = quoted(guess.attribute.name)
     remark = f"Read {name} as ordinal, with {listed(cells)} as missing."
-    attribute = replace(guess.attribute, missing=(*markers, *cells))
+    codes = (code for label, code in (column.label_codes or {}).items() if label in cells)
+    attribute = replace(guess.attribute, missing=(*markers, *cells, *codes))
     return replace(guess, attribute=attribute, remark=remark)
 
 

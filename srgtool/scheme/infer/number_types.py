@@ -114,8 +114,8 @@ def _codes(numbers: NumberColumn, needed: bool) -> Guess | None:
         example = numbers.example(numbers.stray)
         remark = (
             f"Read {quoted(labels.name)} as nominal, as it has codes such as {example} among its "
-            "numbers. If those are slips, correct them, or add them to `missing` in a scheme and "
-            f"give {type_option(labels.name, _linear_type(numbers))}"
+            "numbers. If those are slips, correct them, or read them as missing with "
+            f"{type_option(labels.name, _linear_type(numbers))}"
         )
         return Guess(labels, f"codes such as {example} among numbers", remark=remark)
     if len(values) == 2 and sorted(values) == [0, 1] and not numbers.stray.any():

@@ -1,7 +1,7 @@
 """Recognises values that have an order: numbers, ranges and common scales of words."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -11,8 +11,11 @@ from srgtool.scheme.spellings import natural_key
 from srgtool.table.names import fold
 
 _NUMBER = re.compile(
-    r"(?<![\d.])((?:(?<![\w%+])(?<![\dk%] )-)?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?|inf\b))(k\b)?"
+    r"(?<![\d.])((?:(?<![\w%+])(?<![\dk%] )-)?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?|inf\b))"
+    r"(?: ?(k|million|billion)\b)?"
 )
+_TIMES = {"": 1, "k": 1e3, "million": 1e6, "billion": 1e9}
+_WORDED = {"once": 1, "twice": 2, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
 _DAYS_IN = {
     "second": 1 / 86_400, "sec": 1 / 86_400, "minute": 1 / 1440, "min": 1 / 1440, "hour": 1 / 24,
     "hr": 1 / 24, "day": 1, "week": 7, "wk": 7, "month": 30, "year": 360, "yr": 360,
@@ -55,10 +58,12 @@ def _span(cell: str) -> _Span | None:
     text = re.sub(r"^\d\. (?=\D|\d+\D)|[$€£]", "", fold(cell)).replace("_", " ")
     if text in _NOTHING:
         return _Span(-inf, -inf)
+    text = re.sub(r"[a-z]+", lambda word: str(_WORDED.get(word[0], word[0])), text)
+    text = re.sub(r"\b(than|under|over|within) an? ", r"\1 1 ", text)
     found = _NUMBER.findall(text)
-    ends = [float(digits.replace(",", "")) * (1000 if k else 1) for digits, k in found]
-    if len(found) == 2 and found[1][1] and not found[0][1] and ends[0] * 1000 <= ends[1]:
-        ends[0] *= 1000  # 25-50k
+    ends = [float(digits.replace(",", "")) * _TIMES[times] for digits, times in found]
+    if len(found) == 2 and not found[0][1] and ends[0] * _TIMES[found[1][1]] <= ends[1]:
+        ends[0] *= _TIMES[found[1][1]]  # 25-50k
     form = _NUMBER.sub("#", text)
     word = r"[^\W\d]+(?:/[^\W\d]+)?\.?|/[^\W\d]+|%"
     units = [w.rstrip("s.") for w in re.findall(word, form) if w not in _RANGE_WORDS]
@@ -83,9 +88,22 @@ def by_range(cells: Collection[str]) -> list[str] | None:
     """`<18`, `18-39`, `40+`: ranges that do not overlap, perhaps among single numbers."""
     if len(cells) > LONGEST_SCALE:
         return None
+    texts = {cell: fold(cell) for cell in cells}
+    # Elsewhere an m may be metres or months.
+    if any(re.search(r"[$€£]|\dk\b", text) for text in texts.values()):
+        for short, word in ((r"m[mn]?", "million"), ("bn?", "billion")):
+            texts = {c: re.sub(rf"(?<=\d) ?{short}\b", word, t) for c, t in texts.items()}
+    # 1.000-1.999 lies above 500-999.
+    grouped = {c: re.sub(r"(?<!\b0)(?<=\d)\.(?=\d{3}\b)", ",", t) for c, t in texts.items()}
+    if not any(re.search(r"\d\.\d", text) for text in grouped.values()) and grouped != texts:
+        return _by_span(grouped) or _by_span(texts)
+    return _by_span(texts)
+
+
+def _by_span(cells: Mapping[str, str]) -> list[str] | None:
     spans = {}
-    for cell in cells:
-        if not cell or (span := _span(cell)) is None:
+    for cell, text in cells.items():
+        if not text or (span := _span(text)) is None:
             return None
         spans[cell] = span
     times = {days for span in spans.values() for days in span.days}

@@ -30,9 +30,10 @@ def _steps(scale: str) -> dict[str, int]:
 
 def _wording(cell: str) -> str:
     text = fold(re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", cell)).replace("’", "'")
-    text = re.sub(r"(?<=\w)[_-](?=\w)", " ", text)
+    text = re.sub(r"(?<=\w)[_-](?=\w)", " ", text).rstrip(".")
     # The answer is the same without its number, its remark, or the yes that leads up to it.
     text = re.sub(r"^\(?\d\d? ?[-.:=)] ?(?=[a-z<])|^(?:yes|no), | ?\(.*\)$", "", text)
+    text = re.sub(r"^neutral(?: ?/| or ).*", "neutral", text)
     return re.sub(r"\btimes per\b", "times a", text)
 
 
@@ -40,7 +41,8 @@ def is_no_answer(cell: str) -> bool:
     """Whether the cell says `Don't know`, `n/a` or the like. `None` is often the lowest step."""
     if fold(cell) in GAP_MARKERS:
         return fold(cell) not in ("none", "nil")
-    return any(re.fullmatch(_vocabulary()["no_answer"], t) for t in (fold(cell), _wording(cell)))
+    one = f"(?:{_vocabulary()['no_answer']})"
+    return any(re.fullmatch(f"{one}(?: ?/ ?{one})*", t) for t in (fold(cell), _wording(cell)))
 
 
 def by_scale(cells: Collection[str], name: str) -> list[str] | None:
@@ -88,6 +90,9 @@ def _by_modifier(words: Words) -> Ranks | None:
     parts: dict[str, tuple[int, str]] = {}
     for cell, word in words.items():
         word = re.sub(r"^not (.+) at all$", r"not at all \1", word)
+        stem, _, rest = word.partition(" ")
+        if rest and rest in _steps(_vocabulary()["modifiers"]) and stem not in _strengths():
+            word = f"{rest} {stem}"  # agree strongly
         if word in _steps(_vocabulary()["midpoints"]) or word.startswith("neither "):
             parts[cell] = (0, "")
             continue
@@ -100,7 +105,8 @@ def _by_modifier(words: Words) -> Ranks | None:
     low = next((a for a in stems for b in stems if _is_opposite(a, b)), None)
     if low is None and len(stems) == 2:
         return None
-    if low is None and any(_is_low_side(stem) for stem in stems):
+    # A scale that starts at `not at all` has one side, which rises whatever its word.
+    if low is None and any(map(_is_low_side, stems)) and min(parts.values())[0] >= 0:
         low = min(stems)
     return {cell: -rank if stem == low else rank for cell, (rank, stem) in parts.items()}
 
@@ -115,7 +121,8 @@ def _is_opposite(low: str, high: str) -> bool:
 
 def _is_low_side(stem: str) -> bool:
     """So that a table with only one side of a scale has it the same way round."""
-    return stem.startswith(("un", "dis")) or any(stem == low for low, _ in _pairs())
+    highs = (*_steps(_vocabulary()["two_sided"]), *(high for _, high in _pairs()))
+    return any(_is_opposite(stem, high) for high in highs)
 
 
 def _by_education(words: Words) -> Ranks | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from srgtool.errors import InputError
-from srgtool.table.names import fold, trim
+from srgtool.table.names import cased, fold, trim
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import check_columns
 from srgtool.table.tables import Column
@@ -36,13 +36,14 @@ def name_columns(texts: Mapping[int, str], rename_repeats: bool) -> dict[int, He
     """A name of its own for each column, by position. Those without are column1, column2, …
 
     A repeated name is numbered, and marked for `repeats` unless the user asked for the numbers.
+    Names that differ in letter case, such as t and T, are no repeats.
     """
     headings = {number: Heading(*split_heading(text)) for number, text in texts.items()}
     taken = {fold(heading.name) for heading in headings.values()}
     seen: dict[str, str] = {}
     suffixes: dict[str, int] = {}
     for number, heading in headings.items():
-        key = _key(heading.name)
+        key = cased(heading.name)
         if heading.name and key not in seen:
             seen[key] = heading.name
             continue
@@ -66,8 +67,3 @@ def stored_names(texts: Mapping[int, str], options: ReadOptions, source: str) ->
         number: "" if options.header_rows == 0 else trim(text) for number, text in texts.items()
     }
     return name_columns(kept, options.rename_repeats)
-
-
-def _key(name: str) -> str:
-    """Symbols such as t and T, and the columns made for codes such as g=Aa, differ by case."""
-    return name if len(name) <= 2 or "=" in name else fold(name)

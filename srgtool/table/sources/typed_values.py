@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from srgtool.errors import InputError, UsageError, quoted
+from srgtool.errors import UsageError
 from srgtool.table import arrow
 from srgtool.table.column_edits import rewritten
 from srgtool.table.read_options import ReadOptions
@@ -30,13 +30,6 @@ def stored_frame(options: ReadOptions, source: str, what: str, line_word: str = 
             "Leave out --skip-rows, --header-rows and --units-row.",
         )
     return Table((), source, options.header_rows != 0, line_word=line_word, options=options)
-
-
-def nested_column(place: str, name: str) -> InputError:
-    return InputError(
-        f"{place}: {quoted(name)} holds lists or records, not single values.",
-        "Flatten the column, or leave it out.",
-    )
 
 
 def cell_text(value: object) -> str:

@@ -90,3 +90,14 @@ def test_scheme_takes_the_choices_and_bins_a_target(srg):
         drafted = scheme_from_yaml(srg("scheme", *edits, *more, stdin=rows).out)
         assert drafted.find("price").levels == ("under 150000", "150000 or more")
         assert drafted.find("k").type == "ignore"
+
+
+def test_a_word_among_numbers_has_ways_out_without_a_scheme(said):
+    made = table(rain=[*range(0, 95, 5), "T"] * 2, y=["p", "q"] * 20)
+    with pytest.raises(InputError, match=r"--type rain=ratio to read such.*--ignore rain"):
+        apply_scheme(made)
+    cases = apply_scheme(made, choices=ColumnChoices(types={"rain": "ratio"}))
+    assert read(cases, "rain")[18:20] == [90, None]
+    assert 'Read "T" in "rain" as missing, in 2 rows.' in said
+    with pytest.raises(InputError, match='the cell is "p"'):
+        apply_scheme(made, target="rain", choices=ColumnChoices(types={"y": "ratio"}))

@@ -9,6 +9,7 @@ from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_d
 from srgtool.scheme.numerals import date_number
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_table
+from srgtool.table.tables import Table
 from tests.scheme.tables import read, scheme, table
 
 
@@ -94,3 +95,10 @@ def test_infinity_is_no_point_of_a_cycle_no_weight_and_no_quantity_to_predict():
     for options in ({"scheme": cycle, "target": "k"}, {"weight": "a"}, {"quantity": True}):
         with pytest.raises(InputError, match=r"(?s)line 3.*finite"):
             apply_scheme(made, **options)
+
+
+def test_a_code_that_arrives_as_a_stored_number_is_found():
+    known = learnt(table(a="02134,007,07"))
+    (column,) = table(a="2134,7").columns
+    new = Table((replace(column, native=True),))
+    assert read(apply_scheme(new, known, need_target=False, only=["a"]), "a") == ["02134", "7"]

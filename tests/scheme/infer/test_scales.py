@@ -44,6 +44,17 @@ def inferred(steps):
         "$0 - $24,999|$25,000 - $49,999|$150,000+",
         "-10 to -1|0-9|10 or more",
         "[0-10)|[10-20)|[90-100)",
+        "Disagree strongly|Disagree a little|Neutral / No opinion|Agree a little|Agree strongly",
+        "Disagree.|Neutral.|Agree.",
+        "Slightly disappointed|Somewhat disappointed|Very disappointed",
+        "Not at all dissatisfied|Somewhat dissatisfied|Very dissatisfied",
+        "Stage I|Stage II|Stage IV",
+        "Never|Once|2-3 times|4 or more times",
+        "Less than a year|One to two years|More than 5 years",
+        "$10K-$50K|$500K-$1M|$1-5M|$5M-$1.5bn",
+        "500m-900m|1000m-2000m|over 2000m",
+        "100-999|1.000-1.999|2.000-2.999",
+        "0-1|1.001-1.500|2+",
     ],
 )
 def test_a_scale_is_ordinal_in_its_order(order):
@@ -78,6 +89,11 @@ def test_an_answer_off_the_scale_is_a_gap(order, said):
         assert cases.scheme.find("a").type == "ordinal"
         assert read(cases, "a") == [*steps, None, None] * 3
     assert any('"Don\'t know", "n/a" as missing' in text for text in said)
+
+
+def test_a_stray_full_stop_is_another_spelling():
+    attribute = inferred(["Agree", "Agree", "Agree.", "Neutral", "Disagree"])
+    assert (attribute.type, attribute.levels) == ("ordinal", ("Disagree", "Neutral", "Agree"))
 
 
 def test_a_class_is_never_made_a_gap():

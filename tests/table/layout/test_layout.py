@@ -125,7 +125,7 @@ def test_a_short_footer_names_the_option(read, refusal):
     assert read(text, skip_footer=2)[1:] == CASES
 
 
-@pytest.mark.parametrize("again", ["size", "Size", "size ", "size:ratio"])
+@pytest.mark.parametrize("again", ["size", "size ", "size:ratio"])
 def test_a_repeated_name_is_numbered_and_stops_only_whoever_refers_to_it(table, said, again):
     text = HEADER.replace("price", again) + BODY
     found = table(text)

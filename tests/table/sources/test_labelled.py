@@ -9,6 +9,7 @@ import pyreadstat
 import pytest
 
 import srgtool
+from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.reader import read_table
 from srgtool.table.sources.labelled import statistical
 
@@ -58,16 +59,36 @@ def test_labels_gaps_and_levels_reach_the_scheme_and_the_rules(saved, said):
         variable_measure={"mood": "ordinal", "region": "nominal", "age": "scale"},
     )
     table = read_table("s.sav")
-    assert "declared missing values" in said[0] and '89 ("89 or older") in "age"' in said[1]
+    assert "declared missing values" in said[0]
     assert [table.columns[2].cells[code] for code in table.columns[2].codes[-3:]] == ["89", "", ""]
     mood, region, age, vote = srgtool.draft_scheme(table).attributes[:4]
     assert (mood.type, region.type, age.type) == ("ordinal", "nominal", "ratio")
+    assert any('89 ("89 or older") in "age"' in text for text in said)
     assert mood.levels == ("Glum", "Meh", "Cheery", "Thrilled")
     assert set(vote.levels) == {"Stay", "Go"}
     rules = srgtool.parse_rules("TARGET vote\nIF mood >= Cheery THEN Go\nELSE Stay\n")
     assert (
         srgtool.predict(rules, table)["prediction"].tolist() == ["Stay", "Stay", "Go", "Stay"] * 10
     )
+
+
+def test_a_few_labels_among_numbers_mark_gaps_and_the_ends_of_a_scale(in_process, said):
+    columns = {
+        "age": ([*range(20, 48), 999, 999], {999: "Refusal"}),
+        "side": ([1, 2, 3, 4, 5, 6, 7, 7, 1, -8] * 3, {1: "Left", 4: "Not sure", -8: "DK"}),
+        "mood": ([1, 2, 3, 4, 5, 8] * 5, {1: "Glum", 3: "Undecided", 5: "Glad", 8: "Don't know"}),
+        "area": ([1, 2, 3, 4, 4] * 6, {1: "North", 3: "South", 4: "West"}),
+    }
+    frame = pd.DataFrame({name: codes for name, (codes, _) in columns.items()}, dtype="int32")
+    pyreadstat.write_dta(frame, "f", variable_value_labels={n: c[1] for n, c in columns.items()})
+    cases = apply_scheme(read_table("f"), need_target=False)
+    age, side, mood, area = cases.columns.values()
+    assert [int(column.missing.sum()) for column in (age, side, mood, area)] == [2, 3, 5, 0]
+    assert (age.values[:-2].max(), np.nanmin(side.values)) == (47, 1)
+    assert mood.levels == ("Glum", "2", "Undecided", "4", "Glad")
+    assert (mood.attribute.type, area.attribute.type) == ("ordinal", "nominal")
+    assert 'Read 999 ("Refusal") in "age" as missing.' in said
+    assert not any("as a number" in text for text in said)
 
 
 def test_statas_labels_floats_and_dates(in_process, rows_of):

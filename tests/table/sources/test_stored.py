@@ -150,9 +150,12 @@ def test_parquet_comes_in_batches(saved, table, monkeypatch):
     assert table(content, skip_footer=1000).rows == 8000
 
 
-def test_parquet_without_rows_or_with_lists(read, refusal):
+def test_parquet_without_rows_or_with_lists(read, refusal, said):
     assert read(parquet({"a": pa.array([], pa.int8())})) == [["a"]]
-    assert '"tags" holds lists' in refusal(parquet({"tags": [["a"], ["b"]]}))
+    assert "only lists or records" in refusal(parquet({"tags": [["a"], ["b"]]}))
+    mixed = {"tags": [["a"], []], "a": ["x", "y"], "home": [{"a": "p"}, None], "b": [1, 2]}
+    assert read(parquet(mixed)) == [["a", "b"], ["x", "1"], ["y", "2"]]
+    assert said == ['Left out the columns of lists or records: "tags", "home".']
 
 
 def test_a_frame_gives_the_cells_of_its_csv_twin(rows_of):

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from srgtool.errors import InputError, quoted
+from srgtool.errors import InputError, listed, quoted
+from srgtool.notes import warn
 from srgtool.table import arrow
 from srgtool.table.column_edits import check_cell_sizes, trimmed_table
 from srgtool.table.layout.headings import Heading, stored_names
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.sources.signatures import damaged
-from srgtool.table.sources.typed_values import is_plain, nested_column, stored_column
+from srgtool.table.sources.typed_values import is_plain, stored_column
 from srgtool.table.tables import Table
 
 _CELLS_A_BATCH = 2 << 20
@@ -26,6 +27,11 @@ def arrow_faults(source: str, what: str) -> Iterator[None]:
         yield
     except MemoryError:
         raise
+    except pa.ArrowNotImplementedError as error:
+        raise InputError(
+            f"{source} is {what} that is damaged, or has a type that Arrow cannot read "
+            f"({quoted(str(error).strip(), 100)}). Save it again with plain types."
+        ) from None
     except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
         raise damaged(source, what, quoted(str(error).strip(), 100)) from None
 
@@ -43,13 +49,15 @@ def schema_headings(
         n: name for n, name in enumerate(schema.names) if not name.startswith("__index_level_")
     }
     headings = stored_names(texts, options, source)
+    nested = [headings.pop(n).name for n in list(headings) if not is_plain(schema.field(n).type)]
+    if not headings:
+        raise InputError(f"{source} has only lists or records, and no column of single values.")
+    if nested and wanted is None:
+        warn(f"Left out the columns of lists or records: {listed(nested)}.")
     if wanted is not None:
         chosen = {n: h for n, h in headings.items() if h.name in wanted or h.repeat_of in wanted}
         # A table needs a column to have rows.
         headings = chosen or dict([next(iter(headings.items()))])
-    for field in map(schema.field, headings):
-        if not is_plain(field.type):
-            raise nested_column(source, field.name)
     return headings
 
 

@@ -1,14 +1,16 @@
 """Applies what a file says of its variables: value labels, missing values, measurement levels."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
 
-from srgtool.errors import listed, quoted
-from srgtool.notes import note, warn
+from srgtool.errors import listed
+from srgtool.notes import note
 from srgtool.table import arrow
 from srgtool.table.column_edits import rewritten
 from srgtool.table.names import trim
@@ -28,7 +30,7 @@ class Variable:
 
 def with_labels(variables: Iterable[tuple[Column, Variable]], source: str) -> list[Column]:
     """Columns of codes become columns of labels, and declared missing values empty cells."""
-    columns, gapped, numeric = [], [], []
+    columns, gapped = [], []
     for column, variable in variables:
         labels = _distinct_labels(variable.labels, column.native)
         codes = dict.fromkeys([*column.cells, *labels, *_single_codes(variable)])
@@ -40,18 +42,11 @@ def with_labels(variables: Iterable[tuple[Column, Variable]], source: str) -> li
         column = replace(column, missing=tuple(missing))
         if _holds_categories(column, labels, variable.measure):
             columns.append(_categories(column, labels, variable.measure == "ordinal"))
-            continue
-        columns.append(with_stored_type(column))
-        if code := next((code for code in labels if code in column.cells), None):
-            numeric.append(f"{code} ({quoted(labels[code], 30)}) in {quoted(column.name)}")
+        else:
+            codes_of = {label: code for code, label in labels.items()}
+            columns.append(replace(with_stored_type(column), label_codes=codes_of or None))
     if gapped:
         note(f"{source}: read the declared missing values of {listed(gapped, 4)} as gaps.")
-    if numeric:
-        more = f", and likewise in {len(numeric) - 3:,} more" if numeric[3:] else ""
-        warn(
-            f"{source}: read {', '.join(numeric[:3])} as a number{more}, since most values there "
-            "have no label. If it stands for no answer, add it to `missing` in a scheme."
-        )
     return columns
 
 
@@ -112,6 +107,7 @@ def _categories(column: Column, labels: Mapping[str, str], is_ordinal: bool) -> 
     bare = set(codes) - labels.keys()
     labels = {c: f"{label} ({c})" if label in bare else label for c, label in labels.items()}
     codes.sort(key=_number if column.native else None)
+    is_ordinal = is_ordinal or (column.native and _is_rating(codes, labels))
     order = tuple(labels.get(code, code) for code in codes) if is_ordinal else None
     if not labels:
         return replace(with_stored_type(column), order=order, categorical=True)
@@ -122,6 +118,13 @@ def _categories(column: Column, labels: Mapping[str, str], is_ordinal: bool) -> 
         categorical=True,
         label_codes={labels[code]: code for code in codes if code in labels},
     )
+
+
+def _is_rating(codes: Sequence[str], labels: Mapping[str, str]) -> bool:
+    """Whether the codes count up from 0 or 1 with words only at some, as in Bad, 2, 3, 4, Good."""
+    run = list(takewhile(codes.__contains__, map(str, count(0 if "0" in codes else 1))))
+    marks = "".join("L" if code in labels else "." for code in run)
+    return marks.count(".") > 1 and re.fullmatch(r"L(?:\.+L)+L*", marks) is not None
 
 
 def _respelt(column: Column, texts: Mapping[str, str]) -> Column:
