@@ -16,6 +16,7 @@ from srgtool.plot.layout.frames import standing_out
 from srgtool.plot.layout.positions import lay_out
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import Subject, drawn_names
+from srgtool.rules.conditions import clauses_of
 
 
 def _is_open(options: PlotOptions) -> bool:
@@ -68,7 +69,11 @@ def on_a_page(subject: Subject, options: PlotOptions) -> tuple[Subject, str]:
 
 def _rules_first(names: list[str], subject: Subject, options: PlotOptions) -> list[str]:
     """In the rules' order. If they do not all fit, in that of `names`, so that the best stay."""
-    used = list(dict.fromkeys(n for m in subject.models for n in m.attributes if n in names))
+    clauses = [c for m in subject.models for rule in m.rules for c in clauses_of(rule.when)]
+    cuts = [subject.cuts[name] for name in names]
+    cuts = [cut for cut in cuts if cut.answer is None or any(map(cut.shows, clauses))]
+    tested = dict.fromkeys(name for model in subject.models for name in model.attributes)
+    used = [cut.name for name in tested for cut in cuts if cut.attribute.name == name]
     if _is_open(options) and _fitting(used, subject, options) < len(used):
         used = [name for name in names if name in used]
     return list(dict.fromkeys([*used, *names]))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.plot.layout.lettering import number_text
-from srgtool.rules.conditions import Arc, Bound, Clause
+from srgtool.rules.conditions import Arc, Bound, Clause, Has
 from srgtool.scheme.cases import MISSING, Categories, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
@@ -36,10 +36,15 @@ class Cut:
     values: tuple[str, ...]  # the last is always MISSING_LABEL
     codes: Integers  # for each case, its position in `values`
     scale: Scale | None = None
+    answer: str | None = None  # the one that it shows, of an attribute with several in a cell
 
     @property
     def name(self) -> str:
-        return self.attribute.name
+        return self.attribute.name + ("" if self.answer is None else f": {self.answer}")
+
+    def shows(self, clause: Clause) -> bool:
+        other_answer = isinstance(clause, Has) and self.answer not in (None, clause.value)
+        return clause.attribute == self.attribute.name and not other_answer
 
     @property
     def ordered(self) -> bool:
@@ -66,6 +71,12 @@ def cut_column(column: TypedColumn, bins: int, clauses: Sequence[Clause] = ()) -
     range_of_rank = np.searchsorted(starts, np.arange(len(distinct) + 1), side="right") - 1
     scale = Scale(distinct, ranks, tuple(starts), _ticks(column.attribute, distinct))
     return Cut(column.attribute, (*values, MISSING_LABEL), range_of_rank[ranks], scale)
+
+
+def answer_cut(column: Categories, answer: str) -> Cut:
+    codes = np.where(column.missing, 2, column.has(answer)).astype(np.intp)
+    values = (f"lacks {answer}", f"has {answer}", MISSING_LABEL)
+    return Cut(column.attribute, values, codes, answer=answer)
 
 
 def _rule_starts(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from srgtool.errors import counted
+from srgtool.plot.cutting import MISSING_LABEL
 from srgtool.plot.layout.axes import Axis, axis_of, framed, in_order
 from srgtool.plot.layout.blocks import Block
 from srgtool.plot.layout.classes import Classes, colouring
@@ -30,12 +31,19 @@ class _Blocks:
     owners: dict[Block, Axis]
 
     def standing_out(self, side: int) -> list[Block]:
-        return standing_out(list(self.owners), self.subject, self.classes, self.options, side)
+        """The axes of one attribute's answers share their gaps, which count once."""
+        found = standing_out(list(self.owners), self.subject, self.classes, self.options, side)
+        first: dict[tuple[str, str], Block] = {}
+        for block in found:
+            first.setdefault((self.owners[block].cut.attribute.name, block.value), block)
+        return list(first.values())
 
     def sentence(self, block: Block) -> str:
         classes, focus = self.classes, self.classes.focus
+        cut = self.owners[block].cut
+        verb = "is " * (cut.answer is None or block.value == MISSING_LABEL)
         text = (
-            f"{self.owners[block].cut.name} is {block.value} in {counted(block.cases, 'case')} "
+            f"{cut.attribute.name} {verb}{block.value} in {counted(block.cases, 'case')} "
             f"({percent(block.cases, self.subject.cases.rows)})"
         )
         if classes.reference is None or (focus and not block.has_class):
@@ -145,7 +153,8 @@ def _findings(found: _Blocks) -> dict[str, list[Block]]:
 def description(subject: Subject, options: PlotOptions) -> str:
     found = _blocks_of(subject, options)
     classes, focus, rows = found.classes, found.classes.focus, subject.cases.rows
-    opening = f"{counted(rows, 'case')} on {counted(len(found.axes), 'attribute')}."
+    attributes = {axis.cut.attribute.name for axis in found.axes}
+    opening = f"{counted(rows, 'case')} on {counted(len(attributes), 'attribute')}."
     if focus and focus.label is None:
         opening += f" The mean of {classes.reference} is {amount_text(focus.base, focus.spread)}."
     elif classes.reference is not None:
@@ -159,10 +168,10 @@ def description(subject: Subject, options: PlotOptions) -> str:
     sections[f"Large blocks (at least {share_text(LARGE)} of the cases)"] = [
         found.sentence(block)
         for block in sorted(found.owners, key=lambda block: -block.cases)
-        if block.cases / rows >= LARGE
+        if block.cases / rows >= LARGE and block.value != f"lacks {found.owners[block].cut.answer}"
     ]
     sections[f"Tiny blocks (under {share_text(TINY)} of the cases)"] = [
-        f"{axis.cut.name} is rarely {_listed(tiny, 'or')}."
+        f"{axis.cut.attribute.name} {'is ' * (not axis.cut.answer)}rarely {_listed(tiny, 'or')}."
         for axis in found.axes
         if (tiny := [f"{b.value} ({b.cases:,})" for b in axis.blocks if b.cases / rows < TINY])
     ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.files import FilePath, write_text
 from srgtool.notes import note, warn
+from srgtool.plot.answer_axes import by_answer
 from srgtool.plot.axis_choice import arranged, on_a_page
 from srgtool.plot.describing import block_records, description
 from srgtool.plot.layout.marks import Picture
@@ -36,15 +37,16 @@ class Plot:
 
     @cached_property
     def arranged(self) -> Subject:
-        """With its axes in order. The page has them all, and a picture the first of them."""
+        """With its axes in order. The page has them all."""
         return arranged(self.subject, self.options)
 
     def picture(self) -> Picture:
         """The layout, as plain numbers."""
         if idle := self.options.idle:
             warn(f"--view {self.options.view} ignores {', '.join(idle)}.")
-        subject, remark = on_a_page(self.arranged, self.options)
-        return picture_of(subject, folded(self.options, subject), remark)
+        subject, options = by_answer(self.subject, self.options)
+        subject, remark = on_a_page(arranged(subject, options), options)
+        return picture_of(subject, folded(options, subject), remark)
 
     def figure(self) -> "Figure":
         from srgtool.plot.static.figure import figure_of
@@ -59,11 +61,11 @@ class Plot:
 
     def describe(self) -> str:
         """Which blocks stand out, and which are large or tiny, in sentences."""
-        return description(self.subject, self.options)
+        return description(*by_answer(self.subject, self.options))
 
     def blocks(self) -> dict[str, Any]:
         """What `srg plot --describe --format json` prints."""
-        return block_records(self.subject, self.options)
+        return block_records(*by_answer(self.subject, self.options))
 
     def save(self, path: FilePath, format: str | None = None) -> None:
         """Write HTML, SVG, PNG or PDF, by the name's ending unless `format` says."""

@@ -3,6 +3,8 @@ from statistics import mean
 
 import pytest
 
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Scheme
 from tests.plot.samples import patients, plot_of
 
 # 60 of 300 left. By team, 30 of 50, 20 of 50 and 10 of 200; the desk tells nothing.
@@ -71,3 +73,27 @@ def test_noise_seldom_gets_a_frame(outcome):
         assert "mean" in found or found["class"] == "b"
         framed += any(block["highlighted"] for block in found["blocks"])
     assert framed <= 3
+
+
+# All 40 who use rust left, in whatever company, and none of the other 160.
+TOOLS = {
+    "tools": ["rust;sql", "go;rust", "rust", "go;rust;sql"] * 10 + ["sql", "go;sql", "go", ""] * 40,
+    "left": ["1"] * 40 + ["0"] * 160,
+}
+ANSWERS = Scheme((Attribute("tools", Measurement.NOMINAL, separator=";"),))
+
+
+def test_several_answers_in_a_cell_are_told_apart():
+    lines = plot_of(TOOLS, ANSWERS).describe().splitlines()
+    assert lines[0].startswith("200 cases on 1 attribute.")
+    assert lines[3].startswith("  tools has rust in 40 cases (20%), and all of them have left = 1")
+    assert sum("(missing)" in line for line in lines) == 1
+
+
+@pytest.mark.parametrize(("test", "first"), [("has go", "tools: go"), ("= sql", "tools")])
+def test_the_answer_that_a_rule_tests_is_the_first_axis(test, first):
+    picture = plot_of(TOOLS, ANSWERS, [f"TARGET left\nIF tools {test} THEN 1"]).picture()
+    marks = [mark for part in picture.parts if part.name == "labels" for mark in part.marks]
+    texts = [mark.text for mark in marks if hasattr(mark, "text")]
+    assert next(text for text in texts if text.startswith("tools")) == first
+    assert texts.count("R1") == 1

@@ -27,7 +27,7 @@ from srgtool.plot.layout.metrics import BAR, GAP, ROW
 from srgtool.plot.layout.panels.rule_roles import Role, roles_of
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import Subject
-from srgtool.rules.conditions import attributes_of
+from srgtool.rules.conditions import clauses_of
 
 BADGE_TEXT = 9
 FIGURE_GAP = 3
@@ -120,9 +120,9 @@ def _badges(axis: Axis, subject: Subject) -> list[list[Badge]]:
     """For each block, the rules of the first list that name it."""
     found: list[list[Badge]] = [[] for _ in axis.blocks]
     for rule in subject.sets[0].rules.rules if subject.sets else ():
-        if axis.cut.name not in attributes_of(rule.when):
+        if not any(map(axis.cut.shows, clauses_of(rule.when))):
             continue
-        roles = roles_of(rule.when, axis.cut.name, subject.cases).codes
+        roles = roles_of(rule.when, axis.cut.attribute.name, subject.cases, axis.cut.answer).codes
         named = set(np.unique(axis.cut.codes[roles == Role.NAMED]).tolist())
         excluded = (roles == Role.STRUCK) | (roles == Role.EXCEPTED)
         struck = set(np.unique(axis.cut.codes[excluded]).tolist())

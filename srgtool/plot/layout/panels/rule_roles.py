@@ -69,11 +69,14 @@ def may_hold(
     return np.ones(cases.rows, dtype=bool)
 
 
-def roles_of(condition: Condition, attribute: str, cases: Cases) -> Roles:
+def roles_of(
+    condition: Condition, attribute: str, cases: Cases, answer: str | None = None
+) -> Roles:
+    """With `answer`, the tests for the attribute's other answers name no case."""
     hits = np.zeros((2, cases.rows), dtype=bool)
     words: tuple[list[str], list[str]] = ([], [])
     for name, test, negative in _tests(condition, False):
-        if name == attribute:
+        if name == attribute and not (isinstance(test, Has) and answer not in (None, test.value)):
             hits[int(negative)] |= matches(test, cases)
             words[negative].extend(value_words(test, cases.scheme))
     possible = may_hold(condition, [attribute], cases)
