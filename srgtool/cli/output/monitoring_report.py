@@ -53,11 +53,13 @@ def diff_report(found: ModelDiff) -> list[RenderableType]:
         lines.append(f"~ {rule.old.id}: {rule.old.text}")
         lines.append(f"  {rule.new.id}: {rule.new.text}  # new {' and '.join(rule.what)}")
     lines += [f"~ {change.name}: was {change.old}, now {change.new}" for change in found.settings]
+    if found.old_point is not None:
+        lines.append(f"One old point is worth {found.old_point:.3g} new points.")
     sizes = map(len, (found.added, found.dropped, found.moved))
     head = "Rules: {:,} added, {:,} dropped, {:,} moved, {:,} kept.".format(*sizes, found.kept)
     parts: list[RenderableType] = [Text("\n".join(map(harmless, (head, *lines))))]
     if (cases := found.cases) is not None:
-        parts.append(paragraph(*_case_lines(cases, found.quantity)))
+        parts.append(paragraph(*_case_lines(cases, found.quantity), *_loss_lines(cases)))
         parts += [_transitions(cases)] if cases.outcomes else []
     return parts
 
@@ -85,6 +87,19 @@ def _case_lines(cases: CaseChanges, quantity: bool) -> list[str]:
         f"With every case counted alike, the {better} model leads by more than chance."
         if cases.p_value < _CHANCE
         else "That difference could be chance.",
+    ]
+
+
+def _loss_lines(cases: CaseChanges) -> list[str]:
+    """Two cards for a rare class may give the same classes and very different risks."""
+    if not cases.squared_gap:
+        return []
+    old, new = (f"{total / cases.rated:.3f}" for total in (cases.old_loss, cases.new_loss))
+    better = "new" if cases.new_loss < cases.old_loss else "old"
+    sure = cases.loss_p_value < _CHANCE
+    return [
+        f"The log-loss of the probabilities goes from {old} to {new}: "
+        + (f"the {better} are better." if sure else "that could be chance.")
     ]
 
 

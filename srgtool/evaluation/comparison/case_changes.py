@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, quoted
 from srgtool.rules.deciding import answers_of
 from srgtool.rules.kinds import AnyModel
+from srgtool.rules.models import Answers
 from srgtool.rules.scorecard import Scorecard, rest_name
 from srgtool.scheme.cases import Cases
 
@@ -46,6 +47,11 @@ class CaseChanges:
     distance: float = 0.0
     old_error: float = 0.0
     new_error: float = 0.0
+    # Sums over the rows whose class both models give a probability.
+    rated: int = 0
+    old_loss: float = 0.0
+    new_loss: float = 0.0
+    squared_gap: float = 0.0  # between the two losses
 
     def __add__(self, other: "CaseChanges") -> "CaseChanges":
         return CaseChanges(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
@@ -71,6 +77,12 @@ class CaseChanges:
         wins = np.arange(1, fewer + 1)
         logs = np.append(0, np.cumsum(np.log((tosses - wins + 1) / wins))) - tosses * math.log(2)
         return min(1.0, 2 * float(np.exp(logs).sum()))
+
+    @property
+    def loss_p_value(self) -> float:
+        """How often the rows' losses would differ as much, if each favoured either by a toss."""
+        lead = abs(self.new_loss - self.old_loss)
+        return math.erfc(lead / math.sqrt(2 * self.squared_gap)) if self.squared_gap else 1.0
 
 
 def case_changes(old: AnyModel, old_cases: Cases, new: AnyModel, new_cases: Cases) -> CaseChanges:
@@ -101,7 +113,27 @@ def case_changes(old: AnyModel, old_cases: Cases, new: AnyModel, new_cases: Case
     known_outcomes = [(outcome, n) for outcome, n in outcomes.items() if outcome[2] is not None]
     old_right, new_right = (sum(n for o, n in known_outcomes if o[side] == o[2]) for side in (0, 1))
     labelled = int((true >= 0).sum())
-    return CaseChanges(new_cases.rows, outcomes.total(), labelled, old_right, new_right, outcomes)
+    pairs = zip((before, after), names, strict=False)
+    chances = np.array([_chance_of_truth(*pair, names[2], true) for pair in pairs])
+    losses = -np.log(chances[:, (chances > 0).all(axis=0)])
+    return CaseChanges(
+        *(new_cases.rows, outcomes.total(), labelled, old_right, new_right, outcomes),
+        rated=losses.shape[1],
+        old_loss=float(losses[0].sum()),
+        new_loss=float(losses[1].sum()),
+        squared_gap=float(((losses[0] - losses[1]) ** 2).sum()),
+    )
+
+
+def _chance_of_truth(
+    answers: Answers, own: list[str | None], truths: list[str | None], true: NDArray[Any]
+) -> NDArray[np.float64]:
+    """The probability that a model gives each row's class: 0 or NaN where there is none."""
+    truth = np.array(truths, dtype=object)
+    chances = np.zeros(len(true))
+    for name, column in zip(own, answers.probabilities.T, strict=False):
+        chances += np.where((truth == name)[true], column, 0)
+    return chances
 
 
 def _as_new_calls_it(name: str, old: AnyModel, new: AnyModel) -> str:

@@ -12,6 +12,7 @@ from srgtool.notes import progress
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.binding.implied_types import predicts_quantity
 from srgtool.rules.kinds import AnyModel, changed
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
 from srgtool.table.tables import Table
@@ -28,6 +29,7 @@ class ModelDiff:
     settings: tuple[SettingChange, ...]
     cases: CaseChanges | None = None  # with a table
     quantity: bool = False
+    old_point: float | None = None  # in points of the new card, where the two differ in that
 
     @property
     def changed(self) -> int | None:
@@ -51,7 +53,11 @@ class ModelDiff:
         document |= {key: getattr(cases, key) if known else None for key in scores}
         if not self.quantity:
             unknown = {} if known else {"old_right": None, "new_right": None}
-            return document | {"transitions": [asdict(t) | unknown for t in cases.transitions]}
+            return document | {
+                "transitions": [asdict(t) | unknown for t in cases.transitions],
+                "old_log_loss": cases.old_loss / cases.rated if cases.rated else None,
+                "new_log_loss": cases.new_loss / cases.rated if cases.rated else None,
+            }
         return document | {
             "mean_change": cases.change / cases.rows,
             "mean_absolute_change": cases.distance / cases.rows,
@@ -73,8 +79,14 @@ def compare_models(
     if tables is not None:
         old, new, cases = _on_tables(old, new, tables, scheme, target)
     rules = rule_changes(old, new)
-    quantity = predicts_quantity(new)
-    return ModelDiff(rules.added, rules.dropped, rules.moved, rules.kept, settings, cases, quantity)
+    changes = rules.added, rules.dropped, rules.moved, rules.kept
+    return ModelDiff(*changes, settings, cases, predicts_quantity(new), _old_point(old, new))
+
+
+def _old_point(old: AnyModel, new: AnyModel) -> float | None:
+    if isinstance(old, Scorecard) and isinstance(new, Scorecard) and old.link == new.link:
+        return None if old.unit == new.unit else old.unit / new.unit
+    return None
 
 
 def _on_tables(

@@ -137,6 +137,8 @@ def _distance(old: AnyRule, new: AnyRule, model: AnyModel) -> float | None:
     """How far the bounds and values have moved. None where these are two different rules."""
     if isinstance(old, Rule) and isinstance(new, Rule) and old.label != new.label:
         return None
+    if isinstance(old, PointRule) and isinstance(new, PointRule) and _opposed(old, new):
+        return None
     distance, ends = 0.0, _ends(new, model)
     for key, before in _ends(old, model).items():
         after = ends[key]
@@ -147,6 +149,10 @@ def _distance(old: AnyRule, new: AnyRule, model: AnyModel) -> float | None:
         else:
             return None
     return distance
+
+
+def _opposed(old: PointRule, new: PointRule) -> bool:
+    return len(old.points) == len(new.points) == 1 and old.points[0] * new.points[0] < 0
 
 
 def _ends(rule: AnyRule, model: AnyModel) -> dict[Hashable, float | set[str]]:

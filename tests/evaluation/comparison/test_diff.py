@@ -1,4 +1,5 @@
 import json
+import math
 from dataclasses import replace
 
 import pytest
@@ -38,6 +39,7 @@ def compared(old, new, cells=None, **options):
         ("IF a > 1 ADD 2" + SCALE, "IF a > 1 ADD 3" + SCALE, "points"),
         ("IF a > 1 ADD 2" + SCALE, "IF a > 5 ADD 3" + SCALE, "bounds points"),
         ("ADD 2 PER a" + SCALE, "ADD 2 PER a (missing as 4)" + SCALE, "points"),
+        ("IF a > 1 ADD 2" + SCALE, "IF a > 5 ADD -3" + SCALE, "replaced"),
         ("ADD 2 PER a" + SCALE, "ADD 2 PER c" + SCALE, "replaced"),
     ],
 )
@@ -150,3 +152,13 @@ def test_the_command(srg, tmp_path):
     assert "changed" not in json.loads(srg("diff", "old.txt", "new.txt", "--format", "json").out)
     assert "--target" in srg("diff", "old.txt", "other.txt", "-", stdin=table, status=1).err
     assert "no table" in srg("diff", "old.txt", "new.txt", "--target", "y", status=2).err
+
+
+def test_cards_that_give_the_same_classes_are_compared_by_their_probabilities():
+    card = "TARGET y\nRISK yes\nOTHER no\nIF age > 50 ADD {}\nSCALE -3 + {} a point"
+    found = compared(card.format(4, 0.25), card.format(2, 1), AGES)
+    assert found.changed == 0 and found.old_point == 0.25
+    # Three rows of "no" at log odds -3, and two of "yes" at -2 or at -1.
+    for key, odds in (("old_log_loss", -2), ("new_log_loss", -1)):
+        loss = 3 * math.log1p(math.exp(-3)) + 2 * math.log1p(math.exp(-odds))
+        assert found.to_dict()[key] == pytest.approx(loss / 5)
