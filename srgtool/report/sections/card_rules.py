@@ -31,7 +31,13 @@ from srgtool.report.numbers import (
 from srgtool.report.sections.list_rules import LIFT_NOTE, rate_cells, rate_heading
 from srgtool.report.sentences import place, sentence
 from srgtool.rules.conditions import All
-from srgtool.rules.formats.cards.totals_table import class_starts, cut_off, starting_amount
+from srgtool.rules.formats.cards.card_text import effect_step, step_text
+from srgtool.rules.formats.cards.totals_table import (
+    COMPOUNDING,
+    class_starts,
+    cut_off,
+    starting_amount,
+)
 from srgtool.rules.scorecard import PointRule, Scorecard
 
 _WHOLE_CASES = (
@@ -126,14 +132,16 @@ def _rule_cell(evidence: Evidence, card: Scorecard, rule: PointRule) -> Cell:
     def at(number: float) -> Text:
         return place(attribute.to_bound(number) if attribute else number, attribute)
 
-    each = text("each day of " if dated else "each unit of ", name(per.attribute))
+    each = text(
+        f"each {step_text(rule, card, 'day' if dated else 'unit')} of ", name(per.attribute)
+    )
     aside = text("An empty cell counts as ", at(per.gap), ".")
     if per.is_held:
         aside = text("Counted between ", at(per.low), " and ", at(per.high), ". ", aside)
     if rule.when == All(()) and not card.classes:
         # The starting amount is that of a case with these values.
         words = text("For ", each, " after " if dated else " above ", at(per.gap))
-        aside = text(f"The opposite for each one {'before' if dated else 'below'}. ", aside)
+        aside = text(f"The opposite {'before' if dated else 'below'} it. ", aside)
     else:
         start = "For " if rule.when == All(()) else text(words, ", for ")
         words = text(start, each, " since 1970" * dated)
@@ -154,7 +162,8 @@ def _points_cell(evidence: Evidence, card: Scorecard, rule: PointRule) -> Cell:
     (points,) = rule.points
     words = _signed(points if card.classes else points * card.unit)
     if card.link == "log":
-        words = f"{_signed(100 * math.expm1(min(points * card.unit, 700)), 3)}%"
+        change = points * card.unit * effect_step(rule, card)
+        words = f"{_signed(100 * math.expm1(min(change, 700)), 3)}%"
     return Cell(words, tone="up" if points > 0 else "down")
 
 
@@ -168,7 +177,9 @@ def _how_to_add(evidence: Evidence, card: Scorecard) -> Text:
             if card.link == "identity"
             else "apply, one after another, the per cent of"
         )
-        return text("Start from ", strong(start), f", and {then} every rule that fits the case.")
+        compounds = card.link == "log" and any(rule.per for rule in card.rules)
+        rest = f", and {then} every rule that fits the case." + f" {COMPOUNDING}" * compounds
+        return text("Start from ", strong(start), rest)
     if card.link == "softmax":
         pairs = zip(card.classes, np.round(class_starts(card), 2).tolist(), strict=True)
         return text(

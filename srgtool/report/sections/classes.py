@@ -162,17 +162,17 @@ def _gains(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit:
     )
     listed = [same for same in zip(*gains, strict=True) if same[0].flagged in _SHARES_LISTED]
     headings: list[Wording] = [
-        "Take the top",
+        "Take",
         *(evidence.answer(ranking.label) for ranking in rankings),
     ]
     lines = [
-        [Cell(f"{same[0].flagged:.0%}"), *(Cell(percent(g.caught)) for g in same)]
+        [Cell(f"The top {same[0].flagged:.0%}"), *(Cell(percent(g.caught)) for g in same)]
         for same in listed
     ]
     sought: Wording = "each answer"
     if len(rankings) == 1:
         headings, sought = (
-            ["Take the top", "Share found", "Lift"],
+            ["Take", "Share found", "Lift"],
             evidence.outcome(rankings[0].label),
         )
         lines = [

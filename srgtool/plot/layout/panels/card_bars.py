@@ -24,7 +24,7 @@ from srgtool.plot.layout.panels.rule_words import condition_words
 from srgtool.plot.layout.positions import badge_width
 from srgtool.plot.palettes import SHADES
 from srgtool.rules.conditions import All, In, Missing
-from srgtool.rules.formats.cards.card_text import effect_text
+from srgtool.rules.formats.cards.card_text import effect_text, step_text
 from srgtool.rules.formats.cards.totals_table import totals_lines
 from srgtool.rules.matching import matches
 from srgtool.rules.scorecard import PointRule, Scorecard, by_attribute
@@ -76,13 +76,14 @@ def _bars(rule: PointRule, card: Scorecard, cases: Cases, colours: Mapping[str, 
     return [_Bar(points * times, text, SHADES[-2 if points > 0 else 1])]
 
 
-def _words(rule: PointRule, cases: Cases) -> str:
+def _words(rule: PointRule, card: Scorecard, cases: Cases) -> str:
     words = condition_words(rule.when, cases)
     if rule.per is None:
         return words
     attribute = cases.columns[rule.per.attribute].attribute
     low, high = (number_text(attribute.to_bound(end)) for end in _span(rule, cases))
-    each = f"each {'day' if attribute.is_date else 'unit'} of {attribute.name}, {low} to {high}"
+    step = step_text(rule, card, "day" if attribute.is_date else "unit")
+    each = f"each {step} of {attribute.name}, {low} to {high}"
     return each if rule.when == All(()) else f"{words}: {each}"
 
 
@@ -181,7 +182,7 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
 
     parts, y = [], 0.0
     for rule, own, badge in zip(rules, bars, badges, strict=True):
-        lines = wrapped(_words(rule, cases), words_end - indent, 8)
+        lines = wrapped(_words(rule, card, cases), words_end - indent, 8)
         outcome = _outcome(card, cases, masks[card.rules.index(rule)])
         bars_top = _PAD + 1
         tall: float = max(_PAD + (len(lines) + 1) * ROW, bars_top + len(own) * ROW) + _PAD

@@ -36,9 +36,23 @@ def points_text(rule: PointRule, card: Scorecard) -> str:
     return number_text(rule.points[0]) + (_per_text(rule.per) if rule.per else "")
 
 
+def effect_step(rule: PointRule, card: Scorecard) -> int:
+    """The units that an effect is given for. No one can compound 0.0002% a unit by hand."""
+    if rule.per is None or card.link != "log":
+        return 1
+    steps = (10**power for power in range(16))
+    return next((step for step in steps if abs(rule.points[0] * card.unit) * step > 0.0099), 1)
+
+
+def step_text(rule: PointRule, card: Scorecard, unit: str) -> str:
+    """`unit`, or `1,000 units`."""
+    step = effect_step(rule, card)
+    return unit if step == 1 else counted(step, unit)
+
+
 def effect_text(rule: PointRule, card: Scorecard) -> str:
     """What a rule does to a quantity: `+1,200 $`, or with the log link `+12.7%`."""
-    change = rule.points[0] * card.unit
+    change = rule.points[0] * card.unit * effect_step(rule, card)
     if card.link == "log":
         percent = 100 * math.expm1(min(change, 700))
         text = f"{percent:+,.0f}%" if abs(percent) >= 100 else f"{percent:+.3g}%"
@@ -47,7 +61,9 @@ def effect_text(rule: PointRule, card: Scorecard) -> str:
     if rule.per is None:
         return text
     attribute = card.scheme.find(rule.per.attribute) if card.scheme else None
-    return f"{text} for each {'day since 1970' if attribute and attribute.is_date else 'unit'}"
+    dated = attribute is not None and attribute.is_date
+    each = step_text(rule, card, "day" if dated else "unit")
+    return f"{text} for each {each}{' since 1970' * dated}"
 
 
 def scale_text(card: Scorecard) -> str:

@@ -19,6 +19,7 @@ _TOTALS_IN_A_LINE = 12
 _MOST_TOTALS = 72
 # Beyond this many log odds a risk rounds to 0% or 100%, so the table can stop.
 _SURE = math.log(199)
+COMPOUNDING = "Per cents compound, like interest: +10% for each unit makes +21% for two."
 
 
 def totals_lines(card: Scorecard) -> list[str]:
@@ -51,6 +52,10 @@ def _start(card: Scorecard) -> list[str]:
             f"{word(per.attribute)} = {number_text(per.gap)}" for _, per in always
         )
         lines.append(f"In a rule with no IF, count the units above or below {', '.join(origins)}.")
+        if any(rule.per and rule.when != All(()) for rule in card.rules):
+            lines.append("In a rule with an IF, count them from 0.")
+    if card.link == "log" and any(rule.per for rule in card.rules):
+        lines.append(COMPOUNDING)
     return lines
 
 

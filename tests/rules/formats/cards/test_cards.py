@@ -230,3 +230,9 @@ def test_a_damaged_card_never_gives_a_traceback():
             loaded += 1
             rules_to_text(card), rules_to_json(card), answers(card, table), boxes_text(card)
     assert 10 < loaded < 140
+
+
+def test_a_tiny_per_cent_is_given_for_enough_units_to_compound_by_hand():
+    text = rules_to_text(parse_rules("ADD 0.0004 PER area\nSCALE exp(5 + 0.01 a point)"))
+    assert f"+{100 * math.expm1(0.04):.2f}% for each 10,000 units" in text
+    assert "Per cents compound" in text
