@@ -96,6 +96,9 @@ class _RuleEstimator(BaseEstimator):
         with muted():
             (name,) = free_names([wanted], (column.name for column in table.columns))
         attribute, column = target(name, scheme)
+        if given.get("monotone") and len(attribute.levels) == 2:
+            # As with scikit-learn's `monotonic_cst`, a direction is that of the second class.
+            given = {"target_class": attribute.levels[1], **given}
         others = (each for each in scheme.attributes if each.name != wanted)
         scheme = replace(scheme, attributes=(*others, attribute), target=name)
         table = table.with_columns([*table.columns, column])

@@ -157,3 +157,10 @@ def test_they_warn_as_the_commands_do(penguins, said):
     assert any("--ignore label" in text for text in said)
     model.predict(X.assign(label="Z"))
     assert "unseen value" in said[-1]
+
+
+@pytest.mark.parametrize("model", ["list", "points"])
+def test_a_direction_is_towards_the_second_class_even_if_that_is_the_commoner(model):
+    X = pd.DataFrame({"income": np.arange(100) / 2})
+    fitted = SRGClassifier(model=model, monotone={"income": "up"}).fit(X, X["income"] > 10)
+    assert fitted.predict(X.iloc[[0, -1]]).tolist() == [False, True]

@@ -7,7 +7,7 @@ import numpy as np
 
 from srgtool.advice.measures import Measure, measures, outcomes
 from srgtool.errors import counted, listed, quoted
-from srgtool.notes import warn
+from srgtool.notes import note, warn
 from srgtool.rules.conditions import Bound, clauses_of
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
@@ -30,6 +30,9 @@ def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
             f"No {what} does better than the same search would by chance{so}.\n"
             "--price 1 shows the rules that fit these rows best, which may be noise."
         )
+    unnamed = pool.options.monotone and pool.options.target_class is None
+    if unnamed and isinstance(model, Scorecard) and model.link == "logit":
+        _tell_directions(model, pool)
     bounded = [c.attribute for r in learnt for c in clauses_of(r.when) if isinstance(c, Bound)]
     bounded += [r.per.attribute for r in learnt if isinstance(r, PointRule) and r.per]
     for name in dict.fromkeys(bounded):
@@ -57,6 +60,12 @@ def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Measure] | None) 
         lines.append(f"{line}; {measure.baseline}.")
     if not unseen and model.rules:
         lines[-1] += " `srg cv` scores it on held-out rows."
+    quantity = training.cases.quantity
+    if quantity is not None and quantity.values.min() >= 0 and (below := found[:, 0] < 0).any():
+        lines.append(
+            f"The card gives {counted(int(training.counts[below].sum()), 'training row')} less "
+            f"than 0, which {quoted(quantity.attribute.name)} never is. Read such amounts as 0."
+        )
     sought = training.classes
     if pool.options.target_class is not None:
         sought = (training.classes[training.class_number(pool.options.target_class)],)
@@ -84,6 +93,18 @@ def _yield(flagged: Mask, training: TrainingCases, label: int) -> str:
         f"In training it finds {hits / weights[own].sum():.1%} of {name} (recall), and "
         f"{hits / weights[flagged].sum():.1%} of what it calls {name} is right (precision)."
     )
+
+
+def _tell_directions(card: Scorecard, pool: Pool) -> None:
+    """The card is for the rarer class. Few expect that to be the first, as 0 and "no" are."""
+    other, risk = card.classes
+    lines = [
+        f"As {quoted(name)} rises, the probability of {quoted(risk)} never "
+        f"{'falls' if direction == 'up' else 'rises'}."
+        for name, direction in pool.options.monotone
+    ]
+    say = warn if risk == pool.training.classes[0] else note
+    say("\n".join([*lines, f"If you meant {quoted(other)}, give --class {shlex.quote(other)}"]))
 
 
 def _size(model: AnyModel, rows: int) -> str:

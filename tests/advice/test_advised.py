@@ -115,3 +115,20 @@ def test_the_command_spelt_from_a_model_learns_it_again(srg, options):
     first = srg("fit", write(mixed_rows(0, 80)), "-q", *options.split()).out
     command = fit_command(srgtool.parse_rules(first)).replace("DATA", "t.csv")
     assert srg(*shlex.split(command)[1:], "-q").out == first
+
+
+@pytest.mark.parametrize(("rare", "common", "warned"), [(0, 1, True), (1, 0, False)])
+def test_a_direction_is_spelt_out_where_it_is_towards_class_0(srg, rare, common, warned):
+    table = write([{"debt": n / 2, "y": rare if n > 80 else common} for n in range(100)])
+    words = f'As "debt" rises, the probability of "{rare}" never falls.'
+    options = ("fit", table, "--model", "points", "--monotone", "debt=up")
+    assert words in srg(*options).err
+    assert (words in srg(*options, "-q").err) == warned
+    assert words not in srg(*options, "--class", str(rare)).err
+
+
+def test_amounts_below_0_are_counted_where_the_target_has_none(srg):
+    """Only a and b together pay, and the best sum of the two gives -25 to those with neither."""
+    rows = [{"a": a, "b": b, "pay": 100 * (a == b == "y")} for a in "ny" for b in "ny"] * 50
+    err = srg("fit", write(rows), "--type", "pay=ratio", "--max-clauses", "1").err
+    assert "gives 50 training rows less than 0" in err
