@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from srgtool.files import FilePath, write_text
-from srgtool.rules.reading import read_rules
+from srgtool.rules.reading import RuleFile
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
@@ -77,11 +77,21 @@ def as_scheme(scheme: SchemeLike) -> Scheme | None:
 def as_rules(rules: RulesLike, scheme: Scheme | None = None) -> RuleSet | Scorecard:
     if isinstance(rules, RuleSet | Scorecard):
         return rules
+    return _rule_file(rules).model(scheme)
+
+
+def is_rule_list(rules: RulesLike | None) -> bool:
+    if rules is None or isinstance(rules, RuleSet | Scorecard):
+        return isinstance(rules, RuleSet)
+    return _rule_file(rules).is_list
+
+
+def _rule_file(rules: object) -> RuleFile:
     if not isinstance(rules, str | os.PathLike):
         raise TypeError(f"Expected a RuleSet, a Scorecard or a path, not {_kind(rules)}.")
     if isinstance(rules, str) and ("\n" in rules or " THEN " in rules or " ADD " in rules):
         raise TypeError("A string is taken for a path. Pass rules as text to srgtool.parse_rules.")
-    return read_rules(rules, scheme)
+    return RuleFile.at(rules)
 
 
 def as_text(value: object) -> str:

@@ -6,7 +6,15 @@ from dataclasses import fields
 from numbers import Integral
 from typing import Any, Literal, TypedDict
 
-from srgtool.api.inputs import RulesLike, SchemeLike, as_name, as_rules, as_scheme, as_text
+from srgtool.api.inputs import (
+    RulesLike,
+    SchemeLike,
+    as_name,
+    as_rules,
+    as_scheme,
+    as_text,
+    is_rule_list,
+)
 from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.files import FilePath
 from srgtool.rules.ruleset import RuleSet
@@ -90,7 +98,7 @@ def early_options(given: Mapping[str, Any]) -> MiningOptions:
 
 def typing_of(given: Mapping[str, Any]) -> Typing:
     options = early_options(given)
-    classes = "otherwise" in given or isinstance(given.get("keep"), RuleSet)
+    classes = "otherwise" in given or is_rule_list(given.get("keep"))
     return options.typing(as_scheme(given.get("scheme")), as_name(given.get("target")), classes)
 
 

@@ -31,6 +31,8 @@ def parse_requirement(text: str) -> Requirement:
     key, _, label = (part.strip() for part in subject.partition(":"))
     key = measure_key(key) if subject else "accuracy"
     measure = (_ONE_CLASS if label else MEASURES).get(key)
+    if measure is None and key in _ONE_CLASS:
+        raise UsageError(f"--fail-under {key} needs a class.", f"Give {key}:CLASS={number}.")
     if measure is None:
         raise UsageError(f"--fail-under does not know {quoted(subject)}.", _FORMS)
     is_share = measure.most == 1

@@ -59,7 +59,7 @@ def with_counts(rule_set: RuleSet, cases: Cases, counts: RowCounts | None = None
     if cases.weights is not None and (total := cases.weights[labelled].sum()) > 0:
         weights = cases.weights * (rows.sum() / total)
 
-    def tally(mask: Mask, label: str) -> Counts:
+    def tally(mask: Mask, label: str | None) -> Counts:
         codes = target.codes[mask]
         plain = np.bincount(codes, rows[mask], len(classes))
         shares = plain if weights is None else np.bincount(codes, weights[mask], len(classes))
@@ -75,7 +75,7 @@ def with_counts(rule_set: RuleSet, cases: Cases, counts: RowCounts | None = None
         own, decided = tally(mask & labelled, rule.label), tally(mask & left, rule.label)
         rules.append(replace(rule, id=f"R{len(rules) + 1}", counts=own, decided=decided))
         left &= ~mask
-    rest = None if rule_set.default is None else tally(left, rule_set.default)
+    rest = tally(left, rule_set.default)
     return _summarised(replace(rule_set, rules=tuple(rules), default_counts=rest), cases, rows)
 
 

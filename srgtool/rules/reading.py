@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from srgtool.errors import InputError, listed, quoted
 from srgtool.files import FilePath, read_text, source_name
@@ -22,9 +23,28 @@ _FORMAT_KEY = re.compile(r'"format":\s*"srg-')
 _SCHEME_KEY = re.compile(r"^attributes:", re.MULTILINE)
 
 
+@dataclass(frozen=True)
+class RuleFile:
+    """Read once, since it may be a pipe. Its kind is known before the table's scheme is."""
+
+    text: str
+    source: str
+
+    @classmethod
+    def at(cls, path: FilePath) -> "RuleFile":
+        return cls(read_text(path, "a rule set", MAX_BYTES), source_name(path))
+
+    @property
+    def is_list(self) -> bool:
+        return isinstance(_as_written(self.text, self.source), RuleSet)
+
+    def model(self, scheme: Scheme | None) -> AnyModel:
+        return parse_rules(self.text, self.source, scheme)
+
+
 def read_rules(path: FilePath, scheme: Scheme | None = None) -> AnyModel:
     """The rules in `path`, each with an id. `scheme` joins the one that they carry."""
-    return parse_rules(read_text(path, "a rule set", MAX_BYTES), source_name(path), scheme)
+    return RuleFile.at(path).model(scheme)
 
 
 def read_rule_list(path: FilePath, scheme: Scheme | None = None) -> RuleSet:
@@ -36,7 +56,7 @@ def read_rule_list(path: FilePath, scheme: Scheme | None = None) -> RuleSet:
 
 
 def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = None) -> AnyModel:
-    rule_set = _from_json(text, source) if _JSON.match(text) else _from_text(text, source)
+    rule_set = _as_written(text, source)
     rules = with_ids(rules_of(rule_set))
     _check_ids(rules)
     own = rule_set.scheme
@@ -76,6 +96,10 @@ def _check_arcs(rule: AnyRule) -> None:
                 f"{quoted(arc.attribute)}.",
                 "Give numbers, or a --scheme that lists its values.",
             )
+
+
+def _as_written(text: str, source: str) -> AnyModel:
+    return _from_json(text, source) if _JSON.match(text) else _from_text(text, source)
 
 
 def _from_json(text: str, source: str) -> AnyModel:

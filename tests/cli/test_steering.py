@@ -152,3 +152,25 @@ def test_a_record_number_that_repeats_is_offered_for_grouping(srg, visits, advis
     rows = [f"{7000 + 13 * (n // visits)},{n % 7},{'ab'[n % 2]}" for n in range(2400)]
     notes = srg("fit", stdin="nr,dose,y\n" + "\n".join(rows)).err
     assert 'Ignored "nr"' in notes and ("--group-by nr" in notes) == advised
+
+
+def test_a_kept_list_says_that_the_target_has_classes(srg):
+    rows = "".join(f"{n % 40},{n % 40 * 2.5}\n" for n in range(200))
+    Path("t.csv").write_text("size,price\n" + rows)
+    Path("k.txt").write_text(kept := "IF size > 38 THEN 97.5\n")
+    written = srg("fit", "t.csv", "--keep", "-", "--max-rules", "2", stdin=kept).out
+    assert json.loads(written)["rules"][0]["class"] == "97.5"
+    rules = srgtool.fit("t.csv", keep="k.txt", max_rules=2)
+    assert srgtool.show(rules, "json") == written
+
+
+def test_a_list_for_one_of_three_classes_rates_the_rows_that_it_leaves(srg):
+    Path("t.csv").write_text("x,y\n" + "a,p\n" * 30 + "b,q\n" * 40 + "b,r\n" * 25 + "b,p\n" * 2)
+    srg("fit", "t.csv", "--class", "p", "-o", "m.json")
+    left = srgtool.predict("m.json", "t.csv", probability="p").iloc[-1]
+    assert left["probability"] == pytest.approx((2 + 1) / (67 + 3))
+    assert left[["prediction", "confidence"]].isna().all()
+    # Right on 95 of the 97 rows, and with no rule on 65.
+    assert "only p is right for 97.9% of the cases; flagging none, for 67.0%" in (
+        srg("eval", "m.json", "t.csv").out
+    )

@@ -1,7 +1,7 @@
 """The options of the commands that learn: mine, select, fit and cv."""
 
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -22,6 +22,7 @@ from srgtool.cli.options.flag_values import Shares, given_flags
 if TYPE_CHECKING:
     from srgtool.cli.options.table_options import TableSource
     from srgtool.rules.kinds import AnyModel
+    from srgtool.rules.reading import RuleFile
     from srgtool.runtime.workers import Workers
     from srgtool.scheme.apply.column_choices import ColumnChoices
     from srgtool.scheme.apply.sampled import Typing
@@ -41,8 +42,15 @@ class Request:
     settings: "MiningOptions"
     classes: bool = False  # `--else` says that the target has classes
 
+    @cached_property
+    def kept(self) -> "RuleFile | None":
+        from srgtool.rules.reading import RuleFile
+
+        return None if self.keep is None else RuleFile.at(self.keep)
+
     def typing(self, source: "TableSource") -> "Typing":
-        return self.settings.typing(source.scheme(), self.target, self.classes)
+        classes = self.classes or bool(self.kept and self.kept.is_list)
+        return self.settings.typing(source.scheme(), self.target, classes)
 
     def cases(self, source: "TableSource", data: str, workers: "Workers") -> "Cases":
         from srgtool.scheme.apply.sampled import cases_to_learn
@@ -55,7 +63,8 @@ class Request:
         from srgtool.rules.reading import read_rule_list
 
         from_rules = None if self.from_rules is None else read_rule_list(self.from_rules, scheme)
-        return replace(self.settings, from_rules=from_rules, keep=rules_at(self.keep, scheme))
+        keep = None if self.kept is None else self.kept.model(scheme)
+        return replace(self.settings, from_rules=from_rules, keep=keep)
 
 
 def rules_at(path: str | None, scheme: "Scheme") -> "AnyModel | None":
