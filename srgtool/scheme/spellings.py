@@ -35,6 +35,11 @@ def composed(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
+def without_stop(text: str) -> str:
+    """`Agree.` is `Agree`, but `3.` and `B.` may be codes of their own."""
+    return text[:-1] if text[-1:] == "." and len(text) > 3 and text[-3:-1].isalpha() else text
+
+
 def plainly_distinct(spellings: Iterable[str], column: Collection[str]) -> bool:
     """Whether spellings that fold alike are codes in which case has meaning, as in AA and Aa.
 
@@ -64,9 +69,9 @@ def merge_spellings(
     folded: dict[str, list[str]] = {}
     for cell in counts:
         folded.setdefault(fold(cell), []).append(cell)
-    for key in [key for key in folded if key.endswith(".") and key[:-1] in folded]:
-        if key[-3:-1].isalpha() and len(key) > 3:  # a stray full stop after a word
-            folded[key[:-1]] += folded.pop(key)
+    for key in [key for key in folded if key.endswith(".")]:
+        if (bare := without_stop(key)) != key and bare in folded:
+            folded[bare] += folded.pop(key)
     if _PROGRAMS_FLAGS.issuperset(folded) and {"true", "false"}.intersection(folded):
         # Files that were joined may each spell a flag in their own way.
         folded = {

@@ -22,6 +22,7 @@ from srgtool.option_checks import real, whole
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.typed_cases import choose_target, require_rows
 from srgtool.scheme.cases import Mask
+from srgtool.scheme.infer.labelled_numbers import labelled_gaps_emptied
 from srgtool.scheme.model import Scheme
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.passes.batches import Batches
@@ -79,7 +80,7 @@ def split_tables(
         for table in each(last=True):
             test = sides(table)
             rows, tested = rows + table.rows, tested + int(test.sum())
-            yield table, test
+            yield labelled_gaps_emptied(table), test
     finally:
         batches.close()
     text = (

@@ -16,7 +16,7 @@ from srgtool.scheme.infer.ordering import by_alphabet, by_number, known_order
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import plain_number
-from srgtool.scheme.spellings import FLAGS, composed, merge_spellings, near_misses
+from srgtool.scheme.spellings import FLAGS, composed, merge_spellings, near_misses, without_stop
 from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
 
@@ -116,7 +116,11 @@ def _known_twins(
     codes.pop(None, None)
     for cell in cells:
         same = codes.get(plain_number(cell), []) if stored else []
-        forms = (*near_misses(cell, is_target), *(same if len(same) == 1 else ()))
+        forms = (
+            *near_misses(cell, is_target),
+            without_stop(cell),
+            *(same if len(same) == 1 else ()),
+        )
         near = (text for text in forms if text in attribute.cell_positions)
         if twin := attribute.respell(cell) or next(near, None) or _same_flag(attribute, cell):
             twins[cell] = twin

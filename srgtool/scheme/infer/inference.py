@@ -100,6 +100,13 @@ def stated_type(table: Table, column: Column, kind: str, markers: Collection[str
     """The attribute of a column whose type the user gives."""
     if kind == "date":
         return Attribute(column.name, Measurement.INTERVAL, is_date=True)
+    if kind in LINEAR and column.native and column.label_codes:
+        stated = with_labelled_gaps(
+            column, markers, lambda bare, gaps: Guess(stated_type(table, bare, kind, gaps), "")
+        )
+        for text in filter(None, (stated.remark, stated.doubt)):
+            warn(text)
+        return stated.attribute
     counts = cell_counts(column)
     if kind == Measurement.ORDINAL and (scale := _scale(column, counts, markers, True)):
         return scale.attribute

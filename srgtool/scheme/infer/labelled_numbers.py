@@ -10,7 +10,9 @@ from srgtool.scheme.infer.guess import Guess
 from srgtool.scheme.infer.scales import is_no_answer
 from srgtool.scheme.measurement import LINEAR
 from srgtool.scheme.numerals import number_text, plain_number
-from srgtool.table.tables import Column
+from srgtool.table import arrow
+from srgtool.table.column_edits import rewritten
+from srgtool.table.tables import Column, Table
 
 _Guess = TypeVar("_Guess", Guess, Guess | None)
 
@@ -21,6 +23,18 @@ def no_answer_codes(column: Column) -> dict[str, str]:
     off = {code: label for label, code in codes.items() if is_no_answer(label)}
     answers = {*codes.values(), *column.cells} - off.keys()
     return {code: label for code, label in off.items() if not _neighbours(code) <= answers}
+
+
+def labelled_gaps_emptied(table: Table) -> Table:
+    """For a copy of the table, which will not have the labels that mark those numbers as gaps."""
+
+    def emptied(column: Column) -> Column:
+        gaps = no_answer_codes(column) if column.native and column.label_codes else {}
+        if not gaps:
+            return column
+        return rewritten(column, arrow.text_array("" if c in gaps else c for c in column.cells))
+
+    return table.with_columns(map(emptied, table.columns))
 
 
 def with_labelled_gaps(

@@ -6,6 +6,7 @@ import pytest
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.yaml_form import scheme_from_yaml
 from srgtool.scheme.infer.drafting import draft_scheme
+from srgtool.scheme.model import Scheme
 from srgtool.table.reader import read_table
 from srgtool.table.tables import Table
 from tests.scheme.tables import read, scheme, table
@@ -94,6 +95,8 @@ def test_an_answer_off_the_scale_is_a_gap(order, said):
 def test_a_stray_full_stop_is_another_spelling():
     attribute = inferred(["Agree", "Agree", "Agree.", "Neutral", "Disagree"])
     assert (attribute.type, attribute.levels) == ("ordinal", ("Disagree", "Neutral", "Agree"))
+    new = apply_scheme(table(a="Neutral."), Scheme((attribute,)), need_target=False, only=["a"])
+    assert read(new, "a") == ["Neutral"]
 
 
 def test_a_class_is_never_made_a_gap():

@@ -9,6 +9,8 @@ import pyreadstat
 import pytest
 
 import srgtool
+from srgtool.evaluation.folds.splitting import SplitOptions, split_tables
+from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.reader import read_table
 from srgtool.table.sources.labelled import statistical
@@ -89,6 +91,10 @@ def test_a_few_labels_among_numbers_mark_gaps_and_the_ends_of_a_scale(in_process
     assert (mood.attribute.type, area.attribute.type) == ("ordinal", "nominal")
     assert 'Read 999 ("Refusal") in "age" as missing.' in said
     assert not any("as a number" in text for text in said)
+    stated = apply_scheme(read_table("f"), choices=ColumnChoices(types={"age": "interval"}))
+    assert stated.columns["age"].missing.sum() == 2
+    ((part, _),) = split_tables([read_table("f")], SplitOptions())
+    assert "999" not in part.columns[0].cells
 
 
 def test_statas_labels_floats_and_dates(in_process, rows_of):
