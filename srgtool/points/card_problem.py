@@ -107,10 +107,10 @@ class CardProblem:
             return False
         if self.training.classes:
             return True
-        if term.per is not None and not self._varies(term.per, mask):
+        barred = [self.values.mask(term.without(part)) & ~mask for part in term.parts]
+        if not all(self._has_rows(side, self._fewest_rows) for side in barred):
             return False
-        barred = (self.values.mask(term.without(part)) & ~mask for part in term.parts)
-        return all(self._has_rows(mask, self._fewest_rows) for mask in barred)
+        return term.per is None or all(self._varies(term.per, side) for side in (mask, *barred))
 
     @cached_property
     def _fewest_rows(self) -> float:

@@ -21,36 +21,40 @@ def upright(
 
     All the bounds on an attribute face the same way: that in which their points add up. But a step
     that goes with a change of slope takes that slope's condition, as neither means much alone.
+    A change of slope is put on the smaller side, so that the plain slope is that of most cases.
     """
     turned, weights = list(terms), weights.copy()
     singles = {
         number: next(iter(term.parts))
         for number, term in enumerate(terms)
-        if len(term.parts) == 1 and term.per is None and term not in problem.kept
+        if len(term.parts) == 1 and term not in problem.kept
     }
     rises: dict[tuple[str, int], float] = defaultdict(float)
     for number, clause in singles.items():
-        if isinstance(clause, Bound):
+        if isinstance(clause, Bound) and terms[number].per is None:
             rises[clause.attribute, terms[number].column] += weights[number] * _way(clause)
     clauses = problem.binned.clauses
     opposites: dict[Condition | None, Condition | None]
     opposites = {clause: clauses[number ^ 1] for number, clause in enumerate(clauses)}
-    sloped = {term.parts for term in terms if term.per is not None}
-    for number, clause in singles.items():
+    for number, clause in sorted(singles.items(), key=lambda pair: terms[pair[0]].per is None):
         term, opposite, gain = terms[number], opposites.get(clause), weights[number]
         if isinstance(clause, Bound):
             if clause not in opposites:  # it lies within a bin
                 opposite = replace(clause, op="<=" if clause.is_lower else ">")
             gain = (rises[clause.attribute, term.column] or 1) * _way(clause)
-        if opposite is None or getattr(opposite, "negated", False) or term.parts in sloped:
+        whole, mask = term.without(clause), problem.values.mask(term)
+        if opposite is None or getattr(opposite, "negated", False) or whole not in terms:
             continue
         other = term._replace(parts=frozenset({opposite}))
-        if gain >= 0 and other.parts not in sloped:
-            continue
+        sloped = {each.parts for each in turned if each.per is not None}
+        if term.per is not None:
+            better = np.average(mask, weights=problem.training.counts) > 0.5
+        else:
+            better = term.parts not in sloped and (gain < 0 or other.parts in sloped)
         # A gap meets neither, so with gaps the two are different rules.
-        if (problem.values.mask(term) ^ problem.values.mask(other)).all() and problem.admits(other):
+        if better and (mask ^ problem.values.mask(other)).all() and problem.admits(other):
             turned[number] = other
-            weights[term.column] += weights[number]
+            weights[terms.index(whole)] += weights[number]
             weights[number] *= -1
     return turned, weights
 

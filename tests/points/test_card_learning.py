@@ -90,6 +90,15 @@ def test_bounds_whose_points_cancel_are_one_range():
     assert [(rule.covered, rule.points) for rule in card.rules] == [(200, (40,))]
 
 
+def test_a_few_large_claims_among_zeros_are_not_a_pattern():
+    found = 0
+    for seed in range(10):
+        frame, _, rng = clinic(1500, seed)
+        frame["y"] = np.where(rng.random(1500) < 0.9, 0, rng.lognormal(7, 1.5, 1500).round())
+        found += bool(srgtool.fit(frame).rules)
+    assert found <= 1
+
+
 def test_one_odd_row_does_not_set_a_slope():
     frame = with_quantity(600).assign(pool=0)
     frame.loc[:3, "pool"] = [500, 480, 520, 5]

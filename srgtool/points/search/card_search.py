@@ -8,7 +8,7 @@ import numpy as np
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.response import Response
 from srgtool.points.search.exact_bounds import exact_bounds
-from srgtool.points.search.pricing import chance_prices, signal_left
+from srgtool.points.search.pricing import Scatter, chance_prices, signal_left
 from srgtool.points.search.proposals import Proposer
 from srgtool.points.search.stepwise import Bargain, stepwise
 from srgtool.points.terms import Term, columns_of
@@ -140,6 +140,10 @@ class CardSearch:
             ridge = float(self.ridges(draft.terms) @ draft.weights**2) / 2
             draft = replace(draft, loss=self.response.loss(draft.scores) + ridge)
             whole = self.response.explainable()
+            if self.prices.share:
+                pulls, certainty = self.response.derivatives(draft.scores)
+                scatter = Scatter(self.problem, pulls[0], certainty[0])
+                self.prices = replace(self.prices, scatter=scatter)
         if self.prices.share:
             self.prices = replace(self.prices, least=LEAST_SHARE[plain.link] * whole)
         return draft

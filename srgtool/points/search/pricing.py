@@ -21,6 +21,31 @@ _FOR_COMBINING = 1.5
 
 
 @dataclass(frozen=True, eq=False)
+class Scatter:
+    """A quantity's errors can be a few large ones among many small, as with insurance claims.
+
+    Where a term's gain rests on those few it is easy to get by chance, so the term pays more: by
+    the ratio of its weight's sandwich variance to the one that even errors would give.
+    """
+
+    problem: CardProblem
+    errors: Floats
+    certainty: Floats
+    _ratios: dict[Term, float] = field(default_factory=dict)
+
+    def of_term(self, term: Term) -> float:
+        if term not in self._ratios:
+            errors, certainty = self.errors, self.certainty
+            values = self.problem.values.matrix([term])[0]
+            centred = values - (certainty * values).sum() / certainty.sum()
+            pulls, masses = errors * centred, certainty * centred**2
+            mass = masses.sum() + 1e-12
+            left = pulls - masses * (pulls.sum() / mass)
+            self._ratios[term] = max(1.0, (left**2 / self.problem.training.counts).sum() / mass)
+        return self._ratios[term]
+
+
+@dataclass(frozen=True, eq=False)
 class Prices:
     """A clause pays for the choice of its value or bound, and a card for each attribute once."""
 
@@ -31,6 +56,7 @@ class Prices:
     least_combining: float = 0.6  # small effects seldom interact, so this share falls no further
     entry: float = 0.0  # what a new attribute pays beside that
     least: float = 0.0  # for a clause, so that a large table too gives a short card
+    scatter: "Scatter | None" = None  # for a quantity
     _chance: dict[Term, tuple[float, float, float]] = field(default_factory=dict)
 
     @property
@@ -54,6 +80,8 @@ class Prices:
             combining = max(0, len(parts) - 1) * _FOR_COMBINING * self.for_choice
             self._chance[term] = sum(parts), combining, self.problem.unevenness(term)
         (choosing, combining, unevenness), clauses = self._chance[term], term.clauses
+        if self.scatter is not None and clauses:
+            unevenness = self.scatter.of_term(term)
         price = self.share * choosing + max(self.share, self.least_combining) * combining
         price = price * unevenness + self.of_attribute * (unevenness - 1)
         return max(self.least * clauses, price) if clauses else 0.0
