@@ -13,12 +13,15 @@ from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
 from srgtool.scheme.cases import Mask
+from srgtool.scheme.numerals import plain_number
 from srgtool.search.pool import Pool
 from srgtool.training.every_row import last_counted
 from srgtool.training.leaks import ignore_flags
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.training_cases import TrainingCases
 from srgtool.training.weighting import true_weights
+
+_FEW_CLASSES = 5
 
 
 def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
@@ -74,7 +77,23 @@ def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Measure] | None) 
         lines.append(f"{listed(never)} {verb} never predicted.{_remedies(model, pool.options)}")
     elif isinstance(model, RuleSet) and (label := _pursued(training, pool.options)) is not None:
         lines.append(_yield(found[:, 0] == label, training, label))
-    return "\n".join(lines)
+    return "\n".join([*lines, *_numbers_as_classes(pool)])
+
+
+def _numbers_as_classes(pool: Pool) -> list[str]:
+    """A score from 0 to 10, or a few amounts among zeros, may be meant as a quantity."""
+    classes, cases = pool.training.classes, pool.training.cases
+    name = cases.scheme.target or ""
+    chosen = pool.options.target_class is not None or name in (
+        *cases.vouched,
+        *pool.options.choices.types,
+    )
+    if chosen or len(classes) <= _FEW_CLASSES or None in map(plain_number, classes):
+        return []
+    return [
+        f"The {len(classes):,} numbers in {quoted(name)} were taken for classes. If they are "
+        f"amounts, give --type {shlex.quote(f'{name}=ratio')}"
+    ]
 
 
 def _pursued(training: TrainingCases, options: MiningOptions) -> int | None:

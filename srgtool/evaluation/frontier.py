@@ -151,6 +151,9 @@ def _usual_measure(
         return "r2"
     if report.is_scorecard:
         return "log_loss" if report.positive_class is None else "auc"
+    # Where the other classes stay unclassified, a false alarm would not lower the accuracy.
+    if mining.target_class and report.unclassified and report.auc is not None:
+        return "auc"
     # These options give up accuracy for a class.
     for_recall = mining.target_class and mining.algorithm == "auto" and mining.min_precision
     balanced = selection.class_weight or mining.class_weight or for_recall

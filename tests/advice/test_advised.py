@@ -132,3 +132,10 @@ def test_amounts_below_0_are_counted_where_the_target_has_none(srg):
     rows = [{"a": a, "b": b, "pay": 100 * (a == b == "y")} for a in "ny" for b in "ny"] * 50
     err = srg("fit", write(rows), "--type", "pay=ratio", "--max-clauses", "1").err
     assert "gives 50 training rows less than 0" in err
+
+
+def test_a_score_that_is_taken_for_classes_says_how_to_make_it_a_quantity(srg):
+    table = write([{"x": n / 2, "score": n // 10} for n in range(80)])
+    flags = re.search(r"If they are amounts, give (.*)", srg("fit", table).err)[1]
+    outcome = srg("fit", table, *shlex.split(flags))
+    assert json.loads(outcome.out)["format"] == "srg-points" and "taken for" not in outcome.err

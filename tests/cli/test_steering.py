@@ -174,3 +174,4 @@ def test_a_list_for_one_of_three_classes_rates_the_rows_that_it_leaves(srg):
     assert "only p is right for 97.9% of the cases; flagging none, for 67.0%" in (
         srg("eval", "m.json", "t.csv").out
     )
+    assert "Held-out AUC against" in srg("cv", "t.csv", "--class", "p", "--frontier").out

@@ -97,3 +97,9 @@ def test_the_answer_that_a_rule_tests_is_the_first_axis(test, first):
     texts = [mark.text for mark in marks if hasattr(mark, "text")]
     assert next(text for text in texts if text.startswith("tools")) == first
     assert texts.count("R1") == 1
+
+
+def test_a_list_with_no_default_is_judged_on_the_cases_that_it_matches():
+    picture = plot_of(STAFF, rules=["TARGET left\nIF team = night THEN 1"]).picture()
+    (heading,) = (part for part in picture.parts if part.name == "set")
+    assert "; 50 cases matched, 60% right;" in heading.marks[1].text

@@ -77,14 +77,15 @@ def cards_of(subject: Subject, palette: str) -> Picture:
 
 
 def _summary(rules: RuleSet, decided: Sequence[Counts]) -> str:
+    """With no default, accuracy would count every case that the rules leave alone as wrong."""
+    size = f"{counted(len(rules.rules), 'rule')}, {counted(rules.clauses, 'clause')}"
+    decided = decided[:-1] if rules.default is None else decided
     right, cases = sum(c.correct for c in decided), sum(c.covered for c in decided)
-    otherwise = (
-        "unclassified" if rules.default is None else class_words(rules.target, rules.default)
-    )
-    return (
-        f"{counted(len(rules.rules), 'rule')}, {counted(rules.clauses, 'clause')}, "
-        f"accuracy {percent(right, cases)}; otherwise {otherwise}"
-    )
+    if rules.default is None:
+        matched = f"{counted(cases, 'case')} matched, {percent(right, cases)} right"
+        return f"{size}; {matched}; otherwise unclassified"
+    otherwise = class_words(rules.target, rules.default)
+    return f"{size}, accuracy {percent(right, cases)}; otherwise {otherwise}"
 
 
 def _panels(

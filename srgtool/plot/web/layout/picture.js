@@ -2,7 +2,7 @@
 import { blockMarks, labelMarks, linkMarks, titleHeight } from "./axis_marks.js";
 import { targetClasses } from "./classes.js";
 import { headingOf } from "./heading.js";
-import { classWords, counted, shortened } from "./lettering.js";
+import { classWords, counted, percent, shortened } from "./lettering.js";
 import { box, label, partAt } from "./marks.js";
 import { sizeOf } from "../cases/matching.js";
 import { flowOf } from "./panels/rule_flow.js";
@@ -40,11 +40,16 @@ export function pictureOf(table, options, layout, allSets) {
 
 function summaryOf(table, set) {
   const clauses = sumOf(set.rules.map((rule) => sizeOf(rule.when)));
-  const otherwise = classWords(table.target.name, defaultOf(table, set) ?? "unclassified");
-  return (
-    `${counted(set.rules.length, "rule")}, ${counted(clauses, "clause")}, ` +
-    `accuracy ${accuracyOf(table, set)}; otherwise ${otherwise}`
-  );
+  const size = `${counted(set.rules.length, "rule")}, ${counted(clauses, "clause")}`;
+  const fallback = defaultOf(table, set);
+  if (fallback === null) {
+    const decided = decisionsOf(set, table).slice(0, -1);
+    const [right, cases] = ["correct", "covered"].map((key) => sumOf(decided.map((d) => d[key])));
+    const matched = `${counted(cases, "case")} matched, ${percent(right, cases)} right`;
+    return `${size}; ${matched}; otherwise unclassified`;
+  }
+  const otherwise = classWords(table.target.name, fallback);
+  return `${size}, accuracy ${accuracyOf(table, set)}; otherwise ${otherwise}`;
 }
 
 function panelParts(table, options, sets, room) {
