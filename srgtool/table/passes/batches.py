@@ -196,9 +196,15 @@ class Batches:
     def _to_spool(self, table: Table) -> None:
         from tempfile import TemporaryFile
 
-        # It has no name, so it ends with this process, and no other can write what is unpickled.
-        self._spool = self._spool or TemporaryFile()  # noqa: SIM115
-        pickle.dump(replace(table, settled={}), self._spool, pickle.HIGHEST_PROTOCOL)
+        try:
+            # It has no name, so it ends with this process, and no other can write what is read.
+            self._spool = self._spool or TemporaryFile()  # noqa: SIM115
+            pickle.dump(replace(table, settled={}), self._spool, pickle.HIGHEST_PROTOCOL)
+        except OSError as error:
+            raise InputError(
+                f"Cannot keep {table.source} for a second pass: {error.strerror}.",
+                "Set TMPDIR to a folder with room, or name a file instead of a pipe.",
+            ) from None
         self._spooled += 1
 
     def _from_spool(self) -> Iterator[Table]:

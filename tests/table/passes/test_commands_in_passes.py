@@ -62,7 +62,7 @@ def test_select_says_when_the_table_is_gone(srg, parts):
 
 
 def test_a_list_counts_every_row_and_finds_the_rare_class(srg, parts):
-    model, scored = fitted(srg, parts)
+    model, scored = fitted(srg, parts, "--class-weight", "balanced")
     assert model["provenance"]["rows"] == ROWS
     for rule in model["rules"]:
         own = scored.outcome[matched(scored, rule)]
@@ -161,6 +161,17 @@ def test_files_are_read_again_and_never_spooled(srg, parts, monkeypatch):
     assert len(pd.read_csv("test.csv")) == ROWS // 4
     srg("fit", "train.csv", *CARD, "-o", "model.json")
     assert len(srg("predict", "model.json", parts, "--top", "1%").out.splitlines()) == 61
+
+
+def test_a_pipe_waits_in_a_file_that_is_gone_afterwards(srg, tmp_path, monkeypatch):
+    spool, text = tmp_path / "spool", claims().to_csv(index=False)
+    monkeypatch.setattr("srgtool.table.sources.delimited.text_reader.CHUNK_SIZE", 10_000)
+    monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._CHUNK_SIZE_A_COLUMN", 0)
+    monkeypatch.setattr(tempfile, "tempdir", str(spool))
+    assert "Set TMPDIR" in srg("fit", stdin=text, status=1).err
+    spool.mkdir()
+    assert json.loads(srg("fit", stdin=text).out)["provenance"]["rows"] == ROWS
+    assert not list(spool.iterdir())
 
 
 @pytest.mark.parametrize(("name", "suffix"), [("out/", ".parquet"), ("out.csv/", ".csv")])
