@@ -64,15 +64,8 @@ def quantities(suite: Path) -> str:
 def many_classes(suite: Path) -> str:
     rows = {}
     for name in peers(suite):
-        if (
-            len(
-                {
-                    row[-1]
-                    for row in csv.reader((suite / f"{name}.csv").read_text().splitlines()[1:])
-                }
-            )
-            > 2
-        ):
+        _, *cases = csv.reader((suite / f"{name}.csv").read_text().splitlines())
+        if len({case[-1] for case in cases}) > 2:
             both = (validated(suite, name, model) for model in ("points", "list"))
             rows[name] = [n for each in both for n in (each.accuracy, each.log_loss, each.clauses)]
     headings = ["Accuracy", "Log-loss", "Clauses", "List's accuracy", "Its log-loss", "Its clauses"]

@@ -48,7 +48,7 @@ def upright(
         other = term._replace(parts=frozenset({opposite}))
         sloped = {each.parts for each in turned if each.per is not None}
         if term.per is not None:
-            better = np.average(mask, weights=problem.training.counts) > 0.5
+            better = float(np.average(mask, weights=problem.training.counts)) > 0.5
         else:
             better = term.parts not in sloped and (gain < 0 or other.parts in sloped)
         # A gap meets neither, so with gaps the two are different rules.
