@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from srgtool.errors import UsageError, quoted
 from srgtool.notes import note, warn
-from srgtool.rules.kinds import AnyModel
+from srgtool.rules.kinds import AnyModel, tested_by_value
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
@@ -67,7 +67,7 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
     provenance = {key: provenance[key] for key in ("options", "rows", "kept") if key in provenance}
     card = replace(
         card,
-        scheme=compact_scheme(training.cases.scheme, card.attributes),
+        scheme=compact_scheme(training.cases.scheme, tested_by_value(card)),
         provenance=provenance | dict(card.provenance),
     )
     return counted_card(card, training)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from srgtool.rules.conditions import with_gaps_shown
+from srgtool.rules.conditions import Missing, clauses_of, with_gaps_shown
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
 
@@ -30,3 +30,9 @@ def showing_gaps(model: SameModel, gapped: Iterable[str] = ()) -> SameModel:
         return model
     rules = (replace(rule, when=with_gaps_shown(rule.when, names)) for rule in rules_of(model))
     return changed(model, rules=tuple(rules))
+
+
+def tested_by_value(model: AnyModel) -> set[str]:
+    """The attributes of its clauses, apart from those that are only tested for a gap."""
+    clauses = (clause for rule in rules_of(model) for clause in clauses_of(rule.when))
+    return {clause.attribute for clause in clauses if not isinstance(clause, Missing)}

@@ -55,6 +55,9 @@ def _values(column: Categories, counts: RowCounts, most: int | None) -> ValueSum
         rows.update(dict.fromkeys(values, count))
     singles = sum(count for values, count in cells if any(rows[value] == 1 for value in values))
     listed = sorted(rows.items(), key=lambda pair: (-pair[1], pair[0]))[:most]
+    if len(listed) < len(rows):
+        # Among so many, a value that one row has may be a person's name or words.
+        listed = [(value, count) for value, count in listed if count > 1]
     gaps = int(counts[column.missing].sum())
     return ValueSummary(gaps, dict(listed), singles, len(listed) == len(rows))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from srgtool.errors import UsageError, counted, quoted
 from srgtool.notes import muted, warn
+from srgtool.rules.kinds import tested_by_value
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
@@ -57,7 +58,7 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
     provenance = provenance_of(pool, options) | dict(choice.provenance)
     if provenance.get("cut_short"):
         warn("The time limit cut the search short. These are the best rules found by then.")
-    scheme = compact_scheme(training.cases.scheme, ruleset.attributes)
+    scheme = compact_scheme(training.cases.scheme, tested_by_value(ruleset))
     ruleset = replace(ruleset, scheme=scheme, provenance=provenance)
     return counted_list(ruleset, training)
 

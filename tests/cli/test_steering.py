@@ -175,3 +175,17 @@ def test_a_list_for_one_of_three_classes_rates_the_rows_that_it_leaves(srg):
         srg("eval", "m.json", "t.csv").out
     )
     assert "Held-out AUC against" in srg("cv", "t.csv", "--class", "p", "--frontier").out
+
+
+@pytest.mark.parametrize("model", ["list", "points"])
+def test_a_rule_on_whether_a_remark_is_there_keeps_the_remarks_out(srg, model):
+    def table(first):
+        rows = [f"Mr {n} rang,y" if n % 4 == 0 else ",n" for n in range(first, first + 800)]
+        return "note,y\n" + "\n".join(rows)
+
+    srg("fit", "--model", model, "-o", "m.json", stdin=table(0))
+    text = Path("m.json").read_text()
+    assert '"attribute": "note"' in text and "rang" not in text
+    assert srg("check", "m.json", "-q", stdin=table(800)).err == ""
+    scored = srg("eval", "m.json", "-q", "--format", "json", stdin=table(800))
+    assert (json.loads(scored.out)["accuracy"], scored.err) == (1, "")
