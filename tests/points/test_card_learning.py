@@ -99,6 +99,13 @@ def test_a_few_large_claims_among_zeros_are_not_a_pattern():
     assert found <= 1
 
 
+def test_hundreds_of_values_that_each_decide_the_class_get_their_points():
+    rng = np.random.default_rng(0)
+    parts, faulty = rng.integers(0, 200, 2400), rng.random(200) < 0.5
+    frame = pd.DataFrame({"part": [f"p{n}" for n in parts], "y": np.where(faulty[parts], "a", "b")})
+    assert srgtool.evaluate(srgtool.fit(frame, model="points"), frame).accuracy > 0.99
+
+
 def test_one_odd_row_does_not_set_a_slope():
     frame = with_quantity(600).assign(pool=0)
     frame.loc[:3, "pool"] = [500, 480, 520, 5]

@@ -74,15 +74,22 @@ class CardSearch:
             self.prices = self.prices.refining(max(LENIENCE[self.plain.link], _FEW / found))
         elif not found:
             return draft
-        if self.plain.has_classes:
-            # The noisier the classes, the more a weight gains from being drawn towards 0.
-            noise = self.plain.loss(draft.scores) / self.empty.loss
-            # But a small table has only large effects to show, and a strong pull would hide them.
-            rows = float(self.plain.weights.sum())
-            most = min(_RIDGES[1], self.prices.share**-1.5, max(2, rows / 100))
-            self.ridge = float(np.clip(12 * noise**2, _RIDGES[0], most))
-            draft = self.refitted(draft.terms, draft.weights)
-        return self._grown(draft, thorough=False)
+        if not self.plain.has_classes:
+            return self._grown(draft, thorough=False)
+        ridge = np.inf
+        # Many small rules together can show the classes to be less noisy than they seemed.
+        while self._ridge_for(draft) < 0.8 * ridge and not self.cut_short:
+            self.ridge = ridge = self._ridge_for(draft)
+            draft = self._grown(self.refitted(draft.terms, draft.weights), thorough=False)
+        return draft
+
+    def _ridge_for(self, draft: Draft) -> float:
+        """The noisier the classes, the more a weight gains from being drawn towards 0."""
+        noise = self.plain.loss(draft.scores) / self.empty.loss
+        # But a small table has only large effects to show, and a strong pull would hide them.
+        rows = float(self.plain.weights.sum())
+        most = min(_RIDGES[1], self.prices.share**-1.5, max(2, rows / 100))
+        return float(np.clip(12 * noise**2, _RIDGES[0], most))
 
     @property
     def evidence_of_case(self) -> float:
