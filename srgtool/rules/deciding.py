@@ -60,9 +60,9 @@ def with_counts(rule_set: RuleSet, cases: Cases, counts: RowCounts | None = None
         weights = cases.weights * (rows.sum() / total)
 
     def tally(mask: Mask, label: str | None) -> Counts:
-        codes = target.codes[mask]
-        plain = np.bincount(codes, rows[mask], len(classes))
-        shares = plain if weights is None else np.bincount(codes, weights[mask], len(classes))
+        codes = target.codes[at := np.flatnonzero(mask)]
+        plain = np.bincount(codes, rows[at], len(classes))
+        shares = plain if weights is None else np.bincount(codes, weights[at], len(classes))
         by_class = (
             (target.levels[c], tidy(float(f"{shares[c]:.12g}"))) for c in shares.nonzero()[0]
         )

@@ -86,11 +86,16 @@ def text_array(texts: Iterable[str]) -> Array:
     """The inverse of `cells_of`, for any strings."""
     if isinstance(texts, ArrowCells):
         return texts.array
-    encoded = [text.encode("utf-8", "backslashreplace") for text in texts]
-    offsets = np.zeros(len(encoded) + 1, dtype=np.int64)
-    np.cumsum(np.fromiter(map(len, encoded), np.int64, len(encoded)), out=offsets[1:])
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    return pa.Array.from_buffers(TEXT, len(encoded), buffers)
+    pieces: list[Any] = list(texts)
+    if (whole := "".join(pieces)).isascii():
+        data = whole.encode()
+    else:
+        pieces = [text.encode("utf-8", "backslashreplace") for text in pieces]
+        data = b"".join(pieces)
+    offsets = np.zeros(len(pieces) + 1, dtype=np.int64)
+    np.cumsum(np.fromiter(map(len, pieces), np.int64, len(pieces)), out=offsets[1:])
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(TEXT, len(pieces), buffers)
 
 
 def number_array(values: NDArray[Any]) -> Array:

@@ -31,6 +31,9 @@ def trimmed(column: Column) -> Column:
         texts = arrow.strip(column.cells.array, PADDING)
         same = len(arrow.bytes_of(texts)) == len(arrow.bytes_of(column.cells.array))
         return column if same else rewritten(column, texts)
+    whole = "".join(column.cells)
+    if whole.isascii() and whole.isprintable() and " " not in whole:
+        return column
     cells = list(map(trim, column.cells))
     return column if cells == column.cells else rewritten(column, arrow.text_array(cells))
 

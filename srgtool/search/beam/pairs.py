@@ -9,6 +9,7 @@ from collections import defaultdict
 import numpy as np
 
 from srgtool.rules.conditions import Arc, Bound
+from srgtool.scheme.cases import Mask
 from srgtool.search.beam.growing import Path
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.problem import SearchProblem
@@ -16,6 +17,7 @@ from srgtool.training.problem import SearchProblem
 _MOST_PAIRS = 4
 _MOST_CLASSES = 4
 _VALUES_AN_ATTRIBUTE = 3
+_SPLITS_AT_ONCE = 64
 
 
 def interactions(problem: SearchProblem) -> list[tuple[int, Path]]:
@@ -27,30 +29,41 @@ def interactions(problem: SearchProblem) -> list[tuple[int, Path]]:
     bits = clause_set.bits([split[0] for split in splits])
     counter = case_bits.counter(bits).weighted(case_bits.rows.word_weights)
     sizes = case_bits.rows.weigh(case_bits.class_bits)
-    rows = _quadrants(counter.count(bits), sizes.sum()) + 1e-9
-    found: list[tuple[int, Path]] = []
-    for label in sorted(problem.open_classes, key=lambda label: -sizes[label])[:_MOST_CLASSES]:
-        prior = sizes[label] / sizes.sum()
-        shares = _quadrants(counter.count(bits & case_bits.class_bits[label]), sizes[label]) / rows
-        contrast = shares[0, 0] + shares[1, 1] - shares[0, 1] - shares[1, 0]
-        variance = max(prior * (1 - prior), 1e-12) * (1 / rows).sum(axis=(0, 1))
-        scores = np.triu(contrast**2 / variance, 1).ravel()
-        # The greatest of n squared standard scores is about 2 ln n by chance alone.
-        strong = np.flatnonzero(scores > 2 * math.log(len(scores)))
-        for pair in strong[np.argsort(-scores[strong], kind="stable")[:_MOST_PAIRS]].tolist():
-            first, second = divmod(pair, len(splits))
-            found += [
-                (label, (one, other))
-                for row, one in enumerate(splits[first])
-                for column, other in enumerate(splits[second])
-                if shares[row, column, first, second] > prior
-            ]
-    return found
+    labels = sorted(problem.open_classes, key=lambda label: -sizes[label])[:_MOST_CLASSES]
+    everything, total = case_bits.layout.everything, int(sizes.sum())
+    margins = counter.count(np.vstack([everything, case_bits.class_bits[labels]]))
+    # The greatest of n squared standard scores is about 2 ln n by chance alone.
+    chance = 2 * math.log(len(splits) ** 2)
+    strong: dict[int, list[tuple[float, int, int, Mask]]] = {label: [] for label in labels}
+    for start in range(0, len(splits), _SPLITS_AT_ONCE):
+        block = bits[start : start + _SPLITS_AT_ONCE]
+        rows = _quadrants(counter.count(block), margins[0], total, start) + 1e-9
+        spread = (1 / rows).sum(axis=(0, 1))
+        for label, margin in zip(labels, margins[1:], strict=True):
+            prior, both = sizes[label] / total, counter.count(block & case_bits.class_bits[label])
+            shares = _quadrants(both, margin, sizes[label], start) / rows
+            contrast = shares[0, 0] + shares[1, 1] - shares[0, 1] - shares[1, 0]
+            scores = np.triu(contrast**2 / (max(prior * (1 - prior), 1e-12) * spread), 1)
+            places = np.flatnonzero(scores > chance)
+            for place in places[np.argsort(-scores.flat[places], kind="stable")[:_MOST_PAIRS]]:
+                first, second = divmod(int(place), scores.shape[1])
+                rich = shares[:, :, first, second] > prior
+                strong[label].append((scores[first, second], start + first, start + second, rich))
+    return [
+        (label, (one, other))
+        for label, pairs in strong.items()
+        for _, first, second, rich in sorted(pairs, key=lambda pair: -pair[0])[:_MOST_PAIRS]
+        for row, one in enumerate(splits[first])
+        for column, other in enumerate(splits[second])
+        if rich[row, column]
+    ]
 
 
-def _quadrants(both: Tally, total: int) -> Tally:
-    """From the counts that each two splits share: by side of the first, and side of the second."""
-    first, second = both.diagonal()[:, None], both.diagonal()[None, :]
+def _quadrants(both: Tally, margin: Tally, total: int, start: int) -> Tally:
+    """From the counts that a block of splits shares with every split, those for its pairs with
+    itself and later splits: by side of the first, and side of the second."""
+    both = both[:, start:]
+    first, second = margin[start : start + len(both), None], margin[None, start:]
     return np.array([[both, first - both], [second - both, total - first - second + both]])
 
 
