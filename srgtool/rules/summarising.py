@@ -83,8 +83,9 @@ def _edges(values: NDArray[np.float64], rows: NDArray[np.int64]) -> tuple[float,
         # Where most rows hold 0, the deciles alone would say nothing of the other rows.
         others = np.cumsum(np.where(np.arange(len(rows)) == mode, 0, rows))
         after = np.r_[mode - 1, mode, np.searchsorted(others, _DECILES * others[-1])]
-    after = np.unique(np.clip(after, 0, len(values) - 2))
-    return tuple(_between(*values[position : position + 2].tolist()) for position in after)
+    # Not np.unique, whose first call imports masked arrays.
+    places = sorted({*np.clip(after, 0, len(values) - 2).tolist()})
+    return tuple(_between(*values[place : place + 2].tolist()) for place in places)
 
 
 def _between(low: float, high: float) -> float:

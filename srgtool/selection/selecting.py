@@ -10,7 +10,6 @@ from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.document.plain_form import compact_scheme
-from srgtool.search.around.hyperblock import check_block
 from srgtool.search.mining import search_cases, search_training
 from srgtool.search.pool import Pool
 from srgtool.search.pool_format import options_to_document
@@ -97,6 +96,8 @@ def suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
     mined = pool.options
     wanted = for_list(options.over(mined), pool.training)
     if mined.around is not None:
+        from srgtool.search.around.hyperblock import check_block
+
         check_block(pool.rules, pool.training, wanted)
     elif _steering(wanted) != _steering(mined) or pool.search.get("floors_unmet"):
         with muted():
