@@ -16,7 +16,7 @@ _MODULES = {
     "api.learning": ("chains", "fit", "mine", "select"),
     "api.validation": ("cross_validate", "frontier", "split"),
     "api.monitoring": ("check", "diff"),
-    "api.reporting": ("report",),
+    "api.reports": ("report",),
     "errors": ("InputError", "SrgError", "UsageError"),
     "estimator": ("SRGClassifier", "SRGRegressor"),
     "evaluation.comparison.comparing": ("ModelDiff",),

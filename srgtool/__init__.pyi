@@ -15,7 +15,7 @@ from srgtool.api.learning import mine as mine
 from srgtool.api.learning import select as select
 from srgtool.api.monitoring import check as check
 from srgtool.api.monitoring import diff as diff
-from srgtool.api.reporting import report as report
+from srgtool.api.reports import report as report
 from srgtool.api.validation import cross_validate as cross_validate
 from srgtool.api.validation import frontier as frontier
 from srgtool.api.validation import split as split

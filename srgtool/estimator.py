@@ -50,10 +50,10 @@ from srgtool.runtime.workers import available_cores
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.table.sources.frames import as_pandas, table_from_frame
+from srgtool.table.sources.data_frames import as_pandas, table_from_frame
 from srgtool.table.tables import Column, Table
-from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import case_weights, true_weights
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weighting import case_weights, true_weights
 
 # From the target's name and the user's scheme, its attribute and its column.
 Target = Callable[[str, Scheme], tuple[Attribute, Column]]

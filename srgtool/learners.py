@@ -17,10 +17,10 @@ from srgtool.search import mining
 from srgtool.search.pool import Pool
 from srgtool.selection import selecting
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.every_row import counted_card
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.rows.every_row import counted_card
+from srgtool.training.rows.training_cases import TrainingCases, prepare
 
 _LOCAL = Workers()
 

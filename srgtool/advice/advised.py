@@ -15,7 +15,7 @@ from srgtool.search.pool import Pool
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.leaks import find_leaks, warn_of_leaks
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.narrowing import narrowed
+from srgtool.training.rows.narrowing import narrowed
 
 
 def mine(cases: Cases, options: MiningOptions, workers: Workers) -> Pool:

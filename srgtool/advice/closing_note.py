@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srgtool.advice.measures import Measure, measures, outcomes
+from srgtool.advice.headlines import Headline, measures, outcomes
 from srgtool.errors import counted, listed, quoted
 from srgtool.notes import note, warn
 from srgtool.rules.conditions import Bound, clauses_of
@@ -15,11 +15,11 @@ from srgtool.rules.scorecard import PointRule, Scorecard
 from srgtool.scheme.cases import Mask
 from srgtool.scheme.numerals import plain_number
 from srgtool.search.pool import Pool
-from srgtool.training.every_row import last_counted
 from srgtool.training.leaks import ignore_flags
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import true_weights
+from srgtool.training.rows.every_row import last_counted
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weighting import true_weights
 
 _FEW_CLASSES = 5
 
@@ -47,7 +47,7 @@ def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
             )
 
 
-def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Measure] | None) -> str:
+def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Headline] | None) -> str:
     """`unseen` has the measures on held-out rows, if there are any."""
     training = last_counted(pool.training) if isinstance(model, RuleSet) else pool.training
     found = outcomes(model, training.cases, training.classes)

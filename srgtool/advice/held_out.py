@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from srgtool import learners
-from srgtool.advice.measures import Measure, measures, outcomes
+from srgtool.advice.headlines import Headline, measures, outcomes
 from srgtool.errors import SrgError
 from srgtool.notes import muted
 from srgtool.rules.kinds import AnyModel
@@ -13,9 +13,9 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.sampling import lots
-from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import Floats
+from srgtool.training.rows.sampling import lots
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weighting import Floats
 
 FOLDS = 3
 LEAST_ROWS, MOST_ROWS, MOST_CELLS = 30, 2_000, 40_000
@@ -23,7 +23,7 @@ LEAST_ROWS, MOST_ROWS, MOST_CELLS = 30, 2_000, 40_000
 
 def held_out(
     model: AnyModel, pool: Pool, selection: SelectionOptions, workers: Workers
-) -> list[Measure] | None:
+) -> list[Headline] | None:
     """None where it would be slow or would mislead, or where a fold cannot be learnt from."""
     if not _affordable(pool, workers):
         return None

@@ -68,7 +68,7 @@ def predict(
     """
     from pandas import DataFrame
 
-    from srgtool.table.sources.frames import as_pandas, frame_from_table
+    from srgtool.table.sources.data_frames import as_pandas, frame_from_table
 
     wanted, given = None if top is None else parse_top(top), as_pandas(data)
     known, table = as_scheme(scheme), read_table(given)

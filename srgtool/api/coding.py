@@ -89,7 +89,7 @@ def _frame(table: Table, like: Data) -> "DataFrame":
     """`table` with the header that the command writes, and with the index of a DataFrame `like`."""
     from pandas import DataFrame
 
-    from srgtool.table.sources.frames import frame_from_table
+    from srgtool.table.sources.data_frames import frame_from_table
 
     frame = frame_from_table(table)
     frame.columns = [f"{c.name}:{c.declared}" if c.declared else c.name for c in table.columns]

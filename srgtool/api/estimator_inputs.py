@@ -13,7 +13,7 @@ from srgtool.scheme.cases import Cases
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 from srgtool.table.tables import Table
-from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.rows.training_cases import TrainingCases, prepare
 
 Floats = NDArray[np.float64]
 

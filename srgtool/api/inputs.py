@@ -47,7 +47,7 @@ def read_table(data: Data, **options: Any) -> Table:
         return reader.read_table(data, ReadOptions(**options))
     from pandas import DataFrame
 
-    from srgtool.table.sources.frames import as_pandas, table_from_frame
+    from srgtool.table.sources.data_frames import as_pandas, table_from_frame
 
     frame = as_pandas(data)
     if not isinstance(frame, DataFrame):

@@ -13,7 +13,7 @@ from srgtool.api.inputs import (
     read_table,
 )
 from srgtool.evaluation.comparison.comparing import ModelDiff, compare_models
-from srgtool.evaluation.drift.checking import check_tables
+from srgtool.evaluation.drift.drift_check import check_tables
 from srgtool.evaluation.drift.findings import Drift
 
 

@@ -52,7 +52,7 @@ def split(
     """The rows to learn from and the rows to test on. A DataFrame keeps its index and dtypes."""
     from pandas import DataFrame
 
-    from srgtool.table.sources.frames import as_pandas, frame_from_table
+    from srgtool.table.sources.data_frames import as_pandas, frame_from_table
 
     options = SplitOptions(share, as_name(target), as_name(group_by), as_name(time), seed)
     given = as_pandas(data)

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from srgtool.encode.encoders import column_names, merged_levels, number_texts
 from srgtool.errors import InputError, listed, quoted
 from srgtool.notes import warn
+from srgtool.scheme.apply.by_type.quantities import cell_numbers, read_bins
 from srgtool.scheme.apply.column_matching import named_columns
 from srgtool.scheme.apply.notes_once import say_once
-from srgtool.scheme.apply.quantities import cell_numbers, read_bins
 from srgtool.scheme.cases import MISSING
 from srgtool.scheme.codes import unseen_code
 from srgtool.scheme.measurement import CATEGORICAL, Measurement

@@ -21,11 +21,11 @@ from srgtool.encode.fitting import Fit, fit_methods, slots
 from srgtool.encode.statistics import fold_numbers
 from srgtool.errors import InputError, counted, listed, quoted
 from srgtool.notes import note, warn
-from srgtool.scheme.apply.categories import unknown_answers
-from srgtool.scheme.apply.coded import coded_columns
-from srgtool.scheme.apply.derived import columns_with_parts
+from srgtool.scheme.apply.by_type.categories import unknown_answers
+from srgtool.scheme.apply.by_type.coded import coded_columns
+from srgtool.scheme.apply.by_type.derived import columns_with_parts
+from srgtool.scheme.apply.by_type.quantities import cell_numbers
 from srgtool.scheme.apply.notes_once import say_once
-from srgtool.scheme.apply.quantities import cell_numbers
 from srgtool.scheme.apply.typed_cases import type_column
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.infer.survey import survey

@@ -17,9 +17,9 @@ from srgtool.encode.statistics import (
 )
 from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.notes import note
-from srgtool.scheme.apply.coded import coded_columns
+from srgtool.scheme.apply.by_type.coded import coded_columns
+from srgtool.scheme.apply.by_type.derived import columns_with_parts
 from srgtool.scheme.apply.column_matching import named_columns, require_name
-from srgtool.scheme.apply.derived import columns_with_parts
 from srgtool.scheme.apply.typed_cases import type_column
 from srgtool.scheme.cases import Categories, Numbers
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method

@@ -18,7 +18,7 @@ from srgtool.notes import muted, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.apply.column_matching import named_columns, require_name
-from srgtool.scheme.apply.describing import describe_column
+from srgtool.scheme.apply.column_types import describe_column
 from srgtool.scheme.apply.sampled import columns_for
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Categories

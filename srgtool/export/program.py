@@ -18,8 +18,8 @@ from srgtool.rules.conditions import Bound, clauses_of, is_two_case
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import TIE, Scorecard
+from srgtool.scheme.cell_reading import MORE_SHAPES
 from srgtool.scheme.model import Scheme
-from srgtool.scheme.reading import MORE_SHAPES
 
 Result = Literal["prediction", "confidence", "probability", "rule", "total"]
 

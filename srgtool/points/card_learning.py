@@ -8,11 +8,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from srgtool.errors import UsageError, counted, listed, quoted
-from srgtool.points.card_problem import CardProblem, Outcome, evidence, per_unit
+from srgtool.points.card_problem import CardProblem, CardTarget, evidence, per_unit
 from srgtool.points.card_rules import rules_of_terms, upright
 from srgtool.points.every_case import on_every_row, rows_matched
 from srgtool.points.rounding import Weighing, round_amounts, to_digits, whole_points
-from srgtool.points.search.card_search import LEAST_SHARE, CardSearch, Draft
+from srgtool.points.search.card_search import LEAST_SHARE, CardDraft, CardSearch
 from srgtool.points.terms import Term, columns_of, span
 from srgtool.rules.binding.resolving import resolve_rules
 from srgtool.rules.conditions import conjunction
@@ -23,9 +23,9 @@ from srgtool.scheme.measurement import Measurement
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.sampling import thinned
-from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import case_weights, exact_weights, true_weights
+from srgtool.training.rows.sampling import thinned
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weighting import case_weights, exact_weights, true_weights
 
 MOST_CLASSES = 100
 _PER_CENT = 0.01
@@ -78,21 +78,21 @@ def _learnt(
     return replace(_with_classes(card, training, options, outcome), provenance=provenance)
 
 
-def _outcomes(training: TrainingCases, options: MiningOptions, weights: Floats) -> list[Outcome]:
+def _outcomes(training: TrainingCases, options: MiningOptions, weights: Floats) -> list[CardTarget]:
     """The links to try. Only a quantity with a true zero has ratios, which `log` needs."""
     if (quantity := training.cases.quantity) is not None:
         centre = float(np.average(quantity.values, weights=weights))
         spread = math.sqrt(np.average((quantity.values - centre) ** 2, weights=weights))
-        outcomes = [Outcome("identity", centre=centre, spread=spread)]
+        outcomes = [CardTarget("identity", centre=centre, spread=spread)]
         ratios = quantity.attribute.type in (Measurement.RATIO, Measurement.ABSOLUTE)
         if ratios and quantity.values.min() > 0:
-            outcomes.append(Outcome("log", spread=centre))
+            outcomes.append(CardTarget("log", spread=centre))
         return outcomes
     if options.target_class is not None:
-        return [Outcome("logit", training.class_number(options.target_class))]
+        return [CardTarget("logit", training.class_number(options.target_class))]
     if len(training.classes) == 2:
         first, second = np.bincount(training.labels, weights)
-        return [Outcome("logit", int(second <= first))]
+        return [CardTarget("logit", int(second <= first))]
     target = quoted(training.cases.scheme.target or "")
     if options.monotone:
         raise UsageError(
@@ -104,10 +104,10 @@ def _outcomes(training: TrainingCases, options: MiningOptions, weights: Floats) 
             f"{target} has {len(training.classes):,} classes, and a card holds {MOST_CLASSES}.",
             "Name one with --class, or give --model list.",
         )
-    return [Outcome("softmax")]
+    return [CardTarget("softmax")]
 
 
-def _with_kept(problem: CardProblem, options: MiningOptions, outcome: Outcome) -> CardProblem:
+def _with_kept(problem: CardProblem, options: MiningOptions, outcome: CardTarget) -> CardProblem:
     """The conditions to keep stay on the card, and their points are learnt with the others."""
     if not isinstance(options.keep, Scorecard):
         return problem
@@ -150,7 +150,7 @@ def _with_kept(problem: CardProblem, options: MiningOptions, outcome: Outcome) -
     return replace(problem, kept=tuple(dict.fromkeys(terms)))
 
 
-def _misfit(outcome: Outcome, search: CardSearch, draft: Draft) -> float:
+def _misfit(outcome: CardTarget, search: CardSearch, draft: CardDraft) -> float:
     """Links are compared by their squared errors in the target's own unit, and their clauses."""
     plain = search.plain
     errors = (plain.outcomes - plain.means(draft.scores))[0] * outcome.spread
@@ -161,7 +161,9 @@ def _misfit(outcome: Outcome, search: CardSearch, draft: Draft) -> float:
     return float(left + price * draft.clauses)
 
 
-def _rounded(whole: CardProblem, outcome: Outcome, search: CardSearch, draft: Draft) -> Scorecard:
+def _rounded(
+    whole: CardProblem, outcome: CardTarget, search: CardSearch, draft: CardDraft
+) -> Scorecard:
     """The weights are fitted once more, on every case and with no error set aside."""
     terms, start = upright(search.problem, draft.terms, draft.weights)
     first = len(search.empty.terms)
@@ -194,7 +196,7 @@ def _rounded(whole: CardProblem, outcome: Outcome, search: CardSearch, draft: Dr
 
 
 def _with_classes(
-    card: Scorecard, training: TrainingCases, options: MiningOptions, outcome: Outcome
+    card: Scorecard, training: TrainingCases, options: MiningOptions, outcome: CardTarget
 ) -> Scorecard:
     if training.cases.quantity is not None:
         return card

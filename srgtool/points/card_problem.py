@@ -16,7 +16,7 @@ from srgtool.scheme.cases import Mask, Numbers
 from srgtool.scheme.measurement import LINEAR
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import Limits
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 LONGEST = 5  # clauses in a rule, unless the user says otherwise
 FEWEST_ROWS = 3
@@ -24,7 +24,7 @@ _OUTLYING_SHARE = 0.005
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CardTarget:
     """What the card predicts. A quantity is learnt as `(value - centre) / spread`."""
 
     link: Link

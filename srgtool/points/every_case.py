@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.points.card_problem import Outcome
+from srgtool.points.card_problem import CardTarget
 from srgtool.points.rounding import Weighing
 from srgtool.points.terms import Term, TermValues, columns_of
 from srgtool.rules.matching import positions_of
 from srgtool.scheme.cases import Cases
 from srgtool.training.cuts import Floats
-from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import true_weights
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weighting import true_weights
 
 _MOST_PASSES = 8
 # Newton's method squares the error, so after a step this short what is left is lost in rounding.
@@ -44,7 +44,7 @@ def _attributes(terms: Sequence[Term]) -> list[str]:
 
 
 def on_every_row(
-    weighing: Weighing, terms: Sequence[Term], outcome: Outcome, training: TrainingCases
+    weighing: Weighing, terms: Sequence[Term], outcome: CardTarget, training: TrainingCases
 ) -> Weighing:
     """One pass for each of Newton's steps. From the weights of a sample, one is usually enough."""
     assert training.whole is not None
@@ -77,7 +77,11 @@ def _step(slopes: Floats, curvature: Floats, weights: Floats, signs: Floats) -> 
 
 
 def _derivatives(
-    terms: Sequence[Term], outcome: Outcome, classes: tuple[str, ...], weights: Floats, cases: Cases
+    terms: Sequence[Term],
+    outcome: CardTarget,
+    classes: tuple[str, ...],
+    weights: Floats,
+    cases: Cases,
 ) -> _Derivatives:
     labels = np.zeros(cases.rows, dtype=np.int32)
     if (target := cases.target) is not None:

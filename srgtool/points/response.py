@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from srgtool.rules.scorecard import Link
 from srgtool.training.cuts import Floats, Positions
 from srgtool.training.ranking import ranks_of
-from srgtool.training.sampling import lots
+from srgtool.training.rows.sampling import lots
 
 _MOST_STEPS = 30
 _BLUR = 0.03

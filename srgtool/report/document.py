@@ -69,7 +69,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Grid:
+class FigureTable:
     """A table. The first column says what each line is, and the others hold figures."""
 
     headings: Sequence[Wording]
@@ -82,14 +82,14 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Point:
+class ChartPoint:
     x: float
     y: float
     interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
-class Axis:
+class ChartAxis:
     title: str
     ticks: Sequence[tuple[float, str]]  # the first and the last are its ends
 
@@ -102,10 +102,10 @@ class Axis:
 class Chart:
     """Its figures also stand in the exhibit's table, which is all that Markdown shows."""
 
-    x: Axis
-    y: Axis
-    curves: Sequence[tuple[Wording, Sequence[Point]]]
-    guide: tuple[str, Point, Point]  # the dashed line to compare with
+    x: ChartAxis
+    y: ChartAxis
+    curves: Sequence[tuple[Wording, Sequence[ChartPoint]]]
+    guide: tuple[str, ChartPoint, ChartPoint]  # the dashed line to compare with
     joined: bool = False
     key: str = ""  # how to read its marks
 
@@ -115,7 +115,7 @@ class Exhibit:
     title: Wording = ""
     lead: Wording = ""
     chart: Chart | None = None
-    grid: Grid | None = None
+    grid: FigureTable | None = None
     points: Sequence[Wording] = ()
     command: str = ""
     note: Wording = ""

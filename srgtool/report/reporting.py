@@ -11,11 +11,11 @@ from srgtool.files import FilePath, write_text
 from srgtool.report.counts.evidence import Evidence, gather
 from srgtool.report.document import Document, Text, name, text
 from srgtool.report.rendering import to_html, to_markdown
-from srgtool.report.sections.card_rules import card_ranges, card_rules
+from srgtool.report.sections.card_section import card_ranges, card_rules
 from srgtool.report.sections.cautions import cautions, notices, origin
-from srgtool.report.sections.classes import class_sections
+from srgtool.report.sections.class_scores import class_sections
 from srgtool.report.sections.columns import groups, importance
-from srgtool.report.sections.list_rules import list_rules, rule_panels
+from srgtool.report.sections.list_section import list_rules, rule_panels
 from srgtool.report.sections.opening import opening
 from srgtool.report.sections.quantity import quantity_section
 from srgtool.rules.scorecard import Scorecard

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from srgtool.scheme.bins import Bins
+from srgtool.scheme.cell_reading import Reading
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.methods import Fitted, Method
 from srgtool.scheme.numerals import (
@@ -17,7 +18,6 @@ from srgtool.scheme.numerals import (
     number_text,
     plain_number,
 )
-from srgtool.scheme.reading import Reading
 from srgtool.scheme.spellings import FLAGS, is_flag, natural_key, plainly_distinct
 from srgtool.table.names import fold, trim
 

@@ -9,10 +9,10 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
 from srgtool.training.bits.case_bits import build_case_bits
-from srgtool.training.every_row import candidate_counts
 from srgtool.training.list_options import for_list
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.rows.every_row import candidate_counts
+from srgtool.training.rows.training_cases import TrainingCases, prepare
 
 _LOCAL = Workers()
 

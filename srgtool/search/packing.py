@@ -12,7 +12,7 @@ from srgtool.errors import quoted
 from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, Sampling, TypedColumn
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Scheme
-from srgtool.training.training_cases import TrainingCases, training_of
+from srgtool.training.rows.training_cases import TrainingCases, training_of
 
 MOST_CELLS = 1_000_000_000
 _WHOLE = ("int8", "int16", "int32", "int64")

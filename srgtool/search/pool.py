@@ -6,7 +6,7 @@ from typing import Any
 
 from srgtool.rules.ruleset import Rule
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 
 @dataclass(frozen=True, eq=False)

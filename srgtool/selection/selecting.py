@@ -15,9 +15,9 @@ from srgtool.search.pool import Pool
 from srgtool.search.pool_format import options_to_document
 from srgtool.selection.choice import Choice
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.every_row import counted_list
 from srgtool.training.list_options import for_list, pinned
 from srgtool.training.mining_options import MiningOptions
+from srgtool.training.rows.every_row import counted_list
 
 _LOCAL = Workers()
 

@@ -12,8 +12,8 @@ from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.training.ranking import ranks_of
-from srgtool.training.sampling import lots
-from srgtool.training.weighting import Floats
+from srgtool.training.rows.sampling import lots
+from srgtool.training.rows.weighting import Floats
 
 Codes = NDArray[np.intp]
 

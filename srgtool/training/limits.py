@@ -25,7 +25,7 @@ from srgtool.scheme.cases import Cases, Categories, Mask
 from srgtool.scheme.measurement import ORDERED
 from srgtool.scheme.model import Attribute
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 Groups = tuple[frozenset[str], ...]
 Weight = NDArray[Any] | float

@@ -11,7 +11,7 @@ from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 
 def for_list(options: MiningOptions, training: TrainingCases) -> MiningOptions:

@@ -11,7 +11,7 @@ from srgtool.points.search import histograms
 from srgtool.points.search.stepwise import Bargain, stepwise
 from srgtool.rules.matching import matches
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from srgtool.table.sources.frames import table_from_frame
+from srgtool.table.sources.data_frames import table_from_frame
 
 
 def mixed_cases(seed):

@@ -1,7 +1,7 @@
 import pytest
 
 from srgtool import parse_rules
-from srgtool.report.numbers import amount, percent, round_ticks
+from srgtool.report.figures import amount, percent, round_ticks
 from srgtool.report.sentences import sentence
 
 

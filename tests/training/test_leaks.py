@@ -5,7 +5,7 @@ import pytest
 
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.training.leaks import find_leaks, ignore_flags
-from srgtool.training.training_cases import prepare
+from srgtool.training.rows.training_cases import prepare
 from tests.learning_tables import cases_of
 
 

@@ -49,7 +49,7 @@ def command(
       srg check rules.json tonight.csv && srg predict rules.json tonight.csv
     """
     from srgtool.evaluation.documents import to_json
-    from srgtool.evaluation.drift.checking import check_tables
+    from srgtool.evaluation.drift.drift_check import check_tables
     from srgtool.rules.reading import read_rules
 
     check_one_stdin(rules=rules, data=data, train=train)

@@ -88,7 +88,7 @@ def _single(context: click.Context, option: click.Parameter, values: tuple[str, 
     return next(iter(values), None)
 
 
-class Share(click.ParamType):
+class ShareType(click.ParamType):
     """`0.95` or `95%`."""
 
     name = "share"
@@ -106,7 +106,7 @@ class Share(click.ParamType):
         return share
 
 
-SHARE = Share()
+SHARE = ShareType()
 
 data_argument = click.argument("data", default=STANDARD)
 target_option = single_option(

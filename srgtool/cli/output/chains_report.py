@@ -51,7 +51,7 @@ def write_labelled(
     from srgtool.search.published.algorithms import percent, with_floors
     from srgtool.search.published.labelling import label_groups
     from srgtool.training.mining_options import MiningOptions
-    from srgtool.training.training_cases import prepare
+    from srgtool.training.rows.training_cases import prepare
 
     scheme = source.scheme()
     training = prepare(apply_scheme(source.read(data), scheme, target=target))

@@ -14,7 +14,7 @@ from srgtool.search.published.algorithms import percent
 from srgtool.selection.published import STRATEGIES, compare_floors, precise_rules
 from srgtool.selection.selecting import select, settled, suited
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.every_row import exact_for
+from srgtool.training.rows.every_row import exact_for
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -25,7 +25,7 @@ from srgtool.search.groups import spelt_out
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.leaks import warn_of_leaks
 from srgtool.training.mining_options import ClassWeight, MiningOptions
-from srgtool.training.training_cases import TrainingCases, prepare, warn_of_unlabelled
+from srgtool.training.rows.training_cases import TrainingCases, prepare, warn_of_unlabelled
 
 Result = TypeVar("Result")
 Options = TypeVar("Options", MiningOptions, SelectionOptions)

@@ -62,7 +62,7 @@ Mark = Box | Band | Line | Text
 
 
 @dataclass(frozen=True)
-class Part:
+class MarkGroup:
     """Marks that share an origin."""
 
     name: str
@@ -75,4 +75,4 @@ class Part:
 class Picture:
     width: float
     height: float
-    parts: tuple[Part, ...]  # back to front
+    parts: tuple[MarkGroup, ...]  # back to front

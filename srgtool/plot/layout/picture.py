@@ -10,7 +10,7 @@ from srgtool.plot.layout.axis_marks import block_marks, label_marks, link_marks,
 from srgtool.plot.layout.classes import target_colours
 from srgtool.plot.layout.heading import heading_of
 from srgtool.plot.layout.lettering import class_words, percent, shortened
-from srgtool.plot.layout.marks import Box, Part, Picture, Text
+from srgtool.plot.layout.marks import Box, MarkGroup, Picture, Text
 from srgtool.plot.layout.metrics import MARGIN, PANEL_GAP
 from srgtool.plot.layout.panels.card_bars import card_bars
 from srgtool.plot.layout.panels.rule_flow import decisions, flow_of
@@ -34,14 +34,14 @@ def picture_of(subject: Subject, options: PlotOptions, remark: str = "") -> Pict
     cards = cards_of(subject, options.palette)
     width = max(layout.width, panels_width, cards.width)
     heading, y = heading_of(layout, subject, options, width, remark)
-    parts = [Part("heading", MARGIN, MARGIN, tuple(heading))]
+    parts = [MarkGroup("heading", MARGIN, MARGIN, tuple(heading))]
     y += MARGIN
     if layout.axes:
         y += title_height(layout)
         parts += [
-            Part("links", MARGIN, y, tuple(link_marks(layout, options))),
-            Part("blocks", MARGIN, y, tuple(block_marks(layout, options))),
-            Part("labels", MARGIN, y, tuple(label_marks(layout))),
+            MarkGroup("links", MARGIN, y, tuple(link_marks(layout, options))),
+            MarkGroup("blocks", MARGIN, y, tuple(block_marks(layout, options))),
+            MarkGroup("labels", MARGIN, y, tuple(label_marks(layout))),
         ]
         y += layout.height + (MARGIN if panels or cards.parts else 0)
     parts += _moved(cards.parts, MARGIN, y)
@@ -50,7 +50,7 @@ def picture_of(subject: Subject, options: PlotOptions, remark: str = "") -> Pict
     return Picture(width + 2 * MARGIN, math.ceil(y + panels_height + MARGIN), tuple(parts))
 
 
-def _moved(parts: Sequence[Part], x: float, y: float) -> list[Part]:
+def _moved(parts: Sequence[MarkGroup], x: float, y: float) -> list[MarkGroup]:
     return [replace(part, x=x + part.x, y=y + part.y) for part in parts]
 
 
@@ -63,14 +63,14 @@ def _model_heading(name: str, summary: str, width: float) -> tuple[Text, Text]:
 
 def cards_of(subject: Subject, palette: str) -> Picture:
     """The scorecards, side by side."""
-    parts: list[Part] = []
+    parts: list[MarkGroup] = []
     left, height = 0.0, 0.0
     for named in subject.cards:
         card = named.card
         bars = card_bars(card, subject.cases, target_colours(subject.cases, palette), _CARD_WIDTH)
         about = f"{card.target} = {card.classes[1]}" if card.link == "logit" else card.target
         summary = f"{counted(len(card.rules), 'rule')} for {about}. Every rule that matches counts."
-        parts.append(Part("card", left, 0, _model_heading(named.name, summary, bars.width)))
+        parts.append(MarkGroup("card", left, 0, _model_heading(named.name, summary, bars.width)))
         parts += _moved(bars.parts, left, _SET_HEADING)
         left, height = left + bars.width + 2 * PANEL_GAP, max(height, _SET_HEADING + bars.height)
     return Picture(max(left - 2 * PANEL_GAP, 0), height, tuple(parts))
@@ -90,10 +90,10 @@ def _summary(rules: RuleSet, decided: Sequence[Counts]) -> str:
 
 def _panels(
     sets: Sequence[NamedRules], subject: Subject, options: PlotOptions, room: float
-) -> tuple[list[Part], float, float]:
+) -> tuple[list[MarkGroup], float, float]:
     """One set flows across the width; two stand in a column each."""
     colours = target_colours(subject.cases, options.palette) if sets else {}
-    parts: list[Part] = []
+    parts: list[MarkGroup] = []
     left, height = 0.0, 0.0
     for named in sets:
         decided = decisions(named.rules, subject.cases)
@@ -109,14 +109,14 @@ def _panels(
         ]
         width = max(*(panel.width for panel in panels), room if len(sets) == 1 else 0)
         heading = _model_heading(named.name, _summary(named.rules, decided), width)
-        parts.append(Part("set", left, 0, heading))
+        parts.append(MarkGroup("set", left, 0, heading))
         y: float = _SET_HEADING
         for row in _rows(panels, width if len(sets) == 1 else 0):
             x, tall = left, max(panel.height for panel in row)
             for panel in row:
                 wide = panel.width if len(sets) == 1 else width
                 frame = Box(0, 0, wide, tall, "faint", outline=1, radius=6)
-                parts.append(Part("rule", x, y, (frame, *panel.marks)))
+                parts.append(MarkGroup("rule", x, y, (frame, *panel.marks)))
                 x += wide + PANEL_GAP
             y += tall + PANEL_GAP
         left, height = left + width + 2 * PANEL_GAP, max(height, y - PANEL_GAP)

@@ -7,8 +7,8 @@ import numpy as np
 
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.response import Response
+from srgtool.points.search.card_prices import Scatter, chance_prices, signal_left
 from srgtool.points.search.exact_bounds import exact_bounds
-from srgtool.points.search.pricing import Scatter, chance_prices, signal_left
 from srgtool.points.search.proposals import Proposer
 from srgtool.points.search.stepwise import Bargain, stepwise
 from srgtool.points.terms import Term, columns_of
@@ -30,7 +30,7 @@ _MOST_SETBACKS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class CardDraft:
     """A card with weights that are not rounded yet."""
 
     terms: tuple[Term, ...]  # the intercepts first
@@ -52,7 +52,7 @@ class CardSearch:
         intercepts = [Term(column=column) for column in range(len(response.outcomes))]
         self.empty = self.refitted(intercepts, response.intercepts())
 
-    def best(self, price: float | None = None) -> Draft:
+    def best(self, price: float | None = None) -> CardDraft:
         """First the terms that each beat chance. If many small effects are left, those too."""
         kept, draft = self.problem.kept, self.empty
         if kept:
@@ -83,7 +83,7 @@ class CardSearch:
             draft = self._grown(self.refitted(draft.terms, draft.weights), thorough=False)
         return draft
 
-    def _ridge_for(self, draft: Draft) -> float:
+    def _ridge_for(self, draft: CardDraft) -> float:
         """The noisier the classes, the more a weight gains from being drawn towards 0."""
         noise = self.plain.loss(draft.scores) / self.empty.loss
         # But a small table has only large effects to show, and a strong pull would hide them.
@@ -99,19 +99,19 @@ class CardSearch:
     def ridges(self, terms: Sequence[Term]) -> Floats:
         return np.array([self.ridge if term.parts or term.per else _FREE for term in terms])
 
-    def refitted(self, terms: Sequence[Term], start: Floats) -> Draft:
+    def refitted(self, terms: Sequence[Term], start: Floats) -> CardDraft:
         """A weight whose sign is not allowed is held at 0."""
         response, values, cells = self.response.merged(self.problem.values.matrix(terms))
         columns, ridges = columns_of(terms), self.ridges(terms)
         signs = np.array([self.problem.sign(term) or 0 for term in terms])
         weights, loss = response.fitted(values, columns, ridges, start, signs)
         scores = response.scores(values, columns, weights)[:, cells]
-        return Draft(tuple(terms), weights, scores, loss)
+        return CardDraft(tuple(terms), weights, scores, loss)
 
-    def cost(self, draft: Draft) -> float:
+    def cost(self, draft: CardDraft) -> float:
         return draft.loss + self.prices.of_card(draft.terms)
 
-    def _grown(self, draft: Draft, thorough: bool) -> Draft:
+    def _grown(self, draft: CardDraft, thorough: bool) -> CardDraft:
         """`thorough`: before it stops, it looks for attributes that matter only together."""
         bold = False
         for number in range(_MOST_ROUNDS):
@@ -132,7 +132,7 @@ class CardSearch:
         draft = self.refitted(terms, draft.weights)
         return self._improved(draft, bold=False) or draft
 
-    def _rescaled(self, draft: Draft) -> Draft:
+    def _rescaled(self, draft: CardDraft) -> CardDraft:
         """A quantity's evidence is measured against the errors that are left."""
         plain = self.plain
         rows = float(plain.weights.sum())
@@ -155,7 +155,7 @@ class CardSearch:
             self.prices = replace(self.prices, least=LEAST_SHARE[plain.link] * whole)
         return draft
 
-    def _improved(self, draft: Draft, bold: bool) -> Draft | None:
+    def _improved(self, draft: CardDraft, bold: bool) -> CardDraft | None:
         """The quadratic can promise too much, so its moves are checked, and retried one by one."""
         problem, count = self.problem, len(draft.terms)
         derivatives = self.response.derivatives(draft.scores, blurred=True)
@@ -186,7 +186,7 @@ class CardSearch:
                 bargain.prices[chosen[count:]] = np.inf
         return None
 
-    def _bargain(self, draft: Draft, terms: Sequence[Term]) -> Bargain:
+    def _bargain(self, draft: CardDraft, terms: Sequence[Term]) -> Bargain:
         problem, ridges = self.problem, self.ridges(terms)
         values = problem.values.matrix(terms)
         slopes, curvature = self.response.quadratic(values, columns_of(terms), draft.scores, True)

@@ -19,7 +19,7 @@ from srgtool.plot.layout.lettering import class_words
 from srgtool.report.counts.batch_counts import BatchCounts, count_batch, shared_summary
 from srgtool.report.counts.training_rows import TrainingRows, compare_rows
 from srgtool.report.document import Text, name, text, value
-from srgtool.report.numbers import too_few
+from srgtool.report.figures import too_few
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
@@ -35,7 +35,7 @@ FEW_FOUND = 0.25  # of the class that is sought
 
 
 @dataclass(frozen=True)
-class Share:
+class ClassShare:
     """Some cases, and how many of them have a class."""
 
     rows: int
@@ -47,7 +47,7 @@ class Share:
     effective_rows: float  # with weights, how many equal rows would say as much
 
     @classmethod
-    def of(cls, hits: Sums, cases: Sums) -> "Share":
+    def of(cls, hits: Sums, cases: Sums) -> "ClassShare":
         sizes = int(cases.total("rows")), cases.total("weight"), hits.total("weight")
         return cls(*sizes, *rate_of(hits, cases), float(cases.whole().effective_rows()[0]))
 
@@ -82,10 +82,10 @@ class Evidence:
         classes = self.scores.tally.classes
         return classes.index(label) if label in classes else len(classes)
 
-    def share(self, label: str | None, among: Sums | None = None) -> Share:
+    def share(self, label: str | None, among: Sums | None = None) -> ClassShare:
         """The share that a class has of some cases, or of all."""
         cases = self.outcomes if among is None else among
-        return Share.of(cases.where(true=self.position(label)), cases)
+        return ClassShare.of(cases.where(true=self.position(label)), cases)
 
     def rows_of(self, label: str) -> int:
         return int(self.outcomes.where(true=self.position(label)).total("rows"))
@@ -100,13 +100,13 @@ class Evidence:
         return isinstance(model, RuleSet) and model.default is None and model.labels == (label,)
 
     @cached_property
-    def right(self) -> Share:
+    def right(self) -> ClassShare:
         """Rules that only flag are also right where they leave a case of another class alone."""
         true, given = self.outcomes.keys["true"], self.outcomes.keys["given"]
         if self.only_flags:
             about = self.position(self.scores.positive_class)
             true, given = true == about, given == about
-        return Share.of(self.outcomes.take(true == given), self.outcomes)
+        return ClassShare.of(self.outcomes.take(true == given), self.outcomes)
 
     @property
     def right_by_guessing(self) -> float:

@@ -16,8 +16,8 @@ from srgtool.report.document import (
     strong,
     text,
 )
-from srgtool.report.numbers import percent
-from srgtool.report.sections.list_rules import decided_share
+from srgtool.report.figures import percent
+from srgtool.report.sections.list_section import decided_share
 from srgtool.rules.kinds import rules_of
 from srgtool.rules.ruleset import RuleSet
 

@@ -13,7 +13,7 @@ from srgtool.report.document import (
     Bar,
     Cell,
     Exhibit,
-    Grid,
+    FigureTable,
     Section,
     Text,
     Wording,
@@ -22,8 +22,8 @@ from srgtool.report.document import (
     text,
     value,
 )
-from srgtool.report.numbers import amount, count, percent, rate_cell, too_few
-from srgtool.report.sections.card_rules import points_from
+from srgtool.report.figures import amount, count, percent, rate_cell, too_few
+from srgtool.report.sections.card_section import points_from
 from srgtool.rules.formats.cards.totals_table import cut_off
 from srgtool.rules.scorecard import Scorecard
 
@@ -48,7 +48,9 @@ def importance(evidence: Evidence) -> Section:
         "Each column's share of the work that the rules do (feature importance). A column that "
         "is not listed may still matter: the rules may get the same information from another."
     )
-    return Section("Which columns matter", [Exhibit(grid=Grid(["Column", "Share"], lines))], lead)
+    return Section(
+        "Which columns matter", [Exhibit(grid=FigureTable(["Column", "Share"], lines))], lead
+    )
 
 
 def groups(evidence: Evidence) -> Section:
@@ -99,7 +101,7 @@ def groups(evidence: Evidence) -> Section:
     if any(group.pooled for group in scores.groups):
         note = f"Groups of fewer than {FEWEST_TO_JUDGE} rows are pooled and not named."
     gaps = [g for key in _RATES if (g := _widest_gap(scores, key))] * _can_judge_flags(evidence)
-    exhibit = Exhibit(grid=Grid(headings, lines, stacks=True), points=gaps, note=note)
+    exhibit = Exhibit(grid=FigureTable(headings, lines, stacks=True), points=gaps, note=note)
     return Section(text("Results by ", name(by)), [exhibit], lead)
 
 

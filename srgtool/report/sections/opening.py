@@ -8,13 +8,13 @@ from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
 from srgtool.report.counts.evidence import (
     FEW_FOUND,
     TOP,
+    ClassShare,
     Evidence,
-    Share,
     is_for_ranking,
     top_tenth,
 )
 from srgtool.report.document import Figure, Opening, Text, name, strong, text
-from srgtool.report.numbers import FEW, amount, count, percent, times
+from srgtool.report.figures import FEW, amount, count, percent, times
 
 
 def opening(evidence: Evidence) -> Opening:
@@ -61,12 +61,12 @@ def _of_one_class(evidence: Evidence, label: str) -> Opening:
     return Opening(question, figures, [verdict, _beside_one_answer(evidence, label)])
 
 
-def _ranks_well(top: Gain, base: Share) -> bool:
+def _ranks_well(top: Gain, base: ClassShare) -> bool:
     interval = wilson_interval(top.precision, TOP * base.effective_rows)
     return interval is not None and interval[0] > (base.rate or 0)
 
 
-def _of_ranking(outcome: Text, base: Share, top: Gain) -> Text:
+def _of_ranking(outcome: Text, base: ClassShare, top: Gain) -> Text:
     lead = "The rules rank the cases no better than luck could."
     if _ranks_well(top, base):
         lift = times(top.lift).removesuffix("×")
@@ -78,7 +78,7 @@ def _of_ranking(outcome: Text, base: Share, top: Gain) -> Text:
     )  # fmt: skip
 
 
-def _of_flags(outcome: Text, base: Share, flagged: Share) -> Text:
+def _of_flags(outcome: Text, base: ClassShare, flagged: ClassShare) -> Text:
     assert flagged.rate is not None and flagged.low is not None and base.rate
     missed = base.hits - flagged.hits
     lead = "The rules do no better than picking cases at random."

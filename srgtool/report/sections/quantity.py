@@ -5,8 +5,8 @@ import numpy as np
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE, FEWEST_TO_SHOW
 from srgtool.evaluation.scores.sums import Sums
 from srgtool.report.counts.evidence import Evidence
-from srgtool.report.document import Cell, Chart, Exhibit, Grid, Point, Section
-from srgtool.report.numbers import NOTHING, amount, amount_axis, count, percent
+from srgtool.report.document import Cell, Chart, ChartPoint, Exhibit, FigureTable, Section
+from srgtool.report.figures import NOTHING, amount, amount_axis, count, percent
 from srgtool.report.sections.opening import guessing_error
 
 _BANDS = 10
@@ -47,7 +47,7 @@ def quantity_section(evidence: Evidence) -> Section:
             cell(0),
         ],
     ]
-    grid = Grid(["Measure", "The rules", "Guessing the average"], lines)
+    grid = FigureTable(["Measure", "The rules", "Guessing the average"], lines)
     return Section("How close the estimates come", [Exhibit(grid=grid), _errors(evidence, spread)])
 
 
@@ -68,15 +68,15 @@ def _errors(evidence: Evidence, spread: float) -> Exhibit:
     bands = _bands(evidence.counts.tables["predicted"])
     means = (bands[name] / bands["weight"] for name in ("predicted", "actual", "distance"))
     rows = np.column_stack([bands["weight"], *means]).tolist()
-    points = [Point(own, own - real, (-off, off)) for _, own, real, off in rows]
+    points = [ChartPoint(own, own - real, (-off, off)) for _, own, real, off in rows]
     reach = max(off for *_, off in rows)
     x = amount_axis("Estimate", points[0].x, points[-1].x)
     y = amount_axis("Estimate minus real value", -reach, reach)
-    guide = "no error", Point(x.ticks[0][0], 0), Point(x.ticks[-1][0], 0)
+    guide = "no error", ChartPoint(x.ticks[0][0], 0), ChartPoint(x.ticks[-1][0], 0)
     lines = [[*(Cell(amount(n, spread)) for n in row[1:]), Cell(count(row[0]))] for row in rows]
     return Exhibit(
         "Errors against estimates",
         "Cases with similar estimates are grouped here, and each figure is a group's average.",
         Chart(x, y, [("", points)], guide, key=_KEY),
-        Grid(["Estimate", "Real value", "Off by", "Cases"], lines),
+        FigureTable(["Estimate", "Real value", "Off by", "Cases"], lines),
     )

@@ -10,10 +10,10 @@ from srgtool.rules.conditions import Bound, Clause, In
 from srgtool.rules.formats.words import KEYWORDS, word
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import PointRule
+from srgtool.scheme.cell_reading import Reading
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme, Value
 from srgtool.scheme.numerals import number_text
-from srgtool.scheme.reading import Reading
 from srgtool.scheme.spellings import near_misses
 from srgtool.table.names import fold
 

@@ -7,11 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import counted, listed, quoted
-from srgtool.scheme.apply.categories import unknown_answers
-from srgtool.scheme.apply.coded import coded_columns
+from srgtool.scheme.apply.by_type.categories import unknown_answers
+from srgtool.scheme.apply.by_type.coded import coded_columns
+from srgtool.scheme.apply.by_type.quantities import (
+    cell_numbers,
+    check_unit,
+    parse_cells,
+    with_named_points,
+)
 from srgtool.scheme.apply.column_matching import find_name, named_columns
 from srgtool.scheme.apply.notes_once import say_once
-from srgtool.scheme.apply.quantities import cell_numbers, check_unit, parse_cells, with_named_points
 from srgtool.scheme.apply.typed_cases import type_column
 from srgtool.scheme.cases import Categories
 from srgtool.scheme.measurement import CATEGORICAL, Measurement

@@ -9,9 +9,9 @@ import numpy as np
 
 from srgtool.errors import counted, quoted
 from srgtool.notes import muted, warn
+from srgtool.scheme.apply.by_type.derived import choose_columns
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
-from srgtool.scheme.apply.derived import choose_columns
 from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
 from srgtool.scheme.cases import Cases, Sampling
 from srgtool.scheme.model import Scheme

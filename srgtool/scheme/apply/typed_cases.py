@@ -8,20 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, quoted
-from srgtool.scheme.apply.categories import read_categories
-from srgtool.scheme.apply.coded import coded_columns, note_nameless_codes
-from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
-from srgtool.scheme.apply.column_matching import find_name, named_columns, require_name
-from srgtool.scheme.apply.derived import choose_columns, known_part, parts_to_learn_from, type_part
-from srgtool.scheme.apply.describing import choose_target, describe_column, with_choices
-from srgtool.scheme.apply.guess_notes import (
-    note_guesses,
-    refuse_together,
-    warn_of_absent,
-    warn_of_many_classes,
-    with_ways_out,
+from srgtool.scheme.apply.by_type.categories import read_categories
+from srgtool.scheme.apply.by_type.coded import coded_columns, note_nameless_codes
+from srgtool.scheme.apply.by_type.derived import (
+    choose_columns,
+    known_part,
+    parts_to_learn_from,
+    type_part,
 )
-from srgtool.scheme.apply.quantities import (
+from srgtool.scheme.apply.by_type.quantities import (
     cell_numbers,
     on_cycle,
     parse_cells,
@@ -30,8 +25,18 @@ from srgtool.scheme.apply.quantities import (
     with_unit,
     without_infinity,
 )
-from srgtool.scheme.apply.remembering import recall, remembered
-from srgtool.scheme.apply.steps import with_further_steps
+from srgtool.scheme.apply.by_type.remembering import recall, remembered
+from srgtool.scheme.apply.by_type.steps import with_further_steps
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
+from srgtool.scheme.apply.column_matching import find_name, named_columns, require_name
+from srgtool.scheme.apply.column_types import choose_target, describe_column, with_choices
+from srgtool.scheme.apply.guess_notes import (
+    note_guesses,
+    refuse_together,
+    warn_of_absent,
+    warn_of_many_classes,
+    with_ways_out,
+)
 from srgtool.scheme.cases import Cases, Numbers, TypedColumn
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.infer.guess import Guess

@@ -8,6 +8,7 @@ from typing import Any
 
 from srgtool.errors import quoted
 from srgtool.scheme.bins import MOST_BINS, Bins
+from srgtool.scheme.cell_reading import Reading
 from srgtool.scheme.date_parts import PERIODS, date_part
 from srgtool.scheme.document.field_reader import (
     Place,
@@ -26,7 +27,6 @@ from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import date_number, tidy
-from srgtool.scheme.reading import Reading
 
 _NUMERIC = LINEAR | {Measurement.CYCLICAL}
 _NAMED = CATEGORICAL | {Measurement.CYCLICAL}

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from srgtool.errors import quoted
+from srgtool.scheme.cell_reading import Reading
 from srgtool.scheme.document.field_reader import Place, mapping_at, text_at, texts_at
-from srgtool.scheme.reading import Reading
 from srgtool.table.names import trim
 
 _MARKS = {"point": ".", "comma": ","}

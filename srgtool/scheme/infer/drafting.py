@@ -8,10 +8,10 @@ import numpy as np
 
 from srgtool.errors import InputError, listed
 from srgtool.notes import warn
+from srgtool.scheme.apply.by_type.derived import choose_columns
+from srgtool.scheme.apply.by_type.quantities import cell_numbers, parse_cells
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
-from srgtool.scheme.apply.derived import choose_columns
-from srgtool.scheme.apply.quantities import cell_numbers, parse_cells
 from srgtool.scheme.apply.typed_cases import require_rows
 from srgtool.scheme.document.edits import (
     Edits,

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from srgtool.scheme.apply.categories import with_values
-from srgtool.scheme.apply.coded import coded_columns
+from srgtool.scheme.apply.by_type.categories import with_values
+from srgtool.scheme.apply.by_type.coded import coded_columns
+from srgtool.scheme.apply.by_type.derived import choose_columns, parts_to_learn_from
+from srgtool.scheme.apply.by_type.quantities import check_unit, read_bins, with_named_points
+from srgtool.scheme.apply.by_type.remembering import recall, remembered
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_matching import named_columns
-from srgtool.scheme.apply.derived import choose_columns, parts_to_learn_from
-from srgtool.scheme.apply.describing import choose_target, describe_column, with_choices
+from srgtool.scheme.apply.column_types import choose_target, describe_column, with_choices
 from srgtool.scheme.apply.guess_notes import (
     note_guesses,
     warn_of_absent,
 )
-from srgtool.scheme.apply.quantities import check_unit, read_bins, with_named_points
-from srgtool.scheme.apply.remembering import recall, remembered
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.infer.guess import Guess, cell_counts
 from srgtool.scheme.measurement import CATEGORICAL, Measurement

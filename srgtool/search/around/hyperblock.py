@@ -22,8 +22,8 @@ from srgtool.search.pool import Pool
 from srgtool.training.limits import limits_of, reaches
 from srgtool.training.list_options import for_list, undecided
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases, prepare
-from srgtool.training.weighting import true_weights
+from srgtool.training.rows.training_cases import TrainingCases, prepare
+from srgtool.training.rows.weighting import true_weights
 
 # A peel removes the most others for the class cases that it loses plus this share of them. Patient
 # peels tend to give larger blocks, and hasty ones fewer clauses.

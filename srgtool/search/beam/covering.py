@@ -19,7 +19,7 @@ from srgtool.training.candidates import Candidate, allowed, distinct, floors_unm
 from srgtool.training.limits import Groups
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.problem import SearchProblem, build_problem
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 CAUTIONS = (2, 22, 100)
 MOST_RULES = 8

@@ -18,7 +18,7 @@ from srgtool.training.bits.bitsets import Tally
 from srgtool.training.cuts import choose_cuts, tidy_bound
 from srgtool.training.limits import precise
 from srgtool.training.ranking import ranks_of
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 MOST_VALUES = 100
 BOUND_CUTS = 16

@@ -21,8 +21,8 @@ from srgtool.search.pool import Pool
 from srgtool.training.limits import least_weight, limits_of
 from srgtool.training.list_options import undecided
 from srgtool.training.mining_options import GROUP_COUNT, GROUP_SIZE, MiningOptions
-from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import exact_weights
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weighting import exact_weights
 
 MIN_PRECISION = 0.95
 MIN_COVERAGE = 0.005

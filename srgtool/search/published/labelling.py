@@ -14,7 +14,7 @@ from srgtool.search.lattice.group_search import checked_size, search_group
 from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.published.algorithms import form_groups, goals_of, tests_for, with_floors
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 MOST_ATTRIBUTES = 12
 

@@ -22,10 +22,10 @@ from srgtool.selection.penalised.searching import MOST_WORK, ListSearch
 from srgtool.selection.penalised.whole_table import flagged, within_floors
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.candidates import Candidate, candidate, floors_unmet
-from srgtool.training.every_row import exact_for
 from srgtool.training.limits import reaches
 from srgtool.training.problem import SearchProblem, build_problem
-from srgtool.training.weighting import case_weights, true_weights
+from srgtool.training.rows.every_row import exact_for
+from srgtool.training.rows.weighting import case_weights, true_weights
 
 _FLOOR_RAISES = 3
 # On fewer rows hardly any rule can beat chance, so an exact list is given with a warning.

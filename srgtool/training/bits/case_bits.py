@@ -12,7 +12,7 @@ from srgtool.scheme.cases import Cases, Categories, Numbers
 from srgtool.training.bits import counting
 from srgtool.training.bits.bitsets import BitLayout, Bits, Tally, lay_out_together, pack_bits
 from srgtool.training.ranking import Ranks, ranks_of
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 
 @dataclass(frozen=True, eq=False)

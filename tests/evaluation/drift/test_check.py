@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from srgtool.api.monitoring import check
 from srgtool.errors import InputError
-from srgtool.evaluation.drift.checking import check_tables
+from srgtool.evaluation.drift.drift_check import check_tables
 from srgtool.evaluation.drift.shares import Share, stability_index
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.deciding import with_card_counts, with_counts

@@ -6,6 +6,7 @@ import pytest
 import yaml
 
 from srgtool.errors import InputError
+from srgtool.scheme.cell_reading import Reading
 from srgtool.scheme.document import yaml_tree
 from srgtool.scheme.document.attribute_form import KEYS
 from srgtool.scheme.document.plain_form import (
@@ -15,7 +16,6 @@ from srgtool.scheme.document.plain_form import (
 )
 from srgtool.scheme.document.yaml_form import read_scheme, scheme_from_yaml, scheme_to_yaml
 from srgtool.scheme.methods import Fitted
-from srgtool.scheme.reading import Reading
 from tests.scheme.tables import scheme
 
 

@@ -15,7 +15,7 @@ from srgtool.search.lattice.open_rules import next_attributes
 from srgtool.search.published.algorithms import mine_published, shortfall
 from srgtool.search.published.labelling import label_groups
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import prepare
+from srgtool.training.rows.training_cases import prepare
 from tests.search.lattice.brute_force import (
     attribute_tests,
     cases_of,

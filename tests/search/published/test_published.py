@@ -6,7 +6,7 @@ import pytest
 from srgtool.runtime.workers import Workers
 from srgtool.search.published.algorithms import mine_published
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import prepare
+from srgtool.training.rows.training_cases import prepare
 from tests.search.lattice.brute_force import cases_of
 
 ALGORITHMS = ["srg0", "srg1", "srg2", "srg3", "srg3 --strategy srg2", "srg4", "srg5"]

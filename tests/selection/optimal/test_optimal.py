@@ -24,7 +24,7 @@ from srgtool.selection.optimal import formulation, minimising, planning, presolv
 from srgtool.selection.optimal.solver import Solution
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import prepare
+from srgtool.training.rows.training_cases import prepare
 
 SEEDS = st.integers(0, 2**32)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from srgtool.errors import FloorError
 from srgtool.rules.conditions import Arc, Bound, In, clauses_of
 from srgtool.rules.matching import matches
-from srgtool.training import sampling
+from srgtool.training.rows import sampling
 from tests.learning_tables import (
     ATTRIBUTES,
     cases_of,

@@ -16,9 +16,9 @@ from srgtool.search.mining import mine
 from srgtool.selection.penalised.bounds import tidied
 from srgtool.selection.selecting import fit
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training import sampling
 from srgtool.training.bits import counting
 from srgtool.training.mining_options import MiningOptions
+from srgtool.training.rows import sampling
 from tests.learning_tables import (
     ATTRIBUTES,
     cases_of,

@@ -13,7 +13,7 @@ from srgtool.search.published.algorithms import mine_published
 from srgtool.selection.published import compare_floors, default_strategy, select_published
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import prepare
+from srgtool.training.rows.training_cases import prepare
 from tests.search.lattice.brute_force import cases_of, every_rule, matched_rows, subsets, tables
 
 

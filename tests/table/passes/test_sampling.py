@@ -8,7 +8,7 @@ from srgtool.table.passes.batches import Batches, open_batches
 from srgtool.table.passes.reservoir import Lottery
 from srgtool.table.passes.row_sample import draw_sample
 from srgtool.table.read_options import ReadOptions
-from srgtool.table.sources.frames import table_from_frame
+from srgtool.table.sources.data_frames import table_from_frame
 from tests.large_tables import RARE, ROWS, SAMPLE_ROWS, claims, write_parts
 
 

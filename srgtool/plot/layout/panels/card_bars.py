@@ -18,7 +18,7 @@ from srgtool.plot.layout.lettering import (
     text_width,
     wrapped,
 )
-from srgtool.plot.layout.marks import Box, Line, Mark, Part, Picture, Text
+from srgtool.plot.layout.marks import Box, Line, Mark, MarkGroup, Picture, Text
 from srgtool.plot.layout.metrics import ROW
 from srgtool.plot.layout.panels.rule_words import condition_words
 from srgtool.plot.layout.positions import badge_width
@@ -194,7 +194,7 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
         for at, bar in enumerate(own):
             marks += _bar_marks(bar, zero, length, bars_top + at * ROW, rule.per is not None)
         marks.append(Line(zero, 0, zero, tall, "muted"))
-        parts.append(Part("points", 0, y, tuple(marks)))
+        parts.append(MarkGroup("points", 0, y, tuple(marks)))
         y += tall
     footer, tall = _footer(card, cases, masks, colours, width)
-    return Picture(width, y + _PAD + tall, (*parts, Part("card", 0, y + _PAD, tuple(footer))))
+    return Picture(width, y + _PAD + tall, (*parts, MarkGroup("card", 0, y + _PAD, tuple(footer))))

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from srgtool.errors import InputError, counted, quoted
 from srgtool.notes import warn
-from srgtool.scheme.apply.categories import spread
+from srgtool.scheme.apply.by_type.categories import spread
+from srgtool.scheme.apply.by_type.remembering import recall
 from srgtool.scheme.apply.notes_once import say_once
-from srgtool.scheme.apply.remembering import recall
 from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.infer.cycles import point_of, with_points

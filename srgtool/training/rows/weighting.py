@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.mining_options import ClassWeight
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 Floats = NDArray[np.float64]
 

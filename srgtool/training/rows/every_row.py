@@ -18,7 +18,7 @@ from srgtool.rules.summarising import ColumnTally, column_summaries, column_tall
 from srgtool.rules.summary import ColumnSummary
 from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.training.ranking import ranks_of
-from srgtool.training.training_cases import TrainingCases, with_classes
+from srgtool.training.rows.training_cases import TrainingCases, with_classes
 
 Ints = NDArray[np.int64]
 _LAST_PASS = "exact counts"

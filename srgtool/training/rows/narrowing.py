@@ -9,7 +9,7 @@ from srgtool.scheme.apply.column_choices import ChosenColumns, ColumnChoices
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.training.training_cases import TrainingCases, prepare
+from srgtool.training.rows.training_cases import TrainingCases, prepare
 
 
 def narrowed(training: TrainingCases, choices: ColumnChoices) -> TrainingCases:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from srgtool.scheme.cell_reading import MORE_SHAPES, MOST_SHAPES
 from srgtool.scheme.model import Attribute
-from srgtool.scheme.reading import MORE_SHAPES, MOST_SHAPES
 from srgtool.table import arrow
 from srgtool.table.cells.dates import ISO_DATE, USUAL_ORDER
 from srgtool.table.cells.numbers import PLAIN_NUMBER, USUAL_MARKS

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from srgtool.evaluation.scores.card_scores import MeanScore, RiskScore
-from srgtool.report.counts.evidence import Evidence, Share
+from srgtool.report.counts.evidence import ClassShare, Evidence
 from srgtool.report.document import (
     Cell,
     Exhibit,
-    Grid,
+    FigureTable,
     Section,
     Text,
     name,
@@ -18,7 +18,7 @@ from srgtool.report.document import (
     strong,
     text,
 )
-from srgtool.report.numbers import (
+from srgtool.report.figures import (
     FEW,
     NOTHING,
     amount,
@@ -28,7 +28,7 @@ from srgtool.report.numbers import (
     times,
     too_few,
 )
-from srgtool.report.sections.list_rules import LIFT_NOTE, rate_cells, rate_heading
+from srgtool.report.sections.list_section import LIFT_NOTE, rate_cells, rate_heading
 from srgtool.report.sentences import place, sentence
 from srgtool.rules.conditions import All
 from srgtool.rules.formats.cards.card_text import effect_step, step_text
@@ -69,7 +69,7 @@ def card_rules(evidence: Evidence, card: Scorecard) -> Section:
     else:
         average = text("Average ", name(evidence.scores.target))
         headings, note = ["Rule", "Effect", "Cases", average], _WHOLE_CASES
-    exhibits = [Exhibit(grid=Grid(headings, lines, stacks=True), note=note)] if lines else []
+    exhibits = [Exhibit(grid=FigureTable(headings, lines, stacks=True), note=note)] if lines else []
     return Section("The rules", exhibits, _how_to_add(evidence, card))
 
 
@@ -83,7 +83,7 @@ def card_ranges(evidence: Evidence, card: Scorecard) -> Section:
             words = text(rule_id(rule.id), " If ", sentence(rule.when, evidence.scheme))
             lines.append([Cell(words), *figures])
     heading = rate_heading(evidence, "Share with the answer" if card.classes else "Average")
-    grid = Grid(["Rule", "Cases", heading, "Range"], lines, stacks=True)
+    grid = FigureTable(["Rule", "Cases", heading, "Range"], lines, stacks=True)
     return Section("How sure each rule's figure is", [Exhibit(grid=grid)] if lines else [])
 
 
@@ -102,7 +102,7 @@ def _rows(evidence: Evidence, number: int) -> int:
     return int(evidence.scores.tally.tables["matched"].where(rule=number).total("rows"))
 
 
-def _matched(evidence: Evidence, number: int, score: RiskScore) -> Share:
+def _matched(evidence: Evidence, number: int, score: RiskScore) -> ClassShare:
     return evidence.share(score.label, evidence.scores.tally.tables["matched"].where(rule=number))
 
 

@@ -3,7 +3,7 @@
 import math
 
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
-from srgtool.report.document import Axis, Bar, Cell
+from srgtool.report.document import Bar, Cell, ChartAxis
 
 NOTHING = "–"
 FEW = f"under {FEWEST_TO_SHOW}"
@@ -71,13 +71,13 @@ def round_ticks(low: float, high: float) -> list[float]:
     return [step * number for number in range(first, last + 1)]
 
 
-def share_axis(title: str, high: float = 1.0) -> Axis:
-    return Axis(title, [(tick, f"{100 * tick:.3g}%") for tick in round_ticks(0, high or 1)])
+def share_axis(title: str, high: float = 1.0) -> ChartAxis:
+    return ChartAxis(title, [(tick, f"{100 * tick:.3g}%") for tick in round_ticks(0, high or 1)])
 
 
-def amount_axis(title: str, low: float, high: float) -> Axis:
+def amount_axis(title: str, low: float, high: float) -> ChartAxis:
     ticks = round_ticks(low, high)
     step = ticks[1] - ticks[0]
     size, suffix = next((s for s in ((1e9, "bn"), (1e6, "m"), (1e3, "k")) if step >= s[0]), (1, ""))
     labels = (f"{tick / size:.7g}{suffix * bool(tick)}".replace("-", "−") for tick in ticks)
-    return Axis(title, list(zip(ticks, labels, strict=True)))
+    return ChartAxis(title, list(zip(ticks, labels, strict=True)))

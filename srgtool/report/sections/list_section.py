@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from srgtool.report.counts.evidence import Evidence, Share
+from srgtool.report.counts.evidence import ClassShare, Evidence
 from srgtool.report.document import (
     Bar,
     Cell,
     Exhibit,
-    Grid,
+    FigureTable,
     Section,
     Text,
     Wording,
@@ -15,7 +15,7 @@ from srgtool.report.document import (
     strong,
     text,
 )
-from srgtool.report.numbers import (
+from srgtool.report.figures import (
     FEW,
     NOTHING,
     count,
@@ -31,7 +31,7 @@ from srgtool.rules.ruleset import RuleSet
 LIFT_NOTE = "Lift compares a rate with the base rate: 2× is twice as common as among all cases."
 
 
-def rate_cells(evidence: Evidence, share: Share, label: str | None) -> list[Cell]:
+def rate_cells(evidence: Evidence, share: ClassShare, label: str | None) -> list[Cell]:
     """How many cases a rule takes, the rate of `label` among them, and its lift."""
     if share.is_hidden:
         return [Cell(FEW), Cell(NOTHING), Cell(NOTHING)]
@@ -49,7 +49,7 @@ def rate_heading(evidence: Evidence, otherwise: str) -> Wording:
     return otherwise if label is None else evidence.outcome(label)
 
 
-def decided_share(evidence: Evidence, number: int, label: str | None) -> Share:
+def decided_share(evidence: Evidence, number: int, label: str | None) -> ClassShare:
     return evidence.share(label, evidence.scores.tally.tables["decided"].where(rule=number))
 
 
@@ -74,7 +74,9 @@ def list_rules(evidence: Evidence, rules: RuleSet) -> Section:
         strong("Otherwise" if rules.rules else "For every case"), ", ", answer(rules.default)
     )
     lines.append([Cell(words), *rate_cells(evidence, decided_share(evidence, -1, rest), rest)])
-    grid = Grid(["Rule", "Cases", rate_heading(evidence, "Right"), "Lift"], lines, stacks=True)
+    grid = FigureTable(
+        ["Rule", "Cases", rate_heading(evidence, "Right"), "Lift"], lines, stacks=True
+    )
     lead = "Read from the top. The first rule that fits a case decides it." * (len(rules.rules) > 1)
     return Section("The rules", [Exhibit(grid=grid, note=LIFT_NOTE)], lead)
 
@@ -93,7 +95,7 @@ def rule_panels(evidence: Evidence, rules: RuleSet) -> Section:
                 bar = Bar(share.rate, base, (share.low, share.high))
             rate = rate_cell(share.rate, share.low, share.high, bar)
             lines.append([Cell(words), Cell(count(share.cases)), rate])
-        grid = Grid(["Test", "Cases left", evidence.outcome(label)], lines)
+        grid = FigureTable(["Test", "Cases left", evidence.outcome(label)], lines)
         panels.append(
             Exhibit(text(rule_id(rule.id), " predicts ", evidence.answer(rule.label)), grid=grid)
         )
@@ -106,13 +108,13 @@ def rule_panels(evidence: Evidence, rules: RuleSet) -> Section:
 
 def _steps(
     evidence: Evidence, rules: RuleSet, number: int, label: str
-) -> list[tuple[Wording, Share | None]]:
+) -> list[tuple[Wording, ClassShare | None]]:
     """A step has no figures where, beside the next one, they would single out a few rows."""
     steps = [*_tests(evidence, rules, number, label)]
     decided = decided_share(evidence, number, label)
     if not steps or steps[-1][1].rows != decided.rows:
         steps.append(("and no earlier rule fits", decided))
-    shown: list[tuple[Wording, Share | None]] = [steps[-1]]
+    shown: list[tuple[Wording, ClassShare | None]] = [steps[-1]]
     rows = decided.rows
     for words, share in reversed(steps[:-1]):
         close = too_few(share.rows - rows) or too_few(evidence.scores.rows - share.rows)
@@ -123,7 +125,7 @@ def _steps(
 
 def _tests(
     evidence: Evidence, rules: RuleSet, number: int, label: str
-) -> Iterator[tuple[Wording, Share]]:
+) -> Iterator[tuple[Wording, ClassShare]]:
     when = rules.rules[number].when
     if is_two_case(when):
         matched = evidence.scores.tally.tables["matched"].where(rule=number)
@@ -132,4 +134,4 @@ def _tests(
     for step, test in enumerate(steps_of(when, rules.scheme)):
         left = evidence.counts.tables["steps"].where(rule=number, step=step)
         words = text("and " * bool(step), sentence(test, evidence.scheme, nested=True))
-        yield words, Share.of(left.where(hit=1), left)
+        yield words, ClassShare.of(left.where(hit=1), left)

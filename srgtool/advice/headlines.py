@@ -10,14 +10,14 @@ from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import Cases
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.training_cases import TrainingCases
-from srgtool.training.weighting import Floats, true_weights
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weighting import Floats, true_weights
 
 _MEAN = "always answering the mean gives"
 
 
 @dataclass(frozen=True)
-class Measure:
+class Headline:
     name: str
     value: float
     baseline: str  # a clause, such as `always answering "no" gives 73.5%`
@@ -38,7 +38,7 @@ def outcomes(model: AnyModel, cases: Cases, classes: tuple[str, ...]) -> Floats:
 
 def measures(
     model: AnyModel, found: Floats, training: TrainingCases, options: MiningOptions
-) -> list[Measure]:
+) -> list[Headline]:
     """`found` has the `outcomes` of the training cases."""
     weights = true_weights(training)
     if training.cases.quantity is not None:
@@ -47,12 +47,12 @@ def measures(
     if isinstance(model, Scorecard) and model.link == "logit":
         hits = training.labels == training.class_number(model.classes[1])
         result.insert(
-            0, Measure("AUC", _auc(found[:, 1], hits, weights), "chance gives 0.50", ".2f")
+            0, Headline("AUC", _auc(found[:, 1], hits, weights), "chance gives 0.50", ".2f")
         )
     return result
 
 
-def _accuracy(predicted: Floats, training: TrainingCases, options: MiningOptions) -> Measure:
+def _accuracy(predicted: Floats, training: TrainingCases, options: MiningOptions) -> Headline:
     labels, weights = training.labels.astype(np.intp), true_weights(training)
     names, about = [quoted(name) for name in training.classes], ""
     if options.target_class is not None:
@@ -68,7 +68,7 @@ def _accuracy(predicted: Floats, training: TrainingCases, options: MiningOptions
     else:
         name = "Accuracy" if training.cases.weights is None else "Weighted accuracy"
         baseline = f"always answering {names[sizes.argmax()]} gives {sizes.max() / sizes.sum():.1%}"
-    return Measure(name + about, float(np.average(predicted == labels, weights=weights)), baseline)
+    return Headline(name + about, float(np.average(predicted == labels, weights=weights)), baseline)
 
 
 def _auc(risks: Floats, hits: np.ndarray, weights: Floats) -> float:
@@ -77,12 +77,12 @@ def _auc(risks: Floats, hits: np.ndarray, weights: Floats) -> float:
     return float(own @ (np.cumsum(others) - others / 2) / (own.sum() * others.sum()))
 
 
-def _of_quantity(predicted: Floats, amounts: Floats, weights: Floats) -> list[Measure]:
+def _of_quantity(predicted: Floats, amounts: Floats, weights: Floats) -> list[Headline]:
     apart = amounts - np.average(amounts, weights=weights)
     explained = 1 - weights @ (amounts - predicted) ** 2 / (weights @ apart**2 or 1)
     error, plain = (np.average(np.abs(x), weights=weights) for x in (amounts - predicted, apart))
     form = ",.0f" if plain >= 100 else ".3g"
     return [
-        Measure("R²", float(explained), f"{_MEAN} 0", ".2f"),
-        Measure("The mean error", float(error), f"{_MEAN} {plain:{form}}", form),
+        Headline("R²", float(explained), f"{_MEAN} 0", ".2f"),
+        Headline("The mean error", float(error), f"{_MEAN} {plain:{form}}", form),
     ]

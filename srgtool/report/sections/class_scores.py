@@ -6,9 +6,18 @@ import numpy as np
 
 from srgtool.evaluation.scores.probabilities import CalibrationBand, ClassRanking
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
-from srgtool.report.counts.evidence import Evidence, Share, is_for_ranking
-from srgtool.report.document import Cell, Chart, Exhibit, Grid, Point, Section, Wording, text
-from srgtool.report.numbers import (
+from srgtool.report.counts.evidence import ClassShare, Evidence, is_for_ranking
+from srgtool.report.document import (
+    Cell,
+    Chart,
+    ChartPoint,
+    Exhibit,
+    FigureTable,
+    Section,
+    Wording,
+    text,
+)
+from srgtool.report.figures import (
     NOTHING,
     count,
     percent,
@@ -42,13 +51,13 @@ def class_sections(evidence: Evidence) -> list[Section]:
     return sections
 
 
-def _cell(share: Share) -> Cell:
+def _cell(share: ClassShare) -> Cell:
     return Cell(NOTHING) if share.is_hidden else rate_cell(share.rate, share.low, share.high)
 
 
-def _found(evidence: Evidence, label: str) -> Share:
+def _found(evidence: Evidence, label: str) -> ClassShare:
     own = evidence.outcomes.where(true=evidence.position(label))
-    return Share.of(own.where(given=evidence.position(label)), own)
+    return ClassShare.of(own.where(given=evidence.position(label)), own)
 
 
 def _scores(evidence: Evidence) -> Exhibit:
@@ -88,7 +97,7 @@ def _scores(evidence: Evidence) -> Exhibit:
             )
         lines.append([Cell(words, "AUC"), Cell(percent(scores.auc)), Cell("50%", "a coin toss")])
     note = "These rules give an answer but no chance of it, so they cannot rank the cases."
-    grid = Grid(["Measure", "The rules", "Guessing"], lines)
+    grid = FigureTable(["Measure", "The rules", "Guessing"], lines)
     return Exhibit(grid=grid, note="" if scores.probabilities else note)
 
 
@@ -125,7 +134,7 @@ def _confusion(evidence: Evidence) -> Exhibit:
         [Cell(text("Really ", words)), *(cell(true, predicted) for _, predicted in columns)]
         for words, true in sides
     ]
-    grid = Grid(["Cases", *(words for words, _ in columns)], lines, stacks=len(columns) > 3)
+    grid = FigureTable(["Cases", *(words for words, _ in columns)], lines, stacks=len(columns) > 3)
     return Exhibit("Predictions against what happened (confusion matrix)", grid=grid)
 
 
@@ -143,21 +152,24 @@ def _each_class(evidence: Evidence) -> Exhibit:
     headings = ["Answer", "Cases", "Found (recall)", "Right when predicted (precision)"]
     left = len(evidence.scores.classes) - len(lines)
     note = f"Rarer answers that are not listed: {left:,}." if left else ""
-    return Exhibit("Each answer", grid=Grid(headings, lines, stacks=True), note=note)
+    return Exhibit("Each answer", grid=FigureTable(headings, lines, stacks=True), note=note)
 
 
 def _gains(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit:
     rows = evidence.scores.rows
     gains = [[g for g in r.gains if not too_few(g.flagged * rows)] for r in rankings]
     curves = [
-        (evidence.answer(ranking.label), [Point(0, 0), *(Point(g.flagged, g.caught) for g in own)])
+        (
+            evidence.answer(ranking.label),
+            [ChartPoint(0, 0), *(ChartPoint(g.flagged, g.caught) for g in own)],
+        )
         for ranking, own in zip(rankings, gains, strict=True)
     ]
     chart = Chart(
         share_axis("Cases taken, likeliest first"),
         share_axis("Share found"),
         curves,
-        ("at random", Point(0, 0), Point(1, 1)),
+        ("at random", ChartPoint(0, 0), ChartPoint(1, 1)),
         joined=True,
     )
     listed = [same for same in zip(*gains, strict=True) if same[0].flagged in _SHARES_LISTED]
@@ -184,7 +196,7 @@ def _gains(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit:
         sought,
         " that you would find.",
     )
-    grid = Grid(headings, lines, stacks=len(headings) > 4) if lines else None
+    grid = FigureTable(headings, lines, stacks=len(headings) > 4) if lines else None
     return Exhibit("What a short list would catch (gains)", lead, chart, grid)
 
 
@@ -203,9 +215,9 @@ def _calibration(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit | 
         return None
     single = len(rankings) == 1
 
-    def point(band: CalibrationBand) -> Point:
+    def point(band: CalibrationBand) -> ChartPoint:
         interval = (band.observed_low or 0, band.observed_high or 0) if single else None
-        return Point(band.predicted, band.observed or 0, interval)
+        return ChartPoint(band.predicted, band.observed or 0, interval)
 
     curves = [
         (evidence.answer(r.label), [*map(point, own)])
@@ -214,7 +226,7 @@ def _calibration(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit | 
     top = max(max(p.x, p.y, *(p.interval or ())) for _, points in curves for p in points)
     x, y = share_axis("Chance that the rules give", top), share_axis("Share that had it", top)
     end = x.ticks[-1][0]
-    chart = Chart(x, y, curves, ("exactly right", Point(0, 0), Point(end, end)))
+    chart = Chart(x, y, curves, ("exactly right", ChartPoint(0, 0), ChartPoint(end, end)))
     card = evidence.model
     totalled = isinstance(card, Scorecard) and card.link == "logit"
     lines = [
@@ -233,7 +245,7 @@ def _calibration(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit | 
     ]
     headings = ["Points" if totalled else "Answer", "Cases", "Chance given", "Share that had it"]
     skip = int(single and not totalled)
-    grid = Grid(headings[skip:], [line[skip:] for line in lines])
+    grid = FigureTable(headings[skip:], [line[skip:] for line in lines])
     lead = text(
         "The rules give each case a chance of ",
         evidence.outcome(rankings[0].label) if single else "each answer",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.training.bits.bitsets import Tally
-from srgtool.training.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases
 
 MOST_CASES = 250_000
 _STEPS = 16
