@@ -9,6 +9,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from srgtool.errors import InputError
 from srgtool.rules.conditions import MAX_DEPTH, All, AnyOf, Bound, In, Not
 from srgtool.rules.deciding import with_counts
 from srgtool.rules.reading import parse_rules, read_rules
@@ -74,6 +75,8 @@ def test_random_models_give_every_result(consumer, link):
     def agrees(dice):
         model = random_model(dice, link)
         asked = dice.choice([None, *model.classes])
+        if consumer.form == "pmml" and link == "list" and model.default is None:
+            asked = None
         results = consumer.results(model, columns, details=True, probability=asked)
         assert results == models.expected(model, columns, asked)
 
@@ -91,9 +94,14 @@ def test_a_scheme_of_names_groups_and_bins_on_unseen_values(consumer, seed):
 def test_learnt_rules_without_a_default(consumer):
     columns, cases = mixed_table()
     rules = with_counts(RuleSet("y", (Rule(In("grades", ("A",)), "a"),), None, cases.scheme), cases)
-    results = consumer.results(rules, columns, probability="007")
+    asked = "007"
+    if consumer.form == "pmml":
+        with pytest.raises(InputError, match="--else"):
+            consumer.results(rules, columns, probability=asked)
+        asked = None
+    results = consumer.results(rules, columns, details=True, probability=asked)
     assert {row["rule"] for row in results} == {"R1", None}
-    assert results == models.expected(rules, columns, "007")
+    assert results == models.expected(rules, columns, asked)
 
 
 def test_a_card_from_its_file(consumer, root):

@@ -3,6 +3,7 @@
 import math
 from xml.etree.ElementTree import Element
 
+from srgtool.errors import InputError
 from srgtool.export.pmml.elements import element, expression, lookup, typed
 from srgtool.export.pmml.pmml_cells import PmmlCells
 from srgtool.export.pmml.predicates import predicate
@@ -21,6 +22,11 @@ def list_model(program: ExportProgram, rules: RuleSet, cells: PmmlCells, target:
     if rules.default is not None:
         body = _rule_set(program, rules, rules.default, predicates)
         return element("RuleSetModel", *head, body, functionName="classification")
+    if program.asked is not None:
+        raise InputError(
+            "PMML gives no probability where it gives no class, and this list has no default.",
+            "Leave out --probability, learn the list with --else, or use --format sql or python.",
+        )
     nodes = [
         element("Node", test, *_distribution(rules, shares), id=rule.id, score=rule.label)
         for rule, test, shares in zip(
@@ -79,8 +85,7 @@ def _output(program: ExportProgram, rules: RuleSet, cells: PmmlCells) -> Element
         shares = {str(rule): str(share) for rule, share in pairs if rule and share is not None}
         if shares and rules.default is None:
             # Where no rule matches, JPMML has no field `rule` to look up.
-            about = {"value": rules.classes[program.asked or 0]} if result == "probability" else {}
-            fields.append(typed("OutputField", name, "double", feature="confidence", **about))
+            fields.append(typed("OutputField", name, "double", feature="confidence"))
         else:
             value = lookup(names["rule"], shares, "double") if shares else expression(None)
             fields.append(typed("OutputField", name, "double", value, feature="transformedValue"))
