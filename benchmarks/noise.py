@@ -1,4 +1,4 @@
-"""How often the default learner reports what is not there, on tables whose truth is known."""
+"""How often a learner reports what is not there, on tables whose truth is known."""
 
 import random
 import sys
@@ -13,7 +13,7 @@ from srgtool.notes import muted
 
 ROWS = (250, 1200, 5000)
 PATTERN = {"x0", "x1"}
-_BALANCED = {"class_weight": "balanced"}
+_BALANCED, _CARD = {"class_weight": "balanced"}, {"model": "points"}
 # What is counted, the share of `yes` if the table is noise, and the options of `fit`.
 SETTINGS: tuple[tuple[str, float | None, dict[str, Any]], ...] = (
     ("Noise gave a rule: even classes", 0.5, {}),
@@ -23,9 +23,12 @@ SETTINGS: tuple[tuple[str, float | None, dict[str, Any]], ...] = (
         0.15,
         {"target_class": "yes", "min_precision": 0.3},
     ),
+    ("… even classes, `--model points`", 0.5, _CARD),
+    ("… 15% `yes`, `--model points`", 0.15, _CARD),
     ("The pattern came back, and nothing else", None, {}),
     ("… `--class-weight balanced`", None, _BALANCED),
     ("… `--class yes --min-precision 60%`", None, {"target_class": "yes", "min_precision": 0.6}),
+    ("… `--model points`", None, _CARD),
 )
 _KINDS: tuple[Callable[[random.Random], object], ...] = (
     lambda draw: draw.randrange(100),
