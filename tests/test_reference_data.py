@@ -22,7 +22,7 @@ def test_mushrooms_through_real_pipes(srg, shared, root):
     subprocess.run(
         ["bash", "-eo", "pipefail", "-c", pipeline, sys.executable, data, scheme], check=True
     )
-    assert "in {almond, anise, none}" in Path("rules.txt").read_text()
+    assert "odor not in {almond, anise, none}" in Path("rules.txt").read_text()
     for rules in ("rules.json", "rules.txt"):
         for table in ([data, "--no-header", "--scheme", scheme], ["coded.csv", "--scheme", scheme]):
             report = scored(srg, rules, *table)
