@@ -58,9 +58,13 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
     wanted = options.over(_with_model(options.over(pool.options), training.cases))
     if wanted.model != "points":
         return selecting.select(pool, options, workers)
+    from threadpoolctl import threadpool_limits
+
     from srgtool.points.card_learning import learn_card
 
-    card = learn_card(training, wanted, options.budget, options.price, workers)
+    # The matrices are too small to repay BLAS's threads, which also change the order of sums.
+    with threadpool_limits(1, "blas"):
+        card = learn_card(training, wanted, options.budget, options.price, workers)
     if card.provenance.get("cut_short"):
         warn("The time limit cut the search short. This is the best card found by then.")
     provenance = selecting.provenance_of(Pool((), training, wanted), options)

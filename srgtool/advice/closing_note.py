@@ -13,6 +13,7 @@ from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
 from srgtool.scheme.cases import Mask
+from srgtool.scheme.infer.guess import type_option
 from srgtool.scheme.numerals import plain_number
 from srgtool.search.pool import Pool
 from srgtool.training.leaks import ignore_flags
@@ -92,7 +93,7 @@ def _numbers_as_classes(pool: Pool) -> list[str]:
         return []
     return [
         f"The {len(classes):,} numbers in {quoted(name)} were taken for classes. If they are "
-        f"amounts, give --type {shlex.quote(f'{name}=ratio')}"
+        f"amounts, give {type_option(name, 'ratio')}"
     ]
 
 

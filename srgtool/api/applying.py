@@ -21,6 +21,7 @@ from srgtool.evaluation.scoring import Evaluation
 from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
 from srgtool.export import showing
 from srgtool.rules.binding.bind import resolve_rules
+from srgtool.table.passes.batches import Batches
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -42,6 +43,19 @@ def evaluate(
     `by` adds `.groups`, the scores for each value of that column. `target_class` is the class that
     AUC, gains and the groups' rates are about.
     """
+    task, batches = scoring_inputs(rules, data, scheme, target, weight, by, reference)
+    return evaluate_tables(task, batches, positive=as_name(target_class), last=True)
+
+
+def scoring_inputs(
+    rules: RulesLike,
+    data: Data,
+    scheme: SchemeLike,
+    target: Hashable | None,
+    weight: Hashable | None,
+    by: Hashable | None,
+    reference: "Data | None",
+) -> tuple[ScoringTask, Batches]:
     known = as_scheme(scheme)
     # Only the whole table shows whether it is its own reference.
     batches = as_batches(data if reference is None else read_table(data))
@@ -49,7 +63,7 @@ def evaluate(
     task = ScoringTask(
         as_rules(rules, known), known, as_name(target), as_name(weight), as_name(by), others
     )
-    return evaluate_tables(task, batches, positive=as_name(target_class), last=True)
+    return task, batches
 
 
 def predict(

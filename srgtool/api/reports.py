@@ -2,17 +2,13 @@
 
 from collections.abc import Hashable
 
+from srgtool.api.applying import scoring_inputs
 from srgtool.api.inputs import (
     Data,
     RulesLike,
     SchemeLike,
-    as_batches,
     as_name,
-    as_rules,
-    as_scheme,
-    read_table,
 )
-from srgtool.evaluation.table_scoring import ScoringTask
 from srgtool.report.reporting import Report, make_report
 
 
@@ -32,11 +28,5 @@ def report(
 
     The options are the flags of `srg report`, with `target_class` for `--class`.
     """
-    known = as_scheme(scheme)
-    # Only the whole table shows whether it is its own reference.
-    batches = as_batches(data if reference is None else read_table(data))
-    others = None if reference is None else read_table(reference)
-    task = ScoringTask(
-        as_rules(rules, known), known, as_name(target), as_name(weight), as_name(by), others
-    )
+    task, batches = scoring_inputs(rules, data, scheme, target, weight, by, reference)
     return make_report(task, batches, as_name(target_class), title)

@@ -14,8 +14,8 @@ from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, 
 from srgtool.notes import note
 from srgtool.rules.binding.implied_types import with_types
 from srgtool.rules.binding.resolving import place_of
-from srgtool.rules.conditions import Bound, clauses_of, is_two_case
-from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.rules.conditions import is_two_case
+from srgtool.rules.kinds import AnyModel, bounded_attributes, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import TIE, Scorecard
 from srgtool.scheme.cell_reading import MORE_SHAPES
@@ -81,8 +81,7 @@ def program_of(
 
 
 def _note_open_scales(model: AnyModel, scheme: Scheme, form: str) -> None:
-    clauses = (clause for rule in rules_of(model) for clause in clauses_of(rule.when))
-    bounded = {clause.attribute for clause in clauses if isinstance(clause, Bound)}
+    bounded = bounded_attributes(model)
     if names := [a.name for a in scheme.attributes if a.open_scale and a.name in bounded]:
         note(
             f"The {form} knows only the steps of {listed(names)} that training had. Another step "

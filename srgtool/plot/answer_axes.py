@@ -13,7 +13,8 @@ import numpy as np
 from srgtool.plot.cutting import Cut, answer_cut
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import Subject
-from srgtool.rules.conditions import Has, In, clauses_of
+from srgtool.rules.conditions import Has, In
+from srgtool.rules.kinds import clauses_in
 from srgtool.scheme.cases import Categories
 
 _MOST_ANSWERS = 30  # beside those that the rules test
@@ -42,8 +43,7 @@ def _answer_cuts(name: str, subject: Subject) -> list[Cut]:
     column = subject.cases.columns[name]
     if not isinstance(column, Categories) or column.attribute.separator is None:
         return []
-    every = (c for model in subject.models for rule in model.rules for c in clauses_of(rule.when))
-    clauses = [clause for clause in every if clause.attribute == name]
+    clauses = [clause for clause in clauses_in(*subject.models) if clause.attribute == name]
     if any(isinstance(clause, In) for clause in clauses):
         return []
     given: Counter[str] = Counter()

@@ -16,7 +16,7 @@ from srgtool.plot.layout.frames import standing_out
 from srgtool.plot.layout.positions import lay_out
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.subject import Subject, drawn_names
-from srgtool.rules.conditions import clauses_of
+from srgtool.rules.kinds import clauses_in
 
 
 def _is_open(options: PlotOptions) -> bool:
@@ -69,7 +69,7 @@ def on_a_page(subject: Subject, options: PlotOptions) -> tuple[Subject, str]:
 
 def _rules_first(names: list[str], subject: Subject, options: PlotOptions) -> list[str]:
     """In the rules' order. If they do not all fit, in that of `names`, so that the best stay."""
-    clauses = [c for m in subject.models for rule in m.rules for c in clauses_of(rule.when)]
+    clauses = clauses_in(*subject.models)
     cuts = [subject.cuts[name] for name in names]
     cuts = [cut for cut in cuts if cut.answer is None or any(map(cut.shows, clauses))]
     tested = dict.fromkeys(name for model in subject.models for name in model.attributes)

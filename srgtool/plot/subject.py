@@ -11,8 +11,7 @@ from srgtool.notes import note, warn
 from srgtool.plot.cutting import Cut, cut_column
 from srgtool.plot.focus_class import focus_class
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.rules.conditions import clauses_of
-from srgtool.rules.kinds import AnyModel
+from srgtool.rules.kinds import AnyModel, clauses_in
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import Cases
@@ -57,9 +56,7 @@ class Subject:
 def subject_of(cases: Cases, models: Mapping[str, AnyModel], bins: int = 6) -> Subject:
     if cases.rows == 0:
         raise InputError(f"{cases.source} has no cases to draw.")
-    clauses = [
-        c for model in models.values() for rule in model.rules for c in clauses_of(rule.when)
-    ]
+    clauses = clauses_in(*models.values())
     names = sorted(cases.columns, key=lambda name: name == cases.scheme.target)
     cuts = {
         name: cut_column(cases.columns[name], bins, [c for c in clauses if c.attribute == name])

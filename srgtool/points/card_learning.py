@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from srgtool.errors import UsageError, counted, listed, quoted
 from srgtool.points.card_problem import CardProblem, CardTarget, evidence, per_unit
@@ -40,18 +39,6 @@ def learn_card(
     workers: Workers,
 ) -> Scorecard:
     """The card has no scheme, ids or counts yet. Its provenance says how the search went."""
-    # The matrices are too small to repay BLAS's threads, which also change the order of sums.
-    with threadpool_limits(1, "blas"):
-        return _learnt(training, options, budget, price, workers)
-
-
-def _learnt(
-    training: TrainingCases,
-    options: MiningOptions,
-    budget: int | None,
-    price: float | None,
-    workers: Workers,
-) -> Scorecard:
     weights = evidence(true_weights(training), training.counts)
     outcomes = _outcomes(training, options, weights)
     whole = CardProblem(training, weights, limits_of(options, training.cases))

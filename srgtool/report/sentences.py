@@ -1,6 +1,5 @@
 """Conditions in plain words: `age is over 30 and at most 50`."""
 
-import operator
 from collections.abc import Sequence
 
 from srgtool.report.document import Text, name, series, text, value
@@ -20,16 +19,16 @@ from srgtool.rules.conditions import (
     bounds_together,
     conjunction,
 )
+from srgtool.rules.matching import COMPARISONS
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import number_text, tidy
 
 _MOST_LISTED = 4
-_PASSES = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _SIZES = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
 _DATES = {"<": "before", "<=": "on or before", ">": "after", ">=": "on or after"}
 _RANKS = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}
-_COMPARISONS = _RANKS | {"=": "the same as", "!=": "not the same as"}
+_BESIDE_REFERENCE = _RANKS | {"=": "the same as", "!=": "not the same as"}
 
 
 def steps_of(condition: Condition, scheme: Scheme | None) -> list[Condition]:
@@ -83,7 +82,9 @@ def _bounds(bounds: Sequence[Bound], scheme: Scheme | None) -> Text:
     passing = list(ranks)
     for bound in bounds:
         limit = ranks.get(bound.value) if isinstance(bound.value, str) else None
-        passing = [n for n in passing if limit is not None and _PASSES[bound.op](ranks[n], limit)]
+        passing = [
+            n for n in passing if limit is not None and COMPARISONS[bound.op](ranks[n], limit)
+        ]
     if len(passing) > _MOST_LISTED:
         return text("any from ", value(passing[0]), " to ", value(passing[-1]))
     return series(map(value, passing), " or ") or series(_bound(b, attribute) for b in bounds)
@@ -120,6 +121,6 @@ def _test(clause: Clause, scheme: Scheme | None) -> Text:
         case Missing(_, negated):
             return text("is filled in" if negated else "is missing")
         case Compare(_, op):
-            return text(f"is {_COMPARISONS[op]} that of a reference case")
+            return text(f"is {_BESIDE_REFERENCE[op]} that of a reference case")
     assert isinstance(clause, OfReference)
     return text("of the reference case ", _test(clause.clause, scheme))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from srgtool.rules.conditions import Missing, clauses_of, with_gaps_shown
+from srgtool.rules.conditions import Bound, Clause, Missing, clauses_of, with_gaps_shown
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
 
@@ -32,7 +32,14 @@ def showing_gaps(model: SameModel, gapped: Iterable[str] = ()) -> SameModel:
     return changed(model, rules=tuple(rules))
 
 
+def clauses_in(*models: AnyModel) -> list[Clause]:
+    return [c for model in models for rule in rules_of(model) for c in clauses_of(rule.when)]
+
+
+def bounded_attributes(model: AnyModel) -> set[str]:
+    return {clause.attribute for clause in clauses_in(model) if isinstance(clause, Bound)}
+
+
 def tested_by_value(model: AnyModel) -> set[str]:
     """The attributes of its clauses, apart from those that are only tested for a gap."""
-    clauses = (clause for rule in rules_of(model) for clause in clauses_of(rule.when))
-    return {clause.attribute for clause in clauses if not isinstance(clause, Missing)}
+    return {clause.attribute for clause in clauses_in(model) if not isinstance(clause, Missing)}

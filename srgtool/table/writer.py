@@ -54,21 +54,13 @@ def open_table_output(
 
             # Without a name and a time in it, the same table gives the same bytes.
             stream = stack.enter_context(GzipFile("", "wb", 6, stream, mtime=0))
-        yield _csv_writer(stream, spreadsheet_safe, own_delimiter)
+        yield csv_writer(stream, spreadsheet_safe, own_delimiter)
 
 
-def write_tables(
-    tables: Iterable[Table], stream: BinaryIO, *, spreadsheet_safe: bool = False
-) -> None:
-    """The batches of one table under one header. Cells that were trimmed are written untrimmed."""
-    write = _csv_writer(stream, spreadsheet_safe)
-    for table in tables:
-        write(table)
-
-
-def _csv_writer(
-    stream: BinaryIO, safe: bool, own_delimiter: bool = False
+def csv_writer(
+    stream: BinaryIO, safe: bool = False, own_delimiter: bool = False
 ) -> Callable[[Table], None]:
+    """Writes batches under one header. Cells that were trimmed are written untrimmed."""
     begun = False
 
     def write(table: Table) -> None:

@@ -18,7 +18,7 @@ from srgtool.errors import InputError
 from srgtool.files import open_output_folder, write_text
 from srgtool.table.reader import read_batches, read_table
 from srgtool.table.tables import table_of
-from srgtool.table.writer import open_table_output, write_table_file, write_tables
+from srgtool.table.writer import csv_writer, open_table_output, write_table_file
 
 pytestmark = pytest.mark.usefixtures("saved")
 
@@ -102,7 +102,7 @@ class Terminal(io.BytesIO):
 def test_escape_codes_are_spelt_out_only_on_a_terminal():
     terminal, pipe = Terminal(), io.BytesIO()
     for stream in (terminal, pipe):
-        write_tables([table_of({"a\x07": ["\x1b[2J"], "b": ["é\r"]})], stream)
+        csv_writer(stream)(table_of({"a\x07": ["\x1b[2J"], "b": ["é\r"]}))
     assert terminal.getvalue().decode() == "a\\x07,b\n\\x1b[2J,é\\r\n"
     assert pipe.getvalue().decode() == 'a\x07,b\n\x1b[2J,"é\r"\n'
 

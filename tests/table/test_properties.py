@@ -18,7 +18,7 @@ from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.names import trim
 from srgtool.table.tables import table_of
-from srgtool.table.writer import write_tables
+from srgtool.table.writer import csv_writer
 
 CELLS = st.text(
     st.sampled_from("ab1 ,;|\t\"'\n\\#=é東\0") | st.characters(codec="utf-8"), max_size=6
@@ -64,7 +64,7 @@ WORKBOOK = as_workbook(SAMPLE)
 @given(rows=tables())
 def test_what_is_written_reads_back(read, rows):
     stream = io.BytesIO()
-    write_tables([table_of({name: cells for name, *cells in zip(*rows, strict=True)})], stream)
+    csv_writer(stream)(table_of({name: cells for name, *cells in zip(*rows, strict=True)}))
     assert read(stream.getvalue(), encoding="utf-8", **AS_SAVED) == rows
 
 

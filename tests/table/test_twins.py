@@ -210,7 +210,7 @@ from srgtool.table.cells import dates, numbers
 table = reader.read_table(sys.argv[1])
 for column in table.columns:
     numbers.parse_numbers(table, column), dates.parse_dates(table, column)
-writer.write_tables([table], sys.stdout.buffer, spreadsheet_safe=True)
+writer.csv_writer(sys.stdout.buffer, safe=True)(table)
 sys.exit(" ".join({"pandas", "pyarrow.parquet", "charset_normalizer"} & set(sys.modules)) or None)
 """
     path = saved("a,b,c\n" + "".join(f"${n}.5, 31 Jan 2024,={n}\n" for n in range(2000)))

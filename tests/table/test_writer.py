@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from srgtool.table.reader import read_batches
 from srgtool.table.tables import table_of
-from srgtool.table.writer import write_report_rows, write_tables
+from srgtool.table.writer import csv_writer, write_report_rows
 
 FORMULAS = [
     "=1+1",
@@ -25,9 +25,11 @@ FORMULAS = [
 HARMLESS = ["-5", "+3.5", "-1,5", "-1e-3", "-5%", "a=b", "", "1-2"]
 
 
-def written(*tables, **options):
+def written(*tables, spreadsheet_safe=False):
     stream = io.BytesIO()
-    write_tables(tables, stream, **options)
+    write = csv_writer(stream, spreadsheet_safe)
+    for table in tables:
+        write(table)
     return stream.getvalue().decode()
 
 

@@ -11,8 +11,9 @@ from srgtool.plot.cutting import Cut
 from srgtool.plot.layout.picture import cards_of
 from srgtool.plot.plot_options import PALETTES
 from srgtool.plot.subject import NamedRules, Subject
-from srgtool.rules.conditions import Bound, Clause, Has, clauses_of
+from srgtool.rules.conditions import Bound, Clause, Has
 from srgtool.rules.formats.json_form import VERSION, condition_to_document
+from srgtool.rules.kinds import clauses_in
 from srgtool.rules.scorecard import by_attribute
 from srgtool.scheme.document.plain_form import scheme_to_document
 
@@ -72,7 +73,7 @@ def pack(subject: Subject) -> tuple[dict[str, Any], bytes]:
 
 
 def _clauses_on(cut: Cut, subject: Subject) -> list[Clause]:
-    clauses = (c for model in subject.models for rule in model.rules for c in clauses_of(rule.when))
+    clauses = clauses_in(*subject.models)
     return [clause for clause in clauses if clause.attribute == cut.name]
 
 

@@ -78,8 +78,8 @@ class CardSearch:
             return self._grown(draft, thorough=False)
         ridge = np.inf
         # Many small rules together can show the classes to be less noisy than they seemed.
-        while self._ridge_for(draft) < 0.8 * ridge and not self.cut_short:
-            self.ridge = ridge = self._ridge_for(draft)
+        while (weaker := self._ridge_for(draft)) < 0.8 * ridge and not self.cut_short:
+            self.ridge = ridge = weaker
             draft = self._grown(self.refitted(draft.terms, draft.weights), thorough=False)
         return draft
 

@@ -12,7 +12,7 @@ from srgtool.rules.conditions import Bound, Condition
 from srgtool.scheme.cases import Numbers
 from srgtool.training.cuts import Floats, tidy_bound
 
-Cut = tuple[str, float | str]  # an attribute and the value of a bound on it
+BoundPlace = tuple[str, float | str]  # an attribute and the value of a bound on it
 
 # In nats. On a smooth rise some nearby value is always a little better, by chance.
 _LEAST_GAIN = 2.5
@@ -33,7 +33,11 @@ def exact_bounds(
 
 
 def _best_value(
-    problem: CardProblem, response: Response, terms: Sequence[Term], weights: Floats, cut: Cut
+    problem: CardProblem,
+    response: Response,
+    terms: Sequence[Term],
+    weights: Floats,
+    cut: BoundPlace,
 ) -> float | str | None:
     """Within the bins on either side of the cut, or None if no value is clearly better."""
     cases, binned = problem.training.cases, problem.binned
@@ -65,16 +69,16 @@ def _best_value(
     return column.attribute.to_bound(tidy_bound(float(values[best]), float(values[best + 1])))
 
 
-def _cuts(terms: Sequence[Term]) -> list[Cut]:
+def _cuts(terms: Sequence[Term]) -> list[BoundPlace]:
     parts = (part for term in terms for part in in_order(term))
     return list(dict.fromkeys((p.attribute, p.value) for p in parts if isinstance(p, Bound)))
 
 
-def _bounds(term: Term, cut: Cut) -> set[Bound]:
+def _bounds(term: Term, cut: BoundPlace) -> set[Bound]:
     return {p for p in term.parts if isinstance(p, Bound) and (p.attribute, p.value) == cut}
 
 
-def _moved(term: Term, cut: Cut, value: float | str) -> Term:
+def _moved(term: Term, cut: BoundPlace, value: float | str) -> Term:
     bounds = _bounds(term, cut)
     moved: set[Condition] = {replace(bound, value=value) for bound in bounds}
     return term._replace(parts=term.parts - bounds | moved)

@@ -4,12 +4,12 @@ import unicodedata
 from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
-from srgtool.rules.conditions import Bound, Has, In, clauses_of
+from srgtool.rules.conditions import Has, In
 from srgtool.rules.formats.condition_text import condition_text, in_notation
 from srgtool.rules.formats.declarations import declarations
 from srgtool.rules.formats.paper_notation import paper_names
 from srgtool.rules.formats.words import word
-from srgtool.rules.kinds import AnyModel
+from srgtool.rules.kinds import AnyModel, bounded_attributes, clauses_in
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
 from srgtool.rules.scorecard import Scorecard
 
@@ -106,7 +106,7 @@ def _summary(rule_set: RuleSet) -> str:
 
 def _gap_comments(model: AnyModel) -> list[str]:
     """Without a summary of the training rows, any column may have gaps."""
-    clauses = (clause for rule in model.rules for clause in clauses_of(rule.when))
+    clauses = clauses_in(model)
     hidden = any(isinstance(c, In | Has) and c.negated and not c.over_gaps for c in clauses)
     if model.training or not hidden:
         return []
@@ -115,9 +115,7 @@ def _gap_comments(model: AnyModel) -> list[str]:
 
 def _order_comments(model: AnyModel) -> list[str]:
     """A reader would take a bound on letters, such as grades, to follow the alphabet."""
-    clauses = (clause for rule in model.rules for clause in clauses_of(rule.when))
-    bounded = {clause.attribute for clause in clauses if isinstance(clause, Bound)}
-    comments = []
+    bounded, comments = bounded_attributes(model), []
     for attribute in model.scheme.attributes if model.scheme else ():
         letters = [level.rstrip("+-").lower() for level in attribute.levels]
         if attribute.name in bounded and {*map(len, letters)} == {1} and letters != sorted(letters):
