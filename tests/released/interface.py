@@ -38,13 +38,32 @@ REPORTS = {
         for section in ("summary", "folds", "rules")
     },
 }
+# For the releases that wrote scorecards.
+CARD_REPORTS = {
+    "fit card": "fit {table} --target outcome --class ill --model points",
+    "eval card": "eval {card} {table} --by ward --format json",
+    "eval quantity": "eval {quantity} {table} --format json",
+    "cv card": "cv {table} --target outcome --class ill --model points --folds 2 --format json",
+    "cv quantity": "cv {table} --target age --folds 2 --format json",
+    "predict card": "predict {card} {table}",
+    "predict quantity": "predict {quantity} {table}",
+    "check": "check {card} {table} --format json",
+    "diff": "diff {rules} {card} {table} --format json",
+    **{
+        f"eval card {section}": f"eval {{card}} {{table}} --format csv --section {section}"
+        for section in ("summary", "gains", "calibration", "rules", "importance")
+    },
+    "eval quantity summary": "eval {quantity} {table} --format csv --section summary",
+}
 # Their keys are the table's own names, or depend on which rules were learnt.
 _DATA = ("when", "attributes", "confusion", "cells")
+_ESTIMATORS = ("SRGClassifier", "SRGRegressor")
+_BUILT_BY_USERS = ("Rule", "RuleSet", "PointRule", "Scorecard", "Scheme")
 # The options' dataclass checks these, so click does not know their choices.
 _CHECKED_LATER = {
     f"--{name}": typing.get_args(typing.get_args(kind)[0])
     for name, kind in FitKeywords.__annotations__.items()
-    if name in ("algorithm", "strategy", "prune")
+    if name in ("algorithm", "strategy", "prune", "model")
 }
 
 
@@ -60,12 +79,12 @@ def commands():
 
 
 def python_names():
-    for name in (*srgtool.__all__, "SRGClassifier"):
+    for name in (*srgtool.__all__, *_ESTIMATORS):
         thing = getattr(srgtool, name)
         yield f"srgtool.{name}"
-        if inspect.isfunction(thing) or name in ("Rule", "RuleSet", "Scheme", "SRGClassifier"):
+        if inspect.isfunction(thing) or name in (*_BUILT_BY_USERS, *_ESTIMATORS):
             yield from _arguments(name, thing)
-        if inspect.isclass(thing) and name != "SRGClassifier":
+        if inspect.isclass(thing) and name not in _ESTIMATORS:
             fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
             for member in (*dir(thing), *(field.name for field in fields)):
                 if not member.startswith("_"):
@@ -84,10 +103,12 @@ def _arguments(name, function):
 
 
 def report_keys(folder):
-    files = {"table": folder / "visits.csv", "rules": folder / "rules.json"}
+    files = {name: folder / f"{name}.json" for name in ("rules", "card", "quantity")}
+    files["table"] = folder / "visits.csv"
+    reports = REPORTS | CARD_REPORTS if files["card"].exists() else REPORTS
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "report")
-        for name, line in REPORTS.items():
+        for name, line in reports.items():
             arguments = [word.format(**files) for word in line.split()]
             assert run([*arguments, "--quiet", "-o", os.fspath(output)]) == 0, line
             text = output.read_text()
