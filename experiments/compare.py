@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from srgtool.rules.conditions import In, clauses_of, size
-from srgtool.rules.reading import read_rules
+from srgtool.rules.model_files import read_rules
 
 FIGURES = {
     "rules": "Rules",

@@ -20,7 +20,7 @@ except ImportError as error:
     ) from error
 
 from srgtool import learners
-from srgtool.advice import advised
+from srgtool.advice import advised_learners
 from srgtool.api.estimator_inputs import (
     Floats,
     checked_weights,
@@ -37,15 +37,15 @@ from srgtool.api.keywords import (
     selection_options,
     workers_for,
 )
-from srgtool.evaluation.prediction.predicting import free_names
+from srgtool.evaluation.prediction.predicted_table import free_names
 from srgtool.evaluation.prediction.unseen import unseen_values
 from srgtool.evaluation.scores.importance import feature_importance
 from srgtool.notes import muted
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import answers_of, with_counts
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.models import Answers
 from srgtool.rules.ruleset import Counts, RuleSet
+from srgtool.rules.training_counts import answers_of, with_counts
 from srgtool.runtime.workers import available_cores
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.measurement import LINEAR, Measurement
@@ -53,7 +53,7 @@ from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.sources.data_frames import as_pandas, table_from_frame
 from srgtool.table.tables import Column, Table
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weighting import case_weights, true_weights
+from srgtool.training.rows.weights import case_weights, true_weights
 
 # From the target's name and the user's scheme, its attribute and its column.
 Target = Callable[[str, Scheme], tuple[Attribute, Column]]
@@ -110,7 +110,7 @@ class _RuleEstimator(BaseEstimator):
             vouched |= cases.vouched
         training = training_cases(replace(cases, weights=weights, vouched=frozenset(vouched)))
         pool = learners.pool_from(training, mining_options(given, cases.scheme), workers)
-        self.rules_ = advised.select(pool, selection_options(given), workers, fit=True)
+        self.rules_ = advised_learners.select(pool, selection_options(given), workers, fit=True)
         return training
 
     def _weigh_columns(self, training: TrainingCases) -> None:

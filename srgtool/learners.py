@@ -13,13 +13,13 @@ from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.document.plain_form import compact_scheme
-from srgtool.search import mining
+from srgtool.search import pool_search
 from srgtool.search.pool import Pool
-from srgtool.selection import selecting
+from srgtool.selection import strategies
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.rows.every_row import counted_card
+from srgtool.training.rows.exact_counts import counted_card
 from srgtool.training.rows.training_cases import TrainingCases, prepare
 
 _LOCAL = Workers()
@@ -31,7 +31,7 @@ def mine(cases: Cases, options: MiningOptions, workers: Workers = _LOCAL) -> Poo
     options = _with_model(options, cases)
     if options.model == "points":
         return _card_pool(prepare(cases), options)
-    return mining.mine(cases, options, workers)
+    return pool_search.mine(cases, options, workers)
 
 
 def pool_for(
@@ -42,7 +42,7 @@ def pool_for(
     wanted = selection.over(_with_model(selection.over(options), cases))
     if wanted.model == "points":
         return _card_pool(prepare(cases), wanted)
-    return selecting.pool_for(cases, options, selection, workers)
+    return strategies.pool_for(cases, options, selection, workers)
 
 
 def pool_from(training: TrainingCases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
@@ -50,24 +50,24 @@ def pool_from(training: TrainingCases, options: MiningOptions, workers: Workers 
     options = _with_model(options, training.cases)
     if options.model == "points":
         return _card_pool(training, options)
-    return mining.search_training(training, options, selecting.for_search(workers))
+    return pool_search.search_training(training, options, strategies.for_search(workers))
 
 
 def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> AnyModel:
     training = pool.training
     wanted = options.over(_with_model(options.over(pool.options), training.cases))
     if wanted.model != "points":
-        return selecting.select(pool, options, workers)
+        return strategies.select(pool, options, workers)
     from threadpoolctl import threadpool_limits
 
-    from srgtool.points.card_learning import learn_card
+    from srgtool.points.card_learner import learn_card
 
     # The matrices are too small to repay BLAS's threads, which also change the order of sums.
     with threadpool_limits(1, "blas"):
         card = learn_card(training, wanted, options.budget, options.price, workers)
     if card.provenance.get("cut_short"):
         warn("The time limit cut the search short. This is the best card found by then.")
-    provenance = selecting.provenance_of(Pool((), training, wanted), options)
+    provenance = strategies.provenance_of(Pool((), training, wanted), options)
     provenance = {key: provenance[key] for key in ("options", "rows", "kept") if key in provenance}
     card = replace(
         card,

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from srgtool.scheme.apply import sampled
+from srgtool.scheme.apply import learning_sample
 from srgtool.table.passes import batches
 
 ROWS, SAMPLE_ROWS, RARE = 6_000, 800, 25
 
 
 def lower_the_limits(monkeypatch):
-    monkeypatch.setattr(sampled, "MOST_ROWS_HELD", 2 * SAMPLE_ROWS)
-    monkeypatch.setattr(sampled, "SAMPLE_ROWS", SAMPLE_ROWS)
-    monkeypatch.setattr(sampled, "RARE_ROWS", 300)
+    monkeypatch.setattr(learning_sample, "MOST_ROWS_HELD", 2 * SAMPLE_ROWS)
+    monkeypatch.setattr(learning_sample, "SAMPLE_ROWS", SAMPLE_ROWS)
+    monkeypatch.setattr(learning_sample, "RARE_ROWS", 300)
     monkeypatch.setattr(batches, "_START_ROWS", 500)
 
 

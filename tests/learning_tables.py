@@ -5,12 +5,12 @@ import random
 import numpy as np
 from hypothesis import strategies as st
 
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document
-from srgtool.selection.selecting import fit
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.selection.strategies import fit
 from srgtool.table.tables import table_of
 from srgtool.training.mining_options import MiningOptions
 

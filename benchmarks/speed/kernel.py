@@ -11,7 +11,7 @@ import numba
 import numpy as np
 
 from srgtool.runtime.compiled import popcount
-from srgtool.training.bits.counting import Counter
+from srgtool.training.bits.bit_counts import Counter
 
 # About what a search of the census table holds: 49,152 rows and 512 clauses.
 WORDS, BITSETS, MASKS = 768, 512, 256

@@ -18,9 +18,9 @@ from srgtool.scheme.numerals import plain_number
 from srgtool.search.pool import Pool
 from srgtool.training.leaks import ignore_flags
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.rows.every_row import last_counted
+from srgtool.training.rows.exact_counts import last_counted
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weighting import true_weights
+from srgtool.training.rows.weights import true_weights
 
 _FEW_CLASSES = 5
 

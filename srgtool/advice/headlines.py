@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgtool.errors import quoted
-from srgtool.rules.deciding import answers_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.training_counts import answers_of
 from srgtool.scheme.cases import Cases
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weighting import Floats, true_weights
+from srgtool.training.rows.weights import Floats, true_weights
 
 _MEAN = "always answering the mean gives"
 

@@ -13,9 +13,9 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.rows.sampling import lots
+from srgtool.training.rows.samples import lots
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weighting import Floats
+from srgtool.training.rows.weights import Floats
 
 FOLDS = 3
 LEAST_ROWS, MOST_ROWS, MOST_CELLS = 30, 2_000, 40_000

@@ -1,1 +1,1 @@
-"""The commands as Python functions, imported from `srgtool` itself. Start with `learning`."""
+"""The commands as Python functions, imported from `srgtool` itself. Start with `fit`."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from srgtool.files import FilePath, write_text
-from srgtool.rules.reading import RuleFile
+from srgtool.rules.model_files import RuleFile
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers

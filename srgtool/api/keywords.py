@@ -19,7 +19,7 @@ from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.files import FilePath
 from srgtool.rules.ruleset import RuleSet
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.apply.sampled import Typing
+from srgtool.scheme.apply.learning_sample import Typing
 from srgtool.scheme.model import Scheme
 from srgtool.selection.selection_options import SHARED, SelectionOptions
 from srgtool.training.mining_options import (

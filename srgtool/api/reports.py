@@ -2,14 +2,14 @@
 
 from collections.abc import Hashable
 
-from srgtool.api.applying import scoring_inputs
 from srgtool.api.inputs import (
     Data,
     RulesLike,
     SchemeLike,
     as_name,
 )
-from srgtool.report.reporting import Report, make_report
+from srgtool.api.scores import scoring_inputs
+from srgtool.report.model_report import Report, make_report
 
 
 def report(

@@ -22,13 +22,13 @@ from srgtool.errors import UsageError
 from srgtool.evaluation import cross_validation
 from srgtool.evaluation.cross_validation import CrossValidation
 from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, Folds, folds_for, read_folds
-from srgtool.evaluation.folds.retyping import RawRows
-from srgtool.evaluation.folds.splitting import SplitOptions, split_tables
+from srgtool.evaluation.folds.fold_types import RawRows
+from srgtool.evaluation.folds.train_test_split import SplitOptions, split_tables
 from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
 from srgtool.option_checks import whole
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.apply.sampled import cases_to_learn
+from srgtool.scheme.apply.learning_sample import cases_to_learn
 from srgtool.scheme.cases import Cases
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions

@@ -17,7 +17,7 @@ from srgtool import __version__
 from srgtool.cli.options.common import HeadedCommand
 from srgtool.cli.output.terminal import say, start_notes
 from srgtool.errors import OptionError, SrgError, UsageError, flag_of
-from srgtool.runtime.forking import allow_forking
+from srgtool.runtime.fork_pool import allow_forking
 
 _TASKS = {
     "Learn": ("fit", "mine", "select"),

@@ -1,4 +1,4 @@
 """The codings of a table as numbers, and the way back.
 
-Start with `encoding`. `encoders` has the columns that each method makes, and `decode` undoes it.
+Start with `coded_table`. `encoders` has the columns that each method makes, and `decode` undoes it.
 """

@@ -11,7 +11,7 @@ from srgtool.encode.encoders import column_names, merged_levels, number_texts
 from srgtool.errors import InputError, listed, quoted
 from srgtool.notes import warn
 from srgtool.scheme.apply.by_type.quantities import cell_numbers, read_bins
-from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import MISSING
 from srgtool.scheme.codes import unseen_code

@@ -19,10 +19,10 @@ from srgtool.evaluation.documents import (
     rows_of,
 )
 from srgtool.evaluation.folds.assignment import Folds
-from srgtool.evaluation.folds.every_fold import scored_on_every_row
+from srgtool.evaluation.folds.fold_types import RawRows
+from srgtool.evaluation.folds.full_table_scores import scored_on_every_row
 from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
 from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
-from srgtool.evaluation.folds.retyping import RawRows
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.ratios import Amount

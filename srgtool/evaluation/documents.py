@@ -7,6 +7,7 @@ from typing import Any
 
 from srgtool.errors import UsageError, quoted
 from srgtool.evaluation.measures import measures_for
+from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.card_scores import MeanScore, RiskScore
 from srgtool.evaluation.scores.confusion import ClassScore
@@ -15,7 +16,6 @@ from srgtool.evaluation.scores.probabilities import CalibrationBand, Gain
 from srgtool.evaluation.scores.ratios import amount
 from srgtool.evaluation.scores.rule_scores import RuleScore
 from srgtool.evaluation.scores.subgroups import GroupErrors, GroupRates
-from srgtool.evaluation.scoring import Evaluation
 from srgtool.rules.scorecard import Scorecard
 
 Cell = str | int | float | None

@@ -18,9 +18,9 @@ from srgtool.evaluation.cross_validation import (
     warn_of_folds,
 )
 from srgtool.evaluation.folds.assignment import Folds
-from srgtool.evaluation.folds.every_fold import scored_on_every_row
+from srgtool.evaluation.folds.fold_types import RawRows
+from srgtool.evaluation.folds.full_table_scores import scored_on_every_row
 from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
-from srgtool.evaluation.folds.retyping import RawRows
 from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
 from srgtool.learners import pool_for, select
 from srgtool.option_checks import one_of

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from srgtool.errors import InputError, UsageError, listed, quoted, suggestion
-from srgtool.evaluation.prediction.predicting import free_names
-from srgtool.export.lowering import Test, lowered
+from srgtool.evaluation.prediction.predicted_table import free_names
+from srgtool.export.cell_tests import Test, lowered
 from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField, field_of
 from srgtool.notes import note
+from srgtool.rules.binding.checked_clauses import place_of
 from srgtool.rules.binding.implied_types import with_types
-from srgtool.rules.binding.resolving import place_of
 from srgtool.rules.conditions import is_two_case
 from srgtool.rules.kinds import AnyModel, bounded_attributes, rules_of
 from srgtool.rules.ruleset import RuleSet

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from srgtool.plot.cutting import Cut, answer_cut
+from srgtool.plot.axis_bins import Cut, answer_cut
+from srgtool.plot.plot_data import Subject
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.subject import Subject
 from srgtool.rules.conditions import Has, In
 from srgtool.rules.kinds import clauses_in
 from srgtool.scheme.cases import Categories

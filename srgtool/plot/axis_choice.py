@@ -7,15 +7,15 @@ import numpy as np
 
 from srgtool.errors import listed
 from srgtool.notes import note
-from srgtool.plot.cutting import Cut
+from srgtool.plot.axis_bins import Cut
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.axes import axis_of, explained
 from srgtool.plot.layout.blocks import count_values
 from srgtool.plot.layout.classes import Classes, colouring
 from srgtool.plot.layout.frames import standing_out
 from srgtool.plot.layout.positions import lay_out
+from srgtool.plot.plot_data import Subject, drawn_names
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.subject import Subject, drawn_names
 from srgtool.rules.kinds import clauses_in
 
 

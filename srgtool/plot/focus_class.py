@@ -7,7 +7,7 @@ import numpy as np
 
 from srgtool.errors import InputError, quoted, suggestion
 from srgtool.notes import note
-from srgtool.plot.cutting import Cut
+from srgtool.plot.axis_bins import Cut
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.points.binning import BinnedCases, bin_cases
-from srgtool.points.response import Response
+from srgtool.points.attribute_bins import BinnedCases, bin_cases
+from srgtool.points.glm import Response
 from srgtool.points.terms import Term, TermValues, span
 from srgtool.rules.conditions import All
 from srgtool.rules.scorecard import Link, PerUnit

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.rules.conditions import All, Bound, Condition, In, attributes_of, size
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import PerUnit
 from srgtool.scheme.cases import Cases, Mask, Numbers
 from srgtool.training.cuts import Floats, Positions

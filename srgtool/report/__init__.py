@@ -1,5 +1,5 @@
 """The document that `srg report` writes.
 
-Start with `reporting.make_report`. `counts/` sums what it needs from a table, `sections/` puts
+Start with `model_report.make_report`. `counts/` sums what it needs from a table, `sections/` puts
 that into words and the parts of `document.py`, and `templates/` sets those as HTML or Markdown.
 """

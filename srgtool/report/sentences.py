@@ -19,7 +19,7 @@ from srgtool.rules.conditions import (
     bounds_together,
     conjunction,
 )
-from srgtool.rules.matching import COMPARISONS
+from srgtool.rules.masks import COMPARISONS
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import number_text, tidy

@@ -25,7 +25,7 @@ from srgtool.rules.formats.cards.card_text import points_text, scale_text
 from srgtool.rules.formats.text_form import condition_text, rule_remark, width
 from srgtool.rules.formats.words import bound_text, point_word, word
 from srgtool.rules.kinds import AnyModel, AnyRule, rules_of
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import CATEGORICAL, Measurement

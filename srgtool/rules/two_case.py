@@ -26,7 +26,7 @@ from srgtool.rules.conditions import (
     is_two_case,
     map_clauses,
 )
-from srgtool.rules.matching import COMPARISONS, matches, positions_of
+from srgtool.rules.masks import COMPARISONS, matches, positions_of
 from srgtool.rules.ruleset import Rule
 from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from srgtool.option_checks import real, whole
-from srgtool.runtime.forking import forked_map, may_fork
+from srgtool.runtime.fork_pool import forked_map, may_fork
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")

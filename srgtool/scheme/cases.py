@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from srgtool.scheme.model import Attribute, Scheme
 
 if TYPE_CHECKING:
-    from srgtool.scheme.apply.sampled import WholeTable
+    from srgtool.scheme.apply.learning_sample import WholeTable
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.integer] | Mask | slice

@@ -20,8 +20,8 @@ from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
-from srgtool.search.packing import pack_training, unpack_training
 from srgtool.search.pool import Pool
+from srgtool.search.pool_cases import pack_training, unpack_training
 from srgtool.search.pool_table import table_document, with_table
 from srgtool.training.mining_options import MiningOptions
 

@@ -8,7 +8,7 @@ from typing import Any
 from srgtool.errors import SrgError
 from srgtool.notes import muted
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.apply.sampled import WholeTable
+from srgtool.scheme.apply.learning_sample import WholeTable
 from srgtool.search.pool import Pool
 from srgtool.table.passes.batches import Batches, open_batches
 from srgtool.table.read_options import ReadOptions

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from srgtool.rules.conditions import Arc, Bound, Clause, Has, In, Missing, size
 from srgtool.scheme.cases import Categories, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
+from srgtool.training.bits.bit_counts import Counter
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits
-from srgtool.training.bits.counting import Counter
 from srgtool.training.cuts import choose_cuts, on_dial, tidy_bound
 from srgtool.training.limits import Limits
-from srgtool.training.ranking import ranks_of
+from srgtool.training.ranks import ranks_of
 
 # An attribute offers this many values, and more that stand out, while their bits are affordable.
 _MOST_VALUES = 100

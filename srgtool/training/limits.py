@@ -19,7 +19,7 @@ from srgtool.rules.conditions import (
     attributes_of,
     size,
 )
-from srgtool.rules.matching import clause_matches, matches
+from srgtool.rules.masks import clause_matches, matches
 from srgtool.rules.ruleset import Rule
 from srgtool.scheme.cases import Cases, Categories, Mask
 from srgtool.scheme.measurement import ORDERED

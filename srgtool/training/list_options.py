@@ -6,7 +6,7 @@ from dataclasses import replace
 from srgtool.errors import InputError, UsageError, counted, quoted
 from srgtool.rules.binding.bind import resolve_rules
 from srgtool.rules.conditions import AnyOf
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.training.limits import limits_of

@@ -15,7 +15,7 @@ from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.model import Scheme
 
 if TYPE_CHECKING:
-    from srgtool.scheme.apply.sampled import Typing
+    from srgtool.scheme.apply.learning_sample import Typing
 
 Algorithm = Literal["auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5"]
 Strategy = Literal["auto", "srg0", "srg1", "srg2", "optimal"]
@@ -95,7 +95,7 @@ class MiningOptions:
         return named or self.model == "list" or (self.model is None and bool(self.list_only))
 
     def typing(self, scheme: Scheme | None, target: str | None, classes: bool = False) -> "Typing":
-        from srgtool.scheme.apply.sampled import Typing
+        from srgtool.scheme.apply.learning_sample import Typing
 
         return Typing(
             scheme=scheme,

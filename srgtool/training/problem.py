@@ -12,9 +12,9 @@ from srgtool.training.clause_set import ClauseSet, build_clause_set
 from srgtool.training.limits import Groups, Limits, limits_of
 from srgtool.training.list_options import undecided
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.rows.sampling import thinned
+from srgtool.training.rows.samples import thinned
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weighting import case_weights
+from srgtool.training.rows.weights import case_weights
 
 Floats = NDArray[np.float64]
 

@@ -10,7 +10,7 @@ import pytest
 import srgtool
 from srgtool.advice.command_line import fit_command
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import answers_of
+from srgtool.rules.training_counts import answers_of
 from tests.learning_tables import mixed_rows
 
 

@@ -11,7 +11,7 @@ from pytest import approx
 from sklearn import metrics
 
 import srgtool
-from srgtool.evaluation.prediction.likeliest import likeliest_rows
+from srgtool.evaluation.prediction.top_rows import likeliest_rows
 from srgtool.table.tables import table_of
 from tests.evaluation import made_up_models as models
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from srgtool.encode.coded_table import encode_table
 from srgtool.encode.encode_options import EncodeOptions
-from srgtool.encode.encoding import encode_table
 from tests.scheme.tables import cells, table
 
 draw = random.Random(7)

@@ -3,9 +3,9 @@ import random
 
 import pytest
 
+from srgtool.encode.coded_table import encode_batches, encode_table
 from srgtool.encode.decode import decode_table
 from srgtool.encode.encode_options import EncodeOptions
-from srgtool.encode.encoding import encode_batches, encode_table
 from srgtool.errors import InputError, UsageError
 from srgtool.scheme.document.yaml_form import scheme_from_yaml, scheme_to_yaml
 from srgtool.scheme.methods import Method

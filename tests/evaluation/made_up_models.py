@@ -5,7 +5,7 @@ import pandas as pd
 
 import srgtool
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import with_counts
+from srgtool.rules.training_counts import with_counts
 
 RISK = srgtool.parse_rules("""TARGET outcome
 RISK ill

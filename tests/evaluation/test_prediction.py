@@ -1,8 +1,8 @@
 import logging
 
-from srgtool.evaluation.prediction.predicting import PredictionTask, predict_tables
+from srgtool.evaluation.prediction.predicted_table import PredictionTask, predict_tables
 from srgtool.notes import logger
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.table.tables import table_of
 

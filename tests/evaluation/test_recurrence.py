@@ -1,5 +1,5 @@
 from srgtool.evaluation.folds.recurrence import recurring_attributes, recurring_rules
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 
 FOLDS = [
     parse_rules(text)

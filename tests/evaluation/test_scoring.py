@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from srgtool.evaluation.model_evaluation import evaluate
 from srgtool.evaluation.scores.overlap import overlaps
 from srgtool.evaluation.scores.patterns import match_patterns
 from srgtool.evaluation.scores.ratios import wilson_interval
-from srgtool.evaluation.scoring import evaluate
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of
 
 CLASSES = st.sampled_from("pqr")

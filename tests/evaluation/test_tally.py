@@ -13,10 +13,10 @@ from pytest import approx
 
 import srgtool
 from srgtool.evaluation.documents import evaluation_to_document
+from srgtool.evaluation.model_evaluation import evaluation_of
 from srgtool.evaluation.scores import tally as tallies
 from srgtool.evaluation.scores.sums import Sums, digits_of, summed
-from srgtool.evaluation.scoring import evaluation_of
-from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
+from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
 from tests.evaluation import made_up_models as models
 
 WARD = models.ward(120).sort_values("outcome")

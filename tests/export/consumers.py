@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from srgtool.export.showing import show
+from srgtool.export.model_forms import show
 from tests.export.servers import program
 
 

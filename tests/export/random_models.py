@@ -7,11 +7,11 @@ import pytest
 
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Has, In, Missing, Not
-from srgtool.rules.deciding import rule_masks
 from srgtool.rules.models import first_match
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
 from srgtool.rules.summary import TrainingSummary
+from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Numbers
 from srgtool.scheme.measurement import LINEAR
 from srgtool.table.column_edits import trimmed_table

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from srgtool.errors import InputError
 from srgtool.rules.conditions import MAX_DEPTH, All, AnyOf, Bound, In, Not
-from srgtool.rules.deciding import with_counts
-from srgtool.rules.reading import parse_rules, read_rules
+from srgtool.rules.model_files import parse_rules, read_rules
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
+from srgtool.rules.training_counts import with_counts
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document
 from tests.export import random_models as models

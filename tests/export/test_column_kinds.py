@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 from srgtool.errors import InputError
-from srgtool.export.showing import show
+from srgtool.export.model_forms import show
 from srgtool.rules.conditions import All, Not
 from srgtool.rules.formats.json_form import rules_to_json
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.rules.scorecard import PointRule
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.date_parts import PERIODS, part_name

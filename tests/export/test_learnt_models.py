@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 
 # Each file, with the ways in which a typed table may hold its first column.
 CASES = {

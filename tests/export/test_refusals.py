@@ -9,9 +9,9 @@ import sqlglot
 
 import srgtool
 from srgtool.errors import InputError, UsageError
+from srgtool.export.model_forms import EXPORTS, show
 from srgtool.export.pmml.pmml_model import NAMESPACE
-from srgtool.export.showing import EXPORTS, show
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of
 
 LIST = parse_rules("IF a = x AND b > 2024-01-01 THEN p\nELSE q")

@@ -6,8 +6,8 @@ import random
 from datetime import date, timedelta
 
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.plotting import plot
-from srgtool.rules.reading import parse_rules
+from srgtool.plot.table_plot import plot
+from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.document.yaml_form import read_scheme
 from srgtool.table.tables import table_of
 

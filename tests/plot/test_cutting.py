@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from srgtool.plot.cutting import cut_column
+from srgtool.plot.axis_bins import cut_column
 from srgtool.rules.conditions import Bound
-from srgtool.rules.matching import clause_matches
+from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Numbers
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.linear_model import LogisticRegression, PoissonRegressor
 
-from srgtool.points.binning import bin_cases
-from srgtool.points.response import Response
+from srgtool.points.attribute_bins import bin_cases
+from srgtool.points.glm import Response
 from srgtool.points.search import histograms
 from srgtool.points.search.stepwise import Bargain, stepwise
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.sources.data_frames import table_from_frame
 

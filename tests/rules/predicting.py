@@ -1,8 +1,8 @@
 """The class that a rule set gives each row."""
 
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import rule_masks
 from srgtool.rules.models import first_match
+from srgtool.rules.training_counts import rule_masks
 
 
 def predictions(rule_set, table, scheme=None):

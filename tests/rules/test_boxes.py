@@ -3,7 +3,7 @@
 import pytest
 
 from srgtool.rules.boxes import box_of, boxes_text
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from tests.rules import clinic
 
 

@@ -10,12 +10,12 @@ import pytest
 from srgtool.errors import InputError
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, In, Missing, Not, size
-from srgtool.rules.deciding import with_counts
 from srgtool.rules.formats.parsing.condition_parser import parse_condition
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
+from srgtool.rules.model_files import parse_rules
 from srgtool.rules.models import first_match
-from srgtool.rules.reading import parse_rules
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
+from srgtool.rules.training_counts import with_counts
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.tables import table_of
 from tests.rules import clinic

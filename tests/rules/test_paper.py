@@ -4,10 +4,10 @@ import pytest
 import yaml
 
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import rule_masks, with_counts
 from srgtool.rules.formats.text_form import rules_to_text
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.rules.ruleset import Counts
+from srgtool.rules.training_counts import rule_masks, with_counts
 from srgtool.scheme.document.yaml_form import read_scheme
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_table

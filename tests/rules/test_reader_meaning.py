@@ -11,10 +11,10 @@ from srgtool.errors import InputError
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.boxes import boxes_text
 from srgtool.rules.conditions import All, Has, In
-from srgtool.rules.deciding import with_counts
 from srgtool.rules.formats.json_form import rules_to_document, rules_to_json
 from srgtool.rules.formats.text_form import rules_to_text
-from srgtool.rules.reading import parse_rules, read_rules
+from srgtool.rules.model_files import parse_rules, read_rules
+from srgtool.rules.training_counts import with_counts
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.table.tables import table_of
 from tests.rules import clinic

@@ -9,9 +9,9 @@ from srgtool.errors import InputError, UsageError
 from srgtool.rules import two_case
 from srgtool.rules.binding.bind import bind, bind_reference
 from srgtool.rules.conditions import All, AnyOf, Compare, In, Not, OfReference
-from srgtool.rules.deciding import rule_masks
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.table.tables import table_of
 from tests.rules import clinic

@@ -13,12 +13,12 @@ import pytest
 
 from benchmarks.speed.loopback import loopback_cluster
 from srgtool.errors import InputError
-from srgtool.evaluation.prediction.predicting import Predictions
+from srgtool.evaluation.prediction.predicted_table import Predictions
 from srgtool.runtime import cluster
 from srgtool.runtime.workers import Workers
-from srgtool.search.beam import covering
-from srgtool.search.lattice import climbing
+from srgtool.search.beam import sequential_cover
 from srgtool.search.lattice import group_search as candidates
+from srgtool.search.lattice import levelwise
 from srgtool.table import dataset
 from srgtool.table.passes.batches import open_batches
 from srgtool.table.read_options import ReadOptions
@@ -87,11 +87,11 @@ def test_an_error_in_a_task_arrives_as_it_was_raised(dask):
 )
 def test_the_output_is_the_local_one(srg, dask, watcher, table, arguments, monkeypatch):
     # Split a small search as finely as a large one.
-    monkeypatch.setattr(covering, "_BATCH_COUNTS", 1)
-    monkeypatch.setattr(covering, "_LEAST_BATCH", 4)
+    monkeypatch.setattr(sequential_cover, "_BATCH_COUNTS", 1)
+    monkeypatch.setattr(sequential_cover, "_LEAST_BATCH", 4)
     if "all" in arguments:
         monkeypatch.setattr(candidates, "BRANCHED_FROM", 1)
-        monkeypatch.setattr(climbing, "_BRANCH_WORK", 1 << 15)
+        monkeypatch.setattr(levelwise, "_BRANCH_WORK", 1 << 15)
     before = tasks_run(watcher)
     remote = srg(*arguments, table, "--scheduler", dask.address)
     assert tasks_run(watcher) > before

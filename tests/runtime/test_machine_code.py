@@ -4,7 +4,7 @@ import sys
 
 COUNT = """
 import sys, numpy as np
-from srgtool.training.bits.counting import Counter
+from srgtool.training.bits.bit_counts import Counter
 ones = np.full((1, 3), 7, np.uint64)
 print(Counter(ones, np.array([1, 2, 3]), True).count(ones)[0, 0], "numba" in sys.modules)
 """

@@ -8,14 +8,14 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from srgtool.encode.coded_table import encode_table
 from srgtool.encode.decode import decode_table
 from srgtool.encode.encode_options import EncodeOptions
-from srgtool.encode.encoding import encode_table
 from srgtool.errors import SrgError
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.scheme.document.yaml_form import read_scheme, scheme_from_yaml, scheme_to_yaml
-from srgtool.scheme.infer.drafting import draft_scheme
+from srgtool.scheme.infer.draft import draft_scheme
 from srgtool.scheme.methods import Method
 from srgtool.scheme.numerals import date_number, date_text, number_text, plain_number
 from srgtool.table.names import trim

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgtool.errors import InputError, SrgError
-from srgtool.rules.matching import matches
-from srgtool.search.mining import mine
+from srgtool.rules.masks import matches
 from srgtool.search.pool_format import pool_from_json, pool_to_json, read_pool
-from srgtool.selection.selecting import select
+from srgtool.search.pool_search import mine
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.selection.strategies import select
 from srgtool.training.mining_options import MiningOptions
 from tests.conftest import ROOT
 from tests.learning_tables import mixed_cases, true_classes

@@ -69,12 +69,12 @@ def refusal(table):
 @pytest.fixture
 def small_chunks(monkeypatch):
     """Makes a file of a few lines cross many borders between blocks and chunks."""
-    monkeypatch.setattr("srgtool.table.sources.unpacking.BLOCK", 31)
+    monkeypatch.setattr("srgtool.table.sources.compression.BLOCK", 31)
     monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._HEAD_SIZE", 16)
     monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._HEAD_ROWS", 3)
     monkeypatch.setattr("srgtool.table.sources.delimited.text_reader.CHUNK_SIZE", 64)
     monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._CHUNK_SIZE_A_COLUMN", 0)
-    monkeypatch.setattr("srgtool.table.sources.unpacking._SIGNATURE", 1)
+    monkeypatch.setattr("srgtool.table.sources.compression._SIGNATURE", 1)
     monkeypatch.setattr("srgtool.table.sources.text.text_kinds._HEAD", 16)
     monkeypatch.setattr("srgtool.table.sources.text.json_records._WINDOW", 16)
     monkeypatch.setattr("srgtool.table.sources.text.arff._WINDOW", 16)

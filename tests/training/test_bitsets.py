@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from srgtool.training.bits import counting
+from srgtool.training.bits import bit_counts
+from srgtool.training.bits.bit_counts import Counter
 from srgtool.training.bits.bitsets import lay_out
-from srgtool.training.bits.counting import Counter
 
 SEEDS = st.integers(0, 10**6)
 
@@ -25,7 +25,7 @@ def test_counts_are_the_sums_of_the_weights(seed, size, classes):
 
 @pytest.mark.parametrize(("compiled", "threads"), [(False, 1), (True, 1), (True, 3)])
 def test_every_counting_path_gives_pythons_own_bit_counts(compiled, threads, monkeypatch):
-    monkeypatch.setattr(counting, "THREADED_FROM", 0)
+    monkeypatch.setattr(bit_counts, "THREADED_FROM", 0)
     draw = np.random.default_rng(0)
     for sets, words, rows in [(1, 1, 4), (3, 5, 101), (17, 70, 4), (9, 300, 4)]:
         bitsets, masks = (draw.integers(0, 2**64, (n, words), np.uint64) for n in (sets, rows))

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from srgtool.errors import InputError, SrgError, UsageError
 from srgtool.learners import fit, mine, select
 from srgtool.rules.conditions import Arc, Bound, In, Not, attributes_of, size
-from srgtool.rules.matching import matches
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.masks import matches
+from srgtool.rules.model_files import parse_rules
 from srgtool.runtime.workers import Workers
 from srgtool.search.pool_format import pool_from_json, pool_to_json
 from srgtool.selection.selection_options import SHARED, SelectionOptions

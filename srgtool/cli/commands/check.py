@@ -50,7 +50,7 @@ def command(
     """
     from srgtool.evaluation.documents import to_json
     from srgtool.evaluation.drift.drift_check import check_tables
-    from srgtool.rules.reading import read_rules
+    from srgtool.rules.model_files import read_rules
 
     check_one_stdin(rules=rules, data=data, train=train)
     scheme = source.scheme()

@@ -77,11 +77,11 @@ def command(
     from srgtool.evaluation.cross_validation import cross_validate
     from srgtool.evaluation.documents import check_section
     from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, Folds, folds_for, read_folds
-    from srgtool.evaluation.folds.retyping import RawRows
+    from srgtool.evaluation.folds.fold_types import RawRows
     from srgtool.evaluation.frontier import trace_frontier
     from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
     from srgtool.evaluation.requirements import parse_requirement, shortfalls
-    from srgtool.scheme.apply.sampled import cases_to_learn
+    from srgtool.scheme.apply.learning_sample import cases_to_learn
 
     if frontier and data == STANDARD and measure_key(frontier) not in (*MEASURES, _USUAL_SCORE):
         frontier, data = _USUAL_SCORE, frontier  # `srg cv --frontier visits.csv`

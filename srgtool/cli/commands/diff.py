@@ -34,9 +34,9 @@ def command(
     Example:
       srg diff may.json june.json july.csv
     """
-    from srgtool.evaluation.comparison.comparing import compare_models
+    from srgtool.evaluation.comparison.model_diff import compare_models
     from srgtool.evaluation.documents import to_json
-    from srgtool.rules.reading import read_rules
+    from srgtool.rules.model_files import read_rules
 
     check_one_stdin(old=old, new=new, data=data)
     scheme = source.scheme()

@@ -86,9 +86,9 @@ def command(
       srg encode visits.csv --for distance --save-scheme fitted.yaml -o coded.csv
       srg encode coded.csv --decode --scheme fitted.yaml
     """
+    from srgtool.encode.coded_table import encode_batches
     from srgtool.encode.decode import decode_batches
     from srgtool.encode.encode_options import EncodeOptions
-    from srgtool.encode.encoding import encode_batches
     from srgtool.scheme.document.yaml_form import scheme_to_yaml
     from srgtool.table.writer import open_table_output
 

@@ -21,7 +21,7 @@ from srgtool.files import STANDARD
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from srgtool.evaluation.scoring import Evaluation
+    from srgtool.evaluation.model_evaluation import Evaluation
     from srgtool.runtime.workers import Workers
     from srgtool.table.tables import Table
 
@@ -80,11 +80,11 @@ def command(
       srg eval rules.json june.csv --fail-under auc=0.8 --by region
     """
     from srgtool.evaluation.documents import check_section, evaluation_rows, evaluation_to_document
-    from srgtool.evaluation.prediction.listing import list_cases, names_default
+    from srgtool.evaluation.prediction.rule_rows import list_cases, names_default
     from srgtool.evaluation.requirements import parse_requirement, shortfalls
-    from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
+    from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
     from srgtool.notes import muted
-    from srgtool.rules.reading import read_rules
+    from srgtool.rules.model_files import read_rules
 
     check_one_stdin(rules=rules, data=data, reference=reference)
     if listing and (style.section or by):
@@ -127,7 +127,7 @@ def _write_cases(
 ) -> None:
     from srgtool.cli.output.terminal import write_report
     from srgtool.evaluation.documents import to_json
-    from srgtool.evaluation.prediction.listing import listing_to_document
+    from srgtool.evaluation.prediction.rule_rows import listing_to_document
     from srgtool.files import write_text
     from srgtool.table.writer import write_table_file
 

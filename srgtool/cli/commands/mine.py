@@ -30,7 +30,7 @@ def command(
     Example:
       srg mine visits.csv --target returned | srg select | srg show
     """
-    from srgtool.advice.advised import mine
+    from srgtool.advice.advised_learners import mine
     from srgtool.search.pool_format import pool_to_json
 
     cases = request.cases(source, data, workers)

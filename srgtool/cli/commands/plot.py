@@ -102,8 +102,8 @@ def command(
     Example:
       srg plot visits.csv --rules rules.json -o visits.html
     """
-    from srgtool.plot.plotting import plot
-    from srgtool.rules.reading import read_rules
+    from srgtool.plot.table_plot import plot
+    from srgtool.rules.model_files import read_rules
 
     options = PlotOptions(**{name: value for name, value in view.items() if value is not None})
     describe = describe or format in ("text", "json")
@@ -124,7 +124,7 @@ def command(
 
 def _picture_format(output: str | None, format: str | None, describe: bool) -> str | None:
     """None if only a description is wanted. Decided before any table is read."""
-    from srgtool.plot.static.saving import format_of
+    from srgtool.plot.static.image_files import format_of
 
     to_stdout = output in (None, STANDARD)
     if format in _PICTURES:

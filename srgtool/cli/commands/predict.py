@@ -47,9 +47,9 @@ def command(
       srg predict rules.json july.csv --top 5% -o calls.csv
     """
     from srgtool.evaluation.prediction.into_folder import names_folder, predict_into_folder
-    from srgtool.evaluation.prediction.likeliest import parse_top
-    from srgtool.evaluation.prediction.predicting import PredictionTask, predict_tables
-    from srgtool.rules.reading import read_rules
+    from srgtool.evaluation.prediction.predicted_table import PredictionTask, predict_tables
+    from srgtool.evaluation.prediction.top_rows import parse_top
+    from srgtool.rules.model_files import read_rules
     from srgtool.table.passes.batches import Batches
     from srgtool.table.writer import write_table_file
 

@@ -53,9 +53,9 @@ def command(
     Example:
       srg report rules.json held-out.csv --by region -o report.html
     """
-    from srgtool.evaluation.table_scoring import ScoringTask
-    from srgtool.report.reporting import make_report, report_format
-    from srgtool.rules.reading import read_rules
+    from srgtool.evaluation.table_scores import ScoringTask
+    from srgtool.report.model_report import make_report, report_format
+    from srgtool.rules.model_files import read_rules
     from srgtool.table.passes.batches import Batches
 
     check_one_stdin(rules=rules, data=data, reference=reference)

@@ -57,14 +57,14 @@ def command(
         return
     from srgtool.scheme.document.edits import edit_scheme
     from srgtool.scheme.document.yaml_form import read_commented_scheme, scheme_to_yaml
-    from srgtool.scheme.infer.drafting import draft_scheme, without_guesses
+    from srgtool.scheme.infer.draft import draft_scheme, without_guesses
 
     path = edit or source.scheme_path
     scheme, comments = read_commented_scheme(path) if path else (None, None)
     if check:
         if scheme is None:
             raise UsageError("--check needs a scheme.", "Give it with --scheme.")
-        from srgtool.scheme.apply.checking import check_scheme
+        from srgtool.scheme.apply.scheme_check import check_scheme
 
         result = check_scheme(source.batches(data or STANDARD), edit_scheme(scheme, edits, choices))
         table, name = source_name(data or STANDARD), source_name(path or STANDARD)

@@ -62,8 +62,8 @@ def command(
       srg fit visits.csv --target returned | srg show
       srg show rules.json --format sql --dialect postgres -o rules.sql
     """
-    from srgtool.export.showing import show
-    from srgtool.rules.reading import read_rules
+    from srgtool.export.model_forms import show
+    from srgtool.rules.model_files import read_rules
 
     scheme = None
     if scheme_path:

@@ -22,10 +22,10 @@ from srgtool.cli.options.flag_values import Shares, given_flags
 if TYPE_CHECKING:
     from srgtool.cli.options.table_options import TableSource
     from srgtool.rules.kinds import AnyModel
-    from srgtool.rules.reading import RuleFile
+    from srgtool.rules.model_files import RuleFile
     from srgtool.runtime.workers import Workers
     from srgtool.scheme.apply.column_choices import ColumnChoices
-    from srgtool.scheme.apply.sampled import Typing
+    from srgtool.scheme.apply.learning_sample import Typing
     from srgtool.scheme.cases import Cases
     from srgtool.scheme.model import Scheme
     from srgtool.selection.selection_options import SelectionOptions
@@ -44,7 +44,7 @@ class Request:
 
     @cached_property
     def kept(self) -> "RuleFile | None":
-        from srgtool.rules.reading import RuleFile
+        from srgtool.rules.model_files import RuleFile
 
         return None if self.keep is None else RuleFile.at(self.keep)
 
@@ -53,14 +53,14 @@ class Request:
         return self.settings.typing(source.scheme(), self.target, classes)
 
     def cases(self, source: "TableSource", data: str, workers: "Workers") -> "Cases":
-        from srgtool.scheme.apply.sampled import cases_to_learn
+        from srgtool.scheme.apply.learning_sample import cases_to_learn
 
         typing, settings = self.typing(source), self.settings
         batches = source.open(data, workers)
         return cases_to_learn(batches, typing, settings.seed, settings.holds_rows)[1]
 
     def options(self, scheme: "Scheme") -> "MiningOptions":
-        from srgtool.rules.reading import read_rule_list
+        from srgtool.rules.model_files import read_rule_list
 
         from_rules = None if self.from_rules is None else read_rule_list(self.from_rules, scheme)
         keep = None if self.kept is None else self.kept.model(scheme)
@@ -68,7 +68,7 @@ class Request:
 
 
 def rules_at(path: str | None, scheme: "Scheme") -> "AnyModel | None":
-    from srgtool.rules.reading import read_rules
+    from srgtool.rules.model_files import read_rules
 
     return None if path is None else read_rules(path, scheme)
 

@@ -11,7 +11,7 @@ from srgtool.files import harmless, open_output, write_text
 from srgtool.search.lattice import hansel
 
 if TYPE_CHECKING:
-    from srgtool.search.published.labelling import LabelledGroup
+    from srgtool.search.published.subset_labels import LabelledGroup
 
 _CHAINS_AT_ONCE = 512
 
@@ -49,7 +49,7 @@ def write_labelled(
     from srgtool.runtime.workers import Workers
     from srgtool.scheme.apply.typed_cases import apply_scheme
     from srgtool.search.published.algorithms import percent, with_floors
-    from srgtool.search.published.labelling import label_groups
+    from srgtool.search.published.subset_labels import label_groups
     from srgtool.training.mining_options import MiningOptions
     from srgtool.training.rows.training_cases import prepare
 

@@ -21,11 +21,11 @@ from srgtool.cli.output.report_layout import (
 from srgtool.cli.output.score_sections import SHARED, positive_title, shared_sections, verdict
 from srgtool.errors import counted
 from srgtool.evaluation.measures import quantity_text
-from srgtool.evaluation.prediction.listing import ADDED
+from srgtool.evaluation.model_evaluation import Evaluation
+from srgtool.evaluation.prediction.rule_rows import ADDED
 from srgtool.evaluation.scores.overlap import overlaps
 from srgtool.evaluation.scores.ratios import Amount, share
 from srgtool.evaluation.scores.rule_scores import RuleScore
-from srgtool.evaluation.scoring import Evaluation
 from srgtool.rules.scorecard import Scorecard
 from srgtool.table.tables import Table
 

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from srgtool.cli.output.terminal import report_table
 from srgtool.notes import muted
-from srgtool.rules.deciding import with_counts
 from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.training_counts import with_counts
 from srgtool.runtime.workers import Workers
 from srgtool.search.pool import Pool
 from srgtool.search.published.algorithms import percent
 from srgtool.selection.published import STRATEGIES, compare_floors, precise_rules
-from srgtool.selection.selecting import select, settled, suited
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.rows.every_row import exact_for
+from srgtool.selection.strategies import select, settled, suited
+from srgtool.training.rows.exact_counts import exact_for
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -7,7 +7,7 @@ from srgtool.cli.output.report_layout import paragraph, percent, section
 from srgtool.cli.output.terminal import harmless
 from srgtool.errors import counted
 from srgtool.evaluation.comparison.case_changes import CaseChanges
-from srgtool.evaluation.comparison.comparing import ModelDiff
+from srgtool.evaluation.comparison.model_diff import ModelDiff
 from srgtool.evaluation.drift.findings import Drift, DriftCheck
 
 _MOVED = "moved"

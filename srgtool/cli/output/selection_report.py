@@ -19,7 +19,7 @@ def write_selection(
     workers: "Workers",
     fit: bool = False,
 ) -> None:
-    from srgtool.advice.advised import narrowed_pool, select
+    from srgtool.advice.advised_learners import narrowed_pool, select
     from srgtool.rules.formats.json_form import rules_to_json
 
     if len(pool.options.min_precision) > 1 and shown():

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, quoted
-from srgtool.rules.deciding import answers_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.models import Answers
 from srgtool.rules.scorecard import Scorecard, rest_name
+from srgtool.rules.training_counts import answers_of
 from srgtool.scheme.cases import Cases
 
 # The old class, the new class and the true one. None is no class, or an unknown one.

@@ -7,12 +7,12 @@ import numpy as np
 from srgtool.errors import InputError
 from srgtool.notes import warn
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import rule_masks
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.models import first_match
 from srgtool.rules.scorecard import Scorecard
-from srgtool.rules.summarising import column_summaries, digest_of
 from srgtool.rules.summary import TrainingSummary
+from srgtool.rules.summary_counts import column_summaries, digest_of
+from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.tables import Table

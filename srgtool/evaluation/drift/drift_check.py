@@ -10,7 +10,7 @@ from srgtool.evaluation.drift.findings import Drift, judge
 from srgtool.notes import warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
-from srgtool.scheme.apply.sampled import columns_for
+from srgtool.scheme.apply.learning_sample import columns_for
 from srgtool.scheme.cases import Mask
 from srgtool.scheme.model import Scheme
 from srgtool.table.passes.batches import Batches

@@ -10,8 +10,8 @@ import numpy as np
 from srgtool.errors import InputError, quoted
 from srgtool.evaluation.drift.baseline import Baseline, rows_taken
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.summarising import cell_counts
 from srgtool.rules.summary import ColumnSummary, NumberSummary, ValueSummary
+from srgtool.rules.summary_counts import cell_counts
 from srgtool.scheme.cases import Cases, Categories, Numbers
 
 _EXAMPLES = 3

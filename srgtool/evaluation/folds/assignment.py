@@ -17,8 +17,8 @@ from srgtool.evaluation.folds.boundaries import (
     times_of,
     warn_of_timeless,
 )
-from srgtool.evaluation.prediction.predicting import with_header
-from srgtool.evaluation.scores.tallying import labelled_rows
+from srgtool.evaluation.prediction.predicted_table import with_header
+from srgtool.evaluation.scores.model_tally import labelled_rows
 from srgtool.files import FilePath, read_text, source_name
 from srgtool.notes import note
 from srgtool.scheme.cases import Cases

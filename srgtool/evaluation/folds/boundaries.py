@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, counted, quoted
 from srgtool.notes import warn
-from srgtool.scheme.apply.column_matching import named_columns, require_name
+from srgtool.scheme.apply.column_names import named_columns, require_name
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Numbers
 from srgtool.scheme.measurement import ORDERED, Measurement

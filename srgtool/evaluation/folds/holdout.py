@@ -10,15 +10,15 @@ import numpy as np
 
 from srgtool.errors import InputError, UsageError, listed, quoted
 from srgtool.evaluation.folds.assignment import Folds
-from srgtool.evaluation.folds.retyping import RawRows
+from srgtool.evaluation.folds.fold_types import RawRows
 from srgtool.evaluation.positive_class import rarer_of_two
+from srgtool.evaluation.scores.model_tally import labelled_rows, tally_of
 from srgtool.evaluation.scores.tally import CaseTally, class_order
-from srgtool.evaluation.scores.tallying import labelled_rows, tally_of
 from srgtool.notes import muted, progress, warn
-from srgtool.rules.deciding import with_counts
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.training_counts import with_counts
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.groups import spelt_out

@@ -1,1 +1,1 @@
-"""A model's answer for each row of a table. Start with `predicting`."""
+"""A model's answer for each row of a table. Start with `predicted_table`."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from srgtool.errors import InputError
-from srgtool.evaluation.prediction.predicting import Doubts, PredictionTask, predict_tables
+from srgtool.evaluation.prediction.predicted_table import Doubts, PredictionTask, predict_tables
 from srgtool.files import open_output_folder
 from srgtool.table.passes.batches import SHARE_THE_PATH, Batches
 from srgtool.table.tables import Table

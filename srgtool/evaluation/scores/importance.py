@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from srgtool.evaluation.scores.model_tally import tally_of
 from srgtool.evaluation.scores.sums import Floats
 from srgtool.evaluation.scores.tally import CaseTally
-from srgtool.evaluation.scores.tallying import tally_of
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import Cases

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.deciding import rule_masks
 from srgtool.rules.models import Answers, Model
 from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Cases, Mask, Rows
 
 # Rules that join the key in one round. With up to 2**32 patterns so far, it fits 63 bits.

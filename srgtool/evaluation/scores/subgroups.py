@@ -10,7 +10,7 @@ from srgtool.evaluation.scores.quantity_scores import quantity_scores
 from srgtool.evaluation.scores.ratios import Amount, amount, rate_of, share
 from srgtool.evaluation.scores.sums import Floats, Sums
 from srgtool.evaluation.scores.tally import CaseTally
-from srgtool.scheme.infer.ordering import by_alphabet, by_number, known_order
+from srgtool.scheme.infer.ordered_values import by_alphabet, by_number, known_order
 
 # A group with fewer rows is too small to judge, and is pooled.
 FEWEST_TO_JUDGE = 30

@@ -1,4 +1,4 @@
-"""Labelled cases, summed. Every score starts here, and `tallying` makes one from a table.
+"""Labelled cases, summed. Every score starts here, and `model_tally` makes one from a table.
 
 Tallies of batches or parts add up with `+`, to the same bits in any order. Their size depends on
 the model and not on the rows.
@@ -11,7 +11,7 @@ import numpy as np
 
 from srgtool.errors import InputError, quoted
 from srgtool.evaluation.scores.sums import Floats, Sums, summed
-from srgtool.scheme.infer.ordering import by_alphabet, by_number
+from srgtool.scheme.infer.ordered_values import by_alphabet, by_number
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 

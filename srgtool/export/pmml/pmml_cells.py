@@ -81,7 +81,7 @@ class PmmlCells:
         return [element("LocalTransformations", *self._derived)] if self._derived else []
 
     def containing(self, field: TextField, part: str) -> str:
-        """A field that is 1 where the cell, as `lowering.enclosed` gives it, has `part`."""
+        """A field that is 1 where the cell, as `cell_tests.enclosed` gives it, has `part`."""
         assert field.separator is not None
         if (field.name, part) not in self._answers:
             text, mark = self.tested[field.name], field.separator

@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
-from srgtool.export.lowering import Among, Contains, Gap, Joined, Test, comparable_seconds
+from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test, comparable_seconds
 from srgtool.export.pmml.elements import element
 from srgtool.export.pmml.pmml_cells import PmmlCells
 from srgtool.export.raw_columns.fields import DateField

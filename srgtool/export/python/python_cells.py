@@ -179,6 +179,6 @@ def reading(field: AnyField, name: str) -> list[str]:
 
 
 def answers(field: TextField, name: str) -> str:
-    """The variable as `lowering.enclosed` gives it."""
+    """The variable as `cell_tests.enclosed` gives it."""
     lower = ".lower()" if field.folds_answers else ""
     return f"{field.separator!r} + {name}{lower}.replace(' ', '') + {field.separator!r}"

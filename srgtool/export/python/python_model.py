@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from srgtool.errors import InputError, quoted
-from srgtool.export.lowering import Among, Contains, Gap, Joined, Test
+from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test
 from srgtool.export.program import (
     ExportProgram,
     Result,

@@ -82,7 +82,7 @@ class SqlCells:
         return f"CASE {number} {' '.join(spelt)} ELSE {text} END"
 
     def answers(self, field: TextField) -> str:
-        """The cell as `lowering.enclosed` gives it."""
+        """The cell as `cell_tests.enclosed` gives it."""
         mark, text = (
             self.literal(field.separator),
             self.text(replace(field, lowered=field.folds_answers)),

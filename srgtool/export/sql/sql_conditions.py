@@ -1,6 +1,6 @@
 """Tests as SQL conditions, in a shape that parsers with small stacks accept."""
 
-from srgtool.export.lowering import (
+from srgtool.export.cell_tests import (
     Among,
     Contains,
     Gap,

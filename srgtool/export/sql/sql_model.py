@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from srgtool.errors import InputError, UsageError, listed, quoted, suggestion
-from srgtool.export.lowering import Joined
+from srgtool.export.cell_tests import Joined
 from srgtool.export.program import (
     ExportProgram,
     Result,

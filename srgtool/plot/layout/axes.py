@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.cutting import Cut, Integers
+from srgtool.plot.axis_bins import Cut, Integers
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.blocks import Block, count_values, stack_blocks, value_totals
 from srgtool.plot.layout.classes import Classes
 from srgtool.plot.layout.frames import standing_out
+from srgtool.plot.plot_data import MOST_AXES, Subject, branch_of, drawn_names
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.subject import MOST_AXES, Subject, branch_of, drawn_names
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from srgtool.plot.layout import metrics
-from srgtool.plot.layout.lettering import text_width
+from srgtool.plot.layout.labels import text_width
 from srgtool.plot.layout.links import line_segments, links_between
 from srgtool.plot.layout.marks import Band, Box, Line, Mark, Text
 from srgtool.plot.layout.metrics import BAR, ROW

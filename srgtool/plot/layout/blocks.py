@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.cutting import Cut, Integers
+from srgtool.plot.axis_bins import Cut, Integers
 from srgtool.plot.layout.classes import Classes
 from srgtool.plot.plot_options import PlotOptions
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.cutting import MISSING_LABEL, Cut, Integers, cut_column
+from srgtool.plot.axis_bins import MISSING_LABEL, Cut, Integers, cut_column
 from srgtool.plot.palettes import SHADES, class_colours
+from srgtool.plot.plot_data import Subject
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.subject import Subject
 from srgtool.scheme.cases import Cases
 
 LARGEST_AMOUNT = 1e140  # squares of larger amounts would overflow when they are added up

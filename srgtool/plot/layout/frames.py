@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from srgtool.plot.layout.blocks import Block
 from srgtool.plot.layout.classes import Classes, Focus
+from srgtool.plot.plot_data import Subject
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.subject import Subject
 
 
 def floors(classes: Classes, options: PlotOptions) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.cutting import Integers
+from srgtool.plot.axis_bins import Integers
 from srgtool.plot.layout.metrics import COARSE_STEP, MANY_LINES
 from srgtool.plot.layout.positions import Layout, PlacedAxis, PlacedBlock, number_heights
 

@@ -8,16 +8,16 @@ from srgtool.errors import counted
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.axis_marks import block_marks, label_marks, link_marks, title_height
 from srgtool.plot.layout.classes import target_colours
-from srgtool.plot.layout.heading import heading_of
-from srgtool.plot.layout.lettering import class_words, percent, shortened
+from srgtool.plot.layout.labels import class_words, percent, shortened
 from srgtool.plot.layout.marks import Box, MarkGroup, Picture, Text
 from srgtool.plot.layout.metrics import MARGIN, PANEL_GAP
 from srgtool.plot.layout.panels.card_bars import card_bars
 from srgtool.plot.layout.panels.rule_flow import decisions, flow_of
 from srgtool.plot.layout.panels.rule_panel import Panel, panel_of
 from srgtool.plot.layout.positions import lay_out
+from srgtool.plot.layout.title import heading_of
+from srgtool.plot.plot_data import NamedRules, Subject
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.subject import NamedRules, Subject
 from srgtool.rules.ruleset import Counts, RuleSet
 
 _SET_HEADING = 42

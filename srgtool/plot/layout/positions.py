@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.cutting import Integers, Scale
+from srgtool.plot.axis_bins import Integers, Scale
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.axes import Axis, choose_axes
 from srgtool.plot.layout.blocks import Block
 from srgtool.plot.layout.classes import Classes, colouring
-from srgtool.plot.layout.lettering import (
+from srgtool.plot.layout.labels import (
     amount_text,
     lift_text,
     rough_percent,
@@ -25,8 +25,8 @@ from srgtool.plot.layout.lettering import (
 )
 from srgtool.plot.layout.metrics import BAR, GAP, ROW
 from srgtool.plot.layout.panels.rule_roles import Role, roles_of
+from srgtool.plot.plot_data import Subject
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.subject import Subject
 from srgtool.rules.conditions import clauses_of
 
 BADGE_TEXT = 9

@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from srgtool.plot.layout.marks import Band, Box, Line, Picture, Text
 from srgtool.plot.palettes import THEMES
-from srgtool.plot.static.saving import figure_style
+from srgtool.plot.static.image_files import figure_style
 
 _PIXELS_AN_INCH = 96
 _POINTS_A_PIXEL = 72 / _PIXELS_AN_INCH

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from srgtool.evaluation.frontier import Frontier
 from srgtool.evaluation.measures import MEASURES
 from srgtool.files import FilePath
-from srgtool.plot.static.saving import figure_style, printable, save_figure
+from srgtool.plot.static.image_files import figure_style, printable, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

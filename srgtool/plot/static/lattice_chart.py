@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from srgtool.errors import UsageError, counted
 from srgtool.files import FilePath
-from srgtool.plot.static.saving import figure_style, printable, save_figure
+from srgtool.plot.static.image_files import figure_style, printable, save_figure
 from srgtool.search.lattice import hansel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from srgtool.search.published.labelling import LabelledGroup
+    from srgtool.search.published.subset_labels import LabelledGroup
 
 MOST_ATTRIBUTES = 7
 MOST_GROUPS = 60

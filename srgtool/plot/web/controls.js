@@ -2,7 +2,7 @@
 import { branchKey, isColour } from "./layout/axes.js";
 import { byId, element, fillSelect, rebuild, signButton } from "./dom.js";
 import { floorsOf } from "./layout/frames.js";
-import { commas, printable } from "./layout/lettering.js";
+import { commas, printable } from "./layout/labels.js";
 import { change, setOptions, state, toggled } from "./state.js";
 import { mostOf, SETTINGS } from "./cases/table.js";
 

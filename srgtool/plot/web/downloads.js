@@ -1,6 +1,6 @@
 // The files that the page hands back: the rule set as JSON, and the view as SVG.
 import { byId, element, shape } from "./dom.js";
-import { shortened } from "./layout/lettering.js";
+import { shortened } from "./layout/labels.js";
 import { label, partAt } from "./layout/marks.js";
 import { FONT, paintedPart } from "./stage/painting.js";
 import { conditionWords } from "./layout/panels/rule_words.js";

@@ -13,11 +13,11 @@ from string import Template
 
 from srgtool.errors import InputError
 from srgtool.plot import palettes
-from srgtool.plot.cutting import MISSING_LABEL
+from srgtool.plot.axis_bins import MISSING_LABEL
 from srgtool.plot.layout import metrics
+from srgtool.plot.plot_data import MOST_AXES, MOST_CLASSES, Subject
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.static.saving import printable
-from srgtool.plot.subject import MOST_AXES, MOST_CLASSES, Subject
+from srgtool.plot.static.image_files import printable
 from srgtool.plot.web.page_data import pack
 
 MOST_CASES = 500_000

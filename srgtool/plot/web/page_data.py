@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.cutting import Cut
+from srgtool.plot.axis_bins import Cut
 from srgtool.plot.layout.picture import cards_of
+from srgtool.plot.plot_data import NamedRules, Subject
 from srgtool.plot.plot_options import PALETTES
-from srgtool.plot.subject import NamedRules, Subject
 from srgtool.rules.conditions import Bound, Clause, Has
 from srgtool.rules.formats.json_form import VERSION, condition_to_document
 from srgtool.rules.kinds import clauses_in

@@ -1,6 +1,6 @@
 // What the page shows. Values are replaced, never changed, so identity tells what is new.
 import { matches, remembered } from "./cases/matching.js";
-import { classWords } from "./layout/lettering.js";
+import { classWords } from "./layout/labels.js";
 import { commonestClass } from "./cases/scores.js";
 import { rowsWhere, SETTINGS } from "./cases/table.js";
 

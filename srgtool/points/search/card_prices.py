@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from srgtool.points.binning import BinnedCases
+from srgtool.points.attribute_bins import BinnedCases
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.search.histograms import histograms
 from srgtool.points.terms import Term, in_order

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.response import Response
+from srgtool.points.glm import Response
 from srgtool.points.search.card_prices import Scatter, chance_prices, signal_left
 from srgtool.points.search.exact_bounds import exact_bounds
 from srgtool.points.search.proposals import Proposer

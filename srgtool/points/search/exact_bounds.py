@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.response import Response
+from srgtool.points.glm import Response
 from srgtool.points.terms import Term, TermValues, columns_of, in_order
 from srgtool.rules.conditions import Bound, Condition
 from srgtool.scheme.cases import Numbers

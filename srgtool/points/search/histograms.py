@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srgtool.points.binning import BinnedCases
+from srgtool.points.attribute_bins import BinnedCases
 from srgtool.training.cuts import Floats, Positions
 
 # From this many cells, the compiled loop repays its loading.

@@ -9,18 +9,18 @@ import numpy as np
 from srgtool.errors import InputError
 from srgtool.evaluation.drift.baseline import Baseline
 from srgtool.evaluation.drift.drift_counts import DriftCounts, count_drift
+from srgtool.evaluation.scores.model_tally import labelled_rows
 from srgtool.evaluation.scores.sums import Floats, Sums, digits_of, sizes_of, summed
-from srgtool.evaluation.scores.tallying import labelled_rows
-from srgtool.evaluation.table_scoring import ScoringTask
+from srgtool.evaluation.table_scores import ScoringTask
 from srgtool.notes import muted
 from srgtool.report.sentences import steps_of
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.conditions import In, is_two_case
-from srgtool.rules.deciding import answers_of
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.summary import TrainingSummary
+from srgtool.rules.training_counts import answers_of
 from srgtool.scheme.cases import Cases
 from srgtool.table.tables import Table
 

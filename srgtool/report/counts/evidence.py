@@ -8,14 +8,14 @@ from srgtool.advice.command_line import fit_command
 from srgtool.errors import InputError, counted
 from srgtool.evaluation.drift.baseline import Baseline
 from srgtool.evaluation.drift.findings import judge
+from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.scores.probabilities import Gain
 from srgtool.evaluation.scores.ratios import rate_of
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
 from srgtool.evaluation.scores.sums import Sums
-from srgtool.evaluation.scoring import Evaluation
-from srgtool.evaluation.table_scoring import ScoringTask, evaluate_tables
+from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
 from srgtool.notes import muted
-from srgtool.plot.layout.lettering import class_words
+from srgtool.plot.layout.labels import class_words
 from srgtool.report.counts.batch_counts import BatchCounts, count_batch, shared_summary
 from srgtool.report.counts.training_rows import TrainingRows, compare_rows
 from srgtool.report.document import Text, name, text, value
@@ -23,7 +23,7 @@ from srgtool.report.figures import too_few
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
-from srgtool.scheme.apply.sampled import columns_for
+from srgtool.scheme.apply.learning_sample import columns_for
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold

@@ -11,8 +11,8 @@ from srgtool.report.counts.batch_counts import BatchCounts
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PointRule
-from srgtool.rules.summarising import digest_of
 from srgtool.rules.summary import ValueSummary
+from srgtool.rules.summary_counts import digest_of
 
 # same       every count is the same
 # different  it is not the training table, nor does it hold it. It may still share some rows.

@@ -1,5 +1,6 @@
 """Which columns the model leans on, and how it treats the groups of one column."""
 
+from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.scores.subgroups import (
     FEWEST_TO_JUDGE,
     FEWEST_TO_SHOW,
@@ -7,7 +8,6 @@ from srgtool.evaluation.scores.subgroups import (
     GroupRates,
     GroupScore,
 )
-from srgtool.evaluation.scoring import Evaluation
 from srgtool.report.counts.evidence import Evidence
 from srgtool.report.document import (
     Bar,

@@ -7,7 +7,7 @@ from srgtool.evaluation.scores.sums import Sums
 from srgtool.report.counts.evidence import Evidence
 from srgtool.report.document import Cell, Chart, ChartPoint, Exhibit, FigureTable, Section
 from srgtool.report.figures import NOTHING, amount, amount_axis, count, percent
-from srgtool.report.sections.opening import guessing_error
+from srgtool.report.sections.summary import guessing_error
 
 _BANDS = 10
 _KEY = (

@@ -8,14 +8,7 @@ import numpy as np
 
 from srgtool.errors import InputError, quoted, suggestion
 from srgtool.notes import warn
-from srgtool.rules.binding.implied_types import (
-    implied_attribute,
-    predicts_quantity,
-    target_clause,
-    typing_clauses,
-)
-from srgtool.rules.binding.merging import merged_scheme
-from srgtool.rules.binding.resolving import (
+from srgtool.rules.binding.checked_clauses import (
     Vocabulary,
     numbered_name,
     numbering,
@@ -23,13 +16,20 @@ from srgtool.rules.binding.resolving import (
     resolve_rules,
     resolve_with,
 )
+from srgtool.rules.binding.implied_types import (
+    implied_attribute,
+    predicts_quantity,
+    target_clause,
+    typing_clauses,
+)
+from srgtool.rules.binding.merged_scheme import merged_scheme
 from srgtool.rules.binding.table_warnings import name_absent_values, warn_of_empty, warn_of_offsets
 from srgtool.rules.conditions import Clause, Has, OfReference
 from srgtool.rules.formats.words import DATE, NUMBERED
 from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of, showing_gaps
 from srgtool.rules.ruleset import with_ids
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
-from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
 from srgtool.scheme.cases import Cases

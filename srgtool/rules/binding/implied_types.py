@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from srgtool.errors import InputError, quoted
-from srgtool.rules.binding.resolving import Vocabulary, implied_part, resolve_with
+from srgtool.rules.binding.checked_clauses import Vocabulary, implied_part, resolve_with
 from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
 from srgtool.rules.formats.words import DATE, word
 from srgtool.rules.kinds import AnyModel, AnyRule, SameModel, changed, rules_of

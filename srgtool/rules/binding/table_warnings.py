@@ -9,8 +9,8 @@ from srgtool.notes import note, warn
 from srgtool.rules.binding.implied_types import clauses_by_attribute, target_clause
 from srgtool.rules.conditions import Has, In
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.summarising import cell_counts
-from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.rules.summary_counts import cell_counts
+from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.model import Scheme

@@ -21,7 +21,7 @@ from srgtool.rules.conditions import (
     Not,
     OfReference,
 )
-from srgtool.rules.formats.json_reading import check_keys, needed, number_at, text_at
+from srgtool.rules.formats.json_checks import check_keys, needed, number_at, text_at
 from srgtool.scheme.numerals import tidy
 
 _OPERANDS = {

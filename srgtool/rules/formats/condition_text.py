@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from srgtool.rules.binding.resolving import implied_part
+from srgtool.rules.binding.checked_clauses import implied_part
 from srgtool.rules.conditions import (
     All,
     AnyOf,

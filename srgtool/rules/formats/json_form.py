@@ -7,7 +7,7 @@ from typing import Any
 from srgtool.errors import InputError
 from srgtool.rules.formats.cards.card_json import card_to_document
 from srgtool.rules.formats.condition_json import condition_from_document, condition_to_document
-from srgtool.rules.formats.json_reading import (
+from srgtool.rules.formats.json_checks import (
     check_format,
     check_keys,
     needed,

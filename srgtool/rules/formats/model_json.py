@@ -5,7 +5,7 @@ from typing import Any
 
 from srgtool.errors import InputError
 from srgtool.rules.conditions import MAX_DEPTH
-from srgtool.rules.formats.json_reading import check_depth, text_at
+from srgtool.rules.formats.json_checks import check_depth, text_at
 from srgtool.rules.formats.summary_json import summary_from_document, summary_to_document
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from srgtool.notes import note
-from srgtool.rules.binding.resolving import scheme_numbering
+from srgtool.rules.binding.checked_clauses import scheme_numbering
 from srgtool.rules.conditions import (
     All,
     AnyOf,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from srgtool.errors import InputError
-from srgtool.rules.formats.json_reading import number_at, text_at, whole_number
+from srgtool.rules.formats.json_checks import number_at, text_at, whole_number
 from srgtool.rules.summary import ColumnSummary, NumberSummary, TrainingSummary, ValueSummary
 from srgtool.scheme.numerals import tidy
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.scheme.apply.by_type.coded import holds_quantities
 from srgtool.scheme.apply.column_choices import ChosenColumns
-from srgtool.scheme.apply.column_matching import find_name, last_column, require_name
+from srgtool.scheme.apply.column_names import find_name, last_column, require_name
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.document.edits import Edits, edit_types
 from srgtool.scheme.infer.guess import Guess

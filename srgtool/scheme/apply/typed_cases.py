@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from srgtool.errors import InputError, quoted
 from srgtool.scheme.apply.by_type.categories import read_categories
+from srgtool.scheme.apply.by_type.cell_formats import recall, remembered
 from srgtool.scheme.apply.by_type.coded import coded_columns, note_nameless_codes
 from srgtool.scheme.apply.by_type.derived import (
     choose_columns,
@@ -25,10 +26,9 @@ from srgtool.scheme.apply.by_type.quantities import (
     with_unit,
     without_infinity,
 )
-from srgtool.scheme.apply.by_type.remembering import recall, remembered
 from srgtool.scheme.apply.by_type.steps import with_further_steps
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
-from srgtool.scheme.apply.column_matching import find_name, named_columns, require_name
+from srgtool.scheme.apply.column_names import find_name, named_columns, require_name
 from srgtool.scheme.apply.column_types import choose_target, describe_column, with_choices
 from srgtool.scheme.apply.guess_notes import (
     note_guesses,

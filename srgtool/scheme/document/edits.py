@@ -10,7 +10,7 @@ from srgtool.scheme.document.attribute_form import KEYS
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.scheme.infer.cycles import cycle_of, period_by_name
 from srgtool.scheme.infer.guess import name_words
-from srgtool.scheme.infer.ordering import known_order
+from srgtool.scheme.infer.ordered_values import known_order
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
 

@@ -14,7 +14,7 @@ from srgtool.scheme.infer.cycles import cycle_of, period_by_name, with_points
 from srgtool.scheme.infer.guess import DECLARED, FEW_VALUES, Counts, Guess, cell_counts, name_words
 from srgtool.scheme.infer.labelled_numbers import no_answer_codes, with_labelled_gaps
 from srgtool.scheme.infer.number_types import NumberColumn, as_quantity, guess_number
-from srgtool.scheme.infer.ordering import by_number, by_range, known_order
+from srgtool.scheme.infer.ordered_values import by_number, by_range, known_order
 from srgtool.scheme.infer.record_numbers import all_different, named_record
 from srgtool.scheme.infer.scales import LONGEST_SCALE, is_no_answer
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement

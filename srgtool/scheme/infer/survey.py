@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srgtool.scheme.apply.by_type.categories import with_values
+from srgtool.scheme.apply.by_type.cell_formats import recall, remembered
 from srgtool.scheme.apply.by_type.coded import coded_columns
 from srgtool.scheme.apply.by_type.derived import choose_columns, parts_to_learn_from
 from srgtool.scheme.apply.by_type.quantities import check_unit, read_bins, with_named_points
-from srgtool.scheme.apply.by_type.remembering import recall, remembered
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
-from srgtool.scheme.apply.column_matching import named_columns
+from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.column_types import choose_target, describe_column, with_choices
 from srgtool.scheme.apply.guess_notes import (
     note_guesses,

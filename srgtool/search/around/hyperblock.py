@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, UsageError, counted, quoted
 from srgtool.notes import note
 from srgtool.rules.conditions import All, Clause, attributes_of, size
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Counts, Rule
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.search.around.sides import BlockSide, side_of
@@ -23,7 +23,7 @@ from srgtool.training.limits import limits_of, reaches
 from srgtool.training.list_options import for_list, undecided
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases, prepare
-from srgtool.training.rows.weighting import true_weights
+from srgtool.training.rows.weights import true_weights
 
 # A peel removes the most others for the class cases that it loses plus this share of them. Patient
 # peels tend to give larger blocks, and hasty ones fewer clauses.

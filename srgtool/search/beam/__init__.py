@@ -1,1 +1,1 @@
-"""The default search: sequential covering by a beam over clause bitsets. Start with `covering`."""
+"""The default search: a beam over clause bitsets. Start with `sequential_cover`."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from srgtool.rules.conditions import Arc, Bound
 from srgtool.scheme.cases import Mask
-from srgtool.search.beam.growing import Path
+from srgtool.search.beam.beam_search import Path
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.problem import SearchProblem
 

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from srgtool.errors import quoted
 from srgtool.notes import warn
 from srgtool.rules.conditions import All, Arc, Bound, Clause, Condition, In, Missing, size
-from srgtool.rules.matching import clause_matches
+from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
 from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.cuts import choose_cuts, tidy_bound
 from srgtool.training.limits import precise
-from srgtool.training.ranking import ranks_of
+from srgtool.training.ranks import ranks_of
 from srgtool.training.rows.training_cases import TrainingCases
 
 MOST_VALUES = 100

@@ -10,12 +10,12 @@ from srgtool.notes import muted, progress
 from srgtool.rules.conditions import All
 from srgtool.rules.ruleset import Counts
 from srgtool.runtime.workers import Workers
-from srgtool.search.lattice import sizing
+from srgtool.search.lattice import search_size
 from srgtool.search.lattice.attribute_tests import AttributeTests, Choices
-from srgtool.search.lattice.climbing import Effort, climb
 from srgtool.search.lattice.grid import Rules, build_grid, cells_of, decode, padded
+from srgtool.search.lattice.levelwise import Effort, climb
+from srgtool.search.lattice.redundant_rules import sift
 from srgtool.search.lattice.rule_floors import RuleFloors
-from srgtool.search.lattice.sifting import sift
 from srgtool.training.bits.bitsets import Tally
 
 Group = tuple[int, ...]
@@ -111,12 +111,12 @@ def checked_size(
     total, words = 0, _words(offered, group)
     for goal in goals:
         choices = list(_choices(offered, group, goal).values())
-        rules = sizing.brute_force(choices, goal.max_clauses)
+        rules = search_size.brute_force(choices, goal.max_clauses)
         total += rules
-        if workers.deadline is None and not sizing.feasible(rules, words):
-            left = sizing.brute_force(sizing.extendable(choices, goal), goal.max_clauses)
-            if not sizing.feasible(left, words):
-                raise sizing.too_large(choices, goal.max_clauses, words, mining)
+        if workers.deadline is None and not search_size.feasible(rules, words):
+            left = search_size.brute_force(search_size.extendable(choices, goal), goal.max_clauses)
+            if not search_size.feasible(left, words):
+                raise search_size.too_large(choices, goal.max_clauses, words, mining)
     return total
 
 
@@ -133,11 +133,11 @@ def search_group(
     for goal in goals:
         choices = _choices(offered, group, goal)
         grid = build_grid(offered, choices, cells, goal)
-        work = sizing.brute_force(choices.values(), goal.max_clauses) * grid.words
+        work = search_size.brute_force(choices.values(), goal.max_clauses) * grid.words
         grid = replace(grid, compiled=work >= COMPILED_FROM)
         rules, spent = climb(grid, goal, time_share(workers, len(goals) - len(found)), any_one)
         if spent.overflowed and workers.deadline is None:
-            raise sizing.too_large(list(choices.values()), goal.max_clauses, grid.words)
+            raise search_size.too_large(list(choices.values()), goal.max_clauses, grid.words)
         found.append(grid.ids[rules.tests])
         efforts.append(spent)
     return found, efforts

@@ -11,9 +11,9 @@ from srgtool.notes import muted, note, warn
 from srgtool.runtime.workers import Workers
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
-from srgtool.selection.optimal.minimising import Outcome, minimise
+from srgtool.selection.optimal.best_order import Outcome, minimise
+from srgtool.selection.optimal.first_solutions import SolverPlan, plan_for
 from srgtool.selection.optimal.objective import Objective, clauses_in, objective_of, with_floor
-from srgtool.selection.optimal.planning import SolverPlan, plan_for
 from srgtool.selection.optimal.presolve import Candidates, candidates_of, including
 from srgtool.selection.selection_options import SelectionOptions
 

@@ -16,7 +16,7 @@ from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import SLACK
-from srgtool.training.rows.weighting import exact_weights, true_weights
+from srgtool.training.rows.weights import exact_weights, true_weights
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
 """The default selection: the list with the least errors + price × clauses.
 
-Start with `list_selection`, and then `searching`.
+Start with `list_selection`, and then `local_search`.
 """

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.rules.conditions import Arc, Bound, BoundOp, Condition
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Numbers
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.bits.bitsets import unpack_bits

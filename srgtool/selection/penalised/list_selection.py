@@ -11,21 +11,21 @@ from srgtool.notes import note, warn
 from srgtool.rules.conditions import All, conjunction
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
-from srgtool.search.beam.covering import Workspace
+from srgtool.search.beam.sequential_cover import Workspace
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
 from srgtool.selection.penalised.bounds import tidied
 from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.selection.penalised.local_search import MOST_WORK, ListSearch
 from srgtool.selection.penalised.precision import RecallSearch
-from srgtool.selection.penalised.searching import MOST_WORK, ListSearch
 from srgtool.selection.penalised.whole_table import flagged, within_floors
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.candidates import Candidate, candidate, floors_unmet
 from srgtool.training.limits import reaches
 from srgtool.training.problem import SearchProblem, build_problem
-from srgtool.training.rows.every_row import exact_for
-from srgtool.training.rows.weighting import case_weights, true_weights
+from srgtool.training.rows.exact_counts import exact_for
+from srgtool.training.rows.weights import case_weights, true_weights
 
 _FLOOR_RAISES = 3
 # On fewer rows hardly any rule can beat chance, so an exact list is given with a warning.

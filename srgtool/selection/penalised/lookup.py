@@ -10,8 +10,8 @@ import numpy as np
 
 from srgtool.rules.conditions import In
 from srgtool.scheme.cases import Categories
+from srgtool.selection.penalised.clause_price import LEAST_PRICE, noise_price
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
-from srgtool.selection.penalised.pricing import LEAST_PRICE, noise_price
 from srgtool.training.candidates import allowed, candidate
 from srgtool.training.problem import SearchProblem
 

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule
 from srgtool.training.limits import Limits
 from srgtool.training.list_options import undecided
 from srgtool.training.problem import Floats
-from srgtool.training.rows.every_row import exact_for
+from srgtool.training.rows.exact_counts import exact_for
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weighting import true_weights
+from srgtool.training.rows.weights import true_weights
 
 
 def within_floors(

@@ -21,7 +21,7 @@ from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
 from srgtool.training.limits import limits_of, precise
 from srgtool.training.list_options import undecided
-from srgtool.training.rows.weighting import exact_weights
+from srgtool.training.rows.weights import exact_weights
 
 STRATEGIES = ("srg0", "srg1", "srg2")
 

@@ -10,8 +10,8 @@ from typing import IO
 
 from srgtool.errors import InputError, SrgError, listed, quoted
 from srgtool.notes import note
+from srgtool.table.sources.compression import BLOCK
 from srgtool.table.sources.signatures import GIVE_TABLE, damaged
-from srgtool.table.sources.unpacking import BLOCK
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 _DOCUMENTS = {

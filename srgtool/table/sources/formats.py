@@ -6,11 +6,11 @@ from typing import IO
 from srgtool.files import FilePath, open_input, source_name
 from srgtool.table.assembly import assemble
 from srgtool.table.read_options import ReadOptions
+from srgtool.table.sources.compression import as_file, unpacked
 from srgtool.table.sources.delimited.text_reader import delimited_blocks, open_delimited
 from srgtool.table.sources.signatures import Kind
 from srgtool.table.sources.text.charsets import DecodedText
 from srgtool.table.sources.text.text_kinds import text_kind
-from srgtool.table.sources.unpacking import as_file, unpacked
 from srgtool.table.tables import Table
 
 

@@ -9,8 +9,8 @@ from typing import IO
 from srgtool.errors import InputError
 from srgtool.notes import warn
 from srgtool.table.size_limits import MOST_SHEET_CELLS, check_expansion
+from srgtool.table.sources.compression import BLOCK
 from srgtool.table.sources.signatures import damaged
-from srgtool.table.sources.unpacking import BLOCK
 
 _LARGEST_WORKBOOK = 1 << 30
 # A cell that is only formatted closes its own tag, and takes no room.

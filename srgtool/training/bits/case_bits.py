@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.rules.conditions import All, Condition
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Categories, Numbers
-from srgtool.training.bits import counting
+from srgtool.training.bits import bit_counts
 from srgtool.training.bits.bitsets import BitLayout, Bits, Tally, lay_out_together, pack_bits
-from srgtool.training.ranking import Ranks, ranks_of
+from srgtool.training.ranks import Ranks, ranks_of
 from srgtool.training.rows.training_cases import TrainingCases
 
 
@@ -54,9 +54,9 @@ class CaseBits:
     def weigh(self, bits: Bits) -> Tally:
         return self.layout.weigh(bits)
 
-    def counter(self, bitsets: Bits) -> counting.Counter:
-        compiled = counting.worth_compiling(*bitsets.shape)
-        return counting.Counter(bitsets, self.layout.word_weights, compiled, self.threads)
+    def counter(self, bitsets: Bits) -> bit_counts.Counter:
+        compiled = bit_counts.worth_compiling(*bitsets.shape)
+        return bit_counts.Counter(bitsets, self.layout.word_weights, compiled, self.threads)
 
     def reweighted(self, scale: Tally) -> "CaseBits":
         """The same bits, with each class's weight multiplied by a whole number."""

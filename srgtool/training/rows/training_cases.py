@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Rows
-from srgtool.training.ranking import ranks_of
+from srgtool.training.ranks import ranks_of
 
 if TYPE_CHECKING:
-    from srgtool.scheme.apply.sampled import WholeTable
+    from srgtool.scheme.apply.learning_sample import WholeTable
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from srgtool.api.monitoring import diff
+from srgtool.api.drift import diff
 from srgtool.errors import InputError
 from srgtool.evaluation.comparison.case_changes import CaseChanges
-from srgtool.evaluation.comparison.comparing import compare_models
-from srgtool.rules.reading import parse_rules
+from srgtool.evaluation.comparison.model_diff import compare_models
+from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of
 from tests.rules import clinic
 from tests.rules.predicting import predictions

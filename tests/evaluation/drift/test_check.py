@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from srgtool.api.monitoring import check
+from srgtool.api.drift import check
 from srgtool.errors import InputError
 from srgtool.evaluation.drift.drift_check import check_tables
 from srgtool.evaluation.drift.shares import Share, stability_index
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.deciding import with_card_counts, with_counts
 from srgtool.rules.formats.json_form import rules_to_json
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
+from srgtool.rules.training_counts import with_card_counts, with_counts
 from srgtool.table.tables import table_of
 from tests.rules import clinic
 

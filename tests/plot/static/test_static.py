@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from srgtool.plot.layout.lettering import percent, shortened, text_width, wrapped
-from srgtool.plot.static.saving import figure_style
+from srgtool.plot.layout.labels import percent, shortened, text_width, wrapped
+from srgtool.plot.static.image_files import figure_style
 from tests.plot.samples import (
     CARDS,
     HOSTILE,

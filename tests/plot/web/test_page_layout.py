@@ -10,7 +10,7 @@ import pytest
 
 from srgtool.plot.layout.picture import picture_of
 from srgtool.plot.palettes import THEMES
-from srgtool.plot.subject import folded
+from srgtool.plot.plot_data import folded
 from tests.plot.driving import (
     axis_names,
     block,

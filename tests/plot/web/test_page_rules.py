@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from srgtool.plot.layout.lettering import percent
+from srgtool.plot.layout.labels import percent
 from tests.plot.driving import axis_names, block, blocks, download, draft, drag, set_option
 from tests.plot.samples import CARDS, MIXED_RULES, csv_text, patients, plot_of
 

@@ -7,7 +7,7 @@ import pytest
 from srgtool.errors import InputError
 from srgtool.rules.binding.bind import bind, resolve_rules
 from srgtool.rules.formats.text_form import rules_to_text
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.table.tables import Table, column_of, table_of

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from srgtool.errors import InputError
-from srgtool.rules import reading
+from srgtool.rules import model_files
 from srgtool.rules.conditions import In
-from srgtool.rules.reading import parse_rules, read_rules
+from srgtool.rules.model_files import parse_rules, read_rules
 from srgtool.rules.ruleset import Rule, RuleSet
 
 CLAUSE = {"attribute": "a", "op": "in", "values": ["x"]}
@@ -81,7 +81,7 @@ def test_files_as_windows_saves_them(tmp_path, text, encoding):
 
 
 def test_a_file_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_BYTES", 1 << 20)
+    monkeypatch.setattr(model_files, "MAX_BYTES", 1 << 20)
     (tmp_path / "rules").write_text(document() + " " * (1 << 20))
     with pytest.raises(InputError, match="over 1 MiB, the limit for a rule set"):
         read_rules(tmp_path / "rules")

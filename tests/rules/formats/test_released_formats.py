@@ -8,7 +8,7 @@ import pytest
 
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Compare, In, Missing, Not, OfReference
 from srgtool.rules.formats.json_form import rules_to_document
-from srgtool.rules.reading import read_rules
+from srgtool.rules.model_files import read_rules
 from srgtool.rules.ruleset import Counts, Rule
 from tests.rules import clinic
 

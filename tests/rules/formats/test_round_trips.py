@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srgtool.errors import SrgError
-from srgtool.export.showing import FORMS, show
+from srgtool.export.model_forms import FORMS, show
 from srgtool.rules.conditions import (
     All,
     AnyOf,
@@ -28,7 +28,7 @@ from srgtool.rules.conditions import (
 from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.formats.text_form import rules_to_text
 from srgtool.rules.formats.words import KEYWORDS
-from srgtool.rules.reading import parse_rules
+from srgtool.rules.model_files import parse_rules
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.tables import table_of

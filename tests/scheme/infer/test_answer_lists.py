@@ -1,8 +1,8 @@
 import pytest
 
+from srgtool.encode.coded_table import encode_table
 from srgtool.encode.decode import decode_table
 from srgtool.encode.encode_options import EncodeOptions
-from srgtool.encode.encoding import encode_table
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.yaml_form import scheme_from_yaml, scheme_to_yaml
 from tests.scheme.tables import cells, table

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgtool.errors import InputError
-from srgtool.scheme.apply.checking import check_scheme
 from srgtool.scheme.apply.column_choices import ColumnChoices
+from srgtool.scheme.apply.scheme_check import check_scheme
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.yaml_form import scheme_from_yaml
-from srgtool.scheme.infer.drafting import draft_scheme
+from srgtool.scheme.infer.draft import draft_scheme
 from srgtool.table.tables import Table
 from tests.scheme.tables import read, scheme, table
 

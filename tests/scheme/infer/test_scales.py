@@ -5,7 +5,7 @@ import pytest
 
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.yaml_form import scheme_from_yaml
-from srgtool.scheme.infer.drafting import draft_scheme
+from srgtool.scheme.infer.draft import draft_scheme
 from srgtool.scheme.model import Scheme
 from srgtool.table.reader import read_table
 from srgtool.table.tables import Table

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from srgtool.errors import InputError, UsageError
 from srgtool.rules.conditions import All, Arc, Bound, In, Missing, attributes_of
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Categories, Numbers
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value

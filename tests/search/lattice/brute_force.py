@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 from hypothesis import strategies as st
 
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Categories, Numbers
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value

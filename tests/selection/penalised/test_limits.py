@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from srgtool.errors import FloorError
 from srgtool.rules.conditions import Arc, Bound, In, clauses_of
-from srgtool.rules.matching import matches
-from srgtool.training.rows import sampling
+from srgtool.rules.masks import matches
+from srgtool.training.rows import samples
 from tests.learning_tables import (
     ATTRIBUTES,
     cases_of,
@@ -71,7 +71,7 @@ def test_raising_a_cell_moves_the_answer_only_one_way(cases, way, floor):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_floors_hold_on_the_rows_that_a_sample_left_out(monkeypatch, seed):
-    monkeypatch.setattr(sampling, "MOST_CASES", 400)
+    monkeypatch.setattr(samples, "MOST_CASES", 400)
     cases = cases_of(mixed_rows(seed, 3000, noise=0.4), ATTRIBUTES)
     found = learn(cases, target_class="c1", min_precision=(0.6,), min_cases=100)
     said = predictions(found.rules, found.default, cases) == "c1"

@@ -9,16 +9,16 @@ from hypothesis import strategies as st
 from srgtool.errors import InputError
 from srgtool.rules.conditions import All, Arc, Bound, In, Missing, clauses_of
 from srgtool.rules.formats.json_form import rules_to_json
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
-from srgtool.search.mining import mine
+from srgtool.search.pool_search import mine
 from srgtool.selection.penalised.bounds import tidied
-from srgtool.selection.selecting import fit
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.bits import counting
+from srgtool.selection.strategies import fit
+from srgtool.training.bits import bit_counts
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.rows import sampling
+from srgtool.training.rows import samples
 from tests.learning_tables import (
     ATTRIBUTES,
     cases_of,
@@ -116,8 +116,8 @@ def test_a_rare_class_is_not_lost():
 
 def test_both_counting_paths_and_any_jobs_give_the_same_bytes(monkeypatch):
     plain = rules_to_json(learn(NOISY))
-    monkeypatch.setattr(counting, "COMPILED_FROM_WORDS", 0)
-    monkeypatch.setattr(counting, "THREADED_FROM", 0)
+    monkeypatch.setattr(bit_counts, "COMPILED_FROM_WORDS", 0)
+    monkeypatch.setattr(bit_counts, "THREADED_FROM", 0)
     assert [rules_to_json(learn(NOISY, jobs=jobs)) for jobs in (1, 3)] == [plain, plain]
 
 
@@ -204,7 +204,7 @@ def test_a_passed_deadline_still_gives_rules_and_says_so():
 
 
 def test_a_large_table_is_sampled_but_counted_whole(monkeypatch):
-    monkeypatch.setattr(sampling, "MOST_CASES", 600)
+    monkeypatch.setattr(samples, "MOST_CASES", 600)
     rows = mixed_rows(4, 5000, noise=0, gaps=0)
     rows += [{**row, "colour": "gold", "class": "rare"} for row in rows[:12]]
     cases = cases_of(rows, ATTRIBUTES)

@@ -10,7 +10,7 @@ import pytest
 from sklearn.linear_model import LogisticRegression
 
 import srgtool
-from srgtool.scheme.apply import sampled
+from srgtool.scheme.apply import learning_sample
 from tests.large_tables import RARE, ROWS, claims, lower_the_limits, write_parts
 
 CARD = ("--model", "points", "--class", "checked")
@@ -109,7 +109,7 @@ def test_few_distinct_rows_give_the_bytes_of_a_table_held_whole(srg, tmp_path, m
     frame = claims().assign(amount=lambda f: f.amount // 250, age=lambda f: f.age // 20)
     parts = write_parts(frame, tmp_path / "coarse")
     in_passes = [srg("fit", parts, *options).out for options in ((), CARD)]
-    monkeypatch.setattr(sampled, "MOST_ROWS_HELD", ROWS)
+    monkeypatch.setattr(learning_sample, "MOST_ROWS_HELD", ROWS)
     assert in_passes == [srg("fit", parts, *options).out for options in ((), CARD)]
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgtool.training.rows.training_cases import prepare
-from srgtool.training.rows.weighting import exact_weights
+from srgtool.training.rows.weights import exact_weights
 from tests.learning_tables import cases_of
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from srgtool.errors import counted
 from srgtool.plot.layout.axis_marks import badge_marks
 from srgtool.plot.layout.classes import LARGEST_AMOUNT
-from srgtool.plot.layout.lettering import (
+from srgtool.plot.layout.labels import (
     amount_text,
     class_words,
     number_text,
@@ -26,7 +26,7 @@ from srgtool.plot.palettes import SHADES
 from srgtool.rules.conditions import All, In, Missing
 from srgtool.rules.formats.cards.card_text import effect_text, step_text
 from srgtool.rules.formats.cards.totals_table import totals_lines
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import PointRule, Scorecard, by_attribute
 from srgtool.scheme.cases import Cases, Mask, Numbers
 

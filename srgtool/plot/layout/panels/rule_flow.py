@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from srgtool.plot.cutting import Integers
-from srgtool.plot.layout.lettering import class_words
+from srgtool.plot.axis_bins import Integers
+from srgtool.plot.layout.labels import class_words
 from srgtool.plot.layout.panels.rule_roles import Role, may_hold, roles_of
 from srgtool.plot.layout.panels.rule_words import condition_words
 from srgtool.rules.conditions import All, In, Missing, attributes_of
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.scheme.cases import Cases, Mask
 

@@ -11,7 +11,7 @@ from itertools import product
 from srgtool.errors import counted
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.axis_marks import badge_marks, plated
-from srgtool.plot.layout.lettering import lift_text, percent, shortened, text_width, wrapped
+from srgtool.plot.layout.labels import lift_text, percent, shortened, text_width, wrapped
 from srgtool.plot.layout.marks import Band, Box, Line, Mark, Text
 from srgtool.plot.layout.metrics import BAR, ROW
 from srgtool.plot.layout.panels.rule_flow import CORRECT, ERROR, MISSED, SPARED, Flow, Stage

@@ -6,10 +6,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from srgtool.plot.cutting import Integers
+from srgtool.plot.axis_bins import Integers
 from srgtool.plot.layout.panels.rule_words import value_words
 from srgtool.rules.conditions import All, AnyOf, Bound, Condition, Has, In, Missing, Not
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Mask
 
 

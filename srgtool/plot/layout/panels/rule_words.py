@@ -1,7 +1,7 @@
 """A condition in few words, for labels. Twin of rule_words.js."""
 
-from srgtool.plot.cutting import MISSING_LABEL
-from srgtool.plot.layout.lettering import number_text
+from srgtool.plot.axis_bins import MISSING_LABEL
+from srgtool.plot.layout.labels import number_text
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Condition, Has, In, Missing, Not
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme

@@ -1,4 +1,4 @@
-// What a condition means. Twin of rules/matching.py; conditions are in their JSON form.
+// What a condition means. Twin of rules/masks.py; conditions are in their JSON form.
 
 export const COMPARISONS = {
   "<": (a, b) => a < b,

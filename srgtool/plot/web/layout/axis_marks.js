@@ -2,7 +2,7 @@
 import { meanOf, stackingOf } from "./blocks.js";
 import { isByMean, shadeOf } from "./classes.js";
 import { BADGE_TEXT, badgeWidth, BAR, FIGURE_GAP, ROW, wordsWidth } from "./positions.js";
-import { boldWidth, textWidth } from "./lettering.js";
+import { boldWidth, textWidth } from "./labels.js";
 import { lineSegments, linksBetween } from "./links.js";
 import { band, box, label, line } from "./marks.js";
 import { mostOf, pairsOf, SIZES } from "../cases/table.js";

@@ -1,8 +1,8 @@
 // The whole picture: heading, legend, axes and the rules' panels. Twin of picture.py.
 import { blockMarks, labelMarks, linkMarks, titleHeight } from "./axis_marks.js";
 import { targetClasses } from "./classes.js";
-import { headingOf } from "./heading.js";
-import { classWords, counted, percent, shortened } from "./lettering.js";
+import { headingOf } from "./title.js";
+import { classWords, counted, percent, shortened } from "./labels.js";
 import { box, label, partAt } from "./marks.js";
 import { sizeOf } from "../cases/matching.js";
 import { flowOf } from "./panels/rule_flow.js";

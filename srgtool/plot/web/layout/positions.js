@@ -11,7 +11,7 @@ import {
   shortened,
   textWidth,
   wrapped,
-} from "./lettering.js";
+} from "./labels.js";
 import { ROLE, roleInBlock, rolesOf } from "./panels/rule_roles.js";
 import { mostOf, SIZES, sumOf } from "../cases/table.js";
 

@@ -1,7 +1,7 @@
 // The panel for the rule in the making: its clauses, its scores and what to try next.
 import { byId, element, fillSelect, rebuild } from "../dom.js";
 import { draftRows, purityBar } from "./draft_parts.js";
-import { commas, counted, liftText, percent, printable } from "../layout/lettering.js";
+import { commas, counted, liftText, percent, printable } from "../layout/labels.js";
 import { attributesOf } from "../cases/matching.js";
 import { targetClasses } from "../layout/classes.js";
 import { classCounts, classNumber, scoreOf, uncoveredBy } from "../cases/scores.js";

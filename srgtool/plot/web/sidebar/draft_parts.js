@@ -1,7 +1,7 @@
 // The draft's clauses as a list to edit, each with the cases that are left after it.
 import { negated } from "./clauses.js";
 import { element, signButton } from "../dom.js";
-import { commas, percent, printable } from "../layout/lettering.js";
+import { commas, percent, printable } from "../layout/labels.js";
 import { isBound, numberOf, partsOf } from "../cases/matching.js";
 import { conditionWords, SIGNS } from "../layout/panels/rule_words.js";
 import { scoreOf } from "../cases/scores.js";

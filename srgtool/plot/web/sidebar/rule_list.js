@@ -3,7 +3,7 @@ import { editRule } from "../stage/actions.js";
 import { classChoices, classPainter } from "./builder.js";
 import { byId, element, fillSelect, rebuild, signButton } from "../dom.js";
 import { purityBar } from "./draft_parts.js";
-import { counted, printable } from "../layout/lettering.js";
+import { counted, printable } from "../layout/labels.js";
 import { conditionWords } from "../layout/panels/rule_words.js";
 import { accuracyOf, decisionsOf, defaultOf, scoreOf } from "../cases/scores.js";
 import { activeSet, change, classText, edit, NO_DRAFT, state } from "../state.js";

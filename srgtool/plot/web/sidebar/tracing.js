@@ -1,6 +1,6 @@
 // The panel for one case: every value that it has, and the rules that match it.
 import { byId, element, rebuild } from "../dom.js";
-import { commas, printable } from "../layout/lettering.js";
+import { commas, printable } from "../layout/labels.js";
 import { matches } from "../cases/matching.js";
 import { classNumber } from "../cases/scores.js";
 import { activeSet, change, draftClass, hasDraft, state } from "../state.js";

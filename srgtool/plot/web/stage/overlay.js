@@ -3,7 +3,7 @@ import { caseLines, labelStart, LEAST_BLOCK, middleOf } from "../layout/axis_mar
 import { countValues } from "../layout/blocks.js";
 import { extentsOf, stretchesWhere } from "./extents.js";
 import { BAR, labelWidth, placesOf } from "../layout/positions.js";
-import { textWidth } from "../layout/lettering.js";
+import { textWidth } from "../layout/labels.js";
 import { caseHeights, classFloors, countLinks, linksBetween } from "../layout/links.js";
 import { band, box, line } from "../layout/marks.js";
 import { isExcluded, ROLE, roleInBlock } from "../layout/panels/rule_roles.js";

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from srgtool.errors import InputError, quoted, suggestion
-from srgtool.rules.binding.resolving import place_of
+from srgtool.rules.binding.checked_clauses import place_of
 from srgtool.rules.conditions import is_two_case
 from srgtool.rules.scorecard import Scorecard
 

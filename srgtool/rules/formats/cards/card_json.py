@@ -8,7 +8,7 @@ from srgtool.errors import InputError, quoted, suggestion
 from srgtool.rules.conditions import All
 from srgtool.rules.formats.cards.card_checks import checked_card, in_class_order
 from srgtool.rules.formats.condition_json import condition_from_document, condition_to_document
-from srgtool.rules.formats.json_reading import (
+from srgtool.rules.formats.json_checks import (
     check_format,
     check_keys,
     needed,

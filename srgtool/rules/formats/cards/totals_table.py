@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from srgtool.rules.conditions import All, Arc, Bound, Has, In, clauses_of
 from srgtool.rules.formats.words import word
-from srgtool.rules.matching import matches
+from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
 from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers
 from srgtool.scheme.measurement import CATEGORICAL

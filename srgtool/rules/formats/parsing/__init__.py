@@ -1,1 +1,1 @@
-"""Reads typed rules. Start with `text_reading`."""
+"""Reads typed rules. Start with `list_parser`."""

@@ -21,7 +21,7 @@ from srgtool.rules.conditions import (
     OfReference,
     conjunction,
 )
-from srgtool.rules.formats.parsing.scanning import Scanner
+from srgtool.rules.formats.parsing.tokens import Scanner
 from srgtool.rules.formats.words import NUMBER, REFERENCE
 from srgtool.table.names import fold
 

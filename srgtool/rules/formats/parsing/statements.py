@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from srgtool.errors import InputError, quoted
-from srgtool.rules.binding.resolving import Vocabulary, resolve_with
+from srgtool.rules.binding.checked_clauses import Vocabulary, resolve_with
 from srgtool.rules.conditions import MAX_DEPTH
-from srgtool.rules.formats.parsing.scanning import Scanner
+from srgtool.rules.formats.parsing.tokens import Scanner
 from srgtool.rules.formats.words import NUMBERED
 from srgtool.rules.kinds import SameModel, changed
 

@@ -12,7 +12,7 @@ from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.codes import further_codes
 from srgtool.scheme.infer.guess import cell_counts
-from srgtool.scheme.infer.ordering import by_alphabet, by_number, known_order
+from srgtool.scheme.infer.ordered_values import by_alphabet, by_number, known_order
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import plain_number

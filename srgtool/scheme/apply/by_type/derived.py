@@ -7,10 +7,10 @@ import numpy as np
 
 from srgtool.errors import UsageError, quoted
 from srgtool.notes import muted
+from srgtool.scheme.apply.by_type.cell_formats import remembered
 from srgtool.scheme.apply.by_type.quantities import cell_numbers, parse_cells
-from srgtool.scheme.apply.by_type.remembering import remembered
 from srgtool.scheme.apply.column_choices import ChosenColumns, ColumnChoices
-from srgtool.scheme.apply.column_matching import aliases_of, find_name, named_columns
+from srgtool.scheme.apply.column_names import aliases_of, find_name, named_columns
 from srgtool.scheme.cases import Numbers, TypedColumn
 from srgtool.scheme.date_parts import (
     PERIODS,

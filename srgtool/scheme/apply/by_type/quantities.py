@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, counted, quoted
 from srgtool.notes import warn
 from srgtool.scheme.apply.by_type.categories import spread
-from srgtool.scheme.apply.by_type.remembering import recall
+from srgtool.scheme.apply.by_type.cell_formats import recall
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories

@@ -6,7 +6,7 @@ from dataclasses import replace
 from srgtool.errors import listed, quoted
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.infer.guess import cell_counts
-from srgtool.scheme.infer.ordering import known_order
+from srgtool.scheme.infer.ordered_values import known_order
 from srgtool.scheme.infer.scales import LONGEST_SCALE
 from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import number_text, plain_number

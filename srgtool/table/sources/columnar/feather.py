@@ -15,9 +15,9 @@ from srgtool.table.sources.columnar.record_batches import (
     schema_headings,
     tables_of,
 )
+from srgtool.table.sources.compression import BLOCK
 from srgtool.table.sources.signatures import LZ4, ZSTD, damaged
 from srgtool.table.sources.typed_values import stored_frame
-from srgtool.table.sources.unpacking import BLOCK
 from srgtool.table.tables import Table
 
 _WHAT = "an Arrow (Feather) file"

@@ -12,13 +12,13 @@ import pytest
 from srgtool.errors import InputError, SrgError
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.boxes import boxes_text
-from srgtool.rules.deciding import answers_of, with_card_counts
 from srgtool.rules.formats.cards.totals_table import total_range
 from srgtool.rules.formats.json_form import rules_to_document, rules_to_json
 from srgtool.rules.formats.text_form import rules_to_text
-from srgtool.rules.reading import parse_rules, read_rule_list, read_rules
+from srgtool.rules.model_files import parse_rules, read_rule_list, read_rules
 from srgtool.rules.ruleset import RuleSet, with_ids
 from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
+from srgtool.rules.training_counts import answers_of, with_card_counts
 from srgtool.table.tables import table_of
 from tests.rules import clinic
 from tests.rules.formats.schemas import validator

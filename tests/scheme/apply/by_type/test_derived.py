@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from srgtool.encode.coded_table import encode_table
 from srgtool.encode.decode import decode_table
-from srgtool.encode.encoding import encode_table
 from srgtool.errors import InputError
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme

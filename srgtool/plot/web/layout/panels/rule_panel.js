@@ -10,7 +10,7 @@ import {
   shortened,
   textWidth,
   wrapped,
-} from "../lettering.js";
+} from "../labels.js";
 import { band, box, label, line } from "../marks.js";
 import { CORRECT, ERROR, MISSED, SPARED } from "./rule_flow.js";
 import { isExcluded, ROLE } from "./rule_roles.js";

@@ -1,0 +1,154 @@
+"""The evaluation of a model and its rules on labelled cases."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from srgtool.errors import InputError, UsageError, counted, quoted, suggestion
+from srgtool.evaluation.model_scores import Scores
+from srgtool.evaluation.positive_class import class_named, positive_class
+from srgtool.evaluation.scores.card_scores import PointScore, card_scores
+from srgtool.evaluation.scores.confusion import confusion_of
+from srgtool.evaluation.scores.importance import importance_of
+from srgtool.evaluation.scores.model_tally import tally_of
+from srgtool.evaluation.scores.overlap import Overlap, Votes, overlaps, votes
+from srgtool.evaluation.scores.ratios import Amount, amount, share
+from srgtool.evaluation.scores.rule_scores import RuleScore, rule_scores
+from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.notes import warn
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.cases import Cases
+from srgtool.table.names import fold
+
+
+@dataclass(frozen=True)
+class Complexity:
+    """The set's clauses over the cases that its rules match, counted in two ways."""
+
+    summed_cases: Amount  # a case counts once for each rule that matches it
+    distinct_cases: Amount
+    summed: float | None
+    distinct: float | None
+
+
+@dataclass(frozen=True)
+class DefaultScore:
+    """The cases that no rule matches."""
+
+    label: str | None
+    decided: Amount
+    decided_correct: Amount
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(Scores):
+    """The scores of a model, of each of its rules and of each class."""
+
+    model: AnyModel
+    leader: int | None = None  # the position of the one rule that the report is about
+
+    def __repr__(self) -> str:
+        return f"Evaluation(rows={self.rows}, {self._leading_score}, clauses={self.clauses})"
+
+    @property
+    def clauses(self) -> int:
+        return self.model.clauses
+
+    @cached_property
+    def rules(self) -> tuple[Any, ...]:
+        """A list's `RuleScore`s, or a scorecard's `RiskScore`s or `MeanScore`s."""
+        scores: tuple[RuleScore | PointScore, ...]
+        if isinstance(self.model, Scorecard):
+            scores = card_scores(self.model, self.tally, self.positive_class)
+        else:
+            scores = rule_scores(self.model, self.tally)
+        return scores if self.leader is None else (scores[self.leader],)
+
+    @cached_property
+    def importance(self) -> dict[str, float]:
+        return importance_of(self.model, self.tally)
+
+    @property
+    def rule_set(self) -> RuleSet:
+        """The model, for the scores that only a list has."""
+        if isinstance(self.model, Scorecard):
+            raise UsageError(
+                "Overlap, votes and the default are a list's, and this is a scorecard."
+            )
+        return self.model
+
+    @cached_property
+    def overlap(self) -> tuple[Overlap, ...]:
+        return overlaps(self.rule_set, self.tally, self.leader)
+
+    @cached_property
+    def votes(self) -> tuple[Votes, ...]:
+        return votes(self.rule_set, self.tally)
+
+    @property
+    def complexity(self) -> Complexity:
+        summed = amount(sum(level.votes * level.cases for level in self.votes))
+        distinct = amount(sum(level.cases for level in self.votes if level.votes))
+        return Complexity(
+            summed, distinct, share(self.clauses, summed), share(self.clauses, distinct)
+        )
+
+    @property
+    def default(self) -> DefaultScore:
+        unmatched = next((level for level in self.votes if not level.votes), Votes(0, 0, 0, 0))
+        return DefaultScore(self.rule_set.default, unmatched.cases, unmatched.correct)
+
+
+def evaluate(
+    model: AnyModel, cases: Cases, reference: Cases | None = None, rule: str | None = None
+) -> Evaluation:
+    """Score a model that is bound to `cases`. With `rule`, an id, list only that rule's scores."""
+    return evaluation_of(model, tally_of(model, cases, reference), rule)
+
+
+def evaluation_of(
+    model: AnyModel, tally: CaseTally, rule: str | None = None, positive: str | None = None
+) -> Evaluation:
+    """From the tally of all the rows, and the model as it was bound to some of them."""
+    name = quoted(tally.target.name)
+    wanted = "a value" if tally.is_quantity else "a class"
+    if not tally.rows:
+        raise InputError(
+            f"{tally.source} has no row with {wanted} in {name}, so there is nothing to score.",
+            "For such rows, use `srg predict`.",
+        )
+    if not tally.tables["outcomes"].total("weight"):
+        raise InputError(f"{tally.source}: every row with {wanted} has a weight of 0.")
+    if tally.unlabelled:
+        warn(f"Left out {counted(tally.unlabelled, 'row')} with no {name}.")
+    leader = None if rule is None else rule_number(model, rule)
+    if tally.is_quantity:
+        if positive is not None:
+            raise UsageError(f"--class is for classes, and {name} is a quantity.")
+        return Evaluation(tally, None, model, leader)
+    sizes = {label: score.cases for label, score in confusion_of(tally).classes.items()}
+    if len(model.rules) and not any(sizes.get(label) for label in model.labels):
+        warn(f"No row of {tally.source} has a class that these rules predict.")
+    if positive is None:
+        return Evaluation(tally, positive_class(model, sizes), model, leader)
+    pooled = isinstance(model, Scorecard) and model.against_rest
+    label = class_named(positive, tally.classes, tally.target, "--class")
+    if pooled and label not in model.classes:
+        raise UsageError(f"The scorecard gives only the probability of {quoted(model.classes[1])}.")
+    return Evaluation(tally, label, model, leader)
+
+
+def rule_number(model: AnyModel, name: str) -> int:
+    """The position of the rule with this id."""
+    ids = [rule.id for rule in model.rules]
+    if name in ids:
+        return ids.index(name)
+    alike = [number for number, other in enumerate(ids) if fold(other) == fold(name)]
+    if len(alike) == 1:
+        return alike[0]
+    raise UsageError(
+        f"There is no rule {quoted(name)}.",
+        suggestion(name, ids) if ids else "The model has no rules.",
+    )

@@ -1,0 +1,229 @@
+"""A table with each row's prediction and the rules that match it, batch after batch."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, pairwise
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError, UsageError, counted, listed, quoted
+from srgtool.evaluation.positive_class import class_named, positive_class
+from srgtool.evaluation.prediction.reference import reference_cases
+from srgtool.evaluation.prediction.top_rows import Top, likeliest_rows
+from srgtool.evaluation.prediction.unseen import UnseenValues, unseen_values
+from srgtool.evaluation.scores.patterns import Decisions, decide
+from srgtool.notes import note, progress, warn
+from srgtool.rules.binding.bind import bind
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.apply.column_names import named_columns
+from srgtool.scheme.cases import Cases
+from srgtool.scheme.model import Scheme
+from srgtool.table.names import fold
+from srgtool.table.passes.batches import Batches
+from srgtool.table.tables import Column, Table, column_of
+
+_NUMBER_FORMATS = {"confidence": ".4f", "probability": ".6f", "total": ".12g", "prediction": ".12g"}
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """What to warn of once every row has its prediction. Those of batches add up."""
+
+    unseen: UnseenValues = field(default_factory=UnseenValues)
+    unrated: int = 0  # rows with no probability
+
+    def __add__(self, other: "Doubts") -> "Doubts":
+        return Doubts(self.unseen + other.unseen, self.unrated + other.unrated)
+
+    def report(self) -> None:
+        self.unseen.report()
+        if self.unrated:
+            rows = counted(self.unrated, "row")
+            warn(f"The rules' counts give no probability of that class for {rows}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """The new columns of a batch. Each has a value for each pattern of matching rules."""
+
+    table: Table  # with a header
+    values: dict[str, NDArray[Any]]  # floats with NaN for a gap, or text with None
+    patterns: NDArray[np.intp]
+    doubts: Doubts
+
+    @property
+    def likelihoods(self) -> NDArray[np.float64]:
+        """What `--top` goes by in each row: the probability, or else the quantity."""
+        return self.values.get("probability", self.values["prediction"])[self.patterns]
+
+    def new_names(self) -> list[str]:
+        return free_names(list(self.values), (column.name for column in self.table.columns))
+
+    def written(self, names: Sequence[str]) -> Table:
+        columns = []
+        for name, (key, values) in zip(names, self.values.items(), strict=True):
+            native = values.dtype.kind == "f"
+            if native:
+                form = _NUMBER_FORMATS[key]
+                texts = ["" if math.isnan(n) else format(n, form) for n in values.tolist()]
+            else:
+                texts = [text or "" for text in values]
+            columns.append(replace(spread_column(name, texts, self.patterns), native=native))
+        return self.table.with_columns([*self.table.columns, *columns])
+
+
+@dataclass(frozen=True, eq=False)
+class PredictionTask:
+    """All that it takes to predict a batch or a part of a table. It can be pickled."""
+
+    model: AnyModel
+    scheme: Scheme | None = None
+    reference: Table | None = None
+    probability: str | None = None  # the class whose probability is wanted
+    top: Top | None = None
+
+    def predictions(self, table: Table) -> Predictions:
+        model, cases = bind(self.model, table, self.scheme, need_target=False)
+        about = self._class_wanted(model)
+        reference = reference_cases(model, self.reference, table, cases, self.scheme)
+        decisions = decide(model, cases, reference)
+        values = _values(model, decisions, cases, about)
+        unrated = np.isnan(values.get("probability", ()))
+        doubts = Doubts(
+            unseen_values(model, cases, self.model.scheme, self.scheme),
+            int(unrated[decisions.patterns].sum()) if unrated.any() else 0,
+        )
+        return Predictions(with_header(table, cases.scheme), values, decisions.patterns, doubts)
+
+    def _class_wanted(self, model: AnyModel) -> int | None:
+        """Its position in the model's classes."""
+        if isinstance(model, Scorecard) and not model.classes:
+            if self.probability is not None:
+                raise UsageError("--probability is for classes, and this model gives a quantity.")
+            return None
+        if self.probability is None and self.top is None:
+            return 1 if isinstance(model, Scorecard) and model.link == "logit" else None
+        if not isinstance(model, Scorecard) and np.isnan(model.verdicts.probabilities).all():
+            raise InputError(
+                "These rules have no counts, so they give no probabilities.",
+                "Use the JSON that `srg fit` writes. `srg fit --keep RULES` counts typed rules.",
+            )
+        if self.probability is None:
+            label = positive_class(model)
+            if label is None:
+                raise UsageError("--top needs a class.", "Name it with --probability CLASS.")
+            return model.classes.index(label)
+        target = model.scheme.find(model.target or "") if model.scheme else None
+        label = class_named(self.probability, model.classes, target, "--probability")
+        if label not in model.classes:
+            raise UsageError(
+                f"The model gives no probability of {quoted(label)}.",
+                f"Choose from {listed(model.classes)}.",
+            )
+        return model.classes.index(label)
+
+
+def _values(
+    model: AnyModel, decisions: Decisions, cases: Cases, about: int | None
+) -> dict[str, NDArray[Any]]:
+    answers = decisions.answers
+    shown = answers.predicted if about is None else np.full(len(answers.predicted), about)
+    values: dict[str, NDArray[Any]] = {
+        "prediction": np.array(answers.labels, object)
+        if answers.amounts is None
+        else answers.amounts
+    }
+    rules = np.array(
+        [" ".join(ids) for ids in matching_ids(model, decisions, cases, shown)], object
+    )
+    probability = answers.confidence if about is None else answers.probabilities[:, about]
+    if answers.totals is None:
+        values |= {"confidence": answers.confidence, "rules": rules}
+        return values if about is None else values | {"probability": probability}
+    if answers.classes:
+        values["probability"] = probability
+    totals = answers.totals[np.arange(len(shown)), np.clip(shown, 0, answers.totals.shape[1] - 1)]
+    return values | {"total": totals, "rules": rules}
+
+
+def matching_ids(
+    model: AnyModel, decisions: Decisions, cases: Cases, shown: NDArray[np.intp]
+) -> list[list[str]]:
+    """For each pattern: a list's in their order, a scorecard's by the size of what they add.
+
+    Where a scorecard has points for each class, those of the class in `shown` count.
+    """
+    rules, patterns = np.nonzero(decisions.masks)
+    sizes = [np.zeros(0 if isinstance(model, Scorecard) else len(rules))]
+    if isinstance(model, Scorecard):
+        columns = np.clip(shown, 0, len(model.intercept) - 1)
+        for position, mask in enumerate(decisions.masks):
+            sizes.append(np.abs(model.contributions(position, mask, cases)[mask, columns[mask]]))
+    order = np.lexsort((-np.concatenate(sizes), patterns))
+    ids = np.array([rule.id for rule in model.rules], dtype=object)[rules[order]].tolist()
+    ends = np.cumsum(np.bincount(patterns, minlength=len(shown))).tolist()
+    return [ids[start:end] for start, end in pairwise([0, *ends])]
+
+
+def spread_column(name: str, texts: Iterable[str], patterns: NDArray[np.intp]) -> Column:
+    """A column of the table, from one text a pattern."""
+    column = column_of(name, texts)
+    return Column(name, column.cells, column.codes[patterns])
+
+
+def free_names(wanted: Sequence[str], taken: Iterable[str]) -> list[str]:
+    """`wanted`, all with the same number after them if the table has any of them already."""
+    used = set(map(fold, taken))
+    endings = (f"_{number}" if number > 1 else "" for number in count(1))
+    ending = next(e for e in endings if used.isdisjoint(fold(name + e) for name in wanted))
+    names = [name + ending for name in wanted]
+    if ending:
+        clashing = listed(name for name in wanted if fold(name) in used)
+        note(f"The table has {clashing} already, so the new columns are {listed(names)}.")
+    return names
+
+
+def with_header(table: Table, scheme: Scheme) -> Table:
+    """A table that had no header, under the scheme's names."""
+    if table.has_header:
+        return table
+    names = named_columns(table, scheme)
+    named = {c: replace(c, name=name) for c, name in zip(table.columns, names, strict=True)}
+    originals = {named[c]: replace(raw, name=named[c].name) for c, raw in table.originals.items()}
+    return replace(
+        table,
+        columns=tuple(named.values()),
+        has_header=True,
+        lines=table.row_lines(),
+        originals=originals,
+    )
+
+
+def predict_tables(task: PredictionTask, tables: Iterable[Table]) -> Iterator[Table]:
+    """Each batch with the new columns, or with `top` one table of the likeliest rows."""
+    if task.top is None:
+        yield from (table for table, _ in _written(task, tables))
+        return
+    rows = 0
+    if task.top.share is not None:
+        tables = Batches.of(tables)
+        rows = tables.total(attrgetter("rows"), columns=())
+    yield likeliest_rows(_written(task, tables), task.top.of(rows))
+
+
+def _written(
+    task: PredictionTask, tables: Iterable[Table]
+) -> Iterator[tuple[Table, NDArray[np.float64]]]:
+    names: list[str] = []
+    doubts = Doubts()
+    with progress("Predicting") as advance:
+        for predictions in map(task.predictions, tables):
+            names, doubts = names or predictions.new_names(), doubts + predictions.doubts
+            yield predictions.written(names), predictions.likelihoods
+            advance(predictions.table.rows)
+    doubts.report()

@@ -1,0 +1,168 @@
+"""Drafts a scheme from a table, with a comment on each guess."""
+
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from srgtool.errors import InputError, listed
+from srgtool.notes import warn
+from srgtool.scheme.apply.by_type.derived import choose_columns
+from srgtool.scheme.apply.by_type.quantities import cell_numbers, parse_cells
+from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
+from srgtool.scheme.apply.column_names import named_columns
+from srgtool.scheme.apply.typed_cases import require_rows
+from srgtool.scheme.document.edits import (
+    Edits,
+    edit_types,
+    edit_values,
+    with_markers,
+)
+from srgtool.scheme.document.yaml_form import GUESS, Comments, scheme_to_yaml
+from srgtool.scheme.infer.ordered_values import known_order
+from srgtool.scheme.infer.survey import survey
+from srgtool.scheme.measurement import LINEAR, Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.table.passes.batches import Batches
+from srgtool.table.tables import Column, Table
+
+_NO_EDITS = Edits()
+_MOST_STRAYS = 10
+
+
+@dataclass(frozen=True)
+class Draft:
+    scheme: Scheme
+    comments: Comments
+
+    def to_yaml(self) -> str:
+        return scheme_to_yaml(self.scheme, self.comments)
+
+
+def draft_scheme(
+    tables: Table | Iterable[Table],
+    scheme: Scheme | None = None,
+    edits: Edits = _NO_EDITS,
+    comments: Comments | None = None,
+    choices: ColumnChoices = NO_CHOICES,
+) -> Draft:
+    """`scheme`, with its `comments`, is what is known already. The table gives the rest."""
+    known = with_markers(scheme or Scheme(), edits.missing)
+    with closing(Batches(tables)) as batches:
+        sample = batches.sample
+        require_rows(sample)
+        columns = named_columns(sample, known)
+        choices, edits = _retyping_by_edits(sample, columns, choices, edits)
+        found = survey(
+            batches,
+            known,
+            target=edits.target,
+            need_target=True,
+            extend=True,
+            choices=choices,
+            quantity=None,
+        )
+        drafted = found.scheme
+        for edit in (edit_types, edit_values) if edits != _NO_EDITS else ():
+            if (edited := edit(drafted, edits)) != drafted:
+                drafted = survey(batches, edited, quantity=None).scheme
+        guessed = found.guesses.keys() - edits.types.keys()
+        mended, remedies = _mended(sample, columns, drafted, guessed)
+        if remedies:
+            drafted = survey(batches, mended, quantity=None).scheme
+    notes = {name: list(lines) for name, lines in without_guesses(comments, known, drafted).items()}
+    if scheme is None:
+        notes[None] = ["A draft. Check each guess: `srg scheme --types` explains the types."]
+        if edits.target is None:
+            notes[None].append(f"{GUESS}the target is the last column")
+    nominal = {a.name for a in found.scheme.attributes if a.type is Measurement.NOMINAL}
+    for attribute in drafted.attributes:
+        name, guess = attribute.name, found.guesses.get(attribute.name)
+        if guess is not None and guess.attribute.type is attribute.type:
+            notes.setdefault(name, []).append(GUESS + guess.reason)
+        if name in remedies:
+            notes.setdefault(name, []).append(
+                f"{GUESS}some cells are unreadable, so {remedies[name]}"
+            )
+        if attribute.is_date and guess is not None:
+            notes.setdefault(name, []).append(f"{GUESS}rules may test its weekday, month and hour")
+        if (
+            name in nominal
+            and attribute.type is Measurement.ORDINAL
+            and not _ordered(attribute, edits)
+        ):
+            notes.setdefault(name, []).append(f"{GUESS}no known order; list them lowest first")
+        if name in columns:
+            _warn_if_unreadable(sample, columns[name], attribute, drafted)
+    return Draft(drafted, notes)
+
+
+def without_guesses(comments: Comments | None, before: Scheme, after: Scheme) -> Comments:
+    """The comments but for the guesses that have been overruled."""
+
+    def settled(name: str | None) -> bool:
+        if name is None:
+            return before.target != after.target
+        old, new = before.find(name), after.find(name)
+        return old is None or new is None or old.measured != new.measured
+
+    return {
+        name: [line for line in lines if not (line.startswith(GUESS) and settled(name))]
+        for name, lines in (comments or {}).items()
+    }
+
+
+def _ordered(attribute: Attribute, edits: Edits) -> bool:
+    by_hand = Scheme((attribute,))
+    given = any(by_hand.find(name) for name in edits.orders)
+    return given or known_order(attribute.levels, attribute.name) is not None
+
+
+def _retyping_by_edits(
+    table: Table, columns: Mapping[str, Column], choices: ColumnChoices, edits: Edits
+) -> tuple[ColumnChoices, Edits]:
+    """Columns are retyped after the survey has found their values. The parts of dates have none."""
+    types = choose_columns(choices, table, columns).types
+    retyped = {name: kind for name, kind in types.items() if name in columns}
+    rest = {name: kind for name, kind in types.items() if name not in columns}
+    rest |= {name: kind for name, kind in choices.types.items() if kind == Measurement.IGNORE}
+    return replace(choices, types=rest), replace(edits, types={**edits.types, **retyped})
+
+
+def _mended(
+    table: Table, columns: Mapping[str, Column], scheme: Scheme, guessed: Collection[str]
+) -> tuple[Scheme, dict[str, str]]:
+    """A draft must fit its own table: a few stray cells become gaps, and many make it nominal."""
+    attributes, remedies = {a.name: a for a in scheme.attributes}, {}
+    for name, attribute in attributes.items():
+        if name not in guessed or attribute.type not in LINEAR:
+            continue
+        column, markers = columns[name], scheme.missing_for(attribute)
+        parsed = parse_cells(table, column, attribute, markers)
+        strays = [column.cells[position] for position in np.flatnonzero(parsed.stray).tolist()]
+        # Any other doubt is for an option to settle, such as --date-order.
+        in_two_ways = parsed.doubt is not None and "--" not in parsed.doubt.cure
+        if in_two_ways or len(strays) > _MOST_STRAYS:
+            attributes[name] = Attribute(name, Measurement.NOMINAL)
+            remedies[name] = "the column is nominal"
+        elif strays:
+            attributes[name] = replace(attribute, missing=(*markers, *strays))
+            remedies[name] = f"`missing` lists {listed(strays, _MOST_STRAYS)}"
+        else:
+            continue
+        try:
+            cell_numbers(table, column, attribute, markers, parsed)
+        except InputError as error:
+            warn(f"{error.cause} In the draft, {remedies[name]}.")
+    return replace(scheme, attributes=tuple(attributes.values())), remedies
+
+
+def _warn_if_unreadable(table: Table, column: Column, attribute: Attribute, scheme: Scheme) -> None:
+    """A draft is how such a column gets settled, so it is written all the same."""
+    if attribute.measured in (Measurement.NOMINAL, Measurement.ORDINAL, Measurement.IGNORE):
+        return
+    try:
+        cell_numbers(table, column, attribute, scheme.missing_for(attribute))
+    except InputError as error:
+        warn(str(error))

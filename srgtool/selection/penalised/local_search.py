@@ -1,0 +1,212 @@
+"""Local search over ordered lists of rules."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from hashlib import blake2b
+
+from srgtool.runtime.workers import Workers
+from srgtool.search.beam.beam_search import GrowthTarget
+from srgtool.search.beam.sequential_cover import cover, usable_clauses
+from srgtool.selection.penalised.bounds import refined
+from srgtool.selection.penalised.chance import Chance
+from srgtool.selection.penalised.clause_price import noise_price, opening_price
+from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.selection.penalised.greedy_insertion import Inserter
+from srgtool.selection.penalised.lookup import lookups
+from srgtool.selection.penalised.rule_edits import Offers, edited
+from srgtool.training.candidates import Candidate, allowed
+from srgtool.training.problem import SearchProblem
+
+_THRIFTS = (0.5, 0, 1)
+_MOST_ROUNDS = 30
+_REGROWN = 2  # rules for each goal, in each round
+# People read rules for the rarer classes more easily, so another default must save this many
+# clauses' price.
+_OTHER_DEFAULT = 2
+MOST_WORK = 100_000_000
+
+
+class ListSearch:
+    def __init__(
+        self, problem: SearchProblem, rules: Sequence[Candidate], rewrites: bool, workers: Workers
+    ) -> None:
+        self.problem, self.inserter = problem, Inserter(problem, rules)
+        self.rewrites = rewrites  # whether rules may be edited and new ones grown
+        self.workers = replace(workers, scheduler=None)
+        self.cut_short = False
+        self._edits: dict[object, Offers] = {}
+        self._unbeaten: set[object] = set()
+
+    def best(
+        self, defaults: Sequence[int], price: float | None, budget: float, chance: Chance | None
+    ) -> tuple[DecisionList, Terms]:
+        """The cheapest list found, and its terms. Without a price, its own noise sets one."""
+        start, terms = self._start(DecisionList(self.problem, (), defaults[0]), price, chance)
+        current = self._restarted(self.inserter.filled(start, terms), defaults, terms)
+        current, terms = self._improved(current, terms, repricing=price is None)
+        current = self._best_default(current, terms) if len(defaults) > 1 else current
+        if current.size > budget:
+            terms = replace(terms, budget=budget)
+            shrunk, _ = self._improved(self._shrunk(current, terms), terms)
+            fresh, _ = self._improved(self._restarted(start.holding(()), defaults, terms), terms)
+            current = min(shrunk, fresh, key=lambda found: found.cost(terms))
+        return current, terms
+
+    def _start(
+        self, empty: DecisionList, price: float | None, chance: Chance | None
+    ) -> tuple[DecisionList, Terms]:
+        """A first list: the greedy one, unless looking the class up does better."""
+
+        opening = opening_price(self.problem) if chance else 0
+
+        def terms_of(found: DecisionList) -> Terms:
+            return Terms(noise_price(found) if price is None else price, math.inf, chance, opening)
+
+        current, terms = empty, terms_of(empty)
+        # The price falls with the list's errors, until the two agree.
+        while price is None:
+            current = self.inserter.filled(current, terms)
+            if noise_price(current) > 0.95 * terms.price or self._out_of_time():
+                break
+            terms = terms_of(current)
+        names = frozenset(self.problem.clause_set.values) if self.rewrites else frozenset()
+        for lookup in lookups(empty, names & chance.related if chance else names, price):
+            # The two lists have different prices, so they are compared at one that lies between.
+            between = Terms((terms.price + terms_of(lookup).price) / 2, math.inf)
+            if lookup.cost(between) < current.cost(between):
+                lookup = terms_of(lookup).sifted(lookup)
+            if lookup.cost(between) < current.cost(between):
+                current, terms = lookup, terms_of(lookup)
+        return current, terms
+
+    def _best_default(self, current: DecisionList, terms: Terms) -> DecisionList:
+        """With the class of most of the cases left as the default, or of the last rule."""
+        left = self.problem.case_bits.layout.count(current.decided[-1])
+        label = int(left.argmax()) if left.any() else current.labels[-2]
+        if left.any() and left[label] - left[current.default] <= _OTHER_DEFAULT * terms.price:
+            return current
+        trial = DecisionList(self.problem, current.rules, label)
+        trial = self._mended(self.inserter.filled(trial, terms), terms)
+        return min(current, trial, key=lambda found: found.cost(terms))
+
+    def _out_of_time(self) -> bool:
+        self.cut_short = self.cut_short or self.workers.expired
+        return self.cut_short
+
+    def _spent(self) -> bool:
+        return self.inserter.work > MOST_WORK or self._out_of_time()
+
+    def _restarted(self, best: DecisionList, defaults: Sequence[int], terms: Terms) -> DecisionList:
+        """The best of greedy lists from each default, each improved by exchanges."""
+        found, to_beat = [best], math.inf
+        for default in defaults:
+            if self._spent():
+                break
+            empty = DecisionList(self.problem, (), default)
+            lists = [self.inserter.filled(empty, terms, _THRIFTS[0])]
+            # A default whose first list is behind the other's seldom catches up.
+            if lists[0].cost(terms)[0] > to_beat:
+                continue
+            to_beat = lists[0].cost(terms)[0]
+            lists += [
+                self.inserter.filled(empty, terms, t) for t in _THRIFTS[1:] if not self._spent()
+            ]
+            if default == best.default:
+                lists.append(self.inserter.filled(best, terms))
+            found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
+        found = [self._mended(one, terms) for one in found]
+        found.sort(key=lambda one: one.cost(terms))
+        lead = _OTHER_DEFAULT * terms.price
+        return min(found, key=lambda one: one.cost(terms)[0] + lead * (one.default != defaults[0]))
+
+    def _exchanged(self, current: DecisionList, terms: Terms) -> DecisionList:
+        """Drop each rule in turn, refill without it, and keep the change if it is cheaper.
+
+        A rule that has held its place is not tried again until its cases change.
+        """
+        position, idle = 0, 0
+        while idle < len(current.rules) and not self._spent():
+            position %= len(current.rules)
+            dropped = current.rules[position]
+            cases = blake2b(current.decided[position].tobytes()).digest()
+            key = dropped, cases, current.default, terms.budget
+            if key not in self._unbeaten:
+                without = current.spliced(position, position + 1)
+                trial = self.inserter.filled(without, terms, barred=dropped)
+                if trial.cost(terms) < current.cost(terms):
+                    current, idle = self.inserter.filled(trial, terms), -1
+                else:
+                    self._unbeaten.add(key)
+            position, idle = position + 1, idle + 1
+        return current
+
+    def _improved(
+        self, current: DecisionList, terms: Terms, repricing: bool = False
+    ) -> tuple[DecisionList, Terms]:
+        """Edit, regrow and exchange while that pays. The price may follow the noise down."""
+        for _ in range(_MOST_ROUNDS if self.rewrites else 0):
+            before = current
+            current = self._polished(current, terms)
+            if self._out_of_time():
+                break
+            current = self.inserter.filled(self._regrown(current, terms), terms)
+            if current.cost(terms) < before.cost(terms):
+                current = self._exchanged(current, terms)
+            if repricing and noise_price(current) < 0.95 * terms.price:
+                terms = replace(terms, price=noise_price(current))
+            elif before.cost(terms)[0] - current.cost(terms)[0] <= terms.price:
+                break
+        if self.rewrites:
+            current = self._polished(current, terms)
+        return self._mended(current, terms), terms
+
+    def _mended(self, current: DecisionList, terms: Terms) -> DecisionList:
+        """Take out what no longer beats chance, and fill the holes that this leaves."""
+        best = terms.sifted(current)
+        while best is not current:
+            current = self._polished(self.inserter.filled(best, terms), terms)
+            trial = terms.sifted(current)
+            if trial.cost(terms) >= best.cost(terms):
+                break
+            best = trial
+        return best
+
+    def _polished(self, current: DecisionList, terms: Terms) -> DecisionList:
+        while not self._out_of_time():
+            while (trial := edited(current, terms, self._edits).pruned(terms)) is not current:
+                current = trial
+            trial = refined(current, terms)
+            if trial is current:
+                break
+            current = trial.pruned(terms)
+        return current
+
+    def _regrown(self, current: DecisionList, terms: Terms) -> DecisionList:
+        """Grow rules for the cases that the list gets wrong, to stand first or last in it."""
+        problem, right = self.problem, current.right_from[0]
+        case_bits = problem.case_bits
+        wrong = case_bits.layout.count(current.matched[-1] ^ right)
+        goals = [
+            GrowthTarget(label, (case_bits.class_bits[label] ^ right) & cases, caution, usable)
+            for label in problem.open_classes
+            if wrong[label] > terms.price
+            for cases, caution in (
+                (current.matched[-1], 2),
+                (current.matched[-1], 22),
+                (current.reaching[-1], 2),
+            )
+            for usable in usable_clauses(problem)
+        ]
+        rules = allowed(problem, cover(problem, goals, _REGROWN, self.workers).rules)
+        return Inserter(problem, rules).filled(current, terms) if rules else current
+
+    def _shrunk(self, current: DecisionList, terms: Terms) -> DecisionList:
+        """Raise the price until the list fits the budget."""
+        dearer = replace(
+            terms, price=max(terms.price, 0.1 * self.problem.case_bits.unit), budget=math.inf
+        )
+        while self.rewrites and current.size > terms.budget:
+            dearer = replace(dearer, price=dearer.price * 1.25)
+            current = edited(current, dearer, self._edits).pruned(dearer)
+        return self._exchanged(self.inserter.filled(current, terms), terms)
