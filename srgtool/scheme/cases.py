@@ -75,6 +75,18 @@ class Sampling:
 
 
 @dataclass(frozen=True, eq=False)
+class Units:
+    """The units of evidence, such as people, whose rows are not independent of each other."""
+
+    column: str | None  # None where the units are sets of copied rows, or were given as an array
+    keys: NDArray[np.int64]  # equal for the rows of one unit, in any batch. They are not dense
+    guessed: bool = False
+
+    def take(self, rows: Rows) -> "Units":
+        return replace(self, keys=self.keys[rows])
+
+
+@dataclass(frozen=True, eq=False)
 class Cases:
     scheme: Scheme  # complete: it has every column of the table, inferred ones too
     columns: Mapping[str, TypedColumn]  # in the table's order, without the ignored ones
@@ -83,6 +95,7 @@ class Cases:
     weights: NDArray[np.float64] | None = None
     vouched: frozenset[str] = frozenset()  # the attributes that a scheme or --only names
     sampling: Sampling | None = None
+    units: Units | None = None  # None: each row is a unit of its own
 
     @property
     def target(self) -> Categories | None:
@@ -120,4 +133,7 @@ class Cases:
         columns = {name: column.take(rows) for name, column in self.columns.items()}
         weights = None if self.weights is None else self.weights[rows]
         sampling = self.sampling and self.sampling.take(rows)
-        return replace(self, columns=columns, rows=count, weights=weights, sampling=sampling)
+        units = self.units and self.units.take(rows)
+        return replace(
+            self, columns=columns, rows=count, weights=weights, sampling=sampling, units=units
+        )

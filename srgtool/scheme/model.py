@@ -58,6 +58,9 @@ class Attribute:
     source: str | None = None  # the column of dates that it is a part of
     part: str | None = None  # weekday, month or hour
     reading: Reading = _UNREAD
+    derive: str | None = None  # the expression that gives it, where it is no column of the table
+    special: tuple[float, ...] = ()  # numbers that are codes, and no amounts
+    trusted: bool = False  # it gets no leak warning
 
     @property
     def measured(self) -> Measurement:

@@ -2,14 +2,12 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, quoted
-from srgtool.scheme.apply.by_type.categories import read_categories
-from srgtool.scheme.apply.by_type.cell_formats import recall, remembered
+from srgtool.scheme.apply.by_type.cell_formats import recall
 from srgtool.scheme.apply.by_type.coded import coded_columns, note_nameless_codes
 from srgtool.scheme.apply.by_type.derived import (
     choose_columns,
@@ -19,14 +17,7 @@ from srgtool.scheme.apply.by_type.derived import (
 )
 from srgtool.scheme.apply.by_type.quantities import (
     cell_numbers,
-    on_cycle,
-    parse_cells,
-    read_bins,
-    with_named_points,
-    with_unit,
-    without_infinity,
 )
-from srgtool.scheme.apply.by_type.steps import with_further_steps
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_names import find_name, named_columns, require_name
 from srgtool.scheme.apply.column_types import choose_target, describe_column, with_choices
@@ -37,22 +28,15 @@ from srgtool.scheme.apply.guess_notes import (
     warn_of_many_classes,
     with_ways_out,
 )
-from srgtool.scheme.cases import Cases, Numbers, TypedColumn
+from srgtool.scheme.apply.typed_column import ColumnUse, read_column, type_column
+from srgtool.scheme.cases import Cases, TypedColumn
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.infer.guess import Guess
-from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
+from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.table.cells.parsed import Parsed
 from srgtool.table.tables import Column, Table
 
 __all__ = ["apply_scheme", "choose_target", "type_column"]
-
-
-class _Use(NamedTuple):
-    coded: bool
-    is_target: bool
-    learning: bool
-    need_target: bool
 
 
 def apply_scheme(
@@ -112,9 +96,9 @@ def apply_scheme(
             continue
         if name in given:
             table.check_unambiguous(name, given)
-        use = _Use(name in coded, name == target, only is None, need_target)
+        use = ColumnUse(name in coded, name == target, only is None, need_target)
         try:
-            typed[name] = _typed(table, column, attribute, guess, scheme, use)
+            typed[name] = read_column(table, column, attribute, guess, scheme, use)
             attributes[name] = typed[name].attribute
         except InputError as fault:
             faults[name] = with_ways_out(fault, guess) if only is None and name != target else fault
@@ -144,56 +128,9 @@ def apply_scheme(
     return Cases(complete, typed, table.rows, table.source, weights, vouched.intersection(typed))
 
 
-def _typed(
-    table: Table,
-    column: Column,
-    attribute: Attribute,
-    guess: Guess | None,
-    scheme: Scheme,
-    use: _Use,
-) -> TypedColumn:
-    markers = scheme.missing_for(attribute)
-    parsed = guess.parsed if guess is not None else None
-    if guess is None and attribute.type not in CATEGORICAL and not use.coded:
-        attribute = with_named_points(column, attribute, markers)
-        parsed = parse_cells(table, column, attribute, markers)
-        if attribute.type in LINEAR:
-            attribute = with_unit(table, column, attribute, parsed, learn=use.learning)
-    if use.learning:
-        attribute = remembered(table, column, attribute, parsed)
-    learn = use.learning and (use.need_target or attribute.type is Measurement.NOMINAL)
-    if not (use.coded or use.is_target):
-        attribute = with_further_steps(table, column, attribute, markers)
-    return type_column(table, column, attribute, scheme, use.coded, use.is_target, learn, parsed)
-
-
 def require_rows(table: Table) -> None:
     if not table.rows:
         raise InputError(f"{table.source} has a header but no cases.")
-
-
-def type_column(
-    table: Table,
-    column: Column,
-    attribute: Attribute,
-    scheme: Scheme,
-    coded: bool = False,
-    is_target: bool = False,
-    learn: bool = False,
-    parsed: Parsed | None = None,
-) -> TypedColumn:
-    markers = scheme.missing_for(attribute)
-    if attribute.bins is not None:
-        return read_bins(table, column, attribute, markers, coded)
-    if attribute.type in CATEGORICAL:
-        return read_categories(
-            table, column, attribute, markers, coded=coded, is_target=is_target, learn=learn
-        )
-    attribute = with_named_points(column, attribute, markers)
-    if is_target:
-        parsed = without_infinity(parsed or parse_cells(table, column, attribute, markers))
-    values = cell_numbers(table, column, attribute, markers, parsed)
-    return Numbers(attribute, on_cycle(values, attribute).take(column.codes))
 
 
 def _wanted(
