@@ -1,13 +1,15 @@
-"""What `--ignore`, `--only` and `--type` say about a table's columns."""
+"""What `--ignore`, `--only`, `--type`, `--derive` and `--special` say about a table's columns."""
 
 import csv
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import unique_folds
+from srgtool.scheme.numerals import plain_number
 from srgtool.table.names import fold
 
 TYPE_NAMES = (*map(str, Measurement), "date")
@@ -20,14 +22,21 @@ class ColumnChoices:
     ignore: Sequence[str] = ()
     only: Sequence[str] = ()
     types: Mapping[str, str] = field(default_factory=dict)  # a column, and one of TYPE_NAMES
+    derive: Sequence[str] = ()  # each `NAME = EXPRESSION`
+    special: Sequence[str] = ()  # each `COLUMNS=CODES`
 
     def __post_init__(self) -> None:
-        # Python callers may give None, one name, or a frame's column labels.
         for key in ("ignore", "only"):
+            object.__setattr__(self, key, _texts(getattr(self, key)))
+        for key in ("derive", "special"):
             given = getattr(self, key)
-            if isinstance(given, str) or not isinstance(given, Iterable):
-                given = () if given is None else (given,)
-            object.__setattr__(self, key, tuple(map(str, given)))
+            if isinstance(given, Mapping):
+                given = (f"{n}={','.join(_texts(v))}" for n, v in given.items())
+            object.__setattr__(self, key, _texts(given))
+            if not getattr(self, key):
+                object.__delattr__(self, key)
+        for text in self.special:
+            _special_codes(text)
         if not isinstance(self.types, Mapping | None):
             raise UsageError("The types must map each column to its type.")
         types = {str(name): fold(str(kind)) for name, kind in (self.types or {}).items()}
@@ -38,7 +47,7 @@ class ColumnChoices:
                 raise UsageError(f"--type cannot be {quoted(kind)}.", cure)
 
     def __bool__(self) -> bool:
-        return bool(self.ignore or self.only or self.types)
+        return bool(self.ignore or self.only or self.types or self.derive or self.special)
 
     def among(
         self, names: Collection[str], source: str, aliases: Mapping[str, str] | None = None
@@ -53,6 +62,11 @@ class ColumnChoices:
         ignored = _matches(self.ignore, names, spellings, source, "--ignore")
         ignored |= {name: True for name, kind in types.items() if kind == Measurement.IGNORE}
         only = _matches(self.only, names, spellings, source, "--only")
+        special = {
+            name: codes
+            for text, codes in map(_special_codes, self.special)
+            for name in _matches([text], names, spellings, source, "--special")
+        }
         for name in only:
             if only[name] and ignored.get(name):
                 raise UsageError(f"{quoted(name)} is both ignored and named by --only.")
@@ -61,6 +75,7 @@ class ColumnChoices:
             only=frozenset(only) if self.only else None,
             named=frozenset(name for found in (ignored, only) for name in found if found[name]),
             types={name: kind for name, kind in types.items() if name not in ignored},
+            special=special,
         )
 
 
@@ -70,6 +85,8 @@ class ChosenColumns:
     only: frozenset[str] | None = None
     named: frozenset[str] = frozenset()  # spelt out, and not just matched by a wildcard
     types: Mapping[str, str] = field(default_factory=dict)
+    # A wildcard may match columns that hold no numbers. No codes means that the column has none.
+    special: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     @property
     def wanted(self) -> frozenset[str]:
@@ -78,6 +95,25 @@ class ChosenColumns:
 
     def leaves_out(self, name: str) -> bool:
         return name in self.ignored or (self.only is not None and name not in self.only)
+
+
+def _texts(given: Any) -> tuple[str, ...]:
+    """Python callers may give None, one name, or a frame's column labels."""
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        given = () if given is None else (given,)
+    return tuple(map(str, given))
+
+
+def _special_codes(text: str) -> tuple[str, tuple[float, ...]]:
+    columns, _, listed = text.rpartition("=")
+    items = [] if fold(listed) == "none" else comma_items(listed.replace("−", "-"))
+    codes = {code for item in items if (code := plain_number(item)) is not None}
+    if not columns.strip() or None in map(plain_number, items):
+        raise UsageError(
+            f"--special cannot read {quoted(text)}.",
+            "Write --special COLUMNS=CODES, with numbers for codes, such as '*=-7,-8,-9'.",
+        )
+    return columns.strip(), tuple(sorted(codes))
 
 
 NO_CHOICES = ColumnChoices()
