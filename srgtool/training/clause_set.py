@@ -4,19 +4,18 @@ import collections
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import Arc, Bound, Clause, Has, In, Missing, size
-from srgtool.scheme.cases import Categories, Numbers, TypedColumn
-from srgtool.scheme.measurement import Measurement
+from srgtool.rules.conditions import Clause, Has, In, size
 from srgtool.training.bits.bit_counts import Counter
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits
-from srgtool.training.cuts import choose_cuts, on_dial, tidy_bound
+from srgtool.training.column_offers import Circle, Flags, Line, Names, Offer, gap_tests, offers_of
+from srgtool.training.cuts import Positions, choose_cuts
 from srgtool.training.limits import Limits
-from srgtool.training.ranks import ranks_of
 
 # An attribute offers this many values, and more that stand out, while their bits are affordable.
 _MOST_VALUES = 100
@@ -115,26 +114,21 @@ def build_clause_set(case_bits: CaseBits, limits: Limits) -> ClauseSet:
     entries: list[tuple[Clause, int, int]] = []
     seen: dict[str, int] = {}
     for name, column in case_bits.training.cases.attributes.items():
-        present, known = everything, ~column.missing
-        if not known.any():
-            continue
-        labels, weights = case_bits.training.labels, case_bits.weights
-        if not known.all():
+        present = everything
+        if gaps := gap_tests(column):
             present = len(bitsets)
-            bitsets.append(case_bits.bits(Missing(name, negated=True)))
-            entries.append((Missing(name), everything, present))
-            entries.append((Missing(name, negated=True), present, nothing))
-            column, labels, weights = column.take(known), labels[known], weights[known]
-        if isinstance(column, Categories):
-            several = column.attribute.separator
-            seen[name] = len(
-                _given_answers(column) if several else np.bincount(column.codes).nonzero()[0]
-            )
-        for clause, opposite in _pairs(case_bits, column, labels, weights):
-            entries.append((clause, len(bitsets), nothing))
-            if opposite is not None:
-                entries.append((opposite, present, len(bitsets)))
-            bitsets.append(case_bits.bits(clause))
+            bitsets.append(case_bits.bits(gaps[1]))
+            entries += [(gaps[0], everything, present), (gaps[1], present, nothing)]
+        for offer in offers_of(column, case_bits.ranks):
+            if isinstance(offer, Names):
+                seen[name] = len(offer.seen)
+            elif isinstance(offer, Flags):
+                seen[name] = len(offer.flags)
+            for clause, opposite in _pairs(offer, case_bits):
+                entries.append((clause, len(bitsets), nothing))
+                if opposite is not None:
+                    entries.append((opposite, present, len(bitsets)))
+                bitsets.append(case_bits.bits(clause))
     entries = [entry for entry in entries if limits.admits_form(entry[0])]
     # Of clauses that do equally well the first wins, and `=` reads better than `!=`.
     entries.sort(
@@ -147,51 +141,39 @@ def build_clause_set(case_bits: CaseBits, limits: Limits) -> ClauseSet:
     return ClauseSet(case_bits, clauses, sizes, stacked, whole, less, counter, limits, seen)
 
 
-def _pairs(
-    case_bits: CaseBits, column: TypedColumn, labels: NDArray[np.int32], weights: Tally
-) -> Iterator[_Pair]:
-    """The tests that the column's measurement type allows."""
-    if isinstance(column, Categories) and column.attribute.separator:
-        name = column.attribute.name
-        for answer in _given_answers(column)[:_MOST_VALUES]:
-            yield Has(name, answer), Has(name, answer, negated=True)
-        return
-    if isinstance(column, Categories):
-        yield from _value_pairs(case_bits, column, labels, weights)
-        if column.attribute.measured is Measurement.ORDINAL:
-            yield from _rank_pairs(column, labels, weights)
-        return
-    if column.attribute.measured is Measurement.CYCLICAL:
-        yield from _arc_pairs(column, labels, weights)
-    else:
-        yield from _bound_pairs(case_bits, column.attribute.name, labels, weights)
-
-
-def _given_answers(column: Categories) -> list[str]:
-    """The answers in a column with several to a cell, the commonest first."""
-    cells = np.bincount(column.codes)
-    given: dict[str, int] = collections.Counter()
-    for code in np.flatnonzero(cells):
-        for answer in column.attribute.answers_in(column.levels[code]):
-            given[answer] += cells[code]
-    return sorted(given, key=lambda answer: (-given[answer], answer))
+def _pairs(offer: Offer, case_bits: CaseBits) -> Iterator[_Pair]:
+    labels, weights = case_bits.training.labels[offer.held], case_bits.weights[offer.held]
+    match offer:
+        case Names():
+            yield from _value_pairs(case_bits, offer, labels, weights)
+            if offer.steps and len(offer.steps.values) > 2:
+                yield from _pairs(offer.steps, case_bits)
+        case Line():
+            for cut in choose_cuts(offer.ranks, labels, weights.astype(float)):
+                below, above = offer.sides(cut)
+                yield from [(below, above)] if offer.whole else [(below, None), (above, None)]
+        case Circle():
+            yield from _arc_pairs(offer, weights)
+        case Flags():
+            yield from map(offer.pair, offer.commonest(np.ones(len(labels)))[:_MOST_VALUES])
+        case _:
+            assert_never(offer)
 
 
 def _value_pairs(
-    case_bits: CaseBits, column: Categories, labels: NDArray[np.int32], weights: Tally
+    case_bits: CaseBits, names: Names, labels: NDArray[np.int32], weights: Tally
 ) -> Iterator[_Pair]:
-    name, classes = column.attribute.name, case_bits.layout.classes
-    seen = np.flatnonzero(np.bincount(column.codes))
+    column, seen, classes = names.column, names.seen, case_bits.layout.classes
     if len(seen) < 2:
         return
-    codes, masses = column.codes.astype(np.intp), weights.astype(np.float64)
+    codes, masses = names.codes, weights.astype(np.float64)
     totals = np.bincount(codes, masses)
     prior = np.bincount(labels, masses, classes) / weights.sum()
     if len(seen) > _MOST_VALUES:
-        seen = _telling_values(case_bits, column, labels, weights, prior)
+        seen = _telling_values(case_bits, codes, labels, weights, prior)
     lists = [(column.levels[code],) for code in seen]
     if len(seen) == 2:
-        yield In(name, lists[0]), In(name, lists[1])
+        yield names.pair(lists[0])[0], names.pair(lists[1])[0]
         lists = []
     lists += [(group,) for group in column.attribute.similar]
     if len(seen) > 3:
@@ -201,21 +183,18 @@ def _value_pairs(
                 tuple(column.levels[code] for code in sorted(seen[chosen]))
                 for chosen in _best_lists(own, totals[seen], prior[label], totals.sum())
             ]
-    for values in dict.fromkeys(lists):
-        yield In(name, values), In(name, values, negated=True)
+    yield from map(names.pair, dict.fromkeys(lists))
 
 
 def _telling_values(
     case_bits: CaseBits,
-    column: Categories,
+    codes: Positions,
     labels: NDArray[np.int32],
     weights: Tally,
     prior: NDArray[np.float64],
 ) -> NDArray[np.intp]:
     """The values whose classes depart most from the prior, by the G statistic."""
-    cells, inverse = np.unique(
-        column.codes.astype(np.int64) * len(prior) + labels, return_inverse=True
-    )
+    cells, inverse = np.unique(codes * len(prior) + labels, return_inverse=True)
     codes, classes = np.divmod(cells, len(prior))
     observed = np.bincount(inverse, weights)
     expected = np.bincount(codes, observed)[codes] * prior[classes]
@@ -242,38 +221,12 @@ def _best_lists(
             yield end[:length]
 
 
-def _rank_pairs(column: Categories, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
-    name, ranked = column.attribute.name, column.codes < len(column.attribute.levels)
-    seen, ranks = ranks_of(column.codes[ranked])
-    if len(seen) > 2:
-        for cut in choose_cuts(ranks, labels[ranked], weights[ranked].astype(float)):
-            low, high = column.levels[seen[cut]], column.levels[seen[cut + 1]]
-            yield Bound(name, "<=", low), Bound(name, ">=", high) if ranked.all() else None
-            if not ranked.all():
-                yield Bound(name, ">=", high), None
-
-
-def _bound_pairs(
-    case_bits: CaseBits, name: str, labels: NDArray[np.int32], weights: Tally
-) -> Iterator[_Pair]:
-    column = case_bits.training.cases.columns[name]
-    assert isinstance(column, Numbers)
-    values, ranks = case_bits.ranks(column)
-    for cut in choose_cuts(ranks[~column.missing].astype(np.intp), labels, weights.astype(float)):
-        bound = column.attribute.to_bound(tidy_bound(float(values[cut]), float(values[cut + 1])))
-        yield Bound(name, "<=", bound), Bound(name, ">", bound)
-
-
-def _arc_pairs(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[_Pair]:
-    turned = column.values % (column.attribute.period or np.inf)
-    values, ranks = ranks_of(turned)
-    ends = np.arange(len(values))
-    if len(values) > _MOST_SECTORS:
-        mass = np.cumsum(np.bincount(ranks, weights))
+def _arc_pairs(circle: Circle, weights: Tally) -> Iterator[_Pair]:
+    ends = np.arange(len(circle.values))
+    if len(ends) > _MOST_SECTORS:
+        mass = np.cumsum(np.bincount(circle.ranks, weights))
         shares = np.arange(1, _MOST_SECTORS + 1) / _MOST_SECTORS
         ends = np.flatnonzero(np.bincount(np.searchsorted(mass, mass[-1] * shares)))
-    firsts = [on_dial(column, place) for place in values[[0, *(ends[:-1] + 1)]].tolist()]
-    lasts = [on_dial(column, place) for place in values[ends].tolist()]
-    for sector, start in enumerate(firsts):
+    for sector, first in enumerate([0, *(ends[:-1] + 1)]):
         for span in range(len(ends) - 1):
-            yield Arc(column.attribute.name, start, lasts[(sector + span) % len(ends)]), None
+            yield circle.arc(first, ends[(sector + span) % len(ends)]), None

@@ -11,7 +11,7 @@ from srgtool.errors import quoted
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import LINEAR, Measurement
-from srgtool.training.ranks import ranks_of
+from srgtool.training.cuts import ranks_of
 from srgtool.training.rows.samples import lots
 from srgtool.training.rows.weights import Floats
 

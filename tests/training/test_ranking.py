@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from srgtool.training.ranks import ranks_of
+from srgtool.training.cuts import ranks_of
 
 
 @pytest.mark.parametrize("rows", [0, 10, 20_000])

@@ -12,8 +12,9 @@ from srgtool.rules.conditions import All, size
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Mask
-from srgtool.search.beam.beam_search import WIDTH, GrowthTarget, Path, grow
+from srgtool.search.beam.beam_search import Path, grow
 from srgtool.search.beam.pairs import interactions
+from srgtool.search.beam.rule_gain import GrowthTarget, RuleGain
 from srgtool.search.pool import Pool
 from srgtool.training.candidates import Candidate, allowed, distinct, floors_unmet, simplified
 from srgtool.training.limits import Groups
@@ -21,6 +22,8 @@ from srgtool.training.mining_options import MiningOptions
 from srgtool.training.problem import SearchProblem, build_problem
 from srgtool.training.rows.training_cases import TrainingCases
 
+WIDTH = 4
+MOST_STEPS = 7
 CAUTIONS = (2, 22, 100)
 MOST_RULES = 8
 _LEAST_PRECISION = 0.2  # a covering ends with its first rule under this
@@ -135,7 +138,8 @@ def _cover_batch(
             break
         if number and job.workers.expired:
             return found, tested, True
-        paths, count = grow(job.problem, goals)
+        steps = job.problem.limits.clauses or MOST_STEPS
+        paths, count = grow(clause_set, RuleGain(job.problem, goals), steps, WIDTH)
         tested += count
         going = []
         for goal, by_length in zip(goals, paths, strict=True):

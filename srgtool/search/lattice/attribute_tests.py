@@ -3,21 +3,21 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, compress, permutations
+from typing import assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import quoted
 from srgtool.notes import warn
-from srgtool.rules.conditions import All, Arc, Bound, Clause, Condition, In, Missing, size
+from srgtool.rules.conditions import All, Clause, Condition, In, size
 from srgtool.rules.masks import clause_matches
-from srgtool.scheme.cases import Categories, Mask, Numbers, TypedColumn
-from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.cases import Categories, Mask, TypedColumn
 from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.training.bits.bitsets import Tally
-from srgtool.training.cuts import choose_cuts, tidy_bound
+from srgtool.training.column_offers import Circle, Flags, Line, Names, gap_tests, offers_of
+from srgtool.training.cuts import Positions, choose_cuts
 from srgtool.training.limits import precise
-from srgtool.training.ranks import ranks_of
 from srgtool.training.rows.training_cases import TrainingCases
 
 MOST_VALUES = 100
@@ -27,7 +27,6 @@ ARC_CUTS = 8
 
 Test = tuple[Clause, ...]  # one clause, or the two bounds of a range
 Admits = Callable[[Condition], bool]
-Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,20 +94,26 @@ def build_tests(
 def _choices(
     column: TypedColumn, training: TrainingCases, weights: Tally, admits: Admits
 ) -> Choices:
-    name, known = column.attribute.name, ~column.missing
-    sample = (training.labels[known], weights[known])
-    tests: list[Test] = [(Missing(name),), (Missing(name, negated=True),)]
-    listed: list[int] = []
-    if isinstance(column, Categories):
-        listed = _commonest(column, weights)
-        tests = [*_value_tests(column, listed), *tests]
-        if column.attribute.measured is Measurement.ORDINAL:
-            tests += _rank_tests(column.take(known), *sample)
-        cells: NDArray[np.number] = column.codes
-    else:
-        cyclical = column.attribute.measured is Measurement.CYCLICAL
-        tests += (_arc_tests if cyclical else _bound_tests)(column.take(known), *sample)
-        cells = column.values
+    known, listed, tests = ~column.missing, list[int](), list[Test]()
+    gaps: list[Test] = [(clause,) for clause in gap_tests(column) or ()]
+    for offer in offers_of(column):
+        sample = training.labels[offer.held], weights[offer.held]
+        match offer:
+            case Names():
+                listed = _commonest(offer, sample[1])
+                tests += [*_value_tests(offer, listed), *gaps]
+                if steps := offer.steps:
+                    tests += _bound_tests(steps, training.labels[steps.held], weights[steps.held])
+            case Line():
+                tests += [*gaps, *_bound_tests(offer, *sample)]
+            case Circle():
+                tests += [*gaps, *_arc_tests(offer, *sample)]
+            case Flags():
+                flags = offer.commonest(sample[1])[:MOST_VALUES]
+                tests += [*((clause,) for flag in flags for clause in offer.pair(flag)), *gaps]
+            case _:
+                assert_never(offer)
+    cells = column.codes if isinstance(column, Categories) else column.values
     _, first, atoms = np.unique(cells, return_index=True, return_inverse=True)
     tests, table = _distinct([test for test in tests if admits(All(test))], column.take(first))
     if len(first) > MOST_VALUES:
@@ -142,9 +147,8 @@ def _distinct(tests: list[Test], column: TypedColumn) -> tuple[list[Test], Mask]
     return [test for test, _ in rows.values()], table.reshape(len(rows), len(column.missing))
 
 
-def _commonest(column: Categories, weights: Tally) -> list[int]:
-    totals = np.bincount(column.codes.astype(np.intp) + 1, weights)[1:]
-    seen = np.flatnonzero(totals)
+def _commonest(names: Names, weights: Tally) -> list[int]:
+    column, seen, totals = names.column, names.seen, np.bincount(names.codes, weights)
     if len(seen) > MOST_VALUES:
         warn(
             f"{quoted(column.attribute.name)} has {len(seen):,} values. "
@@ -154,51 +158,27 @@ def _commonest(column: Categories, weights: Tally) -> list[int]:
     return seen.tolist()
 
 
-def _value_tests(column: Categories, listed: list[int]) -> Iterator[Test]:
-    values = [*(column.levels[code] for code in listed), *column.attribute.similar]
-    for negated in (False, True):
-        for value in values:
-            yield (In(column.attribute.name, (value,), negated),)
+def _value_tests(names: Names, listed: list[int]) -> Iterator[Test]:
+    values = [*(names.column.levels[code] for code in listed), *names.column.attribute.similar]
+    for side in zip(*(names.pair([value]) for value in values), strict=True):
+        yield from ((clause,) for clause in side)
 
 
-def _rank_tests(column: Categories, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
-    name, ranked = column.attribute.name, column.codes < len(column.attribute.levels)
-    seen, ranks = ranks_of(column.codes[ranked])
-    sides = {
-        cut: (
-            Bound(name, "<=", column.levels[seen[cut]]),
-            Bound(name, ">=", column.levels[seen[cut + 1]]),
-        )
-        for cut in _best_cuts(ranks, labels[ranked], weights[ranked])
-    }
-    return _bounds_and_ranges(sides)
-
-
-def _bound_tests(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
-    attribute, sides = column.attribute, {}
-    values, ranks = ranks_of(column.values)
-    for cut in _best_cuts(ranks, labels, weights):
-        bound = attribute.to_bound(tidy_bound(float(values[cut]), float(values[cut + 1])))
-        sides[cut] = Bound(attribute.name, "<=", bound), Bound(attribute.name, ">", bound)
-    return _bounds_and_ranges(sides)
-
-
-def _bounds_and_ranges(sides: dict[int, tuple[Bound, Bound]]) -> Iterator[Test]:
-    """`sides` has the clause below and the clause above each cut, the best cut first."""
+def _bound_tests(line: Line, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
+    """Either side of each cut, and the ranges between the best cuts."""
+    sides = {cut: line.sides(cut) for cut in _best_cuts(line.ranks, labels, weights)}
     for cut in sorted(sides):
         yield from ((side,) for side in sides[cut])
     for low, high in combinations(sorted(list(sides)[:RANGE_CUTS]), 2):
         yield sides[low][1], sides[high][0]
 
 
-def _arc_tests(column: Numbers, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
-    turned = column.values % (column.attribute.period or np.inf)
-    values, ranks = ranks_of(turned)
+def _arc_tests(circle: Circle, labels: NDArray[np.int32], weights: Tally) -> Iterator[Test]:
+    places = len(circle.values)
     # The circle is also cut where the numbers start again.
-    cuts = sorted([*_best_cuts(ranks, labels, weights)[: ARC_CUTS - 1], len(values) - 1])
+    cuts = sorted([*_best_cuts(circle.ranks, labels, weights)[: ARC_CUTS - 1], places - 1])
     for before, last in permutations(cuts, 2):
-        start = values[(before + 1) % len(values)]
-        yield (Arc(column.attribute.name, float(start), float(values[last])),)
+        yield (circle.arc((before + 1) % places, last),)
 
 
 def _best_cuts(ranks: Positions, labels: NDArray[np.int32], weights: Tally) -> list[int]:

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from srgtool.rules.conditions import In
 from srgtool.scheme.cases import Rows
-from srgtool.search.lattice.attribute_tests import AttributeTests, Choices, Positions
+from srgtool.search.lattice.attribute_tests import AttributeTests, Choices
 from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.training.bits.bitsets import Bits, Tally, lay_out
+from srgtool.training.cuts import Positions
 
 # A test's id is the same in every grid: its attribute's position from 1, then its own number.
 _ID_SHIFT = 20

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hashlib import blake2b
 
 from srgtool.runtime.workers import Workers
-from srgtool.search.beam.beam_search import GrowthTarget
+from srgtool.search.beam.rule_gain import GrowthTarget
 from srgtool.search.beam.sequential_cover import cover, usable_clauses
 from srgtool.selection.penalised.bounds import refined
 from srgtool.selection.penalised.chance import Chance

@@ -11,7 +11,7 @@ from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Categories, Numbers
 from srgtool.training.bits import bit_counts
 from srgtool.training.bits.bitsets import BitLayout, Bits, Tally, lay_out_together, pack_bits
-from srgtool.training.ranks import Ranks, ranks_of
+from srgtool.training.cuts import Ranks, ranks_of
 from srgtool.training.rows.training_cases import TrainingCases
 
 

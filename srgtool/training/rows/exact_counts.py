@@ -17,7 +17,7 @@ from srgtool.rules.summary import ColumnSummary
 from srgtool.rules.summary_counts import ColumnTally, column_summaries, column_tally, recounted
 from srgtool.rules.training_counts import with_card_counts, with_counts
 from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
-from srgtool.training.ranks import ranks_of
+from srgtool.training.cuts import ranks_of
 from srgtool.training.rows.training_cases import TrainingCases, with_classes
 
 Ints = NDArray[np.int64]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Rows
-from srgtool.training.ranks import ranks_of
+from srgtool.training.cuts import ranks_of
 
 if TYPE_CHECKING:
     from srgtool.scheme.apply.learning_sample import WholeTable
