@@ -1,8 +1,8 @@
 # The names that __init__.py imports lazily, for type checkers and editors.
 
+from srgtool.api.chains import chains as chains
 from srgtool.api.drift import check as check
 from srgtool.api.drift import diff as diff
-from srgtool.api.fit import chains as chains
 from srgtool.api.fit import fit as fit
 from srgtool.api.fit import mine as mine
 from srgtool.api.fit import select as select

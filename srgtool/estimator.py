@@ -20,7 +20,7 @@ except ImportError as error:
     ) from error
 
 from srgtool import learners
-from srgtool.advice import advised_learners
+from srgtool.advice.model_advice import advised_model
 from srgtool.api.estimator_inputs import (
     Floats,
     checked_weights,
@@ -30,13 +30,7 @@ from srgtool.api.estimator_inputs import (
     with_quantities,
 )
 from srgtool.api.inputs import as_scheme, as_text
-from srgtool.api.keywords import (
-    FitKeywords,
-    checked,
-    mining_options,
-    selection_options,
-    workers_for,
-)
+from srgtool.api.learning_task import LearningTask
 from srgtool.evaluation.prediction.predicted_table import free_names
 from srgtool.evaluation.prediction.unseen import unseen_values
 from srgtool.evaluation.scores.importance import feature_importance
@@ -57,7 +51,6 @@ from srgtool.training.rows.weights import case_weights, true_weights
 
 # From the target's name and the user's scheme, its attribute and its column.
 Target = Callable[[str, Scheme], tuple[Attribute, Column]]
-_CHOICES = ("ignore", "only", "types")
 
 
 class _RuleEstimator(BaseEstimator):
@@ -85,8 +78,7 @@ class _RuleEstimator(BaseEstimator):
 
     def _learn(self, X: Any, name: str, target: Target, weights: Floats | None) -> TrainingCases:
         """Sets `rules_`, and returns the cases that they were learnt from."""
-        given = checked(self._keywords(), FitKeywords)
-        workers, scheme = workers_for(given), as_scheme(self.scheme) or Scheme()
+        given, scheme = self._keywords(), as_scheme(self.scheme) or Scheme()
         vouched = {attribute.name for attribute in scheme.attributes}
         self._headings = headings_of(X, scheme)
         table, wanted = self._table(X), scheme.target or name
@@ -96,21 +88,22 @@ class _RuleEstimator(BaseEstimator):
         with muted():
             (name,) = free_names([wanted], (column.name for column in table.columns))
         attribute, column = target(name, scheme)
-        if given.get("monotone") and len(attribute.levels) == 2:
+        if given["monotone"] and len(attribute.levels) == 2 and given["target_class"] is None:
             # As with scikit-learn's `monotonic_cst`, a direction is that of the second class.
-            given = {"target_class": attribute.levels[1], **given}
+            given["target_class"] = attribute.levels[1]
+        task = LearningTask(given)
         others = (each for each in scheme.attributes if each.name != wanted)
         scheme = replace(scheme, attributes=(*others, attribute), target=name)
         table = table.with_columns([*table.columns, column])
         if weights is not None:
             table, weights = table.take(weights > 0), weights[weights > 0]
-        choices = mining_options({key: given.get(key) for key in _CHOICES}, scheme).choices
+        choices = task.settings.choices
         cases = apply_scheme(table, scheme, choices=choices, quantity=attribute.type in LINEAR)
         if choices.only:
             vouched |= cases.vouched
         training = training_cases(replace(cases, weights=weights, vouched=frozenset(vouched)))
-        pool = learners.pool_from(training, mining_options(given, cases.scheme), workers)
-        self.rules_ = advised_learners.select(pool, selection_options(given), workers, fit=True)
+        pool = learners.pool_from(training, task.options(cases.scheme), task.workers)
+        self.rules_ = advised_model(pool, task.selection(), task.workers, fit=True)
         return training
 
     def _weigh_columns(self, training: TrainingCases) -> None:
@@ -336,7 +329,7 @@ class SRGRegressor(RegressorMixin, _RuleEstimator):
 
 def _with_default(rules: RuleSet, training: TrainingCases, class_weight: Any) -> RuleSet:
     """The heaviest class of the training rows that the rules leave, or else of them all."""
-    costs = mining_options({"class_weight": class_weight}, Scheme()).class_weight
+    costs = LearningTask({"class_weight": class_weight}).settings.class_weight
     weights = case_weights(training, costs)
     left = weights * (answers_of(rules, training.cases).predicted < 0)
     heaviest = np.bincount(training.labels, left if left.any() else weights).argmax()

@@ -28,6 +28,11 @@ class SelectionOptions:
     min_cases: int | None = None
     negation: bool | None = None
     monotone: Monotone | None = None
+    min_recall: float | None = None
+    allow_empty: bool | None = None
+    refit: bool | None = None
+    pdo: float | None = None
+    base: tuple[float, float] | None = None
     only: tuple[str, ...] | None = None
     ignore: tuple[str, ...] | None = None  # beside the pool's own
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Algorithm = Literal["auto", "srg0", "srg1", "srg2", "srg3", "srg4", "srg5"]
 Strategy = Literal["auto", "srg0", "srg1", "srg2", "optimal"]
 Prune = Literal["rules", "subsets"]
-ModelKind = Literal["list", "points"]
+ModelKind = Literal["list", "points", "auto"]
 Direction = Literal["up", "down"]
 ClassWeight = str | Mapping[str, float] | None  # "balanced", or a weight by class
 Monotone = tuple[tuple[str, str], ...]  # attributes, each with up or down
@@ -50,22 +50,34 @@ class MiningOptions:
     class_weight: ClassWeight = None
     keep: RuleSet | Scorecard | None = None
     seed: int = 0
-    model: str | None = None  # list or points; None: a list for classes, points for a quantity
+    model: str | None = None  # a ModelKind; None: a list for classes, points for a quantity
     max_rules: int | None = None
     min_cases: int | None = None  # the training rows that each rule must decide
     negation: bool = True
     monotone: Monotone = ()
+    min_recall: float | None = None  # of `target_class`, in training
+    allow_empty: bool = False  # a floor that no rule meets gives a model with no rules
+    refit: bool = False  # `keep` is a card that gets its points again, and no further rule
+    pdo: float | None = None  # points that double the odds, on a credit scale
+    base: tuple[float, float] | None = None  # a score on that scale, and its odds against the class
     # How the table became cases.
     weight: str | None = None
     ignore: tuple[str, ...] = ()
     only: tuple[str, ...] = ()
     types: tuple[tuple[str, str], ...] = ()
+    derive: tuple[str, ...] = ()
+    special: tuple[str, ...] = ()
+    group_by: str | None = None  # the column whose values are the units of evidence
+    independent: bool = False  # no units are guessed
 
     def __post_init__(self) -> None:
         if self.algorithm == "":
             object.__setattr__(self, "algorithm", "auto" if self.from_rules is None else "srg5")
         check_ranges(self)
-        object.__setattr__(self, "types", tuple(self.choices.types.items()))
+        choices = self.choices
+        object.__setattr__(self, "types", tuple(choices.types.items()))
+        for name in ("derive", "special"):
+            object.__setattr__(self, name, tuple(getattr(choices, name)))
         for name in _PUBLISHED_ONLY:
             if getattr(self, name) is not None and self.algorithm == "auto":
                 raise OptionError(name, "is for srg0 to srg5.", "Name one with --algorithm.")
@@ -76,6 +88,14 @@ class MiningOptions:
             raise for_lists(self.list_only)
         if self.model == "list" and isinstance(self.keep, Scorecard):
             raise OptionError("keep", "is a scorecard.", "Give --model points, or keep a list.")
+        if self.from_rules is not None and not isinstance(self.from_rules, RuleSet):
+            raise OptionError("from_rules", "is a scorecard, but a rule list is needed here.")
+        if self.refit and self.list_only == "keep":
+            raise OptionError("refit", "is a rule list, which has no points.", "Give --keep.")
+        if self.pdo is not None and (self.model == "list" or self.list_only):
+            raise OptionError("pdo", "is for scorecards.", "Give --model points, or leave it out.")
+        if self.group_by is not None and self.independent:
+            raise OptionError("independent", "and --group-by do not go together.")
 
     @property
     def list_only(self) -> str | None:
@@ -86,13 +106,15 @@ class MiningOptions:
     @property
     def choices(self) -> ColumnChoices:
         types = dict(self.types) if isinstance(self.types, tuple) else self.types
-        return ColumnChoices(self.ignore, self.only, types)
+        return ColumnChoices(
+            self.ignore, self.only, types, derive=self.derive, special=self.special
+        )
 
     @property
     def needs_classes(self) -> bool:
         """Whether the options say that the target has classes, even if it looks like a quantity."""
-        named = self.target_class is not None or self.class_weight is not None
-        return named or self.model == "list" or (self.model is None and bool(self.list_only))
+        named = any(x is not None for x in (self.target_class, self.class_weight, self.pdo))
+        return named or self.model == "list" or (self.model != "points" and bool(self.list_only))
 
     def typing(self, scheme: Scheme | None, target: str | None, classes: bool = False) -> "Typing":
         from srgtool.scheme.apply.learning_sample import Typing
@@ -154,6 +176,23 @@ def _switch(option: str, value: Any) -> bool:
     return bool(value)
 
 
+def _above_zero(option: str, value: Any) -> float:
+    if not real(option, value):
+        raise OptionError(option, "is 0.", "Give a number above 0.")
+    return float(value)
+
+
+def _base(option: str, value: Any) -> tuple[float, float]:
+    try:
+        score, odds = map(float, value.split("@") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        score = odds = math.nan
+    if not (math.isfinite(score) and 0 < odds < math.inf):
+        cure = "Give a score and its odds against the class, as 600@50."
+        raise OptionError(option, f"is {value!r}.", cure)
+    return score, odds
+
+
 def _directions(option: str, given: Any) -> Monotone:
     pairs = given.items() if isinstance(given, Mapping) else given
     try:
@@ -174,7 +213,10 @@ _RANGES: dict[str, Callable[[str, Any], Any]] = {
     "min_coverage": partial(real, most=1),
     "price": real,
     "class_weight": _class_weight,
-    "negation": _switch,
+    "min_recall": partial(real, most=1),
+    "pdo": _above_zero,
+    "base": _base,
+    **dict.fromkeys(("negation", "allow_empty", "refit", "independent"), _switch),
     "monotone": _directions,
     **dict.fromkeys(("ignore", "only"), lambda _, names: tuple(ColumnChoices(names).ignore)),
     **dict.fromkeys(("seed", "budget"), partial(whole, least=0)),

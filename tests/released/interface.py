@@ -15,7 +15,7 @@ from pathlib import Path
 import click
 
 import srgtool
-from srgtool.api.keywords import FitKeywords
+from srgtool.api.learning_task import FitKeywords
 from srgtool.cli.main import run, srg
 
 REPORTS = {

@@ -63,6 +63,7 @@ def command(
       srg chains 3
       srg chains --data visits.csv --groups "1,2,3" -o lattice.svg
     """
+    from srgtool.api.chains import labelled_chains
     from srgtool.cli.output import chains_report
 
     if (n is None) == (data is None):
@@ -72,7 +73,10 @@ def command(
         raise UsageError(f"Cannot draw chains as .{ending}.", "End the name in .svg, .png or .pdf.")
     form = form or (ending if ending in ("json", "svg", "png", "pdf") else "text")
     if data is not None:
-        chains_report.write_labelled(output, form, source, data, order, **asked)
+        start, floor = asked.pop("start") or "bottom", asked.pop("min_precision")
+        asked |= {"start": start, "order": order, "min_precision": () if floor is None else floor}
+        labelled = labelled_chains(scheme=source.scheme(), table=source.read(data), **asked)
+        chains_report.write_labelled(output, form, labelled, start, order)
     elif given := [name for name, value in asked.items() if value is not None]:
         flag = given[0].removeprefix("target_").replace("_", "-")
         raise UsageError(f"--{flag} is for labelling chains.", "Give --data DATA in place of N.")

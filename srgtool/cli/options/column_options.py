@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 Texts = tuple[str, ...]
 
 
-def _choices(ignore: Texts, only: Texts, column_types: Texts) -> "ColumnChoices":
+def _choices(
+    ignore: Texts, only: Texts, column_types: Texts, derive: Texts, special: Texts
+) -> "ColumnChoices":
     from srgtool.scheme.apply.column_choices import ColumnChoices
 
     types = {}
@@ -23,7 +25,7 @@ def _choices(ignore: Texts, only: Texts, column_types: Texts) -> "ColumnChoices"
         if not name or not kind:
             raise UsageError(f"--type cannot read {quoted(text)}.", "Write --type COLUMN=TYPE.")
         types[name] = kind
-    return ColumnChoices(ignore, only, types)
+    return ColumnChoices(ignore, only, types, derive=derive, special=special)
 
 
 column_options = option_group(
@@ -44,5 +46,17 @@ column_options = option_group(
         multiple=True,
         metavar="COLUMN=TYPE",
         help=f"Set a column's type: {', '.join(Measurement)} or date.",
+    ),
+    click.option(
+        "--derive",
+        multiple=True,
+        metavar="'NAME = …'",
+        help="Add an attribute, such as 'burden = debt / income'.",
+    ),
+    click.option(
+        "--special",
+        multiple=True,
+        metavar="COLUMNS=CODES",
+        help="Numbers that are codes and not amounts, such as '*=-7,-8,-9'.",
     ),
 )

@@ -1,7 +1,6 @@
 """The options of the commands that learn: mine, select, fit and cv."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -18,87 +17,32 @@ from srgtool.cli.options.common import (
     target_option,
 )
 from srgtool.cli.options.flag_values import Shares, given_flags
+from srgtool.cli.options.table_options import TableSource, table_options
 
 if TYPE_CHECKING:
-    from srgtool.cli.options.table_options import TableSource
-    from srgtool.rules.kinds import AnyModel
-    from srgtool.rules.model_files import RuleFile
+    from srgtool.api.learning_task import LearningTask
     from srgtool.runtime.workers import Workers
     from srgtool.scheme.apply.column_choices import ColumnChoices
-    from srgtool.scheme.apply.learning_sample import Typing
-    from srgtool.scheme.cases import Cases
-    from srgtool.scheme.model import Scheme
-    from srgtool.selection.selection_options import SelectionOptions
-    from srgtool.training.mining_options import MiningOptions
 
 
-@dataclass(frozen=True)
-class Request:
-    """What to learn. The rule files that it names are read once the table's scheme is known."""
+def _fit_task(
+    choices: "ColumnChoices", source: TableSource, **flags: Any
+) -> tuple["LearningTask", TableSource]:
+    from srgtool.api.learning_task import LearningTask
 
-    target: str | None
-    from_rules: str | None
-    keep: str | None
-    settings: "MiningOptions"
-    classes: bool = False  # `--else` says that the target has classes
-
-    @cached_property
-    def kept(self) -> "RuleFile | None":
-        from srgtool.rules.model_files import RuleFile
-
-        return None if self.keep is None else RuleFile.at(self.keep)
-
-    def typing(self, source: "TableSource") -> "Typing":
-        classes = self.classes or bool(self.kept and self.kept.is_list)
-        return self.settings.typing(source.scheme(), self.target, classes)
-
-    def cases(self, source: "TableSource", data: str, workers: "Workers") -> "Cases":
-        from srgtool.scheme.apply.learning_sample import cases_to_learn
-
-        typing, settings = self.typing(source), self.settings
-        batches = source.open(data, workers)
-        return cases_to_learn(batches, typing, settings.seed, settings.holds_rows)[1]
-
-    def options(self, scheme: "Scheme") -> "MiningOptions":
-        from srgtool.rules.model_files import read_rule_list
-
-        from_rules = None if self.from_rules is None else read_rule_list(self.from_rules, scheme)
-        keep = None if self.kept is None else self.kept.model(scheme)
-        return replace(self.settings, from_rules=from_rules, keep=keep)
+    return LearningTask(given_flags(flags) | vars(choices) | {"scheme": source.scheme()}), source
 
 
-def rules_at(path: str | None, scheme: "Scheme") -> "AnyModel | None":
-    from srgtool.rules.model_files import read_rules
+def _select_task(**flags: Any) -> "LearningTask":
+    from srgtool.api.learning_task import LearningTask
 
-    return None if path is None else read_rules(path, scheme)
-
-
-def _request(
-    target: str | None,
-    from_rules: str | None,
-    keep: str | None,
-    choices: "ColumnChoices",
-    **values: Any,
-) -> Request:
-    from srgtool.rules.ruleset import RuleSet
-    from srgtool.training.mining_options import MiningOptions
-
-    # A stand-in lets the options be checked before the table is read.
-    unread = None if from_rules is None else RuleSet(None, ())
-    settings = MiningOptions(**given_flags(values), **vars(choices), from_rules=unread)
-    return Request(target, from_rules, keep, settings)
+    return LearningTask(given_flags(flags))
 
 
-def _selection(**values: Any) -> "SelectionOptions":
-    from srgtool.selection.selection_options import SelectionOptions
-
-    return SelectionOptions(**given_flags(values))
-
-
-def _workers(jobs: int | None, scheduler: str | None, time_limit: float | None = None) -> "Workers":
+def _workers(jobs: int | None, scheduler: str | None) -> "Workers":
     from srgtool.runtime.workers import Workers
 
-    return Workers(jobs, scheduler).connected().within(time_limit)
+    return Workers(jobs, scheduler).connected()
 
 
 def _flag(*names: str, metavar: str, help: str, **settings: Any) -> Decorator:
@@ -109,13 +53,18 @@ def _count(*names: str, help: str) -> Decorator:
     return _flag(*names, metavar="N", type=int, help=help)
 
 
+def _switch(*names: str, help: str) -> Decorator:
+    return click.option(*names, is_flag=True, default=None, help=help)
+
+
 _LIMITS, _STEERING = "Limits on the rules", "Weights and starting points"
 
 # `mine` records these in the pool, and `select` may override them.
 _model = _flag(
     "--model",
-    metavar="list|points",
-    help="A rule list, or a scorecard. Default: list for classes, points for a quantity.",
+    metavar="list|points|auto",
+    help="A rule list, a scorecard, or whichever does better on held-out rows. Default: list "
+    "for classes, points for a quantity.",
 )
 _shared_limits = stacked(
     _count("--max-rules", help="At most this many rules."),
@@ -134,6 +83,13 @@ _shared_limits = stacked(
         help="As the column rises, the model only moves towards --class or a larger quantity "
         "(up), or only away (down).",
     ),
+    _flag(
+        "--min-recall",
+        metavar="SHARE",
+        type=SHARE,
+        help="Flag at least this share of --class in training, and as few others as possible.",
+    ),
+    _switch("--allow-empty", help="If no rule meets a floor, write a model with no rules."),
     heading=_LIMITS,
 )
 _shared_steering = stacked(
@@ -151,11 +107,39 @@ _shared_steering = stacked(
     ),
     heading=_STEERING,
 )
-keep_option = stacked(
+_keep = stacked(
     single_option(
         "--keep", metavar="RULES", help="Put these rules first, and learn the rest around them."
     ),
     heading=_STEERING,
+)
+_cards = stacked(
+    single_option("--refit", metavar="CARD", help="Learn new points for this card's lines."),
+    _flag(
+        "--pdo",
+        metavar="POINTS",
+        type=float,
+        help="Put the card on a credit scale, where this many points double the odds.",
+    ),
+    _flag(
+        "--base",
+        metavar="SCORE@ODDS",
+        help="With --pdo, the score at these odds against the class. Default: 600@50.",
+    ),
+    heading="Scorecards",
+)
+unit_options = stacked(
+    single_option(
+        "--group-by",
+        metavar="COLUMN",
+        help="Rows that share a value here, such as a patient's visits, belong together. "
+        "Default: a record number that repeats.",
+    ),
+    click.option(
+        "--independent",
+        is_flag=True,
+        help="Take every row as a case of its own, even if a record number or the row repeats.",
+    ),
 )
 _choosing = stacked(
     _flag("--budget", metavar="CLAUSES", type=int, help="Most clauses in all."),
@@ -206,44 +190,10 @@ _published = stacked(
     _flag("--around", metavar="ROW", type=int, help="Grow one pure box around this case."),
     heading=PUBLISHED,
 )
-mining_options = option_group(
-    "request",
-    _request,
-    target_option,
-    single_option(
-        "--class", "target_class", metavar="VALUE", help="Learn rules for this class only."
-    ),
-    _model,
-    column_options,
-    _shared_limits,
-    _mining_limits,
-    stacked(
-        single_option(
-            "--weight", metavar="COLUMN", help="The column that says how much each row counts."
-        ),
-        _shared_steering,
-        keep_option,
-        _count("--seed", help="Default: 0."),
-        heading=_STEERING,
-    ),
-    _published,
-)
-pool_options = option_group(
-    "selection",
-    _selection,
-    _model,
-    _flag("--ignore", metavar="COLUMNS", multiple=True, help="Choose without these columns."),
-    _flag("--only", metavar="COLUMNS", multiple=True, help="Choose with only these columns."),
-    _choosing,
-    _shared_limits,
-    _shared_steering,
-)
 _jobs = _count("-j", "--jobs", help="Cores to use. Default: all.")
 _scheduler = _flag("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster.")
 part_options = option_group("workers", _workers, _jobs, _scheduler, heading="A table in parts")
-worker_options = option_group(
-    "workers",
-    _workers,
+_time_and_cores = stacked(
     _jobs,
     _flag(
         "--time-limit",
@@ -256,13 +206,59 @@ worker_options = option_group(
 )
 
 
-def fit_options(command: Command) -> Command:
-    """The options of `mine` as `request`, and those of `select` as `selection`."""
+def _table_task(*selecting: Decorator) -> Decorator:
+    """The command gets a `LearningTask` as `task`, and the way to read its table as `source`."""
+    flags = option_group(
+        "task",
+        _fit_task,
+        target_option,
+        single_option(
+            "--class", "target_class", metavar="VALUE", help="Learn rules for this class only."
+        ),
+        _model,
+        column_options,
+        unit_options,
+        *selecting,
+        _shared_limits,
+        _mining_limits,
+        stacked(
+            single_option(
+                "--weight", metavar="COLUMN", help="The column that says how much each row counts."
+            ),
+            _shared_steering,
+            _keep,
+            _count("--seed", help="Default: 0."),
+            heading=_STEERING,
+        ),
+        _cards,
+        _published,
+        _time_and_cores,
+        table_options,
+    )
 
-    @wraps(command)
-    def joined(request: Request, selection: "SelectionOptions", **values: Any) -> Any:
-        selection.over(request.settings)  # refuses what does not go together
-        request = replace(request, classes=selection.otherwise is not None)
-        return command(request=request, selection=selection, **values)
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def apart(task: tuple["LearningTask", TableSource], **values: Any) -> Any:
+            return command(task=task[0], source=task[1], **values)
 
-    return mining_options(option_group("selection", _selection, _choosing)(joined))
+        return flags(apart)
+
+    return decorate
+
+
+mining_options, learning_options = _table_task(), _table_task(_choosing)
+pool_options = option_group(
+    "task",
+    _select_task,
+    _model,
+    _flag("--ignore", metavar="COLUMNS", multiple=True, help="Choose without these columns."),
+    _flag("--only", metavar="COLUMNS", multiple=True, help="Choose with only these columns."),
+    _choosing,
+    _shared_limits,
+    _shared_steering,
+    _keep,
+    _cards,
+    _time_and_cores,
+)
+
+from srgtool.cli.options.old_learn_options import Request, fit_options, worker_options  # noqa

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from srgtool.cli.options.table_options import TableSource
 from srgtool.errors import counted
 from srgtool.files import harmless, open_output, write_text
 from srgtool.search.lattice import hansel
 
 if TYPE_CHECKING:
+    from srgtool.api.chains import LabelledChains
     from srgtool.search.published.subset_labels import LabelledGroup
 
 _CHAINS_AT_ONCE = 512
@@ -36,31 +36,11 @@ def write_chains(output: str | None, form: str, n: int, order: str) -> None:
 
 
 def write_labelled(
-    output: str | None,
-    form: str,
-    source: TableSource,
-    data: str,
-    order: str,
-    start: str | None,
-    target: str | None,
-    min_precision: float | None,
-    **settings: Any,
+    output: str | None, form: str, labelled: "LabelledChains", start: str, order: str
 ) -> None:
-    from srgtool.runtime.workers import Workers
-    from srgtool.scheme.apply.typed_cases import apply_scheme
-    from srgtool.search.published.algorithms import percent, with_floors
-    from srgtool.search.published.subset_labels import label_groups
-    from srgtool.training.mining_options import MiningOptions
-    from srgtool.training.rows.training_cases import prepare
+    from srgtool.search.published.algorithms import percent
 
-    scheme = source.scheme()
-    training = prepare(apply_scheme(source.read(data), scheme, target=target))
-    floors = () if min_precision is None else (min_precision,)
-    options = with_floors(MiningOptions("srg1", min_precision=floors, **settings))
-    start, label = start or "bottom", options.target_class
-    label = None if label is None else training.classes[training.class_number(label)]
-    groups = label_groups(training, options, start, order, Workers())
-    precision, coverage = options.min_precision[0], options.min_coverage or 0
+    groups, label, precision, coverage = labelled
     meaning = (
         f"a rule for {'some class' if label is None else label} reaches "
         f"{percent(precision)} precision and {percent(coverage)} coverage"

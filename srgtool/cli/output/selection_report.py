@@ -1,29 +1,33 @@
-"""How `select` and `fit` end: the model as the result, and notes about it on stderr."""
+"""How `select` and `fit` end: the model as the result, and the floors compared on stderr."""
 
 from typing import TYPE_CHECKING
 
-from srgtool.cli.output.terminal import note_report
+from srgtool.cli.output.terminal import note_report, report_table
 from srgtool.files import write_text
-from srgtool.notes import shown
 
 if TYPE_CHECKING:
-    from srgtool.runtime.workers import Workers
-    from srgtool.search.pool import Pool
-    from srgtool.selection.selection_options import SelectionOptions
+    from srgtool.advice.floor_comparison import FloorComparison
+    from srgtool.rules.kinds import AnyModel
+
+_HEADINGS = (
+    "Floor", "Rules", "Clauses", "Covered", "Correct", "Wrong", "Missed", "Precision", "Recall", "",
+)  # fmt: skip
 
 
-def write_selection(
-    output: str | None,
-    pool: "Pool",
-    options: "SelectionOptions",
-    workers: "Workers",
-    fit: bool = False,
-) -> None:
-    from srgtool.advice.advised_learners import narrowed_pool, select
+def write_model(output: str | None, model: "AnyModel") -> None:
     from srgtool.rules.formats.json_form import rules_to_json
 
-    if len(pool.options.min_precision) > 1 and shown():
-        from srgtool.cli.output.floor_report import floor_report
+    write_text(output, rules_to_json(model))
 
-        note_report(floor_report(narrowed_pool(pool, options), options, workers))
-    write_text(output, rules_to_json(select(pool, options, workers, fit)))
+
+def show_floors(floors: "FloorComparison") -> None:
+    from srgtool.search.published.algorithms import percent
+
+    sought, rows = floors.sought, []
+    for floor, rules, clauses, covered, correct, chosen in floors.rows:
+        counts = (rules, clauses, covered, correct, covered - correct, sought - correct)
+        shares = (f"{correct / covered:.2%}" if covered else "-", f"{correct / sought:.2%}")
+        rows.append([percent(floor), *(f"{n:,}" for n in counts), *shares, "chosen" * chosen])
+    about = f" of {floors.label}" if floors.label else ""
+    title = f"Precision floors, on the {sought:,} training rows{about}"
+    note_report([report_table(title, _HEADINGS, rows, text=(len(_HEADINGS) - 1,))])

@@ -1,39 +1,36 @@
-"""The table that compares the rule sets of several precision floors."""
+"""The rule sets of several precision floors, side by side."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from srgtool.cli.output.terminal import report_table
 from srgtool.notes import muted
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.training_counts import with_counts
 from srgtool.runtime.workers import Workers
 from srgtool.search.pool import Pool
-from srgtool.search.published.algorithms import percent
 from srgtool.selection.published import STRATEGIES, compare_floors, precise_rules
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.selection.strategies import select, settled, suited
 from srgtool.training.rows.exact_counts import exact_for
 
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
-_HEADINGS = (
-    "Floor",
-    "Rules",
-    "Clauses",
-    "Covered",
-    "Correct",
-    "Wrong",
-    "Missed",
-    "Precision",
-    "Recall",
-    "",
-)
+class FloorRow(NamedTuple):
+    floor: float
+    rules: int
+    clauses: int
+    covered: int
+    correct: int
+    chosen: bool
 
 
-def floor_report(pool: Pool, options: SelectionOptions, workers: Workers) -> list["RenderableType"]:
+class FloorComparison(NamedTuple):
+    label: str | None
+    sought: int  # the training rows of that class, or of all
+    rows: list[FloorRow]
+
+
+def floor_comparison(pool: Pool, options: SelectionOptions, workers: Workers) -> FloorComparison:
     """A row a floor, counted on the training rows."""
     training, label = pool.training, pool.options.target_class
     whole = exact_for((), training)
@@ -48,18 +45,8 @@ def floor_report(pool: Pool, options: SelectionOptions, workers: Workers) -> lis
             rules = with_counts(rule_set, exact.cases, exact.counts).rules
             decided = [r.decided for r in rules if r.decided and label in (None, r.label)]
             covered, correct = sum(d.covered for d in decided), sum(d.correct for d in decided)
-            counts = (
-                len(rules),
-                rule_set.clauses,
-                covered,
-                correct,
-                covered - correct,
-                sought - correct,
-            )
-            shares = (f"{correct / covered:.2%}" if covered else "-", f"{correct / sought:.2%}")
-            rows.append([percent(floor), *(f"{n:,}" for n in counts), *shares, "chosen" * chosen])
-    title = f"Precision floors, on the {sought:,} training rows" + (f" of {label}" if label else "")
-    return [report_table(title, _HEADINGS, rows, text=(len(_HEADINGS) - 1,))]
+            rows.append(FloorRow(floor, len(rules), rule_set.clauses, covered, correct, chosen))
+    return FloorComparison(label, sought, rows)
 
 
 def _rule_sets(

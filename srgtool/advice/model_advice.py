@@ -1,4 +1,4 @@
-"""The learners as a person runs them, with warnings and a closing note. Folds go without."""
+"""A model as a person wants it learnt: with warnings and a closing note. Folds go without."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -9,24 +9,16 @@ from srgtool.advice.held_out import held_out
 from srgtool.notes import note, shown, warn
 from srgtool.rules.kinds import AnyModel, changed
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.cases import Cases
 from srgtool.scheme.measurement import Measurement
 from srgtool.search.pool import Pool
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.leaks import find_leaks, warn_of_leaks
-from srgtool.training.mining_options import MiningOptions
-from srgtool.training.rows.chosen_attributes import narrowed
 
 
-def mine(cases: Cases, options: MiningOptions, workers: Workers) -> Pool:
-    pool = learners.mine(cases, options, workers)
-    warn_of_leaks(pool.training.cases, pool.options.target_class, pool.training.drawn)
-    return pool
-
-
-def select(pool: Pool, options: SelectionOptions, workers: Workers, fit: bool = False) -> AnyModel:
+def advised_model(
+    pool: Pool, options: SelectionOptions, workers: Workers, fit: bool = False
+) -> AnyModel:
     """With `fit`, the pool is from `learners.pool_for`, and no one has warned of its leaks."""
-    pool = narrowed_pool(pool, options)
     training = pool.training
     if training.cases.sampling is not None and training.whole is None:
         warn(
@@ -44,13 +36,6 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers, fit: bool = 
     if shown():
         note(closing_note(model, pool, held_out(model, pool, options, workers) if fit else None))
     return changed(model, provenance=provenance)
-
-
-def narrowed_pool(pool: Pool, options: SelectionOptions) -> Pool:
-    """Without the columns that `select` leaves out. The learners then search it again."""
-    if not options.choices:
-        return pool
-    return replace(pool, training=narrowed(pool.training, options.choices), workspace=None)
 
 
 def _ignored(pool: Pool) -> list[str]:
