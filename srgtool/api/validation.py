@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool import learners
 from srgtool.api.inputs import Data, SchemeLike, as_batches, as_name, as_scheme, read_table
 from srgtool.api.keywords import (
     FitKeywords,
@@ -23,6 +24,7 @@ from srgtool.evaluation import cross_validation
 from srgtool.evaluation.cross_validation import CrossValidation
 from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, Folds, folds_for, read_folds
 from srgtool.evaluation.folds.fold_types import RawRows
+from srgtool.evaluation.folds.holdout import Learners
 from srgtool.evaluation.folds.train_test_split import SplitOptions, split_tables
 from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
@@ -36,6 +38,7 @@ from srgtool.training.mining_options import MiningOptions
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+LEARNERS = Learners(learners.fit, learners.pool_for, learners.select)
 FoldsLike = int | Sequence[int] | NDArray[np.integer] | FilePath
 
 
@@ -73,7 +76,9 @@ def cross_validate(
 
     `folds` is a number of stratified folds, a fold number for each row, or a fold file.
     """
-    return cross_validation.cross_validate(*_validation(data, folds, group_by, time, options))
+    return cross_validation.cross_validate(
+        LEARNERS, *_validation(data, folds, group_by, time, options)
+    )
 
 
 def frontier(
@@ -86,7 +91,7 @@ def frontier(
     **options: Unpack[FitKeywords],
 ) -> Frontier:
     """Cross-validate `fit` at several sizes, by a score such as "auc". `draw_frontier` draws it."""
-    return trace_frontier(*_validation(data, folds, group_by, time, options), measure)
+    return trace_frontier(LEARNERS, *_validation(data, folds, group_by, time, options), measure)
 
 
 def _validation(

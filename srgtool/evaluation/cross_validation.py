@@ -1,9 +1,7 @@
 """How well a model learnt with some options does on rows that it was not learnt from."""
 
-import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from statistics import fmean, stdev
 from typing import Any
 
@@ -21,12 +19,19 @@ from srgtool.evaluation.documents import (
 from srgtool.evaluation.folds.assignment import Folds
 from srgtool.evaluation.folds.fold_types import RawRows
 from srgtool.evaluation.folds.full_table_scores import scored_on_every_row
-from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
+from srgtool.evaluation.folds.holdout import (
+    FoldPlan,
+    Learners,
+    Trial,
+    each_fold,
+    holding_out,
+    plan_for,
+)
 from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
+from srgtool.evaluation.held_out import fold_scores, pooled
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.ratios import Amount
-from srgtool.learners import fit
 from srgtool.notes import warn
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
@@ -103,6 +108,7 @@ class CrossValidation(Scores):
 
 
 def cross_validate(
+    learner: Learners,
     cases: Cases,
     folds: Folds,
     mining: MiningOptions,
@@ -111,7 +117,7 @@ def cross_validate(
     raw: RawRows | None = None,
 ) -> CrossValidation:
     """With `raw`, the table behind `cases`, each fold infers its own types."""
-    plan = plan_for(cases, folds, mining, selection, workers, raw)
+    plan = plan_for(learner, cases, folds, mining, selection, workers, raw)
     trials = each_fold(_trial, plan, workers)
     warn_of_folds(plan, trials)
     report = report_of(scored_on_every_row(plan, cases, [[trial] for trial in trials]), trials)
@@ -124,7 +130,7 @@ def _trial(plan: FoldPlan, fold: int) -> Trial:
         if not turn.learnable:
             return turn.guess()
         try:
-            model = fit(turn.training, turn.mining, turn.selection, turn.workers)
+            model = plan.learner.fit(turn.training, turn.mining, turn.selection, turn.workers)
         except InputError as error:
             return turn.guess(error)
         return turn.trial(model)
@@ -151,18 +157,14 @@ def scores_of(scores: Scores) -> dict[str, Any]:
 
 def report_of(plan: FoldPlan, trials: Sequence[Trial]) -> CrossValidation:
     models, tallies = tuple(t.model for t in trials), [plan.tallies.get(t, t.tally) for t in trials]
-    if card := next((m for m in models if isinstance(m, Scorecard) and m.against_rest), None):
-        tallies = [tally.against_rest(card.classes[1], card.classes[0]) for tally in tallies]
-    positive = card.classes[1] if card else plan.positive_class
-    folds = []
-    for name, model, tally in zip(plan.folds.names, models, tallies, strict=True):
-        own = Scores(tally, positive)
+    by_fold, folds = fold_scores(models, tallies, plan.positive_class), []
+    for name, model, own in zip(plan.folds.names, models, by_fold, strict=True):
         found = scores_of(own) | {"rules": len(model.rules), "clauses": model.clauses}
-        if not tally.is_quantity:
+        if not own.tally.is_quantity:
             found |= {"errors": own.errors, "unclassified": own.unclassified}
         folds.append(FoldScore(fold=name, rows=own.rows, **found))
-    pooled = replace(reduce(operator.add, tallies), unlabelled=plan.unlabelled)
-    return CrossValidation(pooled, positive, tuple(folds), models)
+    tally = replace(pooled(by_fold), unlabelled=plan.unlabelled)
+    return CrossValidation(tally, own.positive_class, tuple(folds), models)
 
 
 def warn_if_cut_short(reports: Sequence[CrossValidation]) -> None:

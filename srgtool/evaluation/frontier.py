@@ -20,9 +20,15 @@ from srgtool.evaluation.cross_validation import (
 from srgtool.evaluation.folds.assignment import Folds
 from srgtool.evaluation.folds.fold_types import RawRows
 from srgtool.evaluation.folds.full_table_scores import scored_on_every_row
-from srgtool.evaluation.folds.holdout import FoldPlan, Trial, each_fold, holding_out, plan_for
+from srgtool.evaluation.folds.holdout import (
+    FoldPlan,
+    Learners,
+    Trial,
+    each_fold,
+    holding_out,
+    plan_for,
+)
 from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
-from srgtool.learners import pool_for, select
 from srgtool.option_checks import one_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
@@ -94,6 +100,7 @@ class _Trials:
 
 
 def trace_frontier(
+    learner: Learners,
     cases: Cases,
     folds: Folds,
     mining: MiningOptions,
@@ -106,7 +113,7 @@ def trace_frontier(
     if measure is not None:
         measure = one_of("frontier", measure_key(str(measure)), list(MEASURES))
         check_measure(measure, cases.quantity is not None, "--frontier")
-    plan = plan_for(cases, folds, mining, selection, workers, raw)
+    plan = plan_for(learner, cases, folds, mining, selection, workers, raw)
     by_fold = each_fold(_trials, plan, workers)
     warn_of_folds(plan, [trials.given for trials in by_fold])
     plan = scored_on_every_row(plan, cases, [trials.all for trials in by_fold])
@@ -181,15 +188,18 @@ def _point(
 
 
 def _trials(plan: FoldPlan, fold: int) -> _Trials:
+    learner = plan.learner
     with holding_out(plan, fold) as turn:
         if not turn.learnable:
             return _Trials(turn.guess(), {}, None)
 
         def trial(**changes: Any) -> Trial:
-            return turn.trial(select(pool, replace(turn.selection, **changes), turn.workers))
+            return turn.trial(
+                learner.select(pool, replace(turn.selection, **changes), turn.workers)
+            )
 
         try:
-            pool = pool_for(turn.training, turn.mining, turn.selection, turn.workers)
+            pool = learner.pool_for(turn.training, turn.mining, turn.selection, turn.workers)
             given, by_budget = trial(), {}
         except InputError as error:
             return _Trials(turn.guess(error), {}, None)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from srgtool.errors import UsageError, quoted
 from srgtool.evaluation.positive_class import class_title
@@ -19,8 +20,10 @@ from srgtool.evaluation.scores.quantity_scores import (
     quantity_scores,
 )
 from srgtool.evaluation.scores.ratios import Amount, amount, share
-from srgtool.evaluation.scores.subgroups import GroupScore, group_scores
 from srgtool.evaluation.scores.tally import CaseTally
+
+if TYPE_CHECKING:
+    from srgtool.evaluation.scores.subgroups import GroupScore
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +86,18 @@ class Scores:
     @property
     def classes(self) -> dict[str, ClassScore]:
         return self.confusion.classes
+
+    @cached_property
+    def flagging(self) -> Confusion | None:
+        """The counts of a list that only flags one class, where to say nothing is to say "other".
+
+        Plain accuracy holds each unclassified case against it. None for any other model.
+        """
+        if self.positive_class is None or not self.unclassified:
+            return None
+        given = {label for label, score in self.classes.items() if score.covered}
+        only = given <= {self.positive_class}
+        return self.confusion.against_rest(self.positive_class) if only else None
 
     def title_of(self, label: str) -> str:
         """What to call a class in a report for people."""
@@ -148,7 +163,9 @@ class Scores:
         return error_grid(self.tally) if self.tally.is_quantity else None
 
     @cached_property
-    def groups(self) -> tuple[GroupScore, ...]:
+    def groups(self) -> tuple["GroupScore", ...]:
+        from srgtool.evaluation.scores.subgroups import group_scores
+
         return () if self.tally.by is None else group_scores(self.tally, self.positive_class)
 
     def baseline(self, measure: str) -> float | None:

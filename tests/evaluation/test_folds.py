@@ -6,7 +6,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from srgtool.errors import InputError
-from srgtool.evaluation.folds.assignment import folds_for, read_folds, stratified_folds
+from srgtool.evaluation.folds.assignment import folds_for, read_folds
+from srgtool.evaluation.held_out import fold_numbers
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.tables import table_of
 
@@ -19,7 +20,7 @@ def cases_of(labels):
     st.lists(st.sampled_from("pqr"), min_size=6, max_size=60), st.integers(2, 6), st.integers(0, 9)
 )
 def test_folds_differ_by_at_most_one_row_in_all_and_in_each_class(labels, count, seed):
-    *folds, unlabelled = stratified_folds(cases_of([*labels, ""]), count, seed).tolist()
+    *folds, unlabelled = fold_numbers(cases_of([*labels, ""]), count, seed).tolist()
     assert unlabelled == 0
     for classes in ("p", "q", "r", "pqr"):
         sizes = Counter(fold for fold, label in zip(folds, labels, strict=True) if label in classes)
@@ -29,7 +30,7 @@ def test_folds_differ_by_at_most_one_row_in_all_and_in_each_class(labels, count,
 
 def test_the_split_follows_the_seed_and_not_the_names_of_the_classes():
     def split(classes, seed):
-        return stratified_folds(cases_of(list(classes * 7)), 4, seed).tolist()
+        return fold_numbers(cases_of(list(classes * 7)), 4, seed).tolist()
 
     assert split("ppq", 1) == split("zza", 1)
     assert split("ppq", 1) != split("ppq", 2)
@@ -81,7 +82,7 @@ def test_each_fold_by_time_learns_only_from_earlier_days(days):
 
 def test_each_fold_gets_low_and_high_values_of_a_quantity():
     table = table_of({"a": ["x"] * 100, "y": [str(n + 0.5) for n in range(100)]})
-    folds = stratified_folds(apply_scheme(table, quantity=True), 4, 0)
+    folds = fold_numbers(apply_scheme(table, quantity=True), 4, 0)
     assert all(Counter(fifth).most_common(1)[0][1] == 5 for fifth in folds.reshape(5, 20).tolist())
 
 

@@ -74,6 +74,7 @@ def command(
     Example:
       srg cv visits.csv --target returned --folds 10
     """
+    from srgtool.api.validation import LEARNERS
     from srgtool.evaluation.cross_validation import cross_validate
     from srgtool.evaluation.documents import check_section
     from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, Folds, folds_for, read_folds
@@ -106,11 +107,11 @@ def command(
         held = folds_for(table, cases, folds or DEFAULT_FOLDS, mining.seed, group_by, time)
     if frontier:
         measure = None if frontier == _USUAL_SCORE else frontier
-        traced = trace_frontier(cases, held, mining, selection, workers, raw, measure)
+        traced = trace_frontier(LEARNERS, cases, held, mining, selection, workers, raw, measure)
         with failing_with(shortfalls(requirements, traced.validation)):
             _write_frontier(traced, style, output)
     else:
-        report = cross_validate(cases, held, mining, selection, workers, raw)
+        report = cross_validate(LEARNERS, cases, held, mining, selection, workers, raw)
         check_section(report, style.section)
         with failing_with(shortfalls(requirements, report)):
             _write_folds(report, style, output)

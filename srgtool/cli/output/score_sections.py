@@ -1,7 +1,6 @@
 """The sections that the reports of `eval` and `cv` share."""
 
 from collections.abc import Callable
-from math import isclose
 
 from rich.console import RenderableType
 
@@ -57,8 +56,11 @@ def verdict(scores: Scores, is_card: bool, held_out: bool = False) -> list[str]:
         f"Balanced accuracy {percent(scores.balanced_accuracy)}; "
         f"always naming the commonest class scores {percent(scores.confusion.baseline)}",
     ]
-    if (flagging := _flagging(scores)) is not None:
-        of_classes.append(flagging)
+    if (flagging := scores.flagging) is not None:
+        of_classes.append(
+            f"Flagging only {positive_title(scores)} is right for {percent(flagging.accuracy)} of "
+            f"the cases; flagging none, for {percent(1 - (scores.base_rate or 0))}"
+        )
     if scores.probabilities is None:
         return of_classes
     about = "(mean of classes)"
@@ -69,22 +71,6 @@ def verdict(scores: Scores, is_card: bool, held_out: bool = False) -> list[str]:
         f"{beside_guessing('log_loss')}; {beside_guessing('brier')}",
     ]
     return [*of_probabilities, *of_classes] if is_card else [*of_classes, *of_probabilities]
-
-
-def _flagging(scores: Scores) -> str | None:
-    """A list for one class leaves the others unclassified, which accuracy holds against it."""
-    sought = scores.confusion.classes.get(scores.positive_class or "")
-    cases = scores.confusion.cases
-    if not (
-        sought and scores.unclassified and isclose(sought.covered + scores.unclassified, cases)
-    ):
-        return None
-    others = cases - sought.cases
-    right = others - sought.covered + 2 * sought.correct
-    return (
-        f"Flagging only {positive_title(scores)} is right for {percent(right / cases)} of the "
-        f"cases; flagging none, for {percent(others / cases)}"
-    )
 
 
 def positive_title(scores: Scores) -> str:

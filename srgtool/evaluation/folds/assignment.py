@@ -8,20 +8,26 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, UsageError, counted, quoted
+from srgtool.errors import InputError, counted, quoted
 from srgtool.evaluation.folds.boundaries import (
     check_one_kind,
-    deal_groups,
     group_keys,
     time_cuts,
     times_of,
     warn_of_timeless,
 )
+from srgtool.evaluation.held_out import (
+    MOST_BUNDLES,
+    deal_groups,
+    fold_numbers,
+    group_sizes,
+    require_groups,
+)
 from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.model_tally import labelled_rows
 from srgtool.files import FilePath, read_text, source_name
 from srgtool.notes import note
-from srgtool.scheme.cases import Cases
+from srgtool.scheme.cases import Cases, Units
 from srgtool.scheme.model import Scheme
 from srgtool.table.passes.row_keys import mixed, row_keys
 from srgtool.table.tables import Table
@@ -30,9 +36,6 @@ Dealer = Callable[[Table], NDArray[np.intp]]
 
 DEFAULT_FOLDS = 5
 _FOLD_FILE_LIMIT = 256 << 20
-_MOST_GROUPS = 1 << 14
-_MOST_STRATA = 64
-_BANDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +64,10 @@ def folds_for(
     if time is not None:
         deal = _time_dealer(named, cases, count, time)
     elif cases.sampling is None and group_by is None:
-        return Folds(stratified_folds(cases, count, seed))
+        return Folds(fold_numbers(cases, count, seed))
     elif cases.sampling is None:
-        return Folds(_group_folds(named, cases, count, seed, group_by or ""))
+        keys = np.unique(group_keys(named, group_by or "", seed), return_inverse=True)[1]
+        return Folds(fold_numbers(replace(cases, units=Units(group_by, keys)), count, seed))
     elif group_by is not None:
         deal = _group_dealer(named, cases, count, seed, group_by)
     else:
@@ -76,77 +80,19 @@ def _by_lot(count: int, seed: int, apart: bool, table: Table) -> NDArray[np.intp
     return (mixed(~row_keys(table, seed, apart)) % np.uint64(count)).astype(np.intp) + 1
 
 
-def stratified_folds(cases: Cases, count: int, seed: int) -> NDArray[np.intp]:
-    """A fold from 1 to `count` for each row, and 0 for a row with no target.
-
-    Folds differ by at most one row, in all and in each class. Each gets its part of a quantity's
-    low and high values.
-    """
-    if count < 2:
-        raise UsageError("Cross-validation needs at least 2 folds.")
-    rows = np.flatnonzero(labelled_rows(cases))
-    if count > len(rows):
-        raise InputError(
-            f"{cases.source} has {counted(len(rows), 'row')} with a target, "
-            f"too few for {count:,} folds.",
-            "Give more rows, or a smaller --folds.",
-        )
-    rows = np.random.default_rng(seed).permutation(rows)
-    folds = np.zeros(cases.rows, dtype=np.intp)
-    folds[rows[np.argsort(_strata(cases, rows), kind="stable")]] = np.arange(len(rows)) % count + 1
-    return folds
-
-
-def _strata(cases: Cases, rows: NDArray[np.intp]) -> NDArray[np.intp]:
-    if cases.quantity is not None:
-        values = cases.quantity.values[rows]
-        return np.searchsorted(np.quantile(values, np.arange(1, _BANDS) / _BANDS), values)
-    assert cases.target is not None
-    # Classes go by where they first appear, so a raw table and its coded twin split alike.
-    _, first, classes = np.unique(cases.target.codes[rows], return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[classes]
-
-
-def _group_folds(table: Table, cases: Cases, count: int, seed: int, name: str) -> NDArray[np.intp]:
-    rows = np.flatnonzero(labelled_rows(cases))
-    distinct, groups = np.unique(group_keys(table, name, seed)[rows], return_inverse=True)
-    groups %= max(count, _MOST_GROUPS)
-    _require_groups(len(distinct), count, name)
-    sizes = _group_sizes(groups, groups.max() + 1, cases, rows)
-    folds = np.zeros(cases.rows, dtype=np.intp)
-    folds[rows] = deal_groups(sizes, np.ones(count), seed)[groups] + 1
-    return folds
-
-
 def _group_dealer(table: Table, cases: Cases, count: int, seed: int, name: str) -> Dealer:
     """Groups go in bundles, by their hash, so that those which the sample lacks have a fold too."""
-    rows, bundles = np.flatnonzero(labelled_rows(cases)), np.arange(_MOST_GROUPS)
+    rows, bundles = np.flatnonzero(labelled_rows(cases)), np.arange(MOST_BUNDLES)
     groups = _by_group(bundles, name, seed, table)[rows]
-    sizes = _group_sizes(groups, _MOST_GROUPS, cases, rows)
+    sizes = group_sizes(groups, MOST_BUNDLES, cases, rows)
     seen = sizes.any(axis=1)
-    _require_groups(int(seen.sum()), count, name)
+    require_groups(int(seen.sum()), count, name)
     folds = np.where(seen, deal_groups(sizes, np.ones(count), seed), bundles % count) + 1
     return partial(_by_group, folds, name, seed)
 
 
 def _by_group(folds: NDArray[np.intp], name: str, seed: int, table: Table) -> NDArray[np.intp]:
     return folds[group_keys(table, name, seed) % np.uint64(len(folds))]
-
-
-def _require_groups(groups: int, count: int, name: str) -> None:
-    if groups < count:
-        raise InputError(
-            f"{quoted(name)} has {counted(groups, 'group')}, too few for {count:,} folds.",
-            "Give a smaller --folds, or another column.",
-        )
-
-
-def _group_sizes(
-    groups: NDArray[np.intp], count: int, cases: Cases, rows: NDArray[np.intp]
-) -> NDArray[np.int64]:
-    sizes = np.zeros((count, _MOST_STRATA), dtype=np.int64)
-    np.add.at(sizes, (groups, _strata(cases, rows) % _MOST_STRATA), cases.stands_for[rows])
-    return sizes
 
 
 def _time_dealer(table: Table, cases: Cases, count: int, name: str) -> Dealer:

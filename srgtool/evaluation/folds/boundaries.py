@@ -38,28 +38,6 @@ def group_keys(table: Table, name: str, seed: int) -> NDArray[np.uint64]:
     return np.frombuffer(hashes, "<u8")[column.codes]
 
 
-def deal_groups(
-    sizes: NDArray[np.integer], shares: NDArray[np.float64], seed: int
-) -> NDArray[np.intp]:
-    """A side for each group of `sizes[group, class]`, so that each has its share of each class.
-
-    Larger groups go first, give or take the seed, each to the side that lacks its classes most.
-    No side stays empty while there are groups to fill it.
-    """
-    counts = np.column_stack([sizes[:, sizes.any(axis=0)], sizes.sum(axis=1)])
-    parts = counts / counts.sum(axis=0)
-    keys = parts[:, -1] * np.random.default_rng(seed).uniform(0.5, 1.5, len(parts))
-    order = np.argsort(-keys, kind="stable")[: np.count_nonzero(keys)].tolist()
-    filled, sides = np.zeros((len(shares), parts.shape[1])), np.zeros(len(parts), dtype=np.intp)
-    for done, group in enumerate(order):
-        crowding = (filled + parts[group] / 2) @ parts[group] / shares
-        if len(order) - done <= len(shares) and len(order) - done <= (filled[:, -1] == 0).sum():
-            crowding[filled[:, -1] > 0] = np.inf
-        sides[group] = side = int(crowding.argmin())
-        filled[side] += parts[group]
-    return sides
-
-
 def times_of(table: Table, name: str, scheme: Scheme) -> tuple[NDArray[np.float64], Attribute]:
     """Each row's time as a number, or NaN. A column that rules may not test can still give it."""
     name = column_named(table, name, "--time").name

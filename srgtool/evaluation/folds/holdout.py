@@ -11,6 +11,7 @@ import numpy as np
 from srgtool.errors import InputError, UsageError, listed, quoted
 from srgtool.evaluation.folds.assignment import Folds
 from srgtool.evaluation.folds.fold_types import RawRows
+from srgtool.evaluation.held_out import centre_of
 from srgtool.evaluation.positive_class import rarer_of_two
 from srgtool.evaluation.scores.model_tally import labelled_rows, tally_of
 from srgtool.evaluation.scores.tally import CaseTally, class_order
@@ -22,6 +23,7 @@ from srgtool.rules.training_counts import with_counts
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.groups import spelt_out
+from srgtool.search.pool import Pool
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.leaks import warn_of_leaks
 from srgtool.training.mining_options import ClassWeight, MiningOptions
@@ -29,6 +31,15 @@ from srgtool.training.rows.training_cases import TrainingCases, prepare, warn_of
 
 Result = TypeVar("Result")
 Options = TypeVar("Options", MiningOptions, SelectionOptions)
+
+
+@dataclass(frozen=True)
+class Learners:
+    """`fit`, and its two steps, so that one pool can give models of many sizes."""
+
+    fit: Callable[[Cases, MiningOptions, SelectionOptions, Workers], AnyModel]
+    pool_for: Callable[[Cases, MiningOptions, SelectionOptions, Workers], Pool]
+    select: Callable[[Pool, SelectionOptions, Workers], AnyModel]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +57,7 @@ class Trial:
 class FoldPlan:
     """All that a fold's task needs. A cluster sends it to each worker once."""
 
+    learner: Learners
     cases: Cases  # each has a target, and a weight above 0
     raw: RawRows | None  # the same rows, for each fold to infer its own types from
     folds: Folds
@@ -60,7 +72,7 @@ class FoldPlan:
 
     @property
     def centre(self) -> float:
-        return 0.0 if self.cases.quantity is None else float(self.cases.quantity.values.mean())
+        return centre_of(self.cases)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +109,7 @@ class Round:
 
 
 def plan_for(
+    learner: Learners,
     cases: Cases,
     folds: Folds,
     mining: MiningOptions,
@@ -151,7 +164,9 @@ def plan_for(
     if workers.processes > 1 or workers.scheduler is not None:
         workers = workers.alone()
     raw = raw and raw.take(used)
-    return FoldPlan(cases, raw, folds, mining, selection, workers, seconds, unlabelled, positive)
+    return FoldPlan(
+        learner, cases, raw, folds, mining, selection, workers, seconds, unlabelled, positive
+    )
 
 
 def each_fold(

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, OptionError, counted, quoted
 from srgtool.evaluation.folds.boundaries import (
     check_one_kind,
-    deal_groups,
     group_keys,
     time_cuts,
     times_of,
     warn_of_timeless,
 )
+from srgtool.evaluation.held_out import MOST_BUNDLES, MOST_STRATA, deal_groups
 from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.sums import Sums, sizes_of, summed
 from srgtool.notes import note, warn
@@ -36,8 +36,6 @@ Sides = Callable[[Table], Mask]
 _MOST_CLASSES = 1_000
 _MOST_NUMBERS_AS_CLASSES = 50
 _BANDS = 10
-# Groups are dealt in this many bundles, and by this many classes, however many there are.
-_BUNDLES, _STRATA = 1 << 14, 64
 _MOST_TIMES = 100_000
 _FAR_OFF = 0.05
 
@@ -173,11 +171,11 @@ def _by_group(tables: Iterable[Table], strata: _Strata, options: SplitOptions) -
     name = options.group_by or ""
 
     def bundles(table: Table) -> Ints:
-        return (group_keys(table, name, options.seed) % np.uint64(_BUNDLES)).astype(np.int64)
+        return (group_keys(table, name, options.seed) % np.uint64(MOST_BUNDLES)).astype(np.int64)
 
-    sizes = np.zeros((_BUNDLES, _STRATA), dtype=np.int64)
+    sizes = np.zeros((MOST_BUNDLES, MOST_STRATA), dtype=np.int64)
     for table in tables:
-        np.add.at(sizes, (bundles(table), strata.of(table) % _STRATA), 1)
+        np.add.at(sizes, (bundles(table), strata.of(table) % MOST_STRATA), 1)
     if sizes.any(axis=1).sum() < 2:
         raise InputError(f"Every row has the same {quoted(name)}, so the table cannot be split.")
     tested = deal_groups(sizes, np.array([1 - options.share, options.share]), options.seed) == 1

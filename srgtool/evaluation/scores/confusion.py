@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from srgtool.evaluation.scores.ratios import Amount, amount, share
 from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.rules.scorecard import rest_name
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,13 @@ class Confusion:
                 label, cases, covered, correct, errors, amount(row[-1]), precision, recall
             )
         return scores
+
+    def against_rest(self, label: str) -> "Confusion":
+        """With the other classes as one, which an unclassified case counts as being given."""
+        own = np.array([name == label for name in (*self.labels, None)])
+        sides = np.array([~own, own], dtype=np.float64)
+        matrix = sides[:, :-1] @ self.matrix @ sides.T
+        return Confusion((rest_name(label), label), np.pad(matrix, ((0, 0), (0, 1))))
 
     def mistakes(self) -> list[tuple[str, str, Amount]]:
         """Each true class, the class it was taken for and how often, commonest first."""
