@@ -1,16 +1,20 @@
 """Cases: a table's columns once their measurement types are known."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text, plain_number
+from srgtool.table.cells.words import is_spaceless, word_key
 
 if TYPE_CHECKING:
     from srgtool.scheme.apply.learning_sample import WholeTable
+    from srgtool.scheme.word_index import WordIndex
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.integer] | Mask | slice
@@ -19,23 +23,80 @@ MISSING = -1
 
 @dataclass(frozen=True, eq=False)
 class Categories:
-    """A nominal or ordinal column."""
+    """A nominal, ordinal or text column."""
 
     attribute: Attribute
     levels: tuple[str, ...]  # the attribute's levels, then any values that it does not know
     codes: NDArray[np.signedinteger]  # positions in `levels`, or MISSING
+    # The levels that were last indexed, and their index. Folds of one column share it.
+    _indexed: list[Any] = field(default_factory=lambda: [None, None], repr=False)
 
     @property
     def missing(self) -> Mask:
         return self.codes == MISSING
 
-    def has(self, answer: str) -> Mask:
-        """The rows that give this answer, perhaps among others."""
-        by_level = [self.attribute.has_answer(level, answer) for level in self.levels]
-        return np.array([*by_level, False]).take(self.codes)
-
     def take(self, rows: Rows) -> "Categories":
         return replace(self, codes=self.codes[rows])
+
+    def ranks(self) -> NDArray[np.intp]:
+        """For each row a small number that only equal values share, and 0 for a gap."""
+        return self.codes.astype(np.intp) + 1
+
+    def named(self) -> tuple[list[str], NDArray[np.intp]]:
+        """Each rank as text, with "" for a gap, and the `ranks`."""
+        return ["", *self.levels], self.ranks()
+
+    def joined(self, other: "TypedColumn") -> "Categories":
+        """These rows and then the other's. Of the unknown values, only those in use are kept."""
+        assert isinstance(other, Categories)
+        if self.levels == other.levels:
+            return replace(self, codes=np.r_[self.codes, other.codes])
+        levels, codes = dict(self.attribute.level_positions), []
+        for column in (self, other):
+            moves = np.append(np.arange(len(column.levels)), MISSING)
+            unknown = column.codes[column.codes >= len(self.attribute.levels)]
+            for code in np.unique(unknown).tolist():
+                moves[code] = levels.setdefault(column.levels[code], len(levels))
+            codes.append(moves[column.codes].astype(np.int32))
+        return Categories(self.attribute, tuple(levels), np.concatenate(codes))
+
+    @property
+    def word_index(self) -> "WordIndex":
+        """The levels that hold each word of a text, or each of several answers."""
+        from srgtool.scheme.word_index import index_items, index_words
+
+        if self._indexed[0] is not self.levels:
+            is_text = self.attribute.type is Measurement.TEXT
+            split = self.attribute.answers_in
+            index = index_words(self.levels) if is_text else index_items(self.levels, split)
+            self._indexed[:] = self.levels, index
+        kept: WordIndex = self._indexed[1]
+        return kept
+
+    def has(self, word: str) -> Mask:
+        """The rows that hold this word, or give this answer, perhaps among others."""
+        held = np.zeros(len(self.levels) + 1, np.bool_)
+        if self.attribute.type is Measurement.TEXT and not is_spaceless(word):
+            held[self.word_index.cells_with(word_key(word))] = True
+        else:
+            held[:-1] = [self.attribute.has_answer(level, word) for level in self.levels]
+        return held.take(self.codes)
+
+    def words(
+        self, least: float = 1, counts: NDArray[np.number] | None = None
+    ) -> Iterator[tuple[str, NDArray[np.intp]]]:
+        """Each word or answer in `least` rows or more, commonest first, with those rows unsorted.
+
+        `counts` says how many rows each stands for.
+        """
+        from srgtool.scheme.word_index import runs
+
+        ranks, index, size = self.ranks(), self.word_index, len(self.levels) + 1
+        order, sizes = np.argsort(ranks, kind="stable"), np.bincount(ranks, minlength=size)
+        starts = np.cumsum(sizes)
+        for word, _ in index.commonest(np.bincount(ranks, counts, size)[1:], least):
+            levels = index.cells_with(word)
+            yield word, order[runs(starts[levels], sizes[levels + 1])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +104,61 @@ class Numbers:
     """An interval, ratio, absolute or cyclical column. Cyclical ones lie in [0, period]."""
 
     attribute: Attribute
-    values: NDArray[np.float64]  # NaN where missing
+    values: NDArray[np.float64]  # NaN where missing, and at a special code, which meets no bound
+    special: NDArray[np.float64] | None = None  # each row's special code, else NaN
+
+    @classmethod
+    def of(cls, attribute: Attribute, numbers: NDArray[np.float64]) -> "Numbers":
+        """The inverse of `written`."""
+        if not attribute.special:
+            return cls(attribute, numbers)
+        coded = np.isin(numbers, attribute.special)
+        return cls(attribute, np.where(coded, np.nan, numbers), np.where(coded, numbers, np.nan))
+
+    @property
+    def written(self) -> NDArray[np.float64]:
+        """The numbers with the special codes among them, as the table has them."""
+        return self.values if self.special is None else np.fmax(self.values, self.special)
 
     @property
     def missing(self) -> Mask:
-        return np.isnan(self.values)
+        return np.isnan(self.written)
 
     def take(self, rows: Rows) -> "Numbers":
-        return replace(self, values=self.values[rows])
+        special = None if self.special is None else self.special[rows]
+        return replace(self, values=self.values[rows], special=special)
+
+    def is_code(self, code: str | float) -> Mask:
+        """The rows that hold this special code."""
+        number = plain_number(code) if isinstance(code, str) else code
+        if self.special is None or number is None:
+            return np.zeros(len(self.values), np.bool_)
+        coded: Mask = self.special == number
+        return coded
+
+    def ranks(self) -> NDArray[np.intp]:
+        """For each row a small number that rises with its number, and 0 for a gap."""
+        return self._ranked()[1]
+
+    def named(self) -> tuple[list[str], NDArray[np.intp]]:
+        """Each rank as text, with "" for a gap, and the `ranks`."""
+        (numbers, ranks), known = self._ranked(), self.attribute
+        names = (
+            number_text(n) if n in known.special else known.point_name(n) or known.spell(n)
+            for n in numbers.tolist()
+        )
+        return ["", *names], ranks
+
+    def _ranked(self) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+        ranks, known = np.zeros(len(self.values), np.intp), ~self.missing
+        numbers, positions = np.unique(self.written[known], return_inverse=True)
+        ranks[known] = positions + 1
+        return numbers, ranks
+
+    def joined(self, other: "TypedColumn") -> "Numbers":
+        """These rows and then the other's."""
+        assert isinstance(other, Numbers)
+        return Numbers.of(self.attribute, np.r_[self.written, other.written])
 
 
 TypedColumn = Categories | Numbers
@@ -93,9 +201,10 @@ class Cases:
     rows: int
     source: str = "the table"
     weights: NDArray[np.float64] | None = None
-    vouched: frozenset[str] = frozenset()  # the attributes that a scheme or --only names
+    vouched: frozenset[str] = frozenset()  # the attributes that --only names, or a scheme trusts
     sampling: Sampling | None = None
     units: Units | None = None  # None: each row is a unit of its own
+    stated: frozenset[str] = frozenset()  # the attributes that a scheme or --only names
 
     @property
     def target(self) -> Categories | None:

@@ -17,6 +17,9 @@ class Reading:
     # The cells that are not plain numbers or ISO dates, with 9 for digits: `9,9 kg`, `99/99/9999`.
     shapes: tuple[str, ...] = ()
     padding: str = ""  # what was trimmed off the cells, other than plain spaces
+    # The units that its cells had, each with its size in the attribute's own unit. With these,
+    # a cell is the sum of its parts, as in `2h 50m`, and a unit of their family is converted.
+    units: tuple[tuple[str, float], ...] = ()
 
     @property
     def has_offsets(self) -> bool:

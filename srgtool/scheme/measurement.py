@@ -11,10 +11,12 @@ class Measurement(StrEnum):
     RATIO = "ratio"
     ABSOLUTE = "absolute"
     CYCLICAL = "cyclical"
+    TEXT = "text"
     IGNORE = "ignore"
 
 
 CATEGORICAL = frozenset({Measurement.NOMINAL, Measurement.ORDINAL})
+WORDED = CATEGORICAL | {Measurement.TEXT}  # their cells stay text, and are no numbers
 LINEAR = frozenset({Measurement.INTERVAL, Measurement.RATIO, Measurement.ABSOLUTE})
 ORDERED = LINEAR | {Measurement.ORDINAL}
 
@@ -53,6 +55,9 @@ EXPLANATIONS = {
         "wind direction: 359° is 2° from 1°",
         "equal, and distance round the cycle",
         "arc",
+    ),
+    Measurement.TEXT: Explanation(
+        "Free text, or names of several words", "a comment", "whether a word is in it", "has, lacks"
     ),
     Measurement.IGNORE: Explanation("A column to leave out", "customer ID", "none", "none"),
 }

@@ -19,6 +19,7 @@ from srgtool.scheme.numerals import (
     plain_number,
 )
 from srgtool.scheme.spellings import FLAGS, is_flag, natural_key, plainly_distinct
+from srgtool.table.cells.words import has_word, words_in
 from srgtool.table.names import fold, trim
 
 # A branch maps its name to the attributes and branches under it.
@@ -66,6 +67,16 @@ class Attribute:
     def measured(self) -> Measurement:
         """The type that rules see. Binning makes a numeric attribute ordinal."""
         return self.type if self.bins is None else Measurement.ORDINAL
+
+    @property
+    def offers_has(self) -> bool:
+        """Whether a cell has parts: words, or several answers."""
+        return self.type is Measurement.TEXT or self.separator is not None
+
+    @property
+    def is_free_text(self) -> bool:
+        """Whether its cells are too many and too private to list. Any cell is as good as known."""
+        return self.type is Measurement.TEXT or (self.separator == " " and not self.values)
 
     @cached_property
     def levels(self) -> tuple[str, ...]:
@@ -127,14 +138,15 @@ class Attribute:
     def _items(self, level: str) -> Iterator[str]:
         return filter(None, map(trim, level.split(self.separator) if self.separator else [level]))
 
-    def _answer_key(self, answer: str) -> str:
+    def answer_key(self, answer: str) -> str:
+        """The same for all spellings of an answer."""
         return answer if self.merge is False else fold(answer)
 
     @cached_property
     def _answers(self) -> dict[str, str]:
         """Each answer in the spelling that most levels have."""
         counts = Counter(item for level in self.levels for item in self._items(level))
-        return {self._answer_key(item): item for item, _ in reversed(counts.most_common())}
+        return {self.answer_key(item): item for item, _ in reversed(counts.most_common())}
 
     @cached_property
     def answers(self) -> tuple[str, ...]:
@@ -142,12 +154,18 @@ class Attribute:
         return tuple(sorted(self._answers.values(), key=natural_key))
 
     def answers_in(self, level: str) -> tuple[str, ...]:
-        """The answers in a level, known to the attribute or not, spelt as in `answers`."""
-        items = {self._answer_key(item): item for item in self._items(level)}
+        """The answers in a level, known or not, spelt as in `answers`; or a text's words."""
+        if self.type is Measurement.TEXT:
+            return words_in(level)
+        items = {self.answer_key(item): item for item in self._items(level)}
+        if self.is_free_text:
+            return tuple(items)
         return tuple(self._answers.get(key, item) for key, item in items.items())
 
     def has_answer(self, level: str, answer: str) -> bool:
-        return self._answer_key(answer) in map(self._answer_key, self._items(level))
+        if self.type is Measurement.TEXT:
+            return has_word(level, answer)
+        return self.answer_key(answer) in map(self.answer_key, self._items(level))
 
     def code_of(self, level: str) -> str | None:
         return self._codes.get(level)
@@ -220,8 +238,8 @@ class Scheme:
 
     @property
     def stored(self) -> tuple[Attribute, ...]:
-        """The attributes that are columns of the table: all but the parts of dates."""
-        return tuple(attribute for attribute in self.attributes if attribute.source is None)
+        """The attributes that are columns of the table: all but the derived ones."""
+        return tuple(a for a in self.attributes if a.source is None and a.derive is None)
 
     @property
     def numbered(self) -> tuple[Attribute, ...]:

@@ -18,7 +18,7 @@ from srgtool.scheme.apply.by_type.quantities import (
 from srgtool.scheme.apply.column_names import find_name, named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_cases import type_column
-from srgtool.scheme.cases import Categories
+from srgtool.scheme.cases import Categories, Numbers
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
@@ -55,7 +55,7 @@ def check_scheme(tables: Table | Iterable[Table], scheme: Scheme) -> Check:
         ]
         for attribute in scheme.attributes:
             column = columns.get(attribute.name)
-            if column is None or attribute.type is Measurement.IGNORE:
+            if column is None or attribute.type is Measurement.IGNORE or attribute.is_free_text:
                 continue
             for fault, mask in _faults(table, column, attribute, scheme, attribute.name in coded):
                 if len(wrong := np.flatnonzero(mask)):
@@ -98,7 +98,8 @@ def _faults(
         what = "a date" if attribute.is_date else "a number"
         yield f"a cell that is not {what}", stray[column.codes]
         parsed = replace(parsed, stray=np.zeros_like(parsed.stray))
-    values = cell_numbers(table, column, attribute, markers, parsed).take(column.codes)
+    values = cell_numbers(table, column, attribute, markers, parsed)
+    values = Numbers.of(attribute, values).values.take(column.codes)
     if attribute.type in (Measurement.RATIO, Measurement.ABSOLUTE):
         yield f"a negative number, though it is {attribute.type},", values < 0
     if attribute.type is Measurement.ABSOLUTE:

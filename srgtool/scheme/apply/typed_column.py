@@ -1,8 +1,9 @@
 """One column of cells becomes categories or numbers, as its attribute says."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from srgtool.scheme.apply.by_type.categories import read_categories
+from srgtool.scheme.apply.by_type.categories import read_categories, read_text
 from srgtool.scheme.apply.by_type.cell_formats import remembered
 from srgtool.scheme.apply.by_type.quantities import (
     cell_numbers,
@@ -16,7 +17,7 @@ from srgtool.scheme.apply.by_type.quantities import (
 from srgtool.scheme.apply.by_type.steps import with_further_steps
 from srgtool.scheme.cases import Numbers, TypedColumn
 from srgtool.scheme.infer.guess import Guess
-from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR, WORDED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.cells.parsed import Parsed
 from srgtool.table.tables import Column, Table
@@ -39,7 +40,7 @@ def read_column(
 ) -> TypedColumn:
     markers = scheme.missing_for(attribute)
     parsed = guess.parsed if guess is not None else None
-    if guess is None and attribute.type not in CATEGORICAL and not use.coded:
+    if guess is None and attribute.type not in WORDED and not use.coded:
         attribute = with_named_points(column, attribute, markers)
         parsed = parse_cells(table, column, attribute, markers)
         if attribute.type in LINEAR:
@@ -65,6 +66,8 @@ def type_column(
     markers = scheme.missing_for(attribute)
     if attribute.bins is not None:
         return read_bins(table, column, attribute, markers, coded)
+    if attribute.is_free_text:
+        return read_text(column, attribute, markers)
     if attribute.type in CATEGORICAL:
         return read_categories(
             table, column, attribute, markers, coded=coded, is_target=is_target, learn=learn
@@ -73,4 +76,5 @@ def type_column(
     if is_target:
         parsed = without_infinity(parsed or parse_cells(table, column, attribute, markers))
     values = cell_numbers(table, column, attribute, markers, parsed)
-    return Numbers(attribute, on_cycle(values, attribute).take(column.codes))
+    numbers = Numbers.of(attribute, values)
+    return replace(numbers, values=on_cycle(numbers.values, attribute)).take(column.codes)

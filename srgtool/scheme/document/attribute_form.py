@@ -44,6 +44,9 @@ KEYS: dict[str, frozenset[Measurement]] = {
     "separator": frozenset({Measurement.NOMINAL}),
     "source": frozenset({Measurement.CYCLICAL}),
     "part": frozenset({Measurement.CYCLICAL}),
+    "derive": _ANY,
+    "special": _NUMERIC,
+    "trusted": _ANY,
     "reading": _ANY,
     "bins": _NUMERIC,
     "codes": _ANY,
@@ -56,6 +59,9 @@ KEYS: dict[str, frozenset[Measurement]] = {
 
 def read_attribute(name: str, node: Any, place: Place) -> Attribute:
     fields = mapping_at({"type": node} if isinstance(node, str | None) else node, place, KEYS)
+    if "derive" in fields and "type" not in fields:
+        # Its type follows from its sources, which only a table has.
+        return replace(read_attribute(name, {**fields, "type": "nominal"}, place), partial=True)
     if "type" not in fields:
         raise place.error("has no type", f"Add `type:` and one of {', '.join(Measurement)}.")
     if fields["type"] == "date":
@@ -63,7 +69,8 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
     kind = choice_at(fields["type"], place / "type", Measurement)
     # Ignoring a column for a while should not take more than changing its type.
     if kind is Measurement.IGNORE:
-        return _as_date_part(Attribute(name, kind), fields, place)
+        derive = text_at(fields["derive"], place / "derive") if "derive" in fields else None
+        return _as_date_part(Attribute(name, kind, derive=derive), fields, place)
     for key in fields:
         if kind not in KEYS[key]:
             owners = " or ".join(owner for owner in Measurement if owner in KEYS[key])
@@ -84,7 +91,13 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
         open_scale=bool(optional("open_scale", flag_at)),
         separator=optional("separator", _separator),
         reading=optional("reading", read_reading) or Reading(),
+        derive=optional("derive", text_at),
+        special=optional("special", _special) or (),
+        trusted=bool(optional("trusted", flag_at)),
     )
+    for key in ("bins", "date", "part") if attribute.special else ():
+        if key in fields:
+            raise place.error(f"has both `special` and `{key}`", "Remove one.", at="special")
     if fields.keys() & {"source", "part"}:
         return _with_method(_as_date_part(attribute, fields, place), fields, place)
     if attribute.separator and fields.keys() & {"groups", "similar"}:
@@ -101,6 +114,10 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
             raise place.error("is cyclical but has no period", "Add one, such as `period: 360`.")
         attribute = replace(attribute, period=float(len(attribute.levels)))
     return _with_method(attribute, fields, place)
+
+
+def _special(node: Any, place: Place) -> tuple[float, ...]:
+    return tuple(dict.fromkeys(number_at(text, place) for text in texts_at(node, place)))
 
 
 def _separator(node: Any, place: Place) -> str:
@@ -230,8 +247,10 @@ def _read_fitted(attribute: Attribute, method: Method, node: Any, place: Place) 
 
 def write_attribute(attribute: Attribute, *, as_list: bool) -> dict[str, Any]:
     """The inverse of `read_attribute`."""
+    untyped = attribute.derive and attribute.partial and not attribute.values
     fields = {
-        "type": str(attribute.type),
+        "type": None if untyped else str(attribute.type),
+        "derive": attribute.derive,
         "date": attribute.is_date or None,
         "unit": attribute.unit,
         "source": attribute.source,
@@ -242,6 +261,8 @@ def write_attribute(attribute: Attribute, *, as_list: bool) -> dict[str, Any]:
         "bins": attribute.bins and _write_bins(attribute, attribute.bins),
         **({} if attribute.part else write_values(attribute, as_list=as_list)),
         "missing": None if attribute.missing is None else list(attribute.missing),
+        "special": list(map(tidy, attribute.special)) or None,
+        "trusted": attribute.trusted or None,
         "merge": attribute.merge,
         "reading": write_reading(attribute.reading),
         "method": attribute.method and str(attribute.method),

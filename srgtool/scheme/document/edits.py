@@ -167,7 +167,11 @@ def edit_values(scheme: Scheme, edits: Edits) -> Scheme:
             renewed(name)["bins"] = bins
         for_all = edits.codes.get(None, "count" if edits.all_as else None)
         for fields in attributes.values():
-            if for_all and fields["type"] in CATEGORICAL and fields.keys() & {"values", "groups"}:
+            if (
+                for_all
+                and fields.get("type") in CATEGORICAL
+                and fields.keys() & {"values", "groups"}
+            ):
                 fields["codes"] = for_all
         for column, codes in edits.codes.items():
             if column is not None:

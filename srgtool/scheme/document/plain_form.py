@@ -17,8 +17,9 @@ from srgtool.scheme.document.field_reader import (
 from srgtool.scheme.document.hierarchy import read_hierarchy, write_hierarchy
 from srgtool.scheme.model import Attribute, Scheme
 
-VERSION = 2
+VERSION = 3
 _SINCE_VERSION_2 = frozenset({"open_scale", "separator", "source", "reading"})
+_SINCE_VERSION_3 = frozenset({"derive", "special", "trusted"})
 _KEYS = ("version", "target", "missing", "attributes", "hierarchy")
 _LONG_LIST = 50
 _BINS_IN_ALL = 100_000
@@ -64,16 +65,24 @@ def scheme_from_document(
 def scheme_to_document(scheme: Scheme, *, for_json: bool = True) -> dict[str, Any]:
     """For JSON, named values stand in a list, as JSON tools may reorder an object's keys."""
     attributes = {a.name: write_attribute(a, as_list=for_json) for a in scheme.attributes}
-    # An older srg can still read a scheme that has nothing new in it.
-    is_new = any(_SINCE_VERSION_2.intersection(fields) for fields in attributes.values())
     fields = {
-        "version": VERSION if is_new else 1,
+        "version": max(map(_version_of, attributes.values()), default=1),
         "target": scheme.target,
         "missing": None if scheme.missing is None else list(scheme.missing),
         "attributes": attributes,
         "hierarchy": write_hierarchy(scheme.hierarchy) or None,
     }
     return {key: value for key, value in fields.items() if value is not None}
+
+
+def _version_of(fields: Mapping[str, Any]) -> int:
+    """An older srg can still read a scheme that has nothing new in it."""
+    is_text = fields.get("type") == "text" or (
+        fields.get("separator") == " " and "values" not in fields
+    )
+    if is_text or _SINCE_VERSION_3.intersection(fields) or "units" in fields.get("reading", ()):
+        return 3
+    return 2 if _SINCE_VERSION_2.intersection(fields) else 1
 
 
 def compact_scheme(scheme: Scheme, used: Collection[str]) -> Scheme:

@@ -5,16 +5,19 @@ from typing import Any
 
 from srgtool.errors import quoted
 from srgtool.scheme.cell_reading import Reading
-from srgtool.scheme.document.field_reader import Place, mapping_at, text_at, texts_at
+from srgtool.scheme.document.field_reader import Place, mapping_at, positive_at, text_at, texts_at
+from srgtool.scheme.numerals import tidy
 from srgtool.table.names import trim
 
+_KEYS = ("decimal", "thousands", "date_order", "shapes", "padding", "units")
 _MARKS = {"point": ".", "comma": ","}
 _MARK_NAMES: dict[str | None, str] = {mark: name for name, mark in _MARKS.items()}
 _ORDERS = {order: order for order in ("dmy", "mdy", "ymd")}
 
 
 def read_reading(node: Any, place: Place) -> Reading:
-    fields = mapping_at(node, place, ("decimal", "thousands", "date_order", "shapes", "padding"))
+    fields = mapping_at(node, place, _KEYS)
+    units = mapping_at(fields.get("units", {}), place / "units")
 
     def choice(key: str, choices: Mapping[str, str]) -> str | None:
         text = text_at(fields[key], place / key) if key in fields else None
@@ -29,6 +32,7 @@ def read_reading(node: Any, place: Place) -> Reading:
         choice("date_order", _ORDERS),
         texts_at(fields.get("shapes", []), place / "shapes"),
         text_at(fields.get("padding", ""), place / "padding"),
+        tuple(sorted((unit, positive_at(size, place / "units")) for unit, size in units.items())),
     )
     if reading.thousands and reading.decimal in (None, reading.thousands):
         raise place.error("needs the other mark as `decimal` beside `thousands`")
@@ -44,5 +48,6 @@ def write_reading(reading: Reading) -> dict[str, Any] | None:
         "date_order": reading.date_order,
         "shapes": list(reading.shapes),
         "padding": reading.padding,
+        "units": {unit: tidy(size) for unit, size in reading.units},
     }
     return {key: value for key, value in fields.items() if value} or None

@@ -22,7 +22,7 @@ from srgtool.scheme.document.edits import (
 from srgtool.scheme.document.yaml_form import GUESS, Comments, scheme_to_yaml
 from srgtool.scheme.infer.ordered_values import known_order
 from srgtool.scheme.infer.survey import survey
-from srgtool.scheme.measurement import LINEAR, Measurement
+from srgtool.scheme.measurement import LINEAR, WORDED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
@@ -160,7 +160,7 @@ def _mended(
 
 def _warn_if_unreadable(table: Table, column: Column, attribute: Attribute, scheme: Scheme) -> None:
     """A draft is how such a column gets settled, so it is written all the same."""
-    if attribute.measured in (Measurement.NOMINAL, Measurement.ORDINAL, Measurement.IGNORE):
+    if attribute.measured in WORDED or attribute.type is Measurement.IGNORE:
         return
     try:
         cell_numbers(table, column, attribute, scheme.missing_for(attribute))

@@ -17,7 +17,7 @@ from srgtool.scheme.infer.number_types import NumberColumn, as_quantity, guess_n
 from srgtool.scheme.infer.ordered_values import by_number, by_range, known_order
 from srgtool.scheme.infer.record_numbers import all_different, named_record
 from srgtool.scheme.infer.scales import LONGEST_SCALE, is_no_answer
-from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR, WORDED, Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import clock_hours
 from srgtool.scheme.spellings import merge_spellings
@@ -193,7 +193,7 @@ def _declared(
     table: Table, column: Column, declared: Measurement, markers: Collection[str]
 ) -> Guess:
     attribute, reason = Attribute(column.name, declared), DECLARED
-    if declared in CATEGORICAL or declared is Measurement.IGNORE:
+    if declared in WORDED or declared is Measurement.IGNORE:
         return Guess(attribute, reason)
     parsed = parse_numbers(table, column, markers)
     if declared is Measurement.CYCLICAL:

@@ -20,7 +20,7 @@ from srgtool.scheme.apply.guess_notes import (
 )
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.infer.guess import Guess, cell_counts
-from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, WORDED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table import arrow
 from srgtool.table.cells.parsed import GAP_MARKERS
@@ -112,7 +112,7 @@ def _with_local_customs(
 
 
 def _takes_values(attribute: Attribute, extend: bool) -> bool:
-    if attribute.type not in CATEGORICAL:
+    if attribute.type not in CATEGORICAL or attribute.is_free_text:
         return False
     unlisted = attribute.partial or not attribute.values
     return unlisted or (extend and attribute.type is Measurement.NOMINAL)
@@ -123,7 +123,7 @@ def _with_usual_gap(column: Column, attribute: Attribute, scheme: Scheme) -> Att
     if attribute.type is Measurement.IGNORE or column.declared:
         return attribute
     markers = scheme.missing_for(attribute)
-    usual = () if attribute.type in CATEGORICAL else GAP_MARKERS
+    usual = () if attribute.type in WORDED else GAP_MARKERS
     texts = arrow.text_array(column.cells)
     is_gap = arrow.among(texts, markers) | arrow.among(arrow.call("utf8_lower", texts), usual)
     gaps = np.flatnonzero(is_gap).tolist()

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -70,7 +71,6 @@ def test_words_that_yaml_would_convert_stay_words_for_other_parsers_too():
 
 def test_the_sample_of_version_2_opens_whole(root):
     old, new = (root / f"tests/formats/scheme-v{version}.yaml" for version in (1, 2))
-    assert all(f"{key}:" in old.read_text() + new.read_text() for key in KEYS)
     read = read_scheme(new)
     channels, amount, signup, weekday, hour = read.attributes[1:]
     assert read.find("left").open_scale
@@ -81,6 +81,22 @@ def test_the_sample_of_version_2_opens_whole(root):
     assert (hour.type, read.stored[-1]) == ("ignore", signup)
     assert scheme_from_yaml(scheme_to_yaml(read)) == read
     assert [scheme_to_document(read_scheme(path))["version"] for path in (old, new)] == [1, 2]
+
+
+def test_the_samples_have_every_key(root):
+    samples = "".join(path.read_text() for path in root.glob("tests/formats/scheme-v*.yaml"))
+    assert all(f"{key}:" in samples for key in KEYS)
+
+
+def test_the_sample_of_version_3_opens_whole(root):
+    read = read_scheme(root / "tests/formats/scheme-v3.yaml")
+    comment, months, trip, stage, pace = read.attributes[1:]
+    assert (comment.type, months.special, stage.trusted) == ("text", (-7, -8), True)
+    assert trip.reading.units == (("h", 60), ("min", 1))
+    assert (pace.derive, read.stored[-1]) == ("months / trip", stage)
+    assert scheme_from_yaml(scheme_to_yaml(read)) == read
+    for attribute in read.attributes[1:]:
+        assert scheme_to_document(replace(read, attributes=(attribute,)))["version"] == 3
 
 
 def test_no_character_that_a_terminal_acts_on_is_written():
@@ -175,7 +191,7 @@ def test_a_broken_attribute_is_refused_with_its_line(attribute, message):
     [
         ("a,b\n1,2\n", "is not a scheme"),
         ("# only a comment", "is not a scheme"),
-        ("version: 3\nnovel: 1", "version 3 scheme"),
+        ("version: 4\nnovel: 1", "version 4 scheme"),
         ('{"format": "srg-rules"}', "is a rule set"),
         ("version: 1\natributes: {}", 'line 2: the scheme has the unknown key "atributes"'),
         ("attributes: [a, b]", "not a mapping"),

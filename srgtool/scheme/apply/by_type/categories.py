@@ -17,6 +17,7 @@ from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Value
 from srgtool.scheme.numerals import plain_number
 from srgtool.scheme.spellings import FLAGS, composed, merge_spellings, near_misses, without_stop
+from srgtool.table import arrow
 from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
 
@@ -31,6 +32,15 @@ def spread(
         np.int8 if levels < 127 else np.int16 if levels < 32_767 else np.int32
     )
     return positions.astype(dtype).take(column.codes)
+
+
+def read_text(column: Column, attribute: Attribute, markers: Collection[str]) -> Categories:
+    """Its levels are the cells in use, which the attribute never keeps."""
+    texts = arrow.text_array(column.cells)
+    used = (cell_counts(column) > 0) & ~arrow.among(texts, markers)
+    levels = tuple(arrow.take(texts, used).to_pylist())
+    positions = np.where(used, np.cumsum(used) - 1, MISSING)
+    return Categories(attribute, levels, spread(positions, len(levels), column))
 
 
 def read_categories(
