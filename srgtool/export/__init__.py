@@ -1,6 +1,5 @@
 """Models as SQL, Python and PMML.
 
-Start with `model_forms.show`. `raw_columns` says how to read each column, `cell_tests` reduces
-conditions to plain tests on what was read, and `program` gathers both for the writer of each
-format.
+Start with `program`, which gathers what the writer of each format needs: how to read each column,
+from `raw_columns`, and each condition as plain tests on what was read, from `cell_tests`.
 """

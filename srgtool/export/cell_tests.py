@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
+from typing import assert_never
 
 import numpy as np
 
@@ -20,7 +21,20 @@ from srgtool.export.raw_columns.fields import (
     TextField,
     lower_forms,
 )
-from srgtool.rules.conditions import All, AnyOf, Arc, Bound, Clause, Condition, Has, Missing, Not
+from srgtool.rules.conditions import (
+    All,
+    AnyOf,
+    Arc,
+    Bound,
+    Clause,
+    Compare,
+    Condition,
+    Has,
+    In,
+    Missing,
+    Not,
+    OfReference,
+)
 from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Categories
 from srgtool.scheme.model import Attribute
@@ -105,25 +119,35 @@ def lowered(condition: Condition, columns: Columns) -> Test:
         return _joined(word, (lowered(part, columns) for part in condition.parts))
     if isinstance(condition, Not):
         return negation(lowered(condition.part, columns))
-    attribute, field = columns[condition.attribute]
-    if isinstance(condition, Missing):
-        if isinstance(field, TextField):
-            return Among(field, field.gaps, condition.negated)
-        return Gap(field, condition.negated)
-    if isinstance(field, TextField):
-        if isinstance(condition, Has):
-            return _has(condition, attribute, field)
-        return _among(condition, attribute, field)
-    if attribute.bins is not None:
-        return _in_bins(condition, attribute, field)
-    if isinstance(condition, Arc):
-        start, end = (
-            point % (field.period or np.inf) for point in (condition.start, condition.end)
-        )
-        ends = (Limit(field, ">=", start), Limit(field, "<=", end))
-        return Joined("and" if start <= end else "or", ends)
-    assert isinstance(condition, Bound)
-    return Limit(field, condition.op, attribute.to_number(condition.value))
+    return _clause_test(condition, *columns[condition.attribute])
+
+
+def _clause_test(clause: Clause, attribute: Attribute, field: AnyField) -> Test:
+    """The clause has been checked against its attribute's type."""
+    match clause:
+        case Missing():
+            if isinstance(field, TextField):
+                return Among(field, field.gaps, clause.negated)
+            return Gap(field, clause.negated)
+        case Has():
+            assert isinstance(field, TextField)
+            return _has(clause, attribute, field)
+        case In() | Bound():
+            if isinstance(field, TextField):
+                return _among(clause, attribute, field)
+            if attribute.bins is not None:
+                return _in_bins(clause, attribute, field)
+            assert isinstance(clause, Bound)
+            return Limit(field, clause.op, attribute.to_number(clause.value))
+        case Arc():
+            assert not isinstance(field, TextField)
+            start, end = (point % (field.period or np.inf) for point in (clause.start, clause.end))
+            ends = (Limit(field, ">=", start), Limit(field, "<=", end))
+            return Joined("and" if start <= end else "or", ends)
+        case Compare() | OfReference():
+            raise AssertionError("two-case rules are refused first")
+        case _:
+            assert_never(clause)
 
 
 def _verdicts(clause: Clause, attribute: Attribute) -> list[bool]:

@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from srgtool.scheme.cell_reading import MORE_SHAPES
 from srgtool.scheme.model import Scheme
 
 Result = Literal["prediction", "confidence", "probability", "rule", "total"]
+Written = TypeVar("Written")
 
 DEFAULT_ID = "ELSE"
 
@@ -43,6 +45,12 @@ class ExportProgram:
     @property
     def has_details(self) -> bool:
         return len(self.results) > 1
+
+    def written(
+        self, as_list: Callable[[RuleSet], Written], as_card: Callable[[Scorecard], Written]
+    ) -> Written:
+        """Each format has one writer for lists and one for cards."""
+        return as_card(self.model) if isinstance(self.model, Scorecard) else as_list(self.model)
 
 
 def program_of(
@@ -66,10 +74,10 @@ def program_of(
         a.name: (a, field_of(a, scheme, learnt)) for a in scheme.attributes if a.name in used
     }
     _note_open_scales(model, scheme, form)
-    asked = _asked_class(model, probability)
+    wanted, asked = _results(model, probability)
     results: dict[Result, str] = {"prediction": "prediction"}
-    if details or probability is not None:
-        wanted = _results(model, asked)
+    # A PMML evaluator gives only the outputs that are declared, and a card is there for its total.
+    if details or probability is not None or (form == "PMML" and "total" in wanted):
         results = dict(zip(wanted, free_names(wanted, taken), strict=True))
     return ExportProgram(
         model,
@@ -90,37 +98,38 @@ def _note_open_scales(model: AnyModel, scheme: Scheme, form: str) -> None:
         )
 
 
-def _results(model: AnyModel, asked: int | None) -> list[Result]:
-    """The columns of `predict`, with the one rule that decides in place of all that match."""
+def _results(model: AnyModel, probability: str | None) -> tuple[list[Result], int | None]:
+    """The columns of `predict`, with the one rule that decides in place of all that match, and the
+    position of the class that they are about."""
+    asked = None if probability is None else _class_position(model, probability)
     if isinstance(model, Scorecard):
-        return ["prediction", "probability", "total"] if model.classes else ["prediction", "total"]
+        if not model.classes:
+            return ["prediction", "total"], None
+        own = 1 if model.link == "logit" else None
+        return ["prediction", "probability", "total"], own if asked is None else asked
     if asked is None:
-        return ["prediction", "confidence", "rule"]
-    return ["prediction", "confidence", "probability", "rule"]
+        return ["prediction", "confidence", "rule"], None
+    if np.isnan(model.verdicts.probabilities[:, asked]).all():
+        raise InputError(
+            "The rules have no counts from which to tell the probability of "
+            f"{quoted(model.classes[asked])}.",
+            "Export the JSON file that `srg fit` wrote.",
+        )
+    return ["prediction", "confidence", "probability", "rule"], asked
 
 
-def _asked_class(model: AnyModel, name: str | None) -> int | None:
-    if name is None:
-        return 1 if isinstance(model, Scorecard) and model.link == "logit" else None
+def _class_position(model: AnyModel, name: str) -> int:
     if not model.classes:
         raise UsageError("--probability needs classes, but the model predicts a quantity.")
     target = model.scheme and model.scheme.find(model.target or "")
     label = name if name in model.classes or not target else target.resolve(name)
     if label not in model.classes:
         raise UsageError(f"{quoted(name)} is not a class.", suggestion(name, model.classes))
-    position = model.classes.index(label)
-    if isinstance(model, RuleSet) and np.isnan(model.verdicts.probabilities[:, position]).all():
-        raise InputError(
-            f"The rules have no counts from which to tell the probability of {quoted(label)}.",
-            "Export the JSON file that `srg fit` wrote.",
-        )
-    return position
+    return model.classes.index(label)
 
 
-def verdicts_of(program: ExportProgram, result: Result) -> list[str | float | None]:
+def verdicts_of(program: ExportProgram, model: RuleSet, result: Result) -> list[str | float | None]:
     """A result of a list for each rule, and last for the cases that none matches."""
-    model = program.model
-    assert isinstance(model, RuleSet)
     if result == "prediction":
         return [*model.verdicts.labels]
     if result == "rule":

@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from srgtool.export.model_forms import show
+from srgtool.api.show import show
 from tests.export.servers import program
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
+from srgtool.api.show import show
 from srgtool.errors import InputError
-from srgtool.export.model_forms import show
 from srgtool.rules.conditions import All, Not
 from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.model_files import parse_rules

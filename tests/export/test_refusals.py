@@ -8,8 +8,8 @@ import pytest
 import sqlglot
 
 import srgtool
+from srgtool.api.show import EXPORTS, show
 from srgtool.errors import InputError, UsageError
-from srgtool.export.model_forms import EXPORTS, show
 from srgtool.export.pmml.pmml_model import NAMESPACE
 from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of

@@ -62,12 +62,6 @@ def command(
       srg fit visits.csv --target returned | srg show
       srg show rules.json --format sql --dialect postgres -o rules.sql
     """
-    from srgtool.export.model_forms import show
-    from srgtool.rules.model_files import read_rules
+    from srgtool.api.show import show_file
 
-    scheme = None
-    if scheme_path:
-        from srgtool.scheme.document.yaml_form import read_scheme
-
-        scheme = read_scheme(scheme_path)
-    write_text(output, show(read_rules(rules, scheme), form, **options))
+    write_text(output, show_file(rules, form, scheme_path, **options))

@@ -3,8 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from srgtool.export.pmml.elements import apply, element, reference, typed
-from srgtool.export.pmml.pmml_cells import PmmlCells
-from srgtool.export.pmml.predicates import predicate
+from srgtool.export.pmml.pmml_cells import PmmlCells, predicate
 from srgtool.export.program import ExportProgram, Result, handicaps
 from srgtool.export.raw_columns.calendar_arithmetic import DAY
 from srgtool.export.raw_columns.fields import DateField

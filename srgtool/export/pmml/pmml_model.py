@@ -1,30 +1,31 @@
 """A model as a PMML 4.4 document."""
 
+import math
+from xml.etree.ElementTree import Element
+
 from srgtool import __version__
-from srgtool.export.pmml.elements import document_text, element, typed
+from srgtool.errors import InputError
+from srgtool.export.pmml.elements import document_text, element, expression, lookup, typed
 from srgtool.export.pmml.pmml_cards import card_model
-from srgtool.export.pmml.pmml_cells import PmmlCells
-from srgtool.export.pmml.pmml_lists import list_model
-from srgtool.export.program import check_cells, program_of
+from srgtool.export.pmml.pmml_cells import PmmlCells, predicate
+from srgtool.export.program import DEFAULT_ID, ExportProgram, check_cells, program_of, verdicts_of
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.ruleset import RuleSet
 
 NAMESPACE = "http://www.dmg.org/PMML-4_4"
 
 
 def to_pmml(model: AnyModel, *, details: bool = False, probability: str | None = None) -> str:
-    # An evaluator gives only the outputs that are declared, and a card is there for its number.
-    details = details or isinstance(model, Scorecard)
     program = program_of(model, "PMML", details=details, probability=probability)
     cure = "Use --format python, or learn from the plain values that `srg encode` writes."
     check_cells(program, "PMML", cure)
     cells, classes = PmmlCells(program.fields.values()), program.model.classes
-    is_quantity = isinstance(model, Scorecard) and not classes
+    is_quantity = "total" in program.results and not classes
     target = cells.free_name(program.model.target or ("amount" if is_quantity else "class"))
-    if isinstance(program.model, Scorecard):
-        scoring = card_model(program, program.model, cells, target)
-    else:
-        scoring = list_model(program, program.model, cells, target)
+    scoring = program.written(
+        lambda rules: _list_model(program, rules, cells, target),
+        lambda card: card_model(program, card, cells, target),
+    )
     values = (element("Value", value=name) for name in classes)
     fields = [
         *cells.data_fields(),
@@ -39,3 +40,86 @@ def to_pmml(model: AnyModel, *, details: bool = False, probability: str | None =
         version="4.4",
     )
     return document_text(root)
+
+
+def _list_model(program: ExportProgram, rules: RuleSet, cells: PmmlCells, target: str) -> Element:
+    """A RuleSetModel must have a default in JPMML, so a list without one is a tree of one level."""
+    predicates = [predicate(test, cells) for test in program.tests]
+    head = [
+        cells.mining_schema(target),
+        *([_output(program, rules, cells)] if program.has_details else []),
+        *cells.transformations(),
+    ]
+    if rules.default is not None:
+        body = _rule_set(program, rules, rules.default, predicates)
+        return element("RuleSetModel", *head, body, functionName="classification")
+    if program.asked is not None:
+        raise InputError(
+            "PMML gives no probability where it gives no class, and this list has no default.",
+            "Leave out --probability, learn the list with --else, or use --format sql or python.",
+        )
+    nodes = [
+        element("Node", test, *_distribution(rules, shares), id=rule.id, score=rule.label)
+        for rule, test, shares in zip(
+            rules.rules, predicates, rules.verdicts.probabilities.tolist(), strict=False
+        )
+    ]
+    return element(
+        "TreeModel",
+        *head,
+        element("Node", element("True" if nodes else "False"), *nodes),
+        functionName="classification",
+        noTrueChildStrategy="returnNullPrediction",
+    )
+
+
+def _distribution(rules: RuleSet, shares: list[float]) -> list[Element]:
+    pairs = zip(rules.classes, shares, strict=True)
+    known = {name: f"{share:.10g}" for name, share in pairs if not math.isnan(share)}
+    return [
+        element("ScoreDistribution", value=name, recordCount=share, confidence=share)
+        for name, share in known.items()
+    ]
+
+
+def _rule_set(
+    program: ExportProgram, rules: RuleSet, default: str, predicates: list[Element]
+) -> Element:
+    *shares, last = verdicts_of(program, rules, "confidence")
+    simple = []
+    for rule, test, share in zip(rules.rules, predicates, shares, strict=True):
+        known = {} if share is None else {"confidence": str(share)}
+        if rule.counts:
+            known |= {
+                "recordCount": str(rule.counts.covered),
+                "nbCorrect": str(rule.counts.correct),
+            }
+        simple.append(element("SimpleRule", test, id=rule.id, score=rule.label, **known))
+    # JPMML needs a confidence for the default. PMML takes 1 for a rule that gives none.
+    confidence = str(1 if last is None else last)
+    if program.has_details:
+        # Only a rule has an id to report.
+        known = {"id": DEFAULT_ID, "score": default, "confidence": confidence}
+        simple.append(element("SimpleRule", element("True"), **known))
+    method = element("RuleSelectionMethod", criterion="firstHit")
+    return element("RuleSet", method, *simple, defaultScore=default, defaultConfidence=confidence)
+
+
+def _output(program: ExportProgram, rules: RuleSet, cells: PmmlCells) -> Element:
+    names = {result: cells.free_name(name) for result, name in program.results.items()}
+    fields = [
+        typed("OutputField", names["prediction"], "string", feature="predictedValue"),
+        typed("OutputField", names["rule"], "string", feature="entityId"),
+    ]
+    for result, name in list(names.items())[1:-1]:
+        pairs = zip(
+            verdicts_of(program, rules, "rule"), verdicts_of(program, rules, result), strict=True
+        )
+        shares = {str(rule): str(share) for rule, share in pairs if rule and share is not None}
+        if shares and rules.default is None:
+            # Where no rule matches, JPMML has no field `rule` to look up.
+            fields.append(typed("OutputField", name, "double", feature="confidence"))
+        else:
+            value = lookup(names["rule"], shares, "double") if shares else expression(None)
+            fields.append(typed("OutputField", name, "double", value, feature="transformedValue"))
+    return element("Output", *fields)

@@ -20,7 +20,8 @@ from srgtool.export.program import (
 from srgtool.export.python.python_cells import LINE, READER_NAMES, answers, readers, reading
 from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField
 from srgtool.rules.formats.words import word
-from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PerUnit, Scorecard
 from srgtool.scheme.numerals import date_text, number_text
 
@@ -39,10 +40,10 @@ def to_python(model: AnyModel, *, details: bool = False, probability: str | None
     for name, field in program.fields.items():
         lines += reading(field, names[name])
     lines += [""] * bool(program.fields)
-    if isinstance(program.model, Scorecard):
-        lines += _adding(program, program.model, names)
-    else:
-        lines += _first_match(program, names)
+    lines += program.written(
+        lambda rules: _first_match(program, rules, names),
+        lambda card: _adding(program, card, names),
+    )
     return "def predict(row):\n" + "".join(f"    {line}\n" if line else "\n" for line in lines)
 
 
@@ -83,16 +84,14 @@ def _returned(program: ExportProgram, values: Mapping[Result, str]) -> str:
     return f"return {{{', '.join(f'{result!r}: {values[result]}' for result in program.results)}}}"
 
 
-def _first_match(program: ExportProgram, names: Names) -> list[str]:
-    verdicts = {result: verdicts_of(program, result) for result in program.results}
+def _first_match(program: ExportProgram, rules: RuleSet, names: Names) -> list[str]:
+    verdicts = {result: verdicts_of(program, rules, result) for result in program.results}
 
     def returned(position: int) -> str:
         return _returned(program, {key: repr(each[position]) for key, each in verdicts.items()})
 
     lines = []
-    for position, (rule, test) in enumerate(
-        zip(rules_of(program.model), program.tests, strict=True)
-    ):
+    for position, (rule, test) in enumerate(zip(rules.rules, program.tests, strict=True)):
         lines += [*_condition(test, names, word(rule.id)), f"    {returned(position)}"]
     return [*lines, returned(-1)]
 

@@ -21,7 +21,8 @@ from srgtool.export.sql.sql_cells import SqlCells, number_literal
 from srgtool.export.sql.sql_conditions import chained, condition
 from srgtool.export.sql.sql_dialects import DIALECTS, SHARED, SqlDialect
 from srgtool.notes import note
-from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.rules.kinds import AnyModel
+from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PerUnit, Scorecard
 from srgtool.scheme.model import Scheme
 
@@ -50,11 +51,10 @@ def to_sql(
     cells = SqlCells(DIALECTS.get(dialect or "", SHARED), typed_columns, program.is_learnt)
     if not cells.dialect.cased_names:
         _check_names(program, model.scheme)
-    if isinstance(program.model, Scorecard):
-        card = _CardSql(program, program.model, cells)
-        values = [card.result(result) for result in program.results]
-    else:
-        values = [_first_match(program, result, cells) for result in program.results]
+    values = program.written(
+        lambda rules: [_first_match(program, rules, result, cells) for result in program.results],
+        lambda card: list(map(_CardSql(program, card, cells).result, program.results)),
+    )
     _note_engines(program, cells.dialect)
     if not program.has_details:
         return f"{values[0]}\n"
@@ -93,13 +93,13 @@ def _remark(rule_id: str) -> str:
     return f" /* {rule_id} */" if _PLAIN_ID.fullmatch(rule_id) else ""
 
 
-def _first_match(program: ExportProgram, result: Result, cells: SqlCells) -> str:
-    *values, last = verdicts = verdicts_of(program, result)
+def _first_match(program: ExportProgram, rules: RuleSet, result: Result, cells: SqlCells) -> str:
+    *values, last = verdicts = verdicts_of(program, rules, result)
     if all(value is None for value in verdicts):
         # T-SQL refuses a CASE that is NULL in every branch.
         return "NULL"
     lines = ["CASE"]
-    for rule, test, value in zip(rules_of(program.model), program.tests, values, strict=True):
+    for rule, test, value in zip(rules.rules, program.tests, values, strict=True):
         lines.append(f"  WHEN {condition(test, cells, '  ')}")
         lines.append(f"  THEN {cells.literal(value)}{_remark(rule.id) * (result != 'rule')}")
     if not values:
