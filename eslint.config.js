@@ -7,7 +7,7 @@ export default [
   { ignores: [".venv/", "build/", "dist/"] },
   js.configs.recommended,
   {
-    files: ["srgtool/plot/web/**/*.js"],
+    files: ["srgtool/**/*.js"],
     languageOptions: { ecmaVersion: 2023, globals: globals.browser },
     rules: {
       eqeqeq: "error",

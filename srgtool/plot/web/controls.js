@@ -1,10 +1,11 @@
 // The toolbar. Each control with data-option stands for the flag of the same name.
+import { byId, element, fillSelect, rebuild, signButton } from "../offline/dom.js";
+import { SETTINGS } from "../offline/host.js";
+import { commas, printable } from "../offline/words.js";
+import { mostOf } from "./cases/table.js";
 import { branchKey, isColour } from "./layout/axes.js";
-import { byId, element, fillSelect, rebuild, signButton } from "./dom.js";
 import { floorsOf } from "./layout/frames.js";
-import { commas, printable } from "./layout/labels.js";
 import { change, setOptions, state, toggled } from "./state.js";
-import { mostOf, SETTINGS } from "./cases/table.js";
 
 const MOST_LISTED = 300;
 

@@ -1,21 +1,16 @@
 // The files that the page hands back: the rule set as JSON, and the view as SVG.
-import { byId, element, shape } from "./dom.js";
+import { byId, shape } from "../offline/dom.js";
+import { download } from "../offline/host.js";
+import { decisionsOf, defaultOf, scoreOf } from "./cases/scores.js";
+import { SIZES } from "./cases/table.js";
 import { shortened } from "./layout/labels.js";
 import { label, partAt } from "./layout/marks.js";
-import { FONT, paintedPart } from "./stage/painting.js";
 import { conditionWords } from "./layout/panels/rule_words.js";
-import { decisionsOf, defaultOf, scoreOf } from "./cases/scores.js";
+import { FONT, paintedPart } from "./stage/painting.js";
 import { LAYERS } from "./stage/stage.js";
 import { activeSet, colourOf, draftClass, hasDraft, state } from "./state.js";
-import { SIZES } from "./cases/table.js";
 
 const CAPTION_HEIGHT = 20;
-
-function download(name, type, text) {
-  const href = URL.createObjectURL(new Blob([text], { type }));
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
 
 function rulesText(table, set) {
   const decided = decisionsOf(set, table);

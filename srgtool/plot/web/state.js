@@ -1,8 +1,9 @@
 // What the page shows. Values are replaced, never changed, so identity tells what is new.
+import { SETTINGS } from "../offline/host.js";
 import { matches, remembered } from "./cases/matching.js";
-import { classWords } from "./layout/labels.js";
 import { commonestClass } from "./cases/scores.js";
-import { rowsWhere, SETTINGS } from "./cases/table.js";
+import { rowsWhere } from "./cases/table.js";
+import { classWords } from "./layout/labels.js";
 
 // The rule in the making. A null class follows the focus, or else its cases. `replaces` is the rule
 // being edited.

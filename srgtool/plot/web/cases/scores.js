@@ -1,5 +1,5 @@
 // The counts of rules and rule sets, over the cases that have a class, as in `srg eval`.
-import { percent } from "../layout/labels.js";
+import { percent } from "../../offline/words.js";
 import { matches, remembered } from "./matching.js";
 import { mostOf, rowsWhere, sumOf } from "./table.js";
 

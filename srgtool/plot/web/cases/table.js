@@ -1,6 +1,6 @@
 // The cases that the page carries, unpacked. page_data.py packs them.
+import { inflated, inflatedJson, SETTINGS } from "../../offline/host.js";
 
-export const SETTINGS = JSON.parse(document.getElementById("settings").textContent);
 export const SIZES = SETTINGS.metrics;
 
 const WIDTHS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
@@ -12,14 +12,6 @@ export const POINTS = new Map();
 export const GAPPED = new Set();
 
 export const pointName = (attribute, at) => POINTS.get(attribute)?.get(String(at)) ?? String(at);
-
-async function inflated(id) {
-  const text = atob(document.getElementById(id).textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  return new Response(stream).arrayBuffer();
-}
 
 // `ranks` are the finest values: a category's position, or a number's among the distinct ones.
 // `codes` are positions in `values`, where numbers fall into ranges. The last of each is missing.
@@ -46,8 +38,7 @@ function unpackedCut(packed, buffer) {
 }
 
 export async function readTable() {
-  const [text, buffer] = await Promise.all([inflated("columns"), inflated("cells")]);
-  const content = JSON.parse(new TextDecoder().decode(text));
+  const [content, buffer] = await Promise.all([inflatedJson("columns"), inflated("cells")]);
   const cuts = new Map(content.cuts.map((packed) => [packed.name, unpackedCut(packed, buffer)]));
   const everyRow = Uint32Array.from({ length: content.rows }, (_, row) => row);
   return { ...content, cuts, everyRow, target: cuts.get(content.target) ?? null };

@@ -1,7 +1,8 @@
 // Which axes are drawn, and in what order. Twin of axes.py.
+import { SETTINGS } from "../../offline/host.js";
+import { mostOf, SIZES, sumOf } from "../cases/table.js";
 import { countValues, sortedBy, stackBlocks, valueTotals } from "./blocks.js";
 import { standingOut } from "./frames.js";
-import { mostOf, SETTINGS, SIZES, sumOf } from "../cases/table.js";
 
 export const branchKey = (branch) => JSON.stringify(branch);
 

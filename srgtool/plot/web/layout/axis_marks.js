@@ -1,11 +1,11 @@
 // The marks of the axes and of what runs between them. Twin of axis_marks.py.
+import { mostOf, pairsOf, SIZES } from "../cases/table.js";
 import { meanOf, stackingOf } from "./blocks.js";
 import { isByMean, shadeOf } from "./classes.js";
-import { BADGE_TEXT, badgeWidth, BAR, FIGURE_GAP, ROW, wordsWidth } from "./positions.js";
 import { boldWidth, textWidth } from "./labels.js";
 import { lineSegments, linksBetween } from "./links.js";
 import { band, box, label, line } from "./marks.js";
-import { mostOf, pairsOf, SIZES } from "../cases/table.js";
+import { BADGE_TEXT, badgeWidth, BAR, FIGURE_GAP, ROW, wordsWidth } from "./positions.js";
 
 const HAIR = 0.5;
 const LEAST_TICKED = 6;

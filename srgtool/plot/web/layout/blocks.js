@@ -1,5 +1,5 @@
 // The blocks of one axis: counted, merged and sorted. Twin of blocks.py.
-import { commas } from "./labels.js";
+import { commas } from "../../offline/words.js";
 import { mostOf, SIZES, sumOf } from "../cases/table.js";
 
 export const purityOf = (block) => block.counts[block.dominant] / block.judged;

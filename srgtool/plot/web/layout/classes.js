@@ -1,5 +1,6 @@
 // The classes that colour a picture, and its focus, if it has one. Twin of classes.py.
-import { SETTINGS, sumOf } from "../cases/table.js";
+import { SETTINGS } from "../../offline/host.js";
+import { sumOf } from "../cases/table.js";
 
 const LARGEST_AMOUNT = 1e140;
 

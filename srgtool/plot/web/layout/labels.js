@@ -1,20 +1,10 @@
 // Text for pictures: its width, its line breaks and its numbers. Twin of labels.py.
+import { commas, percent, printable } from "../../offline/words.js";
 import { SIZES } from "../cases/table.js";
 
 const LONGEST = 400;
 const NUMERAL = /^-?[0-9]+(\.[0-9]+)?$/;
 const PIECES = /[^ _=-]*[ _=-]|[^ _=-]+/gu;
-// eslint-disable-next-line no-control-regex
-const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]/gu;
-const ESCAPES = { "\t": "\\t", "\n": "\\n", "\r": "\\r" };
-
-export function printable(text) {
-  return text.replace(UNPRINTABLE, (character) => {
-    const code = character.charCodeAt(0);
-    const [prefix, digits] = code < 256 ? ["\\x", 2] : ["\\u", 4];
-    return ESCAPES[character] ?? prefix + code.toString(16).padStart(digits, "0");
-  });
-}
 
 export function textWidth(text, size = SIZES.TEXT, bold = false) {
   let total = 0;
@@ -52,13 +42,6 @@ export function wrapped(text, width, most, bold = false) {
   return lines.map((line) => shortened(trimmed(line), widest, SIZES.TEXT, bold));
 }
 
-export function percent(part, whole) {
-  if (whole === 0) return "–";
-  let tenths = Math.floor((2000 * part + whole) / (2 * whole));
-  if (part > 0 && part < whole) tenths = Math.min(Math.max(tenths, 1), 999);
-  return `${tenths / 10}%`;
-}
-
 export function roughPercent(part, whole) {
   if (whole > 10 * part || 10 * part >= 9.9 * whole) return percent(part, whole);
   return `${Math.floor((200 * part + whole) / (2 * whole))}%`;
@@ -81,5 +64,3 @@ export const classWords = (target, name) =>
   target && NUMERAL.test(name) ? `${target} = ${name}` : name;
 
 export const shareText = (share) => percent(Math.floor(share * 1000 + 0.5), 1000);
-export const commas = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
-export const counted = (count, noun) => `${commas(count)} ${noun}${count === 1 ? "" : "s"}`;

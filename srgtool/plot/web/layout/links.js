@@ -1,8 +1,8 @@
 // The cases that pass between neighbouring axes. Twin of links.py.
+import { SIZES } from "../cases/table.js";
 import { stackingOf } from "./blocks.js";
 import { isByMean, shadeOf } from "./classes.js";
 import { numberHeight, placesOf } from "./positions.js";
-import { SIZES } from "../cases/table.js";
 
 // For each class, the y at which its part of the block starts.
 export function classFloors(block, caseHeight) {

@@ -1,14 +1,15 @@
 // The whole picture: heading, legend, axes and the rules' panels. Twin of picture.py.
-import { blockMarks, labelMarks, linkMarks, titleHeight } from "./axis_marks.js";
-import { targetClasses } from "./classes.js";
-import { headingOf } from "./title.js";
-import { classWords, counted, percent, shortened } from "./labels.js";
-import { box, label, partAt } from "./marks.js";
+import { counted, percent } from "../../offline/words.js";
 import { sizeOf } from "../cases/matching.js";
-import { flowOf } from "./panels/rule_flow.js";
-import { panelOf } from "./panels/rule_panel.js";
 import { accuracyOf, decisionsOf, defaultOf } from "../cases/scores.js";
 import { mostOf, SIZES, sumOf } from "../cases/table.js";
+import { blockMarks, labelMarks, linkMarks, titleHeight } from "./axis_marks.js";
+import { targetClasses } from "./classes.js";
+import { classWords, shortened } from "./labels.js";
+import { box, label, partAt } from "./marks.js";
+import { flowOf } from "./panels/rule_flow.js";
+import { panelOf } from "./panels/rule_panel.js";
+import { headingOf } from "./title.js";
 
 const { MARGIN, PANEL_GAP } = SIZES;
 const SET_HEADING = 42;

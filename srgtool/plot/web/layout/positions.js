@@ -1,11 +1,12 @@
 // Where each axis and block lies, as plain numbers. Twin of positions.py.
+import { commas } from "../../offline/words.js";
+import { mostOf, SIZES, sumOf } from "../cases/table.js";
 import { chooseAxes } from "./axes.js";
 import { meanOf } from "./blocks.js";
 import { colouring } from "./classes.js";
 import {
   amountText,
   boldWidth,
-  commas,
   liftText,
   roughPercent,
   shortened,
@@ -13,7 +14,6 @@ import {
   wrapped,
 } from "./labels.js";
 import { ROLE, roleInBlock, rolesOf } from "./panels/rule_roles.js";
-import { mostOf, SIZES, sumOf } from "../cases/table.js";
 
 export const { BAR, ROW } = SIZES;
 export const BADGE_TEXT = 9;

@@ -1,18 +1,10 @@
 // A picture's title and legend. Twin of title.py.
+import { commas, counted, percent } from "../../offline/words.js";
 import { SIZES, sumOf } from "../cases/table.js";
 import { badgeMarks } from "./axis_marks.js";
 import { isByMean, shadeOf, targetClasses } from "./classes.js";
 import { floorsOf } from "./frames.js";
-import {
-  amountText,
-  classWords,
-  commas,
-  counted,
-  percent,
-  shareText,
-  shortened,
-  textWidth,
-} from "./labels.js";
+import { amountText, classWords, shareText, shortened, textWidth } from "./labels.js";
 import { box, label, line } from "./marks.js";
 import { badgeWidth } from "./positions.js";
 

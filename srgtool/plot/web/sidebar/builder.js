@@ -1,10 +1,11 @@
 // The panel for the rule in the making: its clauses, its scores and what to try next.
-import { byId, element, fillSelect, rebuild } from "../dom.js";
-import { draftRows, purityBar } from "./draft_parts.js";
-import { commas, counted, liftText, percent, printable } from "../layout/labels.js";
+import { byId, element, fillSelect, rebuild } from "../../offline/dom.js";
+import { commas, counted, percent, printable } from "../../offline/words.js";
 import { attributesOf } from "../cases/matching.js";
-import { targetClasses } from "../layout/classes.js";
 import { classCounts, classNumber, scoreOf, uncoveredBy } from "../cases/scores.js";
+import { sumOf } from "../cases/table.js";
+import { targetClasses } from "../layout/classes.js";
+import { liftText } from "../layout/labels.js";
 import { reveal } from "../stage/stage.js";
 import {
   activeSet,
@@ -19,7 +20,7 @@ import {
   state,
   undo,
 } from "../state.js";
-import { sumOf } from "../cases/table.js";
+import { draftRows, purityBar } from "./draft_parts.js";
 import { suggest } from "./suggestions.js";
 
 const FOLLOW = "-1";

@@ -1,12 +1,12 @@
 // The draft's clauses as a list to edit, each with the cases that are left after it.
-import { negated } from "./clauses.js";
-import { element, signButton } from "../dom.js";
-import { commas, percent, printable } from "../layout/labels.js";
+import { element, signButton } from "../../offline/dom.js";
+import { commas, percent, printable } from "../../offline/words.js";
 import { isBound, numberOf, partsOf } from "../cases/matching.js";
-import { conditionWords, SIGNS } from "../layout/panels/rule_words.js";
 import { scoreOf } from "../cases/scores.js";
-import { change, colourOf, setParts, state } from "../state.js";
 import { pointName, POINTS } from "../cases/table.js";
+import { conditionWords, SIGNS } from "../layout/panels/rule_words.js";
+import { change, colourOf, setParts, state } from "../state.js";
+import { negated } from "./clauses.js";
 
 const ISO_DATE = /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d{1,3})?)?)?$/;
 

@@ -1,12 +1,12 @@
 // The panel for the rule set: its rules in order, its default and its accuracy.
-import { editRule } from "../stage/actions.js";
-import { classChoices, classPainter } from "./builder.js";
-import { byId, element, fillSelect, rebuild, signButton } from "../dom.js";
-import { purityBar } from "./draft_parts.js";
-import { counted, printable } from "../layout/labels.js";
-import { conditionWords } from "../layout/panels/rule_words.js";
+import { byId, element, fillSelect, rebuild, signButton } from "../../offline/dom.js";
+import { counted, printable } from "../../offline/words.js";
 import { accuracyOf, decisionsOf, defaultOf, scoreOf } from "../cases/scores.js";
+import { conditionWords } from "../layout/panels/rule_words.js";
+import { editRule } from "../stage/actions.js";
 import { activeSet, change, classText, edit, NO_DRAFT, state } from "../state.js";
+import { classChoices, classPainter } from "./builder.js";
+import { purityBar } from "./draft_parts.js";
 
 function changeSet(patch, draft = state.draft) {
   edit({ sets: state.sets.with(state.active, { ...activeSet(), ...patch }), draft });

@@ -1,4 +1,8 @@
 // The best next clauses for the draft, among the cases that no earlier rule decides.
+import { isBound, matches } from "../cases/matching.js";
+import { classCounts } from "../cases/scores.js";
+import { boundClause, rowsWhere, sumOf } from "../cases/table.js";
+import { conditionWords } from "../layout/panels/rule_words.js";
 import {
   inPlaceOf,
   listedIn,
@@ -8,10 +12,6 @@ import {
   withoutValue,
   withValue,
 } from "./clauses.js";
-import { isBound, matches } from "../cases/matching.js";
-import { conditionWords } from "../layout/panels/rule_words.js";
-import { classCounts } from "../cases/scores.js";
-import { boundClause, rowsWhere, sumOf } from "../cases/table.js";
 
 const MOST_SUGGESTED = 5;
 const MOST_CLASSES_TRIED = 4;

@@ -1,10 +1,10 @@
 // The panel for one case: every value that it has, and the rules that match it.
-import { byId, element, rebuild } from "../dom.js";
-import { commas, printable } from "../layout/labels.js";
+import { byId, element, rebuild } from "../../offline/dom.js";
+import { commas, printable } from "../../offline/words.js";
 import { matches } from "../cases/matching.js";
 import { classNumber } from "../cases/scores.js";
-import { activeSet, change, draftClass, hasDraft, state } from "../state.js";
 import { cellText } from "../cases/table.js";
+import { activeSet, change, draftClass, hasDraft, state } from "../state.js";
 
 // The cases on show that the draft matches, or only those that it gets wrong.
 function traceable(errorsOnly) {

@@ -1,8 +1,8 @@
 // What the pointer and the keyboard both do to blocks, axes and rules.
 import { branchKey } from "../layout/axes.js";
-import { cycled, openedParts, ranksOf, withRange } from "../sidebar/clauses.js";
-import { isGapBlock } from "../layout/positions.js";
 import { ROLE, rolesOf } from "../layout/panels/rule_roles.js";
+import { isGapBlock } from "../layout/positions.js";
+import { cycled, openedParts, ranksOf, withRange } from "../sidebar/clauses.js";
 import { edit, setOptions, setParts, state, toggled } from "../state.js";
 
 export const canTest = (cut) => Boolean(state.table.target) && cut !== state.table.target;

@@ -1,6 +1,6 @@
 // Where each single value of an ordered attribute lies on its axis, inside its block.
-import { ranksOf } from "../sidebar/clauses.js";
 import { isGapBlock, numberHeight } from "../layout/positions.js";
+import { ranksOf } from "../sidebar/clauses.js";
 
 // For each rank that is on show, its top and its bottom. NaN for the others.
 export function extentsOf(layout, axis) {

@@ -1,8 +1,8 @@
 // The keyboard on the picture. The page's help lists the keys.
-import { chooseBlock, chooseTitle, flipAxis, moveAxis } from "./actions.js";
-import { byId } from "../dom.js";
-import { meanings } from "./stage.js";
+import { byId } from "../../offline/dom.js";
 import { change, edit, NO_DRAFT, state, undo } from "../state.js";
+import { chooseBlock, chooseTitle, flipAxis, moveAxis } from "./actions.js";
+import { meanings } from "./stage.js";
 import { blockTip, hideTip, showTip, titleTip } from "./tooltip.js";
 
 const middleY = (node) => node.y.baseVal.value + node.height.baseVal.value / 2;

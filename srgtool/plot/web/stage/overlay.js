@@ -1,13 +1,13 @@
 // The marks that only the page has: the draft's cases and clauses, and the traced case.
+import { pairsOf, SIZES, sumOf } from "../cases/table.js";
 import { caseLines, labelStart, LEAST_BLOCK, middleOf } from "../layout/axis_marks.js";
 import { countValues } from "../layout/blocks.js";
-import { extentsOf, stretchesWhere } from "./extents.js";
-import { BAR, labelWidth, placesOf } from "../layout/positions.js";
 import { textWidth } from "../layout/labels.js";
 import { caseHeights, classFloors, countLinks, linksBetween } from "../layout/links.js";
 import { band, box, line } from "../layout/marks.js";
 import { isExcluded, ROLE, roleInBlock } from "../layout/panels/rule_roles.js";
-import { pairsOf, SIZES, sumOf } from "../cases/table.js";
+import { BAR, labelWidth, placesOf } from "../layout/positions.js";
+import { extentsOf, stretchesWhere } from "./extents.js";
 
 // For each block of the axis, how many of `rows` it has in each class.
 export function countInBlocks(layout, axis, rows) {

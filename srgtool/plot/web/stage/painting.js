@@ -1,5 +1,5 @@
 // Marks as SVG elements. plot/static/figure.py draws the same marks with matplotlib.
-import { shape } from "../dom.js";
+import { shape } from "../../offline/dom.js";
 import { colourOf } from "../state.js";
 
 export const FONT = '"DejaVu Sans", Verdana, sans-serif';

@@ -1,15 +1,15 @@
 // The mouse and the finger on the picture: hovering, clicking and dragging.
-import { canTest, chooseBlock, chooseTitle, editRule, moveAxis } from "./actions.js";
-import { rangeClauses, withRange } from "../sidebar/clauses.js";
-import { byId } from "../dom.js";
-import { ranksBetween } from "./extents.js";
-import { BAR } from "../layout/positions.js";
-import { caseHeights, linkKeys, linksBetween } from "../layout/links.js";
+import { byId } from "../../offline/dom.js";
 import { matches } from "../cases/matching.js";
-import { conditionWords } from "../layout/panels/rule_words.js";
-import { axesOrigin, meanings } from "./stage.js";
-import { change, setParts, state } from "../state.js";
 import { pairsOf, SIZES } from "../cases/table.js";
+import { caseHeights, linkKeys, linksBetween } from "../layout/links.js";
+import { conditionWords } from "../layout/panels/rule_words.js";
+import { BAR } from "../layout/positions.js";
+import { rangeClauses, withRange } from "../sidebar/clauses.js";
+import { change, setParts, state } from "../state.js";
+import { canTest, chooseBlock, chooseTitle, editRule, moveAxis } from "./actions.js";
+import { ranksBetween } from "./extents.js";
+import { axesOrigin, meanings } from "./stage.js";
 import { blockTip, hideTip, linkTip, plainTip, rangeTip, showTip, titleTip } from "./tooltip.js";
 
 const LEAST_DRAG = 5;

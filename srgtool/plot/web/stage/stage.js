@@ -1,20 +1,21 @@
 // Draws the picture in layers, so that a click repaints only the layers that it changes.
+import { byId, rebuild, shape } from "../../offline/dom.js";
+import { commas, counted, percent, printable } from "../../offline/words.js";
+import { matches } from "../cases/matching.js";
+import { uncoveredBy } from "../cases/scores.js";
+import { rowsWhere } from "../cases/table.js";
 import { labelStart, middleOf, titleHeight } from "../layout/axis_marks.js";
-import { byId, rebuild, shape } from "../dom.js";
-import { BAR, labelWidth, layOut, ROW } from "../layout/positions.js";
 import { meanOf } from "../layout/blocks.js";
 import { isByMean } from "../layout/classes.js";
-import { nameOf } from "../layout/title.js";
-import { amountText, commas, counted, percent, printable } from "../layout/labels.js";
+import { amountText } from "../layout/labels.js";
 import { partAt } from "../layout/marks.js";
-import { matches } from "../cases/matching.js";
+import { rolesOf } from "../layout/panels/rule_roles.js";
+import { pictureOf } from "../layout/picture.js";
+import { BAR, labelWidth, layOut, ROW } from "../layout/positions.js";
+import { nameOf } from "../layout/title.js";
+import { activeSet, hasDraft, state } from "../state.js";
 import { clauseMarks, matchMarks, traceMarks } from "./overlay.js";
 import { FONT, paintedPart } from "./painting.js";
-import { pictureOf } from "../layout/picture.js";
-import { rolesOf } from "../layout/panels/rule_roles.js";
-import { uncoveredBy } from "../cases/scores.js";
-import { activeSet, hasDraft, state } from "../state.js";
-import { rowsWhere } from "../cases/table.js";
 
 export const LAYERS = ["links", "blocks", "under", "labels", "panels", "over"];
 

@@ -1,16 +1,17 @@
 // The counts under the pointer or the keyboard's focus.
-import { canTest } from "./actions.js";
-import { cycled } from "../sidebar/clauses.js";
-import { byId, element } from "../dom.js";
+import { byId, element } from "../../offline/dom.js";
+import { commas, counted, percent, printable } from "../../offline/words.js";
+import { matches } from "../cases/matching.js";
+import { classCounts, classNumber } from "../cases/scores.js";
+import { mostOf, rowsWhere, sumOf } from "../cases/table.js";
 import { meanOf } from "../layout/blocks.js";
 import { isByMean } from "../layout/classes.js";
+import { amountText, liftText } from "../layout/labels.js";
 import { nameOf } from "../layout/title.js";
-import { amountText, commas, counted, liftText, percent, printable } from "../layout/labels.js";
-import { matches } from "../cases/matching.js";
-import { countInBlocks } from "./overlay.js";
-import { classCounts, classNumber } from "../cases/scores.js";
+import { cycled } from "../sidebar/clauses.js";
 import { classText, colourOf, draftClass, focusClass, hasDraft, state } from "../state.js";
-import { mostOf, rowsWhere, sumOf } from "../cases/table.js";
+import { canTest } from "./actions.js";
+import { countInBlocks } from "./overlay.js";
 
 const MOST_LINES = 8;
 

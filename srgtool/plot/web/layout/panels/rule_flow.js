@@ -1,9 +1,9 @@
 // How the cases pass through one rule's attributes, in counts. Twin of rule_flow.py.
 import { clauseMask, evaluate, matches, remembered } from "../../cases/matching.js";
-import { classWords } from "../labels.js";
-import { ROLE, rolesOf } from "./rule_roles.js";
 import { classCounts, classNumber } from "../../cases/scores.js";
 import { pairsOf, rowsWhere, sumOf } from "../../cases/table.js";
+import { classWords } from "../labels.js";
+import { ROLE, rolesOf } from "./rule_roles.js";
 
 export const [CORRECT, ERROR, MISSED, SPARED] = [0, 1, 2, 3];
 

@@ -1,21 +1,13 @@
 // One rule drawn on the attributes that it uses. Twin of rule_panel.py.
+import { commas, counted, percent } from "../../../offline/words.js";
+import { mostOf, SIZES, sumOf } from "../../cases/table.js";
 import { badgeMarks, plated } from "../axis_marks.js";
-import { badgeWidth, BAR, ROW } from "../positions.js";
-import {
-  boldWidth,
-  commas,
-  counted,
-  liftText,
-  percent,
-  shortened,
-  textWidth,
-  wrapped,
-} from "../labels.js";
+import { boldWidth, liftText, shortened, textWidth, wrapped } from "../labels.js";
 import { band, box, label, line } from "../marks.js";
+import { badgeWidth, BAR, ROW } from "../positions.js";
 import { CORRECT, ERROR, MISSED, SPARED } from "./rule_flow.js";
 import { isExcluded, ROLE } from "./rule_roles.js";
 import { conditionWords } from "./rule_words.js";
-import { mostOf, SIZES, sumOf } from "../../cases/table.js";
 
 const PAD = 12;
 const LEAST_WIDTH = 400;

@@ -1,5 +1,12 @@
 // What a rule makes of each value of its attributes. Twin of rule_roles.py.
-import { attributesOf, evaluate, isBound, partsOf, remembered, verdictsOf } from "../../cases/matching.js";
+import {
+  attributesOf,
+  evaluate,
+  isBound,
+  partsOf,
+  remembered,
+  verdictsOf,
+} from "../../cases/matching.js";
 import { valueWords } from "./rule_words.js";
 
 export const ROLE = { NAMED: 0, FREE: 1, EXCEPTED: 2, STRUCK: 3, OTHER: 4 };

@@ -1,6 +1,7 @@
 // A condition in few words, for labels. Twin of rule_words.py.
+import { SETTINGS } from "../../../offline/host.js";
 import { isAnswer, isBound, partsOf } from "../../cases/matching.js";
-import { GAPPED, pointName, SETTINGS } from "../../cases/table.js";
+import { GAPPED, pointName } from "../../cases/table.js";
 
 export const SIGNS = { "<": "<", "<=": "≤", ">": ">", ">=": "≥" };
 
