@@ -1,19 +1,23 @@
 """Where work runs, and for how long. Neither changes a result that finishes in time."""
 
 import os
+import signal
+import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import copy_context
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from srgtool.errors import InputError
 from srgtool.option_checks import real, whole
-from srgtool.runtime.fork_pool import forked_map, may_fork
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_allowed = False
 
 
 def available_cores() -> int:
@@ -111,3 +115,75 @@ class Workers:
                 yield pending.popleft().result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def allow_forking() -> None:
+    global _allowed
+    _allowed = sys.platform == "linux"
+
+
+def may_fork() -> bool:
+    return _allowed
+
+
+def forked_map(
+    processes: int, task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+) -> Iterator[Any]:
+    """`task(shared, item)` for each item, in order. The children take the items in rotation.
+
+    Each has a pipe of its own. The standard pools share one, and wait for ever if a child is
+    killed while it sends a result.
+    """
+    import warnings
+    from multiprocessing import get_context
+
+    context, count = get_context("fork"), min(processes, len(items))
+    children, pipes = [], []
+    try:
+        for first in range(count):
+            reading, writing = context.Pipe(duplex=False)
+            child = context.Process(target=_work, args=(task, shared, items[first::count], writing))
+            with writing, warnings.catch_warnings():
+                # The other threads are those of Arrow, which are idle and prepared for a fork.
+                warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
+                child.start()
+            children.append(child)
+            pipes.append(reading)
+        for position in range(len(items)):
+            yield _received(pipes[position % count])
+    finally:
+        for child in children:
+            child.kill()
+            child.join()
+
+
+def _received(pipe: Any) -> Any:
+    try:
+        result, error = pipe.recv()
+    except (EOFError, OSError):
+        raise InputError(
+            "A worker process was killed, probably for want of memory.", "Try --jobs 1."
+        ) from None
+    if error is not None:
+        raise error
+    return result
+
+
+def _work(task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any], pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        for item in items:
+            pipe.send((task(shared, item), None))
+    except Exception as error:
+        pipe.send((None, error))
+
+
+def _end_with_parent() -> None:
+    from multiprocessing import parent_process
+
+    parent = parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)

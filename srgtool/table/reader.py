@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from srgtool.files import FilePath
 from srgtool.table.column_edits import joined_table
-from srgtool.table.layout.repeats import without_copies
-from srgtool.table.parts import has_parts
+from srgtool.table.layout.headings import without_copies
 from srgtool.table.read_options import ReadOptions
-from srgtool.table.sources.formats import file_batches
+from srgtool.table.sources.formats import file_batches, has_parts
 from srgtool.table.tables import Table
 
 _DEFAULTS = ReadOptions()

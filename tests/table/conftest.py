@@ -75,7 +75,7 @@ def small_chunks(monkeypatch):
     monkeypatch.setattr("srgtool.table.sources.delimited.text_reader.CHUNK_SIZE", 64)
     monkeypatch.setattr("srgtool.table.sources.delimited.text_reader._CHUNK_SIZE_A_COLUMN", 0)
     monkeypatch.setattr("srgtool.table.sources.compression._SIGNATURE", 1)
-    monkeypatch.setattr("srgtool.table.sources.text.text_kinds._HEAD", 16)
+    monkeypatch.setattr("srgtool.table.sources.signatures._HEAD", 16)
     monkeypatch.setattr("srgtool.table.sources.text.json_records._WINDOW", 16)
     monkeypatch.setattr("srgtool.table.sources.text.arff._WINDOW", 16)
     monkeypatch.setattr("srgtool.table.sources.text.arff._CELLS_A_BATCH", 1)

@@ -13,13 +13,13 @@ from srgtool.files import STANDARD, FilePath
 from srgtool.notes import Remark, collected, muted, progress, say_all
 from srgtool.runtime.workers import Workers
 from srgtool.table.column_edits import joined_table
-from srgtool.table.parts import Part, has_parts
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_batches
+from srgtool.table.sources.formats import has_parts
 from srgtool.table.tables import Table
 
 if TYPE_CHECKING:
-    from srgtool.table.dataset import Dataset
+    from srgtool.table.dataset import Dataset, Part
 
 Result = TypeVar("Result")
 Columns = Collection[str] | None
@@ -234,7 +234,7 @@ class _Job:
     remote: bool
 
 
-def _read_part(job: _Job, numbered: tuple[int, Part]) -> tuple[Any, list[Remark]]:
+def _read_part(job: _Job, numbered: tuple[int, "Part"]) -> tuple[Any, list[Remark]]:
     number, part = numbered
     if job.remote and not os.path.exists(part.path):
         raise InputError(f"A worker cannot see {part.path}.", SHARE_THE_PATH)

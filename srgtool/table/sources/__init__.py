@@ -1,1 +1,1 @@
-"""One reader for each file format. `compression` tells the formats apart by their first bytes."""
+"""One reader for each file format. `signatures` tells the formats apart by their first bytes."""

@@ -10,8 +10,7 @@ import pyarrow as pa
 from srgtool.errors import InputError
 from srgtool.table import arrow
 from srgtool.table.column_edits import compacted, rewritten, trimmed_table
-from srgtool.table.layout.headings import name_columns
-from srgtool.table.layout.repeats import without_copies
+from srgtool.table.layout.headings import name_columns, without_copies
 from srgtool.table.names import trim
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import check_columns

@@ -1,17 +1,25 @@
 """Gives a file to the reader of its format. Only the reader that is needed is imported."""
 
+import os
 from collections.abc import Container, Iterator
 from typing import IO
 
-from srgtool.files import FilePath, open_input, source_name
+from srgtool.files import STANDARD, FilePath, open_input, source_name
 from srgtool.table.assembly import assemble
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.sources.compression import as_file, unpacked
 from srgtool.table.sources.delimited.text_reader import delimited_blocks, open_delimited
-from srgtool.table.sources.signatures import Kind
+from srgtool.table.sources.signatures import Kind, text_kind
 from srgtool.table.sources.text.charsets import DecodedText
-from srgtool.table.sources.text.text_kinds import text_kind
 from srgtool.table.tables import Table
+
+
+def has_parts(path: FilePath) -> bool:
+    """Whether it is a folder or a pattern. A file whose name has a wildcard is neither."""
+    name = os.fspath(path)
+    if name == STANDARD or os.path.lexists(name):
+        return name != STANDARD and os.path.isdir(name)
+    return any(wildcard in name for wildcard in "*?[")
 
 
 def file_batches(
@@ -50,11 +58,11 @@ def _binary_batches(
     kind: Kind, file: IO[bytes], options: ReadOptions, source: str, wanted: Container[str] | None
 ) -> Iterator[Table]:
     if kind == "parquet":
-        from srgtool.table.sources.columnar.parquet import parquet_tables
+        from srgtool.table.sources.columnar import parquet_tables
 
         yield from parquet_tables(file, options, source, wanted)
     elif kind == "feather":
-        from srgtool.table.sources.columnar.feather import feather_tables
+        from srgtool.table.sources.columnar import feather_tables
 
         yield from feather_tables(file, options, source)
     elif kind in ("zip", "xls"):

@@ -24,8 +24,7 @@ from srgtool.table.layout.table_start import find_layout
 from srgtool.table.names import fold, trim
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.sources.delimited.chunk_parser import ParsedRows
-from srgtool.table.sources.delimited.dialect import sample_of
-from srgtool.table.sources.delimited.rows import Row
+from srgtool.table.sources.delimited.rows import Row, sample_of
 from srgtool.table.sources.isolation import isolated
 from srgtool.table.sources.signatures import damaged
 from srgtool.table.sources.typed_values import cell_text, python_column, with_stored_type

@@ -143,7 +143,7 @@ def test_parquet_from_pandas_keeps_orders_and_drops_the_index(table):
 
 
 def test_parquet_comes_in_batches(saved, table, monkeypatch):
-    monkeypatch.setattr("srgtool.table.sources.columnar.record_batches._CELLS_A_BATCH", 1)
+    monkeypatch.setattr("srgtool.table.sources.columnar._CELLS_A_BATCH", 1)
     content = parquet({f"c{n}": np.arange(9000) % 7 for n in range(3)})
     batches = list(read_batches(saved(content)))
     assert [batch.line(0) for batch in batches] == [1, 4097, 8193]

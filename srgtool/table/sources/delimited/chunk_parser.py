@@ -1,6 +1,6 @@
-"""Parses one chunk of delimited text into columns: by Arrow if it is tidy, else row by row."""
+"""Cuts delimited text into chunks of whole rows, and parses each: by Arrow if it is tidy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,14 +12,78 @@ from srgtool.errors import InputError, counted
 from srgtool.table import arrow
 from srgtool.table.layout.table_start import TableLayout
 from srgtool.table.read_options import ReadOptions
-from srgtool.table.size_limits import LARGEST_CELL, check_columns, long_cell
-from srgtool.table.sources.delimited.chunks import Chunk, row_ends
+from srgtool.table.size_limits import LARGEST_CELL, LARGEST_ROW, check_columns, long_cell, long_row
 from srgtool.table.sources.delimited.rows import Row, scan_rows
+from srgtool.table.sources.text.charsets import DecodedText
 from srgtool.table.tables import Column, column_of
 
+_QUOTE, _LINE_FEED = b'"\n'
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 _MOST_FOOTER_ROWS = 20
 _LONG_ROWS_CHECKED = 1000
+
+
+@dataclass(frozen=True)
+class Chunk:
+    data: bytes
+    line: int
+    next_line: int
+    regular: bool  # quoted as RFC 4180 says, so that Arrow reads it as we would
+    last: bool
+
+
+def chunks_of(text: DecodedText, delimiter: str, size: int) -> Iterator[Chunk]:
+    """At least one chunk. The last is never a sliver, so it has any footer and rows above it."""
+    reach = size
+    while True:
+        text.fill(reach + size // 2)
+        last = text.ended
+        end = len(text.data) if last else text.data.rfind(b"\n", 0, reach) + 1
+        regular = delimiter != " " and text.data.find(b"\0", 0, end) < 0
+        if text.data.find(b'"', 0, end) >= 0:
+            octets = np.frombuffer(text.data, np.uint8, end)
+            quotes = np.flatnonzero(octets == _QUOTE)
+            regular = regular and _is_regular(octets, quotes, ord(delimiter))
+            if last:
+                regular = regular and len(quotes) % 2 == 0
+            elif not regular:
+                end = _end_of_untidy_rows(text.data[:end], delimiter)
+            elif len(quotes) % 2:
+                end = int(row_ends(octets)[0].max(initial=-1)) + 1
+        if end or last:
+            line, data = text.line, text.take(end)
+            yield Chunk(data, line, text.line, regular, last)
+            if last:
+                return
+            reach = size
+        elif reach >= LARGEST_ROW:
+            raise long_row(text.place)
+        else:
+            reach = min(2 * reach, LARGEST_ROW)
+
+
+def row_ends(octets: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The line feeds outside quotes in regular text: where each is, and which line it ends."""
+    feeds = np.flatnonzero(octets == _LINE_FEED)
+    outside = np.searchsorted(np.flatnonzero(octets == _QUOTE), feeds) % 2 == 0
+    return feeds[outside], np.flatnonzero(outside)
+
+
+def _is_regular(octets: NDArray[np.uint8], quotes: NDArray[np.intp], delimiter: int) -> bool:
+    # A doubled quote counts as one that closes and one that opens. Before the first byte comes
+    # the last, which is a line feed.
+    borders = np.zeros(256, dtype=np.bool_)
+    borders[[delimiter, _QUOTE, _LINE_FEED]] = True
+    return bool(borders[octets[quotes[0::2] - 1]].all() and borders[octets[quotes[1::2] + 1]].all())
+
+
+def _end_of_untidy_rows(data: bytes, delimiter: str) -> int:
+    text, end = data.decode(), 0
+    for row in scan_rows(text, delimiter):
+        if row.runs_on:
+            break
+        end = row.end
+    return len(text[:end].encode())
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,22 @@ from srgtool.table.layout.table_start import find_layout
 from srgtool.table.names import PADDING
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import LARGEST_CELL, LARGEST_ROW, long_cell, long_row
-from srgtool.table.sources.delimited import dialect
-from srgtool.table.sources.delimited.chunk_parser import ParsedRows, Parser, unclosed_quote
-from srgtool.table.sources.delimited.chunks import Chunk, chunks_of
-from srgtool.table.sources.delimited.rows import Row, scan_rows
+from srgtool.table.sources.delimited.chunk_parser import (
+    Chunk,
+    ParsedRows,
+    Parser,
+    chunks_of,
+    unclosed_quote,
+)
+from srgtool.table.sources.delimited.rows import (
+    MOST_LINES_ABOVE,
+    Row,
+    declared_delimiter,
+    find_delimiter,
+    is_comment,
+    sample_of,
+    scan_rows,
+)
 from srgtool.table.sources.text.charsets import DecodedText
 
 CHUNK_SIZE = 4 << 20
@@ -28,7 +40,7 @@ _PARSING_THREADS = 2
 def open_delimited(text: DecodedText, path: FilePath, options: ReadOptions) -> Parser:
     """Read up to the first case."""
     text.fill(_HEAD_SIZE)
-    declared, length = dialect.declared_delimiter(text.data)
+    declared, length = declared_delimiter(text.data)
     text.take(length)
     _skip_lines(text, options.skip_rows or 0)
     delimiter, head, sample = _sample(text, options.delimiter or declared)
@@ -91,14 +103,14 @@ def _sample(text: DecodedText, given: str | None) -> tuple[str, str, list[Row]]:
         head = text.data[: text.data.rfind(b"\n", 0, size) + 1].decode()
         final = whole or size >= LARGEST_ROW
         if final or head.count("\n") >= _HEAD_ROWS:
-            delimiter, doubt = (given, None) if given else dialect.find_delimiter(head)
-            sample = dialect.sample_of(scan_rows(head, delimiter, text.line))
+            delimiter, doubt = (given, None) if given else find_delimiter(head)
+            sample = sample_of(scan_rows(head, delimiter, text.line))
             if not whole:
                 cut = next((n for n, row in enumerate(sample) if row.runs_on), len(sample))
                 sample = sample[:cut]
-            if final or sum(not dialect.is_comment(row) for row in sample) >= _HEAD_ROWS:
+            if final or sum(not is_comment(row) for row in sample) >= _HEAD_ROWS:
                 break
-            if len(sample) > dialect.MOST_LINES_ABOVE:
+            if len(sample) > MOST_LINES_ABOVE:
                 break
         size *= 4
     if not sample and not whole:

@@ -9,7 +9,6 @@ import numpy as np
 
 from srgtool.errors import InputError, quoted
 from srgtool.notes import warn
-from srgtool.table.sources.text.code_pages import guess_code_page
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -112,6 +111,8 @@ def _detected(blocks: Iterator[bytes], source: str) -> Iterator[bytes]:
         block += next(blocks, b"")
         encoding = "utf-8"
         if not _is_mostly_utf8(block):
+            from srgtool.table.sources.text.code_pages import guess_code_page
+
             encoding = guess_code_page(block)
             word = re.search(r"\w{0,12}[^\0-\x7f]\w{0,12}", block.decode(encoding, "replace"))
             warn(

@@ -15,8 +15,8 @@ from srgtool.table.column_edits import check_cell_sizes, joined, trimmed_table, 
 from srgtool.table.layout.headings import stored_names
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import LARGEST_ROW, check_columns, check_expansion, long_row
+from srgtool.table.sources.signatures import JSON_REMARK
 from srgtool.table.sources.text.charsets import DecodedText
-from srgtool.table.sources.text.text_kinds import JSON_REMARK
 from srgtool.table.sources.typed_values import python_column, stored_frame, with_stored_type
 from srgtool.table.tables import Column, Table
 

@@ -1,1 +1,0 @@
-"""Parquet and Feather, which hold typed columns that Arrow reads."""
