@@ -10,8 +10,14 @@ from typing import Any, overload
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as kernels
 from numpy.typing import NDArray
+
+try:
+    # The public module makes and documents 300 wrappers as it loads, which is a tenth of a small
+    # run's time. The few names that are used here are the same objects in both.
+    import pyarrow._compute as kernels
+except ImportError:
+    import pyarrow.compute as kernels
 
 Array = Any  # pyarrow has no type annotations
 # 64-bit offsets, so that a column's cells may pass 2 GiB.
