@@ -5,11 +5,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from srgtool.files import FilePath, write_text
-from srgtool.rules.model_files import RuleFile
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.scheme.model import Scheme
 from srgtool.table import reader
 from srgtool.table.passes.batches import Batches, open_batches
@@ -19,6 +17,7 @@ from srgtool.table.tables import Table
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from srgtool.rules.model_files import RuleFile
     from srgtool.search.pool import Pool
 
 _LOCAL = Workers()
@@ -55,8 +54,10 @@ def read_table(data: Data, **options: Any) -> Table:
     return table_from_frame(frame, options=ReadOptions(**options))
 
 
-def as_batches(data: Data, workers: Workers = _LOCAL) -> Batches:
+def as_batches(data: "Data | Batches", workers: Workers = _LOCAL) -> Batches:
     """Files are read in passes, so they need not fit in memory."""
+    if isinstance(data, Batches):
+        return data
     if isinstance(data, str | os.PathLike):
         return open_batches(data, ReadOptions(), workers)
     return Batches(read_table(data), workers)
@@ -66,6 +67,8 @@ def as_scheme(scheme: SchemeLike) -> Scheme | None:
     if scheme is None or isinstance(scheme, Scheme):
         return scheme
     if isinstance(scheme, Mapping):
+        from srgtool.scheme.document.plain_form import scheme_from_document
+
         return scheme_from_document({"version": 1, **scheme}, "the scheme")
     if not isinstance(scheme, str | os.PathLike):
         raise TypeError(f"Expected a Scheme, a dict or a path, not {_kind(scheme)}.")
@@ -77,21 +80,26 @@ def as_scheme(scheme: SchemeLike) -> Scheme | None:
 def as_rules(rules: RulesLike, scheme: Scheme | None = None) -> RuleSet | Scorecard:
     if isinstance(rules, RuleSet | Scorecard):
         return rules
-    return _rule_file(rules).model(scheme)
+    return rule_file(rules).model(scheme)
 
 
 def is_rule_list(rules: RulesLike | None) -> bool:
     if rules is None or isinstance(rules, RuleSet | Scorecard):
         return isinstance(rules, RuleSet)
-    return _rule_file(rules).is_list
+    return rule_file(rules).is_list
 
 
-def _rule_file(rules: object) -> RuleFile:
+def rule_file(rules: object) -> "RuleFile":
+    from srgtool.rules.model_files import RuleFile
+
     if not isinstance(rules, str | os.PathLike):
         raise TypeError(f"Expected a RuleSet, a Scorecard or a path, not {_kind(rules)}.")
     if isinstance(rules, str) and ("\n" in rules or " THEN " in rules or " ADD " in rules):
         raise TypeError("A string is taken for a path. Pass rules as text to srgtool.parse_rules.")
     return RuleFile.at(rules)
+
+
+_rule_file = rule_file
 
 
 def as_text(value: object) -> str:

@@ -17,11 +17,11 @@ from srgtool import __version__
 from srgtool.cli.options.common import HeadedCommand
 from srgtool.cli.output.terminal import say, start_notes
 from srgtool.errors import OptionError, SrgError, UsageError, flag_of
-from srgtool.runtime.fork_pool import allow_forking
+from srgtool.runtime.workers import allow_forking
 
 _TASKS = {
     "Learn": ("fit", "mine", "select"),
-    "Understand": ("show", "plot", "report"),
+    "Understand": ("show", "explain", "plot", "report", "segments"),
     "Test": ("split", "cv", "eval"),
     "Use": ("predict", "check", "diff"),
     "Describe and code columns": ("scheme", "encode"),

@@ -1,6 +1,6 @@
 """Turns a coded table back into the original cells, where the coding kept them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -24,10 +24,6 @@ from srgtool.table.tables import Column, Table, column_of
 _SPREAD = (Method.ONE_HOT, Method.BINARY, Method.HASHING, Method.SINE_COSINE)
 _SAVED = "Decode with the scheme that `encode --save-scheme` wrote for this table."
 _UNSEEN, _WRONG = -2, -3
-
-
-def decode_batches(tables: Iterable[Table], scheme: Scheme) -> Iterator[Table]:
-    return (decode_table(table, scheme) for table in tables)
 
 
 def decode_table(table: Table, scheme: Scheme) -> Table:

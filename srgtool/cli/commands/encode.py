@@ -7,9 +7,8 @@ import click
 
 from srgtool.cli.options.common import data_argument, output_options
 from srgtool.cli.options.table_options import TableSource, spreadsheet_safe_option, table_options
-from srgtool.errors import UsageError, listed, quoted
-from srgtool.files import STANDARD, write_text
-from srgtool.notes import note
+from srgtool.errors import UsageError, quoted
+from srgtool.files import STANDARD
 from srgtool.scheme.methods import Family, Method
 
 
@@ -86,24 +85,15 @@ def command(
       srg encode visits.csv --for distance --save-scheme fitted.yaml -o coded.csv
       srg encode coded.csv --decode --scheme fitted.yaml
     """
-    from srgtool.encode.coded_table import encode_batches
-    from srgtool.encode.decode import decode_batches
+    from srgtool.api.encode import write_coded, write_decoded
     from srgtool.encode.encode_options import EncodeOptions
-    from srgtool.scheme.document.yaml_form import scheme_to_yaml
-    from srgtool.table.writer import open_table_output
 
     options = EncodeOptions(**_methods(choices), **chosen)
     if save_scheme is not None and save_scheme == (output or STANDARD):
         raise UsageError("--save-scheme needs a file of its own, apart from the coded table.")
     scheme = source.scheme()
     if not decode:
-        encoded = encode_batches(source.batches(data), scheme, options)
-        tables, scheme = encoded.tables, encoded.scheme
-        if encoded.from_table and save_scheme is None:
-            note(
-                f"The codes of {listed(encoded.from_table, 3)} come from this table alone. "
-                "--save-scheme keeps them, to decode it or to code another alike."
-            )
+        write_coded(source.batches(data), scheme, options, output, save_scheme, spreadsheet_safe)
     elif scheme is None or save_scheme is not None:
         raise UsageError(
             "--decode reads the scheme that coded the table, and saves none.",
@@ -112,10 +102,4 @@ def command(
     else:
         # A row of gaps was coded as a row of empty cells.
         whole = replace(source, options=replace(source.options, keep_empty_rows=True))
-        tables = decode_batches(whole.batches(data), scheme)
-    with open_table_output(output, spreadsheet_safe=spreadsheet_safe) as write:
-        for table in tables:
-            write(table)
-        # Inside the block, so that the table is not replaced if its scheme cannot be written.
-        if save_scheme is not None:
-            write_text(save_scheme, scheme_to_yaml(scheme))
+        write_decoded(whole.batches(data), scheme, output, spreadsheet_safe)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from srgtool.cli.output.terminal import start_notes
-from srgtool.errors import UsageError, listed
+from srgtool.errors import UsageError, counted, listed
 from srgtool.files import STANDARD
 
 Command = Callable[..., Any]
@@ -18,6 +18,7 @@ Decorator = Callable[[Command], Command]
 # Headings of `--help`. Options without one come first, under "Options", and these two last.
 PUBLISHED = "The published algorithms"
 READING = "Reading the file"
+_BRIEF_LINES = 45
 
 
 def option_group(
@@ -61,8 +62,27 @@ def _parameters(command: Command) -> list[click.Parameter]:
     return list(getattr(command, "__click_params__", ()))
 
 
+def everyday(option: Decorator) -> Decorator:
+    """Keeps an option that stands under a heading in `-h`, which shows those without one."""
+
+    def decorate(command: Command) -> Command:
+        command = option(command)
+        vars(_parameters(command)[-1])["everyday"] = True
+        return command
+
+    return decorate
+
+
 class HeadedCommand(click.Command):
-    """Lists its options under their headings."""
+    """`--help` lists every option under its heading, and `-h` the everyday ones on one screen."""
+
+    def get_help_option_names(self, ctx: click.Context) -> list[str]:
+        return ["--help"]
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        *own, whole = super().get_params(ctx)
+        vars(whole)["help"] = "Show every option."
+        return [*own, _BRIEF_HELP, whole]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
@@ -72,6 +92,41 @@ class HeadedCommand(click.Command):
         for heading in sorted(sections, key=lambda name: (name == READING, name == PUBLISHED)):
             with formatter.section(heading):
                 formatter.write_dl(sections[heading])
+
+    def brief_help(self, ctx: click.Context) -> str:
+        """If they do not fit, the last of the command's own options give way, unless marked."""
+        options = [o for o in self.params if isinstance(o, click.Option) and not o.hidden]
+        shown = [o for o in options if hasattr(o, "everyday") or not hasattr(o, "heading")]
+        spare = [o for o in shown if not (hasattr(o, "everyday") or o.required)]
+        while True:
+            page = ctx.make_formatter()
+            self.format_usage(ctx, page)
+            self.format_help_text(ctx, page)
+            with page.section("Options"):
+                page.write_dl(list(filter(None, (option.get_help_record(ctx) for option in shown))))
+            if more := len(options) - len(shown):
+                page.write_paragraph()
+                page.write_text(f"`{ctx.command_path} --help` has {counted(more, 'more option')}.")
+            if not spare or page.getvalue().count("\n") <= _BRIEF_LINES:
+                return page.getvalue()
+            shown.remove(spare.pop())
+
+
+def _show_brief_help(context: click.Context, option: click.Parameter, asked: bool) -> None:
+    if asked:
+        assert isinstance(context.command, HeadedCommand)
+        click.echo(context.command.brief_help(context), nl=False)
+        context.exit()
+
+
+_BRIEF_HELP = click.Option(
+    ["-h"],
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_brief_help,
+    help="Show the everyday options.",
+)
 
 
 def single_option(*names: str, metavar: str, help: str) -> Decorator:
@@ -117,17 +172,19 @@ target_option = single_option(
 _output = click.option(
     "-o", "--output", metavar="FILE", help="Write to this file, once the result is whole."
 )
-quiet_option = click.option(
-    "-q",
-    "--quiet",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=lambda context, parameter, quiet: start_notes(quiet),
-    help="Print only warnings and errors on stderr.",
+quiet_option = everyday(
+    click.option(
+        "-q",
+        "--quiet",
+        is_flag=True,
+        is_eager=True,
+        expose_value=False,
+        callback=lambda context, parameter, quiet: start_notes(quiet),
+        help="Print only warnings and errors on stderr.",
+    )
 )
 
 
 def output_options(command: Command) -> Command:
     """`-o` as `output`, and `--quiet`."""
-    return _output(quiet_option(command))
+    return everyday(_output)(quiet_option(command))
