@@ -13,9 +13,9 @@ from srgtool.rules.conditions import (
     AnyOf,
     Arc,
     Bound,
+    CaseClause,
     Condition,
     Has,
-    In,
     Not,
     attributes_of,
     clauses_of,
@@ -96,7 +96,7 @@ def _side(condition: Condition, attribute: Attribute) -> Side | None:
     if side and gap:
         extent = "missing" if side.extent == _EMPTY else f"{side.extent}, or missing"
         return Side(attribute, extent, side.remark)
-    if side and any(isinstance(c, In | Has) and c.over_gaps for c in clauses_of(condition)):
+    if side and any(isinstance(c, CaseClause) and c.over_gaps for c in clauses_of(condition)):
         return Side(attribute, side.extent, "not missing")
     return side
 

@@ -1,44 +1,186 @@
-"""The condition tree: clauses joined by all, any and not."""
+"""The condition tree: clauses joined by all, any and not. Each kind of clause is a class here."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from __future__ import annotations
+
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, cast, get_args
 
+from srgtool.errors import InputError, quoted
+from srgtool.rules.formats.json_checks import number_at, text_at
+from srgtool.rules.formats.words import bound_text, point_word, word
+from srgtool.scheme.measurement import ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.scheme.numerals import date_number
+from srgtool.scheme.numerals import date_number, number_text, tidy
+
+# `srg show` starts in half the time without numpy.
+if TYPE_CHECKING:
+    from srgtool.scheme.cases import Mask, TypedColumn
 
 BoundOp = Literal["<", "<=", ">", ">="]
 CompareOp = Literal["=", "!=", "<", "<=", ">", ">="]
 
+COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+    "=": operator.eq, "!=": operator.ne,
+}  # fmt: skip
 MAX_DEPTH = 100  # of brackets and negations in a rule that is read from a file
 
 
+class ClauseKind(ABC):
+    """What each test of one case's attribute must say for itself."""
+
+    ops: ClassVar[tuple[str, ...]]  # in JSON
+    keys: ClassVar[tuple[str, ...]]  # those of its operands there
+
+    @abstractmethod
+    def mask(self, column: TypedColumn) -> Mask | None:
+        """The rows that meet it, or None if the column's type forbids it."""
+
+    @abstractmethod
+    def to_json(self) -> tuple[Any, ...]:
+        """Its op, and an operand for each of `keys`."""
+
+    @classmethod
+    @abstractmethod
+    def from_json(cls, name: str, op: Any, operands: list[Any], place: str) -> Self: ...
+
+    @abstractmethod
+    def words(self, attribute: Attribute | None) -> tuple[str, str]:
+        """What follows the attribute's name in a rule's text: a sign or a verb, and the rest."""
+
+    @property
+    def size(self) -> int:
+        """In base clauses."""
+        return 1
+
+    @property
+    def negated(self) -> bool:
+        return False
+
+    @property
+    def can_hide_gaps(self) -> bool:
+        """Whether a reader might take it to match a missing cell, as with `cabin != D2`."""
+        return self.negated
+
+    @property
+    def over_gaps(self) -> bool:
+        """The column has gaps, so the text should say that a negated test does not take them."""
+        return False
+
+    def cuts(self, attribute: Attribute) -> list[tuple[float, bool]]:
+        """Where its answer changes along a number: at which, and whether just after it."""
+        return []
+
+    def outline(self, bounds: bool, values: bool) -> Hashable:
+        """The clause without its bounds or its listed values, unless they are asked for."""
+        return self
+
+
 @dataclass(frozen=True)
-class In:
-    """`in`, or `not in` when negated. A value is a level or a similarity group."""
+class In(ClauseKind):
+    """`in`, or `not in` when negated. A value is a level, a similarity group or a special code."""
 
     attribute: str
     values: tuple[str, ...]
     negated: bool = False
-    # The column has gaps, so the text should say that a negated test does not take them.
     over_gaps: bool = field(default=False, compare=False, repr=False)
+
+    ops, keys = ("in", "not in"), ("values",)
+
+    def mask(self, column: TypedColumn) -> Mask | None:
+        from srgtool.rules.level_masks import among
+
+        return among(column, self.values, self.negated)
+
+    def to_json(self) -> tuple[Any, ...]:
+        return self.ops[self.negated], list(self.values)
+
+    @classmethod
+    def from_json(cls, name: str, op: Any, operands: list[Any], place: str) -> Self:
+        if not isinstance(operands[0], list) or not operands[0]:
+            raise InputError(f'{place}: "values" of {quoted(name)} must be a list of strings.')
+        return cls(name, tuple(text_at(item, "values", place) for item in operands[0]), op != "in")
+
+    def words(self, attribute: Attribute | None) -> tuple[str, str]:
+        if len(self.values) == 1:
+            return "!=" if self.negated else "=", word(self.values[0])
+        return self.ops[self.negated], f"{{{', '.join(map(word, self.values))}}}"
+
+    @property
+    def size(self) -> int:
+        return len(self.values)
+
+    def outline(self, bounds: bool, values: bool) -> Hashable:
+        return In, self.attribute, self.negated, frozenset(self.values if values else ())
 
 
 @dataclass(frozen=True)
-class Has:
-    """`has`, or `lacks` when negated: one answer among the several that a cell lists."""
+class Has(ClauseKind):
+    """`has`, or `lacks` when negated: one of the answers that a cell lists, or a word of a text."""
 
     attribute: str
     value: str
     negated: bool = False
     over_gaps: bool = field(default=False, compare=False, repr=False)
 
+    ops, keys = ("has", "lacks"), ("value",)
+
+    def mask(self, column: TypedColumn) -> Mask | None:
+        from srgtool.scheme.cases import Categories
+
+        if not (isinstance(column, Categories) and column.attribute.offers_has):
+            return None
+        held = column.has(self.value)
+        return ~(held | column.missing) if self.negated else held
+
+    def to_json(self) -> tuple[Any, ...]:
+        return self.ops[self.negated], self.value
+
+    @classmethod
+    def from_json(cls, name: str, op: Any, operands: list[Any], place: str) -> Self:
+        return cls(name, text_at(operands[0], "value", place), op == "lacks")
+
+    def words(self, attribute: Attribute | None) -> tuple[str, str]:
+        return self.ops[self.negated], word(self.value)
+
 
 @dataclass(frozen=True)
-class Bound:
+class Bound(ClauseKind):
     attribute: str
     op: BoundOp
     value: float | str  # a number, an ordinal's name or an ISO date
+
+    ops, keys = get_args(BoundOp), ("value",)
+
+    def mask(self, column: TypedColumn) -> Mask | None:
+        from srgtool.rules.level_masks import ranked
+        from srgtool.scheme.cases import Categories
+
+        if column.attribute.measured not in ORDERED:
+            return None
+        if isinstance(column, Categories):
+            return ranked(column, COMPARISONS[self.op], str(self.value), self.is_lower)
+        return COMPARISONS[self.op](column.values, column.attribute.to_number(self.value))
+
+    def to_json(self) -> tuple[Any, ...]:
+        return self.op, self.value if isinstance(self.value, str) else tidy(self.value)
+
+    @classmethod
+    def from_json(cls, name: str, op: Any, operands: list[Any], place: str) -> Self:
+        [value] = operands
+        return cls(name, op, value if isinstance(value, str) else number_at(value, "value", place))
+
+    def words(self, attribute: Attribute | None) -> tuple[str, str]:
+        return self.op, bound_text(self.value)
+
+    def cuts(self, attribute: Attribute) -> list[tuple[float, bool]]:
+        return [(attribute.to_number(self.value), self.op in ("<=", ">"))]
+
+    def outline(self, bounds: bool, values: bool) -> Hashable:
+        return self if bounds else (Bound, self.attribute, self.is_lower)
 
     @property
     def is_lower(self) -> bool:
@@ -57,7 +199,7 @@ class Bound:
 
 
 @dataclass(frozen=True)
-class Arc:
+class Arc(ClauseKind):
     """From `start` round to `end`, both included."""
 
     attribute: str
@@ -66,13 +208,70 @@ class Arc:
     # The ends as named points of the cycle, such as months, where a rule's text gives them so.
     names: tuple[str, str] | None = field(default=None, compare=False, repr=False)
 
+    ops, keys = ("arc",), ("from", "to")
+
+    def mask(self, column: TypedColumn) -> Mask | None:
+        from srgtool.scheme.cases import Categories
+
+        if isinstance(column, Categories) or column.attribute.measured is not Measurement.CYCLICAL:
+            return None
+        period = column.attribute.period or float("inf")
+        values, start, end = column.values % period, self.start % period, self.end % period
+        after, before = values >= start, values <= end
+        return after & before if start <= end else after | before
+
+    def to_json(self) -> tuple[Any, ...]:
+        return "arc", tidy(self.start), tidy(self.end)
+
+    @classmethod
+    def from_json(cls, name: str, op: Any, operands: list[Any], place: str) -> Self:
+        return cls(name, number_at(operands[0], "from", place), number_at(operands[1], "to", place))
+
+    def words(self, attribute: Attribute | None) -> tuple[str, str]:
+        """`from Nov to Feb` rather than `from 11 to 2`, where both ends have names."""
+        ends = self.start, self.end
+        names = self.names or [
+            name for n in ends if attribute and (name := attribute.point_name(n))
+        ]
+        first, last = map(point_word, names) if len(names) == 2 else map(number_text, ends)
+        return "from", f"{first} to {last}"
+
+    @property
+    def size(self) -> int:
+        return 1 + (self.start != self.end)
+
+    def cuts(self, attribute: Attribute) -> list[tuple[float, bool]]:
+        return [(self.start, False), (self.end, True)]
+
+    def outline(self, bounds: bool, values: bool) -> Hashable:
+        return self if bounds else (Arc, self.attribute)
+
 
 @dataclass(frozen=True)
-class Missing:
-    """`missing`, or `present` when negated."""
+class Missing(ClauseKind):
+    """`missing`, or `present` when negated. On a missing cell no other clause is true."""
 
     attribute: str
     negated: bool = False
+
+    ops, keys = ("missing", "present"), ()
+
+    def mask(self, column: TypedColumn) -> Mask | None:
+        return column.missing ^ self.negated
+
+    def to_json(self) -> tuple[Any, ...]:
+        return (self.ops[self.negated],)
+
+    @classmethod
+    def from_json(cls, name: str, op: Any, operands: list[Any], place: str) -> Self:
+        return cls(name, op == "present")
+
+    def words(self, attribute: Attribute | None) -> tuple[str, str]:
+        return "is", self.ops[self.negated]
+
+    @property
+    def can_hide_gaps(self) -> bool:
+        return False
 
 
 CaseClause = In | Has | Bound | Arc | Missing
@@ -99,17 +298,17 @@ class OfReference:
 
 @dataclass(frozen=True)
 class All:
-    parts: tuple["Condition", ...]
+    parts: tuple[Condition, ...]
 
 
 @dataclass(frozen=True)
 class AnyOf:
-    parts: tuple["Condition", ...]
+    parts: tuple[Condition, ...]
 
 
 @dataclass(frozen=True)
 class Not:
-    part: "Condition"
+    part: Condition
 
 
 Clause = CaseClause | Compare | OfReference
@@ -165,20 +364,15 @@ def with_gaps_shown(condition: Condition, gapped: Collection[str]) -> Condition:
     """The same condition, whose text will not hide that these attributes must be present."""
     # Another test of the attribute, beside the negated one, already says so.
     parts = condition.parts if isinstance(condition, All) else ()
-    said = {p.attribute for p in parts if isinstance(p, CaseClause) and not can_hide_gaps(p)}
+    said = {p.attribute for p in parts if isinstance(p, CaseClause) and not p.can_hide_gaps}
 
     def shown(clause: Clause) -> Clause:
-        name = clause.attribute
-        if isinstance(clause, In | Has) and clause.negated and name in gapped and name not in said:
-            return replace(clause, over_gaps=True)
+        hides = isinstance(clause, CaseClause) and clause.can_hide_gaps
+        if hides and clause.attribute in gapped and clause.attribute not in said:
+            return replace(cast(Any, clause), over_gaps=True)
         return clause
 
     return map_clauses(condition, shown)
-
-
-def can_hide_gaps(clause: Clause) -> bool:
-    """Whether a reader might take it to match a missing cell, as with `cabin != D2`."""
-    return isinstance(clause, In | Has) and clause.negated
 
 
 def is_two_case(condition: Condition) -> bool:
@@ -191,16 +385,19 @@ def attributes_of(condition: Condition) -> tuple[str, ...]:
 
 
 def size(condition: Condition) -> int:
-    """Base clauses: one for each listed value or answer, each bound and each test for a gap.
-
-    An arc has two bounds, unless it is a single point.
-    """
-    if isinstance(condition, In):
-        return len(condition.values)
-    if isinstance(condition, (Has, Bound, Missing, Compare)):
-        return 1
-    if isinstance(condition, Arc):
-        return 1 + (condition.start != condition.end)
+    """Base clauses: one for each listed value or answer, each bound and each test for a gap."""
+    if isinstance(condition, CaseClause):
+        return condition.size
     if isinstance(condition, OfReference):
-        return size(condition.clause)
-    return sum(map(size, clauses_of(condition)))
+        return condition.clause.size
+    return 1 if isinstance(condition, Compare) else sum(map(size, clauses_of(condition)))
+
+
+def outline(condition: Condition, bounds: bool = False, values: bool = False) -> Hashable:
+    """The same for conditions that differ only in order, and in the parts not asked for."""
+    if isinstance(condition, All | AnyOf):
+        inner = frozenset(outline(part, bounds, values) for part in condition.parts)
+        return next(iter(inner)) if len(inner) == 1 else (isinstance(condition, All), inner)
+    if isinstance(condition, Not):
+        return Not, outline(condition.part, bounds, values)
+    return condition.outline(bounds, values) if isinstance(condition, CaseClause) else condition

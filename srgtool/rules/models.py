@@ -1,10 +1,10 @@
-"""What a rule list and a scorecard have in common. Scoring and prediction use only this."""
+"""What a rule list and a scorecard each say for themselves, so that others need not ask which."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from srgtool.rules.conditions import Condition
 from srgtool.scheme.model import Scheme
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from srgtool.scheme.cases import Cases, Mask
+
+    Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,14 @@ class ModelRule(Protocol):
 
 class Model(Protocol):
     @property
+    def kind(self) -> Literal["list", "points"]:
+        """As `--model` names it."""
+
+    @property
+    def noun(self) -> str:
+        """`rule list` or `scorecard`."""
+
+    @property
     def target(self) -> str | None: ...
     @property
     def rules(self) -> Sequence[ModelRule]: ...
@@ -67,9 +77,51 @@ class Model(Protocol):
     def clauses(self) -> int: ...
     @property
     def needs_reference(self) -> bool: ...
+    @property
+    def is_quantity(self) -> bool: ...
+    @property
+    def predictable(self) -> tuple[str, ...]:
+        """The classes that it can answer."""
+
+    @property
+    def sought(self) -> str | None:
+        """The class that every probability is of. None where it is the predicted one."""
+
+    @property
+    def against_rest(self) -> bool:
+        """Its first class stands for all of the target's but `sought`."""
+
+    @property
+    def has_probabilities(self) -> bool: ...
+    @property
+    def reads_cases(self) -> bool:
+        """Whether its answer depends on more than which rules match."""
+
+    @property
+    def training_taken(self) -> tuple[int, ...] | None:
+        """`rows_taken` for the training rows, if it has kept those counts."""
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """In words, all that shapes its answers besides its rules. `diff` compares these."""
+
+    def outcome_text(self, rule: Any) -> str:
+        """What follows the condition of one of its rules: `THEN yes` or `ADD 6`."""
 
     def answer(self, masks: Mask, cases: Cases | None = None) -> Answers:
-        """`masks[rule, case]` says which rules match. Only points for each unit read `cases`."""
+        """`masks[rule, case]` says which rules match."""
+
+    def rows_taken(self, masks: Mask) -> tuple[int, ...]:
+        """The cases that each rule has a say in. A list ends with those left to the default."""
+
+    def columns(self, asked: bool) -> tuple[str, ...]:
+        """What `predict` adds to a table, if a class's probability is `asked` for or not."""
+
+    def strengths(self, masks: Mask, cases: Cases, shown: NDArray[np.intp]) -> Floats:
+        """How much each match of `np.nonzero(masks)` counts for its case's class in `shown`."""
+
+    def reasons(self, masks: Mask, cases: Cases) -> Floats:
+        """How much each of `attributes` counts for each case's answer, as [case, attribute]."""
 
 
 def first_match(masks: Mask) -> NDArray[np.intp]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
-from srgtool.rules.conditions import Condition, attributes_of, is_two_case, size
+from srgtool.rules.conditions import Condition, attributes_of, conjunction, is_two_case, size
+from srgtool.rules.formats.words import word
 from srgtool.rules.models import Answers, first_match
 from srgtool.rules.scorecard import PointRule
 from srgtool.rules.summary import TrainingSummary
@@ -15,6 +16,10 @@ from srgtool.scheme.model import Scheme
 
 # `srg show` starts in half the time without numpy.
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from srgtool.rules.models import Floats
     from srgtool.scheme.cases import Cases, Mask
 
 
@@ -35,6 +40,8 @@ class Rule:
     decided: Counts | None = None  # over the training rows that no earlier rule matches
     place: str = field(default="", compare=False, repr=False)  # `rules.txt, line 3`, for messages
 
+    per: ClassVar[None] = None  # only a scorecard's rule gives points for each unit
+
     @property
     def clauses(self) -> int:
         return size(self.when)
@@ -54,6 +61,13 @@ class RuleSet:
     default_counts: Counts | None = None  # over the training rows that no rule matches
     training: TrainingSummary | None = field(default=None, repr=False)
 
+    kind: ClassVar[Literal["list"]] = "list"
+    noun: ClassVar[str] = "rule list"
+    is_quantity: ClassVar[bool] = False
+    sought: ClassVar[None] = None
+    against_rest: ClassVar[bool] = False
+    reads_cases: ClassVar[bool] = False
+
     @property
     def clauses(self) -> int:
         return sum(rule.clauses for rule in self.rules)
@@ -67,6 +81,10 @@ class RuleSet:
         """The classes that it can predict."""
         default = () if self.default is None else (self.default,)
         return tuple(dict.fromkeys((*(rule.label for rule in self.rules), *default)))
+
+    @property
+    def predictable(self) -> tuple[str, ...]:
+        return self.labels
 
     def relabelled(self, label: Callable[[str, str], str]) -> RuleSet:
         """With each class as `label(name, place)` spells it."""
@@ -106,6 +124,75 @@ class RuleSet:
     def answer(self, masks: Mask, cases: Cases | None = None) -> Answers:
         verdicts, first = self.verdicts, first_match(masks)
         return Answers(verdicts.classes, verdicts.predicted[first], verdicts.probabilities[first])
+
+    @property
+    def has_probabilities(self) -> bool:
+        import numpy as np
+
+        return not np.isnan(self.verdicts.probabilities).all()
+
+    @property
+    def settings(self) -> dict[str, str]:
+        default = "none" if self.default is None else word(self.default)
+        return {"model": self.kind, "default": default}
+
+    def outcome_text(self, rule: Any) -> str:
+        return f"THEN {word(rule.label)}"
+
+    def rows_taken(self, masks: Mask) -> tuple[int, ...]:
+        import numpy as np
+
+        outcomes = len(masks) + 1
+        return tuple(np.bincount(first_match(masks) % outcomes, minlength=outcomes).tolist())
+
+    @property
+    def training_taken(self) -> tuple[int, ...] | None:
+        taken = [rule.decided.covered for rule in self.rules if rule.decided]
+        if self.training is None or len(taken) < len(self.rules):
+            return None
+        return *taken, self.training.rows - sum(taken)
+
+    def columns(self, asked: bool) -> tuple[str, ...]:
+        return "prediction", "confidence", "rules", *["probability"] * asked
+
+    def strengths(self, masks: Mask, cases: Cases, shown: NDArray[np.intp]) -> Floats:
+        import numpy as np
+
+        return (len(masks) - np.nonzero(masks)[0]).astype(np.float64)
+
+    def reasons(self, masks: Mask, cases: Cases) -> Floats:
+        """The deciding rule's attributes, in its own order.
+
+        For the default, those that keep the nearest rule of another class from matching.
+        """
+        import numpy as np
+
+        first, names = first_match(masks), self.attributes
+        weights, fewest = np.zeros((cases.rows, len(names))), np.full(cases.rows, np.inf)
+        for position, rule in enumerate(self.rules):
+            places = [names.index(name) for name in rule.attributes]
+            ranks = np.arange(len(places), 0, -1)
+            weights[np.ix_(first == position, places)] = ranks
+            if rule.label != self.default:
+                failed = _failures(rule, cases)
+                nearer = (first < 0) & (failed.sum(axis=1) < fewest)
+                weights[nearer], fewest[nearer] = 0, failed[nearer].sum(axis=1)
+                weights[np.ix_(nearer, places)] = failed[nearer] * ranks
+        return weights
+
+
+def _failures(rule: Rule, cases: Cases) -> Mask:
+    """For each case and each of the rule's attributes, whether a part that tests it fails."""
+    import numpy as np
+
+    from srgtool.rules.masks import matches
+
+    failed = np.zeros((cases.rows, len(rule.attributes)), dtype=bool)
+    for part in conjunction([rule.when]).parts:
+        fails = True if is_two_case(part) else ~matches(part, cases)
+        for name in attributes_of(part):
+            failed[:, rule.attributes.index(name)] |= fails
+    return failed
 
 
 def _shares(counts: Counts | None, label: str | None, classes: tuple[str, ...]) -> list[float]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import cast
+from typing import assert_never, cast
 
 from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.rules.binding.card_target import check_link, with_other_class
@@ -23,7 +23,7 @@ from srgtool.rules.conditions import (
 from srgtool.rules.formats.words import NUMBER, NUMBERED, word
 from srgtool.rules.kinds import AnyRule, SameModel, changed, rules_of
 from srgtool.rules.ruleset import with_ids
-from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
+from srgtool.rules.scorecard import PerUnit, Scorecard
 from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.infer.cycles import with_points
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
@@ -96,7 +96,7 @@ def resolve_with(rule_set: SameModel, vocabulary: Vocabulary) -> SameModel:
 def _rule(rule: AnyRule, vocabulary: Vocabulary) -> AnyRule:
     place = place_of(rule)
     when = map_clauses(rule.when, partial(_clause, place=place, vocabulary=vocabulary))
-    if isinstance(rule, PointRule) and rule.per:
+    if rule.per:
         return replace(rule, when=when, per=_per_unit(rule.per, place, vocabulary))
     return replace(rule, when=when)
 
@@ -152,24 +152,28 @@ def _case_clause(
     clause: CaseClause, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
 ) -> CaseClause:
     clause = replace(clause, attribute=attribute.name)
-    if isinstance(clause, In):
-        if attribute.measured not in CATEGORICAL:
-            raise _forbidden(place, attribute, "a test for = or a list of values")
-        levels = (_level(value, attribute, by_code, place, vocabulary) for value in clause.values)
-        return replace(clause, values=tuple(dict.fromkeys(levels)))
-    if isinstance(clause, Has):
-        return replace(clause, value=_answer(clause.value, attribute, place, vocabulary))
-    if isinstance(clause, Bound):
-        if attribute.measured not in ORDERED:
-            raise _forbidden(place, attribute, clause.op)
-        if attribute.measured in LINEAR:
-            return replace(clause, value=_quantity(clause.value, attribute, place))
-        return replace(clause, value=_rank(clause.value, attribute, by_code, place, vocabulary))
-    if isinstance(clause, Arc):
-        if attribute.measured is not Measurement.CYCLICAL:
-            raise _forbidden(place, attribute, "an arc")
-        return _arc(clause, attribute, place)
-    return clause
+    match clause:
+        case In(_, values):
+            if attribute.measured not in CATEGORICAL:
+                raise _forbidden(place, attribute, "a test for = or a list of values")
+            levels = (_level(value, attribute, by_code, place, vocabulary) for value in values)
+            return replace(clause, values=tuple(dict.fromkeys(levels)))
+        case Has(_, answer):
+            return replace(clause, value=_answer(answer, attribute, place, vocabulary))
+        case Bound(_, op, value):
+            if attribute.measured not in ORDERED:
+                raise _forbidden(place, attribute, op)
+            if attribute.measured in LINEAR:
+                return replace(clause, value=_quantity(value, attribute, place))
+            return replace(clause, value=_rank(value, attribute, by_code, place, vocabulary))
+        case Arc():
+            if attribute.measured is not Measurement.CYCLICAL:
+                raise _forbidden(place, attribute, "an arc")
+            return _arc(clause, attribute, place)
+        case Missing():
+            return clause
+        case _:
+            assert_never(clause)
 
 
 def _arc(arc: Arc, attribute: Attribute, place: str) -> Arc:

@@ -9,14 +9,14 @@ from srgtool.rules.binding.checked_clauses import Vocabulary, implied_part, reso
 from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
 from srgtool.rules.formats.words import DATE, word
 from srgtool.rules.kinds import AnyModel, AnyRule, SameModel, changed, rules_of
-from srgtool.rules.scorecard import PointRule, Scorecard
+from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 
 
 def typing_clauses(rule: AnyRule) -> list[Clause]:
     """A rule's clauses. Points for each unit need a number, as a bound does, and count as one."""
-    per = rule.per if isinstance(rule, PointRule) else None
+    per = rule.per
     return [*clauses_of(rule.when), *([Bound(per.attribute, ">=", per.low)] if per else [])]
 
 

@@ -7,27 +7,17 @@ from srgtool.rules.conditions import (
     MAX_DEPTH,
     All,
     AnyOf,
-    Arc,
-    Bound,
-    BoundOp,
     CaseClause,
     Clause,
     Compare,
     CompareOp,
     Condition,
-    Has,
-    In,
-    Missing,
     Not,
     OfReference,
 )
-from srgtool.rules.formats.json_checks import check_keys, needed, number_at, text_at
-from srgtool.scheme.numerals import tidy
+from srgtool.rules.formats.json_checks import check_keys, needed, text_at
 
-_OPERANDS = {
-    "in": ("values",), "not in": ("values",), "arc": ("from", "to"), "missing": (), "present": (),
-    **dict.fromkeys(("has", "lacks", *get_args(BoundOp)), ("value",)),
-}  # fmt: skip
+_KINDS = {op: kind for kind in get_args(CaseClause) for op in kind.ops}
 
 
 def condition_to_document(condition: Condition) -> dict[str, Any]:
@@ -38,21 +28,10 @@ def condition_to_document(condition: Condition) -> dict[str, Any]:
         return {"not": condition_to_document(condition.part)}
     if isinstance(condition, OfReference):
         return {"of": "ref", **condition_to_document(condition.clause)}
-    test: dict[str, Any]
-    match condition:
-        case In(_, values, negated):
-            test = {"op": "not in" if negated else "in", "values": list(values)}
-        case Has(_, answer, negated):
-            test = {"op": "lacks" if negated else "has", "value": answer}
-        case Bound(_, op, value):
-            test = {"op": op, "value": value if isinstance(value, str) else tidy(value)}
-        case Arc(_, start, end):
-            test = {"op": "arc", "from": tidy(start), "to": tidy(end)}
-        case Missing(_, negated):
-            test = {"op": "present" if negated else "missing"}
-        case Compare(_, comparison):
-            test = {"op": comparison, "with": "ref"}
-    return {"attribute": condition.attribute, **test}
+    if isinstance(condition, Compare):
+        return {"attribute": condition.attribute, "op": condition.op, "with": "ref"}
+    test = zip(("op", *condition.keys), condition.to_json(), strict=True)
+    return {"attribute": condition.attribute, **dict(test)}
 
 
 def condition_from_document(document: Any, place: str, depth: int = 0) -> Condition:
@@ -85,28 +64,11 @@ def _clause(document: dict[str, Any], place: str) -> Clause:
             cure = suggestion(op, get_args(CompareOp))
             raise InputError(f"{place}: {quoted(op)} does not compare two cases.", cure)
         return Compare(name, op)
-    if op not in _OPERANDS:
+    if op not in _KINDS:
         equality = op in ("=", "==", "!=")
-        cure = 'Write "in" or "not in", with "values".' if equality else suggestion(op, _OPERANDS)
+        cure = 'Write "in" or "not in", with "values".' if equality else suggestion(op, _KINDS)
         raise InputError(f"{place}: {quoted(op)} is not an op.", cure)
-    check_keys(document, ("attribute", "op", "of", *_OPERANDS[op]), place)
-    operands = [needed(document, key, place) for key in _OPERANDS[op]]
-    clause: CaseClause
-    if op in ("in", "not in"):
-        if not isinstance(operands[0], list) or not operands[0]:
-            raise InputError(f'{place}: "values" of {quoted(name)} must be a list of strings.')
-        clause = In(name, tuple(text_at(item, "values", place) for item in operands[0]), op != "in")
-    elif op in ("has", "lacks"):
-        clause = Has(name, text_at(operands[0], "value", place), op == "lacks")
-    elif op == "arc":
-        clause = Arc(
-            name, number_at(operands[0], "from", place), number_at(operands[1], "to", place)
-        )
-    elif operands:
-        value = operands[0]
-        clause = Bound(
-            name, op, value if isinstance(value, str) else number_at(value, "value", place)
-        )
-    else:
-        clause = Missing(name, op == "present")
+    kind = _KINDS[op]
+    check_keys(document, ("attribute", "op", "of", *kind.keys), place)
+    clause = kind.from_json(name, op, [needed(document, key, place) for key in kind.keys], place)
     return OfReference(clause) if "of" in document else clause

@@ -9,7 +9,6 @@ from srgtool.rules.binding.implied_types import clauses_by_attribute, target_cla
 from srgtool.rules.conditions import Bound, Clause, In
 from srgtool.rules.formats.words import KEYWORDS, word
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.scorecard import PointRule
 from srgtool.scheme.cell_reading import Reading
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme, Value
@@ -34,10 +33,7 @@ def declarations(rule_set: AnyModel, paper_names: Mapping[str, str]) -> list[str
     used = tuple(_needed(a, uses[a.name]) for a in scheme.attributes if a.name in uses)
     document = scheme_to_document(Scheme(used), for_json=False)
     lines = []
-    scaled = {
-        rule_set.target,
-        *(r.per.attribute for r in rule_set.rules if isinstance(r, PointRule) and r.per),
-    }
+    scaled = {rule_set.target, *(rule.per.attribute for rule in rule_set.rules if rule.per)}
     if scheme.missing is not None and {"", *scheme.missing} != set(DEFAULT_MISSING):
         lines.append(f"MISSING {_entry_text(list(scheme.missing))}")
     for attribute in used:

@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
-from srgtool.rules.conditions import Has, In
-from srgtool.rules.formats.condition_text import condition_text, in_notation
+from srgtool.rules.conditions import CaseClause
+from srgtool.rules.formats.condition_text import condition_text, rule_text
 from srgtool.rules.formats.declarations import declarations
 from srgtool.rules.formats.paper_notation import paper_names
 from srgtool.rules.formats.words import word
@@ -52,8 +52,7 @@ def rules_to_text(rule_set: AnyModel, notation: str = "words", *, bare: bool = F
 def _list_lines(rule_set: RuleSet, names: Mapping[str, str] | None) -> list[tuple[str, str]]:
     lines = []
     for rule in with_ids(rule_set.rules):
-        when = in_notation(rule.when, rule_set, names)
-        lines.append((f"{word(rule.id)}: IF {when} THEN {word(rule.label)}", rule_remark(rule)))
+        lines.append((f"{word(rule.id)}: {rule_text(rule, rule_set, names)}", rule_remark(rule)))
     if rule_set.default is not None:
         rest = rule_set.default_counts
         lines.append((f"ELSE {word(rule_set.default)}", counts_text(rest) if rest else ""))
@@ -107,7 +106,7 @@ def _summary(rule_set: RuleSet) -> str:
 def _gap_comments(model: AnyModel) -> list[str]:
     """Without a summary of the training rows, any column may have gaps."""
     clauses = clauses_in(model)
-    hidden = any(isinstance(c, In | Has) and c.negated and not c.over_gaps for c in clauses)
+    hidden = any(isinstance(c, CaseClause) and c.can_hide_gaps and not c.over_gaps for c in clauses)
     if model.training or not hidden:
         return []
     return ['# A negated test, such as "!=", matches only where the cell is present.']

@@ -33,8 +33,6 @@ class ColumnChoices:
             if isinstance(given, Mapping):
                 given = (f"{n}={','.join(_texts(v))}" for n, v in given.items())
             object.__setattr__(self, key, _texts(given))
-            if not getattr(self, key):
-                object.__delattr__(self, key)
         for text in self.special:
             _special_codes(text)
         if not isinstance(self.types, Mapping | None):

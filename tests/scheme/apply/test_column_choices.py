@@ -40,8 +40,8 @@ def test_the_target_survives_a_wildcard_but_cannot_be_ignored_by_name():
 def test_an_unknown_column_or_type_is_named():
     with pytest.raises(InputError, match=r'"labb", which --only names\.\nDid you mean "lab b"'):
         chosen(only=["labb"])
-    with pytest.raises(UsageError, match='cannot be "text"'):
-        chosen(types={"id": "text"})
+    with pytest.raises(UsageError, match='cannot be "prose"'):
+        chosen(types={"id": "prose"})
 
 
 def test_a_type_overrules_the_guess_and_the_scheme():
