@@ -31,6 +31,8 @@ def advised_model(
     model = learners.select(pool, options, workers)
     pool = replace(pool, options=options.over(pool.options))
     record: dict[str, Any] = {"ignored": _ignored(pool), "leaks": list(map(asdict, leaks))}
+    if (units := training.cases.units) is not None:
+        record["unit"] = {"column": units.column, "guessed": units.guessed}
     provenance = {**model.provenance, **{key: value for key, value in record.items() if value}}
     warn_of_weak_points(model, pool)
     if shown():

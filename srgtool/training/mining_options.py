@@ -125,6 +125,7 @@ class MiningOptions:
             weight=self.weight,
             choices=self.choices,
             quantity=False if classes or self.needs_classes else None,
+            group_by=self.group_by,
         )
 
     @property

@@ -15,6 +15,7 @@ from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
 from srgtool.scheme.cases import Cases, Sampling
 from srgtool.scheme.model import Scheme
+from srgtool.scheme.units.guess import find_units, repeated_records, with_units
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Table
 
@@ -34,9 +35,17 @@ class Typing:
     weight: str | None = None
     choices: ColumnChoices = NO_CHOICES
     quantity: bool | None = False
+    group_by: str | None = None
+    independent: bool = True  # without `group_by`, no unit of evidence is guessed
+    guessed: bool = False  # `group_by` was guessed, from the first rows of a large table
 
     def __call__(self, table: Table, only: Collection[str] | None = None) -> Cases:
-        return apply_scheme(table, **vars(self), only=only)
+        names = ("scheme", "target", "weight", "choices", "quantity")
+        cases = apply_scheme(table, **{name: getattr(self, name) for name in names}, only=only)
+        units = find_units(table, self.scheme, self.group_by, self.independent, cases.scheme.target)
+        if units is not None and self.guessed:
+            units = replace(units, guessed=True)
+        return with_units(cases, units)
 
     def target_column(self, table: Table) -> str:
         """By the table's own name for it."""
@@ -104,6 +113,11 @@ def cases_to_learn(
     from srgtool.table.passes.row_sample import draw_sample
 
     lottery = Lottery(typing.target_column(batches.first), seed, SAMPLE_ROWS, RARE_ROWS)
+    if typing.group_by is None and not typing.independent:
+        # A person's rows stand together at the top of a table, and are scattered in a sample.
+        units = repeated_records(batches.first, typing.scheme, lottery.target, whole=False)
+        if units is not None:
+            typing = replace(typing, group_by=units.column, guessed=True)
     sample = draw_sample(batches, lottery)
     cases = typing(sample.table)
     missing = cases.columns[cases.scheme.target or ""].missing
