@@ -9,8 +9,11 @@ from types import ModuleType
 __version__ = "0.2.0"
 
 _MODULES = {
-    "api.scores": ("evaluate", "predict", "show"),
-    "api.schemes": ("decode", "draft_scheme", "encode"),
+    "api.scores": ("evaluate",),
+    "api.predict": ("predict",),
+    "api.show": ("show",),
+    "api.schemes": ("draft_scheme",),
+    "api.encode": ("decode", "encode"),
     "api.plots": ("draw",),
     "api.inputs": ("read_table", "save"),
     "api.chains": ("chains",),

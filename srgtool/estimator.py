@@ -102,7 +102,9 @@ class _RuleEstimator(BaseEstimator):
         if choices.only:
             vouched |= cases.vouched
         training = training_cases(replace(cases, weights=weights, vouched=frozenset(vouched)))
-        pool = learners.pool_from(training, task.options(cases.scheme), task.workers)
+        pool = learners.pool_for(
+            training, task.options(cases.scheme), task.selection(), task.workers
+        )
         self.rules_ = advised_model(pool, task.selection(), task.workers, fit=True)
         return training
 

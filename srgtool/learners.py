@@ -1,15 +1,16 @@
-"""The way in to both learners: from cases to a pool, and from a pool to a model.
+"""The way in to the learners: from cases to a pool, and from a pool to a model.
 
-A scorecard's candidates depend on the points chosen so far. So its pool holds only the cases and
-the options, and `select` does the search.
+Only a list's candidates can be found beforehand. For the other learners a pool holds just the cases
+and the options, and `select` does the search.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from srgtool.errors import UsageError, quoted
 from srgtool.notes import note, warn
-from srgtool.rules.kinds import AnyModel, tested_by_value
-from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.kinds import AnyModel, changed, tested_by_value
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.document.plain_form import compact_scheme
@@ -22,46 +23,61 @@ from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.exact_counts import counted_card
 from srgtool.training.rows.training_cases import TrainingCases, prepare
 
+Learner = Callable[[Pool, SelectionOptions, Workers], AnyModel]
+
 _LOCAL = Workers()
 
 
 def mine(cases: Cases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
     """The pool that `srg mine` writes."""
-    _note_quantity(options, cases)
-    options = _with_model(options, cases)
-    if options.model == "points":
-        return _card_pool(prepare(cases), options)
-    return pool_search.mine(cases, options, workers)
+    options = _with_model(options, cases, say=True)
+    if options.model in (None, "list"):
+        return pool_search.mine(cases, options, workers)
+    return _pool_of_cases(prepare(cases), options)
 
 
 def pool_for(
-    cases: Cases, options: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
+    cases: Cases | TrainingCases,
+    options: MiningOptions,
+    selection: SelectionOptions,
+    workers: Workers = _LOCAL,
 ) -> Pool:
     """The pool that `fit` selects from."""
-    _note_quantity(selection.over(options), cases)
-    wanted = selection.over(_with_model(selection.over(options), cases))
-    if wanted.model == "points":
-        return _card_pool(prepare(cases), wanted)
-    return strategies.pool_for(cases, options, selection, workers)
-
-
-def pool_from(training: TrainingCases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
-    """Like `pool_for`, where the cases are already counted."""
-    options = _with_model(options, training.cases)
-    if options.model == "points":
-        return _card_pool(training, options)
-    return pool_search.search_training(training, options, strategies.for_search(workers))
+    typed = cases if isinstance(cases, Cases) else cases.cases
+    options = _with_model(selection.over(options), typed, selection, say=typed is cases)
+    replace(selection, model=None).over(options)  # refuses what does not suit that model
+    if options.model not in (None, "list"):
+        return _pool_of_cases(prepare(cases) if isinstance(cases, Cases) else cases, options)
+    if isinstance(cases, Cases):
+        return pool_search.search_cases(cases, options, strategies.for_search(workers))
+    return pool_search.search_training(cases, options, strategies.for_search(workers))
 
 
 def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> AnyModel:
-    training = pool.training
-    wanted = options.over(_with_model(options.over(pool.options), training.cases))
-    if wanted.model != "points":
-        return strategies.select(pool, options, workers)
+    wanted = _with_model(options.over(pool.options), pool.training.cases, options)
+    options = replace(options, model=wanted.model)
+    if wanted.model == "list" and pool.options.model == "auto":
+        pool = pool_for(pool.training, pool.options, options, workers)
+    return _LEARNERS[wanted.model or "list"](pool, options, workers)
+
+
+def fit(
+    cases: Cases | TrainingCases,
+    options: MiningOptions,
+    selection: SelectionOptions,
+    workers: Workers = _LOCAL,
+) -> AnyModel:
+    """What `select(mine(…))` gives."""
+    return select(pool_for(cases, options, selection, workers), selection, workers)
+
+
+def _card(pool: Pool, options: SelectionOptions, workers: Workers) -> AnyModel:
     from threadpoolctl import threadpool_limits
 
     from srgtool.points.card_learner import learn_card
 
+    training = pool.training
+    wanted = options.over(pool.options)
     # The matrices are too small to repay BLAS's threads, which also change the order of sums.
     with threadpool_limits(1, "blas"):
         card = learn_card(training, wanted, options.budget, options.price, workers)
@@ -77,36 +93,51 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
     return counted_card(card, training)
 
 
-def fit(
-    cases: Cases, options: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
-) -> AnyModel:
-    """What `select(mine(…))` gives."""
-    return select(pool_for(cases, options, selection, workers), selection, workers)
+def _better_of_both(pool: Pool, options: SelectionOptions, workers: Workers) -> AnyModel:
+    from srgtool.evaluation.model_choice import choose_model
+
+    wanted = options.over(pool.options)
+    kinds = {k: partial(fit, options=wanted, selection=replace(options, model=k)) for k in _KINDS}
+    model, choice = choose_model(pool.training, kinds, wanted, workers)
+    return changed(model, provenance={**model.provenance, "choice": choice})
 
 
-def _with_model(options: MiningOptions, cases: Cases) -> MiningOptions:
-    """A quantity gets a scorecard, and so does a card to keep."""
-    if cases.quantity is not None and options.needs_classes:
+_KINDS = ("list", "points")
+_LEARNERS: dict[str, Learner] = {
+    "list": strategies.select,
+    "points": _card,
+    "auto": _better_of_both,
+}
+
+
+def _with_model(
+    options: MiningOptions,
+    cases: Cases,
+    selection: SelectionOptions | None = None,
+    say: bool = False,
+) -> MiningOptions:
+    """With the one kind of model that suits the target and the options, where only one does."""
+    if cases.quantity is not None:
         target = quoted(cases.quantity.attribute.name)
-        raise UsageError(
-            f"{target} is read as a quantity, and these options are for classes.",
-            "Leave out --class, --class-weight and the options of rule lists, or give it bins.",
-        )
-    if cases.quantity is not None or isinstance(options.keep, Scorecard):
-        return replace(options, model=options.model or "points")
-    return options
+        if options.needs_classes:
+            raise UsageError(
+                f"{target} is read as a quantity, and these options are for classes.",
+                "Leave out --class, --class-weight and the options of rule lists, or give it bins.",
+            )
+        if say and options.model != "points" and options.keep is None:
+            note(
+                f"{target} is a quantity, so the model is a scorecard. "
+                "--model list would take its values for classes."
+            )
+    if options.model in ("list", "points"):
+        return options
+    if cases.quantity is not None or options.card_only:
+        return replace(options, model="points")
+    for_lists = options.list_only or (selection is not None and selection.otherwise is not None)
+    return replace(options, model="list") if options.model == "auto" and for_lists else options
 
 
-def _note_quantity(options: MiningOptions, cases: Cases) -> None:
-    chosen = options.model is not None or options.keep is not None or options.needs_classes
-    if cases.quantity is not None and not chosen:
-        note(
-            f"{quoted(cases.quantity.attribute.name)} is a quantity, so the model is a scorecard. "
-            "--model list would take its values for classes."
-        )
-
-
-def _card_pool(training: TrainingCases, options: MiningOptions) -> Pool:
+def _pool_of_cases(training: TrainingCases, options: MiningOptions) -> Pool:
     limits_of(options, training.cases)  # so that `mine` reports a wrong column, not `select`
     if options.target_class is not None:
         name = training.classes[training.class_number(options.target_class)]

@@ -7,8 +7,16 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal, TypedDict, TypeVar
 
-from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_batches, as_name, as_scheme, as_text
-from srgtool.api.inputs import _rule_file as rule_file
+from srgtool.api.inputs import (
+    Data,
+    RulesLike,
+    SchemeLike,
+    as_batches,
+    as_name,
+    as_scheme,
+    as_text,
+    rule_file,
+)
 from srgtool.errors import InputError, OptionError, UsageError, quoted, suggestion
 from srgtool.files import FilePath
 from srgtool.rules.kinds import AnyModel

@@ -104,6 +104,11 @@ class MiningOptions:
         return next(iter(given), "keep" if isinstance(self.keep, RuleSet) else None)
 
     @property
+    def card_only(self) -> bool:
+        """Whether an option is given that only a scorecard can take."""
+        return isinstance(self.keep, Scorecard) or self.pdo is not None
+
+    @property
     def choices(self) -> ColumnChoices:
         types = dict(self.types) if isinstance(self.types, tuple) else self.types
         return ColumnChoices(

@@ -22,6 +22,12 @@ if TYPE_CHECKING:
 @click.option(
     "--top", metavar="N|SHARE", help="Only the likeliest rows, likeliest first: 200 or 5%."
 )
+@click.option(
+    "--reasons",
+    metavar="N",
+    type=int,
+    help="Add reason_1 to reason_N: the attributes that count most for each row's answer.",
+)
 @reference_option
 @spreadsheet_safe_option
 @part_options
@@ -32,6 +38,7 @@ def command(
     data: str,
     probability: str | None,
     top: str | None,
+    reasons: int | None,
     reference: str | None,
     spreadsheet_safe: bool,
     workers: "Workers",
@@ -46,10 +53,9 @@ def command(
     Example:
       srg predict rules.json july.csv --top 5% -o calls.csv
     """
+    from srgtool.api.predict import prediction_task
     from srgtool.evaluation.prediction.into_folder import names_folder, predict_into_folder
-    from srgtool.evaluation.prediction.predicted_table import PredictionTask, predict_tables
-    from srgtool.evaluation.prediction.top_rows import parse_top
-    from srgtool.rules.model_files import read_rules
+    from srgtool.evaluation.prediction.predicted_table import predict_tables
     from srgtool.table.passes.batches import Batches
     from srgtool.table.writer import write_table_file
 
@@ -60,12 +66,10 @@ def command(
             "With --scheduler, each worker writes its own parts, and no rows travel.",
             "Give -o FOLDER/, and neither --top nor --reference.",
         )
-    wanted, scheme = None if top is None else parse_top(top), source.scheme()
-    model = read_rules(rules, scheme)
+    others = None if reference is None else source.read(reference)
+    task = prediction_task(rules, source.scheme(), others, probability, top, reasons)
     # Only the whole table shows whether it is its own reference.
     batches = source.open(data, workers) if reference is None else Batches(source.read(data))
-    others = None if reference is None else source.read(reference)
-    task = PredictionTask(model, scheme, others, probability, wanted)
     if folder:
         predict_into_folder(task, batches, folder, spreadsheet_safe)
     else:

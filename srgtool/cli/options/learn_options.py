@@ -11,6 +11,7 @@ from srgtool.cli.options.common import (
     SHARE,
     Command,
     Decorator,
+    everyday,
     option_group,
     single_option,
     stacked,
@@ -67,7 +68,7 @@ _model = _flag(
     "for classes, points for a quantity.",
 )
 _shared_limits = stacked(
-    _count("--max-rules", help="At most this many rules."),
+    everyday(_count("--max-rules", help="At most this many rules.")),
     _count("--min-cases", help="Each rule decides at least this many training rows."),
     click.option(
         "--no-negation",
@@ -142,7 +143,7 @@ unit_options = stacked(
     ),
 )
 _choosing = stacked(
-    _flag("--budget", metavar="CLAUSES", type=int, help="Most clauses in all."),
+    everyday(_flag("--budget", metavar="CLAUSES", type=int, help="Most clauses in all.")),
     _flag(
         "--price",
         metavar="ERRORS",

@@ -21,7 +21,7 @@ from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.apply.column_names import named_columns
-from srgtool.scheme.cases import Cases
+from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
 from srgtool.table.passes.batches import Batches
@@ -86,13 +86,20 @@ class PredictionTask:
     reference: Table | None = None
     probability: str | None = None  # the class whose probability is wanted
     top: Top | None = None
+    reasons: int = 0  # how many columns of reasons to add
 
     def predictions(self, table: Table) -> Predictions:
         model, cases = bind(self.model, table, self.scheme, need_target=False)
         about = self._class_wanted(model)
         reference = reference_cases(model, self.reference, table, cases, self.scheme)
         decisions = decide(model, cases, reference)
+        if self.reasons:
+            # Rows that match the same rules may miss the others for different reasons.
+            masks = decisions.masks[:, decisions.patterns]
+            decisions = Decisions(masks, model.answer(masks, cases), np.arange(cases.rows))
         values = _values(model, decisions, cases, about)
+        if self.reasons:
+            values |= _reasons(model, decisions.masks, cases, self.reasons)
         unrated = np.isnan(values.get("probability", ()))
         doubts = Doubts(
             unseen_values(model, cases, self.model.scheme, self.scheme),
@@ -149,6 +156,15 @@ def _values(
         values["probability"] = probability
     totals = answers.totals[np.arange(len(shown)), np.clip(shown, 0, answers.totals.shape[1] - 1)]
     return values | {"total": totals, "rules": rules}
+
+
+def _reasons(model: AnyModel, masks: Mask, cases: Cases, count: int) -> dict[str, NDArray[Any]]:
+    """An attribute that does not count for the answer is no reason, so some may be empty."""
+    weights = np.pad(model.reasons(masks, cases), ((0, 0), (0, count)))
+    order = np.argsort(-weights, axis=1, kind="stable")[:, :count]
+    order[np.take_along_axis(weights, order, 1) <= 0] = -1
+    named = np.array([*model.attributes, None], object)[order]
+    return {f"reason_{number}": column for number, column in enumerate(named.T, 1)}
 
 
 def matching_ids(
