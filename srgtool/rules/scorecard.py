@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from srgtool.rules.conditions import Bound, Condition, attributes_of, clauses_of, size
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
     Floats = NDArray[np.float64]
 
-Link = Literal["logit", "softmax", "identity", "log"]
+Link = Literal["logit", "softmax", "ordinal", "identity", "log"]
 
 # Scores this close are a tie, so that the order of adding cannot decide a class.
 TIE = 1e-9
@@ -35,6 +36,7 @@ class PerUnit:
     low: float
     high: float
     gap: float  # the value that a gap counts as
+    centre: float = 0.0  # the value that adds nothing. Below it the points are taken away
 
     @property
     def is_held(self) -> bool:
@@ -44,7 +46,8 @@ class PerUnit:
     def units(self, values: Floats) -> Floats:
         import numpy as np
 
-        return np.where(np.isnan(values), self.gap, np.clip(values, self.low, self.high))
+        held = np.where(np.isnan(values), self.gap, np.clip(values, self.low, self.high))
+        return held - self.centre
 
 
 @dataclass(frozen=True)
@@ -67,11 +70,30 @@ class PointRule:
 
 
 @dataclass(frozen=True)
+class CreditScale:
+    """A case has `score` at odds of `odds` to 1 against the class, and `pdo` more at twice those."""
+
+    pdo: float
+    score: float = 600.0
+    odds: float = 50.0
+
+
+@dataclass(frozen=True)
+class BandCounts:
+    """The rows in each band of a card. They change no prediction."""
+
+    # By the text of a band's condition: its rows, and their rate or mean.
+    bands: Mapping[str, tuple[int, float | None]]
+    whole: tuple[str, ...] = ()  # the attributes that had only whole numbers
+
+
+@dataclass(frozen=True)
 class Scorecard:
     """The score is `intercept + unit × total`.
 
     With `logit` it is the log odds of the second of two classes. With `softmax` each class has a
     score. With `identity` it is the quantity, and with `log` the quantity's logarithm.
+    With `ordinal`, less `unit × cutoffs[k]`, it is the log odds of a class above the kth.
     """
 
     target: str | None
@@ -87,6 +109,10 @@ class Scorecard:
     scheme: Scheme | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
     training: TrainingSummary | None = field(default=None, repr=False)
+    bounds: tuple[float, float] | None = None  # that a quantity is held within; one may be infinite
+    cutoffs: tuple[float, ...] = ()  # with ordinal: the totals that part the classes, lowest first
+    credit: CreditScale | None = None
+    band_counts: BandCounts | None = field(default=None, repr=False, compare=False)
 
     @property
     def clauses(self) -> int:
@@ -143,7 +169,11 @@ class Scorecard:
         if not self.classes:
             with np.errstate(over="ignore"):
                 amounts = np.exp(scores[:, 0]) if self.link == "log" else scores[:, 0]
+            amounts = amounts if self.bounds is None else np.clip(amounts, *self.bounds)
             return Answers((), np.full(len(totals), -1), scores[:, :0], amounts, totals)
+        if self.link == "ordinal":
+            steps = np.searchsorted(self.thresholds, totals[:, 0])
+            return Answers(self.classes, steps, self._step_probabilities(totals), None, totals)
         if self.link == "logit":
             scores = np.hstack([np.zeros_like(scores), scores])
         odds = np.exp(scores - scores.max(axis=1, keepdims=True))
@@ -152,6 +182,43 @@ class Scorecard:
         return Answers(
             self.classes, predicted, odds / odds.sum(axis=1, keepdims=True), None, totals
         )
+
+    def _step_probabilities(self, totals: Floats) -> Floats:
+        import numpy as np
+
+        scores = self.intercept[0] + self.unit * (totals - np.array(self.cutoffs))
+        return np.diff(np.exp(-np.logaddexp(0, scores)), prepend=0, append=1)
+
+    @cached_property
+    def thresholds(self) -> tuple[float, ...]:
+        """With ordinal: a total above the kth of these is predicted to be above the kth class.
+
+        So the prediction is the median class, which needs only their order. Costs weigh them first.
+        """
+        import numpy as np
+
+        even = np.array(self.cutoffs) - self.intercept[0] / self.unit
+        if self.costs:
+            reach = (math.log(max(self.costs)) - math.log(min(self.costs))) / self.unit
+            sides = np.where(np.tri(len(even), len(self.costs)), -1, 1) * self.costs
+            for halvings in range(1, 50):
+                leaning = (self._step_probabilities(even[:, None]) * sides).sum(axis=1)
+                even -= np.sign(leaning) * reach / 2**halvings
+        return tuple((even + TIE).tolist())
+
+    @property
+    def score_line(self) -> tuple[float, float]:
+        """On the credit scale: the score of a total of 0, and what each point adds to it."""
+        assert self.credit is not None
+        factor = self.credit.pdo / math.log(2)
+        start = self.credit.score - factor * (self.intercept[0] + math.log(self.credit.odds))
+        # A card that was learnt on this scale has whole numbers here, but for rounding errors.
+        return round(start, 5), round(-factor * self.unit, 7)
+
+    def credit_scores(self, totals: Floats) -> Floats:
+        """From totals as [case, 1]."""
+        start, step = self.score_line
+        return start + step * totals[:, 0]
 
 
 def rest_name(risk: str) -> str:

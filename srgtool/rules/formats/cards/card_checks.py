@@ -1,6 +1,7 @@
 """What the readers of a scorecard's JSON and of its text both demand."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from srgtool.errors import InputError, quoted, suggestion
 from srgtool.rules.binding.checked_clauses import place_of
@@ -23,10 +24,18 @@ def in_class_order(
 def checked_card(card: Scorecard, source: str) -> Scorecard:
     if card.unit <= 0:
         raise InputError(f"{source}: a point must be worth more than 0 on the scale.")
-    if card.link in ("logit", "softmax") and len(set(card.classes)) < max(len(card.classes), 2):
+    if card.classes and len(set(card.classes)) < max(len(card.classes), 2):
         raise InputError(f"{source}: a scorecard needs two or more classes, each named once.")
     if card.costs and min(card.costs) <= 0:
         raise InputError(f"{source}: each cost must be above 0.")
+    if card.bounds and card.bounds[0] > card.bounds[1]:
+        raise InputError(f"{source}: the least amount is above the greatest.")
+    if card.link == "ordinal" and len(card.cutoffs) != len(card.classes) - 1:
+        raise InputError(f"{source}: there must be one cut-off between each pair of classes.")
+    if any(low > high for low, high in pairwise(card.cutoffs)):
+        raise InputError(f"{source}: the cut-offs must rise, from the lowest class to the highest.")
+    if card.credit and min(card.credit.pdo, card.credit.odds) <= 0:
+        raise InputError(f"{source}: a credit scale's odds, and its points to double, are above 0.")
     for rule in card.rules:
         place = place_of(rule)
         if is_two_case(rule.when):

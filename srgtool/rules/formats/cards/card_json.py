@@ -17,32 +17,63 @@ from srgtool.rules.formats.json_checks import (
     whole_number,
 )
 from srgtool.rules.formats.model_json import MODEL_KEYS, shared_fields, shared_keys
-from srgtool.rules.scorecard import Link, PerUnit, PointRule, Scorecard, rest_name
+from srgtool.rules.scorecard import (
+    BandCounts,
+    CreditScale,
+    Link,
+    PerUnit,
+    PointRule,
+    Scorecard,
+    rest_name,
+)
 from srgtool.scheme.numerals import tidy
 
 FORMAT = "srg-points"
-VERSION = 1
+VERSION = 2
 
 _CARD_KEYS = (*MODEL_KEYS, "link", "intercept", "unit")
-_CLASS_KEYS = {"logit": ("class", "other", "rest", "costs"), "softmax": ("classes", "costs")}
+_LINK_KEYS = {
+    "logit": ("class", "other", "rest", "costs", "credit"),
+    "softmax": ("classes", "costs"),
+    "ordinal": ("classes", "costs", "cutoffs"),
+    "identity": ("least", "most"),
+    "log": ("least", "most"),
+}
+_CREDIT_KEYS = ("pdo", "score", "odds")
 _RULE_KEYS = ("id", "points", "covered", "when", "comment")
-_PER_KEYS = ("per", "range", "missing")
+_PER_KEYS = ("per", "range", "missing", "centre")
 
 
 def card_to_document(card: Scorecard) -> dict[str, Any]:
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "target": card.target}
+    document: dict[str, Any] = {"format": FORMAT, "version": _version(card), "target": card.target}
     if card.link == "logit":
         document["class"] = card.classes[1]
         document["rest" if card.against_rest else "other"] = card.classes[0]
-    elif card.link == "softmax":
+    elif card.classes:
         document["classes"] = list(card.classes)
     document["link"] = card.link
     document["intercept"] = _points_document(card.intercept, card)
     document["unit"] = tidy(card.unit)
     if card.costs:
         document["costs"] = dict(zip(card.classes, map(tidy, card.costs), strict=True))
+    if card.cutoffs:
+        document["cutoffs"] = list(map(tidy, card.cutoffs))
+    if card.credit:
+        document["credit"] = {key: tidy(getattr(card.credit, key)) for key in _CREDIT_KEYS}
+    ends = zip(("least", "most"), card.bounds or (), strict=False)
+    document |= {key: tidy(end) for key, end in ends if math.isfinite(end)}
     document["rules"] = [_rule_document(rule, card) for rule in card.rules]
-    return document | shared_keys(card)
+    document |= shared_keys(card)
+    if card.training and (counts := card.band_counts):
+        document["training"]["bands"] = {when: list(pair) for when, pair in counts.bands.items()}
+        document["training"]["whole_numbers"] = list(counts.whole)
+    return document
+
+
+def _version(card: Scorecard) -> int:
+    """The oldest that can say all of it, so that an older srg reads what it can."""
+    centred = any(rule.per and rule.per.centre for rule in card.rules)
+    return 2 if centred or card.bounds or card.cutoffs or card.credit else 1
 
 
 def _points_document(points: Sequence[float], card: Scorecard) -> Any:
@@ -59,6 +90,8 @@ def _rule_document(rule: PointRule, card: Scorecard) -> dict[str, Any]:
         if per.is_held:
             document["range"] = [tidy(per.low), tidy(per.high)]
         document["missing"] = tidy(per.gap)
+        if per.centre:
+            document["centre"] = tidy(per.centre)
     if rule.covered is not None:
         document["covered"] = int(rule.covered)
     if not (per and rule.when == All(())):
@@ -73,7 +106,7 @@ def card_from_document(document: Any, source: str) -> Scorecard:
         raise InputError(
             f"{source}: {quoted(link)} is not a link.", suggestion(link, get_args(Link))
         )
-    check_keys(document, (*_CARD_KEYS, *_CLASS_KEYS.get(link, ())), source)
+    check_keys(document, (*_CARD_KEYS, *_LINK_KEYS[link]), source)
     shared = shared_fields(document, source)
     classes = _classes(document, link, source)
     columns = classes if link == "softmax" else ()
@@ -89,13 +122,51 @@ def card_from_document(document: Any, source: str) -> Scorecard:
         classes=classes,
         against_rest=link == "logit" and "other" not in document,
         costs=None if costs is None else _numbers(costs, "costs", classes, source, others=1.0),
+        bounds=_bounds(document, source),
+        cutoffs=_cutoffs(needed(document, "cutoffs", source), source) if link == "ordinal" else (),
+        credit=_credit(document["credit"], source) if "credit" in document else None,
+        band_counts=_band_counts(document.get("training") or {}, source),
         **shared,
     )
     return checked_card(card, source)
 
 
+def _bounds(document: dict[str, Any], source: str) -> tuple[float, float] | None:
+    ends = {k: number_at(document[k], k, source) for k in ("least", "most") if k in document}
+    return (ends.get("least", -math.inf), ends.get("most", math.inf)) if ends else None
+
+
+def _cutoffs(value: Any, source: str) -> tuple[float, ...]:
+    if not isinstance(value, list):
+        raise InputError(f'{source}: "cutoffs" must be a list of numbers.')
+    return tuple(number_at(each, "cutoffs", source) for each in value)
+
+
+def _credit(value: Any, source: str) -> CreditScale:
+    place = f'{source}, "credit"'
+    if not isinstance(value, dict):
+        raise InputError(f'{place} must be an object with "pdo", "score" and "odds".')
+    check_keys(value, _CREDIT_KEYS, place)
+    return CreditScale(*(number_at(needed(value, key, place), key, place) for key in _CREDIT_KEYS))
+
+
+def _band_counts(training: Any, source: str) -> BandCounts | None:
+    if "bands" not in training:
+        return None
+    try:
+        bands = {
+            when: (int(rows), None if rate is None else number_at(rate, "bands", source))
+            for when, (rows, rate) in training["bands"].items()
+        }
+        return BandCounts(bands, tuple(map(str, training.get("whole_numbers", ()))))
+    except (AttributeError, OverflowError, TypeError, ValueError):
+        raise InputError(
+            f'{source}: "bands" is damaged.', "Remove that key: no prediction depends on it."
+        ) from None
+
+
 def _classes(document: dict[str, Any], link: Link, source: str) -> tuple[str, ...]:
-    if link == "softmax":
+    if link in ("softmax", "ordinal"):
         names = needed(document, "classes", source)
         if not isinstance(names, list) or len(names) < 2:
             raise InputError(f'{source}: "classes" must be a list of two or more names.')
@@ -146,5 +217,6 @@ def _per(document: dict[str, Any], place: str) -> PerUnit:
         if not isinstance(document["range"], list) or len(document["range"]) != 2:
             raise InputError(f'{place}: "range" must be a list of two numbers, low and high.')
         low, high = (number_at(end, "range", place) for end in document["range"])
-    gap = number_at(document.get("missing", 0), "missing", place)
-    return PerUnit(text_at(document["per"], "per", place), low, high, gap)
+    centre = number_at(document.get("centre", 0), "centre", place)
+    gap = number_at(document.get("missing", centre), "missing", place)
+    return PerUnit(text_at(document["per"], "per", place), low, high, gap, centre)

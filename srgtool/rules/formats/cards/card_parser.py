@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from srgtool.errors import InputError, quoted
@@ -18,14 +20,15 @@ from srgtool.rules.formats.parsing.statements import (
 )
 from srgtool.rules.formats.parsing.tokens import Scanner
 from srgtool.rules.formats.words import NUMBER
-from srgtool.rules.scorecard import Link, PerUnit, PointRule, Scorecard, rest_name
+from srgtool.rules.scorecard import CreditScale, Link, PerUnit, PointRule, Scorecard, rest_name
 
 _CARD_LINE = re.compile(
     r"^[ \t]*scale[ \t:]+(exp|[-+−.\d{])|^[^#\n]*\badd[ \t]+[-+−.\d{]", re.IGNORECASE | re.MULTILINE
 )
-_HEADINGS = ("RISK", "OTHER", "REST", "COSTS", "SCALE")
 _SCALE_CURE = "Write it like SCALE -2.9 + 0.25 a point."
-_PER_CURE = "Write it like ADD 240 PER age (held from 18 to 64, missing as 39)."
+_PER_CURE = "Write it like ADD 240 PER age (counted from 39, held from 18 to 64)."
+_STEPS_CURE = "Write it like STEPS low < 2.5 < medium < 6.5 < high."
+_CREDIT_CURE = "Write it like CREDIT 600 at 50 to 1, 20 to double."
 
 _Numbers = float | dict[str, float]  # one, or one for each class
 
@@ -48,12 +51,8 @@ def card_from_text(text: str, source: str) -> Scorecard:
         heading = read_heading(scanner, declared, _HEADINGS)
         if not heading:
             drafts.append(_rule(scanner))
-        elif heading == "SCALE":
-            declared.once[heading] = _scale(scanner)
-        elif heading == "COSTS":
-            declared.once[heading] = _numbers(scanner, "a cost for each class, in { },")
         elif heading in _HEADINGS:
-            declared.once[heading] = rest_of_line(scanner, "a class")
+            declared.once[heading] = _HEADINGS[heading](scanner)
         if scanner.on_same_line:
             raise scanner.unexpected("the end of the line")
     card = _empty_card(declared.once, source)
@@ -67,7 +66,7 @@ def _empty_card(once: dict[str, Any], source: str) -> Scorecard:
         raise InputError(f"{source}: the scorecard has no SCALE line.", _SCALE_CURE)
     scale: _Scale = once["SCALE"]
     by_class = tuple(scale.intercept) if isinstance(scale.intercept, dict) else ()
-    if ("RISK" in once) + bool(by_class) + scale.exponential > 1:
+    if ("RISK" in once) + bool(by_class) + ("STEPS" in once) + scale.exponential > 1:
         raise InputError(f"{source}: the SCALE does not suit this kind of card.", _SCALE_CURE)
     if ("OTHER" in once) + ("REST" in once) > ("RISK" in once):
         raise InputError(f"{source}: one OTHER or one REST goes with a RISK line.")
@@ -76,8 +75,16 @@ def _empty_card(once: dict[str, Any], source: str) -> Scorecard:
     if "RISK" in once:
         other = once.get("OTHER", once.get("REST", rest_name(once["RISK"])))
         link, classes = "logit", (other, once["RISK"])
+    cutoffs = ()
+    if "STEPS" in once:
+        link, (classes, cutoffs) = "ordinal", once["STEPS"]
     if "COSTS" in once and not classes:
         raise InputError(f"{source}: COSTS are for classes, and this card has none.")
+    if "CREDIT" in once and link != "logit":
+        raise InputError(f"{source}: a CREDIT line goes with a RISK line.")
+    bounded = "LEAST" in once or "MOST" in once
+    if bounded and classes:
+        raise InputError(f"{source}: LEAST and MOST are for a quantity, and this card has classes.")
     return Scorecard(
         target=once.get("TARGET"),
         rules=(),
@@ -87,6 +94,9 @@ def _empty_card(once: dict[str, Any], source: str) -> Scorecard:
         classes=classes,
         against_rest=link == "logit" and "OTHER" not in once,
         costs=_in_order(once["COSTS"], classes, 1, source) if "COSTS" in once else None,
+        bounds=(once.get("LEAST", -math.inf), once.get("MOST", math.inf)) if bounded else None,
+        cutoffs=cutoffs,
+        credit=once.get("CREDIT"),
     )
 
 
@@ -119,6 +129,11 @@ def _per(scanner: Scanner) -> PerUnit:
     per = PerUnit(scanner.phrase("an attribute", frozenset()), -math.inf, math.inf, 0.0)
     if not (scanner.on_same_line and scanner.accept("(")):
         return per
+    if _accept(scanner, "counted"):
+        _expect(scanner, "from", _PER_CURE)
+        centre = _number(scanner, "the value that adds nothing")
+        per = replace(per, centre=centre, gap=centre)
+        scanner.accept(",")
     if _accept(scanner, "held"):
         _expect(scanner, "from", _PER_CURE)
         low = _number(scanner, "the lowest value")
@@ -140,6 +155,27 @@ def _scale(scanner: Scanner) -> _Scale:
     unit = _number(scanner, "the worth of a point")
     _expect(scanner, "a point )" if exponential else "a point", _SCALE_CURE)
     return _Scale(intercept, unit, exponential)
+
+
+def _steps(scanner: Scanner) -> tuple[tuple[str, ...], tuple[float, ...]]:
+    """The classes, and the cut-offs between them."""
+    classes, cutoffs = [scanner.phrase("the lowest class", frozenset())], []
+    while scanner.on_same_line:
+        _expect(scanner, "<", _STEPS_CURE)
+        cutoffs.append(_number(scanner, "a cut-off"))
+        _expect(scanner, "<", _STEPS_CURE)
+        classes.append(scanner.phrase("a class", frozenset()))
+    return tuple(classes), tuple(cutoffs)
+
+
+def _credit(scanner: Scanner) -> CreditScale:
+    score = _number(scanner, "a score")
+    _expect(scanner, "at", _CREDIT_CURE)
+    odds = _number(scanner, "the odds against the class")
+    _expect(scanner, "to 1 ,", _CREDIT_CURE)
+    pdo = _number(scanner, "the points that double the odds")
+    _expect(scanner, "to double", _CREDIT_CURE)
+    return CreditScale(pdo, score, odds)
 
 
 def _accept(scanner: Scanner, word: str) -> bool:
@@ -173,3 +209,14 @@ def _parsed(text: Any, place: str) -> float:
     if not NUMBER.fullmatch(digits) or not math.isfinite(float(digits)):
         raise InputError(f"{place}: {quoted(digits)} is not a number.", "Write it like -12.5.")
     return float(digits)
+
+
+# What reads the rest of the line after each heading.
+_HEADINGS: dict[str, Callable[[Scanner], Any]] = {
+    **dict.fromkeys(("RISK", "OTHER", "REST"), partial(rest_of_line, wanted="a class")),
+    **dict.fromkeys(("LEAST", "MOST"), partial(_number, wanted="an amount")),
+    "COSTS": partial(_numbers, wanted="a cost for each class, in { },"),
+    "SCALE": _scale,
+    "STEPS": _steps,
+    "CREDIT": _credit,
+}

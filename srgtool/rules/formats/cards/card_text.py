@@ -26,11 +26,27 @@ def card_lines(card: Scorecard, paper_names: Mapping[str, str] | None) -> list[t
         lines.append((f"{word(rule.id)}: {test}ADD {points_text(rule, card)}", _remark(rule, card)))
     if card.costs:
         lines.append((f"COSTS {_by_class(card.classes, card.costs)}", ""))
-    return [*lines, (f"SCALE {scale_text(card)}", "")]
+    return [*lines, *((f"{key} {text}", "") for key, text in reading_lines(card).items())]
+
+
+def reading_lines(card: Scorecard) -> dict[str, str]:
+    """The lines that turn a total into an answer, by their headings."""
+    lines = {"SCALE": scale_text(card)}
+    if card.cutoffs:
+        steps = (
+            f"{word(c)} < {number_text(n)} < "
+            for c, n in zip(card.classes, card.cutoffs, strict=False)
+        )
+        lines["STEPS"] = "".join(steps) + word(card.classes[-1])
+    if credit := card.credit:
+        score, odds, pdo = map(number_text, (credit.score, credit.odds, credit.pdo))
+        lines["CREDIT"] = f"{score} at {odds} to 1, {pdo} to double"
+    ends = zip(("LEAST", "MOST"), card.bounds or (), strict=False)
+    return lines | {key: number_text(end) for key, end in ends if math.isfinite(end)}
 
 
 def points_text(rule: PointRule, card: Scorecard) -> str:
-    """`6`, `{gold: 2, silver: -1}` or `240 PER age (held from 18 to 64, missing as 39)`."""
+    """`6`, `{gold: 2, silver: -1}` or `240 PER age (counted from 39, held from 18 to 64)`."""
     if card.link == "softmax":
         return _by_class(card.classes, rule.points, zeros=False)
     return number_text(rule.points[0]) + (_per_text(rule.per) if rule.per else "")
@@ -63,7 +79,10 @@ def effect_text(rule: PointRule, card: Scorecard) -> str:
     attribute = card.scheme.find(rule.per.attribute) if card.scheme else None
     dated = attribute is not None and attribute.is_date
     each = step_text(rule, card, "day" if dated else "unit")
-    return f"{text} for each {each}{' since 1970' * dated}"
+    if not rule.per.centre:
+        return f"{text} for each {each}{' since 1970' * dated}"
+    centre = (attribute.spell if attribute else number_text)(rule.per.centre)
+    return f"{text} for each {each} {'after' if dated else 'above'} {centre}"
 
 
 def scale_text(card: Scorecard) -> str:
@@ -80,8 +99,12 @@ def card_comments(card: Scorecard) -> list[str]:
 
 
 def _per_text(per: PerUnit) -> str:
-    held = f"held from {number_text(per.low)} to {number_text(per.high)}, " if per.is_held else ""
-    return f" PER {word(per.attribute)} ({held}missing as {number_text(per.gap)})"
+    parts = [f"counted from {number_text(per.centre)}"] if per.centre else []
+    if per.is_held:
+        parts.append(f"held from {number_text(per.low)} to {number_text(per.high)}")
+    if not per.centre or per.gap != per.centre:
+        parts.append(f"missing as {number_text(per.gap)}")
+    return f" PER {word(per.attribute)} ({', '.join(parts)})"
 
 
 def _by_class(classes: Sequence[str], numbers: Sequence[float], zeros: bool = True) -> str:

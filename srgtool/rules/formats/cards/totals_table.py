@@ -1,18 +1,14 @@
 """What the totals of a scorecard mean, for someone with a pencil and no calculator."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import All, Arc, Bound, Has, In, clauses_of
+from srgtool.rules.cards.bands import span_label, total_range
+from srgtool.rules.conditions import All
 from srgtool.rules.formats.words import word
-from srgtool.rules.masks import matches
-from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
-from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers
-from srgtool.scheme.measurement import CATEGORICAL
-from srgtool.scheme.model import Attribute, Scheme
+from srgtool.rules.scorecard import PerUnit, Scorecard
 from srgtool.scheme.numerals import number_text
 
 _TOTALS_IN_A_LINE = 12
@@ -25,19 +21,26 @@ COMPOUNDING = "Per cents compound, like interest: +10% for each unit makes +21% 
 def totals_lines(card: Scorecard) -> list[str]:
     if card.link == "softmax":
         return _leads(card)
+    if card.credit:
+        start, step = card.score_line
+        return [f"The score is {start:g}, less {-step:g} for each point.", *score_lines(card)]
     if card.link == "logit":
         return _risks(card)
+    if card.link == "ordinal":
+        return _steps(card)
     tabled = card.link == "log" and card.rules and not any(rule.per for rule in card.rules)
     return [*_start(card), *(_amounts(card) if tabled else ())]
 
 
 def _always_added(card: Scorecard) -> list[tuple[float, PerUnit]]:
-    return [(r.points[0], r.per) for r in card.rules if r.per and r.when == All(())]
+    """The slopes of every case that are not counted from a typical value."""
+    slopes = ((r.points[0], r.per) for r in card.rules if r.per and r.when == All(()))
+    return [(points, per) for points, per in slopes if per.gap != per.centre]
 
 
 def starting_amount(card: Scorecard) -> float:
     """The amount at 0 of every attribute may be absurd, so start where a gap would."""
-    total = sum(points * per.gap for points, per in _always_added(card))
+    total = sum(points * (per.gap - per.centre) for points, per in _always_added(card))
     amounts = card.read(np.array([[total]])).amounts
     assert amounts is not None
     return float(amounts[0])
@@ -54,8 +57,13 @@ def _start(card: Scorecard) -> list[str]:
         lines.append(f"In a rule with no IF, count the units above or below {', '.join(origins)}.")
         if any(rule.per and rule.when != All(()) for rule in card.rules):
             lines.append("In a rule with an IF, count them from 0.")
+    if any(rule.per and rule.per.centre for rule in card.rules):
+        lines.append("Below the value that it is counted from, a PER rule works the other way.")
     if card.link == "log" and any(rule.per for rule in card.rules):
         lines.append(COMPOUNDING)
+    for side, end in zip(("under", "over"), card.bounds or (), strict=False):
+        if math.isfinite(end):
+            lines.append(f"An amount {side} {amount_text(end, card)} counts as that.")
     return lines
 
 
@@ -64,47 +72,6 @@ def amount_text(amount: float, card: Scorecard) -> str:
     target = card.scheme.find(card.target or "") if card.scheme else None
     unit = f" {word(target.unit)}" if target and target.unit else ""
     return (f"{amount:,.0f}" if abs(amount) >= 1e5 else f"{amount:,.6g}") + unit
-
-
-def total_range(card: Scorecard) -> tuple[float, float]:
-    """No total lies outside these. Only rules on one attribute are known to exclude each other."""
-    groups: dict[str, list[PointRule]] = {}
-    options: list[Sequence[float]] = []
-    for rule in card.rules:
-        plain = not rule.per and not any(isinstance(c, Has) for c in clauses_of(rule.when))
-        if plain and len(rule.attributes) == 1:
-            groups.setdefault(rule.attributes[0], []).append(rule)
-        else:
-            options.append(_additions(rule))
-    for name, rules in groups.items():
-        if (attribute := card.scheme.find(name) if card.scheme else None) is None:
-            options += map(_additions, rules)
-            continue
-        cases = _every_kind_of_cell(name, attribute, rules)
-        added = [matches(rule.when, cases) * rule.points[0] for rule in rules]
-        options.append(np.sum(added, axis=0).tolist())
-    return sum(map(min, options), 0.0), sum(map(max, options), 0.0)
-
-
-def _additions(rule: PointRule) -> list[float]:
-    times = (rule.per.low, rule.per.high, rule.per.gap) if rule.per else (1.0,)
-    added = [rule.points[0] * each for each in times if math.isfinite(each)]
-    return added if rule.when == All(()) else [0.0, *added]
-
-
-def _every_kind_of_cell(name: str, attribute: Attribute, rules: list[PointRule]) -> Cases:
-    clauses = [clause for rule in rules for clause in clauses_of(rule.when)]
-    if attribute.measured in CATEGORICAL:
-        named = (value for c in clauses if isinstance(c, In) for value in c.values)
-        levels = tuple(dict.fromkeys((*attribute.levels, *named, "\0")))
-        codes = np.arange(MISSING, len(levels))
-        return Cases(Scheme(), {name: Categories(attribute, levels, codes)}, len(codes))
-    ends = [attribute.to_number(c.value) for c in clauses if isinstance(c, Bound)]
-    ends += [end for c in clauses if isinstance(c, Arc) for end in (c.start, c.end)]
-    # Each end, and the nearest number on either side that a cycle does not round back to it.
-    points = np.array([*ends, 0.0, np.nan])[:, None]
-    values = points + np.spacing(np.abs(points) + (attribute.period or 0)) * [-1, 0, 1]
-    return Cases(Scheme(), {name: Numbers(attribute, values.ravel())}, values.size)
 
 
 def _round_totals(low: float, high: float, most: int, whole: bool) -> NDArray[np.float64]:
@@ -118,25 +85,62 @@ def _round_totals(low: float, high: float, most: int, whole: bool) -> NDArray[np
     return (float(first) + np.arange(math.ceil(high / step) - first + 1)) * step
 
 
-def _risks(card: Scorecard) -> list[str]:
-    def total_at(score: float) -> float:
-        return (score - card.intercept[0]) / card.unit
+def _doubtful_totals(card: Scorecard) -> tuple[float, float]:
+    """The totals between which a risk is in doubt."""
+    sure = [(score - card.intercept[0]) / card.unit for score in (-_SURE, _SURE)]
+    first, last = np.clip(sure, *total_range(card)).tolist()
+    return first, last
 
+
+def _has_whole_points(card: Scorecard) -> bool:
+    return all(float(rule.points[0]).is_integer() for rule in card.rules)
+
+
+def _risks(card: Scorecard) -> list[str]:
     low, high = total_range(card)
-    whole = all(float(rule.points[0]).is_integer() for rule in card.rules)
-    first, last = np.clip([total_at(-_SURE), total_at(_SURE)], low, high).tolist()
-    totals = _round_totals(first, last, _MOST_TOTALS, whole)
+    totals = _round_totals(*_doubtful_totals(card), _MOST_TOTALS, _has_whole_points(card))
     risks = card.read(totals[:, None]).probabilities[:, 1]
     heads = [f"{total:g}" for total in totals]
     if len(totals) > 1:
         heads[0] = "<=" * bool(totals[0] > low) + heads[0]
         heads[-1] = ">=" * bool(totals[-1] < high) + heads[-1]
-    other, risk = map(word, card.classes)
-    verdict = f"No total is high enough to predict {risk}: use the risk to rank cases."
-    if least := cut_off(card):
-        start = f"From {least[0]:g}" if least[1] else f"Above {least[0]:.4g}"
-        verdict = f"{start} points the prediction is {risk}, and otherwise {other}."
+    verdict = _verdict(card, "From {:g} points", "Above {:.4g} points")
     return [*_table(("Points", heads), ("Risk", [_percent(p) for p in risks])), verdict]
+
+
+def score_lines(card: Scorecard) -> list[str]:
+    """The risks by score, on a credit scale."""
+    start, step = card.score_line
+    highest, lowest = card.credit_scores(np.array(_doubtful_totals(card))[:, None]).tolist()
+    scores = _round_totals(lowest, highest, 2 * _TOTALS_IN_A_LINE - 2, whole=True)
+    risks = card.read((scores[:, None] - start) / (step or -1)).probabilities[:, 1]
+    table = _table(("Score", [f"{n:g}" for n in scores]), ("Risk", [_percent(p) for p in risks]))
+    return [*table, _verdict(card, "Up to a score of {:g}", "Under a score of {:.6g}")]
+
+
+def _verdict(card: Scorecard, inclusive: str, exclusive: str) -> str:
+    other, risk = map(word, card.classes)
+    if (least := cut_off(card)) is None:
+        return f"No total is high enough to predict {risk}: use the risk to rank cases."
+    edge = card.credit_scores(np.array([least[:1]]))[0] if card.credit else least[0]
+    start = (inclusive if least[1] else exclusive).format(edge)
+    return f"{start} the prediction is {risk}, and otherwise {other}."
+
+
+def _steps(card: Scorecard) -> list[str]:
+    """The totals that give each class of an ordered target."""
+    whole = _has_whole_points(card)
+    tops = [*(math.floor(n) if whole else round(n, 3) for n in card.thresholds), math.inf]
+    spans = {
+        name: span_label(low, high, (False, True), whole=whole)
+        for name, low, high in zip(card.classes, [-math.inf, *tops], tops, strict=False)
+        if low < high
+    }
+    wide = max(map(len, spans.values()))
+    return [
+        "Points".ljust(wide) + "  Prediction",
+        *(f"{span:<{wide}}  {word(name)}" for name, span in spans.items()),
+    ]
 
 
 def cut_off(card: Scorecard) -> tuple[float, bool] | None:
@@ -145,7 +149,7 @@ def cut_off(card: Scorecard) -> tuple[float, bool] | None:
         return None
     costs = card.costs or (1.0, 1.0)
     even = (math.log(costs[0]) - math.log(costs[1]) - card.intercept[0]) / card.unit
-    if not (math.isfinite(even) and all(float(r.points[0]).is_integer() for r in card.rules)):
+    if not (math.isfinite(even) and _has_whole_points(card)):
         return even, False
     below = float(math.floor(even + 0.5))
     return below + 1 - int(card.read(np.array([[below]])).predicted[0]), True

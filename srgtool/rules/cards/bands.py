@@ -1,0 +1,277 @@
+"""A card as people print one: for each attribute, the points of each band of its values."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgtool.errors import InputError
+from srgtool.rules.binding.implied_types import implied_attribute
+from srgtool.rules.conditions import All, Arc, Bound, Condition, Has, In, Missing, Not, clauses_of
+from srgtool.rules.formats.condition_text import condition_text
+from srgtool.rules.formats.words import word
+from srgtool.rules.masks import matches
+from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard, by_attribute
+from srgtool.rules.summary import ValueSummary
+from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, TypedColumn
+from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
+
+Floats = NDArray[np.float64]
+Points = tuple[float, ...]  # one number, or with softmax one for each class
+
+_OTHERS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Band:
+    label: str
+    when: Condition
+    points: Points
+    per: PerUnit | None = None  # the points are then for each unit
+    cases: int | None = None
+    rate: float | None = None  # the share of the card's class among them, or their mean amount
+
+
+@dataclass(frozen=True)
+class Block:
+    """The bands of one attribute, of which a case is in one. Or else one rule that stands alone.
+
+    A case in no band, such as one with a gap where training had none, gets no points.
+    """
+
+    name: str
+    attributes: tuple[str, ...]
+    bands: tuple[Band, ...]
+    exclusive: bool = True
+
+    def span(self, gaps: bool = False) -> tuple[Floats, Floats]:
+        """The least and the most that it adds. `gaps`: also to a case that is in no band."""
+        added = [np.multiply(b.points, units) for b in self.bands for units in _ends(b.per)]
+        last = self.bands[-1].when
+        if (gaps and not isinstance(last, Missing)) if self.exclusive else last != All(()):
+            added.append(np.zeros_like(added[0]))
+        return np.min(added, axis=0), np.max(added, axis=0)
+
+
+def _ends(per: PerUnit | None) -> list[float]:
+    if per is None:
+        return [1.0]
+    return [end - per.centre for end in (per.low, per.high, per.gap) if math.isfinite(end)]
+
+
+def blocks_of(card: Scorecard) -> list[Block]:
+    """In the order of the card's text. They have cases and rates if the card has band counts."""
+    blocks = []
+    for names, group in groupby(by_attribute(card.rules, card.scheme), lambda r: r.attributes):
+        rules = list(group)
+        banded = [rule for rule in rules if len(names) == 1 and _is_banded(rule)]
+        if attribute := _attribute(card, names[0], banded) if banded else None:
+            blocks.append(Block(names[0], names, tuple(_bands(card, attribute, banded))))
+        blocks += [_alone(card, rule) for rule in rules if not (attribute and rule in banded)]
+    counts = card.band_counts.bands if card.band_counts else {}
+
+    def counted(band: Band) -> Band:
+        cases, rate = counts.get(condition_text(band.when), (None, None))
+        return replace(band, cases=cases, rate=rate)
+
+    return [replace(block, bands=tuple(map(counted, block.bands))) for block in blocks]
+
+
+def total_range(card: Scorecard) -> tuple[float, float]:
+    """No total lies outside these. Only rules on one attribute are known to exclude each other."""
+    spans = [block.span(gaps=True) for block in blocks_of(card)]
+    return float(sum(low[0] for low, _ in spans)), float(sum(high[0] for _, high in spans))
+
+
+def attribute_ranges(card: Scorecard) -> dict[str, tuple[Floats, Floats]]:
+    """The least and the most of `attribute_points`, for each column of points."""
+    ranges = {name: np.zeros((2, len(card.intercept))) for name in card.attributes}
+    for block in blocks_of(card):
+        for name in block.attributes:
+            ranges[name] += np.array(block.span()) / len(block.attributes)
+    return {name: (low, high) for name, (low, high) in ranges.items()}
+
+
+def attribute_points(card: Scorecard, cases: Cases) -> dict[str, Floats]:
+    """What each attribute adds, as [case, column of points]. Those of a rule share its points."""
+    points = {name: np.zeros((cases.rows, len(card.intercept))) for name in card.attributes}
+    for position, rule in enumerate(card.rules):
+        added = card.contributions(position, matches(rule.when, cases), cases)
+        for name in rule.attributes:
+            points[name] += added / len(rule.attributes)
+    return points
+
+
+def span_label(
+    low: float,
+    high: float,
+    closed: tuple[bool, bool],
+    whole: bool = False,
+    spell: Callable[[float], str] = number_text,
+) -> str:
+    """`up to 1`, `2 to 6`, `over 6 to under 7.5` or `over 25`. `closed`: each end belongs to it."""
+    if low == -math.inf:
+        return "any" if high == math.inf else f"{'up to' if closed[1] else 'under'} {spell(high)}"
+    if high == math.inf:
+        return f"{spell(low)} or more" if closed[0] else f"over {spell(low)}"
+    if whole:
+        first = math.ceil(low) if closed[0] else math.floor(low) + 1
+        last = math.floor(high) if closed[1] else math.ceil(high) - 1
+        if first <= last:
+            low, high, closed = float(first), float(last), (True, True)
+    if low == high:
+        return spell(low)
+    return f"{'over ' * (not closed[0])}{spell(low)} to {'under ' * (not closed[1])}{spell(high)}"
+
+
+def _is_banded(rule: PointRule) -> bool:
+    """A cell may have any number of words or answers, so these fall into no bands."""
+    return not rule.per and not any(isinstance(clause, Has) for clause in clauses_of(rule.when))
+
+
+def _attribute(card: Scorecard, name: str, rules: Sequence[PointRule]) -> Attribute | None:
+    """None where a typed card does not say how the values are ordered."""
+    clauses = [clause for rule in rules for clause in clauses_of(rule.when)]
+    attribute = card.scheme.find(name) if card.scheme else None
+    with suppress(InputError):
+        attribute = attribute or implied_attribute(name, clauses)
+        if attribute is not None:
+            _points(rules, _column(attribute, attribute.levels, []))
+            return attribute
+    return None
+
+
+def _column(attribute: Attribute, levels: Sequence[str], places: Sequence[float]) -> TypedColumn:
+    """Made-up cells, and last a gap."""
+    if attribute.measured in CATEGORICAL:
+        return Categories(attribute, tuple(levels), np.append(np.arange(len(levels)), MISSING))
+    return Numbers(attribute, np.array([*places, np.nan]))
+
+
+def _masks(rules: Sequence[PointRule], column: TypedColumn) -> NDArray[np.bool_]:
+    """[cell, rule]"""
+    cases = Cases(Scheme(), {column.attribute.name: column}, len(column.missing))
+    return np.array([matches(rule.when, cases) for rule in rules]).T
+
+
+def _points(rules: Sequence[PointRule], column: TypedColumn) -> list[Points]:
+    sums = _masks(rules, column) @ np.array([rule.points for rule in rules], dtype=np.float64)
+    return [tuple(float(f"{n:.12g}") + 0.0 for n in row) for row in sums.tolist()]
+
+
+def _alone(card: Scorecard, rule: PointRule) -> Block:
+    names = rule.attributes
+    label = "" if rule.when == All(()) else condition_text(rule.when, card.scheme)
+    if len(names) == 1:
+        name, label = names[0], label.removeprefix(f"{word(names[0])} ")
+    else:
+        name = {0: "Always", 2: "Both"}.get(len(names), "All of")
+    return Block(name, names, (Band(label, rule.when, rule.points, rule.per),), exclusive=False)
+
+
+def _bands(card: Scorecard, attribute: Attribute, rules: Sequence[PointRule]) -> Iterator[Band]:
+    name = attribute.name
+    summary = card.training.columns.get(name) if card.training else None
+    counted_whole = card.band_counts is not None and name in card.band_counts.whole
+    whole = counted_whole or attribute.type is Measurement.ABSOLUTE
+    if attribute.measured in CATEGORICAL:
+        seen = summary.values if isinstance(summary, ValueSummary) and summary.whole else ()
+        yield from _value_bands(attribute, rules, (*attribute.levels, *seen))
+    elif attribute.measured is Measurement.CYCLICAL:
+        yield from _arc_bands(attribute, rules, whole)
+    else:
+        yield from _number_bands(attribute, rules, whole)
+    gap = _points(rules, _column(attribute, attribute.levels, []))[-1]
+    if any(gap) or (summary and summary.gaps):
+        yield Band("missing", Missing(name), gap)
+
+
+def _value_bands(
+    attribute: Attribute, rules: Sequence[PointRule], known: Sequence[str]
+) -> Iterator[Band]:
+    name, lists = attribute.name, (c for r in rules for c in clauses_of(r.when))
+    listed = (value for clause in lists if isinstance(clause, In) for value in clause.values)
+    named = [level for value in listed for level in attribute.similar.get(value, (value,))]
+    levels = list(dict.fromkeys((*known, *named)))
+    *points, unseen, _ = _points(rules, _column(attribute, [*levels, "\0"], []))
+    scored = list(zip(levels, points, strict=True))
+    if attribute.measured is Measurement.ORDINAL:
+        for own, run in groupby(scored, lambda pair: pair[1]):
+            steps = tuple(level for level, _ in run)
+            label = ", ".join(steps) if len(steps) < 3 else f"{steps[0]} to {steps[-1]}"
+            yield Band(label, In(name, steps), own)
+        return
+    groups: dict[Points, list[str]] = {}
+    for level, own in scored:
+        groups.setdefault(own, []).append(level)
+    others = groups.pop(unseen, [])
+    bands = [
+        Band(", ".join(values), In(name, tuple(values)), own) for own, values in groups.items()
+    ]
+    yield from sorted(bands, key=lambda band: band.points, reverse=True)
+    # A value that training lacked scores as these do. Where that is 0, it needs no word.
+    label = "any other"
+    if 0 < len(others) <= _OTHERS_NAMED:
+        label = ", ".join(others) + ", any other" * any(unseen)
+    if others or any(unseen) or attribute.partial:
+        taken = tuple(level for level, own in scored if own != unseen)
+        yield Band(label, In(name, taken, True) if taken else Missing(name, True), unseen)
+
+
+def _number_bands(attribute: Attribute, rules: Sequence[PointRule], whole: bool) -> Iterator[Band]:
+    name, clauses = attribute.name, [c for rule in rules for c in clauses_of(rule.when)]
+    bounds = {attribute.to_number(c.value): c.value for c in clauses if isinstance(c, Bound)}
+    ends = [-math.inf, *sorted(bounds), math.inf]
+    # Each stretch between two bounds, and each bound itself.
+    pieces = [piece for low, high in pairwise(ends) for piece in ((low, low), (low, high))][1:]
+    places = [low if low == high else math.nextafter(low, high) for low, high in pieces]
+    points = _points(rules, _column(attribute, (), places))
+    for own, group in groupby(zip(pieces, points, strict=False), lambda pair: pair[1]):
+        run = [piece for piece, _ in group]
+        low, high = run[0][0], run[-1][1]
+        closed = run[0][1] == low, run[-1][0] == high
+        sides = (low, ">=" if closed[0] else ">"), (high, "<=" if closed[1] else "<")
+        parts = tuple(Bound(name, op, bounds[end]) for end, op in sides if end in bounds)  # type: ignore[arg-type]
+        label = span_label(low, high, closed, whole, attribute.spell)
+        yield Band(label, All(parts or (Missing(name, True),)), own)
+
+
+def _arc_bands(attribute: Attribute, rules: Sequence[PointRule], whole: bool) -> Iterator[Band]:
+    """One for all the places on the dial that match the same rules."""
+    period = attribute.period or math.inf
+    arcs = [c for rule in rules for c in clauses_of(rule.when) if isinstance(c, Arc)]
+    written = {end % period: end for arc in arcs for end in (arc.start, arc.end)} or {0.0: 0.0}
+    ends = sorted(written)
+    pieces = [
+        piece
+        for low, high in pairwise([*ends, ends[0] + period])
+        for piece in ((low, low), (low, high))
+        if not (whole and piece[1] - piece[0] == 1)
+    ]
+    masks = _masks(rules, _column(attribute, (), [sum(piece) / 2 % period for piece in pieces]))
+    matched = list(zip(pieces, map(tuple, masks.tolist()), strict=False))
+    runs = [(key, [piece for piece, _ in run]) for key, run in groupby(matched, lambda m: m[1])]
+    if len(runs) > 1 and runs[0][0] == runs[-1][0]:  # the two meet at the start of the dial
+        key, first = runs.pop(0)
+        runs[-1][1].extend((low + period, high + period) for low, high in first)
+
+    def spell(place: float) -> str:
+        place = written.get(place % period, place % period)
+        names = (attribute.point_name(each) for each in (place, place or period))
+        return next(filter(None, names), None) or attribute.spell(place)
+
+    labels: dict[tuple[bool, ...], list[str]] = {}
+    for key, run in runs:
+        closed = run[0][0] == run[0][1], run[-1][0] == run[-1][1]
+        labels.setdefault(key, []).append(span_label(run[0][0], run[-1][1], closed, whole, spell))
+    for key, spans in labels.items():
+        tests = (rule.when if met else Not(rule.when) for rule, met in zip(rules, key, strict=True))
+        own = np.array(key) @ np.array([rule.points for rule in rules], dtype=np.float64)
+        when = All((*tests, Missing(attribute.name, True)))
+        yield Band(", ".join(spans), when, tuple(float(f"{n:.12g}") + 0.0 for n in own))
