@@ -11,8 +11,7 @@ from srgtool.rules.conditions import Arc, Bound, Clause, Condition, Has, In, Mis
 from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
 from srgtool.scheme.measurement import LINEAR, Measurement
-from srgtool.training.cuts import Floats, Positions, on_dial, tidy_bound
-from srgtool.training.ranks import ranks_of
+from srgtool.training.cuts import Floats, Positions, on_dial, ranks_of, tidy_bound
 
 MOST_VALUES = 1000
 _FEWEST_BINS, _MOST_BINS = 16, 255

@@ -5,8 +5,10 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from srgtool.errors import UsageError, counted, listed, quoted
+from srgtool.notes import warn
 from srgtool.points.card_problem import CardProblem, CardTarget, evidence, per_unit
 from srgtool.points.card_rules import rules_of_terms, upright
 from srgtool.points.refit import on_every_row, rows_matched
@@ -15,13 +17,16 @@ from srgtool.points.terms import Term, columns_of, span
 from srgtool.points.whole_points import Weighing, round_amounts, to_digits, whole_points
 from srgtool.rules.binding.checked_clauses import resolve_rules
 from srgtool.rules.conditions import conjunction
+from srgtool.rules.kinds import tested_by_value
 from srgtool.rules.scorecard import Scorecard, rest_name
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Numbers
+from srgtool.scheme.document.plain_form import compact_scheme
 from srgtool.scheme.measurement import Measurement
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
+from srgtool.training.rows.exact_counts import counted_card
 from srgtool.training.rows.samples import thinned
 from srgtool.training.rows.training_cases import TrainingCases
 from srgtool.training.rows.weights import case_weights, exact_weights, true_weights
@@ -29,6 +34,23 @@ from srgtool.training.rows.weights import case_weights, exact_weights, true_weig
 MOST_CLASSES = 100
 _PER_CENT = 0.01
 _USUAL_PRICE = 5
+
+
+def fit_card(
+    training: TrainingCases,
+    options: MiningOptions,
+    budget: int | None,
+    price: float | None,
+    workers: Workers,
+) -> Scorecard:
+    """The card with its scheme, ids and counts. Its provenance says how the search went."""
+    # The matrices are too small to repay BLAS's threads, which also change the order of sums.
+    with threadpool_limits(1, "blas"):
+        card = learn_card(training, options, budget, price, workers)
+    if card.provenance.get("cut_short"):
+        warn("The time limit cut the search short. This is the best card found by then.")
+    card = replace(card, scheme=compact_scheme(training.cases.scheme, tested_by_value(card)))
+    return counted_card(card, training)
 
 
 def learn_card(

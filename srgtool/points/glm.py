@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.rules.scorecard import Link
-from srgtool.training.cuts import Floats, Positions
-from srgtool.training.ranks import ranks_of
+from srgtool.training.cuts import Floats, Positions, ranks_of
 from srgtool.training.rows.samples import lots
 
 _MOST_STEPS = 30

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from srgtool.errors import InputError, quoted
 from srgtool.rules.conditions import Bound, Condition, attributes_of, clauses_of, size
+from srgtool.rules.formats.words import word
 from srgtool.rules.models import Answers
 from srgtool.rules.summary import TrainingSummary
-from srgtool.scheme.model import Scheme
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
 
 # `srg show` starts in half the time without numpy.
 if TYPE_CHECKING:
@@ -49,6 +53,16 @@ class PerUnit:
         held = np.where(np.isnan(values), self.gap, np.clip(values, self.low, self.high))
         return held - self.centre
 
+    @property
+    def text(self) -> str:
+        """`PER age (counted from 39, held from 18 to 64)`"""
+        parts = [f"counted from {number_text(self.centre)}"] if self.centre else []
+        if self.is_held:
+            parts.append(f"held from {number_text(self.low)} to {number_text(self.high)}")
+        if not self.centre or self.gap != self.centre:
+            parts.append(f"missing as {number_text(self.gap)}")
+        return f"PER {word(self.attribute)} ({', '.join(parts)})"
+
 
 @dataclass(frozen=True)
 class PointRule:
@@ -71,7 +85,7 @@ class PointRule:
 
 @dataclass(frozen=True)
 class CreditScale:
-    """A case has `score` at odds of `odds` to 1 against the class, and `pdo` more at twice those."""
+    """A case has `score` at odds of `odds` to 1 against the class, and `pdo` more at twice that."""
 
     pdo: float
     score: float = 600.0
@@ -95,6 +109,9 @@ class Scorecard:
     score. With `identity` it is the quantity, and with `log` the quantity's logarithm.
     With `ordinal`, less `unit × cutoffs[k]`, it is the log odds of a class above the kth.
     """
+
+    kind: ClassVar[Literal["points"]] = "points"
+    noun: ClassVar[str] = "scorecard"
 
     target: str | None
     rules: tuple[PointRule, ...]
@@ -135,9 +152,105 @@ class Scorecard:
             classes = (rest_name(classes[0]) if usual else self.classes[0], *classes)
         return replace(self, classes=classes)
 
+    def for_target(self, target: Attribute, whole: bool) -> Scorecard:
+        """Where a `whole` scheme has just two classes, the rest is the other one."""
+        if self.link == "log" and target.type is Measurement.INTERVAL:
+            raise InputError(
+                f"{quoted(target.name)} is interval: its zero is a convention, so it cannot change "
+                "by a per cent.",
+                "Use a card that adds amounts, or make it ratio in a scheme.",
+            )
+        if not (whole and self.against_rest) or self.classes[0] != rest_name(self.classes[1]):
+            return self
+        others = [level for level in target.levels if level != self.classes[1]]
+        if target.partial or (len(target.levels), len(others)) != (2, 1):
+            return self
+        return replace(self, classes=(others[0], self.classes[1]), against_rest=False)
+
     @property
     def needs_reference(self) -> bool:
         return False
+
+    @property
+    def is_quantity(self) -> bool:
+        return not self.classes
+
+    @property
+    def has_probabilities(self) -> bool:
+        return bool(self.classes)
+
+    @property
+    def predictable(self) -> tuple[str, ...]:
+        return self.classes
+
+    @property
+    def sought(self) -> str | None:
+        return self.classes[1] if self.link == "logit" else None
+
+    @property
+    def reads_cases(self) -> bool:
+        return any(rule.per for rule in self.rules)
+
+    def rows_taken(self, masks: Mask) -> tuple[int, ...]:
+        return tuple(masks.sum(axis=1).tolist())
+
+    @property
+    def training_taken(self) -> tuple[int, ...] | None:
+        taken = tuple(rule.covered for rule in self.rules if rule.covered is not None)
+        return taken if self.training and len(taken) == len(self.rules) else None
+
+    def columns(self, asked: bool) -> tuple[str, ...]:
+        probability, score = ["probability"] * bool(self.classes), ["score"] * bool(self.credit)
+        return "prediction", *probability, "total", "rules", *score
+
+    def outcome_text(self, rule: Any) -> str:
+        """`ADD 6`, `ADD {gold: 2, silver: -1}` or `ADD 240 PER age (…)`."""
+        if self.link == "softmax":
+            return f"ADD {by_class_text(self.classes, rule.points, zeros=False)}"
+        return f"ADD {number_text(rule.points[0])}" + (f" {rule.per.text}" if rule.per else "")
+
+    @property
+    def reading_lines(self) -> dict[str, str]:
+        """The lines of its text that turn a total into an answer, by their headings."""
+        start = number_text(self.intercept[0])
+        if self.link == "softmax":
+            start = by_class_text(self.classes, self.intercept)
+        scale = f"{start} + {number_text(self.unit)} a point"
+        lines = {"COSTS": by_class_text(self.classes, self.costs)} if self.costs else {}
+        lines["SCALE"] = f"exp({scale})" if self.link == "log" else scale
+        if self.cutoffs:
+            pairs = zip(self.classes, self.cutoffs, strict=False)
+            steps = "".join(f"{word(name)} < {number_text(cutoff)} < " for name, cutoff in pairs)
+            lines["STEPS"] = steps + word(self.classes[-1])
+        if credit := self.credit:
+            score, odds, pdo = map(number_text, (credit.score, credit.odds, credit.pdo))
+            lines["CREDIT"] = f"{score} at {odds} to 1, {pdo} to double"
+        ends = zip(("LEAST", "MOST"), self.bounds or (), strict=False)
+        return lines | {key: number_text(end) for key, end in ends if math.isfinite(end)}
+
+    @property
+    def settings(self) -> dict[str, str]:
+        lines, costs = self.reading_lines, zip(self.classes, self.costs or (), strict=False)
+        return {
+            "model": self.kind,
+            "class": word(self.sought or "none"),
+            "scale": lines["SCALE"],
+            "costs": ", ".join(f"{word(c)} {number_text(n)}" for c, n in costs if n != 1) or "none",
+            **{key.lower(): lines.get(key, "none") for key in ("STEPS", "CREDIT", "LEAST", "MOST")},
+        }
+
+    def strengths(self, masks: Mask, cases: Cases, shown: NDArray[np.intp]) -> Floats:
+        import numpy as np
+
+        columns, sizes = np.clip(shown, 0, len(self.intercept) - 1), [np.zeros(0)]
+        for position, mask in enumerate(masks):
+            sizes.append(np.abs(self.contributions(position, mask, cases)[mask, columns[mask]]))
+        return np.concatenate(sizes)
+
+    def reasons(self, masks: Mask, cases: Cases) -> Floats:
+        from srgtool.rules.cards.attribute_points import reasons_of
+
+        return reasons_of(self, masks, cases)
 
     def contributions(self, position: int, mask: Mask, cases: Cases | None = None) -> Floats:
         """The points that one rule adds to each case, as [case, column of points]."""
@@ -219,6 +332,11 @@ class Scorecard:
         """From totals as [case, 1]."""
         start, step = self.score_line
         return start + step * totals[:, 0]
+
+
+def by_class_text(classes: Sequence[str], numbers: Sequence[float], zeros: bool = True) -> str:
+    pairs = zip(classes, numbers, strict=True)
+    return "{" + ", ".join(f"{word(c)}: {number_text(n)}" for c, n in pairs if n or zeros) + "}"
 
 
 def rest_name(risk: str) -> str:

@@ -1,1 +1,1 @@
-"""A scorecard seen attribute by attribute: its `bands`, and the `training_range` of its numbers."""
+"""A scorecard seen attribute by attribute: its `bands`, and each case's `attribute_points`."""

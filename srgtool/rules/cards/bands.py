@@ -11,7 +11,18 @@ from numpy.typing import NDArray
 
 from srgtool.errors import InputError
 from srgtool.rules.binding.implied_types import implied_attribute
-from srgtool.rules.conditions import All, Arc, Bound, Condition, Has, In, Missing, Not, clauses_of
+from srgtool.rules.conditions import (
+    All,
+    Arc,
+    Bound,
+    BoundOp,
+    Condition,
+    Has,
+    In,
+    Missing,
+    Not,
+    clauses_of,
+)
 from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.formats.words import word
 from srgtool.rules.masks import matches
@@ -50,13 +61,13 @@ class Block:
     bands: tuple[Band, ...]
     exclusive: bool = True
 
-    def span(self, gaps: bool = False) -> tuple[Floats, Floats]:
-        """The least and the most that it adds. `gaps`: also to a case that is in no band."""
+    def additions(self, gaps: bool = False) -> Floats:
+        """What it can add, as [way, column of points]. `gaps`: also to a case in no band."""
         added = [np.multiply(b.points, units) for b in self.bands for units in _ends(b.per)]
         last = self.bands[-1].when
         if (gaps and not isinstance(last, Missing)) if self.exclusive else last != All(()):
             added.append(np.zeros_like(added[0]))
-        return np.min(added, axis=0), np.max(added, axis=0)
+        return np.array(added)
 
 
 def _ends(per: PerUnit | None) -> list[float]:
@@ -85,27 +96,8 @@ def blocks_of(card: Scorecard) -> list[Block]:
 
 def total_range(card: Scorecard) -> tuple[float, float]:
     """No total lies outside these. Only rules on one attribute are known to exclude each other."""
-    spans = [block.span(gaps=True) for block in blocks_of(card)]
-    return float(sum(low[0] for low, _ in spans)), float(sum(high[0] for _, high in spans))
-
-
-def attribute_ranges(card: Scorecard) -> dict[str, tuple[Floats, Floats]]:
-    """The least and the most of `attribute_points`, for each column of points."""
-    ranges = {name: np.zeros((2, len(card.intercept))) for name in card.attributes}
-    for block in blocks_of(card):
-        for name in block.attributes:
-            ranges[name] += np.array(block.span()) / len(block.attributes)
-    return {name: (low, high) for name, (low, high) in ranges.items()}
-
-
-def attribute_points(card: Scorecard, cases: Cases) -> dict[str, Floats]:
-    """What each attribute adds, as [case, column of points]. Those of a rule share its points."""
-    points = {name: np.zeros((cases.rows, len(card.intercept))) for name in card.attributes}
-    for position, rule in enumerate(card.rules):
-        added = card.contributions(position, matches(rule.when, cases), cases)
-        for name in rule.attributes:
-            points[name] += added / len(rule.attributes)
-    return points
+    added = [block.additions(gaps=True)[:, 0].tolist() for block in blocks_of(card)]
+    return sum(map(min, added), 0.0), sum(map(max, added), 0.0)
 
 
 def span_label(
@@ -236,8 +228,9 @@ def _number_bands(attribute: Attribute, rules: Sequence[PointRule], whole: bool)
         run = [piece for piece, _ in group]
         low, high = run[0][0], run[-1][1]
         closed = run[0][1] == low, run[-1][0] == high
-        sides = (low, ">=" if closed[0] else ">"), (high, "<=" if closed[1] else "<")
-        parts = tuple(Bound(name, op, bounds[end]) for end, op in sides if end in bounds)  # type: ignore[arg-type]
+        ops: tuple[BoundOp, BoundOp] = ">=" if closed[0] else ">", "<=" if closed[1] else "<"
+        sides = zip((low, high), ops, strict=True)
+        parts = tuple(Bound(name, op, bounds[end]) for end, op in sides if end in bounds)
         label = span_label(low, high, closed, whole, attribute.spell)
         yield Band(label, All(parts or (Missing(name, True),)), own)
 

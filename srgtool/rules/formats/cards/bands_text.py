@@ -1,11 +1,13 @@
 """Writes a card as a table of bands, to print and to fill in. It does not read back."""
 
 from srgtool.rules.cards.bands import Band, Block, blocks_of
-from srgtool.rules.formats.cards.card_text import effect_text
+from srgtool.rules.formats.cards.card_text import change_text, units_text
 from srgtool.rules.formats.cards.totals_table import amount_text, score_lines, totals_lines
 from srgtool.rules.formats.text_form import width
 from srgtool.rules.formats.words import printable, word
 from srgtool.rules.scorecard import PointRule, Scorecard
+
+_HOW_TO_READ = "Under each name, take the line that fits the case. Where none does, add nothing."
 
 
 def bands_text(card: Scorecard) -> str:
@@ -15,26 +17,34 @@ def bands_text(card: Scorecard) -> str:
     rows = [[*heads, "Cases", "Rate" if card.classes else "Mean"]]
     if card.credit:
         rows.append(["Start", "every case", f"{card.score_line[0]:g}", "", ""])
-    for before, block in zip([None, *blocks], blocks, strict=False):
+    for block in blocks:
         for number, band in enumerate(block.bands):
-            # Words and answers of one attribute stand together, though any number may apply.
-            same = before and before.name == block.name and not band.per and not block.exclusive
-            name = "" if number or (same and len(block.attributes) == 1) else block.name
-            rows.append([name, _label(band), *_points(band, card), *_counts(band, card)])
+            rows.append(
+                [
+                    "" if number else block.name,
+                    _label(band, block, card),
+                    *_points(band, card),
+                    *_counts(band, card),
+                ]
+            )
     reading = score_lines(card) if card.credit else totals_lines(card)
-    return "".join(f"{line}\n" for line in (*_aligned(rows), "", *_how_to_read(blocks), *reading))
+    return "".join(f"{line}\n" for line in (*_aligned(rows), "", _HOW_TO_READ, *reading))
 
 
-def _label(band: Band) -> str:
+def _as_rule(band: Band) -> PointRule:
+    return PointRule(band.when, band.points, per=band.per)
+
+
+def _label(band: Band, block: Block, card: Scorecard) -> str:
     if band.per is None:
         return band.label
-    return f"{band.label}: per {word(band.per.attribute)}" if band.label else "any"
+    of = f"{word(band.per.attribute)}, " * (len(block.attributes) > 1)
+    return f"{band.label}: " * bool(band.label) + of + units_text(_as_rule(band), card)
 
 
 def _points(band: Band, card: Scorecard) -> list[str]:
     if not card.classes:
-        effect = effect_text(PointRule(band.when, band.points, per=band.per), card)
-        return [effect if band.points[0] else "0"]
+        return [change_text(_as_rule(band), card) if band.points[0] else "0"]
     step = card.score_line[1] if card.credit else 1
     return [f"{points * step:+g}" if points else "0" for points in band.points]
 
@@ -45,7 +55,8 @@ def _counts(band: Band, card: Scorecard) -> list[str]:
         return [cases, ""]
     if not card.classes:
         return [cases, amount_text(float(f"{band.rate:.4g}"), card)]
-    return [cases, f"{band.rate:.0%}" if 0.095 <= band.rate <= 0.995 else f"{band.rate:.1%}"]
+    extreme = 0 < band.rate < 0.095 or 0.995 <= band.rate < 1
+    return [cases, f"{band.rate:.{int(extreme)}%}"]
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
@@ -58,10 +69,3 @@ def _aligned(rows: list[list[str]]) -> list[str]:
             pads = [(text, " " * (wide - width(text))) for text in texts]
             columns.append([text + pad if number < 2 else pad + text for text, pad in pads])
     return ["   ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-
-
-def _how_to_read(blocks: list[Block]) -> list[str]:
-    lines = ["Take one line for each attribute. A value that has no line adds nothing."]
-    if any(not block.exclusive for block in blocks):
-        lines.append("Then add each line that stands alone, if the case meets its condition.")
-    return lines if blocks else []

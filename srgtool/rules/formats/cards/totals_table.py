@@ -61,9 +61,9 @@ def _start(card: Scorecard) -> list[str]:
         lines.append("Below the value that it is counted from, a PER rule works the other way.")
     if card.link == "log" and any(rule.per for rule in card.rules):
         lines.append(COMPOUNDING)
-    for side, end in zip(("under", "over"), card.bounds or (), strict=False):
-        if math.isfinite(end):
-            lines.append(f"An amount {side} {amount_text(end, card)} counts as that.")
+    ends = zip(("under", "over"), card.bounds or (), strict=False)
+    if sides := [f"{side} {amount_text(end, card)}" for side, end in ends if math.isfinite(end)]:
+        lines.append(f"The amount is never {' or '.join(sides)}.")
     return lines
 
 

@@ -12,12 +12,12 @@ import pytest
 from srgtool.errors import InputError, SrgError
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.boxes import boxes_text
-from srgtool.rules.formats.cards.totals_table import total_range
+from srgtool.rules.cards.bands import total_range
 from srgtool.rules.formats.json_form import rules_to_document, rules_to_json
 from srgtool.rules.formats.text_form import rules_to_text
 from srgtool.rules.model_files import parse_rules, read_rule_list, read_rules
 from srgtool.rules.ruleset import RuleSet, with_ids
-from srgtool.rules.scorecard import PerUnit, PointRule, Scorecard
+from srgtool.rules.scorecard import CreditScale, PerUnit, PointRule, Scorecard
 from srgtool.rules.training_counts import answers_of, with_card_counts
 from srgtool.table.tables import table_of
 from tests.rules import clinic
@@ -37,15 +37,19 @@ def answers(card, table):
 
 
 def random_card(seed):
-    dice, link = random.Random(seed), ["logit", "softmax", "identity", "log"][seed % 4]
+    dice, link = random.Random(seed), ["logit", "softmax", "identity", "log", "ordinal"][seed % 5]
     levels = clinic.SCHEME.find("outcome").levels
-    classes = {"logit": (f"not {levels[1]}", levels[1]), "softmax": levels}.get(link, ())
+    classes = {"logit": (f"not {levels[1]}", levels[1]), "softmax": levels, "ordinal": levels}.get(
+        link, ()
+    )
     columns = len(levels) if link == "softmax" else 1
     rules = [
         PointRule(
             clinic.condition(dice, dice.choice([0, 0, 2])),
             tuple(float(dice.randint(-4, 4)) for _ in range(columns)),
-            per=PerUnit("dose", -1, 2.5, 0.3) if not classes and dice.random() < 0.3 else None,
+            per=PerUnit("dose", -1, 2.5, 0.3, seed % 3 * 0.15)
+            if not classes and dice.random() < 0.3
+            else None,
         )
         for _ in range(dice.randint(0, 7))
     ]
@@ -62,13 +66,16 @@ def random_card(seed):
         link == "logit",
         costs,
         clinic.SCHEME,
+        bounds=(0.5, dice.choice([2.0, math.inf])) if seed % 2 and not classes else None,
+        cutoffs=(-1.5, 2.0) if link == "ordinal" else (),
+        credit=CreditScale(20, 500, 19) if seed % 2 and link == "logit" else None,
     )
 
 
 @pytest.fixture(params=["json", "txt"])
 def sample(root, request):
-    def answered(name):
-        card = read_rules(root / f"tests/formats/points-v1{name}.{request.param}")
+    def answered(name, version=1):
+        card = read_rules(root / f"tests/formats/points-v{version}{name}.{request.param}")
         return answers(card, table_of(PATIENTS))
 
     return answered
@@ -90,6 +97,40 @@ def test_the_sample_for_three_classes(sample):
 def test_the_sample_for_a_quantity(sample):
     totals = np.array([2 * 64 + 40 + 0.5 * 64, 2 * 25, 2 * 39 + 40])
     assert sample("-quantity").amounts == pytest.approx(np.exp(7 + totals / 100))
+
+
+def test_the_sample_for_an_ordered_target(sample):
+    said = sample("-ordinal", 2)
+    assert said.labels == ["ill", "well", "not sure"]
+    above = [1 / (1 + math.exp(-0.5 * (6 - cutoff))) for cutoff in (1.5, 4.5)]
+    assert said.probabilities[0] == pytest.approx([1 - above[0], above[0] - above[1], above[1]])
+
+
+def test_the_sample_on_a_credit_scale(sample, root):
+    said, card = sample("-credit", 2), read_rules(root / "tests/formats/points-v2-credit.json")
+    assert card.credit_scores(said.totals).tolist() == [520, 580, 560]
+    against = said.probabilities[:, 0] / said.probabilities[:, 1]
+    assert against == pytest.approx([50 / 16, 50 / 2, 50 / 4])
+
+
+def test_the_sample_with_bounds(sample):
+    # 100 + 250 + 40 is over the most, and 100 - 140 under the least. A gap adds nothing.
+    assert sample("-quantity", 2).amounts.tolist() == [350, 0, 140]
+
+
+def test_costs_make_an_ordered_card_answer_the_weighted_median():
+    costs, totals = (1.0, 4.0, 2.5), np.linspace(-12, 12, 241)[:, None] + 0.001
+    card = Scorecard("y", (), "ordinal", (0.3,), 0.5, tuple("abc"), costs=costs, cutoffs=(-1, 2))
+    said = card.read(totals)
+    below = np.cumsum(said.probabilities * costs, axis=1)
+    assert said.predicted.tolist() == (below < below[:, -1:] / 2).sum(axis=1).tolist()
+
+
+def test_only_what_needs_it_is_version_2(root):
+    for path in (root / "tests/formats").glob("points-v*.json"):
+        document = rules_to_document(read_rules(path))
+        assert f"points-v{document['version']}" in path.name
+        validator("points").validate(document)
 
 
 def test_every_form_gives_the_same_answers():
@@ -200,7 +241,7 @@ def test_a_list_may_use_the_words_of_a_card(root):
         ("RISK p\nOTHER p" + SCALE, "each named once"),
         ("RISK p\nCOSTS {p: 0}" + SCALE, "above 0"),
         ("SCALE 0 + 0 a point", "more than 0"),
-        ('{"format": "srg-points", "version": 2}', "reads up to version 1"),
+        ('{"format": "srg-points", "version": 3}', "reads up to version 2"),
         ('{"format": "srg-points", "version": 1, "link": "logti"}', 'mean "logit"'),
     ],
 )
