@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 from typing import Any
 
-from srgtool.errors import InputError, counted
+import numpy as np
+
 from srgtool.evaluation.documents import (
     Rows,
     class_documents,
@@ -16,31 +17,22 @@ from srgtool.evaluation.documents import (
     record_rows,
     rows_of,
 )
-from srgtool.evaluation.folds.assignment import Folds
-from srgtool.evaluation.folds.fold_types import RawRows
-from srgtool.evaluation.folds.full_table_scores import scored_on_every_row
 from srgtool.evaluation.folds.holdout import (
     FoldPlan,
-    Learners,
+    Round,
     Trial,
-    each_fold,
-    holding_out,
-    plan_for,
 )
 from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
+from srgtool.evaluation.folds.trials import Trials, run_rounds
 from srgtool.evaluation.held_out import fold_scores, pooled
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_scores import Scores
-from srgtool.evaluation.scores.ratios import Amount
-from srgtool.notes import warn
+from srgtool.evaluation.scores.ratios import Amount, amount, rate_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.cases import Cases
-from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
 
-_LOCAL = Workers()
 _OF_CLASSES = ("errors", "unclassified", "precision", "recall")
 
 
@@ -63,14 +55,38 @@ class FoldScore:
     r2: float | None = None
     mae: float | None = None
     rmse: float | None = None
+    repeat: int = 1
+
+
+@dataclass(frozen=True)
+class FloorScore:
+    """The held-out scores with one floor of precision: for the class asked for, or for all."""
+
+    min_precision: float
+    rules: float
+    clauses: float
+    covered: Amount
+    correct: Amount
+    precision: float | None
+    precision_low: float | None
+    precision_high: float | None
+    recall: float | None
+    recall_low: float | None
+    recall_high: float | None
+    accuracy: float  # of flagging, where the rules only flag a class
+    empty_folds: int  # those that learnt no rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossValidation(Scores):
-    """Its scores are pooled: every row counts once, as its own fold's model predicted it."""
+    """Its scores are pooled: every row counts once, as its own fold's model predicted it.
+
+    With repeats, a row is shared equally among its predictions.
+    """
 
     folds: tuple[FoldScore, ...]
     rule_sets: tuple[AnyModel, ...]
+    floors: tuple[FloorScore, ...] = ()  # where several were given
 
     def __repr__(self) -> str:
         size = f"clauses={self.clauses:.1f}"
@@ -79,6 +95,10 @@ class CrossValidation(Scores):
     @property
     def clauses(self) -> float:
         return fmean(fold.clauses for fold in self.folds)
+
+    @property
+    def repeats(self) -> int:
+        return self.folds[-1].repeat
 
     @property
     def is_scorecard(self) -> bool:
@@ -92,7 +112,8 @@ class CrossValidation(Scores):
     def error_of(self, measure: str) -> float | None:
         """The standard error of a score, from the spread of the folds that have one."""
         scores = [score for fold in self.folds if (score := getattr(fold, measure)) is not None]
-        return stdev(scores) / len(scores) ** 0.5 if len(scores) > 1 else None
+        # Repeats score the same rows again, so they do not make the estimate surer.
+        return stdev(scores) / (len(scores) / self.repeats) ** 0.5 if len(scores) > 1 else None
 
     @property
     def rules(self) -> tuple[Recurrence, ...]:
@@ -107,47 +128,45 @@ class CrossValidation(Scores):
         return any(rules.provenance.get("cut_short") for rules in self.rule_sets)
 
 
-def cross_validate(
-    learner: Learners,
-    cases: Cases,
-    folds: Folds,
-    mining: MiningOptions,
-    selection: SelectionOptions,
-    workers: Workers = _LOCAL,
-    raw: RawRows | None = None,
-) -> CrossValidation:
-    """With `raw`, the table behind `cases`, each fold infers its own types."""
-    plan = plan_for(learner, cases, folds, mining, selection, workers, raw)
-    trials = each_fold(_trial, plan, workers)
-    warn_of_folds(plan, trials)
-    report = report_of(scored_on_every_row(plan, cases, [[trial] for trial in trials]), trials)
-    warn_if_cut_short([report])
-    return report
+def cross_validate(plan: FoldPlan, workers: Workers) -> CrossValidation:
+    plan, by_round = run_rounds(plan, _trials, workers)
+    report, floors = report_of(plan, [trials[None] for trials in by_round]), []
+    for floor in _floors(plan.mining):
+        own = report_of(plan, [trials[floor] for trials in by_round])
+        floors.append(_floor_score(floor, own, plan.mining.target_class))
+    return replace(report, floors=tuple(floors))
 
 
-def _trial(plan: FoldPlan, fold: int) -> Trial:
-    with holding_out(plan, fold) as turn:
-        if not turn.learnable:
-            return turn.guess()
-        try:
-            model = plan.learner.fit(turn.training, turn.mining, turn.selection, turn.workers)
-        except InputError as error:
-            return turn.guess(error)
-        return turn.trial(model)
+def _floors(mining: MiningOptions) -> list[float]:
+    """Those to compare."""
+    return sorted(mining.min_precision) if len(mining.min_precision) > 1 else []
 
 
-def warn_of_folds(plan: FoldPlan, trials: Sequence[Trial]) -> None:
-    """What stops the learner in every fold is a fault of the options, and is raised."""
-    refusals = [trial.refusal for trial in trials if trial.refusal]
-    if refusals and not any(trial.learnt for trial in trials):
-        raise refusals[0]
-    remarks: dict[str, list[str]] = {}
-    for fold, trial in zip(plan.folds.names, trials, strict=True):
-        refused = [f"no rules were learnt, since {trial.refusal.cause}"] if trial.refusal else []
-        for remark in (*trial.remarks, *refused):
-            remarks.setdefault(remark, []).append(str(fold))
-    for remark, folds in remarks.items():
-        warn(f"With fold {' or '.join(folds)} held out, {remark}")
+def _trials(turn: Round) -> Trials:
+    # A floor that is out of reach is a row of the comparison, and not the end of it.
+    lenient = {"allow_empty": True} if _floors(turn.mining) else {}
+    trials: Trials = {None: turn.fitted(**lenient)}
+    for floor in _floors(turn.mining):
+        trials[floor] = turn.fitted(min_precision=(floor,), **lenient)
+    return trials
+
+
+def _floor_score(floor: float, report: CrossValidation, label: str | None) -> FloorScore:
+    outcomes, classes = report.tally.tables["outcomes"], report.tally.classes
+    true, given = outcomes.keys["true"], outcomes.keys["given"]
+    about = [number for number, name in enumerate(classes) if label in (None, name)]
+    covered, sought = outcomes.take(np.isin(given, about)), outcomes.take(np.isin(true, about))
+    correct = outcomes.take(np.isin(given, about) & (given == true))
+    return FloorScore(
+        floor,
+        fmean(fold.rules for fold in report.folds),
+        report.clauses,
+        *(amount(part.total("weight")) for part in (covered, correct)),
+        *rate_of(correct, covered),
+        *rate_of(correct, sought),
+        (report.flagging or report).accuracy,
+        sum(not fold.rules for fold in report.folds),
+    )
 
 
 def scores_of(scores: Scores) -> dict[str, Any]:
@@ -156,21 +175,16 @@ def scores_of(scores: Scores) -> dict[str, Any]:
 
 
 def report_of(plan: FoldPlan, trials: Sequence[Trial]) -> CrossValidation:
-    models, tallies = tuple(t.model for t in trials), [plan.tallies.get(t, t.tally) for t in trials]
-    by_fold, folds = fold_scores(models, tallies, plan.positive_class), []
-    for name, model, own in zip(plan.folds.names, models, by_fold, strict=True):
+    """From one trial for each of the plan's rounds."""
+    models, folds = tuple(trial.model for trial in trials), []
+    by_fold = fold_scores(models, [trial.tally for trial in trials], plan.positive_class)
+    for (repeat, name), model, own in zip(plan.rounds, models, by_fold, strict=True):
         found = scores_of(own) | {"rules": len(model.rules), "clauses": model.clauses}
         if not own.tally.is_quantity:
             found |= {"errors": own.errors, "unclassified": own.unclassified}
-        folds.append(FoldScore(fold=name, rows=own.rows, **found))
-    tally = replace(pooled(by_fold), unlabelled=plan.unlabelled)
+        folds.append(FoldScore(fold=name, rows=own.rows, repeat=repeat + 1, **found))
+    tally = replace(pooled(by_fold).averaged(len(plan.cuts)), unlabelled=plan.unlabelled)
     return CrossValidation(tally, own.positive_class, tuple(folds), models)
-
-
-def warn_if_cut_short(reports: Sequence[CrossValidation]) -> None:
-    by_fold = zip(*(report.rule_sets for report in reports), strict=True)
-    if cut := sum(any(rules.provenance.get("cut_short") for rules in sets) for sets in by_fold):
-        warn(f"The time limit cut the search short in {counted(cut, 'fold')}.")
 
 
 def records_for(report: CrossValidation, entries: Sequence[Any]) -> list[dict[str, Any]]:
@@ -194,6 +208,7 @@ def validation_to_document(report: CrossValidation) -> dict[str, Any]:
         "rules": [record(rule) for rule in report.rules],
         "attributes": report.attributes,
         **class_documents(report),
+        **({"floors": list(map(record, report.floors))} if report.floors else {}),
     }
 
 
@@ -202,4 +217,6 @@ def validation_rows(report: CrossValidation, section: str = "folds") -> Rows:
         return record_rows([summary_of(report)])
     if section == "folds":
         return record_rows(records_for(report, report.folds))
+    if section == "floors":
+        return rows_of(FloorScore, report.floors)
     return rows_of(Recurrence, report.rules) if section == "rules" else class_rows(report, section)

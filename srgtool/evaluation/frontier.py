@@ -14,30 +14,21 @@ from srgtool.evaluation.cross_validation import (
     report_of,
     scores_of,
     validation_to_document,
-    warn_if_cut_short,
-    warn_of_folds,
 )
-from srgtool.evaluation.folds.assignment import Folds
-from srgtool.evaluation.folds.fold_types import RawRows
-from srgtool.evaluation.folds.full_table_scores import scored_on_every_row
 from srgtool.evaluation.folds.holdout import (
     FoldPlan,
-    Learners,
+    Round,
     Trial,
-    each_fold,
-    holding_out,
-    plan_for,
 )
+from srgtool.evaluation.folds.trials import Trials, run_rounds
 from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
 from srgtool.option_checks import one_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.cases import Cases
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
 
-_LOCAL = Workers()
 _LOWEST_PRICE = 0.5
 _LOWER_PRICES = 3
 _LOWER_PRICES_OF_A_CARD = 2  # a card grows faster as its price falls, and takes long to learn
@@ -81,64 +72,28 @@ class Frontier:
     validation: CrossValidation  # with the options as they were given
 
 
-@dataclass(frozen=True, eq=False)
-class _Trials:
-    given: Trial
-    by_budget: dict[int, Trial]
-    by_price: dict[float, Trial] | None  # None where no price would make a difference
-
-    @property
-    def all(self) -> list[Trial]:
-        return [self.given, *self.by_budget.values(), *(self.by_price or {}).values()]
-
-    def within(self, budget: int) -> Trial | None:
-        """A budget that the fold's rules meet as they are changes nothing."""
-        return self.given if self.given.model.clauses <= budget else self.by_budget.get(budget)
-
-    def at(self, price: float) -> Trial | None:
-        return self.given if self.by_price is None else self.by_price.get(price)
-
-
-def trace_frontier(
-    learner: Learners,
-    cases: Cases,
-    folds: Folds,
-    mining: MiningOptions,
-    selection: SelectionOptions,
-    workers: Workers = _LOCAL,
-    raw: RawRows | None = None,
-    measure: str | None = None,
-) -> Frontier:
+def trace_frontier(plan: FoldPlan, workers: Workers, measure: str | None = None) -> Frontier:
     """Budgets give the models smaller than the options' own, and lower prices the larger."""
     if measure is not None:
         measure = one_of("frontier", measure_key(str(measure)), list(MEASURES))
-        check_measure(measure, cases.quantity is not None, "--frontier")
-    plan = plan_for(learner, cases, folds, mining, selection, workers, raw)
-    by_fold = each_fold(_trials, plan, workers)
-    warn_of_folds(plan, [trials.given for trials in by_fold])
-    plan = scored_on_every_row(plan, cases, [trials.all for trials in by_fold])
-    given = report_of(plan, [trials.given for trials in by_fold])
+        check_measure(measure, plan.cases.quantity is not None, "--frontier")
+    plan, by_round = run_rounds(plan, _trials, workers)
+    given = report_of(plan, [trials[None] for trials in by_round])
     label = plan.mining.target_class
-    measure = measure or _usual_measure(given, mining, selection)
+    measure = measure or _usual_measure(given, plan.mining, plan.selection)
     if getattr(given, measure) is None:
         raise InputError(
             f"The {MEASURES[measure].title} of these rules is undefined.",
             "Every case needs a class: give --else, or name another score.",
         )
 
-    budgets = sorted({budget for trials in by_fold for budget in trials.by_budget})
-    prices = sorted({price for trials in by_fold for price in trials.by_price or ()}, reverse=True)
-    settings = [
-        *((budget, None, [trials.within(budget) for trials in by_fold]) for budget in budgets),
-        *((None, price, [trials.at(price) for trials in by_fold]) for price in prices),
-    ]
-    reports, points = [given], [_point(None, None, given, measure, label)]
-    for budget, price, trials in settings:
-        if all(trials):
-            reports.append(report_of(plan, [trial for trial in trials if trial]))
-            if getattr(reports[-1], measure) is not None:
-                points.append(_point(budget, price, reports[-1], measure, label))
-    warn_if_cut_short(reports)
+    points = [_point(None, None, given, measure, label)]
+    tried: set[Any] = {setting for trials in by_round for setting in trials if setting}
+    for budget, price in sorted(tried, key=lambda s: (s[0] is None, s[0] or -s[1])):
+        found = [trial for trials in by_round if (trial := _trial_with(budget, price, trials))]
+        report = report_of(plan, found) if len(found) == len(by_round) else None
+        if report and getattr(report, measure) is not None:
+            points.append(_point(budget, price, report, measure, label))
 
     distinct: dict[tuple[float, float], Point] = {}
     for point in points:
@@ -187,30 +142,36 @@ def _point(
     )
 
 
-def _trials(plan: FoldPlan, fold: int) -> _Trials:
-    learner = plan.learner
-    with holding_out(plan, fold) as turn:
-        if not turn.learnable:
-            return _Trials(turn.guess(), {}, None)
+def _trials(turn: Round) -> Trials:
+    """By budget and price."""
+    if not turn.learnable:
+        return {None: turn.guess()}
 
-        def trial(**changes: Any) -> Trial:
-            return turn.trial(
-                learner.select(pool, replace(turn.selection, **changes), turn.workers)
-            )
+    def trial(**changes: Any) -> Trial:
+        selection = replace(turn.selection, **changes)
+        return turn.trial(turn.learner.select(pool, selection, turn.workers))
 
-        try:
-            pool = learner.pool_for(turn.training, turn.mining, turn.selection, turn.workers)
-            given, by_budget = trial(), {}
-        except InputError as error:
-            return _Trials(turn.guess(error), {}, None)
-        kept = turn.selection.keep or turn.mining.keep
-        for budget in takewhile(lambda budget: budget < given.model.clauses, _budgets()):
-            # A budget too small for any rule that meets the floors is not on the frontier.
-            with suppress(InputError):
-                if kept is None or budget >= kept.clauses:
-                    by_budget[budget] = trial(budget=budget)
-        prices = _lower_prices(given.model) if turn.selection.price is None else []
-        return _Trials(given, by_budget, {price: trial(price=price) for price in prices})
+    try:
+        pool = turn.learner.pool_for(turn.training, turn.mining, turn.selection, turn.workers)
+        given = trial()
+    except InputError as error:
+        return {None: turn.guess(error)}
+    trials: Trials = {None: given}
+    kept = turn.selection.keep or turn.mining.keep
+    for budget in takewhile(lambda budget: budget < given.model.clauses, _budgets()):
+        # A budget too small for any rule that meets the floors is not on the frontier.
+        with suppress(InputError):
+            if kept is None or budget >= kept.clauses:
+                trials[budget, None] = trial(budget=budget)
+    prices = _lower_prices(given.model) if turn.selection.price is None else []
+    return trials | {(None, price): trial(price=price) for price in prices}
+
+
+def _trial_with(budget: int | None, price: float | None, trials: Trials) -> Trial | None:
+    """A budget that the rules meet changes nothing, nor does a price where nothing was learnt."""
+    given = trials[None]
+    same = not given.learnt if budget is None else given.model.clauses <= budget
+    return given if same else trials.get((budget, price))
 
 
 def _budgets() -> Iterator[int]:

@@ -10,7 +10,6 @@ from srgtool.evaluation.positive_class import class_named, positive_class
 from srgtool.evaluation.scores.card_scores import PointScore, card_scores
 from srgtool.evaluation.scores.confusion import confusion_of
 from srgtool.evaluation.scores.importance import importance_of
-from srgtool.evaluation.scores.model_tally import tally_of
 from srgtool.evaluation.scores.overlap import Overlap, Votes, overlaps, votes
 from srgtool.evaluation.scores.ratios import Amount, amount, share
 from srgtool.evaluation.scores.rule_scores import RuleScore, rule_scores
@@ -19,7 +18,6 @@ from srgtool.notes import warn
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
-from srgtool.scheme.cases import Cases
 from srgtool.table.names import fold
 
 
@@ -99,13 +97,6 @@ class Evaluation(Scores):
     def default(self) -> DefaultScore:
         unmatched = next((level for level in self.votes if not level.votes), Votes(0, 0, 0, 0))
         return DefaultScore(self.rule_set.default, unmatched.cases, unmatched.correct)
-
-
-def evaluate(
-    model: AnyModel, cases: Cases, reference: Cases | None = None, rule: str | None = None
-) -> Evaluation:
-    """Score a model that is bound to `cases`. With `rule`, an id, list only that rule's scores."""
-    return evaluation_of(model, tally_of(model, cases, reference), rule)
 
 
 def evaluation_of(

@@ -8,11 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from srgtool.evaluation.model_evaluation import evaluate
+from srgtool.api.eval import evaluate
 from srgtool.evaluation.scores.overlap import overlaps
 from srgtool.evaluation.scores.patterns import match_patterns
 from srgtool.evaluation.scores.ratios import wilson_interval
-from srgtool.rules.binding.bind import bind
 from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of
 
@@ -33,7 +32,7 @@ def scored(rows, rules, default, weight=None):
     table = table_of(dict(zip(["u", "v", "class", "w"], cells, strict=True)))
     lines = [f"IF {'uv'[column]} = {value} THEN {label}" for column, value, label in rules]
     text = "\n".join(["TARGET class", *lines, f"ELSE {default}" if default else ""])
-    return evaluate(*bind(parse_rules(text), table, weight=weight))
+    return evaluate(parse_rules(text), table, weight=weight)
 
 
 def decided(row, rules, default):

@@ -48,8 +48,8 @@ def command(
     Example:
       srg check rules.json tonight.csv && srg predict rules.json tonight.csv
     """
+    from srgtool.api.check import check_tables
     from srgtool.evaluation.documents import to_json
-    from srgtool.evaluation.drift.drift_check import check_tables
     from srgtool.rules.model_files import read_rules
 
     check_one_stdin(rules=rules, data=data, train=train)

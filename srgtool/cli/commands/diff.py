@@ -34,7 +34,7 @@ def command(
     Example:
       srg diff may.json june.json july.csv
     """
-    from srgtool.evaluation.comparison.model_diff import compare_models
+    from srgtool.api.diff import compare_models
     from srgtool.evaluation.documents import to_json
     from srgtool.rules.model_files import read_rules
 

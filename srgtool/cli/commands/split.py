@@ -44,7 +44,8 @@ def command(
     Example:
       srg split visits.csv --target returned --train train.csv --test test.csv
     """
-    from srgtool.evaluation.folds.train_test_split import SplitOptions, split_tables
+    from srgtool.api.split import split_tables
+    from srgtool.evaluation.folds.train_test_split import SplitOptions
     from srgtool.table.writer import open_table_output
 
     options = SplitOptions(share, target, group_by, time, seed)

@@ -7,6 +7,7 @@ from rich.console import RenderableType
 
 from srgtool.cli.output.report_layout import (
     figure,
+    interval,
     omitted,
     paragraph,
     percent,
@@ -29,10 +30,18 @@ def validation_report(
     """The sections that have something to say, or `only` one in full."""
     if only is not None:
         return [_SECTIONS[only](report, True)]
+    if report.floors and not full:
+        return [_summary(report, full), _floors(report, full)]
     shared = shared_sections(report, report.is_scorecard, full)
     if not (report.rules or full):
         shared = [name for name in shared if name not in ("gains", "calibration")]
-    names = ["summary", "folds", *shared, *["rules"] * bool(report.rules)]
+    names = [
+        "summary",
+        *["floors"] * bool(report.floors),
+        "folds",
+        *shared,
+        *["rules"] * bool(report.rules),
+    ]
     return [_SECTIONS[name](report, full) for name in names]
 
 
@@ -63,9 +72,10 @@ def _error(key: str, error: float | None) -> str:
 def _summary(report: CrossValidation, full: bool) -> RenderableType:
     rules, key = fmean(fold.rules for fold in report.folds), _leading(report)[0]
     error = _error(key, report.error_of(key)) + " points" * (key == "accuracy")
+    repeats = f" cut in {report.repeats:,} ways" * (report.repeats > 1)
     return paragraph(
         *verdict(report, report.is_scorecard, held_out=True),
-        f"{len(report.folds):,} folds, standard error {error}; "
+        f"{len(report.folds) // report.repeats:,} folds{repeats}, standard error {error}; "
         f"{rules:.1f} rules and {report.clauses:.1f} clauses on average",
     )
 
@@ -75,7 +85,7 @@ def _folds(report: CrossValidation, full: bool) -> RenderableType:
     counts = [*([] if report.is_scorecard else ["errors", "unclassified"]), "rules", "clauses"]
     rows = [
         [
-            str(fold.fold),
+            f"{fold.repeat}: {fold.fold}" if report.repeats > 1 else str(fold.fold),
             figure(fold.rows),
             *(_score(key, getattr(fold, key)) for key in keys),
             *(figure(getattr(fold, key)) for key in counts),
@@ -85,6 +95,29 @@ def _folds(report: CrossValidation, full: bool) -> RenderableType:
     headings = ["Fold", "Rows", *map(_heading, keys)]
     headings += ["Wrong" if key == "errors" else key.capitalize() for key in counts]
     return section("Folds", headings, rows, footer=omitted(len(report.folds) - len(folds), "fold"))
+
+
+def _floors(report: CrossValidation, full: bool) -> RenderableType:
+    rows = [
+        [
+            f"{own.min_precision * 100:g}%",
+            *(f"{size:.1f}" for size in (own.rules, own.clauses)),
+            figure(own.covered),
+            percent(own.precision),
+            interval(own.precision_low, own.precision_high),
+            percent(own.recall),
+            percent(own.accuracy),
+            "missed" * ((own.precision or 0) < own.min_precision and bool(own.covered)),
+        ]
+        for own in report.floors
+    ]
+    footer = [
+        f"At {row[0]}, {own.empty_folds} of {len(report.folds)} folds learnt no rule."
+        for row, own in zip(rows, report.floors, strict=True)
+        if own.empty_folds
+    ]
+    headings = ["Floor", "Rules", "Clauses", "Covered", "Precision", "95% CI", "Recall", "Accuracy"]
+    return section("Precision floors, on held-out rows", [*headings, ""], rows, footer=footer)
 
 
 def _rules(report: CrossValidation, full: bool) -> RenderableType:
@@ -109,6 +142,7 @@ _SECTIONS: dict[str, Callable[[CrossValidation, bool], RenderableType]] = {
     "folds": _folds,
     **SHARED,
     "rules": _rules,
+    "floors": _floors,
 }
 
 

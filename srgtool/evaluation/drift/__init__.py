@@ -1,1 +1,1 @@
-"""Whether new rows look like the training rows, judged without labels. Start with `drift_check`."""
+"""Whether new rows look like the training rows, judged without labels. Start with `findings`."""

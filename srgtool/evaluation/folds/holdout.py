@@ -1,36 +1,84 @@
 """One round of a cross-validation: what is learnt from, and what is held out."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, listed, quoted
 from srgtool.evaluation.folds.assignment import Folds
-from srgtool.evaluation.folds.fold_types import RawRows
 from srgtool.evaluation.held_out import centre_of
 from srgtool.evaluation.positive_class import rarer_of_two
 from srgtool.evaluation.scores.model_tally import labelled_rows, tally_of
 from srgtool.evaluation.scores.tally import CaseTally, class_order
-from srgtool.notes import muted, progress, warn
+from srgtool.notes import warn
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.rules.training_counts import with_counts
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.cases import Cases
+from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.cases import Cases, Mask
 from srgtool.search.groups import spelt_out
 from srgtool.search.pool import Pool
 from srgtool.selection.selection_options import SelectionOptions
+from srgtool.table.column_edits import without_rows
+from srgtool.table.tables import Table
 from srgtool.training.leaks import warn_of_leaks
 from srgtool.training.mining_options import ClassWeight, MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases, prepare, warn_of_unlabelled
 
-Result = TypeVar("Result")
 Options = TypeVar("Options", MiningOptions, SelectionOptions)
+
+
+@dataclass(frozen=True, eq=False)
+class RawRows:
+    """The table behind some cases, from which each fold infers its own types, as `fit` would."""
+
+    table: Table
+    typing: Callable[[Table], Cases]
+    rows: NDArray[np.intp] | None = None  # each case's row; None: all, in order
+
+    def take(self, cases: Mask) -> "RawRows":
+        return replace(self, rows=np.flatnonzero(cases) if self.rows is None else self.rows[cases])
+
+    def _part(self, cases: Mask) -> Table:
+        unwanted = np.ones(self.table.rows, dtype=bool)
+        unwanted[self.take(cases).rows] = False
+        return replace(without_rows(self.table, unwanted), settled=dict(self.table.settled))
+
+    def retyped(
+        self, learnt: Mask, held: Mask, training: Cases, held_out: Cases, options: MiningOptions
+    ) -> tuple[Cases, Cases]:
+        """`training` and `held_out`, which have the whole table's types, in the fold's own.
+
+        The target keeps its type, so that the folds' scores add up. So do the attributes that the
+        options name, which were checked against the whole table.
+        """
+        own = self.typing(self._part(learnt))
+        named = [training.scheme.target or "", *(name for name, _ in options.monotone)]
+        for model in (options.keep, options.from_rules):
+            named += model.attributes if model else ()
+        if options.groups not in (None, "all"):
+            named += (name for name in training.columns if name not in own.columns)
+        found = (training.scheme.find(name) for name in named)
+        fixed = {a.name: a for a in found if a is not None and a.name in training.columns}
+        attributes = {attribute.name: attribute for attribute in own.scheme.attributes} | fixed
+        scheme = replace(own.scheme, attributes=tuple(attributes.values()))
+        free = [name for name in own.columns if name not in fixed]
+        new = apply_scheme(
+            self._part(held), replace(scheme, target=None), need_target=False, only=free
+        )
+
+        def joined(typed: Cases, whole: Cases) -> Cases:
+            columns = {**typed.columns, **{name: whole.columns[name] for name in fixed}}
+            ordered = {name: columns[name] for name in attributes if name in columns}
+            return replace(whole, scheme=scheme, columns=ordered)
+
+        return joined(own, training), joined(new, held_out)
 
 
 @dataclass(frozen=True)
@@ -60,15 +108,18 @@ class FoldPlan:
     learner: Learners
     cases: Cases  # each has a target, and a weight above 0
     raw: RawRows | None  # the same rows, for each fold to infer its own types from
-    folds: Folds
+    cuts: tuple[Folds, ...]  # one for each repeat
     mining: MiningOptions
     selection: SelectionOptions
     workers: Workers
     seconds_a_fold: float | None
     unlabelled: int
     positive_class: str | None
-    # Where the cases are a sample, each trial's tally on every row of its fold.
-    tallies: Mapping[Trial, CaseTally] = field(default_factory=dict)
+
+    @property
+    def rounds(self) -> list[tuple[int, int]]:
+        """Each repeat, from 0, with each of its folds."""
+        return [(repeat, fold) for repeat, cut in enumerate(self.cuts) for fold in cut.names]
 
     @property
     def centre(self) -> float:
@@ -77,6 +128,7 @@ class FoldPlan:
 
 @dataclass(frozen=True, eq=False)
 class Round:
+    learner: Learners
     training: Cases
     held_out: Cases
     mining: MiningOptions
@@ -93,6 +145,17 @@ class Round:
             model = replace(model, default=self.otherwise or model.default)
         tally = tally_of(model, self.held_out, each_rule=False, centre=self.centre)
         return Trial(model, tally, self.remarks)
+
+    def fitted(self, **changes: Any) -> Trial:
+        """The trial of `fit`, with these changes to the options of the search."""
+        if not self.learnable:
+            return self.guess()
+        try:
+            mining = replace(self.mining, **changes)
+            model = self.learner.fit(self.training, mining, self.selection, self.workers)
+        except InputError as error:
+            return self.guess(error)
+        return self.trial(model)
 
     def guess(self, refusal: InputError | None = None) -> Trial:
         """The trial of a model with no rules."""
@@ -111,7 +174,7 @@ class Round:
 def plan_for(
     learner: Learners,
     cases: Cases,
-    folds: Folds,
+    cuts: Sequence[Folds],
     mining: MiningOptions,
     selection: SelectionOptions,
     workers: Workers,
@@ -123,19 +186,14 @@ def plan_for(
             "--around grows one rule from one row, so there is nothing to cross-validate.",
             "Use `srg fit --around`, and `srg eval` on other rows.",
         )
-    if len(folds.numbers) != cases.rows:
-        raise UsageError(f"There are {len(folds.numbers):,} fold numbers for {cases.rows:,} rows.")
     used, name = labelled_rows(cases), quoted(cases.scheme.target or "")
     unlabelled = warn_of_unlabelled(cases, ~used)
-    if cases.sampling is not None:
-        # The folds learn from the sample alone, so that one pass can score them all.
-        cases, raw = replace(cases, sampling=replace(cases.sampling, whole=None)), None
     if cases.weights is not None:
         used &= cases.weights > 0
-    cases, folds = cases.take(used), replace(folds, numbers=folds.numbers[used])
-    whole = None if cases.target is None else prepare(cases)
-    count = len(folds.names)
-    if count < 2 or not folds.training(folds.names[0]).any():
+    cases, cuts = cases.take(used), tuple(replace(c, numbers=c.numbers[used]) for c in cuts)
+    whole = None if cases.target is None else prepare(_sample_alone(cases))
+    count = len(cuts[0].names)
+    if count < 2 or not cuts[0].training(cuts[0].names[0]).any():
         raise InputError("Every row is in the same fold.", "Cross-validation needs at least 2.")
     positive = None
     if whole is not None and cases.target is not None:
@@ -157,40 +215,27 @@ def plan_for(
         positive = mining.target_class or rarer_of_two(_class_sizes(cases))
     elif not _varies(cases):
         raise InputError(f"{cases.source}: the target {name} is the same in every row.")
-    warn_of_leaks(cases, mining.target_class)
+    warn_of_leaks(_sample_alone(cases), mining.target_class)
     # Without a share each, the first folds would use up the time and the last learn nothing.
-    waves = math.ceil(count / workers.processes)
+    waves = math.ceil(count * len(cuts) / workers.processes)
     seconds = None if workers.deadline is None else workers.seconds_left / waves
     if workers.processes > 1 or workers.scheduler is not None:
         workers = workers.alone()
-    raw = raw and raw.take(used)
+    raw = raw.take(used) if raw and cases.sampling is None else None
     return FoldPlan(
-        learner, cases, raw, folds, mining, selection, workers, seconds, unlabelled, positive
+        learner, cases, raw, cuts, mining, selection, workers, seconds, unlabelled, positive
     )
 
 
-def each_fold(
-    task: Callable[[FoldPlan, int], Result], plan: FoldPlan, workers: Workers
-) -> list[Result]:
-    results, names = [], plan.folds.names
-    with progress("Folds", len(names)) as advance:
-        for result in workers.map_apart(task, plan, names):
-            results.append(result)
-            advance(1)
-    return results
+def _sample_alone(cases: Cases) -> Cases:
+    """The folds do not go back to a large table, so that one pass can score them all."""
+    return replace(cases, sampling=cases.sampling and replace(cases.sampling, whole=None))
 
 
-@contextmanager
-def holding_out(plan: FoldPlan, fold: int) -> Iterator[Round]:
-    """A silent context for one fold's work."""
-    with muted():
-        yield _round(plan, fold)
-
-
-def _round(plan: FoldPlan, fold: int) -> Round:
-    learnt, held = plan.folds.training(fold), plan.folds.numbers == fold
+def round_of(plan: FoldPlan, repeat: int, fold: int) -> Round:
+    learnt, held = plan.cuts[repeat].training(fold), plan.cuts[repeat].numbers == fold
     mining, selection, remarks = plan.mining, plan.selection, []
-    training, held_out = plan.cases.take(learnt), plan.cases.take(held)
+    training, held_out = _sample_alone(plan.cases).take(learnt), plan.cases.take(held)
     if plan.raw is not None:
         try:
             training, held_out = plan.raw.retyped(learnt, held, training, held_out, mining)
@@ -211,9 +256,8 @@ def _round(plan: FoldPlan, fold: int) -> Round:
     workers = plan.workers
     if plan.seconds_a_fold is not None:
         workers = workers.within(min(plan.seconds_a_fold, workers.seconds_left))
-    return Round(
-        training, held_out, mining, selection, workers, learnable, otherwise, centre, tuple(remarks)
-    )
+    learning = plan.learner, training, held_out, mining, selection, workers
+    return Round(*learning, learnable, otherwise, centre, tuple(remarks))
 
 
 def _varies(cases: Cases) -> bool:

@@ -1,12 +1,12 @@
-"""One table into training and test rows, in two passes that hold only counts."""
+"""Which rows of a table are for the test, decided in a pass that holds only counts."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, OptionError, counted, quoted
+from srgtool.errors import InputError, OptionError, quoted
 from srgtool.evaluation.folds.boundaries import (
     check_one_kind,
     group_keys,
@@ -15,17 +15,13 @@ from srgtool.evaluation.folds.boundaries import (
     warn_of_timeless,
 )
 from srgtool.evaluation.held_out import MOST_BUNDLES, MOST_STRATA, deal_groups
-from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.sums import Sums, sizes_of, summed
-from srgtool.notes import note, warn
 from srgtool.option_checks import real, whole
 from srgtool.scheme.apply.column_names import named_columns
-from srgtool.scheme.apply.typed_cases import choose_target, require_rows
+from srgtool.scheme.apply.typed_cases import choose_target
 from srgtool.scheme.cases import Mask
-from srgtool.scheme.infer.labelled_numbers import labelled_gaps_emptied
 from srgtool.scheme.model import Scheme
 from srgtool.table.cells.numbers import parse_numbers
-from srgtool.table.passes.batches import Batches
 from srgtool.table.passes.row_keys import mixed
 from srgtool.table.tables import Table
 
@@ -37,7 +33,6 @@ _MOST_CLASSES = 1_000
 _MOST_NUMBERS_AS_CLASSES = 50
 _BANDS = 10
 _MOST_TIMES = 100_000
-_FAR_OFF = 0.05
 
 
 @dataclass(frozen=True)
@@ -55,40 +50,14 @@ class SplitOptions:
         check_one_kind(self.group_by, self.time)
 
 
-def split_tables(
-    tables: Iterable[Table], options: SplitOptions, scheme: Scheme | None = None
-) -> Iterator[tuple[Table, Mask]]:
-    """Each batch, with its rows for the test. Where the batches end makes no difference."""
-    known = scheme or Scheme()
-    batches = Batches.of(tables)
-
-    def each(last: bool = False) -> Iterator[Table]:
-        return (with_header(table, known) for table in batches.each(last=last))
-
-    rows = tested = 0
-    try:
-        start = with_header(batches.sample, known)
-        require_rows(start)
-        if options.time is not None:
-            sides = _by_time(start, each(), options.time, options.share, known)
-        elif options.group_by is not None:
-            sides = _by_group(each(), _Strata(start, known, options.target), options)
-        else:
-            sides = _at_random(each(), _Strata(start, known, options.target), options)
-        for table in each(last=True):
-            test = sides(table)
-            rows, tested = rows + table.rows, tested + int(test.sum())
-            yield labelled_gaps_emptied(table), test
-    finally:
-        batches.close()
-    text = (
-        f"{counted(rows - tested, 'row')} to train on and {tested:,} to test ({tested / rows:.0%})."
-    )
-    together = options.group_by or options.time
-    if together and abs(tested / rows - options.share) > _FAR_OFF:
-        warn(f"{text} That is as near as it gets with each {quoted(together)} on one side.")
-    else:
-        note(text)
+def sides_for(
+    start: Table, tables: Iterable[Table], options: SplitOptions, scheme: Scheme
+) -> Sides:
+    """From the first rows, and the first pass over all the `tables`."""
+    if options.time is not None:
+        return _by_time(start, tables, options.time, options.share, scheme)
+    strata = _Strata(start, scheme, options.target)
+    return (_at_random if options.group_by is None else _by_group)(tables, strata, options)
 
 
 class _Strata:
@@ -212,3 +181,9 @@ def _time_keys(times: NDArray[np.float64]) -> Ints:
     """Whole numbers in the same order."""
     bits = np.abs(times).view(np.int64)
     return np.where(times < 0, -bits, bits)
+
+
+def __getattr__(name: str) -> object:
+    if name != "split_tables":
+        raise AttributeError(name)
+    return __import__("srgtool.api.split", fromlist=[name]).split_tables

@@ -130,7 +130,7 @@ def class_ranking(tally: CaseTally, label: str) -> ClassRanking:
     left = summed(
         [outcomes.by(hit=outcomes.keys["true"] == about), -ranked.by(hit=ranked.keys["hit"])]
     )
-    left = left.take(left["rows"] > 0)
+    left = left.take(left["rows"] > 1e-6)
     zeros = np.zeros(len(left), dtype=np.int64)
     table = summed(
         [ranked, Sums({**left.keys, "probability": zeros}, left.amounts, ranked.dropped)]

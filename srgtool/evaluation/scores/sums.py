@@ -76,6 +76,9 @@ class Sums:
             values += np.ldexp(digits.astype(np.float64), place * _BITS - power)
         return values
 
+    def divided(self, by: int) -> "Sums":
+        return replace(self, amounts={name: digits_of(self[name] / by) for name in self.amounts})
+
     def total(self, name: str) -> float:
         return float(self.whole()[name].sum())
 

@@ -65,7 +65,7 @@ class CaseTally:
 
     @property
     def rows(self) -> int:
-        return int(self.tables["outcomes"].total("rows"))
+        return round(self.tables["outcomes"].total("rows"))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -89,6 +89,11 @@ class CaseTally:
             unlabelled=self.unlabelled + other.unlabelled,
             unrated=self.unrated + other.unrated,
         )
+
+    def averaged(self, times: int) -> "CaseTally":
+        """The mean, where this is the sum of so many tallies of the same rows."""
+        tables = {name: table.divided(times) for name, table in self.tables.items()}
+        return self if times == 1 else replace(self, tables=tables)
 
     def against_rest(self, label: str, rest: str) -> "CaseTally":
         """With every class but `label` taken as one, for the folds of a cross-validation."""

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from srgtool.api.diff import compare_models
 from srgtool.api.drift import diff
 from srgtool.errors import InputError
 from srgtool.evaluation.comparison.case_changes import CaseChanges
-from srgtool.evaluation.comparison.model_diff import compare_models
 from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of
 from tests.rules import clinic

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from srgtool.api.check import check_tables
 from srgtool.api.drift import check
 from srgtool.errors import InputError
-from srgtool.evaluation.drift.drift_check import check_tables
 from srgtool.evaluation.drift.shares import Share, stability_index
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.formats.json_form import rules_to_json

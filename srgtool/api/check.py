@@ -1,8 +1,17 @@
-"""Compares a table with a model's training rows, a batch at a time."""
+"""The job of `srg check`: compares a table with a model's training rows, a batch at a time."""
 
 from collections.abc import Iterable
 from functools import partial
 
+from srgtool.api.inputs import (
+    Data,
+    RulesLike,
+    SchemeLike,
+    as_batches,
+    as_rules,
+    as_scheme,
+    read_table,
+)
 from srgtool.errors import InputError, quoted
 from srgtool.evaluation.drift.baseline import Baseline, stored_baseline, table_baseline
 from srgtool.evaluation.drift.drift_counts import DriftCounts, count_drift
@@ -52,3 +61,15 @@ def _counts(
     model: AnyModel, scheme: Scheme | None, baseline: Baseline, table: Table
 ) -> DriftCounts:
     return count_drift(*bind(model, table, scheme, need_target=False), baseline)
+
+
+def check(
+    rules: RulesLike, data: Data, *, scheme: SchemeLike = None, train: "Data | None" = None
+) -> Drift:
+    """Whether new rows look like the training rows. See the result's `passed` and `findings`.
+
+    `train` is the training table, for rules that hold no summary of it.
+    """
+    known = as_scheme(scheme)
+    training = None if train is None else read_table(train)
+    return check_tables(as_rules(rules, known), as_batches(data), known, training, last=True)
