@@ -48,7 +48,7 @@ def fold_plan(
         cuts = [_given_folds(folds, cases)]
     else:
         count = whole("folds", folds, 2)
-        cuts = [folds_for(table, cases, count, seed + n, group_by, time) for n in range(repeats)]
+        cuts = [folds_for(table, cases, count, seed + n, time) for n in range(repeats)]
     learner = Learners(learners.fit, learners.pool_for, learners.select)
     raw = RawRows(table, task.typing)
     return plan_for(learner, cases, cuts, mining, task.selection(), task.workers, raw)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from srgtool.api.inputs import Data, SchemeLike, as_name, as_scheme, read_table
-from srgtool.errors import counted, quoted
+from srgtool.errors import counted
 from srgtool.evaluation.folds.train_test_split import SplitOptions, sides_for
 from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.notes import note, warn
@@ -37,7 +37,7 @@ def split_tables(
     try:
         start = with_header(batches.sample, known)
         require_rows(start)
-        sides = sides_for(start, each(), options, known)
+        sides, together = sides_for(start, each(), options, known)
         for table in each(last=True):
             test = sides(table)
             rows, tested = rows + table.rows, tested + int(test.sum())
@@ -47,9 +47,8 @@ def split_tables(
     text = (
         f"{counted(rows - tested, 'row')} to train on and {tested:,} to test ({tested / rows:.0%})."
     )
-    together = options.group_by or options.time
     if together and abs(tested / rows - options.share) > _FAR_OFF:
-        warn(f"{text} That is as near as it gets with each {quoted(together)} on one side.")
+        warn(f"{text} That is as near as it gets with each {together} on one side.")
     else:
         note(text)
 
@@ -60,6 +59,7 @@ def split(
     share: float = SplitOptions.share,
     target: Hashable | None = None,
     group_by: Hashable | None = None,
+    independent: bool = False,
     time: Hashable | None = None,
     seed: int = 0,
     scheme: SchemeLike = None,
@@ -69,7 +69,9 @@ def split(
 
     from srgtool.table.sources.data_frames import as_pandas, frame_from_table
 
-    options = SplitOptions(share, as_name(target), as_name(group_by), as_name(time), seed)
+    options = SplitOptions(
+        share, as_name(target), as_name(group_by), as_name(time), seed, independent
+    )
     given = as_pandas(data)
     ((table, tested),) = split_tables([read_table(given)], options, as_scheme(scheme))
     frame = given if isinstance(given, DataFrame) else frame_from_table(table)

@@ -121,9 +121,8 @@ def test_rules_that_only_recognise_people_fail_with_group_by(srg):
     save("t.csv", [f"{name},{'pq'[n % 2]}" for n, name in enumerate("abcd")] * 30, "person,c")
 
     def accuracy(*options):
-        return json.loads(srg("cv", "t.csv", "--folds", 2, "--format", "json", *options).out)[
-            "accuracy"
-        ]
+        line = "cv", "t.csv", "--only", "person", "--folds", 2, "--format", "json"
+        return json.loads(srg(*line, *options).out)["accuracy"]
 
     assert (accuracy(), accuracy("--group-by", "person")) == (1, 0.5)
 

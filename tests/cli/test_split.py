@@ -43,7 +43,7 @@ def test_a_share_that_the_groups_do_not_allow_is_a_warning(srg):
         (["--seed", -1], 2, "--seed"),
         (["--group-by", "town", "--time", "n"], 2, "do not go together"),
         (["--group-by", "twn"], 1, 'Did you mean "town"?'),
-        (["--group-by", "same"], 1, "Every row has the same"),
+        (["--group-by", "same"], 1, "has one value in every row"),
         (["--time", "same"], 1, "Every row has the same"),
         (["--time", "town"], 1, "nominal"),
         (["--target", "z"], 1, 'no column "z"'),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from srgtool.errors import InputError
 from srgtool.evaluation.folds.assignment import folds_for, read_folds
 from srgtool.evaluation.held_out import fold_numbers
+from srgtool.scheme.apply.learning_sample import Typing
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.tables import table_of
 
@@ -63,7 +64,7 @@ def test_a_group_is_in_one_fold_and_no_fold_is_empty(rows, seed):
     groups, labels = [f"g{group}" for group, _ in rows], [label for _, label in rows]
     assume(len(set(groups)) >= 3)
     table = table_of({"g": groups, "c": labels})
-    folds = folds_for(table, apply_scheme(table), 3, seed, "g", None).numbers.tolist()
+    folds = folds_for(table, Typing(group_by="g")(table), 3, seed, None).numbers.tolist()
     assert len(set(zip(groups, folds, strict=True))) == len(set(groups))
     assert set(folds) == {1, 2, 3}
 
@@ -72,7 +73,7 @@ def test_a_group_is_in_one_fold_and_no_fold_is_empty(rows, seed):
 def test_each_fold_by_time_learns_only_from_earlier_days(days):
     assume(max(Counter(days).values()) <= len(days) / 4)
     table = table_of({"d": [f"2024-02-{day:02}" for day in days], "c": ["p"] * len(days)})
-    folds, days = folds_for(table, apply_scheme(table), 3, 0, None, "d"), np.array(days)
+    folds, days = folds_for(table, apply_scheme(table), 3, 0, "d"), np.array(days)
     assert len(folds.names) >= 2
     for fold in folds.names:
         learnt, held = folds.training(fold), days[folds.numbers == fold]

@@ -54,8 +54,8 @@ def test_a_quantity_gives_its_share_of_each_tenth():
 
 @given(st.lists(st.sampled_from(["a", "A", "b", "c", "d", "e", ""]), min_size=2), SHARES)
 def test_a_group_stays_on_one_side_and_neither_is_empty(groups, share):
-    folded = [group.lower() for group in groups]
-    assume(len(set(folded)) > 1)
+    folded = [group.lower() or f"gap {row}" for row, group in enumerate(groups)]
+    assume(len(set(folded)) > 1 and any(groups))
     test = sides({"g": groups, "c": ["p"] * len(groups)}, 5, share=share, group_by="g")
     assert len(set(zip(folded, test, strict=True))) == len(set(folded))
     assert 0 < test.sum() < len(groups)

@@ -41,7 +41,7 @@ _USUAL_SCORE = "auto"
     metavar="N",
     type=click.IntRange(min=1),
     default=1,
-    help="Cut the rows into folds this many times, each in another way.",
+    help="Cut into folds in N different ways.",
 )
 @time_option
 @click.option(

@@ -5,7 +5,8 @@ import os
 import click
 
 from srgtool.cli.options.common import SHARE, data_argument, quiet_option, single_option
-from srgtool.cli.options.report_options import group_by_option, time_option
+from srgtool.cli.options.learn_options import unit_options
+from srgtool.cli.options.report_options import time_option
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.errors import UsageError
 from srgtool.files import STANDARD
@@ -22,7 +23,7 @@ from srgtool.notes import note
     metavar="COLUMN",
     help="Both files get the same mix of this column. Default: the scheme's target, else the last.",
 )
-@group_by_option
+@unit_options
 @time_option
 @click.option("--seed", metavar="N", type=int, default=0, help="Default: 0.")
 @table_options
@@ -34,6 +35,7 @@ def command(
     share: float,
     target: str | None,
     group_by: str | None,
+    independent: bool,
     time: str | None,
     seed: int,
     source: TableSource,
@@ -48,7 +50,7 @@ def command(
     from srgtool.evaluation.folds.train_test_split import SplitOptions
     from srgtool.table.writer import open_table_output
 
-    options = SplitOptions(share, target, group_by, time, seed)
+    options = SplitOptions(share, target, group_by, time, seed, independent)
     if source.options.header_rows == 0:
         note("Both files get a header, so read them without --no-header.")
     if os.path.realpath(train) == os.path.realpath(test):

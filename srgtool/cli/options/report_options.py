@@ -27,9 +27,6 @@ fail_under_option = click.option(
     help="Exit with 3 if a score is worse than this: accuracy=0.9, auc=0.8, rmse=250, "
     "precision:CLASS=80% or recall:CLASS=0.6. May be repeated.",
 )
-group_by_option = single_option(
-    "--group-by", metavar="COLUMN", help="Keep the rows that share this column's value together."
-)
 time_option = single_option(
     "--time", metavar="COLUMN", help="Learn from the past by this column, and test on what follows."
 )

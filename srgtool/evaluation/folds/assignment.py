@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from srgtool.errors import InputError, counted, quoted
 from srgtool.evaluation.folds.boundaries import (
-    check_one_kind,
-    group_keys,
+    bundles_of,
     time_cuts,
     times_of,
     warn_of_timeless,
@@ -27,7 +26,7 @@ from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.model_tally import labelled_rows
 from srgtool.files import FilePath, read_text, source_name
 from srgtool.notes import note
-from srgtool.scheme.cases import Cases, Units
+from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.passes.row_keys import mixed, row_keys
 from srgtool.table.tables import Table
@@ -56,20 +55,15 @@ class Folds:
         return self.numbers < fold if self.forward else self.numbers != fold
 
 
-def folds_for(
-    table: Table, cases: Cases, count: int, seed: int, group_by: str | None, time: str | None
-) -> Folds:
-    check_one_kind(group_by, time)
+def folds_for(table: Table, cases: Cases, count: int, seed: int, time: str | None) -> Folds:
+    """`time` decides, whatever the cases' units are."""
     named = with_header(table, cases.scheme)
     if time is not None:
         deal = _time_dealer(named, cases, count, time)
-    elif cases.sampling is None and group_by is None:
-        return Folds(fold_numbers(cases, count, seed))
     elif cases.sampling is None:
-        keys = np.unique(group_keys(named, group_by or "", seed), return_inverse=True)[1]
-        return Folds(fold_numbers(replace(cases, units=Units(group_by, keys)), count, seed))
-    elif group_by is not None:
-        deal = _group_dealer(named, cases, count, seed, group_by)
+        return Folds(fold_numbers(cases, count, seed))
+    elif cases.units is not None:
+        deal = _group_dealer(named, cases, count, seed, cases.units.column)
     else:
         deal = partial(_by_lot, count, seed, cases.sampling.apart)
     return Folds(deal(named), time is not None, deal)
@@ -80,10 +74,9 @@ def _by_lot(count: int, seed: int, apart: bool, table: Table) -> NDArray[np.intp
     return (mixed(~row_keys(table, seed, apart)) % np.uint64(count)).astype(np.intp) + 1
 
 
-def _group_dealer(table: Table, cases: Cases, count: int, seed: int, name: str) -> Dealer:
-    """Groups go in bundles, by their hash, so that those which the sample lacks have a fold too."""
+def _group_dealer(table: Table, cases: Cases, count: int, seed: int, name: str | None) -> Dealer:
     rows, bundles = np.flatnonzero(labelled_rows(cases)), np.arange(MOST_BUNDLES)
-    groups = _by_group(bundles, name, seed, table)[rows]
+    groups = bundles_of(name, seed, table)[rows]
     sizes = group_sizes(groups, MOST_BUNDLES, cases, rows)
     seen = sizes.any(axis=1)
     require_groups(int(seen.sum()), count, name)
@@ -91,8 +84,10 @@ def _group_dealer(table: Table, cases: Cases, count: int, seed: int, name: str) 
     return partial(_by_group, folds, name, seed)
 
 
-def _by_group(folds: NDArray[np.intp], name: str, seed: int, table: Table) -> NDArray[np.intp]:
-    return folds[group_keys(table, name, seed) % np.uint64(len(folds))]
+def _by_group(
+    folds: NDArray[np.intp], name: str | None, seed: int, table: Table
+) -> NDArray[np.intp]:
+    return folds[bundles_of(name, seed, table)]
 
 
 def _time_dealer(table: Table, cases: Cases, count: int, name: str) -> Dealer:

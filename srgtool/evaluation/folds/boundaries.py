@@ -1,20 +1,21 @@
 """What `split` and `cv` share: keeping a group on one side, and the past apart from the future."""
 
 from dataclasses import replace
-from hashlib import blake2b
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, counted, quoted
+from srgtool.evaluation.held_out import MOST_BUNDLES
+from srgtool.evaluation.table_units import keys_of
 from srgtool.notes import warn
-from srgtool.scheme.apply.column_names import named_columns, require_name
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Numbers
 from srgtool.scheme.measurement import ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.table.names import fold
-from srgtool.table.tables import Column, Table
+from srgtool.scheme.units.unit_keys import unit_column
+from srgtool.table.passes.row_keys import mixed
+from srgtool.table.tables import Table
 
 
 def check_one_kind(group_by: str | None, time: str | None) -> None:
@@ -25,22 +26,15 @@ def check_one_kind(group_by: str | None, time: str | None) -> None:
         )
 
 
-def column_named(table: Table, name: str, flag: str) -> Column:
-    columns = named_columns(table, Scheme())
-    return columns[require_name(name, columns, table, f"which {flag} names")]
-
-
-def group_keys(table: Table, name: str, seed: int) -> NDArray[np.uint64]:
-    """A seeded hash of each row's group. Case and spacing do not tell two groups apart."""
-    column, salt = column_named(table, name, "--group-by"), f"{seed} "
-    texts = ((salt + fold(cell)).encode("utf-8", "surrogatepass") for cell in column.cells)
-    hashes = b"".join(blake2b(text, digest_size=8).digest() for text in texts)
-    return np.frombuffer(hashes, "<u8")[column.codes]
+def bundles_of(column: str | None, seed: int, table: Table) -> NDArray[np.intp]:
+    """Units go in bundles, by their hash, so that those which have not come yet have a side too."""
+    keys = keys_of(table, column).view(np.uint64) + np.uint64(seed)
+    return (mixed(keys) % np.uint64(MOST_BUNDLES)).astype(np.intp)
 
 
 def times_of(table: Table, name: str, scheme: Scheme) -> tuple[NDArray[np.float64], Attribute]:
     """Each row's time as a number, or NaN. A column that rules may not test can still give it."""
-    name = column_named(table, name, "--time").name
+    name = unit_column(table, name, "--time").name
     known = scheme.find(name)
     own = () if known is None or known.type is Measurement.IGNORE else (replace(known, name=name),)
     alone = Scheme(own, missing=scheme.missing)

@@ -20,8 +20,10 @@ from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.rules.training_counts import with_counts
 from srgtool.runtime.workers import Workers
+from srgtool.scheme.apply.learning_sample import Typing
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Mask
+from srgtool.scheme.units.guess import with_units
 from srgtool.search.groups import spelt_out
 from srgtool.search.pool import Pool
 from srgtool.selection.selection_options import SelectionOptions
@@ -39,7 +41,7 @@ class RawRows:
     """The table behind some cases, from which each fold infers its own types, as `fit` would."""
 
     table: Table
-    typing: Callable[[Table], Cases]
+    typing: Typing
     rows: NDArray[np.intp] | None = None  # each case's row; None: all, in order
 
     def take(self, cases: Mask) -> "RawRows":
@@ -58,7 +60,8 @@ class RawRows:
         The target keeps its type, so that the folds' scores add up. So do the attributes that the
         options name, which were checked against the whole table.
         """
-        own = self.typing(self._part(learnt))
+        own = replace(self.typing, group_by=None, independent=True)(self._part(learnt))
+        own = with_units(own, training.units)
         named = [training.scheme.target or "", *(name for name, _ in options.monotone)]
         for model in (options.keep, options.from_rules):
             named += model.attributes if model else ()

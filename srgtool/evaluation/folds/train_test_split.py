@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, OptionError, quoted
 from srgtool.evaluation.folds.boundaries import (
+    bundles_of,
     check_one_kind,
-    group_keys,
     time_cuts,
     times_of,
     warn_of_timeless,
 )
 from srgtool.evaluation.held_out import MOST_BUNDLES, MOST_STRATA, deal_groups
 from srgtool.evaluation.scores.sums import Sums, sizes_of, summed
+from srgtool.evaluation.table_units import units_of
 from srgtool.option_checks import real, whole
 from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.typed_cases import choose_target
@@ -42,6 +44,7 @@ class SplitOptions:
     group_by: str | None = None
     time: str | None = None
     seed: int = 0
+    independent: bool = False
 
     def __post_init__(self) -> None:
         if real("share", self.share, 1) in (0, 1):
@@ -52,12 +55,16 @@ class SplitOptions:
 
 def sides_for(
     start: Table, tables: Iterable[Table], options: SplitOptions, scheme: Scheme
-) -> Sides:
-    """From the first rows, and the first pass over all the `tables`."""
+) -> tuple[Sides, str | None]:
+    """From the first rows, and a pass over all the `tables`. Also what stays on one side."""
     if options.time is not None:
-        return _by_time(start, tables, options.time, options.share, scheme)
+        return _by_time(start, tables, options.time, options.share, scheme), quoted(options.time)
     strata = _Strata(start, scheme, options.target)
-    return (_at_random if options.group_by is None else _by_group)(tables, strata, options)
+    units = units_of(start, scheme, strata.target, options.group_by, options.independent)
+    if units is None:
+        return _at_random(tables, strata, options), None
+    together = "set of copies" if units.column is None else quoted(units.column)
+    return _by_group(tables, strata, options, units.column), together
 
 
 class _Strata:
@@ -65,8 +72,8 @@ class _Strata:
 
     def __init__(self, sample: Table, scheme: Scheme, target: str | None) -> None:
         columns = named_columns(sample, scheme)
-        name = choose_target(sample, columns, scheme, target, None, True)
-        self._position = list(columns).index(name or "")
+        self.target = choose_target(sample, columns, scheme, target, None, True)
+        self._position = list(columns).index(self.target or "")
         self._numbers: dict[str, int] = {}
         self._edges = None
         column = sample.columns[self._position]
@@ -136,17 +143,15 @@ def shuffled(places: Ints, sizes: Ints, keys: NDArray[np.uint64]) -> Ints:
     return moved.astype(np.int64)
 
 
-def _by_group(tables: Iterable[Table], strata: _Strata, options: SplitOptions) -> Sides:
-    name = options.group_by or ""
-
-    def bundles(table: Table) -> Ints:
-        return (group_keys(table, name, options.seed) % np.uint64(MOST_BUNDLES)).astype(np.int64)
-
+def _by_group(
+    tables: Iterable[Table], strata: _Strata, options: SplitOptions, name: str | None
+) -> Sides:
+    bundles = partial(bundles_of, name, options.seed)
     sizes = np.zeros((MOST_BUNDLES, MOST_STRATA), dtype=np.int64)
     for table in tables:
         np.add.at(sizes, (bundles(table), strata.of(table) % MOST_STRATA), 1)
     if sizes.any(axis=1).sum() < 2:
-        raise InputError(f"Every row has the same {quoted(name)}, so the table cannot be split.")
+        raise InputError(f"Every row of {table.source} is of one unit, so it cannot be split.")
     tested = deal_groups(sizes, np.array([1 - options.share, options.share]), options.seed) == 1
     return lambda table: tested[bundles(table)]
 

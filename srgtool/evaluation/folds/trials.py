@@ -10,10 +10,12 @@ from srgtool.evaluation.folds.holdout import FoldPlan, Round, Trial, round_of
 from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.model_tally import labelled_rows, tally_of
 from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.evaluation.table_units import in_units
 from srgtool.notes import muted, note, progress, warn
 from srgtool.rules.kinds import AnyModel
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.learning_sample import Typing, WholeTable
+from srgtool.scheme.cases import Units
 from srgtool.table.tables import Table
 
 # By the setting that was tried. None is the options as they were given.
@@ -75,7 +77,8 @@ def _on_every_row(
     dealers = [cut.deal for cut in plan.cuts if cut.deal]
     pairs = zip(plan.rounds, by_round, strict=True)
     models = [(*at, trial.model) for at, trials in pairs for trial in trials.values()]
-    found = whole.batches.total(partial(_tally_batch, whole.typing, dealers, models, plan.centre))
+    task = partial(_tally_batch, whole.typing, plan.cases.units, dealers, models, plan.centre)
+    found = whole.batches.total(task)
     note(f"The folds learnt from a sample of {plan.cases.rows:,} rows, and scored every row.")
     tallies = iter(found.by_model)
     exact = [{key: replace(t, tally=next(tallies)) for key, t in own.items()} for own in by_round]
@@ -84,6 +87,7 @@ def _on_every_row(
 
 def _tally_batch(
     typing: Typing,
+    units: Units | None,
     dealers: Sequence[Dealer],
     models: Sequence[tuple[int, int, AnyModel]],
     centre: float,
@@ -91,7 +95,8 @@ def _tally_batch(
 ) -> _Tallies:
     with muted():
         cases = typing(table, sorted({name for *_, model in models for name in model.attributes}))
-        folds = [deal(with_header(table, cases.scheme)) for deal in dealers]
+        named = with_header(table, cases.scheme)
+        cases, folds = in_units(cases, named, units), [deal(named) for deal in dealers]
     rounds, used = {(repeat, fold) for repeat, fold, _ in models}, cases.usable
     held = {(repeat, fold): cases.take(used & (folds[repeat] == fold)) for repeat, fold in rounds}
     tallies = [
