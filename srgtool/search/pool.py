@@ -1,10 +1,12 @@
 """A pool: candidate rules, with the cases and the options that they were mined from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from srgtool.rules.ruleset import Rule
+from srgtool.rules.formats.json_form import rules_to_document
+from srgtool.rules.ruleset import Rule, RuleSet
+from srgtool.rules.scorecard import Scorecard
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases
 
@@ -17,3 +19,22 @@ class Pool:
     search: Mapping[str, Any] = field(default_factory=dict)  # what the search did, as JSON values
     # What the search built from `training`, which a selection in the same process need not repeat.
     workspace: object = field(default=None, repr=False)
+
+
+def options_to_document(options: MiningOptions) -> dict[str, Any]:
+    """The algorithm, and each option that is not at its default."""
+    document: dict[str, Any] = {"algorithm": options.algorithm}
+    for option in fields(options):
+        value = getattr(options, option.name)
+        if value == option.default:
+            continue
+        if isinstance(value, RuleSet):
+            value = rules_to_document(RuleSet(value.target, value.rules, value.default))
+        elif isinstance(value, Scorecard):
+            value = rules_to_document(replace(value, scheme=None, provenance={}))
+        elif option.name in ("monotone", "types") or isinstance(value, Mapping):
+            value = dict(value)
+        elif isinstance(value, tuple):
+            value = list(value)
+        document["class" if option.name == "target_class" else option.name] = value
+    return document

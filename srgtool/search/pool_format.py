@@ -1,12 +1,14 @@
 """The JSON form of a pool, which pool.schema.json describes."""
 
 import json
+import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from srgtool.errors import InputError, SrgError, UsageError
 from srgtool.files import FilePath, read_text, source_name
+from srgtool.notes import muted
 from srgtool.rules.binding.bind import resolve_rules
 from srgtool.rules.formats.json_form import (
     check_format,
@@ -14,15 +16,15 @@ from srgtool.rules.formats.json_form import (
     rule_from_document,
     rule_to_document,
     rules_from_document,
-    rules_to_document,
 )
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
+from srgtool.scheme.apply.learning_sample import WholeTable
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
-from srgtool.search.pool import Pool
+from srgtool.search.pool import Pool, options_to_document
 from srgtool.search.pool_cases import pack_training, unpack_training
-from srgtool.search.pool_table import table_document, with_table
+from srgtool.table.passes.batches import Batches, open_batches
+from srgtool.table.read_options import ReadOptions
 from srgtool.training.mining_options import MiningOptions
 
 FORMAT, VERSION = "srg-pool", 2
@@ -35,25 +37,6 @@ _OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
     "seed": int, "model": str, "max_rules": int, "min_cases": int, "negation": bool,
     "monotone": dict, "weight": str, "ignore": list, "only": list, "types": dict,
 }  # fmt: skip
-
-
-def options_to_document(options: MiningOptions) -> dict[str, Any]:
-    """The algorithm, and each option that is not at its default."""
-    document: dict[str, Any] = {"algorithm": options.algorithm}
-    for field in fields(options):
-        value = getattr(options, field.name)
-        if value == field.default:
-            continue
-        if isinstance(value, RuleSet):
-            value = rules_to_document(RuleSet(value.target, value.rules, value.default))
-        elif isinstance(value, Scorecard):
-            value = rules_to_document(replace(value, scheme=None, provenance={}))
-        elif field.name in ("monotone", "types") or isinstance(value, Mapping):
-            value = dict(value)
-        elif isinstance(value, tuple):
-            value = list(value)
-        document["class" if field.name == "target_class" else field.name] = value
-    return document
 
 
 def pool_to_json(pool: Pool) -> str:
@@ -70,7 +53,7 @@ def pool_to_json(pool: Pool) -> str:
         "vouched": sorted(pool.training.cases.vouched),
         "cases": pack_training(pool.training),
     }
-    if table := table_document(pool.training.whole):
+    if table := _table_document(pool.training.whole):
         document["table"] = table
     lines = []
     for key, value in document.items():
@@ -97,7 +80,7 @@ def pool_from_json(text: str, source: str = "the pool", workers: Workers | None 
     check_format(document, FORMAT, VERSION, source)
     try:
         pool = _pool(document, source)
-        return pool if workers is None else with_table(pool, document.get("table"), workers)
+        return pool if workers is None else _with_table(pool, document.get("table"), workers)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         if isinstance(error, SrgError) and not isinstance(error, UsageError):
             raise
@@ -146,3 +129,48 @@ def _options(document: Mapping[str, Any], source: str) -> MiningOptions:
     if values.get("algorithm") != "srg3":
         values.pop("group_count", None)  # version 1 may have it where it had no effect
     return MiningOptions(**values)
+
+
+def _table_document(whole: WholeTable | None) -> dict[str, Any] | None:
+    """A pool that holds a sample names its table, so that `select` counts every row like `fit`."""
+    if whole is None or (path := whole.batches.path) is None:
+        return None
+    options = asdict(whole.batches.first.options)
+    return {
+        "path": os.path.abspath(path),
+        "rows": whole.rows,
+        "bytes": _size(whole.batches),
+        "reading": {name: value for name, value in options.items() if value is not None},
+    }
+
+
+def _with_table(pool: Pool, document: Mapping[str, Any] | None, workers: Workers) -> Pool:
+    cases = pool.training.cases
+    if cases.sampling is None or document is None:
+        return pool
+    if (batches := _opened(document, workers)) is None:
+        return pool
+    whole = WholeTable.behind(cases, batches, pool.options.weight, int(document["rows"]))
+    cases = replace(cases, sampling=replace(cases.sampling, whole=whole))
+    return replace(pool, training=replace(pool.training, cases=cases))
+
+
+def _opened(document: Mapping[str, Any], workers: Workers) -> Batches | None:
+    path, options = document["path"], ReadOptions(**document["reading"])
+    # A pipe or a device might never end.
+    if not os.path.isabs(path) or (os.path.exists(path) and not _is_stored(path)):
+        return None
+    try:
+        with muted():
+            batches = open_batches(path, options, workers)
+    except SrgError:
+        return None
+    return batches if batches.path and _size(batches) == document["bytes"] else None
+
+
+def _is_stored(path: str) -> bool:
+    return os.path.isfile(path) or os.path.isdir(path)
+
+
+def _size(batches: Batches) -> int:
+    return sum(map(os.path.getsize, [part.path for part in batches.parts] or [batches.path or ""]))

@@ -9,7 +9,7 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
 from srgtool.training.bits.case_bits import build_case_bits
-from srgtool.training.list_options import for_list
+from srgtool.training.limits import for_list
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.exact_counts import candidate_counts
 from srgtool.training.rows.training_cases import TrainingCases, prepare

@@ -10,12 +10,11 @@ from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.document.plain_form import compact_scheme
-from srgtool.search.pool import Pool
-from srgtool.search.pool_format import options_to_document
+from srgtool.search.pool import Pool, options_to_document
 from srgtool.search.pool_search import search_cases, search_training
 from srgtool.selection.choice import Choice
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.list_options import for_list, pinned
+from srgtool.training.limits import for_list, pinned
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.exact_counts import counted_list
 

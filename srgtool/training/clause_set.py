@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.rules.conditions import Clause, Has, In, size
+from srgtool.training import list_tuning as tuned
 from srgtool.training.bits.bit_counts import Counter
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits
@@ -17,13 +18,7 @@ from srgtool.training.column_offers import Circle, Flags, Line, Names, Offer, ga
 from srgtool.training.cuts import Positions, choose_cuts
 from srgtool.training.limits import Limits
 
-# An attribute offers this many values, and more that stand out, while their bits are affordable.
-_MOST_VALUES = 100
-_MOST_TELLING = 1000
 _MOST_WORDS = 1 << 20
-_MOST_SECTORS = 12
-_LIST_CLASSES = 4
-_LONGEST_LIST = 12
 
 # A clause, and its opposite among the cases that have a value, if that is a clause too.
 _Pair = tuple[Clause, Clause | None]
@@ -90,7 +85,7 @@ class ClauseSet:
         return {
             name: (count, self.seen[name])
             for name, count in offered.items()
-            if _MOST_VALUES <= count < self.seen[name]
+            if tuned.MOST_VALUES <= count < self.seen[name]
         }
 
     def lists_plain_values(self, clause: In) -> bool:
@@ -155,7 +150,7 @@ def _pairs(offer: Offer, case_bits: CaseBits) -> Iterator[_Pair]:
         case Circle():
             yield from _arc_pairs(offer, weights)
         case Flags():
-            yield from map(offer.pair, offer.commonest(np.ones(len(labels)))[:_MOST_VALUES])
+            yield from map(offer.pair, offer.commonest(np.ones(len(labels)))[: tuned.MOST_VALUES])
         case _:
             assert_never(offer)
 
@@ -169,7 +164,7 @@ def _value_pairs(
     codes, masses = names.codes, weights.astype(np.float64)
     totals = np.bincount(codes, masses)
     prior = np.bincount(labels, masses, classes) / weights.sum()
-    if len(seen) > _MOST_VALUES:
+    if len(seen) > tuned.MOST_VALUES:
         seen = _telling_values(case_bits, codes, labels, weights, prior)
     lists = [(column.levels[code],) for code in seen]
     if len(seen) == 2:
@@ -177,7 +172,7 @@ def _value_pairs(
         lists = []
     lists += [(group,) for group in column.attribute.similar]
     if len(seen) > 3:
-        for label in np.argsort(-prior, kind="stable")[:_LIST_CLASSES]:
+        for label in np.argsort(-prior, kind="stable")[: tuned.LIST_CLASSES]:
             own = np.bincount(codes, masses * (labels == label))[seen]
             lists += [
                 tuple(column.levels[code] for code in sorted(seen[chosen]))
@@ -202,7 +197,9 @@ def _telling_values(
     seen = np.flatnonzero(np.bincount(codes))
     # By chance alone, the greatest departure of n values is about ln n rows.
     telling = np.count_nonzero(departure > (np.log(len(seen)) + 3) * case_bits.unit)
-    most = max(_MOST_VALUES, min(telling, _MOST_TELLING, _MOST_WORDS // case_bits.layout.words))
+    most = max(
+        tuned.MOST_VALUES, min(telling, tuned.MOST_TELLING, _MOST_WORDS // case_bits.layout.words)
+    )
     return np.sort(seen[np.argsort(-departure[seen], kind="stable")[:most]])
 
 
@@ -213,7 +210,7 @@ def _best_lists(
     surplus = own - prior * totals
     order = np.argsort(-surplus / (totals + totals.mean() / 4), kind="stable")
     for end in (order, order[::-1]):
-        end = end[: min(_LONGEST_LIST, len(order) // 2)]
+        end = end[: min(tuned.LONGEST_LIST, len(order) // 2)]
         inside = np.cumsum(totals[end])
         gain = np.cumsum(surplus[end]) ** 2 / (inside * (whole - inside))
         length = int(np.argmax(gain >= 0.95 * gain.max())) + 1
@@ -223,9 +220,9 @@ def _best_lists(
 
 def _arc_pairs(circle: Circle, weights: Tally) -> Iterator[_Pair]:
     ends = np.arange(len(circle.values))
-    if len(ends) > _MOST_SECTORS:
+    if len(ends) > tuned.MOST_SECTORS:
         mass = np.cumsum(np.bincount(circle.ranks, weights))
-        shares = np.arange(1, _MOST_SECTORS + 1) / _MOST_SECTORS
+        shares = np.arange(1, tuned.MOST_SECTORS + 1) / tuned.MOST_SECTORS
         ends = np.flatnonzero(np.bincount(np.searchsorted(mass, mass[-1] * shares)))
     for sector, first in enumerate([0, *(ends[:-1] + 1)]):
         for span in range(len(ends) - 1):

@@ -38,6 +38,9 @@ class Line:
             low, high = self.column.levels[low], self.column.levels[high]
             return Bound(attribute.name, "<=", low), Bound(attribute.name, ">=", high)
         bound = attribute.to_bound(tidy_bound(float(low), float(high)))
+        # A date is written to a fixed precision, which may move it past a neighbour.
+        if isinstance(bound, str) and not low <= attribute.to_number(bound) < high:
+            bound = attribute.to_bound(float(low))
         return Bound(attribute.name, "<=", bound), Bound(attribute.name, ">", bound)
 
 
@@ -107,6 +110,11 @@ class Flags:
         """The flags that occur, the heaviest first."""
         totals = self.totals(weights)
         return sorted(np.flatnonzero(totals).tolist(), key=lambda n: (-totals[n], self.flags[n]))
+
+    def mask(self, flag: int) -> Mask:
+        """For each case held, whether it has the flag."""
+        cells, flags = self.holders
+        return np.isin(self.cells, cells[flags == flag], kind="table")
 
     def pair(self, flag: int) -> tuple[Has, Has] | tuple[In, In]:
         """The test for a flag, and its opposite."""

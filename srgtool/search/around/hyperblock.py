@@ -16,11 +16,10 @@ from srgtool.rules.conditions import All, Clause, attributes_of, size
 from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Counts, Rule
 from srgtool.scheme.cases import Cases, Mask
-from srgtool.search.around.sides import BlockSide, side_of
+from srgtool.search.around.sides import BlockSide, sides_of
 from srgtool.search.groups import named_groups
 from srgtool.search.pool import Pool
-from srgtool.training.limits import limits_of, reaches
-from srgtool.training.list_options import for_list, undecided
+from srgtool.training.limits import for_list, limits_of, reaches, undecided
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases, prepare
 from srgtool.training.rows.weights import true_weights
@@ -34,7 +33,7 @@ _MOST_ROUNDS = 3
 @dataclass(frozen=True, eq=False)
 class _Table:
     cases: Cases
-    sides: Mapping[str, BlockSide]
+    sides: Sequence[BlockSide]
     own: NDArray[np.float64]  # the weight of each row of the centre's class, else 0
     others: NDArray[np.float64]
 
@@ -42,7 +41,7 @@ class _Table:
 @dataclass(frozen=True, eq=False)
 class _Block:
     when: All
-    masks: Mapping[str, Mask]  # by attribute, the rows that its clauses let in
+    masks: Mapping[BlockSide, Mask]  # by side, the rows that its clauses let in
     weight: float
 
 
@@ -113,25 +112,25 @@ def _class_of(cases: Cases, row: int) -> str:
     raise InputError(f"{cases.source}: row {row} {cause}.", "Name another row with --around.")
 
 
-def _table_around(cases: Cases, centre: int) -> _Table:
+def _table_around(cases: Cases, centre: int, negation: bool) -> _Table:
     target = cases.target
     assert target is not None
     weights = np.ones(cases.rows) if cases.weights is None else cases.weights
     weights = np.where(target.missing | ~(weights > 0), 0.0, weights)
     alike = target.codes == target.codes[centre]
-    sides = {name: side_of(column, centre) for name, column in cases.attributes.items()}
+    sides = [s for column in cases.attributes.values() for s in sides_of(column, centre, negation)]
     return _Table(cases, sides, weights * alike, weights * ~alike)
 
 
 def _tables(cases: Cases, options: MiningOptions, row: int, label: str) -> list[_Table]:
     """The table once for each group of attributes that tells the centre from other classes."""
-    whole = _table_around(cases, row - 1)
-    groups = [whole.sides] if options.groups is None else named_groups(options.groups, cases)
+    whole = _table_around(cases, row - 1, options.negation)
+    groups = [cases.attributes] if options.groups is None else named_groups(options.groups, cases)
     tables = []
     for group in groups:
-        sides = {n: replace(whole.sides[n], negation=options.negation) for n in group}
+        sides = [side for side in whole.sides if side.attribute in group]
         twins = whole.others > 0
-        for side in sides.values():
+        for side in sides:
             twins &= side.codes == side.centre
         if not twins.any():
             tables.append(replace(whole, sides=sides))
@@ -178,54 +177,56 @@ def _blocks(table: _Table) -> Iterator[_Block]:
         yield best
         for _ in range(_MOST_ROUNDS):
             start = best
-            for name in start.masks:
-                rest = {other: mask for other, mask in best.masks.items() if other != name}
-                block = _widened(table, _peeled(table, rest, haste, spared=name))
+            for side in start.masks:
+                rest = {other: mask for other, mask in best.masks.items() if other != side}
+                block = _widened(table, _peeled(table, rest, haste, spared=side))
                 yield block
                 best = max(best, block, key=_rank)
             if best is start:
                 break
 
 
-def _within(table: _Table, masks: Mapping[str, Mask], but: str | None = None) -> NDArray[np.intp]:
+def _within(
+    table: _Table, masks: Mapping[BlockSide, Mask], but: BlockSide | None = None
+) -> NDArray[np.intp]:
     inside = (table.own > 0) | (table.others > 0)
-    for name, mask in masks.items():
-        if name != but:
+    for side, mask in masks.items():
+        if side != but:
             inside &= mask
     return np.flatnonzero(inside)
 
 
 def _peeled(
-    table: _Table, masks: Mapping[str, Mask], haste: float, spared: str | None = None
-) -> dict[str, Mask]:
+    table: _Table, masks: Mapping[BlockSide, Mask], haste: float, spared: BlockSide | None = None
+) -> dict[BlockSide, Mask]:
     """Narrow `masks` until they hold one class. `spared` is cut only when nothing else helps."""
     masks, rows = dict(masks), _within(table, masks)
     while (others := table.others[rows]).any():
         own = table.own[rows]
         peels = {}
-        for name, side in table.sides.items():
+        for side in table.sides:
             if peel := side.best_peel(rows, own, others, haste * own.sum()):
-                peels[name] = peel
-        name = max(peels, key=lambda name: (name != spared, peels[name][0]))
-        kept = peels[name][1][table.sides[name].codes]
-        masks[name] = masks[name] & kept if name in masks else kept
+                peels[side] = peel
+        side = max(peels, key=lambda side: (side != spared, peels[side][0]))
+        kept = peels[side][1][side.codes]
+        masks[side] = masks[side] & kept if side in masks else kept
         rows = rows[kept[rows]]
     return masks
 
 
-def _widened(table: _Table, masks: dict[str, Mask]) -> _Block:
+def _widened(table: _Table, masks: dict[BlockSide, Mask]) -> _Block:
     """Give each attribute in turn the widest clauses that keep the block pure, until none moves."""
-    clauses: dict[str, tuple[Clause, ...]] = {}
+    clauses: dict[BlockSide, tuple[Clause, ...]] = {}
     best = None
     while True:
-        for name in list(masks):
-            rows = _within(table, masks, but=name)
-            clauses[name] = table.sides[name].widest(rows, table.own[rows], table.others[rows])
-            if clauses[name]:
-                masks[name] = matches(All(clauses[name]), table.cases)
+        for side in list(masks):
+            rows = _within(table, masks, but=side)
+            clauses[side] = side.widest(rows, table.own[rows], table.others[rows])
+            if clauses[side]:
+                masks[side] = matches(All(clauses[side]), table.cases)
             else:
-                del masks[name]
-        when = All(tuple(clause for name in table.sides for clause in clauses.get(name, ())))
+                del masks[side]
+        when = All(tuple(clause for side in table.sides for clause in clauses.get(side, ())))
         block = _Block(when, dict(masks), float(table.own[_within(table, masks)].sum()))
         if best is not None and _rank(block) <= _rank(best):
             return best

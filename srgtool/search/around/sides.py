@@ -1,28 +1,31 @@
 """One attribute of a hyperblock: the ways to narrow and to widen it that its type allows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import assert_never
 
 import numpy as np
 
 from srgtool.rules.conditions import Arc, Bound, Clause, In, Missing
 from srgtool.scheme.cases import Categories, Mask, TypedColumn
-from srgtool.scheme.measurement import Measurement
+from srgtool.training.column_offers import Circle, Flags, Line, Names, Offer, offers_of
 from srgtool.training.cuts import Floats, Positions, tidy_bound
+
+_MOST_FLAGS = 100  # beside the centre's own
 
 
 @dataclass(frozen=True, eq=False)
 class BlockSide:
-    column: TypedColumn
-    shape: Literal["set", "line", "circle"]
-    values: Floats  # those that occur, in order: numbers, or positions in the levels
-    codes: Positions  # each row's position in `values`, or `gap`
+    offer: Offer
+    gap: int  # how many values there are, and the code of a row that has none of them
+    codes: Positions  # each row's position among the values
     centre: int  # the code of the case that the block must hold
+    flag: int = 0  # each of a column's flags is a side, with the values 1 and 0
     negation: bool = True
 
     @property
-    def gap(self) -> int:
-        return len(self.values)
+    def attribute(self) -> str:
+        return self.offer.column.attribute.name
 
     def best_peel(
         self, rows: Positions, own: Floats, others: Floats, toll: float
@@ -43,20 +46,30 @@ class BlockSide:
 
     def widest(self, rows: Positions, own: Floats, others: Floats) -> tuple[Clause, ...]:
         """The clauses that let in the centre, the most own cases among `rows`, and no others."""
-        name = self.column.attribute.name
         own, others = self._tally(rows, own), self._tally(rows, others)
         if not others.any():
             return ()
         if self.centre == self.gap:
-            return (Missing(name),)
+            return (Missing(self.attribute),)
         held, barred = np.flatnonzero(((own > 0) & (others == 0))[:-1]), np.flatnonzero(others[:-1])
         if not len(barred):
-            return (Missing(name, negated=True),)
-        if self.shape == "set":
-            negated = self.negation and len(barred) < len(held)
-            listed = barred if negated else held
-            return (In(name, tuple(map(self._level, listed.tolist())), negated),)
-        return (self._bounds if self.shape == "line" else self._arc)(held, barred)
+            if isinstance(self.offer, Line) and not self.offer.whole:  # codes are present too
+                lowest = self.offer.column.attribute.to_bound(float(self.offer.values[0]))
+                return (Bound(self.attribute, ">=", lowest),)
+            return (Missing(self.attribute, negated=True),)
+        match offer := self.offer:
+            case Names():
+                negated = self.negation and len(barred) < len(held)
+                codes = offer.seen[barred if negated else held]
+                return (offer.pair([offer.column.levels[code] for code in codes])[negated],)
+            case Flags():
+                return (offer.pair(self.flag)[1 - self.centre],)
+            case Line():
+                return self._bounds(offer, held, barred)
+            case Circle():
+                return self._arc(offer, held, barred)
+            case _:
+                assert_never(offer)
 
     def _tally(self, rows: Positions, weights: Floats) -> Floats:
         return np.bincount(self.codes[rows], weights, self.gap + 1).astype(np.float64, copy=False)
@@ -67,72 +80,64 @@ class BlockSide:
         if self.centre == self.gap:
             return [(seen, seen[:0])]
         gaps = np.array([self.gap])  # every test of a value also shuts out the gaps
-        if self.shape == "set":
+        if isinstance(self.offer, Names | Flags):
             seen = seen[(seen != self.centre) & (others[seen] > 0)]
             return [(gaps, seen[np.argsort(own[seen] / others[seen], kind="stable")])]
         offsets = seen - self.centre
-        if self.shape == "circle":
+        if isinstance(self.offer, Circle):
             # Peeling opens the circle opposite the centre. Widening may pass that point again.
             offsets = (offsets + self.gap // 2) % self.gap - self.gap // 2
             seen, offsets = seen[np.argsort(offsets)], np.sort(offsets)
         return [(gaps, seen[offsets < 0]), (gaps, seen[offsets > 0][::-1])]
 
-    def _level(self, code: int) -> str:
-        assert isinstance(self.column, Categories)
-        return self.column.levels[int(self.values[code])]
-
-    def _bounds(self, held: Positions, barred: Positions) -> tuple[Clause, ...]:
-        name = self.column.attribute.name
+    def _bounds(self, line: Line, held: Positions, barred: Positions) -> tuple[Clause, ...]:
         below = int(barred[barred < self.centre].max(initial=-1))
         above = int(barred[barred > self.centre].min(initial=self.gap))
         first, last = held[(below < held) & (held < above)][[0, -1]]
-        if isinstance(self.column, Categories):
-            if first == last:
-                return (In(name, (self._level(first),)),)
-            lower, upper = (
-                Bound(name, ">=", self._level(first)),
-                Bound(name, "<=", self._level(last)),
-            )
-        else:
-            lower = Bound(name, ">", self._cut(below, first) if below >= 0 else 0)
-            upper = Bound(name, "<=", self._cut(last, above) if above < self.gap else 0)
-        return (lower,) * (below >= 0) + (upper,) * (above < self.gap)
+        if isinstance(line.column, Categories) and first == last:
+            return (In(self.attribute, (line.column.levels[line.values[first]],)),)
+        lower = (line.sides(below, first)[1],) if below >= 0 else ()
+        return (*lower, line.sides(last, above)[0]) if above < self.gap else lower
 
-    def _cut(self, under: int, over: int) -> float | str:
-        attribute, low, high = self.column.attribute, self.values[under], self.values[over]
-        bound = attribute.to_bound(tidy_bound(float(low), float(high)))
-        # A date is written to a fixed precision, which may move it past a neighbour.
-        return bound if low <= attribute.to_number(bound) < high else attribute.to_bound(float(low))
-
-    def _arc(self, held: Positions, barred: Positions) -> tuple[Clause, ...]:
-        attribute = self.column.attribute
+    def _arc(self, circle: Circle, held: Positions, barred: Positions) -> tuple[Clause, ...]:
+        attribute = circle.column.attribute
         ahead = (barred - self.centre) % self.gap
         before, after = barred[ahead.argmax()], barred[ahead.argmin()]
         steps = (held - before) % self.gap
         steps = steps[steps < ((after - before) % self.gap or self.gap)]
         first, last = (before + steps.min()) % self.gap, (before + steps.max()) % self.gap
-        start, end = float(self.values[first]), float(self.values[last])
+        start, end = float(circle.values[first]), float(circle.values[last])
         if first != last:
-            low = float(self.values[before]) if before < first else 0.0
-            high = float(self.values[after]) if after > last else attribute.period or end
+            low = float(circle.values[before]) if before < first else 0.0
+            high = float(circle.values[after]) if after > last else attribute.period or end
             start = -tidy_bound(-start, -low) + 0.0 if low < start else start
             end = tidy_bound(end, high) if end < high else end
         return (Arc(attribute.name, start, end),)
 
 
-def side_of(column: TypedColumn, centre: int) -> BlockSide:
-    attribute, known = column.attribute, ~column.missing
-    shape: Literal["set", "line", "circle"]
-    if isinstance(column, Categories):
-        numbers = column.codes[known].astype(np.float64)
+def sides_of(column: TypedColumn, centre: int, negation: bool) -> Iterator[BlockSide]:
+    missing = column.missing
+
+    def side(offer: Offer, count: int, ranks: Positions | Mask, flag: int = 0) -> BlockSide:
+        codes = np.full(len(missing), count, dtype=np.min_scalar_type(-count - 1))
+        codes[offer.held] = ranks
+        return BlockSide(offer, count, codes, int(codes[centre]), flag, negation)
+
+    for offer in offers_of(column):
         # A value that an ordinal scale does not list has no rank, and bounds cannot admit it.
-        ranked = (numbers < len(attribute.levels)).all()
-        shape = "line" if attribute.measured is Measurement.ORDINAL and ranked else "set"
-    elif attribute.measured is Measurement.CYCLICAL:
-        numbers, shape = column.values[known] % (attribute.period or np.inf), "circle"
-    else:
-        numbers, shape = column.values[known], "line"
-    values, ranks = np.unique(numbers, return_inverse=True)
-    codes = np.full(len(known), len(values), dtype=np.intp)
-    codes[known] = ranks
-    return BlockSide(column, shape, values, codes, int(codes[centre]))
+        if isinstance(offer, Names) and offer.steps and offer.steps.whole:
+            offer = offer.steps
+        match offer:
+            case Names():
+                yield side(offer, len(offer.seen), np.searchsorted(offer.seen, offer.codes))
+            case Line() | Circle():
+                found = side(offer, len(offer.values), offer.ranks)
+                if found.centre < found.gap or missing[centre]:
+                    yield found
+            case Flags():
+                own = offer.commonest((np.arange(len(missing)) == centre)[offer.held])
+                others = offer.commonest(np.ones(len(offer.cells)))[: _MOST_FLAGS * negation]
+                for flag in dict.fromkeys((*own, *others)):
+                    yield side(offer, 2, offer.mask(flag), flag)
+            case _:
+                assert_never(offer)

@@ -11,12 +11,10 @@ import numpy as np
 from srgtool.rules.conditions import Arc, Bound
 from srgtool.scheme.cases import Mask
 from srgtool.search.beam.beam_search import Path
+from srgtool.training import list_tuning as tuned
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.problem import SearchProblem
 
-_MOST_PAIRS = 4
-_MOST_CLASSES = 4
-_VALUES_AN_ATTRIBUTE = 3
 _SPLITS_AT_ONCE = 64
 
 
@@ -29,7 +27,7 @@ def interactions(problem: SearchProblem) -> list[tuple[int, Path]]:
     bits = clause_set.bits([split[0] for split in splits])
     counter = case_bits.counter(bits).weighted(case_bits.rows.word_weights)
     sizes = case_bits.rows.weigh(case_bits.class_bits)
-    labels = sorted(problem.open_classes, key=lambda label: -sizes[label])[:_MOST_CLASSES]
+    labels = sorted(problem.open_classes, key=lambda label: -sizes[label])[: tuned.PAIR_CLASSES]
     everything, total = case_bits.layout.everything, int(sizes.sum())
     margins = counter.count(np.vstack([everything, case_bits.class_bits[labels]]))
     # The greatest of n squared standard scores is about 2 ln n by chance alone.
@@ -45,14 +43,16 @@ def interactions(problem: SearchProblem) -> list[tuple[int, Path]]:
             contrast = shares[0, 0] + shares[1, 1] - shares[0, 1] - shares[1, 0]
             scores = np.triu(contrast**2 / (max(prior * (1 - prior), 1e-12) * spread), 1)
             places = np.flatnonzero(scores > chance)
-            for place in places[np.argsort(-scores.flat[places], kind="stable")[:_MOST_PAIRS]]:
+            for place in places[
+                np.argsort(-scores.flat[places], kind="stable")[: tuned.MOST_PAIRS]
+            ]:
                 first, second = divmod(int(place), scores.shape[1])
                 rich = shares[:, :, first, second] > prior
                 strong[label].append((scores[first, second], start + first, start + second, rich))
     return [
         (label, (one, other))
         for label, pairs in strong.items()
-        for _, first, second, rich in sorted(pairs, key=lambda pair: -pair[0])[:_MOST_PAIRS]
+        for _, first, second, rich in sorted(pairs, key=lambda pair: -pair[0])[: tuned.MOST_PAIRS]
         for row, one in enumerate(splits[first])
         for column, other in enumerate(splits[second])
         if rich[row, column]
@@ -81,6 +81,6 @@ def _even_splits(problem: SearchProblem) -> list[Path]:
         taken = by_attribute[clause.attribute]
         if isinstance(clause, Bound | Arc):
             taken += [] if taken else [split[:2]]
-        elif clause_set.sizes[split[0]] == 1 and len(taken) < _VALUES_AN_ATTRIBUTE:
+        elif clause_set.sizes[split[0]] == 1 and len(taken) < tuned.PAIR_VALUES:
             taken.append(split[:2])
     return [split for taken in by_attribute.values() for split in taken]

@@ -16,17 +16,20 @@ from srgtool.search.beam.beam_search import Path, grow
 from srgtool.search.beam.pairs import interactions
 from srgtool.search.beam.rule_gain import GrowthTarget, RuleGain
 from srgtool.search.pool import Pool
-from srgtool.training.candidates import Candidate, allowed, distinct, floors_unmet, simplified
+from srgtool.training import list_tuning as tuned
 from srgtool.training.limits import Groups
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.problem import SearchProblem, build_problem
+from srgtool.training.problem import (
+    Candidate,
+    SearchProblem,
+    allowed,
+    build_problem,
+    distinct,
+    floors_unmet,
+    simplified,
+)
 from srgtool.training.rows.training_cases import TrainingCases
 
-WIDTH = 4
-MOST_STEPS = 7
-CAUTIONS = (2, 22, 100)
-MOST_RULES = 8
-_LEAST_PRECISION = 0.2  # a covering ends with its first rule under this
 # A batch's counts should stay in the processor's cache.
 _BATCH_COUNTS = 1 << 15
 _LEAST_BATCH = 6
@@ -62,7 +65,7 @@ def mine_auto(training: TrainingCases, options: MiningOptions, workers: Workers)
     problem = build_problem(training, options, groups, workers.threads)
     if problem is None:
         return Pool((), training, options, search | {"tested": 0})
-    covering = cover(problem, first_goals(problem), MOST_RULES, workers)
+    covering = cover(problem, first_goals(problem), tuned.MOST_RULES, workers)
     grown = distinct([*covering.rules, *_candidates(problem, interactions(problem))])
     names, found = problem.case_bits.training.classes, allowed(problem, grown)
     for name, (offered, values) in problem.clause_set.capped.items():
@@ -94,7 +97,7 @@ def _groups(training: TrainingCases, options: MiningOptions) -> Groups:
 def first_goals(problem: SearchProblem) -> list[GrowthTarget]:
     return [
         GrowthTarget(label, problem.case_bits.layout.everything, caution, usable)
-        for caution in CAUTIONS
+        for caution in tuned.CAUTIONS
         for usable in usable_clauses(problem)
         for label in problem.open_classes
     ]
@@ -112,7 +115,9 @@ def cover(
     problem: SearchProblem, goals: Sequence[GrowthTarget], rules: int, workers: Workers
 ) -> Covering:
     """Up to `rules` rules for each goal, each with its shorter forms."""
-    step = max(_LEAST_BATCH, _BATCH_COUNTS // (WIDTH * max(1, len(problem.clause_set.clauses))))
+    step = max(
+        _LEAST_BATCH, _BATCH_COUNTS // (tuned.WIDTH * max(1, len(problem.clause_set.clauses)))
+    )
     batches = [goals[start : start + step] for start in range(0, len(goals), step)]
     job = _Job(problem, rules, workers.alone())
     if problem.clause_set.bitsets.size < _THREADED_FROM_WORDS:
@@ -138,8 +143,8 @@ def _cover_batch(
             break
         if number and job.workers.expired:
             return found, tested, True
-        steps = job.problem.limits.clauses or MOST_STEPS
-        paths, count = grow(clause_set, RuleGain(job.problem, goals), steps, WIDTH)
+        steps = job.problem.limits.clauses or tuned.MOST_STEPS
+        paths, count = grow(clause_set, RuleGain(job.problem, goals), steps, tuned.WIDTH)
         tested += count
         going = []
         for goal, by_length in zip(goals, paths, strict=True):
@@ -151,7 +156,7 @@ def _cover_batch(
             bits = np.bitwise_and.reduce(clause_set.bits(list(path))) & goal.cases
             own = bits & case_bits.class_bits[goal.label]
             # Cases of other classes stay, so that the next rule must avoid them too.
-            if case_bits.weigh(own) > _LEAST_PRECISION * case_bits.weigh(bits):
+            if case_bits.weigh(own) > tuned.LEAST_PRECISION * case_bits.weigh(bits):
                 going.append(replace(goal, cases=goal.cases & ~own))
         goals = going
     return found, tested, False

@@ -1,16 +1,17 @@
 """The candidates of many groups, for many goals, spread over the workers."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 
+from srgtool.errors import UsageError, counted
 from srgtool.notes import muted, progress
 from srgtool.rules.conditions import All
 from srgtool.rules.ruleset import Counts
 from srgtool.runtime.workers import Workers
-from srgtool.search.lattice import search_size
 from srgtool.search.lattice.attribute_tests import AttributeTests, Choices
 from srgtool.search.lattice.grid import Rules, build_grid, cells_of, decode, padded
 from srgtool.search.lattice.levelwise import Effort, climb
@@ -18,6 +19,9 @@ from srgtool.search.lattice.redundant_rules import sift
 from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.training.bits.bitsets import Tally
 
+# Pruning leaves a few in a hundred, and a search of this size then takes minutes.
+MOST_RULES = 5 * 10**9
+MOST_WORDS = 10**12
 Group = tuple[int, ...]
 
 # Both are in words that brute force would count.
@@ -111,12 +115,12 @@ def checked_size(
     total, words = 0, _words(offered, group)
     for goal in goals:
         choices = list(_choices(offered, group, goal).values())
-        rules = search_size.brute_force(choices, goal.max_clauses)
+        rules = brute_force(choices, goal.max_clauses)
         total += rules
-        if workers.deadline is None and not search_size.feasible(rules, words):
-            left = search_size.brute_force(search_size.extendable(choices, goal), goal.max_clauses)
-            if not search_size.feasible(left, words):
-                raise search_size.too_large(choices, goal.max_clauses, words, mining)
+        if workers.deadline is None and not feasible(rules, words):
+            left = brute_force(extendable(choices, goal), goal.max_clauses)
+            if not feasible(left, words):
+                raise too_large(choices, goal.max_clauses, words, mining)
     return total
 
 
@@ -133,11 +137,11 @@ def search_group(
     for goal in goals:
         choices = _choices(offered, group, goal)
         grid = build_grid(offered, choices, cells, goal)
-        work = search_size.brute_force(choices.values(), goal.max_clauses) * grid.words
+        work = brute_force(choices.values(), goal.max_clauses) * grid.words
         grid = replace(grid, compiled=work >= COMPILED_FROM)
         rules, spent = climb(grid, goal, time_share(workers, len(goals) - len(found)), any_one)
         if spent.overflowed and workers.deadline is None:
-            raise search_size.too_large(list(choices.values()), goal.max_clauses, grid.words)
+            raise too_large(list(choices.values()), goal.max_clauses, grid.words)
         found.append(grid.ids[rules.tests])
         efforts.append(spent)
     return found, efforts
@@ -173,3 +177,53 @@ def _condition(ids: list[int], choices: dict[int, Choices]) -> All:
         choices[attribute].tests[number] for attribute, number in map(decode, filter(None, ids))
     )
     return All(tuple(clause for test in tests for clause in test))
+
+
+def brute_force(choices: Iterable[Choices], max_clauses: int | None) -> int:
+    """The rules with at most one test an attribute. A merged list stands alone."""
+    by_size, lists = Counter({0: 1}), 0
+    for own in choices:
+        plain = len(own.tests) - own.lists
+        # Without a limit, sizes need not be told apart.
+        sizes = own.sizes if max_clauses else [0] * len(own.tests)
+        lists += sum(size <= (max_clauses or 0) for size in sizes[plain:])
+        tests = Counter(sizes[:plain])
+        for total, count in list(by_size.items()):
+            for size, ways in tests.items():
+                if total + size <= (max_clauses or 0):
+                    by_size[total + size] += count * ways
+    return by_size.total() - 1 + lists
+
+
+def extendable(choices: Iterable[Choices], goal: RuleFloors) -> list[Choices]:
+    """Without the attributes that `--prune subsets` will never combine with another."""
+    if goal.prune != "subsets":
+        return list(choices)
+    return [own for own in choices if not goal.met(*own.counts(goal, own.table)).any()]
+
+
+def feasible(rules: int, words: int) -> bool:
+    return rules <= MOST_RULES and rules * words <= MOST_WORDS
+
+
+def too_large(
+    choices: Sequence[Choices], max_clauses: int | None, words: int, mining: bool = True
+) -> UsageError:
+    """The error for a group, with a limit on clauses under which its search is short."""
+    clauses = 1
+    while clauses + 1 < (max_clauses or 2 * len(choices)):
+        if not feasible(25 * brute_force(choices, clauses + 1), words):
+            break
+        clauses += 1
+    cure = f"Shrink it with --max-clauses {clauses} or smaller --groups."
+    if mining:
+        cure += " Or give up some rules, with --prune subsets or a --time-limit."
+    return UsageError(
+        f"This search is too large to finish: a group of {counted(len(choices), 'attribute')} "
+        f"has {amount(brute_force(choices, max_clauses))} rules to test.",
+        cure,
+    )
+
+
+def amount(count: int) -> str:
+    return f"{count:,}" if count < 10**15 else f"{Decimal(count):.1e}"

@@ -10,8 +10,8 @@ from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Numbers
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.bits.bitsets import unpack_bits
-from srgtool.training.candidates import Parts, allowed, candidate
 from srgtool.training.cuts import digits, on_dial, tidy_bound
+from srgtool.training.problem import Parts, allowed, candidate
 
 
 @dataclass(frozen=True, eq=False)

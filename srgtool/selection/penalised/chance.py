@@ -14,11 +14,11 @@ import numpy as np
 
 from srgtool.rules.conditions import All, Clause, Has, In, Missing, clauses_of
 from srgtool.scheme.cases import Categories, TypedColumn
-from srgtool.selection.penalised.decision_list import CLEAN, NOISY, DecisionList, Terms
+from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.training import list_tuning as tuned
 from srgtool.training.bits.bitsets import Bits
 from srgtool.training.bits.case_bits import CaseBits
-from srgtool.training.candidates import Candidate, Parts, allowed, candidate
-from srgtool.training.problem import SearchProblem
+from srgtool.training.problem import Candidate, Parts, SearchProblem, allowed, candidate
 from srgtool.training.significance import (
     Split,
     discoveries,
@@ -27,21 +27,6 @@ from srgtool.training.significance import (
     log_choices,
 )
 
-# Two ways lead an attribute into a list, and these are the chances that noise takes each: it is
-# related to the class on its own, or a rule that tests it beats the whole search.
-_RELATED_BY_CHANCE = 0.03
-_FOUND_BY_CHANCE = 0.01
-# An attribute that is in faces a lower bar: most of the choice among its own clauses, and this
-# much evidence more.
-_KNOWN_DISCOUNT = 0.8
-_CLAUSE_EVIDENCE = 1.5
-_VALUE_EVIDENCE = 1.0
-_PART_EVIDENCE = 1.2  # of a rule, for each of its parts
-# In a noisy table of two classes, it also pays for this much of the choice among those that are in.
-_CHOICE_SHARE = 0.7
-# Neighbouring cuts share most of their rows, so n cuts are worth about n ** this separate tries.
-_CUTS_POWER = 0.85
-_LENT_ERRORS = 2
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _MOST_REMEMBERED = 1 << 22  # words
 
@@ -78,9 +63,9 @@ class Chance:
         self._values = problem.clause_set.seen
         self._entry = math.log(max(1, len(columns)))
         p_values = {name: _unrelated(column, self.case_bits) for name, column in columns.items()}
-        self.related = discoveries(p_values, _RELATED_BY_CHANCE)
+        self.related = discoveries(p_values, tuned.RELATED_BY_CHANCE)
         two_classes = self.case_bits.layout.classes == 2
-        self._choice = two_classes * _CHOICE_SHARE * math.log(max(1, len(self.related)))
+        self._choice = two_classes * tuned.CHOICE_SHARE * math.log(max(1, len(self.related)))
         self._tries = cache(self._count_tries)
         self._remembered: dict[object, _Verdict] = {}
 
@@ -120,8 +105,8 @@ class Chance:
         contested = current.reaching[start] & current.given_others(stop, rule.label)
         # In a clean table a few wrong rows show that a clause is needed, even in a small rule. So
         # the rule borrows rows that are as clean as the list.
-        lent = round(1 / current.unexplained) if current.unexplained < CLEAN else 0
-        bars = _Bars(new, entry, self._choice if current.unexplained >= NOISY else 0, lent)
+        lent = round(1 / current.unexplained) if current.unexplained < tuned.CLEAN else 0
+        bars = _Bars(new, entry, self._choice if current.unexplained >= tuned.NOISY else 0, lent)
         key = rule, contested.tobytes(), bars
         if key not in self._remembered:
             if len(self._remembered) * len(contested) > _MOST_REMEMBERED:
@@ -145,7 +130,7 @@ class Chance:
         inside = backed = counts.inside
         clauses = list(clauses_of(All(parts)))
         if bars.lent:
-            backed = inside[0] + _LENT_ERRORS * (bars.lent - 1), inside[1] + _LENT_ERRORS
+            backed = inside[0] + tuned.LENT_ERRORS * (bars.lent - 1), inside[1] + tuned.LENT_ERRORS
         margins = [
             max([enrichment(rows, kept_out) for rows in {inside, backed}])
             - self._clause_bar(part, bars)
@@ -166,19 +151,19 @@ class Chance:
     def _rule_bar(self, parts: list[Clause], bars: _Bars, classes: int) -> float:
         tries, new = sum(map(self._tries, parts)), len(bars.new)
         if not new:
-            return _KNOWN_DISCOUNT * tries + (_PART_EVIDENCE + bars.choice) * len(parts)
+            return tuned.KNOWN_DISCOUNT * tries + (tuned.PART_EVIDENCE + bars.choice) * len(parts)
         # With two classes, a rule for one is the opposite of a rule for the other.
         tries += new * bars.entry + (math.log(classes) if classes > 2 else 0)
-        return tries + _PART_EVIDENCE * (len(parts) - new) - math.log(_FOUND_BY_CHANCE)
+        return tries + tuned.PART_EVIDENCE * (len(parts) - new) - math.log(tuned.FOUND_BY_CHANCE)
 
     def _clause_bar(self, part: Clause, bars: _Bars) -> float:
         if part.attribute in bars.new:
-            return self._tries(part) + bars.entry - math.log(_FOUND_BY_CHANCE)
-        return _KNOWN_DISCOUNT * self._tries(part) + _CLAUSE_EVIDENCE + bars.choice
+            return self._tries(part) + bars.entry - math.log(tuned.FOUND_BY_CHANCE)
+        return tuned.KNOWN_DISCOUNT * self._tries(part) + tuned.CLAUSE_EVIDENCE + bars.choice
 
     def _value_bar(self, part: In) -> float:
         rivals = (self._values[part.attribute] + 1) / len(part.values) - 1
-        return _KNOWN_DISCOUNT * math.log(max(1, rivals)) + _VALUE_EVIDENCE
+        return tuned.KNOWN_DISCOUNT * math.log(max(1, rivals)) + tuned.VALUE_EVIDENCE
 
     def _count_tries(self, part: Clause) -> float:
         """The log of how many clauses of this form its attribute has, each with its opposite."""
@@ -189,7 +174,7 @@ class Chance:
         if isinstance(part, In | Missing):
             return math.log(2)
         cuts = max(1, self._offered[part.attribute, type(part)] / 2)
-        return math.log(2) + _CUTS_POWER * math.log(cuts)
+        return math.log(2) + tuned.CUTS_POWER * math.log(cuts)
 
 
 def _counts(case_bits: CaseBits, rule: Candidate, contested: Bits) -> _Counts:

@@ -1,5 +1,6 @@
 """An ordered list of rules over bitsets, and what it costs."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,12 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
+from srgtool.training import list_tuning as tuned
 from srgtool.training.bits.bitsets import Bits, Tally
-from srgtool.training.candidates import Candidate
-from srgtool.training.problem import SearchProblem
-
-# By the share of the errors of guessing that its list leaves, a table is clean or noisy.
-CLEAN, NOISY = 0.1, 0.25
+from srgtool.training.problem import Candidate, SearchProblem
 
 
 class RuleTest(Protocol):
@@ -145,3 +143,35 @@ class DecisionList:
                 break
             current = current.spliced(worst, worst + 1)
         return current
+
+
+def opening_price(problem: SearchProblem) -> float:
+    """The least price of a rule's first clause.
+
+    In a clean table clauses are cheap, and a string of rules for a row or two each would beat a
+    few plain ones. Many classes need many small rules, so there it is scaled down.
+    """
+    case_bits = problem.case_bits
+    return tuned.OPENING_PRICE * case_bits.unit * 2 / max(2, case_bits.layout.classes - 1)
+
+
+def noise_price(current: DecisionList) -> float:
+    """A share of the standard deviation of the list's errors: for plain rows, of √errors.
+
+    With more than two classes it is scaled down, because one clause can only fix confusion
+    between two of them.
+    """
+    problem = current.problem
+    unit = problem.case_bits.unit
+    wrong = problem.case_bits.layout.count(current.matched[-1] ^ current.right_from[0])
+    variances = wrong * problem.grains
+    total = math.fsum(variances)
+    noise = math.sqrt(total and min(total, 2 * math.fsum(variances**2) / total))
+    price = max(tuned.LEAST_PRICE * unit, tuned.NOISE_SHARE * noise)
+    if total and current.unexplained >= tuned.NOISY:
+        price = max(
+            price, min(tuned.NOISY_SHARE * noise, tuned.NOISY_PRICE * total / current.errors)
+        )
+        grains = problem.grains[problem.grains > 0]
+        price *= min(tuned.MOST_UNEVEN, float(grains.max() / grains.min()) ** tuned.UNEVEN_POWER)
+    return price

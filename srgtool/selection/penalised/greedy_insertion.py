@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
-from srgtool.training.candidates import Candidate
-from srgtool.training.problem import Floats, SearchProblem
+from srgtool.training.cuts import Floats
+from srgtool.training.problem import Candidate, SearchProblem
 
 _MOST_REMEMBERED = 1 << 23
 _CLASSES_AN_INSERTION = 4

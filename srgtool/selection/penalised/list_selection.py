@@ -9,6 +9,7 @@ import numpy as np
 
 from srgtool.notes import note, warn
 from srgtool.rules.conditions import All, conjunction
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.search.beam.sequential_cover import Workspace
@@ -18,18 +19,22 @@ from srgtool.selection.penalised.bounds import tidied
 from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.local_search import MOST_WORK, ListSearch
-from srgtool.selection.penalised.precision import RecallSearch
-from srgtool.selection.penalised.whole_table import flagged, within_floors
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.training.candidates import Candidate, candidate, floors_unmet
-from srgtool.training.limits import reaches
-from srgtool.training.problem import SearchProblem, build_problem
+from srgtool.training import list_tuning as tuned
+from srgtool.training.cuts import Floats
+from srgtool.training.limits import Limits, reaches, undecided
+from srgtool.training.problem import (
+    Candidate,
+    SearchProblem,
+    build_problem,
+    candidate,
+    floors_unmet,
+)
 from srgtool.training.rows.exact_counts import exact_for
+from srgtool.training.rows.training_cases import TrainingCases
 from srgtool.training.rows.weights import case_weights, true_weights
 
 _FLOOR_RAISES = 3
-# On fewer rows hardly any rule can beat chance, so an exact list is given with a warning.
-_TESTABLE_ROWS = 20
 _AS_HEAVY = 0.98
 
 
@@ -60,7 +65,11 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
     on_set = pool.options.target_class is not None and pool.options.min_precision and rewrites
     search = _most_recall if on_set else _fewest_errors
     outcome = search(pool, problem, rules, options, chance, workers)
-    if chance and outcome.found.errors and (rows := pool.training.counts.sum()) < _TESTABLE_ROWS:
+    if (
+        chance
+        and outcome.found.errors
+        and (rows := pool.training.counts.sum()) < tuned.TESTABLE_ROWS
+    ):
         untested = search(pool, problem, rules, options, None, workers)
         if not untested.found.errors:
             outcome = untested
@@ -106,13 +115,15 @@ def _most_recall(
     workers: Workers,
 ) -> _Outcome:
     """If the set falls short on the whole table, the search aims that much higher."""
+    from srgtool.selection.penalised.precision import RecallSearch
+
     training, label, kept = pool.training, pool.options.target_class or "", options.kept
     floor = aim = min(pool.options.min_precision)
-    pinned = flagged(kept, training, label, case_weights(training).astype(np.float64))
+    pinned = _flagged(kept, training, label, case_weights(training).astype(np.float64))
 
     def shortfall(chosen: Sequence[Rule]) -> float:
         exact = exact_for((*kept, *chosen), training)
-        alarms, hits = flagged((*kept, *chosen), exact, label, true_weights(exact))
+        alarms, hits = _flagged((*kept, *chosen), exact, label, true_weights(exact))
         return 0 if reaches(hits, hits + alarms, floor) else floor - hits / (hits + alarms)
 
     for attempt in range(1, _FLOOR_RAISES + 1):
@@ -150,7 +161,7 @@ def _written(found: DecisionList, pool: Pool, options: SelectionOptions) -> list
     limits = found.problem.limits
     # A published search judges its own floors, on all the rows.
     limits = limits if rewrites else replace(limits, precision=0, coverage=0)
-    return within_floors(rules, options.kept, pool.training, limits)
+    return _within_floors(rules, options.kept, pool.training, limits)
 
 
 def _pays(rule: Candidate, problem: SearchProblem, terms: Terms) -> bool:
@@ -184,3 +195,36 @@ def _default_name(pool: Pool, default: int) -> str | None:
         return pool.training.classes[default]
     others = [name for name in pool.training.classes if name != pool.options.target_class]
     return others[0] if len(others) == 1 else None
+
+
+def _within_floors(
+    rules: Sequence[Rule], kept: Sequence[Rule], training: TrainingCases, limits: Limits
+) -> list[Rule]:
+    """Those of `rules` that meet the floors on each rule, when they stand after `kept`.
+
+    The search may have seen only a sample, or rounded weights.
+    """
+    if not (limits.precision or limits.coverage or limits.cases):
+        return list(rules)
+    training = exact_for((*kept, *rules), training)
+    weights, left = true_weights(training), undecided(kept, training.cases)
+    reaching, sound = left.copy(), []
+    for rule in rules:
+        mask = matches(rule.when, training.cases) & left
+        own = training.labels == training.classes.index(rule.label)
+        right, wrong, total = (weights[m].sum() for m in (mask & own, mask & ~own, own))
+        if limits.meets_floors(right, wrong, total) and (
+            training.counts[mask & reaching].sum() >= limits.cases
+        ):
+            sound.append(rule)
+            reaching &= ~mask
+    return sound
+
+
+def _flagged(rules: Sequence[Rule], training: TrainingCases, label: str, weights: Floats) -> Floats:
+    """The weight to which these rules give the class wrongly, and rightly."""
+    given = np.zeros(training.cases.rows, dtype=bool)
+    for rule in reversed(rules):
+        given[matches(rule.when, training.cases)] = rule.label == label
+    own = training.labels == training.classes.index(label)
+    return np.bincount(own, weights * given, 2).astype(np.float64)

@@ -1,29 +1,30 @@
 """Local search over ordered lists of rules."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from hashlib import blake2b
 
+import numpy as np
+
+from srgtool.rules.conditions import In
 from srgtool.runtime.workers import Workers
+from srgtool.scheme.cases import Categories
 from srgtool.search.beam.rule_gain import GrowthTarget
 from srgtool.search.beam.sequential_cover import cover, usable_clauses
 from srgtool.selection.penalised.bounds import refined
 from srgtool.selection.penalised.chance import Chance
-from srgtool.selection.penalised.clause_price import noise_price, opening_price
-from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.selection.penalised.decision_list import (
+    DecisionList,
+    Terms,
+    noise_price,
+    opening_price,
+)
 from srgtool.selection.penalised.greedy_insertion import Inserter
-from srgtool.selection.penalised.lookup import lookups
 from srgtool.selection.penalised.rule_edits import Offers, edited
-from srgtool.training.candidates import Candidate, allowed
-from srgtool.training.problem import SearchProblem
+from srgtool.training import list_tuning as tuned
+from srgtool.training.problem import Candidate, SearchProblem, allowed, candidate
 
-_THRIFTS = (0.5, 0, 1)
-_MOST_ROUNDS = 30
-_REGROWN = 2  # rules for each goal, in each round
-# People read rules for the rarer classes more easily, so another default must save this many
-# clauses' price.
-_OTHER_DEFAULT = 2
 MOST_WORK = 100_000_000
 
 
@@ -71,7 +72,7 @@ class ListSearch:
                 break
             terms = terms_of(current)
         names = frozenset(self.problem.clause_set.values) if self.rewrites else frozenset()
-        for lookup in lookups(empty, names & chance.related if chance else names, price):
+        for lookup in _lookups(empty, names & chance.related if chance else names, price):
             # The two lists have different prices, so they are compared at one that lies between.
             between = Terms((terms.price + terms_of(lookup).price) / 2, math.inf)
             if lookup.cost(between) < current.cost(between):
@@ -84,7 +85,7 @@ class ListSearch:
         """With the class of most of the cases left as the default, or of the last rule."""
         left = self.problem.case_bits.layout.count(current.decided[-1])
         label = int(left.argmax()) if left.any() else current.labels[-2]
-        if left.any() and left[label] - left[current.default] <= _OTHER_DEFAULT * terms.price:
+        if left.any() and left[label] - left[current.default] <= tuned.OTHER_DEFAULT * terms.price:
             return current
         trial = DecisionList(self.problem, current.rules, label)
         trial = self._mended(self.inserter.filled(trial, terms), terms)
@@ -104,20 +105,22 @@ class ListSearch:
             if self._spent():
                 break
             empty = DecisionList(self.problem, (), default)
-            lists = [self.inserter.filled(empty, terms, _THRIFTS[0])]
+            lists = [self.inserter.filled(empty, terms, tuned.THRIFTS[0])]
             # A default whose first list is behind the other's seldom catches up.
             if lists[0].cost(terms)[0] > to_beat:
                 continue
             to_beat = lists[0].cost(terms)[0]
             lists += [
-                self.inserter.filled(empty, terms, t) for t in _THRIFTS[1:] if not self._spent()
+                self.inserter.filled(empty, terms, t)
+                for t in tuned.THRIFTS[1:]
+                if not self._spent()
             ]
             if default == best.default:
                 lists.append(self.inserter.filled(best, terms))
             found.append(self._exchanged(min(lists, key=lambda one: one.cost(terms)), terms))
         found = [self._mended(one, terms) for one in found]
         found.sort(key=lambda one: one.cost(terms))
-        lead = _OTHER_DEFAULT * terms.price
+        lead = tuned.OTHER_DEFAULT * terms.price
         return min(found, key=lambda one: one.cost(terms)[0] + lead * (one.default != defaults[0]))
 
     def _exchanged(self, current: DecisionList, terms: Terms) -> DecisionList:
@@ -145,7 +148,7 @@ class ListSearch:
         self, current: DecisionList, terms: Terms, repricing: bool = False
     ) -> tuple[DecisionList, Terms]:
         """Edit, regrow and exchange while that pays. The price may follow the noise down."""
-        for _ in range(_MOST_ROUNDS if self.rewrites else 0):
+        for _ in range(tuned.MOST_ROUNDS if self.rewrites else 0):
             before = current
             current = self._polished(current, terms)
             if self._out_of_time():
@@ -198,7 +201,7 @@ class ListSearch:
             )
             for usable in usable_clauses(problem)
         ]
-        rules = allowed(problem, cover(problem, goals, _REGROWN, self.workers).rules)
+        rules = allowed(problem, cover(problem, goals, tuned.REGROWN, self.workers).rules)
         return Inserter(problem, rules).filled(current, terms) if rules else current
 
     def _shrunk(self, current: DecisionList, terms: Terms) -> DecisionList:
@@ -210,3 +213,40 @@ class ListSearch:
             dearer = replace(dearer, price=dearer.price * 1.25)
             current = edited(current, dearer, self._edits).pruned(dearer)
         return self._exchanged(self.inserter.filled(current, terms), terms)
+
+
+def _lookups(
+    empty: DecisionList, names: frozenset[str], price: float | None
+) -> Iterator[DecisionList]:
+    """For each such attribute among `names`, the list of the values that pay for themselves.
+
+    Each value may hold too few rows to pay for a clause until all the others are listed too and
+    the price has fallen, so adding one rule at a time never gets there.
+    """
+    problem = empty.problem
+    for name, column in problem.case_bits.training.cases.attributes.items():
+        if name not in names or not isinstance(column, Categories):
+            continue
+        if len(column.levels) <= tuned.MANY_VALUES or column.attribute.separator:
+            continue
+        asked = tuned.LEAST_PRICE * problem.case_bits.unit if price is None else price
+        found = _lookup(empty, column, asked)
+        while price is None and noise_price(found) > 1.05 * asked:
+            asked = noise_price(found)
+            found = _lookup(empty, column, asked)
+        yield found.pruned(Terms(asked, np.inf))
+
+
+def _lookup(empty: DecisionList, column: Categories, price: float) -> DecisionList:
+    problem: SearchProblem = empty.problem
+    case_bits, classes = problem.case_bits, problem.case_bits.layout.classes
+    cells = (column.codes.astype(np.intp) + 1) * classes + case_bits.training.labels
+    table = np.bincount(cells, case_bits.weights, (len(column.levels) + 1) * classes)
+    table = table.reshape(-1, classes)[1:]
+    best = np.where(table.max(axis=1) - table[:, empty.default] > price, table.argmax(axis=1), -1)
+    rules = [
+        candidate(problem, (In(column.attribute.name, values),), label)
+        for label in problem.open_classes
+        if (values := tuple(column.levels[code] for code in np.flatnonzero(best == label)))
+    ]
+    return empty.holding(allowed(problem, rules))

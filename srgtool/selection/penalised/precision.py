@@ -9,13 +9,12 @@ from srgtool.rules.conditions import size
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Mask
 from srgtool.selection.penalised.chance import Chance
-from srgtool.selection.penalised.clause_price import noise_price
-from srgtool.selection.penalised.decision_list import DecisionList, Terms
+from srgtool.selection.penalised.decision_list import DecisionList, Terms, noise_price
 from srgtool.selection.penalised.local_search import ListSearch
 from srgtool.training.bits.bitsets import Bits, Tally
-from srgtool.training.candidates import Candidate, allowed, candidate, simplified
+from srgtool.training.cuts import Floats
 from srgtool.training.limits import reaches
-from srgtool.training.problem import Floats, SearchProblem
+from srgtool.training.problem import Candidate, SearchProblem, allowed, candidate, simplified
 
 _SCALE = 64
 _HALVINGS = 5

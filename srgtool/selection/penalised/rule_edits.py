@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from srgtool.rules.conditions import In, size
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.bits.bitsets import Bits
-from srgtool.training.candidates import Candidate, Parts, allowed, candidate, simplified
 from srgtool.training.clause_set import ClauseSet
+from srgtool.training.problem import Candidate, Parts, allowed, candidate, simplified
 
 Floats = NDArray[np.float64]
 

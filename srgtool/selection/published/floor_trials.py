@@ -19,8 +19,7 @@ from srgtool.selection.published.exceptions import Exceptions
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
-from srgtool.training.limits import limits_of, precise
-from srgtool.training.list_options import undecided
+from srgtool.training.limits import limits_of, precise, undecided
 from srgtool.training.rows.weights import exact_weights
 
 STRATEGIES = ("srg0", "srg1", "srg2")

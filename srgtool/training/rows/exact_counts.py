@@ -46,6 +46,7 @@ class _RowTally:
     rows: int
     covered: Ints  # by condition
     correct: Ints
+    rough: Mapping[str, ColumnSummary]  # of the sample, whose bins and values `columns` counts
     columns: Mapping[str, ColumnTally]
     patterns: _Patterns | None
 
@@ -54,6 +55,7 @@ class _RowTally:
             self.rows + other.rows,
             self.covered + other.covered,
             self.correct + other.correct,
+            self.rough,
             {name: tally + other.columns[name] for name, tally in self.columns.items()},
             self.patterns and other.patterns and self.patterns + other.patterns,
         )
@@ -87,7 +89,8 @@ def counted_card(card: Scorecard, training: TrainingCases) -> Scorecard:
     card = with_card_counts(card, training.cases, training.counts)
     if training.whole is None:
         return card
-    tally = _tally(training, [rule.when for rule in card.rules], names=card.attributes)
+    assert card.training is not None
+    tally = _tally(training, [rule.when for rule in card.rules], card.training.columns)
     pairs = zip(card.rules, tally.covered.tolist(), strict=True)
     card = replace(card, rules=tuple(replace(rule, covered=n) for rule, n in pairs))
     return _summarised(card, training, tally)
@@ -95,10 +98,11 @@ def counted_card(card: Scorecard, training: TrainingCases) -> Scorecard:
 
 def _summarised(model: SameModel, training: TrainingCases, tally: _RowTally) -> SameModel:
     assert model.training is not None
-    rough = column_summaries(model.attributes, training.cases, training.counts)
     columns = {
-        name: recounted(summary, tally.columns[name], training.cases.columns[name].attribute)
-        for name, summary in rough.items()
+        name: recounted(
+            tally.rough[name], tally.columns[name], training.cases.columns[name].attribute
+        )
+        for name in model.training.columns
     }
     summary = replace(model.training, rows=tally.rows, columns=columns)
     provenance = {**model.provenance, "rows": tally.rows}
@@ -106,7 +110,7 @@ def _summarised(model: SameModel, training: TrainingCases, tally: _RowTally) -> 
 
 
 def candidate_counts(rules: Sequence[Rule], training: TrainingCases) -> list[Counts]:
-    tally = _tally(training, [rule.when for rule in rules], [rule.label for rule in rules])
+    tally = _tally(training, [rule.when for rule in rules], {}, [rule.label for rule in rules])
     return list(map(Counts, tally.covered.tolist(), tally.correct.tolist()))
 
 
@@ -117,7 +121,8 @@ def _list_tally(rules: Sequence[Rule], training: TrainingCases) -> _RowTally:
     last: _RowTally | None = training.whole.remembered.get(_LAST_PASS)
     if last is None or last.patterns is None or set(conditions) - set(last.patterns.conditions):
         names = attributes_of(All(tuple(conditions)))
-        last = _tally(training, conditions, names=names, by_pattern=True)
+        rough = column_summaries(names, training.cases, training.counts)
+        last = _tally(training, conditions, rough, by_pattern=True)
         training.whole.remembered[_LAST_PASS] = last
     return last
 
@@ -125,14 +130,13 @@ def _list_tally(rules: Sequence[Rule], training: TrainingCases) -> _RowTally:
 def _tally(
     training: TrainingCases,
     conditions: Sequence[Condition],
+    rough: Mapping[str, ColumnSummary],
     labels: Sequence[str] = (),
-    names: Sequence[str] = (),
     by_pattern: bool = False,
 ) -> _RowTally:
     assert training.whole is not None
-    rough = column_summaries(names, training.cases, training.counts)
     task = partial(_tally_batch, tuple(conditions), tuple(labels), rough, by_pattern)
-    tally = training.whole.total(task, sorted({*names, *attributes_of(All(tuple(conditions)))}))
+    tally = training.whole.total(task, sorted({*rough, *attributes_of(All(tuple(conditions)))}))
     if not 0 < tally.rows <= training.whole.rows:
         raise InputError(f"{training.cases.source} has changed since its sample was drawn.")
     return tally
@@ -154,6 +158,7 @@ def _tally_batch(
         cases.rows,
         np.array([np.count_nonzero(mask) for mask in masks], dtype=np.int64),
         np.array(correct, dtype=np.int64),
+        rough,
         {name: column_tally(cases.columns[name], summary) for name, summary in rough.items()},
         _patterns(cases, None, conditions, masks) if by_pattern else None,
     )
