@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import quoted
-from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, Sampling, TypedColumn
-from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, Sampling, TypedColumn, Units
+from srgtool.scheme.measurement import WORDED, Measurement
 from srgtool.scheme.model import Scheme
 from srgtool.training.rows.training_cases import TrainingCases, training_of
 
@@ -26,10 +26,12 @@ def pack_training(training: TrainingCases) -> dict[str, Any]:
         if isinstance(column, Categories):
             columns.append({"name": name, "levels": list(column.levels), **_pack(column.codes)})
         else:
-            columns.append({"name": name, **_pack(column.values)})
+            columns.append({"name": name, **_pack(column.written)})
     packed = {"distinct": cases.rows, "counts": _pack(training.counts), "columns": columns}
     if cases.sampling is not None:
         packed["drawn"] = _pack(training.drawn)
+    if (units := cases.units) is not None:
+        packed["units"] = {"column": units.column, "guessed": units.guessed, **_pack(units.keys)}
     return packed if cases.weights is None else {**packed, "weights": _pack(cases.weights)}
 
 
@@ -52,7 +54,13 @@ def unpack_training(packed: Mapping[str, Any], scheme: Scheme, source: str) -> T
         sampling = Sampling(counts, _unpack(packed["drawn"], rows, _WHOLE).astype(np.int64))
         if sampling.drawn.min() < 1 or (sampling.drawn > counts).any():
             raise ValueError("a count of drawn rows is out of range")
-    cases = Cases(scheme, columns, rows, source, weights, sampling=sampling)
+    units = None
+    if (entry := packed.get("units")) is not None:
+        if not isinstance(entry["column"], str | None):
+            raise ValueError("the column of the units has no name")
+        keys = _unpack(entry, rows, _WHOLE).astype(np.int64)
+        units = Units(entry["column"], keys, bool(entry["guessed"]))
+    cases = Cases(scheme, columns, rows, source, weights, sampling=sampling, units=units)
     if (target := cases.target or cases.quantity) is None or target.missing.any():
         raise ValueError("some cases have no class")
     return training_of(cases, counts)
@@ -62,11 +70,11 @@ def _column(entry: Mapping[str, Any], scheme: Scheme, rows: int) -> TypedColumn:
     attribute = scheme.find(entry["name"])
     if attribute is None or attribute.name != entry["name"] or attribute.type is Measurement.IGNORE:
         raise ValueError(f"its scheme lacks {quoted(entry['name'])}")
-    if attribute.measured not in CATEGORICAL:
+    if attribute.measured not in WORDED:
         values = _unpack(entry, rows, _TYPES).astype(np.float64)
         if np.isinf(values).any() and (attribute.period or attribute.name == scheme.target):
             raise ValueError(f"{quoted(attribute.name)} has an infinite number")
-        return Numbers(attribute, values)
+        return Numbers.of(attribute, values)
     levels, codes = tuple(entry["levels"]), _unpack(entry, rows, _WHOLE)
     named = all(isinstance(level, str) for level in levels)
     if not named or levels[: len(attribute.levels)] != attribute.levels:
@@ -79,8 +87,8 @@ def _column(entry: Mapping[str, Any], scheme: Scheme, rows: int) -> TypedColumn:
 def _pack(array: NDArray[Any]) -> dict[str, str]:
     kind = "float64"
     reach = np.abs(array, dtype=np.float64).max()
-    if reach < 2**53 and (array.dtype.kind != "f" or (array == np.rint(array)).all()):
-        kind = next(name for name in _WHOLE if reach <= np.iinfo(name).max)
+    if array.dtype.kind != "f" or (reach < 2**53 and (array == np.rint(array)).all()):
+        kind = next((name for name in _WHOLE if reach <= np.iinfo(name).max), "int64")
     data = array.astype(np.dtype(kind).newbyteorder("<")).tobytes()
     return {"type": kind, "data": base64.b64encode(zlib.compress(data, 3)).decode()}
 

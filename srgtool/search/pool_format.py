@@ -27,7 +27,7 @@ from srgtool.table.passes.batches import Batches, open_batches
 from srgtool.table.read_options import ReadOptions
 from srgtool.training.mining_options import MiningOptions
 
-FORMAT, VERSION = "srg-pool", 2
+FORMAT, VERSION = "srg-pool", 3
 LARGEST_FILE = 1 << 30
 
 _OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
@@ -37,6 +37,12 @@ _OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
     "seed": int, "model": str, "max_rules": int, "min_cases": int, "negation": bool,
     "monotone": dict, "weight": str, "ignore": list, "only": list, "types": dict,
 }  # fmt: skip
+_VERSION_3_OPTIONS: dict[str, type | tuple[type, ...]] = {
+    "min_recall": (int, float), "allow_empty": bool, "refit": bool, "pdo": (int, float),
+    "base": list, "derive": list, "special": list, "where": (str, list), "group_by": str,
+    "independent": bool,
+}  # fmt: skip
+_OPTION_TYPES |= _VERSION_3_OPTIONS
 
 
 def pool_to_json(pool: Pool) -> str:
@@ -55,6 +61,8 @@ def pool_to_json(pool: Pool) -> str:
     }
     if table := _table_document(pool.training.whole):
         document["table"] = table
+    if not _needs_version_3(document):
+        document["version"] = 2
     lines = []
     for key, value in document.items():
         if key == "rules" and pool.rules:
@@ -63,6 +71,16 @@ def pool_to_json(pool: Pool) -> str:
             text = json.dumps(value)
         lines.append(f'  "{key}": {text}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _needs_version_3(document: Mapping[str, Any]) -> bool:
+    options = document["options"]
+    return (
+        "units" in document["cases"]
+        or document["scheme"]["version"] > 2
+        or options.get("model") == "auto"
+        or not options.keys().isdisjoint(_VERSION_3_OPTIONS)
+    )
 
 
 def read_pool(path: FilePath, workers: Workers | None = None) -> Pool:

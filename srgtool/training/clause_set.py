@@ -9,19 +9,20 @@ from typing import assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import Clause, Has, In, size
+from srgtool.rules.conditions import CaseClause, Has, In, size
+from srgtool.scheme.cases import Numbers
 from srgtool.training import list_tuning as tuned
 from srgtool.training.bits.bit_counts import Counter
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits
 from srgtool.training.column_offers import Circle, Flags, Line, Names, Offer, gap_tests, offers_of
-from srgtool.training.cuts import Positions, choose_cuts
+from srgtool.training.cuts import Floats, Positions, choose_cuts
 from srgtool.training.limits import Limits
 
 _MOST_WORDS = 1 << 20
 
 # A clause, and its opposite among the cases that have a value, if that is a clause too.
-_Pair = tuple[Clause, Clause | None]
+_Pair = tuple[CaseClause, CaseClause | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +30,14 @@ class ClauseSet:
     """Each clause is one counted bitset less a part of it, so its opposite costs no counting."""
 
     case_bits: CaseBits
-    clauses: tuple[Clause, ...]
+    clauses: tuple[CaseClause, ...]
     sizes: Tally
     bitsets: Bits
     whole: NDArray[np.intp]
     less: NDArray[np.intp]
     counter: Counter
     limits: Limits
-    seen: Mapping[str, int]  # how many values or answers each categorical attribute has
+    seen: Mapping[str, int]  # how many values, answers, words or codes each attribute has
 
     def count(self, masks: Bits) -> Tally:
         """The weight that each clause keeps of each mask."""
@@ -86,6 +87,7 @@ class ClauseSet:
             name: (count, self.seen[name])
             for name, count in offered.items()
             if tuned.MOST_VALUES <= count < self.seen[name]
+            and not self.case_bits.training.cases.columns[name].attribute.is_free_text
         }
 
     def lists_plain_values(self, clause: In) -> bool:
@@ -106,29 +108,23 @@ class ClauseSet:
 def build_clause_set(case_bits: CaseBits, limits: Limits) -> ClauseSet:
     nothing, everything = 0, 1
     bitsets = [np.zeros_like(case_bits.layout.everything), case_bits.layout.everything]
-    entries: list[tuple[Clause, int, int]] = []
+    entries: list[tuple[CaseClause, int, int]] = []
     seen: dict[str, int] = {}
-    for name, column in case_bits.training.cases.attributes.items():
+    for _name, column in case_bits.training.cases.attributes.items():
         present = everything
         if gaps := gap_tests(column):
             present = len(bitsets)
             bitsets.append(case_bits.bits(gaps[1]))
             entries += [(gaps[0], everything, present), (gaps[1], present, nothing)]
         for offer in offers_of(column, case_bits.ranks):
-            if isinstance(offer, Names):
-                seen[name] = len(offer.seen)
-            elif isinstance(offer, Flags):
-                seen[name] = len(offer.flags)
-            for clause, opposite in _pairs(offer, case_bits):
+            for clause, opposite in _pairs(offer, case_bits, seen):
                 entries.append((clause, len(bitsets), nothing))
                 if opposite is not None:
                     entries.append((opposite, present, len(bitsets)))
                 bitsets.append(case_bits.bits(clause))
     entries = [entry for entry in entries if limits.admits_form(entry[0])]
     # Of clauses that do equally well the first wins, and `=` reads better than `!=`.
-    entries.sort(
-        key=lambda entry: (size(entry[0]), isinstance(entry[0], In | Has) and entry[0].negated)
-    )
+    entries.sort(key=lambda entry: (size(entry[0]), entry[0].can_hide_gaps))
     whole, less = np.array([entry[1:] for entry in entries], dtype=np.intp).reshape(-1, 2).T
     clauses = tuple(entry[0] for entry in entries)
     sizes, stacked = np.array([size(c) for c in clauses], dtype=np.int64), np.array(bitsets)
@@ -136,13 +132,16 @@ def build_clause_set(case_bits: CaseBits, limits: Limits) -> ClauseSet:
     return ClauseSet(case_bits, clauses, sizes, stacked, whole, less, counter, limits, seen)
 
 
-def _pairs(offer: Offer, case_bits: CaseBits) -> Iterator[_Pair]:
+def _pairs(offer: Offer, case_bits: CaseBits, seen: dict[str, int]) -> Iterator[_Pair]:
+    """Also notes in `seen` how many values or flags there were to choose from."""
+    name = offer.column.attribute.name
     labels, weights = case_bits.training.labels[offer.held], case_bits.weights[offer.held]
     match offer:
         case Names():
+            seen[name] = len(offer.seen)
             yield from _value_pairs(case_bits, offer, labels, weights)
             if offer.steps and len(offer.steps.values) > 2:
-                yield from _pairs(offer.steps, case_bits)
+                yield from _pairs(offer.steps, case_bits, seen)
         case Line():
             for cut in choose_cuts(offer.ranks, labels, weights.astype(float)):
                 below, above = offer.sides(cut)
@@ -150,7 +149,10 @@ def _pairs(offer: Offer, case_bits: CaseBits) -> Iterator[_Pair]:
         case Circle():
             yield from _arc_pairs(offer, weights)
         case Flags():
-            yield from map(offer.pair, offer.commonest(np.ones(len(labels)))[: tuned.MOST_VALUES])
+            flags, departures = offer.telling(labels, case_bits.training.counts[offer.held])
+            # Beside special codes, the numbers are one more value, which no list can name.
+            seen[name] = len(flags) + isinstance(offer.column, Numbers)
+            yield from map(offer.pair, flags[: _worth_offering(departures, case_bits)])
         case _:
             assert_never(offer)
 
@@ -195,12 +197,15 @@ def _telling_values(
     expected = np.bincount(codes, observed)[codes] * prior[classes]
     departure = np.bincount(codes, observed * np.log(observed / expected))
     seen = np.flatnonzero(np.bincount(codes))
-    # By chance alone, the greatest departure of n values is about ln n rows.
-    telling = np.count_nonzero(departure > (np.log(len(seen)) + 3) * case_bits.unit)
-    most = max(
-        tuned.MOST_VALUES, min(telling, tuned.MOST_TELLING, _MOST_WORDS // case_bits.layout.words)
-    )
+    most = _worth_offering(departure[seen] / case_bits.unit, case_bits)
     return np.sort(seen[np.argsort(-departure[seen], kind="stable")[:most]])
+
+
+def _worth_offering(departures: Floats, case_bits: CaseBits) -> int:
+    """How many values or flags. By chance alone, the greatest of n departures is about ln n."""
+    telling = np.count_nonzero(departures > np.log(max(1, len(departures))) + 3)
+    affordable = _MOST_WORDS // case_bits.layout.words
+    return max(tuned.MOST_VALUES, min(int(telling), tuned.MOST_TELLING, affordable))
 
 
 def _best_lists(

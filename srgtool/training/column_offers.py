@@ -7,7 +7,7 @@ values or words to try, is each learner's own choice.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,14 @@ from numpy.typing import NDArray
 from srgtool.rules.conditions import Arc, Bound, Has, In, Missing
 from srgtool.scheme.cases import Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.numerals import number_text
 from srgtool.training.cuts import Floats, Positions, Ranks, on_dial, ranks_of, tidy_bound
+
+if TYPE_CHECKING:
+    from srgtool.scheme.word_index import WordIndex
+
+# A rarer word cannot beat chance, and would only raise the bar for the others.
+_LEAST_WORD_ROWS = 4
 
 Held = Mask | slice  # the cases that an offer speaks of; a slice where that is all of them
 
@@ -91,30 +98,53 @@ class Names:
 class Flags:
     """Tests that cut across a column's cells: for one of several answers, a word or a code.
 
-    A cell has few of them, so they are held as pairs of a distinct cell and a flag.
+    A cell has few of them, so they are held by an index whose size follows those in use.
     """
 
     column: TypedColumn
     held: Held
     cells: Positions  # for each case held, its distinct cell
-    flags: Sequence[str]
-    holders: tuple[Positions, Positions]  # the cell and the flag of each pair
+    distinct: int  # how many of those there can be
+    index: "WordIndex"
+
+    @cached_property
+    def flags(self) -> list[str]:
+        return list(self.index.words)
+
+    @cached_property
+    def holders(self) -> tuple[NDArray[np.int32], Positions]:
+        """The cell and the flag, for each pair of a distinct cell and a flag that it has."""
+        return self.index.cells, np.repeat(np.arange(len(self.flags)), np.diff(self.index.starts))
 
     def totals(self, weights: NDArray[Any]) -> Floats:
         """For each flag, the sum of these weights, one a case held, over the cases that have it."""
-        cells, flags = self.holders
-        by_cell = np.bincount(self.cells, weights, int(cells.max(initial=0)) + 1)
-        return np.bincount(flags, by_cell[cells], len(self.flags)).astype(np.float64)
+        by_cell = np.bincount(self.cells, weights, self.distinct).astype(np.float64)
+        return np.add.reduceat(by_cell[self.index.cells], self.index.starts[:-1])
 
-    def commonest(self, weights: NDArray[Any]) -> list[int]:
-        """The flags that occur, the heaviest first."""
-        totals = self.totals(weights)
-        return sorted(np.flatnonzero(totals).tolist(), key=lambda n: (-totals[n], self.flags[n]))
+    def commonest(self, weights: NDArray[Any], least: float = 0) -> list[int]:
+        """The flags that occur with at least this weight, the heaviest first."""
+        found = self.index.commonest(np.bincount(self.cells, weights, self.distinct), least)
+        return [self.index.words[flag] for flag, _ in found]
+
+    def telling(self, labels: NDArray[np.integer], rows: NDArray[Any]) -> tuple[list[int], Floats]:
+        """The flags worth a test, those whose classes depart most from the rest first, and each
+        one's departure, which is half of the G statistic."""
+        least = _LEAST_WORD_ROWS if self.column.attribute.is_free_text else 0
+        flags = np.array(self.commonest(rows, least), dtype=np.intp)
+        sizes, total = np.bincount(labels, rows), rows.sum()
+        inside, departure = self.totals(rows)[flags], np.zeros(len(flags))
+        for label in np.flatnonzero(sizes):
+            own = self.totals(rows * (labels == label))[flags]
+            for seen, among in ((own, inside), (sizes[label] - own, total - inside)):
+                departure += seen * np.log((seen + 1e-9) / (among * sizes[label] / total + 1e-9))
+        order = np.argsort(-departure.round(6), kind="stable")
+        return flags[order].tolist(), departure[order]
 
     def mask(self, flag: int) -> Mask:
         """For each case held, whether it has the flag."""
-        cells, flags = self.holders
-        return np.isin(self.cells, cells[flags == flag], kind="table")
+        having = np.zeros(self.distinct, dtype=bool)
+        having[self.index.cells_with(self.flags[flag])] = True
+        return having[self.cells]
 
     def pair(self, flag: int) -> tuple[Has, Has] | tuple[In, In]:
         """The test for a flag, and its opposite."""
@@ -135,13 +165,20 @@ def offers_of(column: TypedColumn, ranked: Callable[[Numbers], Ranks] | None = N
     held = _held(known)
     if isinstance(column, Categories):
         codes = column.codes[held].astype(np.intp)
-        return [
-            _answers(column, held, codes) if attribute.separator else Names(column, held, codes)
-        ]
-    if attribute.measured is Measurement.CYCLICAL:
-        return [Circle(column, held, *ranks_of(column.values[held] % (attribute.period or np.inf)))]
-    values, ranks = ranked(column) if ranked else ranks_of(column.values)
-    return [Line(column, held, values[~np.isnan(values)], ranks[held].astype(np.intp), True)]
+        if attribute.offers_has:
+            return [Flags(column, held, codes, len(column.levels), column.word_index)]
+        return [Names(column, held, codes)]
+    offers: list[Offer] = []
+    measured = known if column.special is None else ~np.isnan(column.values)
+    whole, on_scale = np.array_equal(measured, known), _held(measured)
+    if measured.any() and attribute.measured is Measurement.CYCLICAL:
+        turned = column.values[on_scale] % (attribute.period or np.inf)
+        offers.append(Circle(column, on_scale, *ranks_of(turned)))
+    elif measured.any():
+        values, ranks = ranked(column) if ranked else ranks_of(column.values)
+        values, ranks = values[~np.isnan(values)], ranks[on_scale].astype(np.intp)
+        offers.append(Line(column, on_scale, values, ranks, whole))
+    return offers if whole else [*offers, _codes(column, held)]
 
 
 def gap_tests(column: TypedColumn) -> tuple[Missing, Missing] | None:
@@ -156,12 +193,10 @@ def _held(mask: Mask) -> Held:
     return slice(None) if mask.all() else mask
 
 
-def _answers(column: Categories, held: Held, cells: Positions) -> Flags:
-    numbers: dict[str, int] = {}
-    pairs = [
-        (cell, numbers.setdefault(answer, len(numbers)))
-        for cell in np.flatnonzero(np.bincount(cells)).tolist()
-        for answer in column.attribute.answers_in(column.levels[cell])
-    ]
-    holders = np.array(pairs, dtype=np.intp).reshape(-1, 2)
-    return Flags(column, held, cells, list(numbers), (holders[:, 0], holders[:, 1]))
+def _codes(column: Numbers, held: Held) -> Flags:
+    from srgtool.scheme.word_index import index_items
+
+    assert column.special is not None
+    codes, cells = ranks_of(column.special[held])
+    names = [number_text(code) for code in codes[~np.isnan(codes)].tolist()]
+    return Flags(column, held, cells, len(codes), index_items(names, lambda name: [name]))

@@ -23,7 +23,7 @@ from srgtool.rules.conditions import (
 from srgtool.rules.masks import clause_matches, matches
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.scheme.cases import Cases, Categories, Mask
-from srgtool.scheme.measurement import ORDERED
+from srgtool.scheme.measurement import LINEAR, ORDERED
 from srgtool.scheme.model import Attribute
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases
@@ -173,6 +173,8 @@ def _holds_onwards(clause: Condition, attribute: Attribute, rising: bool) -> boo
         return clause.op.startswith(">") == rising
     if not isinstance(clause, In):
         return False
+    if attribute.measured in LINEAR:  # a special code, which has no rank
+        return True
     scale = Categories(attribute, attribute.levels, np.arange(len(attribute.levels)))
     steps = np.diff(clause_matches(clause, scale).astype(np.int8))
     return bool((steps >= 0).all() if rising else (steps <= 0).all())

@@ -38,10 +38,16 @@ class SearchProblem:
     class_totals: Floats  # for each class, its plain weight in the whole table
     row_shares: Floats  # for each class, the share of its rows that a sample holds
     plain_scale: float  # plain weights here over those of the table
+    repeats: float = 1  # how many rows make one piece of evidence, where units repeat
 
     @property
     def case_bits(self) -> CaseBits:
         return self.clause_set.case_bits
+
+    @property
+    def piece(self) -> float:
+        """The weight of one piece of evidence: a row, or the rows that tell no more than one."""
+        return self.case_bits.unit * self.repeats
 
     def meets_floors(self, bits: Bits, labels: NDArray[np.integer]) -> Mask:
         """For rules of these classes that match these cases."""

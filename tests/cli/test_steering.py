@@ -95,7 +95,7 @@ def test_a_quantity_gets_a_scorecard_unless_an_option_says_classes(srg, table, f
 
 
 def test_help_has_headings_and_whole_summaries(srg):
-    headings = [line for line in srg("fit", "-h").out.splitlines() if line.endswith(":")]
+    headings = [line for line in srg("fit", "--help").out.splitlines() if line.endswith(":")]
     assert headings[1] == "Options:"
     assert headings[-2:] == ["The published algorithms:", "Reading the file:"]
     overview = srg("-h").out.split("Learn:")[1]

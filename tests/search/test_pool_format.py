@@ -57,8 +57,8 @@ def test_a_pools_rules_have_the_schema_of_a_rule_sets():
 
 
 def test_a_newer_version_is_refused_by_name():
-    with pytest.raises(InputError, match="version 3"):
-        pool_from_json(json.dumps({**json.loads(SAMPLE.read_text()), "version": 3}))
+    with pytest.raises(InputError, match="version 4"):
+        pool_from_json(json.dumps({**json.loads(SAMPLE.read_text()), "version": 4}))
 
 
 def places(node):

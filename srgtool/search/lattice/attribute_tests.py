@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from srgtool.errors import quoted
 from srgtool.notes import warn
-from srgtool.rules.conditions import All, Clause, Condition, In, size
+from srgtool.rules.conditions import All, CaseClause, Condition, In, size
 from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Categories, Mask, TypedColumn
 from srgtool.search.lattice.rule_floors import RuleFloors
@@ -25,7 +25,7 @@ BOUND_CUTS = 16
 RANGE_CUTS = 7
 ARC_CUTS = 8
 
-Test = tuple[Clause, ...]  # one clause, or the two bounds of a range
+Test = tuple[CaseClause, ...]  # one clause, or the two bounds of a range
 Admits = Callable[[Condition], bool]
 
 
@@ -109,11 +109,11 @@ def _choices(
             case Circle():
                 tests += [*gaps, *_arc_tests(offer, *sample)]
             case Flags():
-                flags = offer.commonest(sample[1])[:MOST_VALUES]
+                flags = offer.telling(*sample)[0][:MOST_VALUES]
                 tests += [*((clause,) for flag in flags for clause in offer.pair(flag)), *gaps]
             case _:
                 assert_never(offer)
-    cells = column.codes if isinstance(column, Categories) else column.values
+    cells = column.codes if isinstance(column, Categories) else column.written
     _, first, atoms = np.unique(cells, return_index=True, return_inverse=True)
     tests, table = _distinct([test for test in tests if admits(All(test))], column.take(first))
     if len(first) > MOST_VALUES:

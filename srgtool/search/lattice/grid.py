@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import In
 from srgtool.scheme.cases import Rows
 from srgtool.search.lattice.attribute_tests import AttributeTests, Choices
 from srgtool.search.lattice.rule_floors import RuleFloors
@@ -116,7 +115,7 @@ def build_grid(
         atoms = own.atoms[cells.cases]
         for number, (test, size) in enumerate(zip(own.tests, own.sizes, strict=True)):
             bits.append(layout.pack(own.table[number][atoms]))
-            negated = isinstance(test[0], In) and test[0].negated
+            negated = test[0].can_hide_gaps
             closed = number >= len(own.tests) - own.lists
             rows.append(((attribute + 1 << _ID_SHIFT) + number, place, size, negated, closed))
     ids, places, sizes, negations, lists = np.array(rows, dtype=np.int64).T.copy()

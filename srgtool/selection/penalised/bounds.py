@@ -107,7 +107,7 @@ def tidied(parts: Parts, cases: Cases) -> Parts:
     for number, part in enumerate(parts):
         for side in range(len(_edges(part, cases))):
             edge = _edges(tidy[number], cases)[side]
-            others = ~edge.column.missing
+            others = ~np.isnan(edge.column.values)
             for mask in masks[:number] + masks[number + 1 :]:
                 others &= mask
             inside = edge.column.values[others & masks[number]]

@@ -1,31 +1,36 @@
 """Whether a rule, and each of its clauses, beats what the same search would find by chance.
 
-The tests count rows, whatever their weights. Each must clear a bar that rises with the number of
-clauses that could have stood in the same place.
+The tests count rows, whatever their weights, and allow for repeated units.
+Each must clear a bar that rises with the number of clauses that could have stood in its place.
 """
 
 import math
 from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cache
-from typing import NamedTuple
+from functools import cache, partial
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
 from srgtool.rules.conditions import All, Clause, Has, In, Missing, clauses_of
-from srgtool.scheme.cases import Categories, TypedColumn
+from srgtool.scheme.cases import Numbers, TypedColumn
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training import list_tuning as tuned
 from srgtool.training.bits.bitsets import Bits
 from srgtool.training.bits.case_bits import CaseBits
-from srgtool.training.problem import Candidate, Parts, SearchProblem, allowed, candidate
-from srgtool.training.significance import (
+from srgtool.training.column_offers import Circle, Flags, Line, Names, offers_of
+from srgtool.training.cuts import Floats, Positions
+from srgtool.training.evidence import (
     Split,
     discoveries,
     enrichment,
+    group_worth,
     independence,
     log_choices,
+    row_worth,
 )
+from srgtool.training.problem import Candidate, Parts, SearchProblem, allowed, candidate
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _MOST_REMEMBERED = 1 << 22  # words
@@ -46,11 +51,18 @@ class _Bars(NamedTuple):
     lent: int = 0  # rows that the rule borrows, for each of a few errors
 
 
+class _Rows(NamedTuple):
+    """Some of the cases, with their rows of the rule's class and of the others."""
+
+    bits: Bits
+    split: Split
+
+
 class _Counts(NamedTuple):
-    inside: Split
-    outside: Split
-    kept_out: list[Split]  # by each part alone
-    by_value: dict[tuple[int, str], Split]  # of each listed value, where the other parts hold
+    inside: _Rows
+    outside: _Rows
+    kept_out: list[_Rows]  # by each part alone
+    by_value: dict[tuple[int, str], _Rows]  # of each listed value, where the other parts hold
     classes: int  # how many occur
 
 
@@ -62,8 +74,15 @@ class Chance:
         columns = {name: training.cases.columns[name] for name, _ in self._offered}
         self._values = problem.clause_set.seen
         self._entry = math.log(max(1, len(columns)))
-        p_values = {name: _unrelated(column, self.case_bits) for name, column in columns.items()}
+        relations = {name: _relation(column, self.case_bits) for name, column in columns.items()}
+        p_values = {name: p for name, (p, _) in relations.items()}
         self.related = discoveries(p_values, tuned.RELATED_BY_CHANCE)
+        # How many rows make one piece of evidence, for the attributes that a list is built of.
+        repeats = [math.log(relations[name][1]) for name in self.related or relations]
+        self.repeats = math.exp(math.fsum(repeats) / max(1, len(repeats)))
+        self._texts = {name for name, column in columns.items() if column.attribute.is_free_text}
+        units = training.units
+        self._largest_unit = 1 if units is None else np.bincount(units, training.counts).max()
         two_classes = self.case_bits.layout.classes == 2
         self._choice = two_classes * tuned.CHOICE_SHARE * math.log(max(1, len(self.related)))
         self._tries = cache(self._count_tries)
@@ -127,31 +146,63 @@ class Chance:
         """Among the `contested` cases, the rule's rows against the rest, and against those that
         each clause keeps out."""
         parts, counts = rule.parts, _counts(self.case_bits, rule, contested)
-        inside = backed = counts.inside
-        clauses = list(clauses_of(All(parts)))
-        if bars.lent:
-            backed = inside[0] + tuned.LENT_ERRORS * (bars.lent - 1), inside[1] + tuned.LENT_ERRORS
+        inside, clauses = counts.inside, list(clauses_of(All(parts)))
+        lent = (tuned.LENT_ERRORS * (bars.lent - 1), tuned.LENT_ERRORS) if bars.lent else (0, 0)
+        test = partial(self._margin, rule.label)
         margins = [
-            max([enrichment(rows, kept_out) for rows in {inside, backed}])
-            - self._clause_bar(part, bars)
+            test([part], inside, kept_out, self._clause_bar(part, bars), {(0, 0), lent})
             for part, kept_out in zip(clauses, counts.kept_out, strict=True)
         ]
         weakest = margins.index(min(margins))
-        margin = enrichment(inside, counts.outside) - self._rule_bar(clauses, bars, counts.classes)
+        margin = test(
+            clauses, inside, counts.outside, self._rule_bar(clauses, bars, counts.classes)
+        )
         verdict = _Verdict(min(margin, margins[weakest]) if len(parts) > 1 else margin, weakest)
         for (n, value), own in counts.by_value.items():
             part = parts[n]
             assert isinstance(part, In)
-            sides = (backed, own) if part.negated else (own, counts.kept_out[n])
-            margin = enrichment(*sides) - self._value_bar(part)
+            if part.negated:
+                margin = test([part], inside, own, self._value_bar(part), [lent])
+            else:
+                margin = test([part], own, counts.kept_out[n], self._value_bar(part))
             if margin < 0 and (not verdict.values or verdict.weakest == n):
                 verdict = _Verdict(min(margin, verdict.margin), n, (*verdict.values, value))
         return verdict
 
+    def _margin(
+        self,
+        label: int,
+        clauses: Sequence[Clause],
+        rich: _Rows,
+        poor: _Rows,
+        bar: float,
+        loans: Collection[Split] = ((0, 0),),
+    ) -> float:
+        """The evidence to spare that the class is commoner in `rich`, with the best of `loans`."""
+
+        def spare(one: Split, other: Split, share: float = 1) -> float:
+            a, b, c, d = (rows * share for rows in (*one, *other))
+            return max([enrichment((a + hits, b + misses), (c, d)) for hits, misses in loans]) - bar
+
+        margin = spare(rich.split, poor.split)
+        if margin < 0 or self._largest_unit == 1:
+            return margin
+        units = self.case_bits.training.units_for(clause.attribute for clause in clauses)
+        # Looking at the units costs a pass over the cases, which most verdicts do not need.
+        if units is None or spare(rich.split, poor.split, 1 / self._largest_unit) >= 0:
+            return margin
+        return spare(*_discounted(self.case_bits, units, label, rich.bits, poor.bits))
+
+    def _known_tries(self, part: Clause) -> float:
+        """A text that is in has no fewer words that tell nothing, so it gets no discount."""
+        return self._tries(part) * (1 if part.attribute in self._texts else tuned.KNOWN_DISCOUNT)
+
     def _rule_bar(self, parts: list[Clause], bars: _Bars, classes: int) -> float:
         tries, new = sum(map(self._tries, parts)), len(bars.new)
         if not new:
-            return tuned.KNOWN_DISCOUNT * tries + (tuned.PART_EVIDENCE + bars.choice) * len(parts)
+            return sum(map(self._known_tries, parts)) + (tuned.PART_EVIDENCE + bars.choice) * len(
+                parts
+            )
         # With two classes, a rule for one is the opposite of a rule for the other.
         tries += new * bars.entry + (math.log(classes) if classes > 2 else 0)
         return tries + tuned.PART_EVIDENCE * (len(parts) - new) - math.log(tuned.FOUND_BY_CHANCE)
@@ -159,7 +210,7 @@ class Chance:
     def _clause_bar(self, part: Clause, bars: _Bars) -> float:
         if part.attribute in bars.new:
             return self._tries(part) + bars.entry - math.log(tuned.FOUND_BY_CHANCE)
-        return tuned.KNOWN_DISCOUNT * self._tries(part) + tuned.CLAUSE_EVIDENCE + bars.choice
+        return self._known_tries(part) + tuned.CLAUSE_EVIDENCE + bars.choice
 
     def _value_bar(self, part: In) -> float:
         rivals = (self._values[part.attribute] + 1) / len(part.values) - 1
@@ -188,12 +239,26 @@ def _counts(case_bits: CaseBits, rule: Candidate, contested: Bits) -> _Counts:
     }
     unmatched = ~rule.bits
     masks = [rule.bits, unmatched, *(stem & unmatched for stem in stems), *listed.values()]
-    tally = case_bits.rows.count(np.array(masks) & contested)
+    bits = np.array(masks) & contested
+    tally = case_bits.rows.count(bits)
     hits = tally[:, rule.label]
-    inside, outside, *splits = zip(hits.tolist(), (tally.sum(axis=1) - hits).tolist(), strict=True)
+    pairs = zip(hits.tolist(), (tally.sum(axis=1) - hits).tolist(), strict=True)
+    inside, outside, *splits = map(_Rows, bits, pairs)
     by_value = dict(zip(listed, splits[len(parts) :], strict=True))
     classes = np.count_nonzero(tally[0] + tally[1])
     return _Counts(inside, outside, splits[: len(parts)], by_value, int(classes))
+
+
+def _discounted(
+    case_bits: CaseBits, units: Positions, label: int, rich: Bits, poor: Bits
+) -> tuple[Split, Split]:
+    """What the rows on either side count for, given that some share a unit."""
+    layout, training = case_bits.layout, case_bits.training
+    inside, cases = layout.unpack(rich), np.flatnonzero(layout.unpack(rich | poor))
+    inside, own, rows = inside[cases], training.labels[cases] == label, training.counts[cases]
+    worth = rows * row_worth(inside, own, units[cases], rows)
+    a, b, c, d = np.bincount(2 * ~inside + ~own, worth, 4).tolist()
+    return (a, b), (c, d)
 
 
 def _without(parts: Parts, verdict: _Verdict) -> Parts:
@@ -204,19 +269,48 @@ def _without(parts: Parts, verdict: _Verdict) -> Parts:
     return (*parts[: verdict.weakest], *rest, *parts[verdict.weakest + 1 :])
 
 
-def _unrelated(column: TypedColumn, case_bits: CaseBits) -> float:
-    """The p-value of the attribute as a whole: its values or quartiles, and its gaps."""
+def _relation(column: TypedColumn, case_bits: CaseBits) -> tuple[float, float]:
+    """The p-value of the attribute as a whole, and how many rows make one piece of evidence."""
     training = case_bits.training
-    if isinstance(column, Categories):
-        groups = column.codes.astype(np.intp) + 1
-    else:
-        values, ranks = case_bits.ranks(column)
-        known = np.count_nonzero(~np.isnan(values))
-        below = np.cumsum(np.bincount(ranks, training.counts)[:known])
-        # The last value always stands apart, or a 0/1 column that is mostly 1 would be one group.
-        ends = np.minimum(np.searchsorted(below, below[-1] * _QUARTILES), known - 2)
-        groups = np.searchsorted([*ends, known - 1], np.arange(len(values))).take(ranks)
-    classes = len(training.classes)
-    cells = (int(groups.max()) + 1) * classes
-    table = np.bincount(groups * classes + training.labels, training.counts, cells)
-    return independence(table.reshape(-1, classes))
+    groups, tries = _groups(column, case_bits)
+    classes, rows = len(training.classes), training.counts.astype(np.float64)
+
+    def table(rows: Floats) -> Floats:
+        cells = np.bincount(groups * classes + training.labels, rows, (groups.max() + 1) * classes)
+        return cells.reshape(-1, classes).astype(np.float64)
+
+    if (units := training.units_for([column.attribute.name])) is not None:
+        plain = table(rows)
+        expected = np.outer(plain.sum(axis=1), plain.sum(axis=0) / plain.sum())
+        label = ((plain - expected) ** 2 / np.maximum(expected, 1e-9)).sum(axis=0).argmax()
+        rows = rows * group_worth(groups, training.labels == label, units, rows)
+    return min(1, tries * independence(table(rows))), training.counts.sum() / rows.sum()
+
+
+def _groups(column: TypedColumn, case_bits: CaseBits) -> tuple[Positions, int]:
+    """The cases by value, by quartile or by the most telling word, with the gaps apart; and how
+    many such groupings were tried."""
+    training, tries = case_bits.training, 1
+    groups = np.zeros(training.cases.rows, dtype=np.intp)
+    for offer in offers_of(column, case_bits.ranks):
+        rows, first = training.counts[offer.held], groups.max() + 1
+        match offer:
+            case Names():
+                groups[offer.held] = first + offer.codes
+            case Line() | Circle():
+                below = np.cumsum(np.bincount(offer.ranks, rows))
+                # The last value stands apart, or a 0/1 column that is mostly 1 would be one group.
+                ends = np.minimum(np.searchsorted(below, below[-1] * _QUARTILES), len(below) - 2)
+                groups[offer.held] = first + np.searchsorted(ends, range(len(below)))[offer.ranks]
+            case Flags() if isinstance(column, Numbers):
+                for flag in range(len(offer.flags)):
+                    groups[offer.held] = np.where(
+                        offer.mask(flag), first + flag, groups[offer.held]
+                    )
+            case Flags():
+                flags, _ = offer.telling(training.labels[offer.held], rows)
+                groups[offer.held] = first + (offer.mask(flags[0]) if flags else 0)
+                tries = max(1, len(flags))
+            case _:
+                assert_never(offer)
+    return groups, tries

@@ -81,9 +81,8 @@ class DecisionList:
         """The list's errors over those of always guessing the heaviest class. Never 0."""
         case_bits = self.problem.case_bits
         totals = case_bits.weigh(case_bits.class_bits)
-        return float(
-            (self.errors + case_bits.unit) / (totals.sum() - totals.max() + case_bits.unit)
-        )
+        piece = self.problem.piece
+        return float((self.errors + piece) / (totals.sum() - totals.max() + piece))
 
     @cached_property
     def too_small(self) -> int | None:
@@ -151,8 +150,7 @@ def opening_price(problem: SearchProblem) -> float:
     In a clean table clauses are cheap, and a string of rules for a row or two each would beat a
     few plain ones. Many classes need many small rules, so there it is scaled down.
     """
-    case_bits = problem.case_bits
-    return tuned.OPENING_PRICE * case_bits.unit * 2 / max(2, case_bits.layout.classes - 1)
+    return tuned.OPENING_PRICE * problem.piece * 2 / max(2, problem.case_bits.layout.classes - 1)
 
 
 def noise_price(current: DecisionList) -> float:
@@ -162,12 +160,11 @@ def noise_price(current: DecisionList) -> float:
     between two of them.
     """
     problem = current.problem
-    unit = problem.case_bits.unit
     wrong = problem.case_bits.layout.count(current.matched[-1] ^ current.right_from[0])
-    variances = wrong * problem.grains
+    variances = wrong * problem.grains * problem.repeats
     total = math.fsum(variances)
     noise = math.sqrt(total and min(total, 2 * math.fsum(variances**2) / total))
-    price = max(tuned.LEAST_PRICE * unit, tuned.NOISE_SHARE * noise)
+    price = max(tuned.LEAST_PRICE * problem.piece, tuned.NOISE_SHARE * noise)
     if total and current.unexplained >= tuned.NOISY:
         price = max(
             price, min(tuned.NOISY_SHARE * noise, tuned.NOISY_PRICE * total / current.errors)

@@ -62,6 +62,7 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
     ]
     rules = [rule for rule in rules if rule.size]
     chance = Chance(problem) if rewrites and options.price is None else None
+    problem = replace(problem, repeats=chance.repeats) if chance else problem
     on_set = pool.options.target_class is not None and pool.options.min_precision and rewrites
     search = _most_recall if on_set else _fewest_errors
     outcome = search(pool, problem, rules, options, chance, workers)

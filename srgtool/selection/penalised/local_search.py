@@ -227,9 +227,9 @@ def _lookups(
     for name, column in problem.case_bits.training.cases.attributes.items():
         if name not in names or not isinstance(column, Categories):
             continue
-        if len(column.levels) <= tuned.MANY_VALUES or column.attribute.separator:
+        if len(column.levels) <= tuned.MANY_VALUES or column.attribute.offers_has:
             continue
-        asked = tuned.LEAST_PRICE * problem.case_bits.unit if price is None else price
+        asked = tuned.LEAST_PRICE * problem.piece if price is None else price
         found = _lookup(empty, column, asked)
         while price is None and noise_price(found) > 1.05 * asked:
             asked = noise_price(found)

@@ -16,7 +16,7 @@ from srgtool.rules.scorecard import Scorecard
 from srgtool.rules.summary import ColumnSummary
 from srgtool.rules.summary_counts import ColumnTally, column_summaries, column_tally, recounted
 from srgtool.rules.training_counts import with_card_counts, with_counts
-from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
+from srgtool.scheme.cases import Cases, Mask
 from srgtool.training.cuts import ranks_of
 from srgtool.training.rows.training_cases import TrainingCases, with_classes
 
@@ -34,7 +34,7 @@ class _Patterns:
 
     def __add__(self, other: "_Patterns") -> "_Patterns":
         one, two = self.cases, other.cases
-        columns = {name: _joined(column, two.columns[name]) for name, column in one.columns.items()}
+        columns = {name: column.joined(two.columns[name]) for name, column in one.columns.items()}
         weights = None if one.weights is None else np.r_[one.weights, two.weights]
         cases = replace(one, columns=columns, rows=one.rows + two.rows, weights=weights)
         counts, masks = np.r_[self.counts, other.counts], _masks(self.conditions, cases)
@@ -193,23 +193,7 @@ def _patterns(
     distinct, positions = ranks_of(keys)
     examples = np.empty(len(distinct), dtype=np.intp)
     examples[positions] = np.arange(cases.rows)
-    merged = cases.take(examples)
+    merged = replace(cases, units=None).take(examples)
     if cases.weights is not None:
         merged = replace(merged, weights=np.bincount(positions, cases.weights).astype(np.float64))
     return _Patterns(merged, np.bincount(positions, counts).astype(np.int64), conditions)
-
-
-def _joined(one: TypedColumn, other: TypedColumn) -> TypedColumn:
-    if isinstance(one, Numbers) and isinstance(other, Numbers):
-        return replace(one, values=np.r_[one.values, other.values])
-    assert isinstance(one, Categories) and isinstance(other, Categories)
-    if one.levels == other.levels:
-        return replace(one, codes=np.r_[one.codes, other.codes])
-    # Each batch has its own values beyond the scheme's. Only those of its cases are kept.
-    levels, codes = dict(one.attribute.level_positions), []
-    for column in (one, other):
-        moves = np.append(np.arange(len(column.levels)), -1)
-        for code in np.unique(column.codes[column.codes >= len(one.attribute.levels)]).tolist():
-            moves[code] = levels.setdefault(column.levels[code], len(levels))
-        codes.append(moves[column.codes])
-    return replace(one, levels=tuple(levels), codes=np.concatenate(codes))

@@ -1,6 +1,8 @@
 """The cases that rules are learnt from: labelled, and each distinct case held once."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,15 +11,17 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Rows
-from srgtool.training.cuts import ranks_of
+from srgtool.training.cuts import Positions, ranks_of
 
 if TYPE_CHECKING:
     from srgtool.scheme.apply.learning_sample import WholeTable
 
+_FEW_UNITS = 10
+
 
 @dataclass(frozen=True, eq=False)
 class TrainingCases:
-    cases: Cases  # distinct; its `weights`, if any, are sums over the identical rows
+    cases: Cases  # distinct within a unit; any `weights` are sums over the identical rows
     counts: NDArray[np.int64]  # how many rows each case stands for
     classes: tuple[str, ...]  # those that occur, in the target's order. A quantity has none
     labels: NDArray[np.int32]  # positions in `classes`; for a quantity, 0
@@ -35,6 +39,22 @@ class TrainingCases:
     def whole(self) -> "WholeTable | None":
         """The table that these cases are a sample of, if it can be read."""
         return None if self.cases.sampling is None else self.cases.sampling.whole
+
+    @cached_property
+    def units(self) -> Positions | None:
+        """Each case's unit of evidence, numbered from 0. None where rows are independent."""
+        return None if self.cases.units is None else ranks_of(self.cases.units.keys)[1]
+
+    def units_for(self, attributes: Iterable[str]) -> Positions | None:
+        """The units that a test of these attributes must allow for.
+
+        A test of the units' own column, among a few sites, speaks of those sites and of no new one.
+        So their rows are its evidence.
+        """
+        if self.units is None or self.cases.units is None:
+            return None
+        named = set(attributes) == {self.cases.units.column}
+        return None if named and self.units.max() < _FEW_UNITS else self.units
 
     def class_number(self, text: str) -> int:
         """The position of the class that a person names by its name or its cell."""
@@ -126,15 +146,23 @@ def _case_keys(cases: Cases) -> NDArray[np.int64]:
     """One number a row, equal for identical rows. Its order does not depend on the rows' order."""
     keys = np.zeros(cases.rows, dtype=np.int64)
     span = 1
-    for column in cases.columns.values():
-        if isinstance(column, Categories):
-            digits, base = column.codes.astype(np.int64) + 1, len(column.levels) + 1
-        else:
-            values, digits = ranks_of(column.values)
-            base = max(1, len(values))
+    for digits, base in _digits(cases):
         if span * base >= 1 << 62:
             used, keys = ranks_of(keys)
             span = len(used)
         keys = keys * base + digits
         span *= base
     return keys
+
+
+def _digits(cases: Cases) -> Iterator[tuple[Positions, int]]:
+    """For each column and for the units, a number for each row, and how many there can be."""
+    for column in cases.columns.values():
+        if isinstance(column, Categories):
+            yield column.ranks(), len(column.levels) + 1
+        else:
+            values, ranks = ranks_of(column.written)
+            yield ranks, max(1, len(values))
+    if cases.units is not None:
+        keys, ranks = ranks_of(cases.units.keys)
+        yield ranks, max(1, len(keys))

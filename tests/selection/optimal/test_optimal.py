@@ -19,14 +19,13 @@ from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
+from srgtool.selection.optimal import exact_selection as choosing
 from srgtool.selection.optimal import (
-    best_order,
-    first_solutions,
     formulation,
     presolve,
     select_optimal,
 )
-from srgtool.selection.optimal import exact_selection as choosing
+from srgtool.selection.optimal import orders as class_orders
 from srgtool.selection.optimal.solver import Solution
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
@@ -135,7 +134,7 @@ def check_against_brute_force(seed):
     proof = choice.provenance
     best = min(map(cost, lists_of(pool.rules, options, proof["class_orders"])))
     assert cost(choice.rules) == best or (
-        first_solutions.MOST_WRONG_MATCHES < 0 and cost(choice.rules) < best
+        class_orders.MOST_WRONG_MATCHES < 0 and cost(choice.rules) < best
     )
     best = cost(choice.rules)
     assert (proof["status"], proof["gap"]) == ("optimal", 0)
@@ -155,7 +154,7 @@ def test_no_list_within_the_claim_is_better(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_the_formulation_for_large_problems_keeps_its_claim(seed, monkeypatch):
     monkeypatch.setattr(formulation, "_MOST_SEPARATE_ROWS", 0)
-    monkeypatch.setattr(first_solutions, "MOST_WRONG_MATCHES", -1 if seed % 2 else 10**6)
+    monkeypatch.setattr(class_orders, "MOST_WRONG_MATCHES", -1 if seed % 2 else 10**6)
     check_against_brute_force(seed)
 
 
@@ -281,7 +280,7 @@ def test_a_solution_cut_short_holds_no_rule_that_decides_nothing(monkeypatch):
     def take_everything(program, *_, **__):
         return Solution(np.ones(program.width), 0, False)
 
-    monkeypatch.setattr(best_order, "solve", take_everything)
+    monkeypatch.setattr(choosing, "solve", take_everything)
     start = Choice((pool.rules[0],), None)
     choice = select_optimal(pool, SelectionOptions(), Workers(), start)
     assert choice.provenance["errors"] == 0 and len(choice.rules) < len(pool.rules)

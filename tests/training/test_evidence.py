@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
 
-from srgtool.training.significance import discoveries, enrichment, independence
+from srgtool.training.evidence import discoveries, enrichment, independence
 
 COUNTS = st.integers(0, 300)
 
