@@ -1,8 +1,8 @@
 """Cases: a table's columns once their measurement types are known."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,12 @@ from srgtool.scheme.numerals import number_text, plain_number
 from srgtool.table.cells.words import is_spaceless, word_key
 
 if TYPE_CHECKING:
-    from srgtool.scheme.apply.learning_sample import WholeTable
     from srgtool.scheme.word_index import WordIndex
+    from srgtool.table.passes.batches import Batches
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.integer] | Mask | slice
+Result = TypeVar("Result")
 MISSING = -1
 
 
@@ -164,6 +165,21 @@ class Numbers:
 TypedColumn = Categories | Numbers
 
 
+class TableBehind(Protocol):
+    """The table that a sample was drawn from, typed as the sample is."""
+
+    @property
+    def batches(self) -> "Batches": ...
+    @property
+    def typing(self) -> Any: ...  # from a table to cases
+    @property
+    def rows(self) -> int: ...
+    @property
+    def remembered(self) -> dict[str, Any]: ...
+    def total(self, task: Callable[["Cases"], Result], attributes: Collection[str]) -> Result: ...
+    def columns_for(self, attributes: Collection[str]) -> set[str] | None: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Sampling:
     """How some cases stand for a larger table. Their weights, if any, allow for it."""
@@ -171,7 +187,7 @@ class Sampling:
     stands_for: NDArray[np.int64]  # about how many of the table's rows, for each case
     drawn: NDArray[np.int64]  # how many rows of the sample, by which evidence is judged
     complete: bool = False  # no distinct row is left out, so `stands_for` is exact
-    whole: "WholeTable | None" = None  # where it can still be read
+    whole: TableBehind | None = None  # where it can still be read
     apart: bool = False  # identical rows drew lots of their own
 
     def __getstate__(self) -> dict[str, object]:

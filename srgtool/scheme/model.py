@@ -62,6 +62,7 @@ class Attribute:
     derive: str | None = None  # the expression that gives it, where it is no column of the table
     special: tuple[float, ...] = ()  # numbers that are codes, and no amounts
     trusted: bool = False  # it gets no leak warning
+    sources: tuple["Attribute", ...] = ()  # how those in `derive` are read, even if ignored
 
     @property
     def measured(self) -> Measurement:

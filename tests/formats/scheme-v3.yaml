@@ -7,4 +7,4 @@ attributes:
   months: {type: ratio, special: [-7, -8]}
   trip: {type: ratio, unit: min, reading: {units: {h: 60, min: 1}}}
   stage: {type: nominal, trusted: true}
-  pace: {type: ratio, derive: months / trip}
+  pace: {type: ratio, derive: months / trip, sources: {months: {type: ratio, special: [-7, -8]}}}

@@ -9,15 +9,12 @@ from srgtool.cli.options.common import output_options
 from srgtool.cli.options.edit_options import edit_options
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.cli.output.terminal import report_table, write_report
-from srgtool.errors import InputError, UsageError, counted
-from srgtool.files import STANDARD, source_name, write_text
+from srgtool.files import STANDARD, write_text
 from srgtool.scheme.measurement import EXPLANATIONS
 
 if TYPE_CHECKING:
     from srgtool.scheme.apply.column_choices import ColumnChoices
     from srgtool.scheme.document.edits import Edits
-
-_FAULTS_TO_SHOW = 30
 
 
 @click.command("scheme")
@@ -55,26 +52,11 @@ def command(
         rows = ((kind, *explanation) for kind, explanation in EXPLANATIONS.items())
         write_report(output, [report_table("", headings, rows, text=range(len(headings)))])
         return
-    from srgtool.scheme.document.edits import edit_scheme
-    from srgtool.scheme.document.yaml_form import read_commented_scheme, scheme_to_yaml
-    from srgtool.scheme.infer.draft import draft_scheme, without_guesses
+    from srgtool.api.schemes import fit_of_scheme, revised_scheme
 
-    path = edit or source.scheme_path
-    scheme, comments = read_commented_scheme(path) if path else (None, None)
+    path, table = edit or source.scheme_path, data or STANDARD
     if check:
-        if scheme is None:
-            raise UsageError("--check needs a scheme.", "Give it with --scheme.")
-        from srgtool.scheme.apply.scheme_check import check_scheme
-
-        result = check_scheme(source.batches(data or STANDARD), edit_scheme(scheme, edits, choices))
-        table, name = source_name(data or STANDARD), source_name(path or STANDARD)
-        if result.faults:
-            cause = f"{table} does not fit {name}: {counted(len(result.faults), 'fault')}."
-            raise InputError(cause, "\n".join(result.faults[:_FAULTS_TO_SHOW]))
-        write_report(output, [f"{table} fits {name}: {counted(result.rows, 'row')}."])
-    elif scheme is not None and edit and data is None:
-        edited = edit_scheme(scheme, edits, choices)
-        write_text(output, scheme_to_yaml(edited, without_guesses(comments, scheme, edited)))
-    else:
-        draft = draft_scheme(source.batches(data or STANDARD), scheme, edits, comments, choices)
-        write_text(output, draft.to_yaml())
+        write_report(output, [fit_of_scheme(source.batches(table), table, path, edits, choices)])
+        return
+    tables = None if edit and data is None else source.batches(table)
+    write_text(output, revised_scheme(tables, path, edits, choices).to_yaml())

@@ -45,6 +45,7 @@ KEYS: dict[str, frozenset[Measurement]] = {
     "source": frozenset({Measurement.CYCLICAL}),
     "part": frozenset({Measurement.CYCLICAL}),
     "derive": _ANY,
+    "sources": _ANY,
     "special": _NUMERIC,
     "trusted": _ANY,
     "reading": _ANY,
@@ -92,9 +93,12 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
         separator=optional("separator", _separator),
         reading=optional("reading", read_reading) or Reading(),
         derive=optional("derive", text_at),
+        sources=optional("sources", _sources) or (),
         special=optional("special", _special) or (),
         trusted=bool(optional("trusted", flag_at)),
     )
+    if attribute.sources and not attribute.derive:
+        raise place.error("has `sources` but no `derive`", at="sources")
     for key in ("bins", "date", "part") if attribute.special else ():
         if key in fields:
             raise place.error(f"has both `special` and `{key}`", "Remove one.", at="special")
@@ -114,6 +118,11 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
             raise place.error("is cyclical but has no period", "Add one, such as `period: 360`.")
         attribute = replace(attribute, period=float(len(attribute.levels)))
     return _with_method(attribute, fields, place)
+
+
+def _sources(node: Any, place: Place) -> tuple[Attribute, ...]:
+    entries = mapping_at(node, place).items()
+    return tuple(read_attribute(name, entry, place / name) for name, entry in entries)
 
 
 def _special(node: Any, place: Place) -> tuple[float, ...]:
@@ -267,6 +276,7 @@ def write_attribute(attribute: Attribute, *, as_list: bool) -> dict[str, Any]:
         "reading": write_reading(attribute.reading),
         "method": attribute.method and str(attribute.method),
         "fitted": attribute.fitted and _write_fitted(attribute, attribute.fitted),
+        "sources": {a.name: write_attribute(a, as_list=as_list) for a in attribute.sources} or None,
     }
     return {key: value for key, value in fields.items() if value is not None}
 

@@ -2,7 +2,12 @@
 
 import re
 import shlex
+import tomllib
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,9 +44,25 @@ def type_option(name: str, kind: str | None) -> str:
     return "--type " + shlex.quote(f"{name}={kind}")
 
 
+@cache
+def vocabulary(name: str) -> dict[str, Any]:
+    """One of the files of words in this folder."""
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def naming(key: str) -> frozenset[str]:
+    """One of the lists in names.toml."""
+    return frozenset(vocabulary("names")[key].split())
+
+
+def unaccented(text: str) -> str:
+    return text if text.isascii() else re.sub("[\u0300-\u036f]", "", normalize("NFKD", text))
+
+
 def name_words(name: str) -> list[str]:
     """`customerID` and `customer_id` give `customer` and `id`."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(name)).lower())
 
 
 def cell_counts(column: Column) -> Counts:

@@ -16,9 +16,10 @@ from srgtool.scheme.infer.guess import (
     Counts,
     Guess,
     name_words,
+    naming,
     type_option,
 )
-from srgtool.scheme.infer.record_numbers import ID_WORDS, all_different, record_reason
+from srgtool.scheme.infer.record_numbers import all_different, record_reason
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import number_text
@@ -28,7 +29,7 @@ from srgtool.table.tables import Column, Table
 
 FEW_WHOLE_NUMBERS = "a few whole numbers; nominal or ordinal if they are codes"
 
-_LABEL_WORDS = ID_WORDS | {"code", "zip", "zipcode", "postcode", "fips"}
+_LABEL_WORDS = naming("id") | {"code", "zip", "zipcode", "postcode", "fips"}
 _CODE_WORDS = frozenset({"code", "version", "icd", "icd9", "diag", "diagnosis", "dx"})
 _CLASS_WORDS = _LABEL_WORDS | {"class", "label", "category", "type", "group", "cluster"}
 _ARBITRARY_ZERO = frozenset({"year", "temp", "temperature", "celsius", "fahrenheit", "score"})

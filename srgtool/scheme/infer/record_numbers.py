@@ -1,37 +1,47 @@
 """Recognises columns that name rows or people, on which no rule would carry over to new ones."""
 
 import re
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.scheme.infer.guess import FEW_ROWS, MEASURE_WORDS, Counts, name_words
+from srgtool.scheme.infer.guess import FEW_ROWS, MEASURE_WORDS, Counts, name_words, naming
 from srgtool.table.tables import Column, Table
 
-ID_WORDS = frozenset({"id", "uuid", "guid", "identifier"})
 _ID_NAMES = frozenset({"", "index", "idx", "row", "rowid", "rownames", "key", "unnamed 0", "name"})
-_SERIAL_WORDS = frozenset({"no", "nr", "nbr", "num", "number", "ref", "reference", "serial", "key"})
-# These name a record even alone. The next need a word such as `number`, as an invoice is a sum too.
-_RECORDS = (
-    "ticket|account|patient|subject|participant|respondent|passenger|employee|customer|phone"
-    "|telephone|mrn|ssn|isbn|barcode|passport|person|individual|user|student|pupil"
-)
-_NUMBERED = (
-    "acct|cust|emp|client|member|staff|order|invoice|encounter|admission|case"
-    "|claim|policy|loan|transaction|booking|record|row|card|receipt|application|household"
-)
-_RECORD_NAME = re.compile(
-    rf"(?:.* )?(?:{_RECORDS}|{_NUMBERED}) ?(?:{'|'.join(sorted(ID_WORDS | _SERIAL_WORDS))})"
-    rf"|{_RECORDS}"
-)
 # Two rows picked at random share a value less than once in so many times.
 _MANY_PEOPLE, _MANY_THINGS = 20, 500
 _TELLING_REPEATS = 10
 _MOST_COUNTED = 1_000
 
 
+def _words(name: str) -> list[str]:
+    return name_words(name.replace("#", " no ").replace("°", "o "))
+
+
 def _named_as_id(words: list[str]) -> bool:
-    return " ".join(words) in _ID_NAMES or bool(ID_WORDS.intersection((words[0], words[-1])))
+    return " ".join(words) in _ID_NAMES or bool(naming("id").intersection((words[0], words[-1])))
+
+
+@cache
+def _record_names() -> re.Pattern[str]:
+    def one_of(*keys: str) -> str:
+        return f"(?:{'|'.join(sorted(word for key in keys for word in naming(key)))})"
+
+    record = one_of("records", "numbered")
+    return re.compile(
+        rf"(?:.*[^a-z])?{record} ?{one_of('id', 'serial')}|{one_of('records', 'id')}"
+        rf"|{one_of('id', 'serial_first')}(?: {one_of('linking')})* ?{record}"
+    )
+
+
+_RECORD_NAME = _record_names()
+
+
+def record_name(name: str) -> bool:
+    """Whether the name alone is that of a person's or a record's number. A shop's is not."""
+    return _record_names().fullmatch(" ".join(_words(name))) is not None
 
 
 def named_record(name: str, counts: Counts) -> bool:
@@ -40,7 +50,7 @@ def named_record(name: str, counts: Counts) -> bool:
     The chance that two rows share one is alike in any sample of them. The share of different
     values is not: it falls as a patient's other visits come in.
     """
-    words = name_words(name.replace("#", " no "))
+    words = _words(name)
     distinct, rows = len(counts), int(counts.sum())
     pairs, shared = rows * (rows - 1.0), float(counts @ (counts - 1.0))
     if _named_as_id(words) and (
@@ -49,9 +59,9 @@ def named_record(name: str, counts: Counts) -> bool:
         return True
     if rows < FEW_ROWS // 2 or not words:
         return False
-    if _RECORD_NAME.fullmatch(" ".join(words)):
+    if record_name(name):
         return shared * _MANY_PEOPLE <= pairs
-    serial = words[-1] in _SERIAL_WORDS and not MEASURE_WORDS.intersection(words)
+    serial = words[-1] in naming("serial") and not MEASURE_WORDS.intersection(words)
     return (serial or _named_as_id(words)) and shared * _MANY_THINGS <= pairs
 
 

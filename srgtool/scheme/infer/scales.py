@@ -1,12 +1,11 @@
 """Finds the order of answers in words, by the vocabulary in scales.toml."""
 
 import re
-import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any
 
+from srgtool.scheme.infer.guess import vocabulary
 from srgtool.scheme.spellings import natural_key
 from srgtool.table.cells.parsed import GAP_MARKERS
 from srgtool.table.names import fold
@@ -17,9 +16,8 @@ Words = Mapping[str, str]  # each cell, and its wording in the vocabulary's spel
 Ranks = Mapping[str, Any]
 
 
-@cache
-def _vocabulary() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+def _known() -> dict[str, Any]:
+    return vocabulary("scales")
 
 
 @cache
@@ -41,7 +39,7 @@ def is_no_answer(cell: str) -> bool:
     """Whether the cell says `Don't know`, `n/a` or the like. `None` is often the lowest step."""
     if fold(cell) in GAP_MARKERS:
         return fold(cell) not in ("none", "nil")
-    one = f"(?:{_vocabulary()['no_answer']})"
+    one = f"(?:{vocabulary('scales')['no_answer']})"
     return any(re.fullmatch(f"{one}(?: ?/ ?{one})*", t) for t in (fold(cell), _wording(cell)))
 
 
@@ -56,7 +54,7 @@ def by_scale(cells: Collection[str], name: str) -> list[str] | None:
 
 
 def _rankings(words: Words, name: str) -> Iterator[Ranks | None]:
-    known = _vocabulary()
+    known = _known()
     grades = [known["grades"]] if "grade" in fold(name) else []
     for wording in (words, *_without_shared_words(words)):
         for steps in map(_steps, (known["intervals"], *known["scales"], *grades)):
@@ -79,7 +77,7 @@ def _without_shared_words(words: Words) -> Iterator[Words]:
 @cache
 def _strengths() -> dict[str, int]:
     """Each modifier, longest first, with its distance from the midpoint."""
-    denials, modifiers = (_steps(_vocabulary()[key]) for key in ("denials", "modifiers"))
+    denials, modifiers = (_steps(_known()[key]) for key in ("denials", "modifiers"))
     strengths = {word: rank - max(denials.values()) - 1 for word, rank in denials.items()}
     strengths |= {word.strip("*"): rank + 1 for word, rank in modifiers.items()}
     return dict(sorted(strengths.items(), key=lambda pair: -len(pair[0])))
@@ -91,9 +89,9 @@ def _by_modifier(words: Words) -> Ranks | None:
     for cell, word in words.items():
         word = re.sub(r"^not (.+) at all$", r"not at all \1", word)
         stem, _, rest = word.partition(" ")
-        if rest and rest in _steps(_vocabulary()["modifiers"]) and stem not in _strengths():
+        if rest and rest in _steps(_known()["modifiers"]) and stem not in _strengths():
             word = f"{rest} {stem}"  # agree strongly
-        if word in _steps(_vocabulary()["midpoints"]) or word.startswith("neither "):
+        if word in _steps(_known()["midpoints"]) or word.startswith("neither "):
             parts[cell] = (0, "")
             continue
         modifier = next(m for m in _strengths() if not m or f"{word} ".startswith(f"{m} "))
@@ -112,21 +110,21 @@ def _by_modifier(words: Words) -> Ranks | None:
 
 
 def _pairs() -> list[list[str]]:
-    return [pair.strip().split("/") for pair in _vocabulary()["opposites"].split(",")]
+    return [pair.strip().split("/") for pair in _known()["opposites"].split(",")]
 
 
 def _is_opposite(low: str, high: str) -> bool:
-    return [low, high] in _pairs() or any(low == un + high for un in _vocabulary()["negations"])
+    return [low, high] in _pairs() or any(low == un + high for un in _known()["negations"])
 
 
 def _is_low_side(stem: str) -> bool:
     """So that a table with only one side of a scale has it the same way round."""
-    highs = (*_steps(_vocabulary()["two_sided"]), *(high for _, high in _pairs()))
+    highs = (*_steps(_known()["two_sided"]), *(high for _, high in _pairs()))
     return any(_is_opposite(stem, high) for high in highs)
 
 
 def _by_education(words: Words) -> Ranks | None:
-    patterns = _vocabulary()["education"].items()
+    patterns = _known()["education"].items()
     ranks = {}
     for cell, word in words.items():
         rank = next((rank for pattern, rank in patterns if re.search(pattern, word)), None)
