@@ -9,7 +9,7 @@ from types import ModuleType
 __version__ = "0.2.0"
 
 _MODULES = {
-    "api.scores": ("evaluate",),
+    "api.eval": ("evaluate",),
     "api.predict": ("predict",),
     "api.show": ("show",),
     "api.schemes": ("draft_scheme",),
@@ -17,9 +17,12 @@ _MODULES = {
     "api.plots": ("draw",),
     "api.inputs": ("read_table", "save"),
     "api.chains": ("chains",),
+    "api.explain": ("explain",),
     "api.fit": ("fit", "mine", "select"),
-    "api.validation": ("cross_validate", "frontier", "split"),
-    "api.drift": ("check", "diff"),
+    "api.cv": ("cross_validate", "frontier"),
+    "api.split": ("split",),
+    "api.check": ("check",),
+    "api.diff": ("diff",),
     "api.reports": ("report",),
     "errors": ("InputError", "SrgError", "UsageError"),
     "estimator": ("SRGClassifier", "SRGRegressor"),
@@ -28,6 +31,7 @@ _MODULES = {
     "evaluation.cross_validation": ("CrossValidation",),
     "evaluation.frontier": ("Frontier",),
     "evaluation.model_evaluation": ("Evaluation",),
+    "explanation.case_explanation": ("Explanation",),
     "plot.static.frontier_chart": ("draw_frontier",),
     "plot.table_plot": ("Plot",),
     "report.model_report": ("Report",),

@@ -1,10 +1,14 @@
 # The names that __init__.py imports lazily, for type checkers and editors.
 
 from srgtool.api.chains import chains as chains
-from srgtool.api.drift import check as check
-from srgtool.api.drift import diff as diff
+from srgtool.api.check import check as check
+from srgtool.api.cv import cross_validate as cross_validate
+from srgtool.api.cv import frontier as frontier
+from srgtool.api.diff import diff as diff
 from srgtool.api.encode import decode as decode
 from srgtool.api.encode import encode as encode
+from srgtool.api.eval import evaluate as evaluate
+from srgtool.api.explain import explain as explain
 from srgtool.api.fit import fit as fit
 from srgtool.api.fit import mine as mine
 from srgtool.api.fit import select as select
@@ -14,11 +18,8 @@ from srgtool.api.plots import draw as draw
 from srgtool.api.predict import predict as predict
 from srgtool.api.reports import report as report
 from srgtool.api.schemes import draft_scheme as draft_scheme
-from srgtool.api.scores import evaluate as evaluate
 from srgtool.api.show import show as show
-from srgtool.api.validation import cross_validate as cross_validate
-from srgtool.api.validation import frontier as frontier
-from srgtool.api.validation import split as split
+from srgtool.api.split import split as split
 from srgtool.errors import InputError as InputError
 from srgtool.errors import SrgError as SrgError
 from srgtool.errors import UsageError as UsageError
@@ -29,6 +30,7 @@ from srgtool.evaluation.cross_validation import CrossValidation as CrossValidati
 from srgtool.evaluation.drift.findings import Drift as Drift
 from srgtool.evaluation.frontier import Frontier as Frontier
 from srgtool.evaluation.model_evaluation import Evaluation as Evaluation
+from srgtool.explanation.case_explanation import Explanation as Explanation
 from srgtool.plot.static.frontier_chart import draw_frontier as draw_frontier
 from srgtool.plot.table_plot import Plot as Plot
 from srgtool.report.model_report import Report as Report

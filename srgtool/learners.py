@@ -9,18 +9,16 @@ from dataclasses import replace
 from functools import partial
 
 from srgtool.errors import UsageError, quoted
-from srgtool.notes import note, warn
-from srgtool.rules.kinds import AnyModel, changed, tested_by_value
+from srgtool.notes import note
+from srgtool.rules.kinds import AnyModel, changed
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
-from srgtool.scheme.document.plain_form import compact_scheme
 from srgtool.search import pool_search
 from srgtool.search.pool import Pool
 from srgtool.selection import strategies
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
-from srgtool.training.rows.exact_counts import counted_card
 from srgtool.training.rows.training_cases import TrainingCases, prepare
 
 Learner = Callable[[Pool, SelectionOptions, Workers], AnyModel]
@@ -72,25 +70,13 @@ def fit(
 
 
 def _card(pool: Pool, options: SelectionOptions, workers: Workers) -> AnyModel:
-    from threadpoolctl import threadpool_limits
+    from srgtool.points.card_learner import fit_card
 
-    from srgtool.points.card_learner import learn_card
-
-    training = pool.training
     wanted = options.over(pool.options)
-    # The matrices are too small to repay BLAS's threads, which also change the order of sums.
-    with threadpool_limits(1, "blas"):
-        card = learn_card(training, wanted, options.budget, options.price, workers)
-    if card.provenance.get("cut_short"):
-        warn("The time limit cut the search short. This is the best card found by then.")
-    provenance = strategies.provenance_of(Pool((), training, wanted), options)
+    card = fit_card(pool.training, wanted, options.budget, options.price, workers)
+    provenance = strategies.provenance_of(Pool((), pool.training, wanted), options)
     provenance = {key: provenance[key] for key in ("options", "rows", "kept") if key in provenance}
-    card = replace(
-        card,
-        scheme=compact_scheme(training.cases.scheme, tested_by_value(card)),
-        provenance=provenance | dict(card.provenance),
-    )
-    return counted_card(card, training)
+    return replace(card, provenance=provenance | dict(card.provenance))
 
 
 def _better_of_both(pool: Pool, options: SelectionOptions, workers: Workers) -> AnyModel:

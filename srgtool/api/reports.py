@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable
 
+from srgtool.api.eval import scoring_inputs
 from srgtool.api.inputs import (
     Data,
     RulesLike,
     SchemeLike,
     as_name,
 )
-from srgtool.api.scores import scoring_inputs
 from srgtool.report.model_report import Report, make_report
 
 

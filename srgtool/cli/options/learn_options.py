@@ -261,5 +261,3 @@ pool_options = option_group(
     _cards,
     _time_and_cores,
 )
-
-from srgtool.cli.options.old_learn_options import Request, fit_options, worker_options  # noqa

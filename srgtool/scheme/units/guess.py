@@ -14,7 +14,7 @@ from srgtool.scheme.apply.column_names import find_name, named_columns, require_
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Cases, Units
 from srgtool.scheme.infer.guess import FEW_ROWS, FEW_VALUES, MEASURE_WORDS, cell_counts, name_words
-from srgtool.scheme.infer.record_numbers import _RECORD_NAME
+from srgtool.scheme.infer.record_numbers import record_name
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import plain_number
@@ -28,11 +28,6 @@ _ADJACENT = 0.9
 _ALIKE = 0.1  # the share of the target's variance that lies between units, where it matters
 _ODD = 0x9E3779B97F4A7C15
 _UNDO = "--independent takes each row as a case of its own."
-
-
-def record_name(name: str) -> bool:
-    words = " ".join(name_words(name.replace("#", " no ")))
-    return words == "id" or bool(_RECORD_NAME.fullmatch(words))
 
 
 def find_units(
@@ -232,12 +227,16 @@ def _pasted(columns: Sequence[Column]) -> Codes | None:
     """
     rows = len(columns[0].codes)
     keys = _row_hashes([column.codes for column in columns])
-    if _repeats(keys) < max(5, _LEAST_REPEATS * rows):
+    if _repeats(keys) < max(10, _LEAST_REPEATS * rows):
         return None
     _, first, counts = np.unique(keys, return_index=True, return_counts=True)
     copies = np.setdiff1d(np.arange(rows), first, assume_unique=True)
-    if len(counts) >= FEW_ROWS and np.gcd.reduce(counts) > 1 and len(set(counts.tolist())) > 1:
-        return copies
+    if counts.min() < counts.max():
+        if len(counts) >= FEW_ROWS and np.gcd.reduce(counts) > 1:
+            return copies
+        # Where one column settles the rest, as a coin's year does its age, this is a tally.
+        if len(copies) > rows / 2 and max(len(column.cells) for column in columns) >= len(first):
+            return None
     shuffled = _row_hashes(
         [c.codes[np.argsort(_scrambled(rows, n))] for n, c in enumerate(columns)]
     )
