@@ -3,32 +3,61 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import Arc, Bound, Clause, Condition, Has, In, Missing, size
+from srgtool.points import tuning
+from srgtool.rules.conditions import Bound, Clause, Condition, Has, In, Missing, size
 from srgtool.rules.masks import clause_matches
-from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
-from srgtool.scheme.measurement import LINEAR, Measurement
-from srgtool.training.cuts import Floats, Positions, on_dial, ranks_of, tidy_bound
+from srgtool.scheme.cases import Cases, TypedColumn
+from srgtool.training.column_offers import Circle, Flags, Line, Names, Offer, gap_tests, offers_of
+from srgtool.training.cuts import Floats, Positions
 
-MOST_VALUES = 1000
-_FEWEST_BINS, _MOST_BINS = 16, 255
-_MOST_SECTORS = 24
+# From this many cells, the compiled loop repays its loading.
+COMPILED_FROM_CELLS = 40_000
 
-# The first bin of a run, the bin after it, its clause, and the clause for the other known values.
-Run = tuple[int, int, Clause | None, Clause | None]
+Codes = NDArray[np.uint16]
+# The first bin of a run, the bin after it, its clause, and the clause for the column's other bins.
+Run = tuple[int, int, Clause, Clause]
+
+
+@dataclass(frozen=True, eq=False)
+class CellFlags:
+    """The words, answers or codes of each case. Memory follows their number, not cases × flags."""
+
+    cells: Positions  # each case's distinct cell. Cases that have none share the last
+    starts: Positions  # where each cell's flags begin in `flags`, and last where they end
+    flags: Positions
+    count: int
+
+    def histograms(self, rows: Positions, *numbers: Floats) -> list[Floats]:
+        """For each flag, the sums over those of the rows that have it."""
+        cells = self.cells[rows]
+        held = np.flatnonzero(np.bincount(cells))
+        lengths = self.starts[held + 1] - self.starts[held]
+        shifts = (self.starts[held + 1] - np.cumsum(lengths)).repeat(lengths)
+        flags = self.flags[shifts + np.arange(len(shifts))]
+        by_cell = (np.bincount(cells, each)[held].repeat(lengths) for each in numbers)
+        return [np.bincount(flags, each, self.count).astype(np.float64) for each in by_cell]
 
 
 @dataclass(frozen=True, eq=False)
 class BinnedColumn:
+    """The bins from `count` on hold the cases that its clauses do not speak of. A gap has the last.
+
+    Flags, of which a case may have several, get bins of their own after all those.
+    """
+
     name: str
-    codes: Positions  # each case's bin. A gap has the last, which is `count`
+    codes: Codes  # each case's bin
     count: int
+    width: int
     runs: list[Run]
     ordered: bool = False
     circular: bool = False
+    flags: CellFlags | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +65,12 @@ class BinnedCases:
     """The bins of all the columns lie end to end. So do the clauses, in pairs of opposites."""
 
     columns: list[BinnedColumn]
-    bins: NDArray[np.int32]  # [case, column]
+    bins: Codes  # [case, column]: the columns' codes side by side
     starts: Positions  # each column's first bin, and last the number of bins
-    clauses: list[Clause | None]
+    clauses: list[Clause]
     owners: Positions  # each clause's column
     ends: Positions  # [4, clause]: it holds the bins from 0 to 1, less those from 2 to 3
-    sizes: Floats  # infinite where there is no clause
+    sizes: Floats
 
     @cached_property
     def columns_of(self) -> dict[str, list[int]]:
@@ -52,9 +81,8 @@ class BinnedCases:
 
     @cached_property
     def bounds(self) -> dict[Condition, int]:
-        """The position of each bound that has an opposite."""
-        pairs = ((n, c) for n, c in enumerate(self.clauses) if self.clauses[n ^ 1] is not None)
-        return {clause: number for number, clause in pairs if isinstance(clause, Bound)}
+        """The position of each bound."""
+        return {clause: n for n, clause in enumerate(self.clauses) if isinstance(clause, Bound)}
 
     @cached_property
     def cuts(self) -> list[Positions]:
@@ -64,12 +92,40 @@ class BinnedCases:
 
     @cached_property
     def values(self) -> list[dict[str, int]]:
-        """For each column, the position of `= value` for each value."""
+        """For each column, the position of `= value` or `has value` for each value."""
         found: list[dict[str, int]] = [{} for _ in self.columns]
         for number, clause in enumerate(self.clauses):
             if isinstance(clause, In) and not clause.negated:
                 found[self.owners[number]][clause.values[0]] = number
+            elif isinstance(clause, Has) and not clause.negated:
+                found[self.owners[number]][clause.value] = number
         return found
+
+    def histograms(self, rows: Positions, first: Floats, second: Floats) -> Floats:
+        """[2, bin]: the sums of two numbers, each given for each of these rows.
+
+        Both loops add in the same order, so they agree to the last bit.
+        """
+        total, columns = int(self.starts[-1]), len(self.columns)
+        if self.bins.size < COMPILED_FROM_CELLS:
+            bins = (self.bins[rows] + self.starts[:-1]).ravel()
+            sums = np.array([np.bincount(bins, n.repeat(columns), total) for n in (first, second)])
+        else:
+            from srgtool.runtime.machine_code import load_loop
+
+            loop = load_loop("srgtool.points.histogram_loop", "compile_histograms", 6, 2)
+            given = map(np.ascontiguousarray, (self.bins, self.starts, rows, first, second))
+            arrays = [*given, np.zeros((total, 2))]
+            loop(*(array.ctypes.data for array in arrays), len(rows), columns)
+            sums = arrays[-1].T
+        for number, flags in self._flagged:
+            end = self.starts[number + 1]
+            sums[:, end - flags.count : end] = flags.histograms(rows, first, second)
+        return sums
+
+    @cached_property
+    def _flagged(self) -> list[tuple[int, CellFlags]]:
+        return [(number, c.flags) for number, c in enumerate(self.columns) if c.flags]
 
     def sums(self, histograms: Floats) -> Floats:
         """For each clause, the sum of its bins. The last dimension has the bins."""
@@ -81,112 +137,131 @@ class BinnedCases:
 
 def bin_cases(cases: Cases, counts: NDArray[np.int64]) -> BinnedCases:
     """The bins never look at the target, so that chance can be judged by the number of clauses."""
-    most = int(np.clip(np.sqrt(counts.sum()), _FEWEST_BINS, _MOST_BINS))
-    columns = [
-        binned
-        for column in cases.attributes.values()
-        for binned in _binned(column, counts, most)
-        if binned.runs
-    ]
-    starts = np.cumsum([0, *(column.count + 1 for column in columns)])
-    bins = np.empty((cases.rows, len(columns)), dtype=np.int32)
-    clauses: list[Clause | None] = []
-    ends: list[tuple[int, int, int, int]] = []
-    for number, (column, start) in enumerate(zip(columns, starts.tolist(), strict=False)):
-        bins[:, number] = column.codes + start
-        for low, high, inside, outside in column.runs:
-            clauses += [inside, outside]
-            run, stop = (start + low, start + high), start + max(column.count, high)
-            ends += [(*run, 0, 0), (start, stop, *run)]
+    most = int(np.clip(np.sqrt(counts.sum()), tuning.FEWEST_BINS, tuning.MOST_BINS))
+    binned = (
+        each for column in cases.attributes.values() for each in _binned(column, counts, most)
+    )
+    columns = [column for column in binned if column.runs]
+    bins = np.empty((cases.rows, len(columns)), dtype=np.uint16)
+    starts, ends = [0], [np.zeros((4, 0), dtype=np.intp)]
+    for number, column in enumerate(columns):
+        bins[:, number] = column.codes
+        columns[number] = replace(column, codes=bins[:, number])
+        ends.append(_ends(column) + starts[-1])
+        starts.append(starts[-1] + column.width + (column.flags.count if column.flags else 0))
+    clauses = [clause for column in columns for run in column.runs for clause in run[2:]]
     owners = np.repeat(np.arange(len(columns)), [2 * len(column.runs) for column in columns])
-    sizes = np.array([np.inf if clause is None else size(clause) for clause in clauses])
-    table = np.array(ends, dtype=np.intp).reshape(-1, 4).T.copy()
-    return BinnedCases(columns, bins, starts, clauses, owners, table, sizes)
+    sizes = np.array([size(clause) for clause in clauses], dtype=np.float64)
+    return BinnedCases(columns, bins, np.array(starts), clauses, owners, np.hstack(ends), sizes)
+
+
+def _ends(column: BinnedColumn) -> Positions:
+    ends = []
+    for low, high, clause, _ in column.runs:
+        stop = column.width if isinstance(clause, Missing) else column.count
+        ends += [(low, high, 0, 0), (0, stop, low, high)]
+    return np.array(ends, dtype=np.intp).T
 
 
 def _binned(column: TypedColumn, counts: NDArray[np.int64], most: int) -> Iterator[BinnedColumn]:
-    name, known = column.attribute.name, ~column.missing
-    if not known.any():
-        return
-    present, counts = column.take(known), counts[known]
-    if isinstance(present, Categories):
-        parts = list(_categories(present, counts))
-    elif present.attribute.measured in LINEAR:
-        parts = [_line(present, counts, most)]
-    else:
-        parts = [_circle(present, counts)]
-    for number, part in enumerate(parts):
-        codes = np.full(len(known), part.count)
-        codes[known] = part.codes
-        if number == 0 and not known.all():
-            part.runs.append((part.count, part.count + 1, Missing(name), Missing(name, True)))
-        yield replace(part, codes=codes)
+    gaps = gap_tests(column)
+    for offer in offers_of(column):
+        for part in _parts(offer, counts[offer.held], most):
+            # A special code is no gap, but is not on the line of the other numbers either.
+            codes = np.where(column.missing, part.width - 1, part.count).astype(np.uint16)
+            codes[offer.held] = part.codes
+            if gaps:
+                part.runs.append((part.width - 1, part.width, *gaps))
+            gaps = None
+            yield replace(part, codes=codes)
 
 
-def _categories(column: Categories, counts: NDArray[np.int64]) -> Iterator[BinnedColumn]:
-    attribute, name = column.attribute, column.attribute.name
-    if attribute.separator is not None:
-        for answer in attribute.answers[:MOST_VALUES]:
-            yield _flag(column, Has(name, answer), Has(name, answer, True))
-        return
-    rows = np.bincount(column.codes, counts)
-    seen = np.sort(np.argsort(-rows, kind="stable")[: min(MOST_VALUES, np.count_nonzero(rows))])
-    places = np.full(len(rows), len(seen))
-    places[seen] = np.arange(len(seen))
-    levels, runs = [column.levels[code] for code in seen], list[Run]()
-    ordered = attribute.measured is Measurement.ORDINAL and 2 < len(seen) == np.count_nonzero(rows)
-    if ordered:
-        ranked = int(np.searchsorted(seen, len(attribute.levels)))
-        for cut in range(1, ranked):
-            below, above = Bound(name, "<=", levels[cut - 1]), Bound(name, ">=", levels[cut])
-            if ranked == len(seen):
-                runs.append((0, cut, below, above))
-            else:  # a value off the scale meets neither bound
-                runs += [(0, cut, below, None), (cut, ranked, above, None)]
-    if len(seen) == 2:
-        runs.append((0, 1, In(name, (levels[0],)), In(name, (levels[1],))))
-    elif len(seen) > 2:
-        runs += [(n, n + 1, In(name, (v,)), In(name, (v,), True)) for n, v in enumerate(levels)]
-    yield BinnedColumn(name, places[column.codes], len(seen) + 1, runs, ordered)
-    for group in attribute.similar:
-        yield _flag(column, In(name, (group,)), In(name, (group,), True))
+def _parts(offer: Offer, counts: NDArray[np.int64], most: int) -> list[BinnedColumn]:
+    """With the codes of only the cases that the offer holds."""
+    match offer:
+        case Line():
+            return [_line(offer, counts, most)]
+        case Circle():
+            return [_circle(offer, counts)]
+        case Names():
+            groups = offer.column.attribute.similar
+            return [_names(offer, counts), *(_group(offer, group) for group in groups)]
+        case Flags():
+            return [_flags(offer, counts)]
+        case _:
+            assert_never(offer)
 
 
-def _flag(column: Categories, clause: Clause, opposite: Clause) -> BinnedColumn:
-    """A test that cuts across the column's values."""
-    codes = clause_matches(clause, column).astype(np.intp)
-    return BinnedColumn(clause.attribute, codes, 2, [(1, 2, clause, opposite)])
+def _column(offer: Offer, codes: NDArray[np.generic], count: int, runs: list[Run]) -> BinnedColumn:
+    width = count + 1 + (isinstance(offer, Line) and not offer.whole)
+    return BinnedColumn(offer.column.attribute.name, codes.astype(np.uint16), count, width, runs)
 
 
-def _line(column: Numbers, counts: NDArray[np.int64], most: int) -> BinnedColumn:
-    attribute, runs = column.attribute, list[Run]()
-    values, ranks = ranks_of(column.values)
-    lasts = _last_ranks(np.bincount(ranks, counts), most)
-    for cut, last in enumerate(lasts[:-1].tolist(), 1):
-        bound = attribute.to_bound(tidy_bound(float(values[last]), float(values[last + 1])))
-        runs.append((0, cut, Bound(attribute.name, "<=", bound), Bound(attribute.name, ">", bound)))
-    codes = np.searchsorted(lasts, np.arange(len(values)))[ranks]
-    return BinnedColumn(attribute.name, codes, len(lasts), runs, True)
+def _line(line: Line, counts: NDArray[np.int64], most: int) -> BinnedColumn:
+    lasts = _last_ranks(np.bincount(line.ranks, counts), most)
+    runs: list[Run] = [(0, n, *line.sides(last)) for n, last in enumerate(lasts[:-1].tolist(), 1)]
+    codes = np.searchsorted(lasts, np.arange(len(line.values)))[line.ranks]
+    return replace(_column(line, codes, len(lasts), runs), ordered=True)
 
 
-def _circle(column: Numbers, counts: NDArray[np.int64]) -> BinnedColumn:
-    name = column.attribute.name
-    values, ranks = ranks_of(column.values % (column.attribute.period or np.inf))
-    lasts = _last_ranks(np.bincount(ranks, counts), _MOST_SECTORS)
-    starts = [on_dial(column, place) for place in values[[0, *(lasts[:-1] + 1)]].tolist()]
-    stops = [on_dial(column, place) for place in values[lasts].tolist()]
+def _circle(circle: Circle, counts: NDArray[np.int64]) -> BinnedColumn:
+    lasts = _last_ranks(np.bincount(circle.ranks, counts), tuning.MOST_SECTORS)
+    firsts = [0, *(lasts[:-1] + 1)]
     # The arcs that pass the start of the dial are the opposites of those that do not.
     runs: list[Run] = [
         (
             low,
             high,
-            Arc(name, starts[low], stops[high - 1]),
-            Arc(name, starts[high], stops[low - 1]),
+            circle.arc(firsts[low], lasts[high - 1]),
+            circle.arc(firsts[high], lasts[low - 1]),
         )
         for high in range(len(lasts))
         for low in range(high)
     ]
-    return BinnedColumn(name, np.searchsorted(lasts, ranks), len(lasts), runs, False, True)
+    codes = np.searchsorted(lasts, circle.ranks)
+    return replace(_column(circle, codes, len(lasts), runs), circular=True)
+
+
+def _names(names: Names, counts: NDArray[np.int64]) -> BinnedColumn:
+    rows = np.bincount(names.codes, counts)
+    seen = np.sort(np.argsort(-rows, kind="stable")[: min(tuning.MOST_VALUES, len(names.seen))])
+    places = np.full(len(rows), len(seen))
+    places[seen] = np.arange(len(seen))
+    pairs, runs = [names.pair([names.column.levels[code]]) for code in seen], list[Run]()
+    # Training knows every value of a scale, unless it has strayed off it or is very long.
+    steps = names.steps if 2 < len(seen) == len(names.seen) else None
+    if steps and steps.whole:
+        runs += [(0, cut, *steps.sides(cut - 1)) for cut in range(1, len(seen))]
+    if len(seen) == 2:
+        runs.append((0, 1, pairs[0][0], pairs[1][0]))
+    elif len(seen) > 2:
+        runs += [(number, number + 1, *pair) for number, pair in enumerate(pairs)]
+    return replace(_column(names, places[names.codes], len(seen) + 1, runs), ordered=bool(steps))
+
+
+def _group(names: Names, group: str) -> BinnedColumn:
+    """A scheme's group of similar values cuts across the others."""
+    inside, outside = names.pair([group])
+    codes = clause_matches(inside, names.column)[names.held]
+    return _column(names, codes, 2, [(1, 2, inside, outside)])
+
+
+def _flags(offer: Flags, counts: NDArray[np.int64]) -> BinnedColumn:
+    totals = offer.totals(counts)
+    chosen = [
+        n for n in offer.commonest(counts)[: tuning.MOST_VALUES] if totals[n] >= tuning.FEWEST_ROWS
+    ]
+    places = np.full(len(offer.flags), -1)
+    places[chosen] = np.arange(len(chosen))
+    cells, flags = offer.holders[0], places[offer.holders[1]]
+    cells, flags = cells[flags >= 0], flags[flags >= 0]
+    none = int(max(offer.cells.max(), cells.max(initial=0))) + 1
+    starts = np.append(0, np.cumsum(np.bincount(cells, minlength=none + 1)))
+    every = np.full(len(offer.column.missing), none)
+    every[offer.held] = offer.cells
+    runs: list[Run] = [(n, n + 1, *offer.pair(flag)) for n, flag in enumerate(chosen, 2)]
+    held = CellFlags(every, starts, flags[np.argsort(cells, kind="stable")], len(chosen))
+    return replace(_column(offer, np.zeros(len(counts)), 1, runs), flags=held)
 
 
 def _last_ranks(rows: NDArray[np.number], most: int) -> Positions:

@@ -9,10 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from srgtool.errors import UsageError, counted, listed, quoted
 from srgtool.notes import warn
+from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem, CardTarget, evidence, per_unit
 from srgtool.points.card_rules import rules_of_terms, upright
 from srgtool.points.refit import on_every_row, rows_matched
-from srgtool.points.search.card_search import LEAST_SHARE, CardDraft, CardSearch
+from srgtool.points.search.card_search import CardDraft, CardSearch
 from srgtool.points.terms import Term, columns_of, span
 from srgtool.points.whole_points import Weighing, round_amounts, to_digits, whole_points
 from srgtool.rules.binding.checked_clauses import resolve_rules
@@ -33,7 +34,6 @@ from srgtool.training.rows.weights import case_weights, exact_weights, true_weig
 
 MOST_CLASSES = 100
 _PER_CENT = 0.01
-_USUAL_PRICE = 5
 
 
 def fit_card(
@@ -166,7 +166,9 @@ def _misfit(outcome: CardTarget, search: CardSearch, draft: CardDraft) -> float:
     left = np.average(errors**2, weights=plain.weights)
     whole = np.cov(plain.outcomes[0], aweights=plain.weights, ddof=0) * outcome.spread**2
     # In the same way as the search, a clause must save a few nats and a share of the whole.
-    price = max(2 * _USUAL_PRICE * left / plain.weights.sum(), LEAST_SHARE["identity"] * whole)
+    price = max(
+        2 * tuning.USUAL_PRICE * left / plain.weights.sum(), tuning.LEAST_OF_VARIANCE * whole
+    )
     return float(left + price * draft.clauses)
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.points import tuning
 from srgtool.points.attribute_bins import BinnedCases, bin_cases
 from srgtool.points.glm import Response
 from srgtool.points.terms import Term, TermValues, span
@@ -17,10 +18,6 @@ from srgtool.scheme.measurement import LINEAR
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import Limits
 from srgtool.training.rows.training_cases import TrainingCases
-
-LONGEST = 5  # clauses in a rule, unless the user says otherwise
-FEWEST_ROWS = 3
-_OUTLYING_SHARE = 0.005
 
 
 @dataclass(frozen=True)
@@ -70,13 +67,12 @@ class CardProblem:
         """Which of the binned clauses a term may use."""
         clauses = self.binned.clauses
         if self.limits.negation:
-            return np.isfinite(self.binned.sizes)
-        plain = Limits(negation=False)
-        return np.array([c is not None and plain.admits_form(c) for c in clauses], dtype=bool)
+            return np.ones(len(clauses), dtype=bool)
+        return np.array(list(map(Limits(negation=False).admits_form, clauses)), dtype=bool)
 
     @property
     def longest(self) -> int:
-        return self.limits.clauses or LONGEST
+        return self.limits.clauses or tuning.LONGEST
 
     def sign(self, term: Term) -> float | None:
         """The sign that `--monotone` asks of the term's points: 0 for any, None for none."""
@@ -116,7 +112,7 @@ class CardProblem:
     def _fewest_rows(self) -> float:
         """A few outliers of a quantity would pay for a clause that takes them in, or out."""
         rows = 0 if self.training.classes else self.training.counts.sum()
-        return max(FEWEST_ROWS, 0.4 * math.sqrt(rows))
+        return max(tuning.FEWEST_ROWS, tuning.FEWEST_BY_ROOT * math.sqrt(rows))
 
     def _meets_floor(self, mask: Mask) -> bool:
         """`--min-cases` is about the table's rows, not a sample's."""
@@ -158,7 +154,7 @@ def per_unit(column: Numbers, counts: NDArray[np.int64]) -> PerUnit | None:
     values, below = column.values[known][order], np.cumsum(counts[known][order])
     if np.count_nonzero(np.diff(values)) < 2:
         return None
-    shares = np.array([_OUTLYING_SHARE, 0.25, 0.5, 0.75, 1 - _OUTLYING_SHARE])
+    shares = np.array([tuning.OUTLYING_SHARE, 0.25, 0.5, 0.75, 1 - tuning.OUTLYING_SHARE])
     least, lower, median, upper, most = values[np.searchsorted(below, shares * below[-1])]
     reach = 3 * (upper - lower)
     held = values[(values >= min(least, lower - reach)) & (values <= max(most, upper + reach))]

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from srgtool.points import tuning
 from srgtool.points.glm import Response
 from srgtool.training.cuts import Floats, Positions
 
-MOST_POINTS = 10
 _UNITS = [
     round(step * 10**power, 6)
     for power in (0, -1, -2)
     for step in (8, 6, 5, 4, 3, 2.5, 2, 1.5, 1.2, 1)
 ]
-_AFFORDABLE = 0.0005  # of the loss, to have fewer points
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +51,15 @@ def whole_points(weighing: Weighing) -> tuple[Floats, float, Floats]:
     sizes, covariance = np.abs(weighing.weights[first:]), weighing.covariance()
     top = sizes.max(initial=0)
     # The largest weight may be cut to fit, if it is on cases that need no more.
-    units = [unit for unit in _UNITS if top / (1.7 * MOST_POINTS) <= unit <= top] or [1.0]
+    units = [unit for unit in _UNITS if top / (1.7 * tuning.MOST_POINTS) <= unit <= top] or [1.0]
     trials = []
     for unit in units:
-        weights = _on_grid(weighing, covariance, np.full(len(sizes), unit), MOST_POINTS)
+        weights = _on_grid(weighing, covariance, np.full(len(sizes), unit), tuning.MOST_POINTS)
         intercepts, loss = weighing.completed(weights)
         trials.append((loss, intercepts, unit, np.rint(weights[first:] / unit)))
     least = min(trial[0] for trial in trials)
     _, intercepts, unit, points = next(
-        trial for trial in trials if trial[0] <= least + max(0.25, _AFFORDABLE * least)
+        trial for trial in trials if trial[0] <= least + max(0.25, tuning.AFFORDABLE * least)
     )
     common = math.gcd(*map(int, points)) or 1
     return intercepts, round(unit * common, 6), points / common

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.linear_model import LogisticRegression, PoissonRegressor
 
+from srgtool.points import attribute_bins
 from srgtool.points.attribute_bins import bin_cases
 from srgtool.points.glm import Response
-from srgtool.points.search import histograms
 from srgtool.points.search.stepwise import Bargain, stepwise
 from srgtool.rules.masks import matches
 from srgtool.scheme.apply.typed_cases import apply_scheme
@@ -23,8 +23,9 @@ def mixed_cases(seed):
             "job": rng.choice(list("abcd"), 90),
             "size:ordinal": rng.integers(1, 5, 90),
             "month:cyclical": rng.integers(1, 13, 90),
+            "answers": [";".join(rng.choice(list("uvwxyz"), 2, replace=False)) for _ in range(90)],
         }
-    ).mask(rng.random((90, 5)) < 0.1)
+    ).mask(rng.random((90, 6)) < 0.1)
     return apply_scheme(table_from_frame(frame.assign(y=rng.choice(["p", "q"], 90))))
 
 
@@ -32,7 +33,7 @@ def mixed_cases(seed):
 def test_the_sums_of_bins_are_those_of_each_clauses_cases(seed):
     cases = mixed_cases(seed)
     binned, numbers = bin_cases(cases, np.ones(90, np.int64)), np.arange(90.0)
-    sums = binned.sums(histograms.histograms(binned, np.arange(90), numbers, numbers**2))
+    sums = binned.sums(binned.histograms(np.arange(90), numbers, numbers**2))
     for clause, pair in zip(binned.clauses, sums.T, strict=True):
         inside = numbers[matches(clause, cases)]
         assert pair.tolist() == [inside.sum(), (inside**2).sum()], clause
@@ -40,10 +41,10 @@ def test_the_sums_of_bins_are_those_of_each_clauses_cases(seed):
 
 def test_the_compiled_histograms_equal_numpys_to_the_bit(monkeypatch):
     binned = bin_cases(mixed_cases(0), np.ones(90, np.int64))
-    arguments = binned, np.arange(0, 90, 2), *np.random.default_rng(0).normal(size=(2, 45))
-    plain = histograms.histograms(*arguments)
-    monkeypatch.setattr(histograms, "COMPILED_FROM_CELLS", 0)
-    assert np.array_equal(histograms.histograms(*arguments), plain)
+    arguments = np.arange(0, 90, 2), *np.random.default_rng(0).normal(size=(2, 45))
+    plain = binned.histograms(*arguments)
+    monkeypatch.setattr(attribute_bins, "COMPILED_FROM_CELLS", 0)
+    assert np.array_equal(binned.histograms(*arguments), plain)
 
 
 @pytest.mark.parametrize("link", ["logit", "softmax", "log"])

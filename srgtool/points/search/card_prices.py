@@ -6,18 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from srgtool.points import tuning
 from srgtool.points.attribute_bins import BinnedCases
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.search.histograms import histograms
 from srgtool.points.terms import Term, in_order
 from srgtool.rules.conditions import attributes_of, size
 from srgtool.training.cuts import Floats
-
-# The best of M clauses on pure noise saves about log M. These leave it short in 19 tables of 20.
-_ONE_TEST = 2.4
-_FOR_ATTRIBUTES = 0.9
-_FOR_VALUES, _FOR_BOUNDS = 0.9, 0.6  # neighbouring bounds are nearly the same test
-_FOR_COMBINING = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +47,7 @@ class Prices:
     by_attribute: dict[str, float]
     for_choice: float  # the logarithm of the number of attributes
     share: float = 1.0  # of the price of chance
-    least_combining: float = 0.6  # small effects seldom interact, so this share falls no further
+    least_combining: float = tuning.LEAST_COMBINING
     entry: float = 0.0  # what a new attribute pays beside that
     least: float = 0.0  # for a clause, so that a large table too gives a short card
     scatter: "Scatter | None" = None  # for a quantity
@@ -61,7 +55,7 @@ class Prices:
 
     @property
     def of_attribute(self) -> float:
-        return self.share * _FOR_ATTRIBUTES * self.for_choice + self.entry
+        return self.share * tuning.FOR_ATTRIBUTES * self.for_choice + self.entry
 
     @property
     def of_clauses(self) -> Floats:
@@ -74,10 +68,10 @@ class Prices:
     def of_term(self, term: Term) -> float:
         if term not in self._chance:
             parts = [
-                size(part) * self.by_attribute.get(attributes_of(part)[0], _ONE_TEST)
+                size(part) * self.by_attribute.get(attributes_of(part)[0], tuning.ONE_TEST)
                 for part in in_order(term)
-            ] + [_ONE_TEST] * (term.per is not None)
-            combining = max(0, len(parts) - 1) * _FOR_COMBINING * self.for_choice
+            ] + [tuning.ONE_TEST] * (term.per is not None)
+            combining = max(0, len(parts) - 1) * tuning.FOR_COMBINING * self.for_choice
             self._chance[term] = sum(parts), combining, self.problem.unevenness(term)
         (choosing, combining, unevenness), clauses = self._chance[term], term.clauses
         if self.scatter is not None and clauses:
@@ -105,8 +99,8 @@ def chance_prices(problem: CardProblem, columns: int) -> Prices:
     for name, numbers in binned.columns_of.items():
         runs = sum(len(binned.columns[number].runs) for number in numbers)
         column = binned.columns[numbers[0]]
-        rate = _FOR_BOUNDS if column.ordered or column.circular else _FOR_VALUES
-        by_attribute[name] = _ONE_TEST + rate * math.log(runs * columns)
+        rate = tuning.FOR_BOUNDS if column.ordered or column.circular else tuning.FOR_VALUES
+        by_attribute[name] = tuning.ONE_TEST + rate * math.log(runs * columns)
     return Prices(problem, by_attribute, math.log(max(1, len(by_attribute))))
 
 
@@ -118,11 +112,18 @@ def signal_left(binned: BinnedCases, errors: Floats, certainty: Floats, used: se
     """
     squares, freedoms = np.zeros((2, len(binned.columns)))
     for own_errors, own_certainty in zip(errors, certainty, strict=True):
-        sums = histograms(binned, np.arange(errors.shape[1]), own_errors, own_certainty)
+        sums = binned.histograms(np.arange(errors.shape[1]), own_errors, own_certainty)
         for number, column in enumerate(binned.columns):
             pulls, masses = sums[:, binned.starts[number] : binned.starts[number + 1]]
-            pulls = pulls - masses * (pulls.sum() / masses.sum())
-            if column.ordered:
+            whole = masses[: column.width].sum()
+            pulls = pulls - masses * (pulls[: column.width].sum() / whole)
+            if column.flags:
+                spreads = (masses * (1 - masses / whole))[column.width :]
+                full = spreads > 1
+                # Words go together, if only in long texts, so each tells a part of a test's worth.
+                squares[number] += (pulls[column.width :][full] ** 2 / spreads[full]).sum() / 4
+                freedoms[number] += full.sum() / 4
+            elif column.ordered:
                 ranks = np.cumsum(masses) - masses / 2
                 ranks -= ranks @ masses / masses.sum()
                 squares[number] += (ranks @ pulls) ** 2 / (ranks**2 @ masses + 1e-12)

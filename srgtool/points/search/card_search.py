@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.glm import Response
 from srgtool.points.search.card_prices import Scatter, chance_prices, signal_left
@@ -15,18 +16,7 @@ from srgtool.points.terms import Term, columns_of
 from srgtool.runtime.workers import Workers
 from srgtool.training.cuts import Floats
 
-# A clause must also explain this share of the target's entropy, or of a quantity's variance.
-LEAST_SHARE = {"logit": 0.0007, "softmax": 0.0007, "identity": 0.0005, "log": 0.0005}
-# Of the price of chance, what a clause pays where many small effects are known to be left.
-LENIENCE = {"logit": 0.25, "softmax": 0.25, "identity": 0.6, "log": 0.6}
-_RIDGE, _RIDGES = 1.0, (0.05, 8.0)
-# Standard deviations that show small effects to be left: if no clause stood out, and if one did.
-_TELLING = (2.4, 1.8)
-_FEW = 4
 _FREE = 1e-4  # the ridge of an intercept
-_OUTLYING = 2.5  # standard deviations, beyond which an error counts no further
-_MOST_ROUNDS = 60
-_MOST_SETBACKS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +38,7 @@ class CardSearch:
         self.problem, self.plain, self.workers = problem, response, workers
         self.response = response  # for a quantity, weighted by how large the errors are
         self.prices = chance_prices(problem, len(response.outcomes))
-        self.ridge, self.cut_short = _RIDGE, False
+        self.ridge, self.cut_short = tuning.RIDGE, False
         intercepts = [Term(column=column) for column in range(len(response.outcomes))]
         self.empty = self.refitted(intercepts, response.intercepts())
 
@@ -67,11 +57,12 @@ class CardSearch:
         found = draft.clauses - sum(term.clauses for term in kept)
         used = set[str]().union(*(term.attributes for term in draft.terms))
         left = signal_left(self.problem.binned, *self.response.derivatives(draft.scores), used)
-        if left > _TELLING[found > 0]:
-            self.prices = replace(self.prices, share=LENIENCE[self.plain.link])
-        elif found > _FEW and self.plain.has_classes:
+        lenience = tuning.CLASS_LENIENCE if self.plain.has_classes else tuning.QUANTITY_LENIENCE
+        if left > tuning.TELLING[found > 0]:
+            self.prices = replace(self.prices, share=lenience)
+        elif found > tuning.FEW_CLAUSES and self.plain.has_classes:
             # The more clauses have proved real, the likelier it is that the next one is too.
-            self.prices = self.prices.refining(max(LENIENCE[self.plain.link], _FEW / found))
+            self.prices = self.prices.refining(max(lenience, tuning.FEW_CLAUSES / found))
         elif not found:
             return draft
         if not self.plain.has_classes:
@@ -88,8 +79,8 @@ class CardSearch:
         noise = self.plain.loss(draft.scores) / self.empty.loss
         # But a small table has only large effects to show, and a strong pull would hide them.
         rows = float(self.plain.weights.sum())
-        most = min(_RIDGES[1], self.prices.share**-1.5, max(2, rows / 100))
-        return float(np.clip(12 * noise**2, _RIDGES[0], most))
+        most = min(tuning.RIDGES[1], self.prices.share**-1.5, max(2, rows / 100))
+        return float(np.clip(12 * noise**2, tuning.RIDGES[0], most))
 
     @property
     def evidence_of_case(self) -> float:
@@ -114,7 +105,7 @@ class CardSearch:
     def _grown(self, draft: CardDraft, thorough: bool) -> CardDraft:
         """`thorough`: before it stops, it looks for attributes that matter only together."""
         bold = False
-        for number in range(_MOST_ROUNDS):
+        for number in range(tuning.MOST_ROUNDS):
             if number and self.workers.expired:
                 self.cut_short = True
                 break
@@ -141,7 +132,7 @@ class CardSearch:
             means = plain.means(draft.scores)
             errors = (np.abs(plain.outcomes - means) / np.sqrt(plain.variances(means)))[0]
             spread = np.sqrt(plain.weights @ errors**2 / rows) + 1e-3
-            trust = np.minimum(1, _OUTLYING * spread / np.maximum(errors, 1e-12))
+            trust = np.minimum(1, tuning.OUTLYING * spread / np.maximum(errors, 1e-12))
             noise = plain.weights @ (errors * trust) ** 2 / max(rows - len(draft.terms), rows / 10)
             self.response = replace(plain, weights=plain.weights * trust / (noise + 1e-6))
             ridge = float(self.ridges(draft.terms) @ draft.weights**2) / 2
@@ -152,7 +143,8 @@ class CardSearch:
                 scatter = Scatter(self.problem, pulls[0], certainty[0])
                 self.prices = replace(self.prices, scatter=scatter)
         if self.prices.share:
-            self.prices = replace(self.prices, least=LEAST_SHARE[plain.link] * whole)
+            share = tuning.LEAST_OF_ENTROPY if plain.has_classes else tuning.LEAST_OF_VARIANCE
+            self.prices = replace(self.prices, least=share * whole)
         return draft
 
     def _improved(self, draft: CardDraft, bold: bool) -> CardDraft | None:
@@ -168,7 +160,7 @@ class CardSearch:
         before = np.append(draft.weights, np.zeros(len(terms) - count))
         stride = np.inf if self.plain.link == "identity" else 2
         moves, setbacks = 3 + count, 0
-        while setbacks < _MOST_SETBACKS:
+        while setbacks < tuning.MOST_SETBACKS:
             chosen, weights = stepwise(bargain, now, moves)
             if chosen == now:
                 break

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.glm import Response
 from srgtool.points.terms import Term, TermValues, columns_of, in_order
@@ -13,9 +14,6 @@ from srgtool.scheme.cases import Numbers
 from srgtool.training.cuts import Floats, tidy_bound
 
 BoundPlace = tuple[str, float | str]  # an attribute and the value of a bound on it
-
-# In nats. On a smooth rise some nearby value is always a little better, by chance.
-_LEAST_GAIN = 2.5
 
 
 def exact_bounds(
@@ -64,7 +62,7 @@ def _best_value(
 
     savings = np.cumsum(np.bincount(ranks, losses(">") - losses("<")))[:-1]
     best = int(savings.argmax())
-    if savings[best] - savings[np.searchsorted(values, now, "right") - 1] < _LEAST_GAIN:
+    if savings[best] - savings[np.searchsorted(values, now, "right") - 1] < tuning.EXACT_BOUND_GAIN:
         return None
     return column.attribute.to_bound(tidy_bound(float(values[best]), float(values[best + 1])))
 

@@ -5,17 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.search.histograms import histograms
 from srgtool.points.terms import Term, in_order
 from srgtool.rules.conditions import In, attributes_of
 from srgtool.training.cuts import Floats
 
-_SINGLES = 24
-_SEEDS = 4  # single clauses that are narrowed though they are not on the card
-_HALVED = 64
-_NARROWED = 24
-_SLOPES = 24
+_MOST_REMEMBERED_BYTES = 1 << 26
 
 
 class Proposer:
@@ -33,7 +29,7 @@ class Proposer:
     def terms(self, card: Sequence[Term], weights: Floats, bold: bool) -> Iterator[Term]:
         """The plainest come first. `bold` also splits halves of the cases that show no effect."""
         roots = [term for term in card if not term.clauses]
-        singles = self._best_splits(roots, _SINGLES + 2 * len(roots), card)
+        singles = self._best_splits(roots, tuning.SINGLES + 2 * len(roots), card)
         yield from sorted(singles, key=_negates)
         yield from self._best_values(roots, len(card))
         bases = [term.without(part) for term in card for part in in_order(term)]
@@ -41,10 +37,10 @@ class Proposer:
         for term, weight in zip(card, weights, strict=True):
             if term not in self.problem.kept:
                 yield from self._edits(term, weight)
-        seeds = [*singles[: 2 * _SEEDS], *(self._halves(roots) if bold else ())]
+        seeds = [*singles[: 2 * tuning.SEEDS], *(self._halves(roots) if bold else ())]
         stems = [t for t in dict.fromkeys([*card, *bases, *seeds]) if t.clauses]
         stems = [stem for stem in stems if stem.clauses < self.problem.longest]
-        yield from self._best_splits(stems, _NARROWED, card)
+        yield from self._best_splits(stems, tuning.NARROWED, card)
         yield from self._best_slopes([term for term in (*roots, *stems) if term.per is None])
         for term in card:
             if term.per is not None and term.parts:
@@ -52,16 +48,19 @@ class Proposer:
 
     def _sums_in(self, stem: Term) -> tuple[Floats, Floats]:
         """Errors and certainty within the stem, as [2, clause], and in all, as [2, 1]."""
-        if stem not in self._sums:
-            rows = np.flatnonzero(self.values.mask(stem))
-            errors, certainty = self.errors[stem.column][rows], self.certainty[stem.column][rows]
-            if stem.per is not None:
-                units = self.values.units(stem.per)[rows]
-                errors, certainty = errors * units, certainty * units**2
-            by_bin = histograms(self.binned, rows, errors, certainty)
-            whole = by_bin[:, : self.binned.starts[1]].sum(axis=1, keepdims=True)
-            self._sums[stem] = self.binned.sums(by_bin), whole
-        return self._sums[stem]
+        if stem in self._sums:
+            return self._sums[stem]
+        rows = np.flatnonzero(self.values.mask(stem))
+        errors, certainty = self.errors[stem.column][rows], self.certainty[stem.column][rows]
+        if stem.per is not None:
+            units = self.values.units(stem.per)[rows]
+            errors, certainty = errors * units, certainty * units**2
+        by_bin = self.binned.histograms(rows, errors, certainty)
+        sums = self.binned.sums(by_bin)
+        whole = by_bin[:, : self.binned.columns[0].width].sum(axis=1, keepdims=True)
+        if len(self._sums) * sums.nbytes < _MOST_REMEMBERED_BYTES:
+            self._sums[stem] = sums, whole
+        return sums, whole
 
     def _saving(self, part: Floats, whole: Floats) -> Floats:
         """What the loss falls by if a part of some cases gets a score of its own."""
@@ -73,13 +72,17 @@ class Proposer:
         if not stems:
             return []
         cuts = self._cuts_on(card)
-        gains = np.array([self._split_gains(stem, cuts.get(stem, {})) for stem in stems])
-        best = np.maximum.reduceat(gains, self._firsts, axis=1)
+        best = np.empty((len(stems), len(self._firsts)))
+        numbers = np.empty(best.shape, dtype=np.intp)
+        for row, stem in enumerate(stems):
+            gains = self._split_gains(stem, cuts.get(stem, {})).astype(np.float32)
+            best[row] = np.maximum.reduceat(gains, self._firsts)
+            tops = np.flatnonzero(gains >= best[row][self.binned.owners])
+            numbers[row] = tops[np.searchsorted(tops, self._firsts)]
         found = []
         for place in _largest(best.ravel(), count):
-            row, column = divmod(place, best.shape[1])
-            number = self._best_in(gains[row], column)
-            found += self._with(stems[row], number & ~1, number | 1)
+            number = int(numbers.flat[place])
+            found += self._with(stems[place // best.shape[1]], number & ~1, number | 1)
         return found
 
     def _cuts_on(self, card: Sequence[Term]) -> dict[Term, dict[int, set[int]]]:
@@ -119,7 +122,7 @@ class Proposer:
         for root in roots[:3]:
             (_, certainty), whole = self._sums_in(root)
             evenness = np.where(np.isinf(self.prices), -np.inf, -np.abs(certainty - whole[1] / 2))
-            for column in range(min(_HALVED, len(self._firsts))):
+            for column in range(min(tuning.HALVED, len(self._firsts))):
                 number = self._best_in(evenness, column)
                 yield from self._with(root, number & ~1, number | 1)
 
@@ -169,9 +172,9 @@ class Proposer:
         pulls = errors @ units - errors.sum(axis=1, keepdims=True) * sums / totals
         gains = pulls**2 / (np.abs(certainty @ units**2 - sums**2 / totals) + self.ridge)
         # Beside a slope that it follows, an attribute's gain is understated, so most get a look.
-        for number in _largest(gains[0], 2 * _SLOPES):
+        for number in _largest(gains[0], 2 * tuning.SLOPES):
             yield stems[0]._replace(per=slopes[number])
-        for place in _largest(gains[1:].ravel(), _SLOPES):
+        for place in _largest(gains[1:].ravel(), tuning.SLOPES):
             row, number = divmod(place, len(slopes))
             yield from (stems[row + 1], stems[row + 1]._replace(per=slopes[number]))
 
@@ -180,8 +183,7 @@ class Proposer:
         return first + _largest(gains[first : first + clauses], 1)[0]
 
     def _with(self, stem: Term, *numbers: int) -> list[Term]:
-        clauses = (self.binned.clauses[number] for number in numbers)
-        return [stem.narrowed(clause) for clause in clauses if clause is not None]
+        return [stem.narrowed(self.binned.clauses[number]) for number in numbers]
 
 
 def _negates(term: Term) -> bool:

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from srgtool.points import tuning
 from srgtool.scheme.cases import Mask
 from srgtool.training.cuts import Floats
 
-# A round stops at gains this far under its first, which the next round's candidates may beat.
-_LEAST_SHARE = 0.15
 _LEAST_GAIN = 0.05
 
 
@@ -72,7 +71,7 @@ def stepwise(bargain: Bargain, chosen: list[int], moves: int) -> tuple[list[int]
         rates = np.where(gains > _LEAST_GAIN, gains / np.maximum(growth, 0.5), 0)
         place, term = map(int, np.unravel_index(rates.argmax(), rates.shape))
         first = first or rates[place, term]
-        if rates[place, term] <= (0 if place else _LEAST_SHARE * first):
+        if rates[place, term] <= (0 if place else tuning.ROUND_SHARE * first):
             return chosen, weights
         chosen[place - 1 if place else len(chosen) : place or None] = [term]
 
