@@ -45,19 +45,21 @@ class CellFlags:
 
 @dataclass(frozen=True, eq=False)
 class BinnedColumn:
-    """The bins from `count` on hold the cases that its clauses do not speak of. A gap has the last.
-
-    Flags, of which a case may have several, get bins of their own after all those.
+    """After its `count` bins come one for cells that it does not speak of, such as special codes,
+    and one for gaps. Flags, of which a case may have several, get bins of their own after those.
     """
 
     name: str
     codes: Codes  # each case's bin
     count: int
-    width: int
     runs: list[Run]
     ordered: bool = False
     circular: bool = False
     flags: CellFlags | None = None
+
+    @property
+    def width(self) -> int:
+        return self.count + 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +123,7 @@ class BinnedCases:
         for number, flags in self._flagged:
             end = self.starts[number + 1]
             sums[:, end - flags.count : end] = flags.histograms(rows, first, second)
-        return sums
+        return np.asarray(sums, dtype=np.float64)
 
     @cached_property
     def _flagged(self) -> list[tuple[int, CellFlags]]:
@@ -164,14 +166,15 @@ def _ends(column: BinnedColumn) -> Positions:
 
 
 def _binned(column: TypedColumn, counts: NDArray[np.int64], most: int) -> Iterator[BinnedColumn]:
-    gaps = gap_tests(column)
-    for offer in offers_of(column):
+    gaps, offers = gap_tests(column), offers_of(column)
+    # The bounds on a scale share the bins of its values, unless some values are off the scale.
+    offers += [o.steps for o in offers if isinstance(o, Names) and o.steps and not o.steps.whole]
+    for offer in offers:
         for part in _parts(offer, counts[offer.held], most):
-            # A special code is no gap, but is not on the line of the other numbers either.
-            codes = np.where(column.missing, part.width - 1, part.count).astype(np.uint16)
+            codes = np.where(column.missing, part.count + 1, part.count).astype(np.uint16)
             codes[offer.held] = part.codes
             if gaps:
-                part.runs.append((part.width - 1, part.width, *gaps))
+                part.runs.append((part.count + 1, part.width, *gaps))
             gaps = None
             yield replace(part, codes=codes)
 
@@ -193,8 +196,7 @@ def _parts(offer: Offer, counts: NDArray[np.int64], most: int) -> list[BinnedCol
 
 
 def _column(offer: Offer, codes: NDArray[np.generic], count: int, runs: list[Run]) -> BinnedColumn:
-    width = count + 1 + (isinstance(offer, Line) and not offer.whole)
-    return BinnedColumn(offer.column.attribute.name, codes.astype(np.uint16), count, width, runs)
+    return BinnedColumn(offer.column.attribute.name, codes.astype(np.uint16), count, runs)
 
 
 def _line(line: Line, counts: NDArray[np.int64], most: int) -> BinnedColumn:
@@ -228,7 +230,6 @@ def _names(names: Names, counts: NDArray[np.int64]) -> BinnedColumn:
     places = np.full(len(rows), len(seen))
     places[seen] = np.arange(len(seen))
     pairs, runs = [names.pair([names.column.levels[code]]) for code in seen], list[Run]()
-    # Training knows every value of a scale, unless it has strayed off it or is very long.
     steps = names.steps if 2 < len(seen) == len(names.seen) else None
     if steps and steps.whole:
         runs += [(0, cut, *steps.sides(cut - 1)) for cut in range(1, len(seen))]
@@ -247,21 +248,20 @@ def _group(names: Names, group: str) -> BinnedColumn:
 
 
 def _flags(offer: Flags, counts: NDArray[np.int64]) -> BinnedColumn:
-    totals = offer.totals(counts)
-    chosen = [
-        n for n in offer.commonest(counts)[: tuning.MOST_VALUES] if totals[n] >= tuning.FEWEST_ROWS
-    ]
+    chosen = offer.commonest(counts, tuning.FEWEST_ROWS)[: tuning.MOST_VALUES]
     places = np.full(len(offer.flags), -1)
     places[chosen] = np.arange(len(chosen))
     cells, flags = offer.holders[0], places[offer.holders[1]]
     cells, flags = cells[flags >= 0], flags[flags >= 0]
-    none = int(max(offer.cells.max(), cells.max(initial=0))) + 1
-    starts = np.append(0, np.cumsum(np.bincount(cells, minlength=none + 1)))
-    every = np.full(len(offer.column.missing), none)
+    starts = np.append(0, np.cumsum(np.bincount(cells, minlength=offer.distinct + 1)))
+    every = np.full(len(offer.column.missing), offer.distinct)
     every[offer.held] = offer.cells
-    runs: list[Run] = [(n, n + 1, *offer.pair(flag)) for n, flag in enumerate(chosen, 2)]
     held = CellFlags(every, starts, flags[np.argsort(cells, kind="stable")], len(chosen))
-    return replace(_column(offer, np.zeros(len(counts)), 1, runs), flags=held)
+    column = replace(_column(offer, np.zeros(len(counts)), 1, []), flags=held)
+    for number, flag in enumerate(chosen, column.width):
+        has, lacks = offer.pair(flag)
+        column.runs.append((number, number + 1, has, lacks))
+    return column
 
 
 def _last_ranks(rows: NDArray[np.number], most: int) -> Positions:

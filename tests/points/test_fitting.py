@@ -11,6 +11,8 @@ from srgtool.points.glm import Response
 from srgtool.points.search.stepwise import Bargain, stepwise
 from srgtool.rules.masks import matches
 from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.sources.data_frames import table_from_frame
 
 
@@ -23,10 +25,13 @@ def mixed_cases(seed):
             "job": rng.choice(list("abcd"), 90),
             "size:ordinal": rng.integers(1, 5, 90),
             "month:cyclical": rng.integers(1, 13, 90),
+            "coded": rng.choice([-9, -8, 1, 2, 3, 4], 90),
+            "said:text": [" ".join(rng.choice(["good", "bad", "app", "is"], 3)) for _ in range(90)],
             "answers": [";".join(rng.choice(list("uvwxyz"), 2, replace=False)) for _ in range(90)],
         }
-    ).mask(rng.random((90, 6)) < 0.1)
-    return apply_scheme(table_from_frame(frame.assign(y=rng.choice(["p", "q"], 90))))
+    ).mask(rng.random((90, 8)) < 0.1)
+    scheme = Scheme((Attribute("coded", Measurement.RATIO, special=(-9.0, -8.0)),))
+    return apply_scheme(table_from_frame(frame.assign(y=rng.choice(["p", "q"], 90))), scheme)
 
 
 @given(st.integers(0, 12))
