@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from srgtool.rules.conditions import Condition
-from srgtool.scheme.model import Scheme
+from srgtool.scheme.model import Attribute, Scheme
 
 # `srg show` starts in half the time without numpy.
 if TYPE_CHECKING:
@@ -104,6 +104,9 @@ class Model(Protocol):
     @property
     def settings(self) -> dict[str, str]:
         """In words, all that shapes its answers besides its rules. `diff` compares these."""
+
+    def for_target(self, target: Attribute, whole: bool) -> Model:
+        """Checked against a scheme's word on its target, whose classes may be the `whole` list."""
 
     def outcome_text(self, rule: Any) -> str:
         """What follows the condition of one of its rules: `THEN yes` or `ADD 6`."""

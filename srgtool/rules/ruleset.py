@@ -12,7 +12,7 @@ from srgtool.rules.formats.words import word
 from srgtool.rules.models import Answers, first_match
 from srgtool.rules.scorecard import PointRule
 from srgtool.rules.summary import TrainingSummary
-from srgtool.scheme.model import Scheme
+from srgtool.scheme.model import Attribute, Scheme
 
 # `srg show` starts in half the time without numpy.
 if TYPE_CHECKING:
@@ -94,6 +94,9 @@ class RuleSet:
         )
         default = None if self.default is None else label(self.default, "The default class")
         return replace(self, rules=rules, default=default)
+
+    def for_target(self, target: Attribute, whole: bool) -> RuleSet:
+        return self
 
     @property
     def needs_reference(self) -> bool:

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from srgtool.errors import InputError, quoted, suggestion
-from srgtool.notes import warn
 from srgtool.rules.binding.checked_clauses import (
     Vocabulary,
     numbered_name,
@@ -17,33 +16,34 @@ from srgtool.rules.binding.checked_clauses import (
     resolve_with,
 )
 from srgtool.rules.binding.implied_types import (
-    implied_attribute,
-    predicts_quantity,
+    clauses_by_attribute,
     target_clause,
     typing_clauses,
 )
 from srgtool.rules.binding.merged_scheme import merged_scheme
-from srgtool.rules.binding.table_warnings import name_absent_values, warn_of_empty, warn_of_offsets
-from srgtool.rules.conditions import Clause, Has, OfReference
-from srgtool.rules.formats.words import DATE, NUMBERED
+from srgtool.rules.binding.table_warnings import (
+    name_absent_values,
+    typed_by_use,
+    warn_of_empty,
+    warn_of_offsets,
+)
+from srgtool.rules.conditions import Clause, OfReference
+from srgtool.rules.formats.words import NUMBERED
 from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of, showing_gaps
 from srgtool.rules.ruleset import with_ids
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
-from srgtool.scheme.apply.column_names import named_columns
+from srgtool.scheme.apply.column_names import find_name, named_columns
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.date_parts import date_part_named
+from srgtool.scheme.derived.expressions import with_derivations
 from srgtool.scheme.measurement import Measurement
-from srgtool.scheme.model import Attribute, Scheme, unique_folds
-from srgtool.scheme.numerals import plain_number
-from srgtool.table.cells.numbers import parse_numbers
+from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
 
 __all__ = ["bind", "bind_reference", "resolve_rules"]
-
-_SEPARATORS = ";|,"
 
 
 def bind(
@@ -62,12 +62,15 @@ def bind(
     Only the columns that the rules test are typed, with the target, unless `all_columns`.
     For a table in batches, pass the same rule set with each; notes are said once.
     """
-    known = merged_scheme(rule_set, scheme) or Scheme()
+    known = with_derivations(merged_scheme(rule_set, scheme) or Scheme(), choices.derive)
     rule_set, known = _with_target(rule_set, known, target)
     table = _named(table, known, by_position=bool(scheme or known.target))
-    columns = _finder(table, known)
+    named = named_columns(table, known)
+
+    def columns(name: str) -> Column | None:
+        return named.get(find_name(name, named, known) or "")
+
     if rule_set.target is None and need_target:
-        named = named_columns(table, known)
         rule_set = changed(rule_set, target=choose_target(table, named, known, None, weight, True))
     rule_set = changed(rule_set, rules=with_ids(rules_of(rule_set)))
     numbers = _numbers(rule_set, table, known, columns)
@@ -76,23 +79,23 @@ def bind(
     only = None if all_columns else list(uses)
     if classes := columns(rule_set.target or ""):
         uses[classes.name].append(target_clause(rule_set, classes.name))
-    typed = (_typed_by_use(columns(name), clauses, table, known) for name, clauses in uses.items())
-    additions = {attribute.name: attribute for attribute in typed if attribute}
+    unstated = (named[name] for name in uses if name in named and known.find(name) is None)
+    additions = filter(None, (typed_by_use(table, c, uses[c.name], known) for c in unstated))
     if scheme is None and known.target is None:
         # The note on columns that "the scheme" lacks would puzzle someone who gave none.
         say_once(table, "", "inferred", "", lambda text: None)
     cases = apply_scheme(
         table,
-        replace(known, attributes=(*known.attributes, *additions.values())),
+        replace(known, attributes=(*known.attributes, *additions)),
         target=rule_set.target,
         weight=weight,
         need_target=need_target,
         only=only,
         choices=choices,
-        quantity=predicts_quantity(rule_set),
+        quantity=rule_set.is_quantity,
     )
     rule_set = _in_table_terms(rule_set, cases, known, numbers)
-    name_absent_values(rule_set, table, cases, known)
+    name_absent_values(clauses_by_attribute(rule_set, True), table, cases, known, "The rules give")
     warn_of_empty(rule_set, table, cases)
     warn_of_offsets(rule_set, table, cases)
     if rule_set.training is None:
@@ -128,9 +131,9 @@ def _same_cells(table: Table, other: Table) -> bool:
         return True
     if table.rows != other.rows or len(table.columns) != len(other.columns):
         return False
-    find = _finder(other)
+    others = {column.name: column for column in other.columns}
     for column in table.columns:
-        twin = find(column.name)
+        twin = others.get(find_name(column.name, others) or "")
         if twin is None:
             return False
         positions = {cell: position for position, cell in enumerate(twin.cells)}
@@ -138,18 +141,6 @@ def _same_cells(table: Table, other: Table) -> bool:
         if not np.array_equal(moved[column.codes], twin.codes):
             return False
     return True
-
-
-def _finder(table: Table, scheme: Scheme | None = None) -> Callable[[str], Column | None]:
-    """If `scheme` has both t and T, neither stands in for the other."""
-    exact = {column.name: column for column in table.columns}
-    folded, known = unique_folds(exact), {a.name for a in scheme.attributes} if scheme else set()
-
-    def find(name: str) -> Column | None:
-        twin = folded.get(fold(name), name)
-        return exact.get(name) or (None if {name, twin} <= known else exact.get(twin))
-
-    return find
 
 
 def _with_target(
@@ -199,7 +190,7 @@ def _uses(
     columns: Callable[[str], Column | None],
     numbers: dict[int, str],
 ) -> dict[str, list[Clause]]:
-    """Each column or part of a date that the rules test, with their clauses on it."""
+    """Each column or derived attribute that the rules test, with their clauses on it."""
     uses: dict[str, list[Clause]] = defaultdict(list)
     names = [column.name for column in table.columns]
     for rule in rules_of(rule_set):
@@ -209,6 +200,9 @@ def _uses(
                 continue
             column = columns(name) or columns(numbered_name(name, numbers) or name)
             given = scheme.find(name)
+            if given and given.derive:
+                uses[given.name].append(clause)
+                continue
             if column is None and (
                 part := given if given and given.source else date_part_named(name, names)
             ):
@@ -226,48 +220,6 @@ def _uses(
                 table.check_unambiguous(column.name)
             uses[column.name].append(clause.clause if isinstance(clause, OfReference) else clause)
     return uses
-
-
-def _typed_by_use(
-    column: Column | None, clauses: list[Clause], table: Table, scheme: Scheme
-) -> Attribute | None:
-    """The type that the clauses imply for a column that no scheme or header describes.
-
-    Inference alone could differ from table to table: it takes 007 for a number, and a column of
-    distinct values for an ID.
-    """
-    if column is None or column.declared or scheme.find(column.name):
-        return None
-    if any(isinstance(clause, Has) for clause in clauses):
-        return Attribute(column.name, Measurement.NOMINAL, separator=_separator(column, table))
-    implied = implied_attribute(column.name, clauses)
-    if implied and any(not (plain_number(n) or 0.0).is_integer() for n in implied.levels):
-        text = f"Compared {quoted(column.name)} as text, since the rules test it with = or a list."
-        say_once(table, column.name, "as text", f"{text} Numbers are tested with <= and >=.")
-    elif implied and any(DATE.fullmatch(level) for level in implied.levels):
-        text = (
-            f"Compared {quoted(column.name)} as text, so a date matches only as the rules spell "
-            "it. Dates are tested with <= and >=."
-        )
-        say_once(table, column.name, "as text", text, warn)
-    if implied is None or implied.type is not Measurement.RATIO:
-        return implied
-    # A column of words is left to inference, so that the error is about the rule.
-    if (column.name, "bounded") not in table.settled:
-        parsed = parse_numbers(table, column, scheme.missing or ())
-        if parsed.stray.any() and np.isnan(parsed.values).all():
-            return None
-        table.settled[column.name, "bounded"] = "numbers"
-    return implied
-
-
-def _separator(column: Column, table: Table) -> str:
-    """Typed rules say that the cells list answers, but not what stands between them."""
-    key = column.name, "separator"
-    found = (mark for mark in _SEPARATORS if any(mark in cell for cell in column.cells))
-    if key not in table.settled and (mark := next(found, None)):
-        table.settled[key] = mark
-    return table.settled.get(key, _SEPARATORS[0])
 
 
 def _in_table_terms(

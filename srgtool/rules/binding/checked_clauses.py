@@ -1,34 +1,39 @@
 """From what a person typed to what a scheme calls it, with each clause checked against its type."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import assert_never, cast
 
 from srgtool.errors import InputError, listed, quoted, suggestion
-from srgtool.rules.binding.card_target import check_link, with_other_class
 from srgtool.rules.conditions import (
+    All,
+    AnyOf,
     Arc,
     Bound,
     CaseClause,
     Clause,
     Compare,
+    Condition,
     Has,
     In,
     Missing,
+    Not,
     OfReference,
+    attributes_of,
     map_clauses,
 )
 from srgtool.rules.formats.words import NUMBER, NUMBERED, word
 from srgtool.rules.kinds import AnyRule, SameModel, changed, rules_of
 from srgtool.rules.ruleset import with_ids
-from srgtool.rules.scorecard import PerUnit, Scorecard
+from srgtool.rules.scorecard import PerUnit
 from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.infer.cycles import with_points
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.scheme.numerals import number_text
+from srgtool.scheme.numerals import number_text, plain_number
+from srgtool.table.cells.words import as_word
 
 
 def place_of(rule: AnyRule) -> str:
@@ -87,10 +92,35 @@ def resolve_with(rule_set: SameModel, vocabulary: Vocabulary) -> SameModel:
 
     rules = tuple(_rule(rule, vocabulary) for rule in with_ids(rules_of(rule_set)))
     model = changed(rule_set, target=target, rules=rules).relabelled(label)
-    if isinstance(model, Scorecard) and classes:
-        check_link(model, classes)
-        model = with_other_class(model, classes) if vocabulary.strict else model
-    return cast(SameModel, model)
+    return cast(SameModel, model.for_target(classes, vocabulary.strict) if classes else model)
+
+
+def resolve_condition(condition: Condition, scheme: Scheme, place: str) -> Condition:
+    """A test of rows, as in `--where`. Unlike a rule, it may ask for one number with =."""
+
+    def resolved(clause: Clause) -> Condition:
+        attribute, name = scheme.find(clause.attribute), clause.attribute
+        if not isinstance(clause, CaseClause):
+            raise InputError(f"{place}: only a rule can compare {quoted(name)} with another case.")
+        if isinstance(clause, In) and attribute and attribute.measured in LINEAR:
+            return _listed(clause, partial(_equal_to, attribute, place))
+        return _clause(clause, place, Vocabulary(scheme, strict=False))
+
+    return map_clauses(condition, resolved)
+
+
+def _equal_to(attribute: Attribute, place: str, text: str) -> Condition:
+    if plain_number(text) in attribute.special:
+        return In(attribute.name, (_code(text, attribute, place),))
+    value = _quantity(text, attribute, place)
+    return All((Bound(attribute.name, ">=", value), Bound(attribute.name, "<=", value)))
+
+
+def _listed(clause: In, test_of: Callable[[str], Condition]) -> Condition:
+    """A list of values, on an attribute that has another test for each."""
+    tests = tuple(map(test_of, clause.values))
+    either = tests[0] if len(tests) == 1 else AnyOf(tests)
+    return All((Not(either), Missing(clause.attribute, True))) if clause.negated else either
 
 
 def _rule(rule: AnyRule, vocabulary: Vocabulary) -> AnyRule:
@@ -102,9 +132,9 @@ def _rule(rule: AnyRule, vocabulary: Vocabulary) -> AnyRule:
 
 
 def _per_unit(per: PerUnit, place: str, vocabulary: Vocabulary) -> PerUnit:
-    name = _clause(Missing(per.attribute), place, vocabulary).attribute
+    [name] = attributes_of(_clause(Missing(per.attribute), place, vocabulary))
     attribute = vocabulary.scheme.find(name)
-    if attribute and attribute.measured not in LINEAR:
+    if attribute and attribute.measured not in LINEAR and not _is_untyped(attribute):
         raise InputError(
             f"{place}: {quoted(name)} is {attribute.measured}, so it has no units to give points "
             "for.",
@@ -113,7 +143,7 @@ def _per_unit(per: PerUnit, place: str, vocabulary: Vocabulary) -> PerUnit:
     return replace(per, attribute=name)
 
 
-def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Clause:
+def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Condition:
     scheme, name = vocabulary.scheme, clause.attribute
     attribute = scheme.find(name)
     by_code = attribute is None
@@ -139,20 +169,33 @@ def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Clause:
             f"{place}: the rule tests {quoted(attribute.name)}, which is ignored.",
             "Give it another type in the scheme.",
         )
+    if _is_untyped(attribute):
+        return clause
     if isinstance(clause, Compare):
         if clause.op not in ("=", "!=") and attribute.measured not in ORDERED:
             raise _forbidden(place, attribute, clause.op)
         return replace(clause, attribute=attribute.name)
     if isinstance(clause, OfReference):
-        return OfReference(_case_clause(clause.clause, attribute, by_code, place, vocabulary))
+        inner = _case_clause(clause.clause, attribute, by_code, place, vocabulary)
+        return map_clauses(inner, lambda each: OfReference(cast(CaseClause, each)))
     return _case_clause(clause, attribute, by_code, place, vocabulary)
 
 
 def _case_clause(
     clause: CaseClause, attribute: Attribute, by_code: bool, place: str, vocabulary: Vocabulary
-) -> CaseClause:
+) -> Condition:
     clause = replace(clause, attribute=attribute.name)
     match clause:
+        case In() if attribute.measured is Measurement.CYCLICAL and not _has_codes(
+            clause, attribute
+        ):
+            return _listed(
+                clause, lambda text: _arc(Arc(attribute.name, 0, 0, (text, text)), attribute, place)
+            )
+        case In(_, values) if attribute.special:
+            return replace(
+                clause, values=tuple(dict.fromkeys(_code(v, attribute, place) for v in values))
+            )
         case In(_, values):
             if attribute.measured not in CATEGORICAL:
                 raise _forbidden(place, attribute, "a test for = or a list of values")
@@ -176,6 +219,24 @@ def _case_clause(
             assert_never(clause)
 
 
+def _is_untyped(attribute: Attribute) -> bool:
+    return attribute.derive is not None and attribute.partial and not attribute.values
+
+
+def _has_codes(clause: In, attribute: Attribute) -> bool:
+    return any(plain_number(value) in attribute.special for value in clause.values)
+
+
+def _code(text: str, attribute: Attribute, place: str) -> str:
+    number = plain_number(text.replace("−", "-"))
+    if number is None or number not in attribute.special:
+        raise InputError(
+            f"{place}: {quoted(text)} is not a special code of {quoted(attribute.name)}.",
+            f"They are {listed(map(number_text, attribute.special))}. Amounts take bounds.",
+        )
+    return number_text(number)
+
+
 def _arc(arc: Arc, attribute: Attribute, place: str) -> Arc:
     if not arc.names:
         return arc
@@ -185,13 +246,20 @@ def _arc(arc: Arc, attribute: Attribute, place: str) -> Arc:
 
 def _answer(text: str, attribute: Attribute, place: str, vocabulary: Vocabulary) -> str:
     name = quoted(attribute.name)
+    if attribute.measured is Measurement.TEXT:
+        if (key := as_word(text)) is None:
+            raise InputError(
+                f"{place}: {quoted(text)} is not one word, so {name} cannot have it.",
+                "A word is a run of letters and digits. Test each, and join the tests with AND.",
+            )
+        return key
     if attribute.measured is not Measurement.NOMINAL:
         raise _forbidden(place, attribute, "`has`")
     if not attribute.separator:
         raise InputError(
             f"{place}: nothing says that a cell of {name} lists several answers.",
             f"Test it with =, or add a line: ATTRIBUTE {word(attribute.name)} "
-            '{type: nominal, separator: ";"}',
+            '{type: nominal, separator: ";"}, or {type: text} for words.',
         )
     answers = attribute.answers_in(text)
     if len(answers) != 1:
@@ -266,7 +334,7 @@ def _quantity(value: float | str, attribute: Attribute, place: str) -> float | s
     if attribute.is_date:
         readable = isinstance(value, str) and not NUMBER.fullmatch(value)
     else:
-        readable = not isinstance(value, str) or bool(NUMBER.fullmatch(value))
+        readable = not isinstance(value, str) or bool(NUMBER.fullmatch(value) or attribute.unit)
     try:
         if readable and math.isfinite(number := attribute.to_number(value)):
             return value if attribute.is_date else number
@@ -288,6 +356,9 @@ def _forbidden(place: str, attribute: Attribute, test: str) -> InputError:
     elif measured is Measurement.CYCLICAL:
         why = "its values lie on a circle"
         cure = "Test it with an arc, such as `from 350 to 10`."
+    elif measured is Measurement.TEXT:
+        why = "its cells are free text"
+        cure = "Test it with has or lacks, and a word."
     elif measured is Measurement.ORDINAL:
         why = "its values have two ends"
         cure = "Test it with bounds, or with in {…}."

@@ -9,7 +9,7 @@ from srgtool.rules.binding.checked_clauses import Vocabulary, implied_part, reso
 from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
 from srgtool.rules.formats.words import DATE, word
 from srgtool.rules.kinds import AnyModel, AnyRule, SameModel, changed, rules_of
-from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.derived.expressions import Arithmetic, expression_of, is_untyped, with_sources
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 
@@ -20,22 +20,20 @@ def typing_clauses(rule: AnyRule) -> list[Clause]:
     return [*clauses_of(rule.when), *([Bound(per.attribute, ">=", per.low)] if per else [])]
 
 
-def predicts_quantity(model: AnyModel) -> bool:
-    return isinstance(model, Scorecard) and not model.classes
-
-
 def target_clause(model: AnyModel, name: str) -> Clause:
     """A clause that asks of the target's column what the model does."""
-    return Bound(name, ">=", 0) if predicts_quantity(model) else In(name, model.labels)
+    return Bound(name, ">=", 0) if model.is_quantity else In(name, model.labels)
 
 
-def clauses_by_attribute(rule_set: AnyModel) -> dict[str, list[Clause]]:
+def clauses_by_attribute(rule_set: AnyModel, target: bool = False) -> dict[str, list[Clause]]:
     """Whether a clause is about the case or its reference makes no difference to a type."""
     uses: dict[str, list[Clause]] = defaultdict(list)
     for rule in rules_of(rule_set):
         for clause in typing_clauses(rule):
             plain = clause.clause if isinstance(clause, OfReference) else clause
             uses[clause.attribute].append(plain)
+    if target and rule_set.target is not None:
+        uses[rule_set.target].append(target_clause(rule_set, rule_set.target))
     return uses
 
 
@@ -65,12 +63,21 @@ def _listed_values(clauses: Sequence[Clause]) -> tuple[Value, ...]:
     return tuple(Value(value, value, value) for value in named)
 
 
+def _derived_by_use(attribute: Attribute, clauses: list[Clause]) -> Attribute:
+    implied = implied_attribute(attribute.name, clauses) or replace(attribute, partial=False)
+    if isinstance(expression_of(attribute), Arithmetic):
+        implied = Attribute(attribute.name, Measurement.RATIO)
+    return replace(implied, derive=attribute.derive, sources=attribute.sources)
+
+
 def with_types(rule_set: SameModel) -> SameModel:
     """The rules with a scheme that has just their attributes, for work without a table."""
     scheme = rule_set.scheme or Scheme()
     attributes = []
     for name, clauses in clauses_by_attribute(rule_set).items():
         attribute = scheme.find(name) or implied_attribute(name, clauses)
+        if attribute and is_untyped(attribute):
+            attribute = _derived_by_use(attribute, clauses)
         bounded = any(isinstance(clause, Bound) for clause in clauses)
         if bounded and (
             not attribute or (attribute.measured in CATEGORICAL and not attribute.levels)
@@ -83,7 +90,7 @@ def with_types(rule_set: SameModel) -> SameModel:
         attribute = attribute or Attribute(name, Measurement.NOMINAL)
         if attribute.measured in CATEGORICAL and not attribute.levels:
             attribute = replace(attribute, values=_listed_values(clauses))
-        attributes.append(attribute)
+        attributes.append(with_sources(attribute, scheme))
     classes = None if rule_set.target is None else scheme.find(rule_set.target)
     if classes and classes.name not in rule_set.attributes:
         attributes.append(classes)

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from srgtool.rules.binding.implied_types import clauses_by_attribute, target_clause
+from srgtool.rules.binding.implied_types import clauses_by_attribute
 from srgtool.rules.conditions import Bound, Clause, In
 from srgtool.rules.formats.words import KEYWORDS, word
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.cell_reading import Reading
+from srgtool.scheme.derived.expressions import with_sources
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme, Value
 from srgtool.scheme.numerals import number_text
@@ -27,10 +28,10 @@ def declarations(rule_set: AnyModel, paper_names: Mapping[str, str]) -> list[str
         return []
     from srgtool.scheme.document.plain_form import scheme_to_document
 
-    uses = clauses_by_attribute(rule_set)
-    if rule_set.target is not None:
-        uses[rule_set.target].append(target_clause(rule_set, rule_set.target))
-    used = tuple(_needed(a, uses[a.name]) for a in scheme.attributes if a.name in uses)
+    uses = clauses_by_attribute(rule_set, target=True)
+    used = tuple(
+        _needed(with_sources(a, scheme), uses[a.name]) for a in scheme.attributes if a.name in uses
+    )
     document = scheme_to_document(Scheme(used), for_json=False)
     lines = []
     scaled = {rule_set.target, *(rule.per.attribute for rule in rule_set.rules if rule.per)}

@@ -16,7 +16,12 @@ from srgtool.rules.formats.json_checks import (
     text_at,
     whole_number,
 )
-from srgtool.rules.formats.model_json import MODEL_KEYS, shared_fields, shared_keys
+from srgtool.rules.formats.model_json import (
+    MODEL_KEYS,
+    needs_new_version,
+    shared_fields,
+    shared_keys,
+)
 from srgtool.rules.formats.words import printable
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
@@ -29,7 +34,7 @@ __all__ = [
 ]  # fmt: skip
 
 FORMAT = "srg-rules"
-VERSION = 2
+VERSION = 3
 
 _SET_KEYS = (*MODEL_KEYS, "default", "default_counts")
 _RULE_KEYS = ("id", "class", "covered", "correct", "by_class", "decided", "when", "comment")
@@ -55,16 +60,17 @@ def rule_to_document(rule: Rule) -> dict[str, Any]:
 def rules_to_document(rule_set: AnyModel) -> dict[str, Any]:
     if isinstance(rule_set, Scorecard):
         return card_to_document(rule_set)
+    shared = shared_keys(rule_set)
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if needs_new_version(shared) else 2,
         "target": rule_set.target,
         "rules": [rule_to_document(rule) for rule in rule_set.rules],
         "default": rule_set.default,
     }
     if rule_set.default_counts:
         document["default_counts"] = _counts_document(rule_set.default_counts)
-    return document | shared_keys(rule_set)
+    return document | shared
 
 
 def rules_to_json(rule_set: AnyModel) -> str:

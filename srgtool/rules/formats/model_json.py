@@ -30,6 +30,11 @@ def shared_keys(model: AnyModel) -> dict[str, Any]:
     return document
 
 
+def needs_new_version(shared: dict[str, Any]) -> bool:
+    """Whether these keys have words, special codes, units or derivations, which 0.2.0 lacks."""
+    return bool(shared.get("scheme", {}).get("version", 1) > 2)
+
+
 def shared_fields(document: dict[str, Any], source: str) -> dict[str, Any]:
     if not isinstance(document.get("rules"), list):
         raise InputError(f'{source}: "rules" must be a list of rules.')

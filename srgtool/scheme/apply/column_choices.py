@@ -141,6 +141,11 @@ def _matches(
     return found
 
 
+def names_meant(texts: Iterable[str], names: Collection[str], source: str, flag: str) -> list[str]:
+    """The names that an option's lists and wildcards mean."""
+    return list(_matches(texts, names, unique_folds(names), source, flag))
+
+
 def comma_items(text: str) -> list[str]:
     """A list in commas. An item with a comma in it goes in double quotes."""
     rows = csv.reader(text.splitlines(), skipinitialspace=True)

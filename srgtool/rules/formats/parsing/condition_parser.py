@@ -34,8 +34,8 @@ _CLAUSE_ENDS = ("", "and", "or", "then", "(", ")", "]")
 _TESTS = "a test such as =, <=, in or is missing"
 
 
-def parse_condition(text: str, source: str = "the condition") -> Condition:
-    scanner = Scanner(text, source)
+def parse_condition(text: str, source: str = "the condition", lines: bool = True) -> Condition:
+    scanner = Scanner(text, source, lines=lines)
     condition = read_condition(scanner)
     if scanner.next.kind != "end":
         raise scanner.unexpected("AND or OR")

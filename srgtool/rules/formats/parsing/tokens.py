@@ -41,8 +41,12 @@ class Token:
 class Scanner:
     """Reads tokens on demand, so that the first mistake in a large file stops the reading."""
 
-    def __init__(self, text: str, source: str, then: str = "then") -> None:
-        """`then` is a further word that ends a condition, as ADD does on a scorecard."""
+    def __init__(self, text: str, source: str, then: str = "then", lines: bool = True) -> None:
+        """`then` is a further word that ends a condition, as ADD does on a scorecard.
+
+        An option's value has no `lines` to name in an error.
+        """
+        self._lines = lines
         self._keys = {word: word for word in KEYWORDS} | {then: "then"}
         self.text = text
         self.source = source
@@ -56,13 +60,13 @@ class Scanner:
         text, start, end = found[group], found.start(group), found.end()
         line = token.line + self.text.count("\n", token.end, start)
         if group == "open":
-            raise InputError(f"{self.source}, line {line}: a quote is not closed on its line.")
+            raise InputError(f"{self._place(line)}: a quote is not closed on its line.")
         if group == "json":
             try:
                 return Token("quoted", json.loads(text, strict=False), start, end, line)
             except ValueError:
                 raise InputError(
-                    f"{self.source}, line {line}: a backslash in quotes starts no known escape.",
+                    f"{self._place(line)}: a backslash in quotes starts no known escape.",
                     "Write \\\\ for a backslash.",
                 ) from None
         if group == "quoted":
@@ -103,7 +107,10 @@ class Scanner:
         return " ".join(words)
 
     def place(self, token: Token) -> str:
-        return f"{self.source}, line {token.line}"
+        return self._place(token.line)
+
+    def _place(self, line: int) -> str:
+        return f"{self.source}, line {line}" if self._lines else self.source
 
     def unexpected(self, wanted: str, cure: str = "") -> InputError:
         token = self.next
