@@ -171,6 +171,14 @@ def with_sources(attribute: Attribute, scheme: Scheme) -> Attribute:
     return replace(attribute, sources=tuple(with_sources(a, rest) for a in found if a))
 
 
+def for_draft(attribute: Attribute, scheme: Scheme) -> Attribute:
+    """Without the sources that the scheme describes itself, so that each is edited in one place."""
+    own = tuple(a for a in attribute.sources if known_source(attribute, a.name, scheme) is a)
+    is_piece = attribute.derive and isinstance(expression_of(attribute), Piece)
+    own = tuple(a for a in own if not is_piece or a.missing or a.derive)
+    return attribute if own == attribute.sources else replace(attribute, sources=own)
+
+
 def unbinned(attribute: Attribute) -> Attribute:
     return attribute if attribute.bins is None else replace(attribute, bins=None, values=())
 
