@@ -24,6 +24,10 @@ class FloorError(InputError):
     """The default search found no rule that meets the floors."""
 
 
+class NoRowsError(InputError):
+    """No row of a table meets `--where`."""
+
+
 class UsageError(SrgError):
     """Options that are out of range or do not go together. Exit status 2."""
 

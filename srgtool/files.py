@@ -1,20 +1,37 @@
-"""The one place that opens inputs and outputs. `-` is stdin or stdout."""
+"""The one place that opens inputs and outputs. `-` is stdin or stdout.
+
+It keeps three promises for every command, which runs inside `one_run`:
+
+- No output replaces an input (`_Run.check_apart`).
+- A command that succeeds wrote every output whole, from inputs that did not change (`unchanged`),
+  and one that fails replaces no file (`one_run`).
+- A failure reaches the next srg in a pipe (`_Run.mark_failure` and `_Piped`).
+"""
 
 import codecs
+import io
 import json
 import os
 import re
 import stat
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, BinaryIO, cast
 
-from srgtool.errors import InputError
+from srgtool.errors import InputError, SrgError, UsageError
 
 FilePath = str | os.PathLike[str]
+Stamp = tuple[int, int, int]  # a file's number, size and time of change
 STANDARD = "-"
 _CONTENTS = "_srg_contents"  # in an output folder, the list of the files that were written
+# Ends the output of a command that failed. The open quote stops other readers of CSV too.
+_FAILED = b'\n"srg failed here, so this output is not whole.\n'
+# A killed command can write nothing more. But both ends of a pipe see its mode, so the writer sets
+# this bit, which means nothing for a pipe, and clears it once it has succeeded.
+_UNFINISHED = stat.S_IXUSR
+_BLOCK = 1 << 20
+_MOST_LINKS = 40
 # Control characters, and the marks that reverse the direction of text.
 _UNSAFE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 
@@ -35,19 +52,194 @@ def empty_input(path: FilePath) -> InputError:
     return InputError(f"{source_name(path)} is empty.")
 
 
+class _Run:
+    """What one command reads and writes. Files go by device and number, whatever their names."""
+
+    def __init__(self) -> None:
+        self.inputs: dict[tuple[int, int], str] = {}
+        self.replaced: set[tuple[int, int]] = set()
+        self.rewritten: set[tuple[int, int]] = set()
+        self.stamps: dict[str, Stamp | None] = {}
+        self.has_files = False  # to write
+        self.drafts: list[_Draft] = []
+        self.folders: tuple[str, ...] = ()  # drafts too, in which files appear at once
+        self.stdin: _Piped | None = None
+        self.used_stdout = False
+        self.pipe_mode: int | None = None  # of stdout, before it was marked
+
+    def check_apart(self) -> None:
+        for file in self.replaced - self.rewritten:
+            if file in self.inputs:
+                raise UsageError(
+                    f"That would write over {self.inputs[file]}, which the command reads.",
+                    "Give the output another name.",
+                )
+
+    def begin_stdout(self) -> None:
+        self.used_stdout = True
+        if (mode := _pipe_mode(sys.stdout)) is not None and not mode & _UNFINISHED:
+            with suppress(OSError):
+                os.fchmod(sys.stdout.fileno(), mode | _UNFINISHED)
+                self.pipe_mode = mode
+
+    def mark_failure(self) -> None:
+        """With nothing written there is no need: the next step refuses an empty input."""
+        if self.used_stdout and not sys.stdout.isatty():
+            # Ctrl-C must not wait for a reader that has stopped reading. Its pipe has the mark.
+            with suppress(OSError, ValueError):
+                if _has_room(sys.stdout):
+                    sys.stdout.buffer.write(_FAILED)
+                    sys.stdout.buffer.flush()
+
+
+_run: _Run | None = None
+
+
+@contextmanager
+def one_run() -> Iterator[None]:
+    """A command. Its files take their places together at the end, if nothing has failed."""
+    global _run
+    _run = run = _Run()
+    try:
+        if status := _status_of(sys.stdout):
+            run.replaced.add((status.st_dev, status.st_ino))
+        yield
+        while run.stdin is not None and run.stdin.read(_BLOCK):
+            pass  # the step before may yet fail
+        _publish(run.drafts)
+        if run.pipe_mode is not None:
+            os.fchmod(sys.stdout.fileno(), run.pipe_mode)
+    except BaseException:
+        run.mark_failure()
+        raise
+    finally:
+        _run = None
+        for draft in run.drafts:
+            draft.discard()
+
+
+def expect_output(path: FilePath) -> None:
+    """Name an output early, so that a clash with an input is refused before the work."""
+    if _run is None or _is_stdout(path):
+        return
+    _run.has_files = True
+    inside = (os.path.join(path, name) for name in _files_in(os.fspath(path)))
+    _run.replaced.update(filter(None, map(_identity, [path, *inside])))
+    _run.check_apart()
+
+
+def may_rewrite(output: FilePath | None, source: FilePath | None) -> None:
+    """Allow `output` to be the input `source`, of which it is a new version of the same kind."""
+    if _run is not None and output and source and (file := _identity(output)):
+        _run.rewritten |= {file} & {_identity(source)}
+
+
+def _identity(path: FilePath) -> tuple[int, int] | None:
+    status = _status_of(sys.stdin if path == STANDARD else path)
+    return status and (status.st_dev, status.st_ino)
+
+
+def _status_of(file: Any) -> os.stat_result | None:
+    """Of a path or a stream, if it is a regular file."""
+    try:
+        status = os.stat(file if isinstance(file, str | os.PathLike) else file.fileno())
+    except (OSError, ValueError, AttributeError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None
+
+
+def stamp_of(file: Any, name: str) -> Stamp | None:
+    """What tells whether an input has changed. The command counts it among its inputs."""
+    if (status := _status_of(file)) is None:
+        return None
+    if _run is not None and (status.st_dev, status.st_ino) not in _run.inputs:
+        _run.inputs[status.st_dev, status.st_ino] = name
+        _run.check_apart()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+@contextmanager
+def unchanged(stamps: Mapping[str, Stamp | None], stream: BinaryIO | None = None) -> Iterator[None]:
+    """Stop if one of these files changes while it is read, by its name or from `stream`."""
+
+    def check() -> None:
+        for name, stamp in stamps.items():
+            if stamp is not None and stamp_of(stream or name, name) != stamp:
+                raise InputError(
+                    f"{name} changed while it was being read.",
+                    "Run the command again once the file is whole, or on a copy.",
+                ) from None
+
+    try:
+        yield
+    except SrgError:
+        check()  # the change explains the fault better
+        raise
+    check()
+
+
 @contextmanager
 def open_input(path: FilePath) -> Iterator[BinaryIO]:
-    if path == STANDARD:
-        if sys.stdin is None or sys.stdin.isatty():
+    name = source_name(path)
+    with ExitStack() as stack:
+        if path != STANDARD:
+            try:
+                stream = stack.enter_context(open(path, "rb"))
+            except OSError as error:
+                raise InputError(f"Cannot read {name}: {error.strerror}.") from None
+        elif sys.stdin is None or sys.stdin.isatty():
             raise InputError("There is no input.", "Name a file, or pipe one in.")
-        yield sys.stdin.buffer
-        return
-    try:
-        stream = open(path, "rb")  # noqa: SIM115
-    except OSError as error:
-        raise InputError(f"Cannot read {source_name(path)}: {error.strerror}.") from None
-    with stream:
-        yield stream
+        else:
+            stream = sys.stdin.buffer
+        stamp = stamp_of(stream, name)
+        stack.enter_context(
+            unchanged({name: _run.stamps.setdefault(name, stamp) if _run else stamp}, stream)
+        )
+        if stream.seekable():
+            start = stream.tell()
+            stream.seek(max(0, (stamp[1] if stamp else stream.seek(0, os.SEEK_END)) - len(_FAILED)))
+            if stream.read(len(_FAILED)) == _FAILED:
+                raise _failed_upstream(name)
+            stream.seek(start)
+            yield stream
+        else:
+            piped = _Piped(stream, name)
+            if _run is not None and path == STANDARD:
+                _run.stdin = piped
+            yield cast(BinaryIO, piped)
+
+
+class _Piped(io.BufferedIOBase):
+    """A pipe, whose end is an error if the srg that wrote to it failed."""
+
+    def __init__(self, stream: BinaryIO, name: str) -> None:
+        self._stream, self._name, self._tail = stream, name, b""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        data = self._stream.read(-1 if size is None else size)
+        self._tail = (self._tail + data[-len(_FAILED) :])[-len(_FAILED) :]
+        is_cut = len(data) != size and (_pipe_mode(self._stream) or 0) & _UNFINISHED
+        if is_cut or self._tail == _FAILED:
+            raise _failed_upstream(self._name)
+        return data
+
+
+def _failed_upstream(name: str) -> InputError:
+    return InputError(f"{name} is not whole: the srg command that wrote it failed.")
+
+
+def _pipe_mode(stream: Any) -> int | None:
+    """Only of a pipe without a name, since the mode of any other outlives the command."""
+    with suppress(OSError, ValueError):
+        if os.readlink(f"/proc/self/fd/{stream.fileno()}").startswith("pipe:"):
+            return stat.S_IMODE(os.fstat(stream.fileno()).st_mode)
+    return None
+
+
+def _has_room(stream: Any) -> bool:
+    from select import select
+
+    return _pipe_mode(stream) is None or bool(select([], [stream], [], 1)[1])
 
 
 def read_text(path: FilePath, what: str, limit: int) -> str:
@@ -55,7 +247,7 @@ def read_text(path: FilePath, what: str, limit: int) -> str:
     name = source_name(path)
     data = bytearray()
     with open_input(path) as stream:
-        while block := stream.read(1 << 20):
+        while block := stream.read(_BLOCK):
             data += block
             if len(data) > limit:
                 raise InputError(f"{name} is over {limit >> 20} MiB, the limit for {what}.")
@@ -82,22 +274,99 @@ def read_text(path: FilePath, what: str, limit: int) -> str:
 @contextmanager
 def open_output(path: FilePath | None) -> Iterator[BinaryIO]:
     """Stdout, or a file that takes the place of `path` only once it is whole."""
-    if path is None or path == STANDARD:
+    if path is None or _is_stdout(path):
         if sys.stdout is None:
             raise InputError("Cannot write to stdout: it is closed.")
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        with _Output(sys.stdout.buffer, None) as output:
+            yield cast(BinaryIO, output)
         return
+    name = os.fspath(path)
+    expect_output(path)
+    with ExitStack() as stack:
+        with _write_faults(name):
+            # A device or a named pipe, such as /dev/null, is written to, never replaced.
+            if _descriptor(name) or (os.path.exists(path) and not os.path.isfile(path)):
+                stream = open(path, "ab")  # noqa: SIM115
+                stack.callback(_close_quietly, stream)
+            else:
+                stream = stack.enter_context(replacement(name, _run))
+        yield cast(BinaryIO, stack.enter_context(_Output(stream, name)))
+
+
+class _Output(io.BufferedIOBase):
+    """Names the output in any fault. Without a name it is stdout, whose reader may leave early."""
+
+    def __init__(self, stream: BinaryIO, name: str | None) -> None:
+        self._stream, self._name, self._written = stream, name, 0
+
+    def writable(self) -> bool:
+        return True
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
+
+    def tell(self) -> int:
+        return self._written
+
+    def write(self, data: Any, /) -> int:
+        if self._name is None and _run is not None and not _run.used_stdout:
+            _run.begin_stdout()
+        size = memoryview(data).nbytes
+        self._written += size
+        try:
+            self._stream.write(data)
+        except OSError as error:
+            self._fail(error)
+        return size
+
+    def __exit__(self, kind: Any, *_: Any) -> None:
+        try:
+            if kind is None:
+                self._stream.flush()
+        except OSError as error:
+            self._fail(error)
+
+    def _fail(self, error: OSError) -> None:
+        if self._name is None and isinstance(error, BrokenPipeError):
+            if _run is not None and _run.has_files:
+                return  # they must still be written
+            raise error
+        with _write_faults(self._name or "to stdout"):
+            raise error
+
+
+@contextmanager
+def _write_faults(name: str) -> Iterator[None]:
     try:
-        # A device or a named pipe, such as /dev/null, is written to, never replaced.
-        special = os.path.exists(path) and not os.path.isfile(path)
-        special = special or os.fspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
-        with open(path, "ab") if special else _replacement(os.path.realpath(path)) as stream:
-            yield stream
-    except BrokenPipeError:
-        raise
+        yield
     except OSError as error:
-        raise InputError(f"Cannot write {os.fspath(path)}: {error.strerror or error}.") from None
+        raise InputError(f"Cannot write {name}: {error.strerror or error}.") from None
+
+
+def _close_quietly(stream: BinaryIO) -> None:
+    """What it could not flush has been reported."""
+    with suppress(OSError):
+        stream.close()
+
+
+def _is_stdout(path: FilePath) -> bool:
+    return path == STANDARD or _descriptor(os.fspath(path)) in (
+        "/dev/fd/1",
+        f"/proc/{os.getpid()}/fd/1",
+    )
+
+
+def _descriptor(path: str) -> str | None:
+    """The open file that a path such as /dev/stderr or /proc/self/fd/1 stands for."""
+    for _ in range(_MOST_LINKS):
+        folder = os.path.realpath(os.path.dirname(path))
+        path = os.path.join(re.sub(r"^(/proc/\d+)/task/\d+", r"\1", folder), os.path.basename(path))
+        if re.fullmatch(r"/(dev|proc/\d+)/fd/\d+", path):
+            return path
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
 
 
 @contextmanager
@@ -110,6 +379,9 @@ def open_output_folder(path: FilePath) -> Iterator[str]:
 
     name, final = os.fspath(path), os.path.realpath(path)
     draft, old = _draft_name(final), _draft_name(final)
+    expect_output(path)
+    if _run is not None:
+        _run.folders += (draft,)
     try:
         _check_replaceable(final, name)
         os.mkdir(draft)
@@ -120,7 +392,7 @@ def open_output_folder(path: FilePath) -> Iterator[str]:
             pass
         _check_replaceable(final, name)
         with suppress(FileNotFoundError):
-            shutil.copymode(final, draft)
+            _inherit(final, draft)
             os.rename(final, old)
         os.rename(draft, final)
     except OSError as error:
@@ -161,23 +433,57 @@ def write_text(path: FilePath | None, text: str) -> None:
 
 
 @contextmanager
-def _replacement(path: str) -> Iterator[BinaryIO]:
-    draft = _draft_name(path)
-    nameless = _nameless_file(os.path.dirname(path))
+def replacement(name: str, run: _Run | None = None) -> Iterator[BinaryIO]:
+    """A file that takes the place of `name` at the end of the block, or of the `run`."""
+    draft = _Draft(name)
+    if run is not None and not draft.path.startswith(run.folders):
+        run.drafts.append(draft)
+        if [other.path for other in run.drafts].count(draft.path) > 1:
+            raise UsageError(f"Two outputs are the same file, {name}.")
+        yield draft.stream
+        return
     try:
-        with nameless or open(draft, "xb") as stream:
-            with suppress(FileNotFoundError):
-                mode = stat.S_IMODE(os.stat(path).st_mode)
-                os.chmod(stream.fileno() if nameless else draft, mode)
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-            if nameless:
-                _give_name(nameless, draft)
-        os.replace(draft, path)
+        yield draft.stream
+        _publish([draft])
     finally:
+        draft.discard()
+
+
+class _Draft:
+    def __init__(self, name: str) -> None:
+        self.name, self.path = name, os.path.realpath(name)
+        self.hidden = _draft_name(self.path)
+        self.nameless = _nameless_file(os.path.dirname(self.path))
+        self.stream = self.nameless or open(self.hidden, "xb")  # noqa: SIM115
+        _inherit(self.path, self.stream.fileno() if self.nameless else self.hidden)
+
+    def discard(self) -> None:
+        _close_quietly(self.stream)
         with suppress(FileNotFoundError):
-            os.unlink(draft)
+            os.unlink(self.hidden)
+
+
+def _publish(drafts: list[_Draft]) -> None:
+    """Whatever may fail is done for all of them before any takes its place."""
+    for draft in drafts:
+        with _write_faults(draft.name), draft.stream:
+            draft.stream.flush()
+            os.fsync(draft.stream.fileno())
+            if draft.nameless:
+                _give_name(draft.nameless, draft.hidden)
+    for draft in drafts:
+        with _write_faults(draft.name):
+            os.replace(draft.hidden, draft.path)
+
+
+def _inherit(old: str | int, new: str | int) -> None:
+    """The group, the owner and the mode, as far as this user may set them."""
+    with suppress(FileNotFoundError):
+        status = os.stat(old)
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError, AttributeError):
+                os.chown(new, owner, group)
+        os.chmod(new, stat.S_IMODE(status.st_mode))
 
 
 def _nameless_file(folder: str) -> BinaryIO | None:
@@ -198,7 +504,7 @@ def _give_name(stream: BinaryIO, path: str) -> None:
 
         stream.seek(0)
         with open(path, "xb") as copy:
-            os.chmod(path, stat.S_IMODE(os.fstat(number).st_mode))
+            _inherit(number, path)
             shutil.copyfileobj(stream, copy)
             copy.flush()
             os.fsync(copy.fileno())

@@ -33,6 +33,14 @@ def write_coded(
     spreadsheet_safe: bool = False,
 ) -> None:
     encoded = encode_batches(tables, scheme, options)
+    with open_table_output(output, spreadsheet_safe=spreadsheet_safe) as write:
+        for table in encoded.tables:
+            write(table)
+        # Inside the block, so that the table and its scheme are replaced together or not at all.
+        if save_scheme is not None:
+            from srgtool.scheme.document.yaml_form import scheme_to_yaml
+
+            write_text(save_scheme, scheme_to_yaml(encoded.scheme))
     if encoded.from_table and save_scheme is None:
         fitted = encoded.scheme
         own = (a for a in fitted.attributes if a.name in encoded.from_table)
@@ -43,14 +51,6 @@ def write_coded(
             "table may get others. --save-scheme keeps them, and --scheme then decodes it or "
             "codes another alike."
         )
-    with open_table_output(output, spreadsheet_safe=spreadsheet_safe) as write:
-        for table in encoded.tables:
-            write(table)
-        # Inside the block, so that the table and its scheme are replaced together or not at all.
-        if save_scheme is not None:
-            from srgtool.scheme.document.yaml_form import scheme_to_yaml
-
-            write_text(save_scheme, scheme_to_yaml(encoded.scheme))
 
 
 def write_decoded(

@@ -10,8 +10,9 @@ from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.model import Scheme
 from srgtool.table import reader
+from srgtool.table.column_edits import joined_table, sifted
 from srgtool.table.passes.batches import Batches, open_batches
-from srgtool.table.read_options import ReadOptions
+from srgtool.table.read_options import ReadOptions, RowTest
 from srgtool.table.tables import Table
 
 if TYPE_CHECKING:
@@ -38,12 +39,15 @@ def read_table(data: Data, **options: Any) -> Table:
     """A table that any function takes as `data`, for one that needs a word on how to read it.
 
     The options are the flags of the commands, such as `delimiter=";"`, `sheet="June"`,
-    `date_order="dmy"` and `header_rows=0` for no header.
+    `date_order="dmy"`, `where="age > 17"` and `header_rows=0` for no header.
     """
-    if isinstance(data, Table) and not options:
-        return data
+    reading = _reading(**options)
+    if isinstance(data, Table):
+        if options.keys() - {"where"}:
+            raise TypeError("This table has been read already. Give the options with its path.")
+        return data if reading.where is None else joined_table(sifted([data], reading.where))
     if isinstance(data, str | os.PathLike):
-        return reader.read_table(data, ReadOptions(**options))
+        return reader.read_table(data, reading)
     from pandas import DataFrame
 
     from srgtool.table.sources.data_frames import as_pandas, table_from_frame
@@ -51,16 +55,26 @@ def read_table(data: Data, **options: Any) -> Table:
     frame = as_pandas(data)
     if not isinstance(frame, DataFrame):
         raise TypeError(f"Expected a DataFrame or a path, not {_kind(data)}.")
-    return table_from_frame(frame, options=ReadOptions(**options))
+    return table_from_frame(frame, options=reading)
 
 
-def as_batches(data: "Data | Batches", workers: Workers = _LOCAL) -> Batches:
+def _reading(where: "str | RowTest | None" = None, **options: Any) -> ReadOptions:
+    if isinstance(where, str):
+        from srgtool.rules.row_filter import RowFilter
+
+        where = RowFilter(where)
+    return ReadOptions(**options, where=where)
+
+
+def as_batches(
+    data: "Data | Batches", workers: Workers = _LOCAL, where: "str | RowTest | None" = None
+) -> Batches:
     """Files are read in passes, so they need not fit in memory."""
     if isinstance(data, Batches):
         return data
     if isinstance(data, str | os.PathLike):
-        return open_batches(data, ReadOptions(), workers)
-    return Batches(read_table(data), workers)
+        return open_batches(data, _reading(where), workers)
+    return Batches(read_table(data, where=where), workers)
 
 
 def as_scheme(scheme: SchemeLike) -> Scheme | None:

@@ -17,6 +17,7 @@ from srgtool import __version__
 from srgtool.cli.options.common import HeadedCommand
 from srgtool.cli.output.terminal import say, start_notes
 from srgtool.errors import OptionError, SrgError, UsageError, flag_of
+from srgtool.files import one_run
 from srgtool.runtime.workers import allow_forking
 
 _TASKS = {
@@ -73,12 +74,12 @@ def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     start_notes()
     try:
-        with srg.make_context("srg", list(arguments)) as context:
-            srg.invoke(context)
-        if sys.stdout is not None:
-            sys.stdout.flush()
-    except click.exceptions.Exit as stop:
-        return stop.exit_code
+        with one_run():
+            try:
+                with srg.make_context("srg", list(arguments)) as context:
+                    srg.invoke(context)
+            except click.exceptions.Exit as stop:
+                return stop.exit_code  # a verdict, such as drift, on outputs that are whole
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return 2
@@ -95,7 +96,7 @@ def run(arguments: list[str]) -> int:
         say("Out of memory.\nUse fewer rows or attributes, or a machine with more memory.")
         return 1
     except OSError as error:
-        if error.errno == errno.EPIPE:
+        if error.errno == errno.EPIPE:  # of stdout, when there is nothing else to write
             return 0
         say(f"{error.filename or 'Input or output failed'}: {error.strerror or error}.")
         return 1

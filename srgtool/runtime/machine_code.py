@@ -7,21 +7,24 @@ object file through llvmlite, which numba is built on, takes a tenth of that.
 import ctypes
 import hashlib
 import os
+import stat
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from srgtool.errors import SrgError
-from srgtool.files import open_output
+from srgtool.files import replacement
 
 Loop = Callable[..., None]
 
 _SYMBOL = "srg_loop"
 _DIGEST_BYTES = 32
+_IDLE = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_DISABLE_JIT")  # they change no code
 
 _lock = threading.Lock()
 _loaded: dict[tuple[str, str], tuple[Loop, Any]] = {}  # each function, and what owns its memory
@@ -40,10 +43,28 @@ def load_loop(module: str, name: str, pointers: int, integers: int) -> Loop:
     return _loaded[module, name][0]
 
 
-def cache_folder() -> Path:
+@cache
+def may_run() -> bool:
+    """Hardened services forbid making memory executable, and LLVM would crash on finding out."""
+    if os.name != "posix":
+        return True
+    import mmap
+
+    protect = ctypes.CDLL(None).mprotect
+    protect.argtypes = (ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int)
+    with mmap.mmap(-1, mmap.PAGESIZE, mmap.MAP_PRIVATE) as page:
+        start = ctypes.addressof(ctypes.c_char.from_buffer(page))
+        return not protect(start, mmap.PAGESIZE, mmap.PROT_READ | mmap.PROT_EXEC)
+
+
+def cache_folder() -> Path | None:
+    """None for a user without a home, or whose home does not exist."""
     if chosen := os.environ.get("SRG_CACHE_DIR"):
         return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "srg"
+    if os.path.isabs(shared := os.environ.get("XDG_CACHE_HOME", "")):
+        return Path(shared, "srg")
+    home = os.path.expanduser("~")
+    return Path(home, ".cache", "srg") if os.path.isabs(home) and os.path.isdir(home) else None
 
 
 def _load(source: str, name: str, signature: Any) -> tuple[Loop, Any]:
@@ -57,13 +78,21 @@ def _load(source: str, name: str, signature: Any) -> tuple[Loop, Any]:
         cpu=cpu, features=features, opt=3, codemodel="jitdefault", jit=True
     )
     key = hashlib.sha256(f"{llvmlite.__version__} {machine.triple} {cpu} {features}".encode())
-    for imported in (source, "srgtool.runtime.compiled"):
-        found = find_spec(imported)
-        assert found is not None and found.origin is not None
-        key.update(Path(found.origin).read_bytes())
-    path = cache_folder() / f"{name}-{key.hexdigest()[:24]}.o"
+    # numba's version is read from its source, since importing it is what the cache spares.
+    sources = [_source_of(source), _source_of("srgtool.runtime.compiled")]
+    for file in (
+        *sources,
+        _source_of("numba").with_name("_version.py"),
+        Path(".numba_config.yaml"),
+    ):
+        with suppress(OSError):
+            key.update(file.read_bytes())
+    settings = {k: v for k, v in os.environ.items() if k.startswith("NUMBA_") and k not in _IDLE}
+    key.update(ascii(sorted(settings.items())).encode())
+    folder = cache_folder()
+    path = folder and folder / f"{name}-{key.hexdigest()[:24]}.o"
 
-    code = _read(path)
+    code = path and _read(path)
     if code is None:
         from numba import config
 
@@ -81,11 +110,18 @@ def _load(source: str, name: str, signature: Any) -> tuple[Loop, Any]:
             # This numba left calls into its own runtime, which an object file cannot carry.
             return signature(compiled.address), compiled
         code = machine.emit_object(module)
-        _write(path, code)
+        if path is not None:
+            _write(path, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return signature(engine.get_function_address(_SYMBOL)), engine
+
+
+def _source_of(module: str) -> Path:
+    found = find_spec(module)
+    assert found is not None and found.origin is not None
+    return Path(found.origin)
 
 
 def _drop_error_handling(module: Any, machine: Any) -> None:
@@ -103,12 +139,14 @@ def _drop_error_handling(module: Any, machine: Any) -> None:
 
 
 def _read(path: Path) -> bytes | None:
-    """The code in a cache file, unless it is absent, damaged or someone else's."""
+    """The code in a cache file, unless it is absent or damaged, or others could have written it."""
     try:
-        stored = path.read_bytes()
-        if hasattr(os, "geteuid") and path.stat().st_uid not in (0, os.geteuid()):
-            return None
+        with open(path, "rb") as file:
+            status, stored = os.fstat(file.fileno()), file.read()
     except OSError:
+        return None
+    is_open = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    if os.name == "posix" and (is_open or status.st_uid not in (0, os.geteuid())):
         return None
     digest, code = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
     return code if hashlib.sha256(code).digest() == digest else None
@@ -118,5 +156,8 @@ def _write(path: Path, code: bytes) -> None:
     # Without a cache every large run compiles again, and nothing else changes.
     with suppress(OSError, SrgError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with open_output(path) as stream:
+        path.unlink(missing_ok=True)  # or the new file would get its owner
+        with replacement(str(path)) as stream:
+            if os.name == "posix":
+                os.fchmod(stream.fileno(), 0o644)
             stream.write(hashlib.sha256(code).digest() + code)

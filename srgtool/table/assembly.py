@@ -24,6 +24,8 @@ _TOTAL = (
 )
 _SUBTOTAL_LABEL = r"(?i)(^| )((sub-?)?total|(zwischen)?summe)(:| |$)"
 _ROWS_CHECKED = 3
+_LINES_SHOWN = 20
+_REPEATS_OF_A_VALUE = 3  # in a column with fewer, a new value is nothing strange
 _FEWEST_CASES = 2
 _FEWEST_SUMMED = 4
 
@@ -32,12 +34,17 @@ def assemble(blocks: Iterator[ParsedRows], layout: TableLayout, frame: Table) ->
     """At least one table. Each is `frame`, which has no columns, with the rows of a block."""
     names: dict[int, Heading] | None = None
     said: set[str] = set()
-    empty_rows = 0
+    empty_rows = bad_rows = 0
+    bad_lines: list[int] = []
     for block in blocks:
         table = replace(frame, columns=tuple(block.columns), lines=block.lines)
         column_edits.check_cell_sizes(table)
         table = column_edits.trimmed_table(table)
         warnings = dict(block.warnings)
+        if frame.options.skip_bad_rows:
+            table, skipped = _without_spare_cells(table, layout)
+            bad_rows += len(skipped) + len(block.skipped)
+            bad_lines = sorted([*bad_lines, *skipped, *block.skipped])[:_LINES_SHOWN]
         if not frame.options.keep_empty_rows:
             empty = column_edits.rows_holding(table, [""] * layout.width)
             if empty.any():
@@ -60,14 +67,48 @@ def assemble(blocks: Iterator[ParsedRows], layout: TableLayout, frame: Table) ->
         table = _named(table, names, layout)
         if block.last and frame.options.skip_footer is None:
             _check_footer(table, whole=first)
+        if block.unfinished:
+            _check_last_cell(table)
         if _SUBTOTAL not in said and (row := _find_subtotal(table)) is not None:
             said.add(_SUBTOTAL)
             warn(f"{table.place(row)}: {_SUBTOTAL}")
         yield table
+    if bad_rows:
+        more = f" and {bad_rows - len(bad_lines):,} more" if bad_rows > len(bad_lines) else ""
+        warn(
+            f"{frame.source}: left out {counted(bad_rows, 'bad row')}, on "
+            f"{frame.line_word}{'s' * (bad_rows > 1)} {', '.join(map(str, bad_lines))}{more}."
+        )
     if empty_rows:
         note(
             f"{frame.source}: left out {counted(empty_rows, 'empty row')}. To read such rows as "
             "cases, give --keep-empty-rows."
+        )
+
+
+def _without_spare_cells(table: Table, layout: TableLayout) -> tuple[Table, list[int]]:
+    """Where rows end in a delimiter, one with a cell after it is as wide as the rest."""
+    spare = table.columns[layout.header_width :]
+    if not spare:
+        return table, []
+    bad = ~column_edits.rows_holding(table.with_columns(spare), [""] * len(spare))
+    return column_edits.without_rows(table, bad), table.row_lines()[bad].tolist()
+
+
+def _check_last_cell(table: Table) -> None:
+    """A file that is cut in its last cell still has whole rows."""
+    column = table.columns[-1]
+    if table.rows < _REPEATS_OF_A_VALUE * len(column.cells) or not table.rows:
+        return
+    cell = column.cells[column.codes[-1]]
+    whole = next(
+        (other for other in column.cells if other.startswith(cell) and other != cell), None
+    )
+    if whole is not None and np.count_nonzero(column.codes == column.codes[-1]) == 1:
+        warn(
+            f"{table.place(table.rows - 1)}: the file may be cut short. Its last line is "
+            f"unfinished, and ends in {quoted(cell)}, a new value that begins {quoted(whole)}. "
+            "--skip-footer 1 leaves it out."
         )
 
 

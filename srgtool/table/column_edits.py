@@ -1,6 +1,6 @@
 """Trims, filters and joins columns, keeping each one's cells distinct and all in use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -8,8 +8,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from srgtool.errors import NoRowsError, counted, quoted
+from srgtool.notes import note
 from srgtool.table import arrow
 from srgtool.table.names import PADDING, trim
+from srgtool.table.read_options import RowTest
 from srgtool.table.size_limits import LARGEST_CELL, long_cell
 from srgtool.table.tables import Column, Table
 
@@ -96,6 +99,53 @@ def only_rows(table: Table, rows: NDArray[np.intp]) -> Table:
     columns = {column: compacted(column) for column in kept.columns}
     originals = {columns[column]: compacted(raw) for column, raw in kept.originals.items()}
     return replace(kept, columns=tuple(columns.values()), originals=originals)
+
+
+def filled_batches(batches: Iterable[Table]) -> Iterator[Table]:
+    """Those that have rows, or else one that has none."""
+    empty, found = None, False
+    for batch in batches:
+        if batch.rows:
+            found = True
+            yield batch
+        empty = empty or (None if batch.rows else batch)
+    if empty and not found:
+        yield empty
+
+
+class RowSieve:
+    """Leaves out the rows that `--where` rules out, and counts them. Their cells go too, so that
+    they shape no guess."""
+
+    def __init__(self, where: RowTest | None, rows: int = 0, kept: int = 0) -> None:
+        self.where, self.rows, self.kept = where, rows, kept
+
+    def __add__(self, other: "RowSieve") -> "RowSieve":
+        return RowSieve(self.where, self.rows + other.rows, self.kept + other.kept)
+
+    def sift(self, batch: Table) -> Table:
+        if self.where is None or not batch.rows:
+            return batch
+        rows = np.flatnonzero(self.where.kept(batch))
+        self.rows, self.kept = self.rows + batch.rows, self.kept + len(rows)
+        return only_rows(batch, rows)
+
+    def report(self, source: str) -> None:
+        if self.where is None or not self.rows:
+            return
+        if not self.kept:
+            raise NoRowsError(f"No row of {source} meets --where {quoted(self.where.text, 200)}.")
+        left_out = self.rows - self.kept
+        note(f"--where left out {left_out:,} of the {counted(self.rows, 'row')} of {source}.")
+
+
+def sifted(batches: Iterable[Table], where: RowTest | None) -> Iterator[Table]:
+    """All the batches of a table, of which there is at least one, through a `RowSieve`."""
+    sieve = RowSieve(where)
+    for batch in filled_batches(map(sieve.sift, batches)):
+        if batch.rows or not sieve.rows:
+            yield batch
+    sieve.report(batch.source)
 
 
 def joined(parts: Sequence[Column]) -> Column:

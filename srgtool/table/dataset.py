@@ -12,8 +12,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, listed, quoted
-from srgtool.files import FilePath, open_input, source_name
+from srgtool.files import FilePath, Stamp, open_input, source_name, stamp_of, unchanged
 from srgtool.notes import muted, note, warn
+from srgtool.table.column_edits import sifted
 from srgtool.table.layout.headings import drop_copies, find_copies
 from srgtool.table.names import fold, trim
 from srgtool.table.read_options import ReadOptions
@@ -47,26 +48,24 @@ class Dataset:
     types: Mapping[str, pa.DataType]  # of keys and Parquet columns, wide enough for every part
     copies: dict[str, str]
     rows: int | None  # where footers tell
+    stamps: Mapping[str, Stamp | None]  # of the parts, before any was read
     settled: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def batches(self, columns: Collection[str] | None = None) -> Iterator[Table]:
         """Every part in turn. There is at least one batch, and no empty one beside others."""
-        empty, found = None, False
-        for batch in (batch for part in self.parts for batch in self.read(part, columns)):
-            if batch.rows:
-                found = True
-                yield batch
-            empty = empty or (None if batch.rows else batch)
-        if empty and not found:
-            yield empty
+        batches = (batch for part in self.parts for batch in self.read(part, columns))
+        with unchanged(self.stamps):
+            yield from sifted(batches, self.options.where)
 
     def read(self, part: Part, columns: Collection[str] | None = None) -> Iterator[Table]:
-        """At least one batch, with the part's keys as its first columns.
+        """At least one batch, with the part's keys as its first columns, before any `where`.
 
         Given `columns`, it has only those that exist, or one other if none does.
         """
         names = list(self.names)
         if columns is not None:
+            if where := self.options.where:
+                columns = {*columns, *where.columns([*dict(part.keys), *names])}
             names = [name for name in names if name in columns and name not in self.copies]
         taken = set(map(fold, self.names))
         keys = [(key, value) for key, value in part.keys if fold(key) not in taken]
@@ -109,6 +108,7 @@ def open_dataset(path: FilePath, options: ReadOptions) -> Dataset:
     Parquet parts are compared at once, by their footers, and text parts as each is read.
     """
     parts = list_parts(path) if has_parts(path) else (Part(os.fspath(path)),)
+    stamps = {part.path: stamp_of(part.path, part.path) for part in parts}
     stored, rows = _footers(parts, options)
     with muted():
         first = next(file_batches(parts[0].path, options))
@@ -119,7 +119,8 @@ def open_dataset(path: FilePath, options: ReadOptions) -> Dataset:
     names = tuple(column.name for column in first.columns)
     keys = {key: kind for key, kind in keys.items() if key not in names}
     copies = find_copies(replace(first, source=source_name(path)))
-    return Dataset(source_name(path), parts, options, names, keys | stored, copies, rows)
+    rows = rows if options.where is None else None
+    return Dataset(source_name(path), parts, options, names, keys | stored, copies, rows, stamps)
 
 
 def _footers(

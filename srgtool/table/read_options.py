@@ -1,15 +1,35 @@
 """What a user may say about an input. Whatever is left at None is worked out from the file."""
 
 import codecs
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
 
 from srgtool.errors import InputError, UsageError, quoted
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from srgtool.table.tables import Table
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _DELIMITER_NAMES = {
     "tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " ",
 }  # fmt: skip
 _DECIMAL_NAMES = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+
+
+class RowTest(Protocol):
+    """The condition of `--where`, which only `rules` can read. It can be pickled."""
+
+    @property
+    def text(self) -> str: ...
+
+    def columns(self, names: Sequence[str]) -> Collection[str]:
+        """Those of a file's columns that it must see."""
+
+    def kept(self, table: "Table") -> "NDArray[np.bool_]": ...
 
 
 @dataclass(frozen=True)
@@ -24,7 +44,9 @@ class ReadOptions:
     units_row: bool = False  # the row under the header is not a case
     rename_repeats: bool = False
     keep_empty_rows: bool = False
-    sheet: str | None = None
+    sheet: str | None = None  # its name or number, and perhaps a range: June!B3:H200
+    skip_bad_rows: bool = False
+    where: RowTest | None = None
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:
@@ -39,6 +61,10 @@ class ReadOptions:
             raise UsageError("A number of rows cannot be negative.")
         if self.encoding is not None:
             _check_encoding(self.encoding)
+
+    @property
+    def keeps_all(self) -> bool:
+        return self.where is None and not self.skip_bad_rows
 
     def rows_to_read(self, rows: int, source: str) -> int:
         """How many of an input's rows stand above its footer."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from srgtool.files import FilePath
-from srgtool.table.column_edits import joined_table
+from srgtool.table.column_edits import joined_table, sifted
 from srgtool.table.layout.headings import without_copies
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.sources.formats import file_batches, has_parts
@@ -15,7 +15,8 @@ _DEFAULTS = ReadOptions()
 def read_table(path: FilePath, options: ReadOptions = _DEFAULTS) -> Table:
     if has_parts(path):
         return joined_table(read_batches(path, options))
-    return next(without_copies([joined_table(file_batches(path, options))]))
+    whole = without_copies([joined_table(file_batches(path, options))])
+    return joined_table(sifted(whole, options.where))
 
 
 def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[Table]:
@@ -28,4 +29,4 @@ def read_batches(path: FilePath, options: ReadOptions = _DEFAULTS) -> Iterator[T
         from srgtool.table.dataset import open_dataset
 
         return open_dataset(path, options).batches()
-    return without_copies(file_batches(path, options))
+    return sifted(without_copies(file_batches(path, options)), options.where)

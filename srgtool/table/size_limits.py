@@ -2,6 +2,7 @@
 
 from srgtool.errors import InputError
 
+BLOCK = 1 << 20  # how much is read at once
 MOST_COLUMNS = 50_000
 LARGEST_CELL = 1 << 20
 LARGEST_ROW = 16 << 20

@@ -57,6 +57,12 @@ def open_table_output(
         yield csv_writer(stream, spreadsheet_safe, own_delimiter)
 
 
+def keeps_format(path: FilePath) -> bool:
+    """Whether a table of this name is in a format that `open_table_output` writes for it."""
+    name = os.path.basename(path).lower().removesuffix(".gz")
+    return os.path.splitext(name)[1] in ("", ".csv", ".tsv", ".txt", ".data", ".parquet", ".pq")
+
+
 def csv_writer(
     stream: BinaryIO, safe: bool = False, own_delimiter: bool = False
 ) -> Callable[[Table], None]:

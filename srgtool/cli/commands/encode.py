@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from srgtool.cli.options.common import data_argument, output_options
+from srgtool.cli.options.common import OUTPUT, data_argument, output_options
 from srgtool.cli.options.table_options import TableSource, spreadsheet_safe_option, table_options
 from srgtool.errors import UsageError, quoted
-from srgtool.files import STANDARD
+from srgtool.files import STANDARD, may_rewrite
 from srgtool.scheme.methods import Family, Method
 
 
@@ -60,9 +60,7 @@ def _methods(choices: tuple[str, ...]) -> dict[str, Any]:
     default="code",
     help="What a value that the scheme lacks becomes. Default: a code of its own.",
 )
-@click.option(
-    "--save-scheme", metavar="FILE", help="Store what was fitted, to code new data alike."
-)
+@click.option("--save-scheme", type=OUTPUT, help="Store what was fitted, to code new data alike.")
 @click.option("--decode", is_flag=True, help="Turn codes back into cells, by --scheme.")
 @click.option("--bare-header", is_flag=True, help="Leave the types out of the header.")
 @spreadsheet_safe_option
@@ -87,10 +85,13 @@ def command(
     """
     from srgtool.api.encode import write_coded, write_decoded
     from srgtool.encode.encode_options import EncodeOptions
+    from srgtool.table.reader import read_batches
 
     options = EncodeOptions(**_methods(choices), **chosen)
     if save_scheme is not None and save_scheme == (output or STANDARD):
         raise UsageError("--save-scheme needs a file of its own, apart from the coded table.")
+    may_rewrite(save_scheme, source.scheme_path)
+    source.may_rewrite(output, data)
     scheme = source.scheme()
     if not decode:
         write_coded(source.batches(data), scheme, options, output, save_scheme, spreadsheet_safe)
@@ -101,5 +102,5 @@ def command(
         )
     else:
         # A row of gaps was coded as a row of empty cells.
-        whole = replace(source, options=replace(source.options, keep_empty_rows=True))
-        write_decoded(whole.batches(data), scheme, output, spreadsheet_safe)
+        tables = read_batches(data, replace(source.options, keep_empty_rows=True))
+        write_decoded(tables, scheme, output, spreadsheet_safe)

@@ -9,7 +9,7 @@ import click
 
 from srgtool.cli.output.terminal import start_notes
 from srgtool.errors import UsageError, counted, listed
-from srgtool.files import STANDARD
+from srgtool.files import STANDARD, expect_output
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -161,7 +161,17 @@ class ShareType(click.ParamType):
         return share
 
 
-SHARE = ShareType()
+class OutputType(click.ParamType):
+    """A file that the command writes."""
+
+    name = "file"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        expect_output(value)
+        return str(value)
+
+
+SHARE, OUTPUT = ShareType(), OutputType()
 
 data_argument = click.argument("data", default=STANDARD)
 target_option = single_option(
@@ -170,7 +180,7 @@ target_option = single_option(
     help="What to predict. Default: the scheme's, else the last.",
 )
 _output = click.option(
-    "-o", "--output", metavar="FILE", help="Write to this file, once the result is whole."
+    "-o", "--output", type=OUTPUT, help="Write to this file, once the result is whole."
 )
 quiet_option = everyday(
     click.option(

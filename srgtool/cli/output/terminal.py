@@ -44,6 +44,8 @@ class _Notes(logging.Handler):
 def start_notes(quiet: bool = False) -> None:
     notes.logger.handlers = [_Notes()]
     notes.logger.propagate = False
+    # Where it cannot keep its list of fonts, matplotlib complains on every run, and copes.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     notes.logger.setLevel(logging.WARNING if quiet else logging.INFO)
     notes.set_meter(_progress_bar if is_terminal(sys.stderr) and not quiet else None)
 

@@ -14,7 +14,7 @@ from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import check_columns
 from srgtool.table.tables import Column, Table
 
-TYPES = ("nominal", "ordinal", "interval", "ratio", "absolute", "cyclical", "ignore")
+TYPES = ("nominal", "ordinal", "interval", "ratio", "absolute", "cyclical", "text", "ignore")
 _COMPARED_WITH = 8  # of the earlier columns of a name, since there may be thousands
 
 

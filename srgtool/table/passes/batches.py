@@ -3,16 +3,17 @@
 import operator
 import os
 import pickle
+import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 from srgtool.errors import InputError
-from srgtool.files import STANDARD, FilePath
+from srgtool.files import STANDARD, FilePath, Stamp, open_input, stamp_of, unchanged
 from srgtool.notes import Remark, collected, muted, progress, say_all
 from srgtool.runtime.workers import Workers
-from srgtool.table.column_edits import joined_table
+from srgtool.table.column_edits import RowSieve, filled_batches, joined_table
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_batches
 from srgtool.table.sources.formats import has_parts
@@ -43,11 +44,13 @@ class Batches:
         workers: Workers = _LOCAL,
         path: str | None = None,
         dataset: "Dataset | None" = None,
+        stamp: Stamp | None = None,
     ) -> None:
         self.workers, self.path = workers, path  # the path of a table that can be read again
         self.parts = () if dataset is None else dataset.parts  # of a folder or a pattern
         self.rows = None if dataset is None else dataset.rows  # if known without a pass
-        self._dataset = dataset
+        self._dataset, self._stamp = dataset, stamp
+        self._sieves: dict[int, RowSieve] = {}  # of the parts that have been read
         self._said: set[Remark] = set()
         self._unread = self._heard(iter([tables] if isinstance(tables, Table) else tables))
         self.first = next(self._unread)
@@ -143,13 +146,27 @@ class Batches:
         remote = self.workers.scheduler is not None
         if remote:
             parts = [(n, replace(part, path=os.path.abspath(part.path))) for n, part in parts]
-        job = _Job(replace(dataset, parts=dataset.parts[:1]), task, columns, remote)
+        job = _Job(replace(dataset, parts=dataset.parts[:1], stamps={}), task, columns, remote)
         workers = replace(self.workers, jobs=min(self.workers.threads, _MOST_READERS))
-        with progress("Parts", len(parts)) as advance:
-            for result, remarks in workers.map(_read_part, job, parts, reading=True):
+        with progress("Parts", len(parts)) as advance, unchanged(dataset.stamps):
+            outcomes = workers.map(_read_part, job, parts, reading=True)
+            for (number, _), (result, remarks, sieve) in zip(parts, outcomes, strict=True):
+                self._sieves[number] = sieve
+                if number == len(self.parts) - 1:
+                    with collected(remarks):
+                        reduce(operator.add, self._sieves.values()).report(dataset.source)
                 say_all(remarks, self._said)
                 yield result
                 advance(1)
+
+    def checksum(self) -> str:
+        """Of the bytes of a table that has a `path`, to tell later whether it has changed."""
+        paths = [os.path.abspath(part.path) for part in self._reopened().parts]
+        with unchanged(self._reopened().stamps):
+            sums = (self.workers if self.parts else _LOCAL).map(
+                _checksum, None, paths, reading=True
+            )
+            return f"{zlib.crc32(repr(list(sums)).encode()):08x}"
 
     def total(
         self, task: Callable[[Table], Result], columns: Columns = None, last: bool = False
@@ -189,7 +206,7 @@ class Batches:
 
         if self._dataset is None:
             assert self.path is not None
-            with muted():
+            with muted(), unchanged({self.path: self._stamp}):
                 self._dataset = open_dataset(self.path, self.first.options)
         return replace(self._dataset, settled=self.first.settled)
 
@@ -223,7 +240,9 @@ def open_batches(path: FilePath, options: ReadOptions, workers: Workers = _LOCAL
         return Batches(dataset.batches(), workers, name, dataset)
     # /dev/stdin may lead to a regular file, and still share its position with the shell.
     again = name != STANDARD and os.path.isfile(name) and not name.startswith(("/dev/", "/proc/"))
-    return Batches(read_batches(path, options), workers, name if again else None)
+    if not again:
+        return Batches(read_batches(path, options), workers)
+    return Batches(read_batches(path, options), workers, name, stamp=stamp_of(name, name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -234,14 +253,24 @@ class _Job:
     remote: bool
 
 
-def _read_part(job: _Job, numbered: tuple[int, "Part"]) -> tuple[Any, list[Remark]]:
+def _read_part(job: _Job, numbered: tuple[int, "Part"]) -> tuple[Any, list[Remark], RowSieve]:
     number, part = numbered
     if job.remote and not os.path.exists(part.path):
         raise InputError(f"A worker cannot see {part.path}.", SHARE_THE_PATH)
     dataset = replace(job.dataset, settled=dict(job.dataset.settled))
     remarks: list[Remark] = []
+    sieve = RowSieve(dataset.options.where)
     with collected(remarks):
-        return job.task(number, dataset.read(part, job.columns)), remarks
+        batches = filled_batches(map(sieve.sift, dataset.read(part, job.columns)))
+        return job.task(number, batches), remarks, sieve
+
+
+def _checksum(_: None, path: str) -> int:
+    value = 0
+    with open_input(path) as stream:
+        while block := stream.read(1 << 20):
+            value = zlib.crc32(block, value)
+    return value
 
 
 def _unnumbered(

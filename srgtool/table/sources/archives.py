@@ -10,7 +10,7 @@ from typing import IO
 
 from srgtool.errors import InputError, SrgError, listed, quoted
 from srgtool.notes import note
-from srgtool.table.sources.compression import BLOCK
+from srgtool.table.size_limits import BLOCK
 from srgtool.table.sources.signatures import GIVE_TABLE, damaged
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}

@@ -16,8 +16,7 @@ from srgtool.table import arrow
 from srgtool.table.column_edits import check_cell_sizes, trimmed_table
 from srgtool.table.layout.headings import Heading, stored_names
 from srgtool.table.read_options import ReadOptions
-from srgtool.table.size_limits import check_columns, check_expansion
-from srgtool.table.sources.compression import BLOCK
+from srgtool.table.size_limits import BLOCK, check_columns, check_expansion
 from srgtool.table.sources.signatures import LZ4, ZSTD, damaged
 from srgtool.table.sources.typed_values import is_plain, stored_column, stored_frame
 from srgtool.table.tables import Table

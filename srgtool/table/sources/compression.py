@@ -9,10 +9,9 @@ from itertools import chain
 from typing import IO, Any
 
 from srgtool.errors import InputError
-from srgtool.table.size_limits import LARGEST_EXPANSION, check_expansion
+from srgtool.table.size_limits import BLOCK, LARGEST_EXPANSION, check_expansion
 from srgtool.table.sources.signatures import Kind, damaged, kind_of
 
-BLOCK = 1 << 20
 _MOST_WRAPPINGS = 3
 _COMPRESSIONS = ("gzip", "bzip2", "xz", "zstd", "lz4")
 _SIGNATURE = 512

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from srgtool.errors import InputError
 from srgtool.table import arrow
-from srgtool.table.column_edits import compacted, rewritten, trimmed_table
+from srgtool.table.column_edits import compacted, joined_table, rewritten, sifted, trimmed_table
 from srgtool.table.layout.headings import name_columns, without_copies
 from srgtool.table.names import trim
 from srgtool.table.read_options import ReadOptions
@@ -61,7 +61,7 @@ def table_from_frame(
         for heading, (_, series) in zip(names.values(), frame.items(), strict=True)
     )
     table = Table(columns, source, lines=np.arange(len(frame)), line_word="row", options=options)
-    return next(without_copies([trimmed_table(table)]))
+    return joined_table(sifted(without_copies([trimmed_table(table)]), options.where))
 
 
 def frame_from_table(table: Table) -> pd.DataFrame:

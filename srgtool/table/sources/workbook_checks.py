@@ -8,8 +8,7 @@ from typing import IO
 
 from srgtool.errors import InputError
 from srgtool.notes import warn
-from srgtool.table.size_limits import MOST_SHEET_CELLS, check_expansion
-from srgtool.table.sources.compression import BLOCK
+from srgtool.table.size_limits import BLOCK, MOST_SHEET_CELLS, check_expansion
 from srgtool.table.sources.signatures import damaged
 
 _LARGEST_WORKBOOK = 1 << 30

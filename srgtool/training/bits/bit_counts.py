@@ -2,14 +2,17 @@
 shares with each of many."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from functools import cache
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from srgtool.training.bits.bitsets import Bits, Tally
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
 
 # From this many words in a bitset, or in all of them, the compiled loop repays its loading.
 COMPILED_FROM_WORDS = 256
@@ -22,7 +25,11 @@ _LANES = 8
 
 
 def worth_compiling(bitsets: int, words: int) -> bool:
-    return words >= COMPILED_FROM_WORDS or bitsets * words >= COMPILED_FROM_ALL_WORDS
+    if words < COMPILED_FROM_WORDS and bitsets * words < COMPILED_FROM_ALL_WORDS:
+        return False
+    from srgtool.runtime.machine_code import may_run
+
+    return may_run()
 
 
 class Counter:
@@ -131,7 +138,9 @@ def _side_by_side(
 
 
 @cache
-def _threads(count: int) -> ThreadPoolExecutor:
+def _threads(count: int) -> "ThreadPoolExecutor":
+    from concurrent.futures import ThreadPoolExecutor
+
     return ThreadPoolExecutor(count)
 
 

@@ -9,7 +9,8 @@ import pyreadstat
 import pytest
 
 import srgtool
-from srgtool.evaluation.folds.train_test_split import SplitOptions, split_tables
+from srgtool.api.split import split_tables
+from srgtool.evaluation.folds.train_test_split import SplitOptions
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.reader import read_table

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -94,6 +95,8 @@ class ParsedRows:
     lines: NDArray[np.int64]
     last: bool = True
     warnings: dict[str, int] = field(default_factory=dict)  # each with its first line
+    skipped: Sequence[int] = ()  # the lines of the bad rows that were left out
+    unfinished: bool = False  # the input ends here, without a line end
 
 
 @dataclass(frozen=True)
@@ -169,6 +172,7 @@ class Parser:
         cells: list[str] = []
         lines: list[int] = []
         warnings: dict[str, int] = {}
+        skipped: list[int] = []
         start = 0
         for row in scan_rows(text, self.delimiter, chunk.line):
             whole, start = text[start : row.end - 1], row.end
@@ -181,15 +185,27 @@ class Parser:
             elif len(row.cells) == 1 and row.texts[0].startswith(("# ", "```")):
                 warnings.setdefault("left out a comment among the rows.", row.line)
                 continue
+            elif self.options.skip_bad_rows and not self._can_mend(row):
+                skipped.append(row.line)
+                continue
             else:
                 cells += self._mended(row, text if chunk.last else None, warnings)
             lines.append(row.line)
         columns = [column_of("", cells[number::width]) for number in range(width)]
-        return ParsedRows(columns, np.array(lines, dtype=np.int64), chunk.last, warnings)
+        return ParsedRows(columns, np.array(lines, dtype=np.int64), chunk.last, warnings, skipped)
 
     def _without_footer(self, text: str, chunk: Chunk) -> str:
         ends = [0] + [row.end for row in scan_rows(text, self.delimiter) if not row.is_blank]
         return text[: ends[self.options.rows_to_read(len(ends) - 1, self.source)]]
+
+    @cached_property
+    def _named_width(self) -> int:
+        headings = self.layout.headings
+        return max((n + 1 for n, text in enumerate(headings) if text), default=len(headings))
+
+    def _can_mend(self, row: Row) -> bool:
+        is_wide = any(row.texts[self.layout.width :])
+        return len(row.cells) >= self._named_width and not (is_wide or row.unclosed)
 
     def _mended(self, row: Row, last_text: str | None, warnings: dict[str, int]) -> list[str]:
         """A row that differs from the rest only by delimiters at its end, at their width."""
@@ -199,8 +215,7 @@ class Parser:
             raise long_cell(place)
         if row.unclosed:
             raise unclosed_quote(place)
-        named = max((n + 1 for n, text in enumerate(layout.headings) if text), default=layout.width)
-        if len(row.cells) >= named and not any(row.texts[layout.width :]):
+        if self._can_mend(row):
             if len(row.cells) > max(layout.width, layout.header_width):
                 warning = (
                     "the row ends in more delimiters than the others. Check that its cells are "
@@ -209,7 +224,7 @@ class Parser:
                 warnings.setdefault(warning, row.line)
             return [*row.cells, *[""] * layout.width][: layout.width]
         error = ragged_row(place, len(row.cells), layout)
-        if last_text is not None and len(row.cells) < named:
+        if last_text is not None and len(row.cells) < self._named_width:
             after = scan_rows(last_text[row.end :], self.delimiter)
             widths = [len(other.cells) for other in after if not other.is_blank]
             if len(widths) < _MOST_FOOTER_ROWS and layout.width not in widths:
@@ -219,7 +234,7 @@ class Parser:
                     f"--skip-footer {count}."
                 )
                 raise InputError(error.cause, cure)
-        raise error
+        raise InputError(error.cause, f"{error.cure} --skip-bad-rows leaves such rows out.")
 
 
 def ragged_row(place: str, cells: int, layout: TableLayout) -> InputError:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 from srgtool.errors import InputError
@@ -65,10 +66,10 @@ def delimited_blocks(text: DecodedText, parser: Parser) -> Iterator[ParsedRows]:
     size = min(max(CHUNK_SIZE, parser.layout.width * _CHUNK_SIZE_A_COLUMN), LARGEST_ROW)
     chunks = chunks_of(text, parser.delimiter, size)
     first = next(chunks)
-    if first.last:
-        yield parser.parse(first)
-    else:
-        yield from _parsed_ahead(parser, chain([first], chunks))
+    blocks = [parser.parse(first)] if first.last else _parsed_ahead(parser, chain([first], chunks))
+    for block in blocks:
+        is_cut = block.last and text.unfinished and text.line - 1 in block.lines[-1:]
+        yield replace(block, unfinished=True) if is_cut else block
 
 
 def _parsed_ahead(parser: Parser, chunks: Iterator[Chunk]) -> Iterator[ParsedRows]:

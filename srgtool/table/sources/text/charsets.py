@@ -31,11 +31,12 @@ class DecodedText:
     """A window on the decoded input: `data` begins on line `line`."""
 
     def __init__(self, blocks: Iterator[bytes], encoding: str | None, source: str) -> None:
-        self._blocks = _with_line_feeds(_decoded(blocks, encoding, source))
+        self._blocks = self._with_line_feeds(_decoded(blocks, encoding, source))
         self.source = source
         self.data = b""
         self.line = 1
         self.ended = False
+        self.unfinished = False  # its last line had no end
 
     @property
     def place(self) -> str:
@@ -60,17 +61,17 @@ class DecodedText:
         self.line += int(np.count_nonzero(np.frombuffer(taken, np.uint8) == ord("\n")))
         return taken
 
-
-def _with_line_feeds(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    last = b"\n"
-    for block in filter(None, blocks):
-        split_pair = last == b"\r" and block.startswith(b"\n")
-        last = block[-1:]
-        if b"\r" in block:
-            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        yield block[1:] if split_pair else block
-    if last not in b"\r\n":
-        yield b"\n"
+    def _with_line_feeds(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        last = b"\n"
+        for block in filter(None, blocks):
+            split_pair = last == b"\r" and block.startswith(b"\n")
+            last = block[-1:]
+            if b"\r" in block:
+                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield block[1:] if split_pair else block
+        if last not in b"\r\n":
+            self.unfinished = True
+            yield b"\n"
 
 
 def _decoded(blocks: Iterator[bytes], encoding: str | None, source: str) -> Iterator[bytes]:
