@@ -19,7 +19,8 @@ from srgtool.table.tables import Column, Table
 _SUBTOTAL = "this seems to be a totals row, and is read as a case. If it is a total, delete it."
 _TOTAL = (
     r"(?i)(grand |sub-? ?|overall )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe)?"
-    r"|insgesamt|average|avg|mean|итого|всего|合计|总计|合計|총계|합계)"
+    r"|insgesamt|gesamtergebnis|eindtotaal|average|avg|mean|(общий )?итог|итого|всего"
+    r"|合计|总计|合計|総計|총계|합계|총합계)"
     r"( ?[:.]| ?\(.*\)| g[eé]n[eé]ral|(?P<more> .{1,20}))?"
 )
 _SUBTOTAL_LABEL = r"(?i)(^| )((sub-?)?total|(zwischen)?summe)(:| |$)"
@@ -200,6 +201,12 @@ def _footer_kind(table: Table, row: int, whole: bool) -> str | None:
     # More words may make it a name, such as Total Recall, so then the sums must agree.
     is_plain = found and len(words) == 1 and not found["more"]
     if figures and found and (is_plain or any(_is_sum(table, c, row, whole) for c in figures)):
+        return f"a totals row ({quoted(label)})"
+    # A pivot table of pandas calls its margins All, which a case may be called too.
+    is_margin = figures and label == "All" and len(words) == 1
+    if is_margin and (
+        table.columns[-1].name == label or any(_is_sum(table, c, row, whole) for c in figures)
+    ):
         return f"a totals row ({quoted(label)})"
     is_lone = not figures and len(words) == 1 and column is table.columns[0]
     if is_lone and gaps and (found or (gaps > 1 and " " in label)):

@@ -129,7 +129,25 @@ def _rows_above(sample: list[Row], has_header: bool) -> int:
         top += 1
     if not has_header:
         return top
-    return _after_details(rows, top, width, most) or _after_gap(rows, top, most) or top
+    found = _after_details(rows, top, width, most) or _after_gap(rows, top, most)
+    return found or _after_notes(rows, top, most) or top
+
+
+def _after_notes(rows: list[Row], top: int, most: int) -> int | None:
+    """Notes of a cell or two may be as wide as a narrow table. But they begin with a label such as
+    `Source:`, or several of them stand over other columns than the names do."""
+    for number in range(top + 1, min(len(rows) - 1, top + _MOST_WIDE_DETAIL_ROWS)):
+        notes, row = rows[top:number], rows[number]
+        if notes[-1].filled > 2:
+            break
+        found, shape = likeness(row, rows[number + 1 :]), list(map(bool, row.texts))
+        if row.filled < most or not (found.is_names or found.strangers == found.columns > 1):
+            continue
+        labelled = [note.texts[0].endswith((":", "：")) for note in (*notes, row)]
+        apart = len(notes) > 1 and all(list(map(bool, note.texts)) != shape for note in notes)
+        if not labelled[-1] and (apart or all(labelled[:-1])):
+            return number
+    return None
 
 
 def _after_gap(rows: list[Row], top: int, most: int) -> int | None:

@@ -13,7 +13,8 @@ from srgtool.notes import note
 from srgtool.table.size_limits import BLOCK
 from srgtool.table.sources.signatures import GIVE_TABLE, damaged
 
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
+# Some programs write backslashes, or put the parts at the root.
+_WORKBOOK_PART = r"(?i)[/\\]?(xl[/\\])?workbook\.(xml|bin)"
 _DOCUMENTS = {
     "word/document.xml": "a Word document",
     "ppt/presentation.xml": "a PowerPoint presentation",
@@ -67,7 +68,7 @@ def _zip_member(file: IO[bytes], source: str) -> IO[bytes] | None:
         if member.flag_bits & _ENCRYPTED or not is_plain:
             cause = "has a password" if is_plain else "is packed by an unusual method"
             raise InputError(f"{source} is a zip archive that {cause}. Unpack it first.")
-    if _WORKBOOK_PARTS & members.keys() or _is_open_spreadsheet(archive):
+    if any(re.fullmatch(_WORKBOOK_PART, name) for name in members) or _is_open_spreadsheet(archive):
         return None
     for name, what in _DOCUMENTS.items():
         if name in members:

@@ -57,7 +57,7 @@ def parquet_tables(
         )
         keys = names if by_name else list(headings)
         arrays = (list(map(batch.column, keys)) for batch in batches)
-        yield from _tables_of(arrays, headings, schema, metadata.num_rows, frame)
+        yield from _tables_of(arrays, headings, schema, _row_count(metadata), frame)
 
 
 def parquet_footer(
@@ -69,7 +69,13 @@ def parquet_footer(
         schema = opened.schema_arrow
         headings = _schema_headings(schema, options, source)
         types = {heading.name: schema.field(number).type for number, heading in headings.items()}
-        return types, options.rows_to_read(opened.metadata.num_rows, source)
+        return types, options.rows_to_read(_row_count(opened.metadata), source)
+
+
+def _row_count(metadata: FileMetaData) -> int:
+    """Some writers leave the footer's total at 0."""
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    return int(max(metadata.num_rows, sum(group.num_rows for group in groups)))
 
 
 def _opened_parquet(file: IO[bytes], source: str) -> ParquetFile:

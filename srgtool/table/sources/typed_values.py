@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from srgtool.errors import UsageError
+from srgtool.errors import UsageError, quoted
+from srgtool.notes import warn
 from srgtool.table import arrow
 from srgtool.table.column_edits import rewritten
 from srgtool.table.read_options import ReadOptions
@@ -135,6 +136,17 @@ def _texts(values: arrow.Array) -> arrow.Array:
     return arrow.patched(blanks, present, _present_texts(arrow.take(values, present)))
 
 
+def _moment_texts(values: arrow.Array) -> arrow.Array:
+    try:
+        return arrow.cast(values, arrow.TEXT)
+    except pa.ArrowInvalid as error:
+        if "timezone" not in str(error):
+            raise
+    warn(f"The time zone {quoted(values.type.tz)} is not known here, so its times are read as UTC.")
+    plain = arrow.cast(values.view(pa.timestamp(values.type.unit)), arrow.TEXT)
+    return arrow.concatenated(plain, "Z")
+
+
 def _present_texts(values: arrow.Array) -> arrow.Array:
     kind = values.type
     if pa.types.is_floating(kind):
@@ -145,8 +157,8 @@ def _present_texts(values: arrow.Array) -> arrow.Array:
         texts = arrow.patched(arrow.cast(values, arrow.TEXT), whole, integers)
         return arrow.substitute(texts, "^-?nan$", "") if np.isnan(numbers).any() else texts
     if pa.types.is_timestamp(kind):
-        texts = arrow.substitute(arrow.cast(values, arrow.TEXT), r"\.0+($|[-+Z])", r"\1")
-        return arrow.swap(texts, " 00:00:00", "") if kind.tz is None else texts
+        texts = arrow.substitute(_moment_texts(values), r"\.0+($|[-+Z])", r"\1")
+        return arrow.substitute(texts, " 00:00:00$", "") if kind.tz is None else texts
     if pa.types.is_duration(kind):
         per_second = TICKS_A_SECOND[kind.unit]
         return _present_texts(arrow.number_array(arrow.to_numpy(values, np.int64) / per_second))

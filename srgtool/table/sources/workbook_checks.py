@@ -1,5 +1,6 @@
-"""Looks inside a workbook before it is loaded, since loading takes memory for every cell."""
+"""Looks inside a workbook's file, for what its library does not check, tell or put up with."""
 
+import io
 import os
 import re
 import zipfile
@@ -19,6 +20,12 @@ _CELL = re.compile(
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT = re.compile(rb't="str"[^<>]*><f[^<>]*>[^<>]*</f>')
 _OVERLAP = 1024
+# In an xls, the record FilePass follows the first. A newer workbook is wrapped in a named stream.
+_PASSWORD = rb"(?s)\x09\x08(\x10\0\0\x06\x05\0.{12}|\x08\0\0\x05\x05\0.{4})(\x86\0\0\0)?\x2f\0"
+_WRAPPED = "EncryptedPackage".encode("utf-16-le")
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+Span = tuple[tuple[int, int], tuple[int, int]]  # the row and column of its first and last cells
 
 
 def check_workbook(file: IO[bytes], source: str) -> bool:
@@ -36,11 +43,56 @@ def check_workbook(file: IO[bytes], source: str) -> bool:
             for member in archive.infolist():
                 with archive.open(member) as part:
                     _check_part(part, source)
-            return "xl/workbook.xml" in archive.namelist()
+            return any(name.lower().endswith("workbook.xml") for name in archive.namelist())
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
         raise damaged(source, "a workbook") from None
+
+
+def has_password(data: bytes) -> bool:
+    return _WRAPPED in data or re.search(_PASSWORD, data) is not None
+
+
+def repacked(file: IO[bytes]) -> IO[bytes]:
+    """With its parts under their usual names, and none of the slips that spreadsheets forgive."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(copy, "w") as new:
+        members = {m.filename.replace("\\", "/").lstrip("/"): m for m in old.infolist()}
+        at_root = not any(name.lower().startswith("xl/") for name in members)
+        for name, member in members.items():
+            moves = at_root and name != "[Content_Types].xml"
+            if not (moves and name == "_rels/.rels"):
+                new.writestr(f"xl/{name}" if moves else name, old.read(member))
+    copy.seek(0)
+    return copy
+
+
+def merged_in_ods(file: IO[bytes], sheet: str) -> list[Span]:
+    """The library finds the merged cells of xlsx and xls only."""
+    from xml.etree.ElementTree import iterparse
+
+    spans: list[Span] = []
+    if not zipfile.is_zipfile(file):
+        return spans
+    with zipfile.ZipFile(file) as archive:
+        xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    row, name = 0, None
+    for event, node in iterparse(io.BytesIO(xml), ("start", "end")) if b"spanned" in xml else ():
+        if (event, node.tag) == ("start", f"{_ODS}table"):
+            row, name = 0, node.get(f"{_ODS}name")
+        elif (event, node.tag) == ("end", f"{_ODS}table-row"):
+            column = 0
+            for cell in node if name == sheet else ():
+                rows, columns = (
+                    int(cell.get(f"{_ODS}number-{n}-spanned", 1)) or 1 for n in ("rows", "columns")
+                )
+                if rows * columns > 1:
+                    spans.append(((row, column), (row + rows - 1, column + columns - 1)))
+                column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+            row += int(node.get(f"{_ODS}number-rows-repeated", 1))
+            node.clear()
+    return spans
 
 
 def check_span(rows: int, columns: int, source: str) -> None:
@@ -60,7 +112,7 @@ def _check_part(part: IO[bytes], source: str) -> None:
         xml = xml[-_OVERLAP:] + block
         cells = _CELL.findall(xml)
         rows = max(rows, *map(int, {digits for _, digits in cells}), 0)
-        columns = max(columns, *map(_column_number, {letters for letters, _ in cells}), 0)
+        columns = max(columns, *map(column_number, {letters for letters, _ in cells}), 0)
         check_span(rows, columns, source)
         if b"</f>" in block:
             # A formula whose result is empty text has an empty value too.
@@ -72,5 +124,5 @@ def _check_part(part: IO[bytes], source: str) -> None:
         )
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(letters.upper()[::-1]))

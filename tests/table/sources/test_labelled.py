@@ -15,6 +15,7 @@ from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.reader import read_table
 from srgtool.table.sources.labelled import statistical
+from srgtool.table.sources.labelled.time_formats import time_speller
 
 PLAIN = pd.DataFrame({"A": [1.5, np.nan, 3] * 20, "B": ["x", "", "yz"] * 20})
 ROWS = [["A", "B"], *[["1.5", "x"], ["", ""], ["3", "yz"]] * 20]
@@ -115,3 +116,40 @@ def test_statas_labels_floats_and_dates(in_process, rows_of):
 def test_the_error_names_the_extra(refusal, monkeypatch):
     monkeypatch.setattr(statistical, "find_spec", lambda name: None)
     assert 'pip install "srgtool[stats]"' in refusal(b"$FL2@(#) SPSS DATA FILE\0\2")
+
+
+@pytest.mark.parametrize(
+    ("kind", "form", "number", "cell"),
+    [
+        ("sav", "QYR8", 12_495_427_200, "1978-10-01"),
+        ("sav", "DATETIME23.2", 6_113_318_400 + 61.25, "1776-07-04 00:01:01.250000"),
+        ("sav", "DTIME12", 97_210, "27:00:10"),
+        ("sav", "TIME8", -5400, "-01:30:00"),
+        ("xport", "MONYY7.", 366, "1961-01-01"),
+        ("xport", "E8601DN10.", 86_400, "1960-01-02"),
+        ("xport", "TOD8.", 86_400 + 60, "00:01:00"),
+        ("dta", "%tdDD/NN/CCYY", -4191, "1948-07-11"),
+        ("dta", "%tw", -1, "1959-12-24"),
+        ("dta", "%tm", -13, "1958-12-01"),
+        ("dta", "%-tq", 5, "1961-04-01"),
+        ("dta", "%th", 3, "1961-07-01"),
+        ("dta", "%tc", 1_479_735_745_213, "2006-11-21 13:42:25.213000"),
+        ("dta", "%tC", 1_479_735_745_213, "2006-11-21 13:42:02.213000"),
+        ("dta", "%tcHH:MM", 3_600_000, "01:00:00"),
+    ],
+)
+def test_a_display_format_says_what_a_number_means(kind, form, number, cell):
+    assert time_speller(kind, form)(number) == cell
+
+
+@pytest.mark.parametrize(
+    "pair", ["sav MONTH9", "sav F8.2", "xport BEST12.", "dta %ty", "dta %9.0g"]
+)
+def test_other_formats_leave_numbers(pair):
+    assert time_speller(*pair.split()) is None
+
+
+@pytest.mark.parametrize(("name", "remark"), [("missing-date", "declared"), ("far-date", "row 4")])
+def test_one_cell_that_is_no_date_is_a_gap(in_process, shared, rows_of, said, name, remark):
+    dates = [row[0] for row in rows_of(read_table(shared / f"cases/stored-times/{name}.sav"))[1:]]
+    assert (len(dates), dates.count(""), dates[0]) == (40, 1, "2020-01-01") and remark in said[0]

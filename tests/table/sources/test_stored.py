@@ -4,6 +4,7 @@ import gzip
 import io
 import os
 import sys
+import zipfile
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
@@ -102,14 +103,14 @@ def test_a_sheet_shows_what_the_spreadsheet_shows(read):
     ]  # fmt: skip
 
 
-def test_cells_merged_down_a_column_are_pointed_out(read, said):
+def test_cells_merged_down_a_column_hold_for_their_rows(read, said):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for row in (["team", "score"], ["red", 1], [None, 2]):
         book.active.append(row)
     book.active.merge_cells("A2:A3")
     book.save(content)
-    assert read(content.getvalue())[1:] == [["red", "1"], ["", "2"]]
-    assert "row 2: a cell is merged" in said[0]
+    assert read(content.getvalue())[1:] == [["red", "1"], ["red", "2"]]
+    assert "row 3: gave 1 merged cell" in said[0]
 
 
 def test_formulas_that_were_never_worked_out_are_pointed_out(read, said):
@@ -222,3 +223,98 @@ def test_a_table_becomes_a_frame_with_numbers_and_gaps():
 def test_cells_that_no_row_uses_do_not_decide_a_frames_types():
     frame = frame_from_table(table_of({"n": ["1", "2", "", "x"]}).take(slice(2)))
     assert frame["n"].dtype == np.int64
+
+
+def sheet(rows, *merged):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.title = "June's"
+    for row in rows:
+        book.active.append(row)
+    for cells in merged:
+        book.active.merge_cells(cells)
+    book.save(content)
+    return content.getvalue()
+
+
+CASES = [[str(20 + n), "ab"[n % 2]] for n in range(12)]
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"), [("backslashes.xlsx", 40), ("two-stamps.xlsx", 40), ("merged.ods", 96)]
+)
+def test_sound_workbooks_with_quirks_are_read_whole(shared, rows_of, name, rows):
+    _, *cases = rows_of(read_table(shared / "cases/workbooks" / name))
+    assert len(cases) == rows and all(map(all, cases))
+
+
+def test_a_workbook_may_have_its_parts_at_the_root(read):
+    moved = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(sheet([["age", "y"], *CASES]))) as old,
+        zipfile.ZipFile(moved, "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name.removeprefix("xl/"), old.read(name).replace(b"xl/", b""))
+    assert read(moved.getvalue())[1:] == CASES
+
+
+def test_the_margin_of_a_pivot_table_is_no_case(shared, read, refusal):
+    assert "--skip-footer 1" in refusal((shared / "cases/workbooks/totals.xlsx").read_bytes())
+    sizes = [["size", "price"], *([name, 9] for name in ("S", "M", "L", "XL", "XXL", "All"))]
+    assert read(sheet(sizes))[-1] == ["All", "9"]
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        [["Staff survey"], ["Collected in May"]],
+        [[None, "Staff survey"], [None, "Collected in May"]],
+        [["Source:", "The office"], ["Note:", "Collected in May"]],
+        [["Staff survey", None, None, "Page 1"], ["Collected in May"]],
+    ],
+)
+def test_notes_above_a_narrow_table_are_not_its_header(read, said, notes):
+    assert read(sheet([*notes, ["age", "y"], *CASES])) == [["age", "y"], *CASES]
+    assert "left out 2 rows above the table" in said[0]
+
+
+def test_merged_cells_show_how_deep_the_header_is(read):
+    rows = [["Shop", "Sales", None], [None, "May", "June"], ["a", 1, 2], ["b", 3, 4]]
+    assert read(sheet(rows, "A1:A2", "B1:C1"))[:2] == [
+        ["Shop", "Sales May", "Sales June"],
+        ["a", "1", "2"],
+    ]
+
+
+@pytest.mark.parametrize("cells", ["June's!B3:C15", "'June''s'!$B$3:$C$15", "1!b3:c15", "B3:C15"])
+def test_a_range_of_cells_is_read_alone_with_its_own_row_numbers(table, rows_of, cells):
+    framed = [
+        ["x", *row, "x"] for row in [["x", "x"], ["x", "x"], ["age", "y"], *CASES, ["x", "x"]]
+    ]
+    found = table(sheet(framed), sheet=cells)
+    assert rows_of(found) == [["age", "y"], *CASES] and found.line(0) == 4
+
+
+def test_a_range_beyond_the_cells_is_refused(refusal):
+    assert "no rows to read" in refusal(sheet([["age", "y"], *CASES]), sheet="E1:F9")
+
+
+def test_an_old_workbook_with_a_password_is_not_called_damaged(refusal):
+    start = bytes.fromhex("0908100000060500") + bytes(12)
+    content = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(504) + start + bytes.fromhex("2f003600")
+    assert "with a password" in refusal(content + bytes(1000))
+
+
+def test_a_fraction_after_midnight_and_an_unknown_zone_keep_their_times(shared, said):
+    folder = shared / "cases/stored-times"
+    assert "2024-03-01 00:00:00.250000" in read_table(folder / "midnight.parquet").columns[0].cells
+    assert read_table(folder / "unknown-zone.parquet").columns[0].cells[0].endswith("Z")
+    assert '"Mars/Olympus" is not known' in said[0]
+
+
+def test_a_footer_that_counts_no_rows_hides_none(read):
+    content = io.BytesIO()
+    pq.write_table(pa.table({"a": ["x"] * 37}), content)
+    # In Thrift's compact form, the file's num_rows stands just before its list of row groups.
+    assert content.getvalue().count(b"\x16\x4a\x19\x1c") == 1
+    assert len(read(content.getvalue().replace(b"\x16\x4a\x19\x1c", b"\x16\x00\x19\x1c"))) == 38

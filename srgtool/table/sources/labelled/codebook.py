@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from srgtool.errors import listed
-from srgtool.notes import note
+from srgtool.errors import listed, quoted
+from srgtool.notes import note, warn
 from srgtool.table import arrow
 from srgtool.table.column_edits import rewritten
 from srgtool.table.names import trim
+from srgtool.table.sources.labelled.time_formats import Speller
 from srgtool.table.sources.typed_values import cell_text, with_stored_type
 from srgtool.table.tables import Column
 
@@ -26,6 +27,7 @@ class Variable:
     labels: Mapping[Any, str]  # by code
     missing: Sequence[tuple[Any, Any]]  # ranges of codes, with both their ends
     measure: str | None  # "nominal", "ordinal", or anything else for a scale or no statement
+    spell_time: Speller | None = None  # for dates and times
 
 
 def with_labels(variables: Iterable[tuple[Column, Variable]], source: str) -> list[Column]:
@@ -40,7 +42,9 @@ def with_labels(variables: Iterable[tuple[Column, Variable]], source: str) -> li
             column = _respelt(column, dict.fromkeys(gaps, ""))
         labels = {code: label for code, label in labels.items() if code not in missing}
         column = replace(column, missing=tuple(missing))
-        if _holds_categories(column, labels, variable.measure):
+        if variable.spell_time and column.native:
+            columns.append(_times(column, variable.spell_time, source))
+        elif _holds_categories(column, labels, variable.measure):
             columns.append(_categories(column, labels, variable.measure == "ordinal"))
         else:
             codes_of = {label: code for code, label in labels.items()}
@@ -48,6 +52,24 @@ def with_labels(variables: Iterable[tuple[Column, Variable]], source: str) -> li
     if gapped:
         note(f"{source}: read the declared missing values of {listed(gapped, 4)} as gaps.")
     return columns
+
+
+def _times(column: Column, spell: Speller, source: str) -> Column:
+    texts, impossible = {}, []
+    for position, cell in enumerate(column.cells):
+        try:
+            texts[cell] = cell and spell(float(cell))
+        except (OverflowError, ValueError):
+            texts[cell] = ""
+            impossible.append(position)
+    if impossible:
+        row = int(np.isin(column.codes, impossible).argmax())
+        warn(
+            f"{source}, row {row + 1}: {quoted(column.name)} holds "
+            f"{column.cells[column.codes[row]]}, which is no date from year 1 to 9999. Such cells "
+            "are read as gaps."
+        )
+    return with_stored_type(_respelt(column, texts))
 
 
 def _distinct_labels(labels: Mapping[Any, str], is_numeric: bool) -> dict[str, str]:
@@ -74,15 +96,7 @@ def _is_missing(code: str, column: Column, variable: Variable) -> bool:
         return False
     if not column.native:
         return code in _single_codes(variable)
-    number = _number(code)
-    return any(low <= number <= high for low, high in variable.missing)
-
-
-def _number(code: str) -> float:
-    try:
-        return float(code)
-    except ValueError:
-        return np.nan  # a date
+    return any(low <= float(code) <= high for low, high in variable.missing)
 
 
 def _holds_categories(column: Column, labels: Mapping[str, str], measure: str | None) -> bool:
@@ -95,7 +109,7 @@ def _holds_categories(column: Column, labels: Mapping[str, str], measure: str | 
     labelled = sum(cell in labels for cell in cells)
     if len(labels) > 1 and (2 * labelled > len(cells) or not cells):
         return True
-    if measure not in ("nominal", "ordinal") or not all(_number(c).is_integer() for c in cells):
+    if measure not in ("nominal", "ordinal") or not all(float(c).is_integer() for c in cells):
         return False
     # Serial numbers are often marked as nominal, and must still be found to be identifiers.
     return len(cells) < _FEW_CODES or 2 * len(cells) <= len(column.codes)
@@ -106,7 +120,7 @@ def _categories(column: Column, labels: Mapping[str, str], is_ordinal: bool) -> 
     # A label that is itself a number must not fall together with a code that has no label.
     bare = set(codes) - labels.keys()
     labels = {c: f"{label} ({c})" if label in bare else label for c, label in labels.items()}
-    codes.sort(key=_number if column.native else None)
+    codes.sort(key=float if column.native else None)
     is_ordinal = is_ordinal or (column.native and _is_rating(codes, labels))
     order = tuple(labels.get(code, code) for code in codes) if is_ordinal else None
     if not labels:

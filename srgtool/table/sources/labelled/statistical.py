@@ -18,6 +18,7 @@ from srgtool.table.read_options import ReadOptions
 from srgtool.table.size_limits import check_expansion
 from srgtool.table.sources.isolation import isolated
 from srgtool.table.sources.labelled.codebook import Variable, with_labels
+from srgtool.table.sources.labelled.time_formats import time_speller
 from srgtool.table.sources.signatures import damaged
 from srgtool.table.sources.typed_values import cell_text, python_column, stored_frame
 from srgtool.table.tables import Column, Table
@@ -81,9 +82,9 @@ def _table(kind: str, data: bytes, frame: Table) -> Table:
         is_text = about.readstat_variable_types[name] == "string"
         column = heading.over(replace(trimmed(joined(run)), native=not is_text))
         ranges = [(span["lo"], span["hi"]) for span in about.missing_ranges.get(name, ())]
-        columns.append(
-            (column, Variable(labels.get(name, {}), ranges, about.variable_measure.get(name)))
-        )
+        spell = time_speller(kind, about.original_variable_types.get(name))
+        variable = Variable(labels.get(name, {}), ranges, about.variable_measure.get(name), spell)
+        columns.append((column, variable))
     table = replace(frame, columns=tuple(with_labels(columns, source)), lines=np.arange(rows) + 1)
     check_cell_sizes(table)
     kept = frame.options.rows_to_read(rows, source)
@@ -99,7 +100,7 @@ def _read(kind: str, data: bytes, frame: Table, **settings: Any) -> tuple[dict[s
         settings["encoding"] = codecs.lookup(frame.options.encoding).name
     try:
         return getattr(pyreadstat, f"read_{kind}")(
-            io.BytesIO(data), output_format="dict", **settings
+            io.BytesIO(data), output_format="dict", disable_datetime_conversion=True, **settings
         )
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         if isinstance(error, UnicodeError) or "convert string" in str(error):
