@@ -39,7 +39,7 @@ def test_whole_numbers_may_stand_for_categories():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (document(version=4), "r.json is srg-rules version 3, but this srg reads up to version 3"),
+        (document(version=4), "r.json is srg-rules version 4, but this srg reads up to version 3"),
         (document(version="1"), '"version" must be a whole number'),
         (document(format="srg-pool"), "is a pool of candidates, not a rule set.\n.*srg select"),
         ("// saved\n" + document(), "other text before the JSON"),
