@@ -66,6 +66,8 @@ def command(
             "With --scheduler, each worker writes its own parts, and no rows travel.",
             "Give -o FOLDER/, and neither --top nor --reference.",
         )
+    if top is None:
+        source.may_rewrite(output, data)
     others = None if reference is None else source.read(reference)
     task = prediction_task(rules, source.scheme(), others, probability, top, reasons)
     # Only the whole table shows whether it is its own reference.
