@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, groupby
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -42,12 +42,24 @@ _SUMS: tuple[Callable[[Floats, Floats], Floats], ...] = (
 class Leak:
     attribute: str
     share: float  # of the baseline's errors that it removes, or of the variance that it explains
-    partner: str | None = None  # it does so by a sum, difference, product or ratio with this one
-    where_filled: bool = False  # it does so on the rows where it has no gap
 
     @property
     def attributes(self) -> tuple[str, ...]:
-        return (self.attribute,) if self.partner is None else (self.attribute, self.partner)
+        return (self.attribute,)
+
+
+@dataclass(frozen=True)
+class PartLeak(Leak):
+    where_filled: bool = True  # its share is of the rows where it has no gap
+
+
+@dataclass(frozen=True)
+class PairLeak(Leak):
+    partner: str  # its share is that of a sum, difference, product or ratio with this one
+
+    @property
+    def attributes(self) -> tuple[str, ...]:
+        return self.attribute, self.partner
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +131,8 @@ def warn_of_leaks(
     cases: Cases, target_class: str | None = None, counts: NDArray[np.int64] | None = None
 ) -> list[Leak]:
     leaks = find_leaks(cases, target_class, counts)
-    for _, alike in groupby(sorted(leaks, key=lambda k: k.where_filled), lambda k: k.where_filled):
-        warn(_warning(list(alike), cases.quantity is not None))
+    for kind in dict.fromkeys(map(type, leaks)):
+        warn(_warning([leak for leak in leaks if type(leak) is kind], cases.quantity is not None))
     return leaks
 
 
@@ -137,7 +149,7 @@ def _warning(leaks: Sequence[Leak], quantity: bool) -> str:
     share = low if low == high else f"{low} to {high}"
     feat = f"{share} of the errors of always guessing the commonest class"
     verb, feat = ("explain", f"{share} of the target's variance") if quantity else ("remove", feat)
-    if leaks[0].partner is not None:
+    if isinstance(leaks[0], PairLeak):
         flags = " or ".join(ignore_flags([name]) for name in leaks[0].attributes)
         return (
             f"{' and '.join(map(quoted, leaks[0].attributes))} may give the answer away "
@@ -146,7 +158,7 @@ def _warning(leaks: Sequence[Leak], quantity: bool) -> str:
         )
     names = ", ".join(quoted(leak.attribute) for leak in leaks)
     each, it = ("each", "one") if len(leaks) > 1 else ("it", "it")
-    where = "where filled" if leaks[0].where_filled else "alone"
+    where = "where filled" if isinstance(leaks[0], PartLeak) else "alone"
     return (
         f"{names} may give the answer away (target leakage): {where}, {each} {verb}s {feat}.\n"
         f"If {it} is known only after the outcome, leave it out: "
@@ -183,7 +195,7 @@ def _where_filled(columns: Iterable[TypedColumn], answers: _Answers) -> Iterator
         if not filled.all() and errors @ filled >= least:
             share = answers.take(filled).share(column, guess)
             if share >= _SETTLED:
-                yield Leak(column.attribute.name, share, where_filled=True)
+                yield PartLeak(column.attribute.name, share)
 
 
 def _pair(columns: Iterable[TypedColumn], answers: _Answers, draws: Floats) -> Iterator[Leak]:
@@ -214,7 +226,7 @@ def _pair(columns: Iterable[TypedColumn], answers: _Answers, draws: Floats) -> I
             sums = (Numbers(a.attribute, combine(a.values, b.values).round(9)) for combine in _SUMS)
             share = np.fmax.reduce([answers.share(column) for column in sums])
             if share >= (_SETTLED_VARIANCE if answers.is_quantity else _SETTLED):
-                yield Leak(a.attribute.name, float(share), b.attribute.name)
+                yield PairLeak(a.attribute.name, float(share), b.attribute.name)
                 return
 
 
