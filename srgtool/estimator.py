@@ -27,14 +27,16 @@ from srgtool.api.estimator_inputs import (
     class_attribute,
     headings_of,
     training_cases,
+    units_of,
     with_quantities,
 )
 from srgtool.api.inputs import as_scheme, as_text
 from srgtool.api.learning_task import LearningTask
+from srgtool.errors import listed, quoted
 from srgtool.evaluation.prediction.predicted_table import free_names
 from srgtool.evaluation.prediction.unseen import unseen_values
 from srgtool.evaluation.scores.importance import feature_importance
-from srgtool.notes import muted
+from srgtool.notes import muted, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.models import Answers
@@ -42,8 +44,10 @@ from srgtool.rules.ruleset import Counts, RuleSet
 from srgtool.rules.training_counts import answers_of, with_counts
 from srgtool.runtime.workers import available_cores
 from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.derived.expressions import columns_behind
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.units.guess import repeated_records, with_units
 from srgtool.table.sources.data_frames import as_pandas, table_from_frame
 from srgtool.table.tables import Column, Table
 from srgtool.training.rows.training_cases import TrainingCases
@@ -58,6 +62,11 @@ class _RuleEstimator(BaseEstimator):
 
     rules_: AnyModel
     scheme: Any
+    independent: bool
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An earlier release had fewer parameters."""
+        super().__setstate__(type(self)().get_params() | state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -76,10 +85,33 @@ class _RuleEstimator(BaseEstimator):
         check_consistent_length(X, y)
         return X, y, None if name is None else as_text(name)
 
-    def _learn(self, X: Any, name: str, target: Target, weights: Floats | None) -> TrainingCases:
+    def _learn(
+        self, X: Any, name: str, target: Target, weights: Floats | None, groups: Any
+    ) -> TrainingCases:
         """Sets `rules_`, and returns the cases that they were learnt from."""
-        given, scheme = self._keywords(), as_scheme(self.scheme) or Scheme()
-        vouched = {attribute.name for attribute in scheme.attributes}
+        table, scheme = self._joined(X, name, target)
+        attribute, given = scheme.attributes[-1], self._keywords()
+        if given["monotone"] and len(attribute.levels) == 2 and given["target_class"] is None:
+            # As with scikit-learn's `monotonic_cst`, a direction is that of the second class.
+            given["target_class"] = attribute.levels[1]
+        task, units = LearningTask(given), units_of(groups, table.rows)
+        if weights is not None:
+            units = units and units.take(weights > 0)
+            table, weights = table.take(weights > 0), weights[weights > 0]
+        choices = task.settings.choices
+        cases = apply_scheme(table, scheme, choices=choices, quantity=attribute.type in LINEAR)
+        # Copies are not guessed at: to scikit-learn a repeated row is the same as a weight.
+        if units is None and not self.independent:
+            units = repeated_records(table, scheme, scheme.target)
+        training = training_cases(with_units(replace(cases, weights=weights), units))
+        options, selection = task.options(cases.scheme), task.selection()
+        pool = learners.pool_for(training, options, selection, task.workers)
+        self.rules_ = advised_model(pool, selection, task.workers, fit=True)
+        return training
+
+    def _joined(self, X: Any, name: str, target: Target) -> tuple[Table, Scheme]:
+        """X with y as its last column, and a scheme that ends with y's attribute."""
+        scheme = as_scheme(self.scheme) or Scheme()
         self._headings = headings_of(X, scheme)
         table, wanted = self._table(X), scheme.target or name
         self._positions = {column.name: n for n, column in enumerate(table.columns)}
@@ -88,33 +120,17 @@ class _RuleEstimator(BaseEstimator):
         with muted():
             (name,) = free_names([wanted], (column.name for column in table.columns))
         attribute, column = target(name, scheme)
-        if given["monotone"] and len(attribute.levels) == 2 and given["target_class"] is None:
-            # As with scikit-learn's `monotonic_cst`, a direction is that of the second class.
-            given["target_class"] = attribute.levels[1]
-        task = LearningTask(given)
         others = (each for each in scheme.attributes if each.name != wanted)
         scheme = replace(scheme, attributes=(*others, attribute), target=name)
-        table = table.with_columns([*table.columns, column])
-        if weights is not None:
-            table, weights = table.take(weights > 0), weights[weights > 0]
-        choices = task.settings.choices
-        cases = apply_scheme(table, scheme, choices=choices, quantity=attribute.type in LINEAR)
-        if choices.only:
-            vouched |= cases.vouched
-        training = training_cases(replace(cases, weights=weights, vouched=frozenset(vouched)))
-        pool = learners.pool_for(
-            training, task.options(cases.scheme), task.selection(), task.workers
-        )
-        self.rules_ = advised_model(pool, task.selection(), task.workers, fit=True)
-        return training
+        return table.with_columns([*table.columns, column]), scheme
 
     def _weigh_columns(self, training: TrainingCases) -> None:
-        """The weekday of a date counts for the date's column."""
+        """A derived attribute, such as a date's weekday, counts for the columns behind it."""
         cases = replace(training.cases, weights=true_weights(training))
         self.feature_importances_ = np.zeros(len(self._headings))
         for name, share in feature_importance(self.rules_, cases).items():
-            column = cases.columns[name].attribute.source or name
-            self.feature_importances_[self._positions[column]] += share
+            columns = [name] if name in self._positions else columns_behind(name, cases.scheme)
+            self.feature_importances_[[self._positions[c] for c in columns]] += share / len(columns)
 
     def _keywords(self) -> dict[str, Any]:
         keywords = self.get_params(deep=False)
@@ -174,16 +190,23 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
         min_cases: int | None = None,
         min_precision: float | None = None,
         min_coverage: float | None = None,
+        min_recall: float | None = None,
+        pdo: float | None = None,
+        base: Any = None,
         negation: bool = True,
         monotone: Mapping[Any, str] | None = None,
         target_class: Any = None,
         class_weight: str | Mapping[Any, float] | None = None,
         groups: Any = None,
         keep: Any = None,
+        refit: Any = None,
         scheme: Any = None,
         ignore: Any = None,
         only: Any = None,
         types: Mapping[Any, str] | None = None,
+        derive: Any = None,
+        special: Mapping[Any, Any] | None = None,
+        independent: bool = False,
         time_limit: float | None = None,
         n_jobs: int | None = None,
         random_state: Any = 0,
@@ -198,38 +221,54 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
         self.min_cases = min_cases
         self.min_precision = min_precision
         self.min_coverage = min_coverage
+        self.min_recall = min_recall
+        self.pdo = pdo
+        self.base = base
         self.negation = negation
         self.monotone = monotone
         self.target_class = target_class
         self.class_weight = class_weight
         self.groups = groups
         self.keep = keep
+        self.refit = refit
         self.scheme = scheme
         self.ignore = ignore
         self.only = only
         self.types = types
+        self.derive = derive
+        self.special = special
+        self.independent = independent
         self.time_limit = time_limit
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Whole-number weights count as that many rows. Others are relative, like `--weight`."""
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
+        """Whole-number weights count as that many rows. Others are relative, like `--weight`.
+
+        Rows with the same label in `groups` are one unit of evidence, as with `--group-by`.
+        """
         X, y, name = self._checked_pair(X, y, None)
         check_classification_targets(y)
         weights = checked_weights(sample_weight, len(y))
         self.classes_, labels = np.unique(y, return_inverse=True)
         self._sizes = np.bincount(labels, weights)
-        if np.count_nonzero(self._sizes) < 2:
-            raise ValueError("SRGClassifier needs at least two classes, but y has one class.")
 
         def target(name: str, scheme: Scheme) -> tuple[Attribute, Column]:
             classes = class_attribute(name, self.classes_, scheme)
             self._names, cells = classes.levels, [value.cell for value in classes.values]
             return classes, Column(name, cells, labels.astype(np.int32))
 
-        training = self._learn(X, name or "class", target, weights)
+        if np.count_nonzero(self._sizes) < 2:
+            # A bootstrap sample may lack a rare class, and must not stop the ensemble.
+            scheme, only = self._joined(X, name or "class", target)[1], int(self._sizes.argmax())
+            counts = Counts(len(y), len(y), ((self._names[only], len(y)),))
+            self.rules_ = RuleSet(scheme.target, (), self._names[only], scheme, {}, counts)
+            self.feature_importances_ = np.zeros(len(self._headings))
+            warn(f"y has one class, {quoted(self._names[only])}, which every case will get.")
+            return self
+        training = self._learn(X, name or "class", target, weights, groups)
         if isinstance(self.rules_, RuleSet) and self.rules_.default is None:
-            self.rules_ = _with_default(self.rules_, training, self.class_weight)
+            self.rules_ = _with_default(self.rules_, training, self._keywords()["class_weight"])
         self._weigh_columns(training)
         return self
 
@@ -240,7 +279,20 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
     def predict_proba(self, X: Any) -> Floats:
         """The probabilities that `srg predict` gives. Class weights leave them as they are."""
         answers = self._answers(X)
-        return answers.probabilities @ self._members(answers)
+        shares = answers.probabilities @ self._members(answers)
+        return shares if len(self.classes_) > 1 else np.ones_like(shares)
+
+    def _keywords(self) -> dict[str, Any]:
+        """As in Python, 1 is True. A class that these rows lack, as a fold may, needs no weight."""
+        keywords = super()._keywords()
+        if isinstance(self.class_weight, Mapping):
+            names = dict(zip(self.classes_.tolist(), self._names, strict=True))
+            held = {name for name, size in zip(self._names, self._sizes, strict=True) if size}
+            named = {names.get(label, as_text(label)): w for label, w in self.class_weight.items()}
+            if absent := [name for name in named if name not in held]:
+                warn(f"class_weight names {listed(absent)}, which y lacks.")
+            keywords["class_weight"] = {name: w for name, w in named.items() if name in held}
+        return keywords
 
     def _members(self, answers: Answers) -> Floats:
         """[the model's class, label]. A card's `not gold` is shared as in the training rows."""
@@ -251,7 +303,7 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
         return members
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Version 0.1 had fewer parameters, and kept its probabilities beside the rules."""
+        """Version 0.1 kept its probabilities beside the rules."""
         if "_shares" in state:
             rules: RuleSet = state["rules_"]
             assert rules.scheme is not None
@@ -259,7 +311,7 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
             assert target is not None
             state["_names"] = target.levels[: len(state["classes_"])]
             state["rules_"] = _with_shares(rules, state["_names"], state.pop("_shares"))
-        super().__setstate__(SRGClassifier().get_params() | state)
+        super().__setstate__(state)
 
 
 class SRGRegressor(RegressorMixin, _RuleEstimator):
@@ -280,10 +332,14 @@ class SRGRegressor(RegressorMixin, _RuleEstimator):
         negation: bool = True,
         monotone: Mapping[Any, str] | None = None,
         keep: Any = None,
+        refit: Any = None,
         scheme: Any = None,
         ignore: Any = None,
         only: Any = None,
         types: Mapping[Any, str] | None = None,
+        derive: Any = None,
+        special: Mapping[Any, Any] | None = None,
+        independent: bool = False,
         time_limit: float | None = None,
         n_jobs: int | None = None,
         random_state: Any = 0,
@@ -296,16 +352,23 @@ class SRGRegressor(RegressorMixin, _RuleEstimator):
         self.negation = negation
         self.monotone = monotone
         self.keep = keep
+        self.refit = refit
         self.scheme = scheme
         self.ignore = ignore
         self.only = only
         self.types = types
+        self.derive = derive
+        self.special = special
+        self.independent = independent
         self.time_limit = time_limit
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Whole-number weights count as that many rows. Others are relative, like `--weight`."""
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
+        """Whole-number weights count as that many rows. Others are relative, like `--weight`.
+
+        Rows with the same label in `groups` are one unit of evidence, as with `--group-by`.
+        """
         X, y, name = self._checked_pair(X, y, np.float64)
         weights = checked_weights(sample_weight, len(y))
         counted = y if weights is None else y[weights > 0]
@@ -320,7 +383,7 @@ class SRGRegressor(RegressorMixin, _RuleEstimator):
             (column,) = table_from_frame(pd.DataFrame({"y": y})).columns
             return replace(quantity, name=name), replace(column, name=name)
 
-        self._weigh_columns(self._learn(X, name or "y", target, weights))
+        self._weigh_columns(self._learn(X, name or "y", target, weights, groups))
         return self
 
     def predict(self, X: Any) -> Floats:

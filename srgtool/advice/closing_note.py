@@ -1,84 +1,139 @@
-"""What is said once a model is learnt: how well it does, where it falls short, and what to try."""
+"""The last note of `fit` and `select`: how well the model does, and what to try."""
 
-import shlex
-from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
-from srgtool.advice.headlines import Headline, measures, outcomes
 from srgtool.errors import counted, listed, quoted
-from srgtool.notes import note, warn
-from srgtool.rules.conditions import Bound, clauses_of
-from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.evaluation.held_out import Learner, fold_scores, held_out_scores
+from srgtool.evaluation.model_scores import Scores
+from srgtool.evaluation.scores.model_tally import tally_of
+from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.scorecard import PointRule, Scorecard
-from srgtool.scheme.cases import Mask
+from srgtool.rules.scorecard import Scorecard, rest_name
+from srgtool.runtime.workers import Workers
 from srgtool.scheme.infer.guess import type_option
 from srgtool.scheme.numerals import plain_number
 from srgtool.search.pool import Pool
-from srgtool.training.leaks import ignore_flags
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.exact_counts import last_counted
 from srgtool.training.rows.training_cases import TrainingCases
 from srgtool.training.rows.weights import true_weights
 
 _FEW_CLASSES = 5
+_FOLDS = 3
+_LEAST_ROWS, _MOST_ROWS, _MOST_CELLS = 30, 2_000, 40_000
 
 
-def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
-    cases, learnt = pool.training.cases, list(rules_of(model))[model.provenance.get("kept", 0) :]
-    if model.provenance.get("no_finding"):
-        what = "further rule" if model.rules else "rule"
-        so = "" if model.rules else ", so the model gives every case the same answer"
-        warn(
-            f"No {what} does better than the same search would by chance{so}.\n"
-            "--price 1 shows the rules that fit these rows best, which may be noise."
-        )
-    unnamed = pool.options.monotone and pool.options.target_class is None
-    if unnamed and isinstance(model, Scorecard) and model.link == "logit":
-        _tell_directions(model, pool)
-    bounded = [c.attribute for r in learnt for c in clauses_of(r.when) if isinstance(c, Bound)]
-    bounded += [r.per.attribute for r in learnt if isinstance(r, PointRule) and r.per]
-    for name in dict.fromkeys(bounded):
-        if cases.columns[name].attribute.is_date and name not in cases.vouched:
-            warn(
-                f"A rule tests the calendar date {quoted(name)}, so it may describe a period that "
-                "is over: all later dates get the same answer.\n"
-                f"Test it with `srg cv --time {shlex.quote(name)}`, or give {ignore_flags([name])}"
-            )
-
-
-def closing_note(model: AnyModel, pool: Pool, unseen: Sequence[Headline] | None) -> str:
-    """`unseen` has the measures on held-out rows, if there are any."""
+def closing_note(model: AnyModel, pool: Pool, learner: Learner | None, workers: Workers) -> str:
+    """With the `learner` that made the model, a small table is cross-validated too."""
     training = last_counted(pool.training) if isinstance(model, RuleSet) else pool.training
-    found = outcomes(model, training.cases, training.classes)
+    options = pool.options
+    label = _pursued(training, options) or model.sought
+    cases = replace(training.cases, weights=true_weights(training))
+    (own,) = fold_scores([model], [tally_of(model, cases, each_rule=False)], label)
+    unseen = None
+    if learner is not None and _can_hold_out(model, pool, workers):
+        unseen = held_out_scores(pool.training, learner, label, options.seed, workers, _FOLDS)
     lines = [_size(model, model.provenance["rows"])]
     sampled = model.provenance.get("search", {}).get("sampled")
     if sampled := sampled or (pool.training.cases.sampling and pool.training.drawn.sum()):
         lines[0] += f" The search used a sample of {sampled:,} rows, which --seed sets."
-    for position, measure in enumerate(measures(model, found, training, pool.options)):
-        line = f"{measure.name} is {measure.value:{measure.form}} in training"
-        if unseen:
-            rough = measure.form.replace(".1%", ".0%")
-            line += f" and about {unseen[position].value:{rough}} on held-out rows"
-        lines.append(f"{line}; {measure.baseline}.")
-    if not unseen and model.rules:
+    units = pool.training.cases.units
+    held = "rows" if units is None or units.column is None else f"values of {quoted(units.column)}"
+    others = _headlines(model, unseen, training, options) if unseen else []
+    for headline, other in zip_longest(_headlines(model, own, training, options), others):
+        line = f"{headline.name} is {headline.value:{headline.form}} in training"
+        if other is not None and other.value is not None:
+            line += (
+                f" and about {other.value:{headline.form.replace('.1%', '.0%')}} on held-out {held}"
+            )
+        lines.append(f"{line}; {headline.baseline}.")
+    if not unseen and model.rules and "choice" not in model.provenance:
         lines[-1] += " `srg cv` scores it on held-out rows."
-    quantity = training.cases.quantity
-    if quantity is not None and quantity.values.min() >= 0 and (below := found[:, 0] < 0).any():
-        lines.append(
-            f"The card gives {counted(int(training.counts[below].sum()), 'training row')} less "
-            f"than 0, which {quoted(quantity.attribute.name)} never is. Read such amounts as 0."
-        )
-    sought = training.classes
-    if pool.options.target_class is not None:
-        sought = (training.classes[training.class_number(pool.options.target_class)],)
-    if never := [n for n in sought if not np.any(found[:, 0] == training.classes.index(n))]:
-        verb = "is" if len(never) == 1 else "are"
-        lines.append(f"{listed(never)} {verb} never predicted.{_remedies(model, pool.options)}")
-    elif isinstance(model, RuleSet) and (label := _pursued(training, pool.options)) is not None:
-        lines.append(_yield(found[:, 0] == label, training, label))
+    if not model.is_quantity:
+        lines += _of_classes(model, own, training, options)
     return "\n".join([*lines, *_numbers_as_classes(pool)])
+
+
+def _can_hold_out(model: AnyModel, pool: Pool, workers: Workers) -> bool:
+    """Not where it would be slow or would mislead."""
+    options, training = pool.options, pool.training
+    rows = int(training.counts.sum())
+    cells = rows * len(training.cases.attributes) * max(1, len(training.classes) - 1)
+    quick = options.algorithm == "auto" and options.strategy in (None, "auto")
+    # Rules to keep may have been learnt from the rows that a fold holds out.
+    fair = options.keep is None and options.around is None
+    return (
+        quick
+        and fair
+        and "choice" not in model.provenance  # --model auto has told its own held-out scores
+        and training.cases.sampling is None
+        and workers.deadline is None
+        and workers.scheduler is None
+        and _LEAST_ROWS <= rows <= _MOST_ROWS
+        and cells <= _MOST_CELLS
+        and (not training.classes or bool(training.class_sizes.min() >= _FOLDS))
+    )
+
+
+class _Headline(NamedTuple):
+    name: str
+    value: float | None
+    baseline: str  # a clause, such as `always answering "no" gives 73.5%`
+    form: str = ".1%"
+
+
+def _headlines(
+    model: AnyModel, scores: Scores, training: TrainingCases, options: MiningOptions
+) -> list[_Headline]:
+    """The figure or two to judge a model by, beside what no model would reach."""
+    if (quantity := training.cases.quantity) is not None:
+        mean, weights = "always answering the mean gives", true_weights(training)
+        apart = np.abs(quantity.values - np.average(quantity.values, weights=weights))
+        spread = np.average(apart, weights=weights)
+        form = ",.0f" if spread >= 100 else ".3g"
+        return [
+            _Headline("R²", scores.r2 or 0, f"{mean} 0", ".2f"),
+            _Headline("The mean error", scores.mae, f"{mean} {spread:{form}}", form),
+        ]
+    confusion, about = scores.confusion, ""
+    if options.target_class is not None and (label := scores.positive_class) is not None:
+        names = [name for name, own in confusion.classes.items() if own.cases and name != label]
+        if len(names) > 1 or confusion.unclassified:
+            about = f" for {quoted(label)} against the rest" * (len(names) > 1)
+            rest = names[0] if len(names) == 1 else rest_name(label)
+            confusion = replace(confusion.against_rest(label), labels=(rest, label))
+    if options.class_weight is not None:
+        even = 1 / sum(own.cases > 0 for own in confusion.classes.values())
+        baseline = f"always giving one answer gives {even:.1%}"
+        right = _Headline(f"Balanced accuracy{about}", confusion.balanced_accuracy, baseline)
+    else:
+        commonest = quoted(max(confusion.classes.values(), key=lambda own: own.cases).label)
+        baseline = f"always answering {commonest} gives {confusion.baseline:.1%}"
+        name = "Accuracy" if training.cases.weights is None else "Weighted accuracy"
+        right = _Headline(name + about, confusion.accuracy, baseline)
+    ranked = model.sought is not None and scores.auc is not None
+    return [*[_Headline("AUC", scores.auc, "chance gives 0.50", ".2f")] * ranked, right]
+
+
+def _of_classes(
+    model: AnyModel, scores: Scores, training: TrainingCases, options: MiningOptions
+) -> list[str]:
+    label = _pursued(training, options)
+    sought = training.classes if options.target_class is None else [label or ""]
+    if never := [name for name in sought if not scores.classes[name].covered]:
+        verb = "is" if len(never) == 1 else "are"
+        return [f"{listed(never)} {verb} never predicted.{_remedies(model, options)}"]
+    if label is None or (model.sought and options.min_recall is None):
+        return []
+    own, name = scores.classes[label], quoted(label)
+    return [
+        f"In training it finds {own.recall:.1%} of {name} (recall), and "
+        f"{own.precision:.1%} of what it calls {name} is right (precision)."
+    ]
 
 
 def _numbers_as_classes(pool: Pool) -> list[str]:
@@ -86,7 +141,7 @@ def _numbers_as_classes(pool: Pool) -> list[str]:
     classes, cases = pool.training.classes, pool.training.cases
     name = cases.scheme.target or ""
     chosen = pool.options.target_class is not None or name in (
-        *cases.vouched,
+        *cases.stated,
         *pool.options.choices.types,
     )
     if chosen or len(classes) <= _FEW_CLASSES or None in map(plain_number, classes):
@@ -97,34 +152,13 @@ def _numbers_as_classes(pool: Pool) -> list[str]:
     ]
 
 
-def _pursued(training: TrainingCases, options: MiningOptions) -> int | None:
-    """The class that the options go after: the one named, or the rarer of two that are weighted."""
+def _pursued(training: TrainingCases, options: MiningOptions) -> str | None:
+    """The class that the options go after: the one named, or else the rarer of two."""
     if options.target_class is not None:
-        return training.class_number(options.target_class)
-    if options.class_weight is not None and len(training.classes) == 2:
-        return int(training.class_sizes.argmin())
+        return training.classes[training.class_number(options.target_class)]
+    if (options.class_weight or options.min_recall) and len(training.classes) == 2:
+        return training.classes[training.class_sizes.argmin()]
     return None
-
-
-def _yield(flagged: Mask, training: TrainingCases, label: int) -> str:
-    weights, own = true_weights(training), training.labels == label
-    hits, name = weights[flagged & own].sum(), quoted(training.classes[label])
-    return (
-        f"In training it finds {hits / weights[own].sum():.1%} of {name} (recall), and "
-        f"{hits / weights[flagged].sum():.1%} of what it calls {name} is right (precision)."
-    )
-
-
-def _tell_directions(card: Scorecard, pool: Pool) -> None:
-    """The card is for the rarer class. Few expect that to be the first, as 0 and "no" are."""
-    other, risk = card.classes
-    lines = [
-        f"As {quoted(name)} rises, the probability of {quoted(risk)} never "
-        f"{'falls' if direction == 'up' else 'rises'}."
-        for name, direction in pool.options.monotone
-    ]
-    say = warn if risk == pool.training.classes[0] else note
-    say("\n".join([*lines, f"If you meant {quoted(other)}, give --class {shlex.quote(other)}"]))
 
 
 def _size(model: AnyModel, rows: int) -> str:

@@ -23,7 +23,7 @@ def fit_command(model: AnyModel) -> str | None:
     options["strategy"] = None if strategy == algorithm else strategy
     options |= provenance["options"]
     if provenance.get("kept"):
-        options["keep"] = "RULES"
+        options["refit" if options.get("refit") else "keep"] = "RULES"
     if algorithm == "srg5" and "groups" not in options:
         options["from_rules"] = "RULES"
     return shlex.join(
@@ -35,6 +35,11 @@ def _words(option: str, value: Any) -> Iterator[str]:
     if option == "negation":
         yield "--no-negation"
         return
+    if isinstance(value, bool):
+        yield from [flag_of(option)] * value
+        return
+    if option == "base":
+        value = "@".join(f"{number:g}" for number in value)
     if isinstance(value, Mapping):
         value = [f"{name}={each}" for name, each in value.items()]
     for each in value if isinstance(value, list) else [value] * (value is not None):

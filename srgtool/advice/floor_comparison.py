@@ -65,4 +65,4 @@ def _rule_sets(
             rules = precise_rules(pool, floor)
         single = replace(pool.options, min_precision=(floor,))
         alone = Pool(rules, pool.training, single, pool.search)
-        yield floor, select(alone, options, workers), floor == floors[0]
+        yield floor, select(alone, replace(options, allow_empty=True), workers), floor == floors[0]

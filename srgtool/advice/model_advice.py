@@ -1,11 +1,11 @@
 """A model as a person wants it learnt: with warnings and a closing note. Folds go without."""
 
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from srgtool import learners
-from srgtool.advice.closing_note import closing_note, warn_of_weak_points
-from srgtool.advice.held_out import held_out
+from srgtool.advice.weak_points import warn_of_weak_points
 from srgtool.notes import note, shown, warn
 from srgtool.rules.kinds import AnyModel, changed
 from srgtool.runtime.workers import Workers
@@ -36,7 +36,10 @@ def advised_model(
     provenance = {**model.provenance, **{key: value for key, value in record.items() if value}}
     warn_of_weak_points(model, pool)
     if shown():
-        note(closing_note(model, pool, held_out(model, pool, options, workers) if fit else None))
+        from srgtool.advice.closing_note import closing_note
+
+        learner = partial(learners.fit, options=pool.options, selection=options, workers=Workers(1))
+        note(closing_note(model, pool, learner if fit else None, workers))
     return changed(model, provenance=provenance)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sklearn.utils.validation import check_array
 
 from srgtool.api.inputs import as_text
-from srgtool.scheme.cases import Cases
+from srgtool.scheme.cases import Cases, Units
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 from srgtool.table.tables import Table
@@ -27,6 +27,18 @@ def checked_weights(weights: Any, rows: int) -> Floats | None:
     if weights.min() < 0 or not weights.any():
         raise ValueError("Sample weights must be 0 or more, with at least one non-zero.")
     return weights
+
+
+def units_of(groups: Any, rows: int) -> Units | None:
+    """A row whose label is missing is a unit of its own."""
+    if groups is None:
+        return None
+    if np.shape(groups) != (rows,):
+        raise ValueError(f"groups has the shape {np.shape(groups)}, and X has {rows} rows.")
+    keys = pd.factorize(pd.Series(np.asarray(groups)))[0].astype(np.int64)
+    if rows > 1 and not keys.any():
+        raise ValueError("groups has one value, so the rows would count as a single unit.")
+    return Units(None, np.where(keys < 0, -1 - np.arange(rows), keys))
 
 
 def headings_of(X: Any, scheme: Scheme) -> list[Any]:

@@ -16,13 +16,14 @@ def explain(
     *,
     fixed: str | Iterable[Hashable] = (),
     scheme: SchemeLike = None,
+    where: str | None = None,
 ) -> Explanation:
     """One row's answer, why, and the least that would change it. Rows count from 1.
 
     No change touches the columns in `fixed`.
     """
     row, known, seen = whole("row", row, 1), as_scheme(scheme), 0
-    model, batches, found = as_rules(rules, known), as_batches(data), None
+    model, batches, found = as_rules(rules, known), as_batches(data, where=where), None
     # The table is read to its end, so that a step before this one cannot fail unseen.
     for table in batches:
         if seen < row <= seen + table.rows:

@@ -71,6 +71,7 @@ class MineKeywords(_SharedKeywords, total=False):
     types: Mapping[Any, str] | None  # --type
     derive: str | Sequence[str] | Mapping[str, str] | None
     special: Mapping[Any, Sequence[float]] | None
+    where: str | None
     group_by: Hashable | None
     independent: bool | None
     target_class: Hashable | None  # --class
@@ -140,7 +141,12 @@ class LearningTask:
         self, data: "Data | Batches", hold: bool = False, by_lot: bool = False
     ) -> tuple[Table, Cases]:
         """The table, or a sample of a large one, and its cases. See `cases_to_learn`."""
-        batches = data if isinstance(data, Batches) else as_batches(data, self.workers)
+        where = None
+        if (text := self.settings.where) is not None:
+            from srgtool.rules.row_filter import RowFilter
+
+            where = RowFilter(text, self.scheme, self.settings.derive)
+        batches = as_batches(data, self.workers, where)
         hold = hold or self.settings.holds_rows
         return cases_to_learn(batches, self.typing, self.settings.seed, hold, by_lot)
 

@@ -40,6 +40,7 @@ def predict(
     probability: Hashable | None = None,
     top: int | float | str | None = None,
     reasons: int | None = None,
+    where: str | None = None,
 ) -> "DataFrame":
     """The table with the columns of `srg predict`. A predicted class is its name, as text.
 
@@ -48,16 +49,25 @@ def predict(
     """
     from pandas import DataFrame
 
+    from srgtool.rules.row_filter import RowFilter
     from srgtool.table.sources.data_frames import as_pandas, frame_from_table
 
     task, given = (
         prediction_task(rules, scheme, reference, probability, top, reasons),
         as_pandas(data),
     )
-    found = task.predictions(read_table(given))
+    whole_table = read_table(given)
+    table = (
+        whole_table
+        if where is None
+        else read_table(whole_table, where=RowFilter(where, task.scheme))
+    )
+    found = task.predictions(table)
     found.doubts.report()
 
     frame = given if isinstance(given, DataFrame) else frame_from_table(found.table)
+    if where is not None and frame is given:
+        frame = frame.iloc[np.searchsorted(whole_table.row_lines(), table.row_lines())]
     names = free_names(list(found.values), (column.name for column in found.table.columns))
     pairs = zip(names, found.values.values(), strict=True)
     frame = frame.assign(**{name: values[found.patterns] for name, values in pairs})

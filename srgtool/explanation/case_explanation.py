@@ -15,10 +15,10 @@ from srgtool.rules.formats.condition_text import rule_text
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.models import Answers
 from srgtool.rules.training_counts import rule_masks
-from srgtool.scheme.apply.column_choices import _matches
+from srgtool.scheme.apply.column_choices import names_meant
 from srgtool.scheme.cases import Cases, Mask
-from srgtool.scheme.model import Scheme, unique_folds
-from srgtool.scheme.numerals import tidy
+from srgtool.scheme.model import Scheme
+from srgtool.scheme.numerals import number_text, plain_number, tidy
 from srgtool.table.tables import Table
 
 Prediction = str | float | None  # a class, a quantity, or no answer
@@ -126,7 +126,7 @@ def explain_case(
     model, case = bind(model, row, scheme, need_target=False)
     what_if, masks = WhatIf(model, row, case.scheme), rule_masks(model, case)
     names = dict.fromkeys([*what_if.columns, *model.attributes])
-    named = _matches(fixed, names, unique_folds(names), row.source, "--fixed")
+    named = names_meant(fixed, names, row.source, "--fixed")
     held = frozenset(column for name in named for column in what_if.sources(name))
     free = dict.fromkeys(c for n in model.attributes for c in what_if.sources(n) if c not in held)
     others = {name: cells for name in free if (cells := what_if.other_cells(name))}
@@ -170,6 +170,8 @@ def _reasons(what_if: WhatIf, masks: Mask, case: Cases) -> tuple[Reason, ...]:
         name = model.attributes[position]
         values, ranks = case.columns[name].named()
         value = what_if.cell(name) if name in what_if.columns else values[ranks[0]]
+        if name not in what_if.columns and (number := plain_number(value)) is not None:
+            value = number_text(float(f"{number:.6g}"))
         reasons.append(Reason(name, value, tidy(round(weights[position], 6)) if pointed else None))
     return tuple(reasons)
 

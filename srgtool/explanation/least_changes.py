@@ -66,7 +66,7 @@ def least_changes(
             signs = np.where(solution.values[: len(settings)] > 0.5, -1, 1)
             _require(program, [(np.arange(len(signs)), signs)], 1 - len(picked))
             continue
-        found.append(_nearest(what_if, change, others, before))
+        found.append(_nearest(what_if, change, before))
         if len(found) == MOST_CHANGES:
             return found, True
         shared = [-len(change.keys() & cells.keys()) for cells in settings]
@@ -238,11 +238,10 @@ def _needed(card: Scorecard, totals: Floats, push: Floats) -> float | None:
     return round(high, 5) if changes(round(high, 5)) else high + 1e-4
 
 
-def _nearest(
-    what_if: WhatIf, change: Cells, others: Mapping[str, Sequence[OtherCell]], before: int
-) -> Cells:
+def _nearest(what_if: WhatIf, change: Cells, before: int) -> Cells:
     """With each cell as near to the row's own as still gives another answer."""
-    for name in change:
-        trials = [{**change, name: other.cell} for other in others[name]]
+    for name in [*change, *change]:  # a second look is around the first one's result
+        others = what_if.other_cells(name, [change[name]])
+        trials = [*({**change, name: other.cell} for other in others), change]
         change = trials[int(np.argmax(what_if.answers(trials).predicted != before))]
     return change

@@ -19,6 +19,7 @@ from srgtool.rules.training_counts import answers_of
 from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases, Categories, Numbers
+from srgtool.scheme.derived.expressions import columns_behind
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.tables import Column, Table, column_of
@@ -56,8 +57,7 @@ class WhatIf:
 
     def sources(self, name: str) -> tuple[str, ...]:
         """The columns of the table that an attribute is read from."""
-        attribute = self.scheme.find(name)
-        return (name,) if name in self.columns or attribute is None else _columns_of(attribute)
+        return (name,) if name in self.columns else columns_behind(name, self.scheme)
 
     def readers(self, column: str) -> list[str]:
         """The model's attributes that change with a column."""
@@ -80,8 +80,11 @@ class WhatIf:
     def answers(self, changes: Sequence[Cells]) -> Answers:
         return answers_of(self.model, self.cases(changes))
 
-    def other_cells(self, name: str) -> list[OtherCell]:
-        """Nearest first. A gap is offered only where the model asks about gaps."""
+    def other_cells(self, name: str, near: Sequence[str] = ()) -> list[OtherCell]:
+        """Nearest first. A gap is offered only where the model asks about gaps.
+
+        Where the effect of a number is not in steps, all those around `near` are offered too.
+        """
         attribute = self.scheme.find(name) or Attribute(name, Measurement.NOMINAL)
         own, cells = self.cell(name), self.columns[name].cells
         clauses = [c for c in clauses_in(self.model) if isinstance(c, CaseClause)]
@@ -89,7 +92,7 @@ class WhatIf:
         if words := [clause.value for clause in clauses if isinstance(clause, Has)]:
             others = list(_reworded(own, list(dict.fromkeys(words)), attribute))
         else:
-            seen = [own, *cells[:: max(1, len(cells) // _MOST_TRIED)]]
+            seen = [own, *near, *cells[:: max(1, len(cells) // _MOST_TRIED)]]
             others = self._values(name, attribute, clauses, seen)
         if any(isinstance(clause, Missing) for clause in clauses):
             others.append(OtherCell("", 1.0))
@@ -106,7 +109,7 @@ class WhatIf:
     def _values(
         self, name: str, attribute: Attribute, clauses: Sequence[CaseClause], seen: list[str]
     ) -> list[OtherCell]:
-        """`seen` starts with the row's own cell."""
+        """`seen` starts with the row's own cell, and then any to look around."""
         if attribute.type is Measurement.IGNORE:
             return [OtherCell(cell, 0.5) for cell in seen if cell]
         column = self._typed(name, seen)
@@ -141,7 +144,7 @@ class WhatIf:
             reach = 366 if attribute.is_date else 3 * abs(middle)
             ends = ends or [*known, middle - reach, middle + reach]
             made += [np.linspace(np.nanmin(ends), np.nanmax(ends), _MOST_TRIED)]
-            made += [own + step * np.arange(-100, 101)]
+            made += [np.add.outer(column.values[:2], step * np.arange(-_MOST_TRIED, _MOST_TRIED))]
         numbers = np.unique(np.round(np.concatenate([*map(np.ravel, made)]), decimals) + 0.0)
         if attribute.type in (Measurement.RATIO, Measurement.ABSOLUTE):
             numbers = numbers[numbers >= 0]
@@ -152,11 +155,6 @@ class WhatIf:
             if np.isfinite(number):
                 cell = attribute.point_name(number) or attribute.spell(number)
                 yield cell.replace(".", ",") if comma else cell
-
-
-def _columns_of(attribute: Attribute) -> tuple[str, ...]:
-    names = [name for source in attribute.sources for name in _columns_of(source)]
-    return tuple(dict.fromkeys(names)) or (attribute.source or attribute.name,)
 
 
 def _decimals(numbers: Floats) -> int:

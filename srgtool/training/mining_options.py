@@ -67,6 +67,7 @@ class MiningOptions:
     types: tuple[tuple[str, str], ...] = ()
     derive: tuple[str, ...] = ()
     special: tuple[str, ...] = ()
+    where: str | None = None  # the condition that the rows were chosen by
     group_by: str | None = None  # the column whose values are the units of evidence
     independent: bool = False  # no units are guessed
 
@@ -131,6 +132,7 @@ class MiningOptions:
             choices=self.choices,
             quantity=False if classes or self.needs_classes else None,
             group_by=self.group_by,
+            independent=self.independent,
         )
 
     @property

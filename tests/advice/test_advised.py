@@ -127,11 +127,16 @@ def test_a_direction_is_spelt_out_where_it_is_towards_class_0(srg, rare, common,
     assert words not in srg(*options, "--class", str(rare)).err
 
 
-def test_amounts_below_0_are_counted_where_the_target_has_none(srg):
-    """Only a and b together pay, and the best sum of the two gives -25 to those with neither."""
-    rows = [{"a": a, "b": b, "pay": 100 * (a == b == "y")} for a in "ny" for b in "ny"] * 50
-    err = srg("fit", write(rows), "--type", "pay=ratio", "--max-clauses", "1").err
-    assert "gives 50 training rows less than 0" in err
+def test_the_held_out_figure_is_of_new_people(srg):
+    """Each patient's outcome is a coin toss, and their height gives them away."""
+    draw = random.Random(0)
+    people = [{"patient_id": n, "height": 150 + n / 2, "y": draw.choice("ab")} for n in range(80)]
+    table = write([person for person in people for _ in range(8)])
+    grouped, apart = (
+        srg("fit", table, "--price", 0.5, *more).err for more in ([], ["--independent"])
+    )
+    assert int(re.search(r'about (\d+)% on held-out values of "patient_id"', grouped)[1]) < 60
+    assert int(re.search(r"about (\d+)% on held-out rows", apart)[1]) > 70
 
 
 def test_a_score_that_is_taken_for_classes_says_how_to_make_it_a_quantity(srg):

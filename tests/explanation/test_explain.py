@@ -144,3 +144,16 @@ def test_a_quantity_gets_its_largest_moves():
         ({"rooms": "6"}, 112),
         ({"rooms": "1"}, 102),
     ]
+
+
+def test_a_derived_attribute_is_changed_through_its_sources():
+    draw = random.Random(0)
+    rows = pd.DataFrame(
+        {"debt": draw.sample(range(50_000), 300), "income": draw.sample(range(40_000, 99_000), 300)}
+    )
+    rows["y"] = (rows.debt / rows.income > 0.4).map({True: "bad", False: "good"})
+    model = srgtool.fit(rows, derive="burden = debt / income")
+    limit, row = model.rules[0].when.parts[0].value, int((rows.debt / rows.income).argmin())
+    (change,) = srgtool.explain(model, rows, row + 1, fixed="income").changes
+    assert change.set == {"debt": str(int(limit * rows.income[row]) + 1)}
+    assert not srgtool.explain(model, rows, row + 1, fixed="burden").changes

@@ -31,7 +31,9 @@ def _fit_task(
 ) -> tuple["LearningTask", TableSource]:
     from srgtool.api.learning_task import LearningTask
 
-    return LearningTask(given_flags(flags) | vars(choices) | {"scheme": source.scheme()}), source
+    return LearningTask(
+        given_flags(flags) | vars(choices) | {"scheme": source.scheme(), "where": source.where}
+    ), source
 
 
 def _select_task(**flags: Any) -> "LearningTask":

@@ -9,11 +9,11 @@ import numpy as np
 
 from srgtool.errors import counted, quoted
 from srgtool.notes import muted, warn
-from srgtool.scheme.apply.by_type.derived import choose_columns
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
-from srgtool.scheme.apply.column_names import named_columns
-from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
+from srgtool.scheme.apply.column_names import find_name, named_columns
+from srgtool.scheme.apply.typed_cases import apply_scheme, arranged, columns_with_parts
 from srgtool.scheme.cases import Cases, Sampling
+from srgtool.scheme.derived.expressions import columns_behind
 from srgtool.scheme.model import Scheme
 from srgtool.scheme.units.guess import find_units, repeated_records, with_units
 from srgtool.table.passes.batches import Batches
@@ -42,19 +42,28 @@ class Typing:
     def __call__(self, table: Table, only: Collection[str] | None = None) -> Cases:
         names = ("scheme", "target", "weight", "choices", "quantity")
         cases = apply_scheme(table, **{name: getattr(self, name) for name in names}, only=only)
-        units = find_units(table, self.scheme, self.group_by, self.independent, cases.scheme.target)
+        scheme, by = self.scheme, self.group_by and cases.scheme.find(self.group_by)
+        if by and (by.derive or by.source):
+            table, scheme = (
+                table.with_columns([columns_with_parts(table, cases.scheme)[by.name]]),
+                None,
+            )
+        units = find_units(table, scheme, self.group_by, self.independent, cases.scheme.target)
         if units is not None and self.guessed:
             units = replace(units, guessed=True)
         return with_units(cases, units)
 
-    def target_column(self, table: Table) -> str:
-        """By the table's own name for it."""
+    def target_column(self, table: Table) -> tuple[str, bool]:
+        """By the table's own name for it, and whether it is the target or only a source of it."""
         scheme, table = self.scheme or Scheme(), replace(table, settled={})
         with muted():
-            columns = named_columns(table, scheme)
-            chosen = choose_columns(self.choices, table, columns)
-            name = choose_target(table, columns, scheme, self.target, self.weight, True, chosen)
-        return table.columns[list(columns).index(name or "")].name
+            layout = arranged(table, scheme, self.choices, self.target, self.weight)
+            names = list(named_columns(table, scheme))
+        name = layout.target or ""
+        source = name if name in names else columns_behind(name, layout.scheme)[0]
+        return table.columns[
+            names.index(find_name(source, layout.columns) or source)
+        ].name, source == name
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +95,7 @@ def columns_for(table: Table, scheme: Scheme, wanted: Iterable[str | None]) -> s
     """Those that must be read to type these attributes; None for all."""
     present, names = {column.name for column in table.columns}, set()
     for name in filter(None, wanted):
-        source = (known := scheme.find(name)) and known.source
-        names |= {source, *({name} & present)} if source else {name}
+        names |= {*columns_behind(name, scheme), *({name} & present)}
     # A column that goes by its position, or by another spelling, is found among all the others.
     plain = table.has_header and all(column.repeat_of is None for column in table.columns)
     return names if plain and names <= present else None
@@ -112,7 +120,8 @@ def cases_to_learn(
     from srgtool.table.passes.reservoir import Lottery
     from srgtool.table.passes.row_sample import draw_sample
 
-    lottery = Lottery(typing.target_column(batches.first), seed, SAMPLE_ROWS, RARE_ROWS)
+    column, is_target = typing.target_column(batches.first)
+    lottery = Lottery(column, seed, SAMPLE_ROWS, RARE_ROWS)
     if typing.group_by is None and not typing.independent:
         # A person's rows stand together at the top of a table, and are scattered in a sample.
         units = repeated_records(batches.first, typing.scheme, lottery.target, whole=False)
@@ -122,7 +131,11 @@ def cases_to_learn(
     cases = typing(sample.table)
     missing = cases.columns[cases.scheme.target or ""].missing
     unlabelled = int(sample.stands_for[missing].sum())
-    if not sample.complete and not missing.all() and 2 * unlabelled > sample.stands_for.sum():
+    if (
+        is_target
+        and not (sample.complete or missing.all())
+        and 2 * unlabelled > sample.stands_for.sum()
+    ):
         # They would crowd out the rows that there is something to learn from.
         target, rows = lottery.target_of(sample.table), sample.rows
         gaps = frozenset(target.cells[code] for code in np.unique(target.codes[missing]).tolist())

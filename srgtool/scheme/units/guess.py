@@ -53,11 +53,13 @@ def with_units(cases: Cases, units: Units | None) -> Cases:
     name = None if units is None else units.column
     if name is None or not record_name(name) or name in (*cases.vouched, cases.scheme.target):
         return replace(cases, units=units)
-    gone = {n for n, column in cases.columns.items() if name in (n, column.attribute.source)}
+    # What the user derived from it, such as a branch from an account's first digits, stays.
+    gone = {n for n, c in cases.attributes.items() if name in (n, c.attribute.source)}
     attributes = tuple(
-        Attribute(name, Measurement.IGNORE) if attribute.name == name else attribute
-        for attribute in cases.scheme.attributes
-        if attribute.name == name or attribute.name not in gone
+        Attribute(a.name, Measurement.IGNORE, source=a.source, part=a.part, derive=a.derive)
+        if a.name in gone
+        else a
+        for a in cases.scheme.attributes
     )
     columns = {n: column for n, column in cases.columns.items() if n not in gone}
     scheme = replace(cases.scheme, attributes=attributes)

@@ -1,0 +1,37 @@
+"""`--model auto` beside the list and the card, on fixed folds: accuracy, and CPU time.
+
+python benchmarks/model_choice.py FOLDER...
+"""
+
+import sys
+import time
+from pathlib import Path
+from statistics import fmean
+
+import srgtool
+
+KINDS = ("list", "points", "auto")
+
+
+def measured(table, kind):
+    start = time.process_time()
+    folds = table.with_suffix(".folds")
+    accuracy = srgtool.cross_validate(table, folds=folds, model=kind, jobs=1).accuracy
+    return 100 * accuracy, time.process_time() - start
+
+
+def main(folders):
+    print("| Table | List | Card | Auto | Behind the better | Time over a card's |")
+    print("| --- | --: | --: | --: | --: | --: |")
+    for folder in map(Path, folders):
+        lines = []
+        for table in sorted(path.with_suffix(".csv") for path in folder.glob("*.folds")):
+            scores, (_, card, auto) = zip(*(measured(table, kind) for kind in KINDS), strict=True)
+            lines.append((*scores, max(scores[:2]) - scores[2], auto / card))
+            print(f"| {table.stem} | {' | '.join(f'{n:.1f}' for n in lines[-1])} |", flush=True)
+        means = (f"{fmean(column):.2f}" for column in zip(*lines, strict=True))
+        print(f"| **Mean of {folder.name}** | {' | '.join(means)} |")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
