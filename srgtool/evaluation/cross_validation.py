@@ -1,35 +1,34 @@
 """How well a model learnt with some options does on rows that it was not learnt from."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 from typing import Any
-
-import numpy as np
 
 from srgtool.evaluation.documents import (
     Rows,
     class_documents,
     class_rows,
     headline,
-    probability_headline,
     record,
     record_rows,
     rows_of,
+    summary_scores,
 )
 from srgtool.evaluation.folds.holdout import (
     FoldPlan,
     Round,
     Trial,
 )
-from srgtool.evaluation.folds.recurrence import Recurrence, recurring_attributes, recurring_rules
 from srgtool.evaluation.folds.trials import Trials, run_rounds
 from srgtool.evaluation.held_out import fold_scores, pooled
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_scores import Scores
-from srgtool.evaluation.scores.ratios import Amount, amount, rate_of
-from srgtool.rules.kinds import AnyModel
-from srgtool.rules.scorecard import Scorecard
+from srgtool.evaluation.scores.model_tally import scoring_of
+from srgtool.evaluation.scores.ratios import Amount, amount
+from srgtool.rules.conditions import outline
+from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.runtime.workers import Workers
 from srgtool.training.mining_options import MiningOptions
 
@@ -77,6 +76,16 @@ class FloorScore:
     empty_folds: int  # those that learnt no rule
 
 
+@dataclass(frozen=True)
+class Recurrence:
+    """Rules that differ at most in their bounds, shown by the commonest of them."""
+
+    condition: str
+    label: str  # the class that it speaks for; for a quantity, `higher` or `lower`
+    folds: int  # those with exactly this rule
+    similar_folds: int  # those with this rule, whatever its bounds
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossValidation(Scores):
     """Its scores are pooled: every row counts once, as its own fold's model predicted it.
@@ -101,8 +110,8 @@ class CrossValidation(Scores):
         return self.folds[-1].repeat
 
     @property
-    def is_scorecard(self) -> bool:
-        return any(isinstance(model, Scorecard) for model in self.rule_sets)
+    def models(self) -> tuple[AnyModel, ...]:
+        return self.rule_sets
 
     @property
     def standard_error(self) -> float | None:
@@ -121,7 +130,8 @@ class CrossValidation(Scores):
 
     @property
     def attributes(self) -> dict[str, int]:
-        return recurring_attributes(self.rule_sets)
+        """For each attribute, the number of folds whose rules test it."""
+        return dict(Counter(name for m in self.rule_sets for name in m.attributes).most_common())
 
     @property
     def cut_short(self) -> bool:
@@ -152,18 +162,18 @@ def _trials(turn: Round) -> Trials:
 
 
 def _floor_score(floor: float, report: CrossValidation, label: str | None) -> FloorScore:
-    outcomes, classes = report.tally.tables["outcomes"], report.tally.classes
-    true, given = outcomes.keys["true"], outcomes.keys["given"]
-    about = [number for number, name in enumerate(classes) if label in (None, name)]
-    covered, sought = outcomes.take(np.isin(given, about)), outcomes.take(np.isin(true, about))
-    correct = outcomes.take(np.isin(given, about) & (given == true))
+    rates, scores = (
+        report.rates(label),
+        [s for s in report.classes.values() if label in (None, s.label)],
+    )
     return FloorScore(
         floor,
         fmean(fold.rules for fold in report.folds),
         report.clauses,
-        *(amount(part.total("weight")) for part in (covered, correct)),
-        *rate_of(correct, covered),
-        *rate_of(correct, sought),
+        amount(sum(score.covered for score in scores)),
+        amount(sum(score.correct for score in scores)),
+        *rates["precision"],
+        *rates["recall"],
         (report.flagging or report).accuracy,
         sum(not fold.rules for fold in report.folds),
     )
@@ -187,6 +197,25 @@ def report_of(plan: FoldPlan, trials: Sequence[Trial]) -> CrossValidation:
     return CrossValidation(tally, own.positive_class, tuple(folds), models)
 
 
+def recurring_rules(models: Sequence[AnyModel]) -> tuple[Recurrence, ...]:
+    """The most frequent first. The order of clauses and of listed values makes no difference."""
+    exact: dict[Hashable, set[int]] = {}
+    families: dict[Hashable, dict[Hashable, tuple[str, str]]] = {}
+    for number, model in enumerate(models):
+        for rule, (text, label) in zip(rules_of(model), scoring_of(model).described(), strict=True):
+            per = rule.per and rule.per.attribute
+            key = label, per, outline(rule.when, bounds=True, values=True)
+            exact.setdefault(key, set()).add(number)
+            family = families.setdefault((label, per, outline(rule.when, values=True)), {})
+            family.setdefault(key, (text, label))
+    found = []
+    for family in families.values():
+        best = max(family, key=lambda key: len(exact[key]))
+        similar = set().union(*(exact[key] for key in family))
+        found.append(Recurrence(*family[best], len(exact[best]), len(similar)))
+    return tuple(sorted(found, key=lambda rule: (-rule.similar_folds, -rule.folds)))
+
+
 def records_for(report: CrossValidation, entries: Sequence[Any]) -> list[dict[str, Any]]:
     """Folds or points of the frontier, without the keys of the other kind of target."""
     quantity = report.tally.is_quantity
@@ -196,13 +225,14 @@ def records_for(report: CrossValidation, entries: Sequence[Any]) -> list[dict[st
 
 def summary_of(report: CrossValidation) -> dict[str, Any]:
     size = {"standard_error": report.standard_error, "clauses": report.clauses}
-    return headline(report) | size | probability_headline(report)
+    return headline(report) | size | summary_scores(report)
 
 
 def validation_to_document(report: CrossValidation) -> dict[str, Any]:
     return {
         **summary_of(report),
         "standard_errors": {key: report.error_of(key) for key in scores_of(report)},
+        "missed_floors": report.missed_floors,
         "cut_short": report.cut_short,
         "folds": records_for(report, report.folds),
         "rules": [record(rule) for rule in report.rules],

@@ -9,19 +9,17 @@ from srgtool.errors import UsageError, quoted
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.model_scores import Scores
-from srgtool.evaluation.scores.card_scores import MeanScore, RiskScore
 from srgtool.evaluation.scores.confusion import ClassScore
+from srgtool.evaluation.scores.model_tally import scoring_of
 from srgtool.evaluation.scores.overlap import Overlap, Votes
-from srgtool.evaluation.scores.probabilities import CalibrationBand, Gain
+from srgtool.evaluation.scores.probabilities import CalibrationBand, Cutoff, Gain
 from srgtool.evaluation.scores.ratios import amount
-from srgtool.evaluation.scores.rule_scores import RuleScore
 from srgtool.evaluation.scores.subgroups import GroupErrors, GroupRates
-from srgtool.rules.scorecard import Scorecard
 
 Cell = str | int | float | None
 Rows = list[Sequence[Cell]]
 
-_OF_PROBABILITIES = ("gains", "calibration")
+_OF_PROBABILITIES = {"gains": Gain, "calibration": CalibrationBand, "cutoffs": Cutoff}
 
 
 def to_json(document: Any) -> str:
@@ -98,8 +96,27 @@ def probability_headline(scores: Scores) -> dict[str, Any]:
     }
 
 
+def evidence(scores: Scores) -> dict[str, Any]:
+    """How sure the chief scores are, and the scores that a decision needs."""
+    found: dict[str, Any] = {}
+    if not scores.tally.is_quantity:
+        found = {key: getattr(scores, key) for key in ("precision", "recall", "flagging_accuracy")}
+    for key in ("r2",) if scores.tally.is_quantity else ("accuracy", "auc", "precision", "recall"):
+        found[f"{key}_low"], found[f"{key}_high"] = scores.interval(key) or (None, None)
+    further = ["calibration_slope", *["gini", "ks"] * (not scores.tally.is_quantity)]
+    found |= {key: getattr(scores, key) for key in (*further, "against_guessing")}
+    found["unit"] = scores.tally.unit
+    if scores.within_one is not None:
+        found |= {"within_one": scores.within_one, "mean_steps": scores.mean_steps}
+    return found
+
+
+def summary_scores(scores: Scores) -> dict[str, Any]:
+    return headline(scores) | probability_headline(scores) | evidence(scores)
+
+
 def class_documents(scores: Scores) -> dict[str, Any]:
-    """The keys `classes`, `confusion`, `gains` and `calibration`."""
+    """The keys `classes`, `confusion`, `gains`, `calibration` and `cutoffs`."""
     if scores.tally.is_quantity:
         return {}
     confusion, labels = scores.confusion, scores.confusion.labels
@@ -123,7 +140,7 @@ def class_rows(scores: Scores, section: str) -> Rows:
     """A section of `class_documents`. An unclassified case has an empty prediction."""
     confusion = scores.confusion
     if section in _OF_PROBABILITIES:
-        return rows_of(Gain if section == "gains" else CalibrationBand, getattr(scores, section))
+        return rows_of(_OF_PROBABILITIES[section], getattr(scores, section))
     if section == "classes":
         return rows_of(ClassScore, confusion.classes.values())
     given = [*confusion.labels, None]
@@ -138,18 +155,20 @@ def class_rows(scores: Scores, section: str) -> Rows:
 
 def evaluation_to_document(report: Evaluation) -> dict[str, Any]:
     document = {
-        **headline(report),
-        **probability_headline(report),
+        **summary_scores(report),
+        "missed_floors": report.missed_floors,
         "clauses": report.clauses,
         "rules": [record(score) for score in report.rules],
         **class_documents(report),
         "importance": report.importance,
     }
-    if not isinstance(report.model, Scorecard):
+    if report.tally.in_order:
         document |= {
             "complexity": record(report.complexity),
             "default": record(report.default),
-            "overlap": [record(pair) for pair in report.overlap],
+            "overlap": list(map(record, report.overlap))
+            if "pairs" in report.tally.tables
+            else None,
             "votes": [record(level) for level in report.votes],
         }
     if report.tally.by is not None:
@@ -158,17 +177,16 @@ def evaluation_to_document(report: Evaluation) -> dict[str, Any]:
 
 
 def evaluation_rows(report: Evaluation, section: str = "rules") -> Rows:
-    is_card, is_quantity = isinstance(report.model, Scorecard), report.tally.is_quantity
     if section == "summary":
         summary = headline(report) | {"clauses": report.clauses}
-        if not is_card:
+        if report.tally.in_order:
             summary |= {f"complexity_{k}": value for k, value in record(report.complexity).items()}
-        return record_rows([summary | probability_headline(report)])
+        return record_rows([summary | summary_scores(report)])
     if section == "importance":
         return [["attribute", "importance"], *report.importance.items()]
     kinds = {
-        "rules": MeanScore if is_quantity else RiskScore if is_card else RuleScore,
-        "groups": GroupErrors if is_quantity else GroupRates,
+        "rules": scoring_of(report.model).row_type,
+        "groups": GroupErrors if report.tally.is_quantity else GroupRates,
         "overlap": Overlap,
         "votes": Votes,
     }

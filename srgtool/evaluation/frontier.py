@@ -24,14 +24,13 @@ from srgtool.evaluation.folds.trials import Trials, run_rounds
 from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
 from srgtool.option_checks import one_of
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
 
 _LOWEST_PRICE = 0.5
-_LOWER_PRICES = 3
-_LOWER_PRICES_OF_A_CARD = 2  # a card grows faster as its price falls, and takes long to learn
+# A card grows faster as its price falls, and takes long to learn.
+_LOWER_PRICES = {"list": 3, "points": 2}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,9 +185,7 @@ def _lower_prices(model: AnyModel) -> list[float]:
     """Powers of two, so that folds which chose different prices still have some in common."""
     own = model.provenance.get("price") or 0
     ladder = takewhile(lambda price: price < own, (_LOWEST_PRICE * 2**n for n in count()))
-    return list(ladder)[
-        -(_LOWER_PRICES_OF_A_CARD if isinstance(model, Scorecard) else _LOWER_PRICES) :
-    ]
+    return list(ladder)[-_LOWER_PRICES[model.kind] :]
 
 
 def frontier_to_document(frontier: Frontier) -> dict[str, Any]:

@@ -91,7 +91,7 @@ def fold_scores(
     models: Sequence[AnyModel], tallies: Sequence[CaseTally], positive: str | None
 ) -> list[Scores]:
     """If one fold's model tells only its class from the rest, so do the scores of all."""
-    if card := next((m for m in models if getattr(m, "against_rest", False)), None):
+    if card := next((m for m in models if m.against_rest), None):
         rest, positive = card.classes
         tallies = [tally.against_rest(positive, rest) for tally in tallies]
     return [Scores(tally, positive) for tally in tallies]

@@ -7,17 +7,16 @@ from typing import Any
 from srgtool.errors import InputError, UsageError, counted, quoted, suggestion
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.positive_class import class_named, positive_class
-from srgtool.evaluation.scores.card_scores import PointScore, card_scores
 from srgtool.evaluation.scores.confusion import confusion_of
-from srgtool.evaluation.scores.importance import importance_of
+from srgtool.evaluation.scores.model_tally import scoring_of, tally_of
 from srgtool.evaluation.scores.overlap import Overlap, Votes, overlaps, votes
+from srgtool.evaluation.scores.probabilities import Cutoff
 from srgtool.evaluation.scores.ratios import Amount, amount, share
-from srgtool.evaluation.scores.rule_scores import RuleScore, rule_scores
 from srgtool.evaluation.scores.tally import CaseTally
 from srgtool.notes import warn
-from srgtool.rules.kinds import AnyModel
+from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.cases import Cases
 from srgtool.table.names import fold
 
 
@@ -57,21 +56,35 @@ class Evaluation(Scores):
     @cached_property
     def rules(self) -> tuple[Any, ...]:
         """A list's `RuleScore`s, or a scorecard's `RiskScore`s or `MeanScore`s."""
-        scores: tuple[RuleScore | PointScore, ...]
-        if isinstance(self.model, Scorecard):
-            scores = card_scores(self.model, self.tally, self.positive_class)
-        else:
-            scores = rule_scores(self.model, self.tally)
+        scores = scoring_of(self.model).scores(self.tally, self.positive_class)
         return scores if self.leader is None else (scores[self.leader],)
+
+    @property
+    def models(self) -> tuple[AnyModel, ...]:
+        return (self.model,)
+
+    @property
+    def cutoffs(self) -> tuple[Cutoff, ...]:
+        return tuple(map(scoring_of(self.model).with_points, super().cutoffs))
 
     @cached_property
     def importance(self) -> dict[str, float]:
-        return importance_of(self.model, self.tally)
+        """The share of each attribute that the rules test, largest first. They add up to 1, or 0.
+
+        A rule's credit is shared equally among its attributes.
+        """
+        credits = scoring_of(self.model).credits(self.tally).tolist()
+        shares = dict.fromkeys(self.model.attributes, 0.0)
+        for credit, rule in zip(credits, rules_of(self.model), strict=True):
+            for name in rule.attributes:
+                shares[name] += credit / len(rule.attributes)
+        whole = sum(shares.values()) or 1.0
+        return {name: shares[name] / whole for name in sorted(shares, key=lambda n: -shares[n])}
 
     @property
     def rule_set(self) -> RuleSet:
         """The model, for the scores that only a list has."""
-        if isinstance(self.model, Scorecard):
+        if not isinstance(self.model, RuleSet):
             raise UsageError(
                 "Overlap, votes and the default are a list's, and this is a scorecard."
             )
@@ -99,6 +112,13 @@ class Evaluation(Scores):
         return DefaultScore(self.rule_set.default, unmatched.cases, unmatched.correct)
 
 
+def feature_importance(
+    model: AnyModel, cases: Cases, reference: Cases | None = None
+) -> dict[str, float]:
+    """That of a model on the labelled cases that it is bound to."""
+    return Evaluation(tally_of(model, cases, reference), None, model).importance
+
+
 def evaluation_of(
     model: AnyModel, tally: CaseTally, rule: str | None = None, positive: str | None = None
 ) -> Evaluation:
@@ -124,9 +144,8 @@ def evaluation_of(
         warn(f"No row of {tally.source} has a class that these rules predict.")
     if positive is None:
         return Evaluation(tally, positive_class(model, sizes), model, leader)
-    pooled = isinstance(model, Scorecard) and model.against_rest
     label = class_named(positive, tally.classes, tally.target, "--class")
-    if pooled and label not in model.classes:
+    if model.against_rest and label not in model.classes:
         raise UsageError(f"The scorecard gives only the probability of {quoted(model.classes[1])}.")
     return Evaluation(tally, label, model, leader)
 

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
 
 from srgtool.errors import UsageError, quoted
-from srgtool.evaluation.positive_class import class_title
+from srgtool.evaluation.positive_class import class_title, learnt_options
 from srgtool.evaluation.scores.confusion import ClassScore, Confusion, confusion_of
 from srgtool.evaluation.scores.probabilities import (
     CalibrationBand,
+    Cutoff,
     Gain,
     ProbabilityScores,
     probability_scores,
@@ -16,14 +19,21 @@ from srgtool.evaluation.scores.probabilities import (
 from srgtool.evaluation.scores.quantity_scores import (
     ErrorGrid,
     QuantityScores,
+    amount_slope,
     error_grid,
     quantity_scores,
+    r2_interval,
 )
-from srgtool.evaluation.scores.ratios import Amount, amount, share
+from srgtool.evaluation.scores.ratios import Amount, Interval, Rate, amount, rate_of, share
 from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.rules.kinds import AnyModel
+from srgtool.scheme.measurement import Measurement
 
 if TYPE_CHECKING:
     from srgtool.evaluation.scores.subgroups import GroupScore
+
+# How far behind guessing a model must be to be called worse: surely, and otherwise.
+_BEHIND, _FAR_BEHIND = 0.01, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +46,15 @@ class Scores:
     tally: CaseTally = field(repr=False)
     # The class that the probabilities' scores and the groups' rates are about. None: all alike.
     positive_class: str | None
+
+    @property
+    def models(self) -> tuple[AnyModel, ...]:
+        """Those that gave the answers, where they are kept."""
+        return ()
+
+    @property
+    def is_scorecard(self) -> bool:
+        return any(model.kind == "points" for model in self.models)
 
     @property
     def target(self) -> str:
@@ -111,6 +130,120 @@ class Scores:
         score = self.classes.get(self.positive_class)
         return share(score.cases if score else 0, self.cases)
 
+    @property
+    def precision(self) -> float | None:
+        """Of the positive class, as is `recall`."""
+        return self.rates(self.positive_class)["precision"][0] if self.positive_class else None
+
+    @property
+    def recall(self) -> float | None:
+        return self.rates(self.positive_class)["recall"][0] if self.positive_class else None
+
+    @property
+    def flagging_accuracy(self) -> float | None:
+        """How often the model is right on whether a case has the positive class."""
+        label = self.positive_class
+        return None if label is None else self.confusion.against_rest(label).accuracy
+
+    def rates(self, label: str | None) -> dict[str, Rate]:
+        """Shares with the ends of their intervals, for one class or for all together."""
+        outcomes, classes = self.tally.tables["outcomes"], self.tally.classes
+        about = [number for number, name in enumerate(classes) if label in (None, name)]
+        true, given = (np.isin(outcomes.keys[key], about) for key in ("true", "given"))
+        same = outcomes.keys["true"] == outcomes.keys["given"]
+        return {
+            "precision": rate_of(outcomes.take(given & same), outcomes.take(given)),
+            "recall": rate_of(outcomes.take(true & same), outcomes.take(true)),
+            "accuracy": rate_of(outcomes.take(same), outcomes),
+            "flagging_accuracy": rate_of(outcomes.take(true == given), outcomes),
+        }
+
+    def interval(self, measure: str) -> Interval | None:
+        """The 95% interval of accuracy, auc, r2, precision, recall or flagging_accuracy.
+
+        It allows for weights and for the unit of evidence.
+        """
+        if self.tally.is_quantity != (measure == "r2") or getattr(self, measure) is None:
+            return None
+        if self.r2 is not None:
+            return r2_interval(self.tally, self.r2)
+        if measure == "auc":
+            return self.probabilities and self.probabilities.auc_interval
+        _, low, high = self.rates(self.positive_class)[measure]
+        return None if low is None or high is None else (low, high)
+
+    @cached_property
+    def against_guessing(self) -> Literal["better", "worse", "unclear"]:
+        """Against the mean or the commonest class. Only what chance would not give is better."""
+        if self.tally.is_quantity:
+            low, high = self.interval("r2") or (-1.0, 1.0)
+            better, surely, behind = low > 0, high < 0, (1 - (self.r2 or 0)) ** 0.5 - 1
+        else:
+            counts = self.flagging or self.confusion
+            own = self.interval("flagging_accuracy" if self.flagging else "accuracy")
+            surely = own is not None and own[1] < counts.baseline
+            better, behind = self._tells_classes_apart(), counts.baseline - counts.accuracy
+        worse = behind > (_BEHIND if surely else _FAR_BEHIND)
+        return "better" if better else "worse" if worse else "unclear"
+
+    def _tells_classes_apart(self) -> bool:
+        """A model for a rare class may be of use, and still less accurate than naming no one."""
+        scores = self.classes.values()
+        agreement = share(sum(s.covered * s.cases for s in scores), sum(s.covered for s in scores))
+        tests = [
+            (self.rates(None)["precision"][1:], (agreement or 0) / self.cases),
+            (self.interval("precision"), self.base_rate or 0),
+            (self.interval("auc"), 0.5),
+        ]
+        return any(ends is not None and (ends[0] or 0) > chance for ends, chance in tests)
+
+    @property
+    def missed_floors(self) -> list[str]:
+        """A sentence for each floor of precision or recall, set in learning, that fails here."""
+        learnt = [learnt_options(model) for model in self.models if model.rules]
+        if not learnt or learnt[0].get("class") is None or self.tally.is_quantity:
+            return []
+        asked, found = str(learnt[0]["class"]), []
+        label = asked if asked in self.classes else self.tally.target.resolve(asked) or asked
+        for key in ("precision", "recall"):
+            floors = learnt[0].get(f"min_{key}")
+            floor = min(floors, default=None) if isinstance(floors, list) else floors
+            rate, low, high = self.rates(label)[key]
+            if isinstance(floor, int | float) and rate is not None and rate < floor - 1e-12:
+                chance = ", though that could be chance" * (high is not None and high >= floor)
+                shown = f"{min(rate, floor - 0.001):.1%} (95% CI {low:.1%} to {high:.1%})"
+                found.append(
+                    f"The floor of {floor * 100:g}% {key} for {quoted(label)} held in training, "
+                    f"but {key} on these rows is {shown}{chance}."
+                )
+        return found
+
+    @cached_property
+    def _steps(self) -> dict[int, Amount] | None:
+        """For an ordered target, the classified cases by how many steps the answer is off."""
+        target = self.tally.target
+        if self.tally.is_quantity or target.measured is not Measurement.ORDINAL:
+            return None
+        ranks, steps = target.level_positions, {0: self.confusion.correct}
+        if not ranks.keys() >= set(self.confusion.labels):
+            return None
+        for true, given, cases in self.confusion.mistakes():
+            off = abs(ranks[true] - ranks[given])
+            steps[off] = steps.get(off, 0) + cases
+        return steps
+
+    @property
+    def within_one(self) -> float | None:
+        """The share of the cases whose answer is right or one step off, if the target has steps."""
+        steps = self._steps
+        return None if steps is None else (steps[0] + steps.get(1, 0)) / self.cases
+
+    @property
+    def mean_steps(self) -> float | None:
+        """How many steps the answers are off, on average."""
+        steps = self._steps or {}
+        return share(sum(off * cases for off, cases in steps.items()), sum(steps.values()))
+
     @cached_property
     def probabilities(self) -> ProbabilityScores | None:
         return probability_scores(self.tally, self.positive_class)
@@ -130,6 +263,26 @@ class Scores:
     @property
     def brier(self) -> float | None:
         return self.probabilities.brier if self.probabilities else None
+
+    @property
+    def gini(self) -> float | None:
+        return None if self.auc is None else 2 * self.auc - 1
+
+    @property
+    def ks(self) -> float | None:
+        return self.probabilities.ks if self.probabilities else None
+
+    @property
+    def calibration_slope(self) -> float | None:
+        """It is 1 where the probabilities or amounts are right, and less where too extreme."""
+        if self.tally.is_quantity:
+            return amount_slope(self.tally)
+        return self.probabilities.slope if self.probabilities else None
+
+    @property
+    def cutoffs(self) -> tuple[Cutoff, ...]:
+        rankings = self.probabilities.rankings if self.probabilities else ()
+        return tuple(cutoff for ranking in rankings for cutoff in ranking.cutoffs)
 
     @property
     def gains(self) -> tuple[Gain, ...]:

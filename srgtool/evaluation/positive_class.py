@@ -1,6 +1,7 @@
 """The class that a report is about, and what classes are called in it."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from srgtool.errors import UsageError, quoted, suggestion
 from srgtool.rules.kinds import AnyModel
@@ -17,18 +18,23 @@ def positive_class(model: AnyModel, sizes: Mapping[str, float] | None = None) ->
     one month's report is about the same class as the next.
     """
     if isinstance(model, Scorecard):
-        return model.classes[1] if model.link == "logit" else None
-    options = model.provenance.get("options")
-    asked = options.get("class") if isinstance(options, Mapping) else None
+        return model.sought
+    asked = learnt_options(model).get("class")
     target = model.scheme and model.scheme.find(model.target or "")
     if isinstance(asked, str) and target:
         asked = target.resolve(asked) or asked
     if asked in model.classes:
-        return asked
+        return str(asked)
     if trained := _training_sizes(model):
         return rarer_of_two(trained)
     labels = {rule.label for rule in model.rules}
     return labels.pop() if len(labels) == 1 else rarer_of_two(sizes or {})
+
+
+def learnt_options(model: AnyModel) -> Mapping[str, Any]:
+    """Those that it was learnt with, as far as it has kept them."""
+    options = model.provenance.get("options")
+    return options if isinstance(options, Mapping) else {}
 
 
 def _training_sizes(rules: RuleSet) -> dict[str, float]:

@@ -14,6 +14,7 @@ from srgtool.evaluation.prediction.unseen import UnseenValues, unseen_values
 from srgtool.evaluation.scores.model_tally import Grouping, tally_of
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE
 from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.evaluation.table_units import in_units, units_of
 from srgtool.notes import muted, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
@@ -21,10 +22,11 @@ from srgtool.scheme.apply.column_names import named_columns, require_name
 from srgtool.scheme.apply.column_types import describe_column
 from srgtool.scheme.apply.learning_sample import columns_for
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from srgtool.scheme.cases import Cases, Categories
+from srgtool.scheme.cases import Cases, Categories, Units
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
 from srgtool.scheme.numerals import number_text
+from srgtool.scheme.units.unit_keys import carried_unit
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
@@ -49,21 +51,52 @@ class ScoringTask:
     weight: str | None = None
     by: str | None = None
     reference: Table | None = None
+    group_by: str | None = None
+    independent: bool = False
+    pairs: bool = False  # count the overlaps of a list's rules, however many they are
+    units: Units | None = None  # their kind, once `started` has settled it
 
     def bound(self, table: Table) -> tuple[AnyModel, Cases, Cases | None]:
         """The model in the table's terms, its cases and their reference cases."""
         model, cases = bind(self.model, table, self.scheme, target=self.target, weight=self.weight)
+        cases = in_units(cases, with_header(table, cases.scheme), self.units)
         return model, cases, reference_cases(model, self.reference, table, cases, self.scheme)
 
     def tally(self, table: Table) -> Scored:
-        model, cases, reference = self.bound(table)
-        tally = tally_of(model, cases, reference, by=self.grouping(table, model, cases))
+        return self.scored(table, *self.bound(table))
+
+    def scored(
+        self, table: Table, model: AnyModel, cases: Cases, reference: Cases | None
+    ) -> Scored:
+        by = self.grouping(table, model, cases)
+        tally = tally_of(model, cases, reference, by=by, pairs=self.pairs)
         return Scored(tally, unseen_values(model, cases, self.model.scheme, self.scheme))
 
     def grouping(self, table: Table, model: AnyModel, cases: Cases) -> Grouping | None:
         if self.by is None:
             return None
         return _grouping(with_header(table, cases.scheme), self.by, model)
+
+    def started(self, start: Table) -> tuple["ScoringTask", AnyModel, set[str] | None]:
+        """What no scheme gives is judged on a table's first rows, and then holds for every part.
+
+        It gives the task with its units, the model in the table's terms, and the columns to read.
+        """
+        model, cases = bind(self.model, start, self.scheme, target=self.target, weight=self.weight)
+        self.grouping(start, model, cases)
+        units = self.units or units_of(
+            with_header(start, cases.scheme),
+            cases.scheme,
+            cases.scheme.target,
+            self.group_by,
+            self.independent,
+            carried_unit(model.provenance),
+        )
+        target, columns = self.target or self.model.target, None
+        if target and (units is None or units.column):
+            wanted = [*self.model.attributes, target, self.weight, self.by, units and units.column]
+            columns = columns_for(start, cases.scheme, wanted)
+        return replace(self, units=units and units.take(slice(0))), model, columns
 
 
 def evaluate_tables(
@@ -78,16 +111,9 @@ def evaluate_tables(
     `last` says that no other pass follows, so a pipe need not be kept.
     """
     batches = Batches.of(tables)
-    # What no scheme gives is judged on the first rows, and then holds for every part.
-    start = batches.sample
-    model, cases = bind(task.model, start, task.scheme, target=task.target, weight=task.weight)
-    task.grouping(start, model, cases)
+    task, model, columns = task.started(batches.sample)
     if rule is not None:
         rule_number(model, rule)
-    columns = None
-    if target := task.target or task.model.target:
-        wanted = [*task.model.attributes, target, task.weight, task.by]
-        columns = columns_for(start, cases.scheme, wanted)
     scored = batches.total(task.tally, columns, last=last)
     report = evaluation_of(model, scored.tally, rule, positive)
     scored.unseen.report()

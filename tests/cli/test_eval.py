@@ -178,7 +178,6 @@ def test_fail_under_takes_classes_with_signs_and_fails_an_undefined_score(srg):
         (["--fail-under", "accuracy"], "does not end in a share"),
         (["--fail-under", "recall:yess=0.5"], 'Did you mean "yes"?'),
         (["--rule", "R9"], 'no rule "R9"'),
-        (["--section", "rules", "--format", "json"], "every section"),
     ],
 )
 def test_bad_usage(run, options, message):

@@ -1,4 +1,4 @@
-from srgtool.evaluation.folds.recurrence import recurring_attributes, recurring_rules
+from srgtool.evaluation.cross_validation import CrossValidation, recurring_rules
 from srgtool.rules.model_files import parse_rules
 
 FOLDS = [
@@ -30,4 +30,4 @@ def test_a_cards_rule_recurs_whatever_its_points_if_it_moves_the_same_way():
 
 
 def test_an_attribute_counts_once_a_fold():
-    assert recurring_attributes(FOLDS) == {"age": 3, "job": 2, "town": 2}
+    assert CrossValidation(None, None, (), FOLDS).attributes == {"age": 3, "job": 2, "town": 2}

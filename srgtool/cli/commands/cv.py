@@ -26,7 +26,17 @@ if TYPE_CHECKING:
     from srgtool.evaluation.frontier import Frontier
 
 
-_SECTIONS = ("summary", "folds", "classes", "confusion", "gains", "calibration", "rules", "floors")
+_SECTIONS = (
+    "summary",
+    "folds",
+    "classes",
+    "confusion",
+    "gains",
+    "calibration",
+    "cutoffs",
+    "rules",
+    "floors",
+)
 _USUAL_SCORE = "auto"
 
 
@@ -128,6 +138,7 @@ def _write_folds(report: "CrossValidation", style: ReportStyle, output: str | No
         lambda: validation_to_document(report),
         lambda: validation_rows(report, style.section or ("floors" if report.floors else "folds")),
         parts,
+        () if report.floors else report.missed_floors,
     )
 
 

@@ -1,11 +1,12 @@
 """`srg eval`"""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
 
-from srgtool.cli.options.common import data_argument, output_options, single_option
-from srgtool.cli.options.learn_options import part_options
+from srgtool.cli.options.common import output_options, single_option
+from srgtool.cli.options.learn_options import part_options, unit_options
 from srgtool.cli.options.report_options import (
     ReportStyle,
     check_one_stdin,
@@ -21,25 +22,25 @@ from srgtool.files import STANDARD
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+    from srgtool.evaluation.comparison.model_table import Comparison
     from srgtool.evaluation.model_evaluation import Evaluation
     from srgtool.runtime.workers import Workers
     from srgtool.table.tables import Table
 
 _SECTIONS = (
-    "summary", "classes", "confusion", "gains", "calibration", "rules", "overlap", "votes",
-    "importance", "groups",
+    "summary", "classes", "confusion", "gains", "calibration", "cutoffs", "rules", "overlap",
+    "votes", "importance", "groups",
 )  # fmt: skip
 
 
 @click.command("eval")
-@click.argument("rules", default=STANDARD)
-@data_argument
+@click.argument("paths", metavar="[MODEL]... [DATA]", nargs=-1)
 @single_option("--by", metavar="COLUMN", help="Add the scores for each value of this column.")
 @single_option(
     "--class",
     "positive",
     metavar="VALUE",
-    help="The class that AUC, gains and --by are about. Default: the model's, or the rarer of two.",
+    help="The class that AUC, cut-offs and --by are about. Default: the model's, or the rarer of two.",
 )
 @fail_under_option
 @report_options(_SECTIONS, "rules, or groups with --by")
@@ -53,13 +54,13 @@ _SECTIONS = (
 )
 @click.option("--target", metavar="COLUMN", help="What the model predicts. Default: its own.")
 @click.option("--weight", metavar="COLUMN", help="The column that says how much each row counts.")
+@unit_options
 @reference_option
 @part_options
 @table_options
 @output_options
 def command(
-    rules: str,
-    data: str,
+    paths: tuple[str, ...],
     by: str | None,
     positive: str | None,
     style: ReportStyle,
@@ -68,6 +69,8 @@ def command(
     fail_under: tuple[str, ...],
     target: str | None,
     weight: str | None,
+    group_by: str | None,
+    independent: bool,
     reference: str | None,
     workers: "Workers",
     source: TableSource,
@@ -75,51 +78,78 @@ def command(
 ) -> None:
     """Score a model on a table whose target is known.
 
+    Several models get a row each, with their difference from the first.
+
     \b
     Example:
       srg eval rules.json june.csv --fail-under auc=0.8 --by region
     """
-    from srgtool.evaluation.documents import check_section, evaluation_rows, evaluation_to_document
-    from srgtool.evaluation.prediction.rule_rows import list_cases, names_default
+    from srgtool.api.eval import listed_cases, score_models
+    from srgtool.evaluation.documents import check_section
     from srgtool.evaluation.requirements import parse_requirement, shortfalls
     from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
-    from srgtool.notes import muted
     from srgtool.rules.model_files import read_rules
+    from srgtool.table.passes.batches import Batches
 
-    check_one_stdin(rules=rules, data=data, reference=reference)
+    *names, data = (*paths, STANDARD, STANDARD)[: max(2, len(paths))]
+    numbered = {f"model {number}": name for number, name in enumerate(names[1:], 2)}
+    check_one_stdin(rules=names[0], **numbered, data=data, reference=reference)
     if listing and (style.section or by):
         raise UsageError(f"--cases lists rows, so it has no {'--by' if by else '--section'}.")
     if rule and by:
         raise UsageError("--by scores the whole model, so it does not go with --rule.")
-    requirements = [parse_requirement(text) for text in fail_under]
-    scheme = source.scheme()
-    model = read_rules(rules, scheme)
+    if numbered and (listing or rule or style.section not in (None, "summary")):
+        raise UsageError("--cases, --rule and --section are for one model at a time.")
+    requirements, scheme = [parse_requirement(text) for text in fail_under], source.scheme()
+    models = [(name, read_rules(name, scheme)) for name in names]
     # Only the whole table shows whether it is its own reference.
-    whole = [source.read(data)] if listing or reference else []
+    batches = Batches(source.read(data)) if listing or reference else source.open(data, workers)
+    others = source.read(reference) if reference else None
+    pairs = style.full or style.section == "overlap" or rule is not None
     task = ScoringTask(
-        model, scheme, target, weight, by, source.read(reference) if reference else None
+        models[0][1], scheme, target, weight, by, others, group_by, independent, pairs
     )
-    leader = None if listing and names_default(model, rule) else rule
-    report = evaluate_tables(task, whole or source.open(data, workers), leader, positive, last=True)
-    check_section(report, style.section)
+    if numbered:
+        found = score_models(models, task, batches, positive)
+        each = zip(names, found.evaluations, strict=True)
+        with failing_with([f"{n}: {t}" for n, own in each for t in shortfalls(requirements, own)]):
+            _write_comparison(found, style, output)
+    elif listing:
+        rows, report = listed_cases(task, batches.first, rule, positive)
+        with failing_with(shortfalls(requirements, report)):
+            _write_cases(rows, report, style, output)
+    else:
+        report = evaluate_tables(task, batches, rule, positive, last=True)
+        check_section(report, style.section)
+        with failing_with(shortfalls(requirements, report)):
+            _write_scores(report, style, output)
+
+
+def _write_scores(report: "Evaluation", style: ReportStyle, output: str | None) -> None:
+    from srgtool.evaluation.documents import evaluation_rows, evaluation_to_document
 
     def parts() -> list["RenderableType"]:
         from srgtool.cli.output.eval_report import evaluation_report
 
         return evaluation_report(report, style.section, style.full)
 
-    with failing_with(shortfalls(requirements, report)):
-        if listing:
-            with muted():
-                bound, cases, others = task.bound(whole[0])
-            _write_cases(list_cases(bound, whole[0], cases, others, rule), report, style, output)
-        else:
-            style.write(
-                output,
-                lambda: evaluation_to_document(report),
-                lambda: evaluation_rows(report, style.section or ("groups" if by else "rules")),
-                parts,
-            )
+    section = style.section or ("rules" if report.tally.by is None else "groups")
+    document, rows = (
+        partial(evaluation_to_document, report),
+        partial(evaluation_rows, report, section),
+    )
+    style.write(output, document, rows, parts, report.missed_floors)
+
+
+def _write_comparison(found: "Comparison", style: ReportStyle, output: str | None) -> None:
+    from srgtool.evaluation.documents import record_rows
+
+    def parts() -> list["RenderableType"]:
+        from srgtool.cli.output.eval_comparison import comparison_report
+
+        return comparison_report(found)
+
+    style.write(output, lambda: {"models": found.rows}, lambda: record_rows(found.rows), parts)
 
 
 def _write_cases(

@@ -11,6 +11,7 @@ from srgtool.cli.options.common import Decorator, option_group, single_option
 from srgtool.cli.output.terminal import say, write_report
 from srgtool.errors import UsageError
 from srgtool.files import STANDARD, open_output, write_text
+from srgtool.notes import warn
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -45,8 +46,15 @@ class ReportStyle:
         document: Callable[[], Any],
         rows: Callable[[], "Rows"],
         parts: Callable[[], list["RenderableType"]],
+        cautions: Sequence[str] = (),
     ) -> None:
-        """Only the form that was asked for is built."""
+        """Only the form that was asked for is built.
+
+        `cautions` are lines of the summary for a person, and warnings where that is not shown.
+        """
+        if self.format in ("json", "csv") or self.section not in (None, "summary"):
+            for caution in cautions:
+                warn(caution)
         if self.format == "json":
             from srgtool.evaluation.documents import to_json
 
@@ -60,17 +68,11 @@ class ReportStyle:
             write_report(output, parts())
 
 
-def _style(format: str | None, section: str | None, full: bool) -> ReportStyle:
-    if section is not None and format == "json":
-        raise UsageError("--section is for table and csv.", "The JSON report has every section.")
-    return ReportStyle(format, section, full)
-
-
 def report_options(sections: Sequence[str], in_csv: str) -> Decorator:
     """`--format`, `--section` and `--full` as `style`."""
     return option_group(
         "style",
-        _style,
+        ReportStyle,
         click.option(
             "--format", type=click.Choice(["table", "json", "csv"]), help="Default: table."
         ),

@@ -32,7 +32,7 @@ def validation_report(
         return [_SECTIONS[only](report, True)]
     if report.floors and not full:
         return [_summary(report, full), _floors(report, full)]
-    shared = shared_sections(report, report.is_scorecard, full)
+    shared = shared_sections(report, full)
     if not (report.rules or full):
         shared = [name for name in shared if name not in ("gains", "calibration")]
     names = [
@@ -74,9 +74,10 @@ def _summary(report: CrossValidation, full: bool) -> RenderableType:
     error = _error(key, report.error_of(key)) + " points" * (key == "accuracy")
     repeats = f" cut in {report.repeats:,} ways" * (report.repeats > 1)
     return paragraph(
-        *verdict(report, report.is_scorecard, held_out=True),
+        *verdict(report, held_out=True),
         f"{len(report.folds) // report.repeats:,} folds{repeats}, standard error {error}; "
         f"{rules:.1f} rules and {report.clauses:.1f} clauses on average",
+        *(() if report.floors else report.missed_floors),
     )
 
 

@@ -18,7 +18,7 @@ from srgtool.cli.output.report_layout import (
     shortened,
     times,
 )
-from srgtool.cli.output.score_sections import SHARED, positive_title, shared_sections, verdict
+from srgtool.cli.output.score_sections import SHARED, shared_sections, verdict
 from srgtool.errors import counted
 from srgtool.evaluation.measures import quantity_text
 from srgtool.evaluation.model_evaluation import Evaluation
@@ -26,7 +26,6 @@ from srgtool.evaluation.prediction.rule_rows import ADDED
 from srgtool.evaluation.scores.overlap import overlaps
 from srgtool.evaluation.scores.ratios import Amount, share
 from srgtool.evaluation.scores.rule_scores import RuleScore
-from srgtool.rules.scorecard import Scorecard
 from srgtool.table.tables import Table
 
 _RULES_SHOWN = 7
@@ -39,29 +38,37 @@ _CASES_SHOWN = 20
 
 def evaluation_report(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
     """The sections that have something to say, or `only` one in full."""
-    is_card = isinstance(report.model, Scorecard)
-    if only == "rules" and report.leader is None and not is_card:
-        return [_order(report, True), _rules(report, True)]
+    own = (_list_sections if report.tally.in_order else _card_sections)(report, only, full)
+    if only is not None or report.leader is not None:
+        return own if only in (None, "rules") else [_SECTIONS[only](report, True)]
+    first = ["summary", *shared_sections(report, full)]
+    last = ["importance"] * (full and bool(report.model.rules)) + ["groups"] * bool(report.tally.by)
+    shown = [_SECTIONS[name](report, full) for name in (*first, *last)]
+    return [*shown[: len(first)], *own, *shown[len(first) :]]
+
+
+def _card_sections(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
+    wanted = only == "rules" or (only is None and report.model.rules)
+    return [_points(report, full or only is not None)] if wanted else []
+
+
+def _list_sections(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
     if only is not None:
-        return [_SECTIONS[only](report, True)]
-    if report.leader is not None and is_card:
-        return [_rules(report, True)]
+        order = [_order] * (report.leader is None)
+        return [part(report, True) for part in (*order, _rules)] if only == "rules" else []
     if report.leader is not None:
         pairs = [_overlap(report, full)] if report.overlap else []
         return [_one_rule(report.rules[0]), _rules(report, full), *pairs]
     rules = report.model.rules
     # A list that the default algorithm learnt relies on its order, so its overlaps are no news.
-    shared = not is_card and _algorithm(report) != "auto" and any(v.votes > 1 for v in report.votes)
+    shared = _algorithm(report) != "auto" and any(level.votes > 1 for level in report.votes)
     wanted = {
-        "order": not is_card and (bool(rules) or report.default.label is not None),
-        "rules": bool(rules),
-        "overlap": shared or (full and not is_card and len(rules) > 1),
-        "votes": shared or (full and not is_card),
-        "importance": full and bool(rules),
-        "groups": report.tally.by is not None,
+        _order: bool(rules) or report.default.label is not None,
+        _rules: bool(rules),
+        _overlap: (shared or (full and len(rules) > 1)) and "pairs" in report.tally.tables,
+        _votes: shared or full,
     }
-    names = ["summary", *shared_sections(report, is_card, full), *filter(wanted.get, wanted)]
-    return [_SECTIONS[name](report, full) for name in names]
+    return [part(report, full) for part, shown in wanted.items() if shown]
 
 
 def _algorithm(report: Evaluation) -> str:
@@ -70,14 +77,18 @@ def _algorithm(report: Evaluation) -> str:
 
 
 def _summary(report: Evaluation, full: bool) -> RenderableType:
-    clauses, is_card = report.clauses, isinstance(report.model, Scorecard)
+    clauses = report.clauses
     size = f"{counted(len(report.model.rules), 'rule')}, {counted(clauses, 'clause')}"
-    if not is_card and _algorithm(report) != "auto" and (own := report.complexity).summed_cases:
+    if (
+        report.tally.in_order
+        and _algorithm(report) != "auto"
+        and (own := report.complexity).summed_cases
+    ):
         size += (
             f"; complexity {_fraction(clauses, own.summed_cases)} summed, "
             f"{_fraction(clauses, own.distinct_cases)} distinct"
         )
-    return paragraph(*verdict(report, is_card), size)
+    return paragraph(*verdict(report), size, *report.missed_floors)
 
 
 def _fraction(clauses: int, cases: Amount) -> str:
@@ -109,8 +120,6 @@ def _order(report: Evaluation, full: bool) -> RenderableType:
 
 
 def _rules(report: Evaluation, full: bool) -> RenderableType:
-    if isinstance(report.model, Scorecard):
-        return _points(report, report.model, full)
     published, rows = _algorithm(report).startswith("srg"), []
     for score in _shown(report, full):
         rates = percent(score.precision), interval(score.precision_low, score.precision_high)
@@ -130,16 +139,17 @@ def _rules(report: Evaluation, full: bool) -> RenderableType:
     )
 
 
-def _points(report: Evaluation, card: Scorecard, full: bool) -> RenderableType:
+def _points(report: Evaluation, full: bool) -> RenderableType:
     scores = (
         report.rules
         if full or len(report.rules) <= _POINTS_SHOWN + SLACK
         else report.rules[:_POINTS_SHOWN]
     )
     rows = [[score.id, f"{score.points:+,.6g}", figure(score.covered)] for score in scores]
-    with_class = card.link == "softmax" and report.positive_class is None
+    labels = {getattr(score, "label", None) for score in report.rules}
+    with_class = len(labels) > 1
     for row, score in zip(rows, scores, strict=True):
-        if not card.classes:
+        if report.tally.is_quantity:
             row.append(quantity_text(score.mean))
         else:
             row += [
@@ -148,14 +158,13 @@ def _points(report: Evaluation, card: Scorecard, full: bool) -> RenderableType:
                 times(score.lift),
             ]
         row += [score.label, score.condition] if with_class else [score.condition]
-    if not card.classes:
+    if report.tally.is_quantity:
         title, headings = (
             f"Rules, with the mean {shortened(report.target, 30)} of their cases",
             ["Mean"],
         )
     else:
-        about = "the class they move most" if with_class else positive_title(report)
-        about = report.title_of(card.classes[1]) if card.link == "logit" else about
+        about = "the class they move most" if len(labels) != 1 else report.title_of(*labels)
         title, headings = (
             f"Rules, with the rate of {shortened(about, 30)} in their cases",
             ["Rate", "95% CI", "Lift"],
@@ -250,8 +259,6 @@ _SECTIONS: dict[str, Callable[[Evaluation, bool], RenderableType]] = {
     **SHARED,
     "importance": _importance,
     "groups": group_section,
-    "rules": _rules,
-    "order": _order,
     "overlap": _overlap,
     "votes": _votes,
 }

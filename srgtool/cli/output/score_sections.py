@@ -26,58 +26,102 @@ _MISTAKES_SHOWN = 3
 _CLASSES_IN_A_MATRIX = 6
 _GAINS_SHOWN = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5)
 _NAME_WIDTH = 24
+_CUTOFF_RATES = {
+    "flagged": "Flagged",
+    "recall": "Sensitivity",
+    "specificity": "Specificity",
+    "precision": "Precision",
+    "npv": "NPV",
+}
 
 
-def verdict(scores: Scores, is_card: bool, held_out: bool = False) -> list[str]:
+def rows_scored(scores: Scores) -> str:
+    return counted(scores.rows, "row") + ", weighted" * scores.weighted
+
+
+def verdict(scores: Scores, held_out: bool = False) -> list[str]:
     """A list leads with its accuracy, and a scorecard with its probabilities or its errors."""
-    rows = f" on {counted(scores.rows, 'row')}" + ", weighted" * scores.weighted
 
-    def stated(key: str, leads: bool = False, first: bool = True) -> str:
+    def stated(key: str, first: bool = True) -> str:
         measure = MEASURES[key]
-        name = measure.heading if first else measure.title
-        name = f"Held-out {measure.title}" if leads and held_out else name
-        return f"{name} {measure.text(getattr(scores, key))}" + rows * leads
+        return f"{measure.heading if first else measure.title} {measure.text(getattr(scores, key))}"
 
-    def beside_guessing(key: str, first: bool = True) -> str:
-        return f"{stated(key, first=first)} (guessing: {MEASURES[key].text(scores.baseline(key))})"
+    def leading(key: str) -> str:
+        text = f"Held-out {stated(key, False)}" if held_out else stated(key)
+        return f"{text} on {rows_scored(scores)}"
+
+    def beside_guessing(key: str) -> str:
+        return f"{stated(key)} (guessing: {MEASURES[key].text(scores.baseline(key))})"
 
     if (quantity := scores.quantity) is not None:
         side = "high" if quantity.bias > 0 else "low"
         return [
-            f"{stated('r2', True)}; {stated('mae')}; {beside_guessing('rmse')}",
+            f"{leading('r2')}; {stated('mae')}; {beside_guessing('rmse')}",
             f"The mean is {quantity_text(quantity.mean)}, and the predictions are "
             f"{quantity_text(abs(quantity.bias))} too {side} on average",
+            *_how_sure(scores),
         ]
-    lead = "Held-out accuracy" if held_out and not is_card else "Accuracy"
+    ranks = scores.is_scorecard and scores.probabilities is not None
     unclassified = f", {figure(scores.unclassified)} unclassified" if scores.unclassified else ""
-    of_classes = [
-        f"{lead} {percent(scores.accuracy)}{rows * (not is_card)}: "
+    lines = [
+        f"{stated('accuracy') if ranks else leading('accuracy')}: "
         f"{figure(scores.confusion.correct)} correct, {figure(scores.errors)} wrong{unclassified}",
         f"Balanced accuracy {percent(scores.balanced_accuracy)}; "
         f"always naming the commonest class scores {percent(scores.confusion.baseline)}",
     ]
     if (flagging := scores.flagging) is not None:
-        of_classes.append(
+        lines.append(
             f"Flagging only {positive_title(scores)} is right for {percent(flagging.accuracy)} of "
             f"the cases; flagging none, for {percent(1 - (scores.base_rate or 0))}"
         )
-    if scores.probabilities is None:
-        return of_classes
-    about = "(mean of classes)"
-    if scores.positive_class is not None:
-        about = f"for {positive_title(scores)} ({percent(scores.base_rate)} of the cases)"
-    of_probabilities = [
-        f"{stated('auc', is_card)} {about}; {stated('average_precision', first=False)}",
-        f"{beside_guessing('log_loss')}; {beside_guessing('brier')}",
-    ]
-    return [*of_probabilities, *of_classes] if is_card else [*of_classes, *of_probabilities]
+    if scores.mean_steps is not None and len(scores.classes) > 2:
+        lines.append(
+            f"Within one step for {percent(scores.within_one)} of the cases; "
+            f"{scores.mean_steps:.2f} steps off on average"
+        )
+    if scores.probabilities is not None:
+        about = "(mean of classes)"
+        if scores.positive_class is not None:
+            about = f"for {positive_title(scores)} ({percent(scores.base_rate)} of the cases)"
+        at = 0 if ranks else len(lines)
+        lines[at:at] = [
+            f"{(leading if ranks else stated)('auc')} {about}; {stated('average_precision', False)}",
+            f"{beside_guessing('log_loss')}; {beside_guessing('brier')}",
+        ]
+    return [*lines, *_how_sure(scores)]
+
+
+def _how_sure(scores: Scores) -> list[str]:
+    """The intervals, and what a reader must not miss."""
+    parts = []
+    for key in (
+        "flagging_accuracy" if not scores.quantity and scores.flagging else "accuracy",
+        "auc",
+        "r2",
+    ):
+        if (ends := scores.interval(key)) and key in ("auc", "r2"):
+            parts.append(f"{MEASURES[key].title} {ends[0]:.3f} to {ends[1]:.3f}")
+        elif ends:
+            parts.append(f"{key.replace('_', ' ')} {interval(*ends)}")
+    unit = scores.tally.unit
+    by = "" if unit is None else f", by {shortened(unit, _NAME_WIDTH) or 'sets of copies'}"
+    lines = [f"95% CI{by}: {'; '.join(parts)}"] if parts else []
+    guess = "the mean" if scores.quantity else "the commonest class"
+    if scores.against_guessing == "worse":
+        lines.append(f"Worse than guessing: always answering {guess} makes fewer errors")
+        if scores.r2 is not None:
+            larger = f"{(1 - scores.r2) ** 0.5 - 1:,.0%} larger"
+            lines[-1] = f"Worse than guessing: its errors are {larger} than those of {guess}"
+    elif scores.against_guessing == "unclear":
+        lines.append(f"These rows do not show that it beats guessing {guess}")
+    return lines
 
 
 def positive_title(scores: Scores) -> str:
     return shortened(harmless(scores.title_of(scores.positive_class or "")), _NAME_WIDTH)
 
 
-def shared_sections(scores: Scores, is_card: bool, full: bool) -> list[str]:
+def shared_sections(scores: Scores, full: bool) -> list[str]:
     """Those of `SHARED` that have something to say."""
     if scores.tally.is_quantity:
         return []
@@ -88,7 +132,8 @@ def shared_sections(scores: Scores, is_card: bool, full: bool) -> list[str]:
         "classes": True,
         "confusion": full or (len(scores.confusion.labels) > 2 and scores.errors > 0),
         "gains": ranked,
-        "calibration": ranked and (is_card or full),
+        "calibration": ranked and (scores.is_scorecard or full),
+        "cutoffs": ranked and full,
     }
     return [name for name, shown in wanted.items() if shown]
 
@@ -171,7 +216,36 @@ def _calibration(report: Scores, full: bool) -> RenderableType:
         for band in bands
     ]
     headings = ["Class", "Cases", "From", "To", "Predicted", "Observed", "95% CI"]
-    return section("Calibration", headings, rows, full=True)
+    slope = report.calibration_slope
+    footer = (
+        [f"Calibration slope {slope:.2f}. Under 1, the risks are too extreme."] if slope else []
+    )
+    return section("Calibration", headings, rows, footer=footer, full=True)
+
+
+def _cutoffs(report: Scores, full: bool) -> RenderableType:
+    cutoffs = report.cutoffs
+    columns = {} if report.positive_class else {"Class": [own.label for own in cutoffs]}
+    columns["Risk"] = [percent(own.threshold) for own in cutoffs]
+    for key in ("score", "points"):
+        if any(getattr(own, key) is not None for own in cutoffs):
+            values = (getattr(own, key) for own in cutoffs)
+            columns[key.title()] = ["–" if value is None else f"{value:.6g}" for value in values]
+            break
+    for key, heading in _CUTOFF_RATES.items():
+        columns[heading] = [percent(getattr(own, key)) for own in cutoffs]
+    columns["Benefit"] = [MEASURES["auc"].text(own.net_benefit) for own in cutoffs]
+    about = f" of {positive_title(report)}" if report.positive_class else ""
+    footer = [
+        f"Gini {MEASURES['auc'].text(report.gini)}; KS {MEASURES['auc'].text(report.ks)}. "
+        "Sensitivity is recall, and precision is PPV.",
+        "Net benefit is hits less false alarms at the risk's odds, for each case.",
+    ]
+    title = f"Cut-offs: flagging this risk{about} or more" + ", or this score or less" * (
+        "Score" in columns
+    )
+    rows, text = list(zip(*columns.values(), strict=True)), (0,) * ("Class" in columns)
+    return section(title, list(columns), rows, text, footer, full=True)
 
 
 def _short(share: float) -> str:
@@ -189,4 +263,5 @@ SHARED: dict[str, Callable[[Scores, bool], RenderableType]] = {
     "confusion": _confusion,
     "gains": _gains,
     "calibration": _calibration,
+    "cutoffs": _cutoffs,
 }

@@ -1,8 +1,10 @@
 """From a model and the cases that it is bound to, to their tally."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial, reduce
+from operator import add
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, quoted
 from srgtool.evaluation.scores.patterns import Decisions, decide
 from srgtool.evaluation.scores.probabilities import probability_keys
+from srgtool.evaluation.scores.ratios import UNIT_BUNDLES
 from srgtool.evaluation.scores.sums import Digits, Floats, Sums, digits_of, sizes_of, summed
 from srgtool.evaluation.scores.tally import (
     MOST_CLASSES,
@@ -18,13 +21,15 @@ from srgtool.evaluation.scores.tally import (
     class_order,
     too_many_classes,
 )
-from srgtool.rules.models import Model, first_match
+from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.scorecard import Scorecard
-from srgtool.scheme.cases import Cases, Mask
+from srgtool.scheme.cases import Cases, Mask, Rows
 
-_CELLS_A_STEP = 1 << 21
-_LARGEST_LOG = 700
+if TYPE_CHECKING:
+    from srgtool.evaluation.scores.card_scores import CardScoring
+    from srgtool.evaluation.scores.rule_scores import ListScoring
+
+_MASK_CELLS = 1 << 24  # rules times rows, at one time
 _GRID_BITS = 40  # of the largest value, that the finest grid of errors tells apart
 
 
@@ -37,6 +42,9 @@ class Grouping:
     codes: NDArray[np.integer]
     is_quantity: bool = False
 
+    def take(self, rows: Rows) -> "Grouping":
+        return replace(self, codes=self.codes[rows])
+
 
 def labelled_rows(cases: Cases) -> Mask:
     """The rows that have a class, or a finite quantity."""
@@ -46,22 +54,37 @@ def labelled_rows(cases: Cases) -> Mask:
     return ~cases.target.missing
 
 
+def scoring_of(model: AnyModel) -> "ListScoring | CardScoring":
+    """What scores the single rules of this kind of model. A fold's tally loads neither."""
+    from srgtool.evaluation.scores.card_scores import CardScoring
+    from srgtool.evaluation.scores.rule_scores import ListScoring
+
+    return ListScoring(model) if isinstance(model, RuleSet) else CardScoring(model)
+
+
 def tally_of(
-    model: Model,
+    model: AnyModel,
     cases: Cases,
     reference: Cases | None = None,
     *,
     by: Grouping | None = None,
     each_rule: bool = True,
+    pairs: bool = False,
     centre: float | None = None,
 ) -> CaseTally:
-    """The tallies of different models add up too, without `each_rule` and with one `centre`."""
+    """The tallies of different models add up too, without `each_rule` and with one `centre`.
+
+    `pairs` counts the overlaps of a list's rules however many they are.
+    """
+    step = max(1, _MASK_CELLS // max(1, len(model.rules)))
+    if cases.rows > step and reference is None:
+        own = partial(tally_of, model, each_rule=each_rule, pairs=pairs, centre=centre)
+        runs = (slice(start, start + step) for start in range(0, cases.rows, step))
+        return reduce(add, (own(cases.take(run), by=by and by.take(run)) for run in runs))
     known = labelled_rows(cases)
-    decisions = decide(model, cases, reference).take(known)
+    decisions, labelled = decide(model, cases, reference).take(known), cases.take(known)
     by = by or Grouping(None, ("",), np.zeros(cases.rows, dtype=np.intp))
-    weights = None if cases.weights is None else cases.weights[known]
-    keys = {"pattern": decisions.patterns, "group": by.codes[known]}
-    rows = Sums(keys, sizes_of(len(decisions.patterns), weights))
+    rows = row_sums(labelled, pattern=decisions.patterns, group=by.codes[known])
     target = cases.quantity or cases.target
     assert target is not None
     tally = CaseTally(
@@ -71,34 +94,35 @@ def tally_of(
         by=by.name,
         groups=by.values,
         by_quantity=by.is_quantity,
-        weighted=weights is not None,
+        weighted=cases.weights is not None,
         unlabelled=cases.rows - len(rows),
+        unit=cases.units and (cases.units.column or ""),
     )
     if cases.quantity is None:
-        tally, kinds = _with_classes(tally, model, decisions, rows, cases.take(known))
+        tally, kinds = _with_classes(tally, model, decisions, rows, labelled)
     else:
-        assert isinstance(model, Scorecard), "only a scorecard gives a quantity"
-        if centre is None:
-            (start,) = model.intercept
-            centre = math.exp(min(start, _LARGEST_LOG)) if model.link == "log" else start
-        tally, kinds = _with_quantity(replace(tally, centre=centre), decisions, rows, cases, known)
+        tally = replace(tally, centre=scoring_of(model).centre if centre is None else centre)
+        tally, kinds = _with_quantity(tally, decisions, rows, labelled)
     if not each_rule:
         return tally
     tables = {**tally.tables, "matched": summed(_matched(kinds, decisions.masks))}
-    if isinstance(model, RuleSet):
-        tables |= _in_order(model, tally.classes, kinds, decisions.masks)
-    elif isinstance(model, Scorecard) and any(rule.per for rule in model.rules):
-        tables["scaled"] = summed(_scaled(model, decisions, rows, cases.take(known)))
+    tables |= scoring_of(model).tables(tally, kinds, decisions, labelled, pairs)
     return replace(tally, tables=tables)
 
 
+def row_sums(cases: Cases, **keys: NDArray[np.integer]) -> Sums:
+    """An entry for each case, with these keys and its bundle of units."""
+    units = {} if cases.units is None else {"unit": cases.units.keys % UNIT_BUNDLES}
+    return Sums(keys | units, sizes_of(cases.rows, cases.weights))
+
+
 def _with_classes(
-    tally: CaseTally, model: Model, decisions: Decisions, rows: Sums, cases: Cases
+    tally: CaseTally, model: AnyModel, decisions: Decisions, rows: Sums, cases: Cases
 ) -> tuple[CaseTally, Sums]:
     """Also the rows summed by their class and the rules that match them."""
     assert cases.target is not None
     answers, levels = decisions.answers, cases.target.levels
-    if isinstance(model, Scorecard) and model.against_rest:
+    if model.against_rest:
         levels = tuple(model.classes[level == model.classes[1]] for level in levels)
     occurring = {levels[code] for code in np.flatnonzero(np.bincount(cases.target.codes))}
     if len(occurring) > MOST_CLASSES:
@@ -110,78 +134,42 @@ def _with_classes(
 
     kinds = rows.by(**rows.keys, true=true[cases.target.codes])
     given = places[answers.predicted][kinds.keys["pattern"]]
-    outcomes = kinds.by(group=kinds.keys["group"], true=kinds.keys["true"], given=given)
-    kinds = kinds.by(pattern=kinds.keys["pattern"], true=kinds.keys["true"])
+    outcomes = kinds.by(
+        group=kinds.keys["group"], true=kinds.keys["true"], given=given, **kinds.units
+    )
+    kinds = kinds.by(pattern=kinds.keys["pattern"], true=kinds.keys["true"], **kinds.units)
     rated = ~np.isnan(answers.probabilities.sum(axis=1))[kinds.keys["pattern"]]
-    ranking = summed(_ranking(kinds.take(rated), answers.probabilities, places[:-1]))
+    tables, ranked = {"outcomes": outcomes}, kinds.take(rated)
+    if ranked.units:
+        tables["by unit"] = bounded(summed(_ranking(ranked, answers.probabilities, places[:-1])))
+        ranked = ranked.by(pattern=ranked.keys["pattern"], true=ranked.keys["true"])
+    tables["ranking"] = bounded(summed(_ranking(ranked, answers.probabilities, places[:-1])))
     return replace(
         tally,
-        tables={"outcomes": outcomes, "ranking": bounded(ranking)},
+        tables=tables,
         classes=classes,
-        predictable=frozenset(model.labels if isinstance(model, RuleSet) else model.classes),
+        predictable=frozenset(model.predictable),
         unrated=int(kinds.take(~rated).total("rows")),
     ), kinds
 
 
-def _steps(kinds: Sums, width: int) -> Iterator[Sums]:
-    """One or more runs of entries, each small enough to repeat `width` times."""
-    step = max(1, _CELLS_A_STEP // max(1, width))
-    return (kinds.take(slice(start, start + step)) for start in range(0, len(kinds) or 1, step))
-
-
 def _ranking(kinds: Sums, probabilities: Floats, places: NDArray[np.intp]) -> Iterator[Sums]:
-    for part in _steps(kinds, len(places)):
+    for part in kinds.runs(len(places)):
         keys = probability_keys(probabilities[part.keys["pattern"]].ravel())
         about = np.tile(places, len(part))
         part = part.take(np.arange(len(part)).repeat(len(places)))
-        table = part.by(about=about, hit=about == part.keys["true"], probability=keys)
+        table = part.by(**part.units, about=about, hit=about == part.keys["true"], probability=keys)
         yield bounded(replace(table, dropped={"probability": 0}))
 
 
 def _matched(kinds: Sums, masks: Mask) -> Iterator[Sums]:
-    for part in _steps(kinds, len(masks)):
+    for part in kinds.runs(len(masks)):
         rules, entries = np.nonzero(masks[:, part.keys["pattern"]])
         part = part.take(entries)
         yield part.by(rule=rules, **{k: v for k, v in part.keys.items() if k != "pattern"})
 
 
-def _in_order(
-    rules: RuleSet, classes: tuple[str, ...], kinds: Sums, masks: Mask
-) -> dict[str, Sums]:
-    position: dict[str | None, int] = {label: number for number, label in enumerate(classes)}
-    labels = [*(rule.label for rule in rules.rules), rules.default]
-    outcomes = np.array([position.get(label, -1) for label in labels])
-    masks, true = masks[:, kinds.keys["pattern"]], kinds.keys["true"]
-    first = first_match(masks)
-    dissent = (masks & (outcomes[:-1, None] != outcomes[first])).any(axis=0)
-    shared = masks.sum(axis=0) > 1
-    return {
-        "decided": kinds.by(rule=first, true=true),
-        "votes": kinds.by(votes=masks.sum(axis=0), right=outcomes[first] == true, conflict=dissent),
-        "pairs": summed(_pairs(kinds.take(shared), masks[:, shared], outcomes[:-1])),
-    }
-
-
-def _pairs(kinds: Sums, masks: Mask, outcomes: NDArray[np.intp]) -> Iterator[Sums]:
-    """Products of whole numbers this small are exact as floats, which multiply far faster."""
-    for part in _steps(
-        replace(kinds, keys={**kinds.keys, "at": np.arange(len(kinds))}), len(masks)
-    ):
-        own = masks[:, part.keys["at"]]
-        for right in (0, 1):
-            others = (own & ((part.keys["true"] == outcomes[:, None]) == right)).T.astype(float)
-            sums = {p: (own * d.astype(float)) @ others for p, d in part.amounts["weight"].items()}
-            filled = sum(sums.values(), np.zeros((len(own), len(own))))
-            np.fill_diagonal(filled, 0)
-            first, second = np.nonzero(filled)
-            keys = {"first": first, "second": second, "right": np.full(len(first), right)}
-            weight = {
-                place: values[first, second].astype(np.int64) for place, values in sums.items()
-            }
-            yield Sums(keys, {"weight": weight})
-
-
-def _moments(name: str, values: Floats, cases: Cases) -> dict[str, Digits]:
+def moments(name: str, values: Floats, cases: Cases) -> dict[str, Digits]:
     """The weighted sums of `values`, and of their squares."""
     with np.errstate(over="ignore", invalid="ignore"):
         first = values if cases.weights is None else values * cases.weights
@@ -196,17 +184,18 @@ def _moments(name: str, values: Floats, cases: Cases) -> dict[str, Digits]:
 
 
 def _with_quantity(
-    tally: CaseTally, decisions: Decisions, rows: Sums, cases: Cases, known: Mask
+    tally: CaseTally, decisions: Decisions, rows: Sums, cases: Cases
 ) -> tuple[CaseTally, Sums]:
     """Also the rows summed by the rules that match them."""
-    cases = cases.take(known)
     assert cases.quantity is not None and decisions.answers.amounts is not None
     actual, predicted = cases.quantity.values, decisions.answers.amounts[decisions.patterns]
     error = predicted - actual
-    values = {**rows.amounts, **_moments("value", actual - tally.centre, cases)}
-    errors = _moments("error", error, cases)
-    errors["distance"] = digits_of(np.abs(error) * (1 if cases.weights is None else cases.weights))
-    outcomes = replace(rows, amounts=values | errors).by(group=rows.keys["group"])
+    values = {**rows.amounts, **moments("value", actual - tally.centre, cases)}
+    errors = moments("error", error, cases)
+    weighted = error if cases.weights is None else error * cases.weights
+    errors["distance"] = digits_of(np.abs(weighted))
+    errors["product"] = digits_of(weighted * (actual - tally.centre))
+    outcomes = replace(rows, amounts=values | errors).by(group=rows.keys["group"], **rows.units)
 
     keys, dropped = {}, {}
     for name, numbers in (("predicted", predicted), ("error", error)):
@@ -214,14 +203,5 @@ def _with_quantity(
         dropped[name] = int(np.frexp(largest)[1]) - _GRID_BITS
         keys[name] = np.floor(np.ldexp(numbers, -dropped[name])).astype(np.int64)
     grid = bounded(Sums(keys, rows.amounts, dropped))
-    kinds = replace(rows, amounts=values).by(pattern=rows.keys["pattern"])
+    kinds = replace(rows, amounts=values).by(pattern=rows.keys["pattern"], **rows.units)
     return replace(tally, tables={"outcomes": outcomes, "errors": grid}), kinds
-
-
-def _scaled(card: Scorecard, decisions: Decisions, rows: Sums, cases: Cases) -> Iterator[Sums]:
-    for position, rule in enumerate(card.rules):
-        if rule.per is not None:
-            mask = decisions.masks[position][decisions.patterns]
-            points = card.contributions(position, mask, cases)[:, 0]
-            moments = replace(rows, amounts=_moments("points", points, cases))
-            yield moments.by(rule=np.full(len(rows), position))

@@ -1,12 +1,20 @@
 """How rules share cases: pair by pair, and as votes on each case."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from srgtool.errors import UsageError
 from srgtool.evaluation.scores.ratios import Amount, amount, share
+from srgtool.evaluation.scores.sums import Sums
 from srgtool.evaluation.scores.tally import CaseTally, class_sizes
 from srgtool.rules.ruleset import RuleSet
+from srgtool.scheme.cases import Mask
+
+# Unless they are asked for, since their number grows with the square of this.
+MOST_RULES_PAIRED = 500
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,23 @@ class Votes:
     conflicts: Amount  # cases whose rules name different classes
 
 
+def pair_counts(kinds: Sums, masks: Mask, outcomes: NDArray[np.intp]) -> Iterator[Sums]:
+    """Products of whole numbers this small are exact as floats, which multiply far faster."""
+    for part in replace(kinds, keys={**kinds.keys, "at": np.arange(len(kinds))}).runs(len(masks)):
+        own = masks[:, part.keys["at"]]
+        for right in (0, 1):
+            others = (own & ((part.keys["true"] == outcomes[:, None]) == right)).T.astype(float)
+            sums = {p: (own * d.astype(float)) @ others for p, d in part.amounts["weight"].items()}
+            filled = sum(sums.values(), np.zeros((len(own), len(own))))
+            np.fill_diagonal(filled, 0)
+            first, second = np.nonzero(filled)
+            keys = {"first": first, "second": second, "right": np.full(len(first), right)}
+            weight = {
+                place: values[first, second].astype(np.int64) for place, values in sums.items()
+            }
+            yield Sums(keys, {"weight": weight})
+
+
 def overlaps(
     rules: RuleSet, tally: CaseTally, leader: int | None = None, most: int | None = None
 ) -> tuple[Overlap, ...]:
@@ -38,7 +63,13 @@ def overlaps(
     Of more than `most` pairs, only that many are given, those that overlap most first.
     """
     count = len(rules.rules)
+    if "pairs" not in tally.tables:
+        raise UsageError(
+            f"The overlaps of over {MOST_RULES_PAIRED:,} rules are counted only when asked for.",
+            "Give overlap=True.",
+        )
     pairs, matched = tally.tables["pairs"], tally.tables["matched"]
+    matched = matched.by(rule=matched.keys["rule"], true=matched.keys["true"])
     by_class = np.zeros((count, len(tally.classes)))
     by_class[matched.keys["rule"], matched.keys["true"]] = matched["weight"]
     position = {label: number for number, label in enumerate(tally.classes)}

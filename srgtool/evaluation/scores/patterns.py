@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.rules.models import Answers, Model
-from srgtool.rules.scorecard import Scorecard
 from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Cases, Mask, Rows
 
@@ -30,7 +29,7 @@ class Decisions:
 def decide(model: Model, cases: Cases, reference: Cases | None = None) -> Decisions:
     """Where points go by the unit, each row is a pattern of its own."""
     masks = rule_masks(model, cases, reference)
-    if isinstance(model, Scorecard) and any(rule.per for rule in model.rules):
+    if model.reads_cases:
         return Decisions(masks, model.answer(masks, cases), np.arange(cases.rows))
     masks, patterns = match_patterns(masks)
     return Decisions(masks, model.answer(masks), patterns)

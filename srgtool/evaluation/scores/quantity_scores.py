@@ -5,9 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srgtool.evaluation.scores.ratios import mean_interval
+from srgtool.evaluation.scores.ratios import (
+    FEWEST_FOR_A_MEAN,
+    Z_95,
+    Interval,
+    mean_interval,
+    student_t,
+    unit_totals,
+    variance_over_rows,
+    variance_over_units,
+)
 from srgtool.evaluation.scores.sums import Floats, Sums
 from srgtool.evaluation.scores.tally import CaseTally
+
+_WIDEST_LOG = 20
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,11 @@ def moments_of(cases: Sums, name: str, centre: float = 0.0) -> Moments | None:
     # What is left under this is the rounding of the squares.
     variance = square - mean**2 if square - mean**2 > 1e-14 * square else 0.0
     interval = mean_interval(centre + mean, variance, float(cases.whole().effective_rows()[0]))
+    if interval and cases.units:
+        moves = unit_totals(cases, (cases[name] - mean * cases["weight"]) / weight)
+        reach = Z_95 * math.sqrt(variance_over_units(cases, moves))
+        ends = min(interval[0], centre + mean - reach), max(interval[1], centre + mean + reach)
+        interval = ends if math.isfinite(reach) else None
     return Moments(centre + mean, variance, *(interval or (None, None)))
 
 
@@ -57,6 +73,42 @@ def quantity_scores(outcomes: Sums, centre: float) -> QuantityScores | None:
         mean=values.mean,
         baseline_rmse=math.sqrt(values.variance),
     )
+
+
+def r2_interval(tally: CaseTally, r2: float) -> Interval | None:
+    """By the delta method on the logarithm of 1 − R², which is a ratio of two sums of squares."""
+    outcomes, grid = tally.tables["outcomes"], tally.tables["errors"]
+    rows = float(outcomes.whole().effective_rows()[0])
+    if rows < FEWEST_FOR_A_MEAN or r2 >= 1:
+        return None if r2 < 1 else (r2, r2)
+    predicted, error = (np.ldexp(grid.keys[k] + 0.5, grid.dropped[k]) for k in grid.keys)
+    shares = grid["weight"] / grid.total("weight")
+    actual = predicted - error
+    squares = [
+        (values / (np.abs(values).max() or 1)) ** 2 for values in (error, actual - shares @ actual)
+    ]
+    first, second = (own / (shares @ own or 1) for own in squares)
+    variance = variance_over_rows(grid, first - second) * (student_t(rows - 1) / Z_95) ** 2
+    if outcomes.units:
+        weight, mean = outcomes["weight"], outcomes.total("value") / outcomes.total("weight")
+        spread = outcomes["value squared"] - mean * (2 * outcomes["value"] - mean * weight)
+        moves = outcomes["error squared"] / outcomes.total("error squared") - spread / spread.sum()
+        variance = max(variance, variance_over_units(outcomes, unit_totals(outcomes, moves)))
+    if (reach := Z_95 * math.sqrt(variance)) > _WIDEST_LOG:
+        return None
+    return 1 - (1 - r2) * math.exp(reach), 1 - (1 - r2) * math.exp(-reach)
+
+
+def amount_slope(tally: CaseTally) -> float | None:
+    """Of the actual values on the predictions. Under 1, the predictions are too extreme."""
+    outcomes = tally.tables["outcomes"]
+    values, errors = moments_of(outcomes, "value"), moments_of(outcomes, "error")
+    if values is None or errors is None:
+        return None
+    joint = outcomes.total("product") / outcomes.total("weight") - values.mean * errors.mean
+    spread = values.variance + errors.variance + 2 * joint
+    varies = spread > 1e-9 * (values.variance + errors.variance)
+    return (values.variance + joint) / spread if varies else None
 
 
 @dataclass(frozen=True, eq=False)

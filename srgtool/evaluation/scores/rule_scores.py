@@ -2,11 +2,18 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from srgtool.evaluation.scores.overlap import MOST_RULES_PAIRED, pair_counts
+from srgtool.evaluation.scores.patterns import Decisions
+from srgtool.evaluation.scores.probabilities import Cutoff
 from srgtool.evaluation.scores.ratios import Amount, amount, lift_of, rate_of, share
-from srgtool.evaluation.scores.sums import Floats
+from srgtool.evaluation.scores.sums import Floats, Sums, summed
 from srgtool.evaluation.scores.tally import CaseTally, class_sizes
 from srgtool.rules.formats.text_form import condition_text
+from srgtool.rules.models import first_match
 from srgtool.rules.ruleset import RuleSet
+from srgtool.scheme.cases import Cases
 
 # The paper's dominant rule finds most of its class "with high precision".
 DOMINANT_RECALL = 0.5
@@ -41,19 +48,70 @@ class RuleScore:
     lift: float | None  # its precision over the share that its class has of all cases
 
 
-def rule_scores(rules: RuleSet, tally: CaseTally) -> tuple[RuleScore, ...]:
-    sizes = class_sizes(tally)
-    scores = [_score(rules, number, tally, sizes) for number in range(len(rules.rules))]
-    leaders: dict[str, int] = {}
-    for number, score in enumerate(scores):
-        strong = (score.recall or 0) > DOMINANT_RECALL and not score.little_support
-        if strong and (score.precision or 0) >= DOMINANT_PRECISION:
-            leader = leaders.setdefault(score.label, number)
-            if score.correct > scores[leader].correct:
-                leaders[score.label] = number
-    for number in leaders.values():
-        scores[number] = replace(scores[number], dominant=True)
-    return tuple(scores)
+@dataclass(frozen=True)
+class ListScoring:
+    """How the single rules of a list are tallied and scored."""
+
+    model: RuleSet
+    row_type = RuleScore
+    centre = 0.0
+
+    def tables(
+        self, tally: CaseTally, kinds: Sums, decisions: Decisions, cases: Cases, pairs: bool
+    ) -> dict[str, Sums]:
+        """`kinds` has the cases by their class and the pattern of rules that match them."""
+        position: dict[str | None, int] = {name: n for n, name in enumerate(tally.classes)}
+        labels = [*(rule.label for rule in self.model.rules), self.model.default]
+        outcomes = np.array([position.get(label, -1) for label in labels])
+        masks, patterns, true = decisions.masks, kinds.keys["pattern"], kinds.keys["true"]
+        first = first_match(masks)
+        dissent = (masks & (outcomes[:-1, None] != outcomes[first])).any(axis=0)[patterns]
+        first, votes = first[patterns], masks.sum(axis=0)[patterns]
+        tables = {
+            "decided": kinds.by(rule=first, true=true, **kinds.units),
+            "votes": kinds.by(votes=votes, right=outcomes[first] == true, conflict=dissent),
+        }
+        if pairs or len(masks) <= MOST_RULES_PAIRED:
+            shared = kinds.by(pattern=patterns, true=true)
+            shared = shared.take(masks.sum(axis=0)[shared.keys["pattern"]] > 1)
+            own = masks[:, shared.keys["pattern"]]
+            tables["pairs"] = summed(pair_counts(shared, own, outcomes[:-1]))
+        return tables
+
+    def scores(self, tally: CaseTally, positive: str | None) -> tuple[RuleScore, ...]:
+        sizes = class_sizes(tally)
+        scores = [_score(self.model, n, tally, sizes) for n in range(len(self.model.rules))]
+        leaders: dict[str, int] = {}
+        for number, score in enumerate(scores):
+            strong = (score.recall or 0) > DOMINANT_RECALL and not score.little_support
+            if strong and (score.precision or 0) >= DOMINANT_PRECISION:
+                leader = leaders.setdefault(score.label, number)
+                if score.correct > scores[leader].correct:
+                    leaders[score.label] = number
+        for number in leaders.values():
+            scores[number] = replace(scores[number], dominant=True)
+        return tuple(scores)
+
+    def credits(self, tally: CaseTally) -> Floats:
+        """The fall in Gini impurity as each rule takes its cases, as in a tree."""
+        decided = tally.tables["decided"]
+        taken = np.zeros((len(self.model.rules) + 1, len(tally.classes)))
+        shares = decided["weight"] / decided.total("weight")
+        np.add.at(taken, (decided.keys["rule"], decided.keys["true"]), shares)
+        reaching = np.cumsum(taken[::-1], axis=0)[::-1]
+
+        def purity(sizes: Floats) -> Floats:
+            return (sizes**2).sum(axis=1) / np.where(sizes.any(axis=1), sizes.sum(axis=1), 1)
+
+        falls = purity(taken[:-1]) + purity(reaching[1:]) - purity(reaching[:-1])
+        return np.where(falls > 1e-14, falls, 0)
+
+    def described(self) -> list[tuple[str, str]]:
+        """Each rule's condition in words, and the class that it speaks for."""
+        return [(condition_text(r.when, self.model.scheme), r.label) for r in self.model.rules]
+
+    def with_points(self, cutoff: Cutoff) -> Cutoff:
+        return cutoff
 
 
 def _score(rules: RuleSet, number: int, tally: CaseTally, sizes: Floats) -> RuleScore:

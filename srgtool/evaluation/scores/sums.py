@@ -6,7 +6,7 @@ dropped, and which those are does not depend on the order either.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,6 +18,7 @@ Digits = dict[int, Ints]  # the numbers are the sum of `digits[place] * 2 ** (24
 
 _BITS = 24
 _PLACES = 5
+_CELLS_A_RUN = 1 << 21
 
 
 def digits_of(values: Floats, power: int = 0) -> Digits:
@@ -76,6 +77,11 @@ class Sums:
             values += np.ldexp(digits.astype(np.float64), place * _BITS - power)
         return values
 
+    @property
+    def units(self) -> dict[str, NDArray[np.integer]]:
+        """The key `unit`, if it has one, for `by` to keep."""
+        return {name: keys for name, keys in self.keys.items() if name == "unit"}
+
     def divided(self, by: int) -> "Sums":
         return replace(self, amounts={name: digits_of(self[name] / by) for name in self.amounts})
 
@@ -91,6 +97,11 @@ class Sums:
     def take(self, entries: NDArray[np.integer] | NDArray[np.bool_] | slice) -> "Sums":
         keys = {name: values[entries] for name, values in self.keys.items()}
         return replace(self, keys=keys, amounts=self._each(lambda values: values[entries]))
+
+    def runs(self, width: int) -> Iterator["Sums"]:
+        """One or more runs of entries, each small enough to repeat `width` times."""
+        step = max(1, _CELLS_A_RUN // max(1, width))
+        return (self.take(slice(start, start + step)) for start in range(0, len(self) or 1, step))
 
     def where(self, **wanted: int) -> "Sums":
         return self.take(np.all([self.keys[name] == key for name, key in wanted.items()], axis=0))

@@ -29,12 +29,15 @@ class CaseTally:
 
     outcomes  group; for classes, `true` and `given` (-1: none); for a quantity, its moments
     ranking   `about` a class, `hit` if the case has it, and the `probability` given to it
+    by unit   the ranking again, by `unit`, and so more coarsely in a large table
     errors    a quantity's `predicted` value and its `error`, on a grid
     matched   `rule`, and `true` or the moments: the cases that each rule matches
     decided   `rule` (-1: none) and `true`: the cases that it is the first in a list to match
     votes     how many `votes` a list's rules give, whether they are `right` or in `conflict`
     pairs     the cases that a list's rules `first` and `second` match, and if the second is `right`
     scaled    `rule`: the moments of the points that it adds for each unit of an attribute
+
+    Where rows are not independent, `outcomes`, `matched` and `decided` have the key `unit` too.
     """
 
     target: Attribute
@@ -49,6 +52,7 @@ class CaseTally:
     unlabelled: int = 0  # rows left out for having no target
     unrated: int = 0  # rows for which the model has no probabilities
     centre: float = 0.0  # taken off a quantity before it is squared, to keep its digits
+    unit: str | None = None  # the column of the units of evidence; "" if they have none
 
     def __post_init__(self) -> None:
         if len(self.groups) > MOST_GROUPS:
@@ -62,6 +66,11 @@ class CaseTally:
     @property
     def is_quantity(self) -> bool:
         return "errors" in self.tables
+
+    @property
+    def in_order(self) -> bool:
+        """Whether it holds the rules of a list, of which the first that matches decides."""
+        return "decided" in self.tables
 
     @property
     def rows(self) -> int:
@@ -100,9 +109,9 @@ class CaseTally:
         names = tuple(label if name == label else rest for name in self.classes)
         classes = class_order(self.target, {label, rest})
         tables = dict(self.tables)
-        ranking = tables["ranking"]
         own = names.index(label) if label in names else -1
-        tables["ranking"] = ranking.take(ranking.keys["about"] == own)
+        for name in tables.keys() & {"ranking", "by unit"}:
+            tables[name] = tables[name].take(tables[name].keys["about"] == own)
         tables = replace(self, classes=names, tables=tables)._in_terms_of(classes, self.groups)
         tables = {name: summed([table]) for name, table in tables.items()}
         return replace(self, tables=tables, classes=classes, predictable=frozenset(classes))
