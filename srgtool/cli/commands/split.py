@@ -1,22 +1,22 @@
 """`srg split`"""
 
-import os
-
 import click
 
-from srgtool.cli.options.common import SHARE, data_argument, quiet_option, single_option
+from srgtool.cli.options.common import OUTPUT, SHARE, data_argument, quiet_option, single_option
 from srgtool.cli.options.learn_options import unit_options
 from srgtool.cli.options.report_options import time_option
 from srgtool.cli.options.table_options import TableSource, table_options
-from srgtool.errors import UsageError
-from srgtool.files import STANDARD
 from srgtool.notes import note
 
 
 @click.command("split")
 @data_argument
-@click.option("--train", metavar="FILE", required=True, help="Where the rows to learn from go.")
-@click.option("--test", metavar="FILE", required=True, help="Where the rows to test on go.")
+@click.option(
+    "--train", metavar="FILE", type=OUTPUT, required=True, help="Where the rows to learn from go."
+)
+@click.option(
+    "--test", metavar="FILE", type=OUTPUT, required=True, help="Where the rows to test on go."
+)
 @click.option("--share", type=SHARE, default=0.25, help="Of the rows, for the test. Default: 25%.")
 @single_option(
     "--target",
@@ -53,10 +53,6 @@ def command(
     options = SplitOptions(share, target, group_by, time, seed, independent)
     if source.options.header_rows == 0:
         note("Both files get a header, so read them without --no-header.")
-    if os.path.realpath(train) == os.path.realpath(test):
-        raise UsageError("--train and --test name the same file.")
-    if data != STANDARD and os.path.realpath(data) in map(os.path.realpath, (train, test)):
-        raise UsageError(f"That would write over {data}.", "Give --train and --test other names.")
     with (
         open_table_output(train, own_delimiter=True) as write_train,
         open_table_output(test, own_delimiter=True) as write_test,

@@ -186,9 +186,3 @@ def _time_keys(times: NDArray[np.float64]) -> Ints:
     """Whole numbers in the same order."""
     bits = np.abs(times).view(np.int64)
     return np.where(times < 0, -bits, bits)
-
-
-def __getattr__(name: str) -> object:
-    if name != "split_tables":
-        raise AttributeError(name)
-    return __import__("srgtool.api.split", fromlist=[name]).split_tables

@@ -1,1 +1,0 @@
-from srgtool.api.eval import evaluate, scoring_inputs  # noqa: F401
