@@ -1,6 +1,7 @@
 """The job of `srg check`: compares a table with a model's training rows, a batch at a time."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from srgtool.api.inputs import (
@@ -10,15 +11,18 @@ from srgtool.api.inputs import (
     as_batches,
     as_rules,
     as_scheme,
+    as_text,
     read_table,
 )
 from srgtool.errors import InputError, quoted
 from srgtool.evaluation.drift.baseline import Baseline, stored_baseline, table_baseline
 from srgtool.evaluation.drift.drift_counts import DriftCounts, count_drift
-from srgtool.evaluation.drift.findings import Drift, judge
-from srgtool.notes import warn
+from srgtool.evaluation.drift.findings import USUAL_LIMITS, Drift, DriftLimits, judge
+from srgtool.evaluation.prediction.predicted_table import with_header
+from srgtool.notes import note, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
+from srgtool.scheme.apply.column_choices import names_meant
 from srgtool.scheme.apply.learning_sample import columns_for
 from srgtool.scheme.cases import Mask
 from srgtool.scheme.model import Scheme
@@ -32,17 +36,25 @@ def check_tables(
     scheme: Scheme | None = None,
     train: Table | None = None,
     last: bool = False,
+    limits: DriftLimits = USUAL_LIMITS,
 ) -> Drift:
     """`train` takes the place of the model's own summary. With `last`, no other pass follows."""
     baseline = stored_baseline(model) if train is None else table_baseline(model, train, scheme)
     batches = Batches.of(tables)
     bound, cases = bind(model, batches.sample, scheme, need_target=False)
+    names = [
+        *(c.name for c in with_header(batches.sample, cases.scheme).columns),
+        *bound.attributes,
+    ]
+    ignored = names_meant(limits.ignore, list(dict.fromkeys(names)), cases.source, "--ignore")
     columns = columns_for(batches.sample, cases.scheme, model.attributes)
     task = partial(_counts, model, scheme, baseline)
     total = batches.total(task, columns, last=last)
     if not total.rows:
-        raise InputError(f"{cases.source} has a header but no cases.")
-    drift = judge(bound, baseline, total, cases.scheme)
+        return without_rows(model, InputError(f"{cases.source} has a header but no cases."), limits)
+    drift = judge(bound, baseline, total, cases.scheme, replace(limits, ignore=tuple(ignored)))
+    for text in drift.notes:
+        note(text)
     target = cases.columns.get(cases.scheme.target or "")
     if not drift.passed and train is None and target is not None and _partly(target.missing):
         warn(
@@ -51,6 +63,14 @@ def check_tables(
             "table, give it with --train TABLE."
         )
     return drift
+
+
+def without_rows(model: AnyModel, error: InputError, limits: DriftLimits) -> Drift:
+    """`error` says why there is nothing to check."""
+    if not limits.allow_empty:
+        raise InputError(error.cause, "--allow-empty lets a table with no rows pass.")
+    warn(f"{error.cause} There is nothing to check.")
+    return Drift(0, model.training.rows if model.training else 0, ())
 
 
 def _partly(mask: Mask) -> bool:
@@ -64,12 +84,21 @@ def _counts(
 
 
 def check(
-    rules: RulesLike, data: Data, *, scheme: SchemeLike = None, train: "Data | None" = None
+    rules: RulesLike,
+    data: Data,
+    *,
+    scheme: SchemeLike = None,
+    train: "Data | None" = None,
+    ignore: str | Iterable[Hashable] = (),
+    max_psi: float | None = None,
+    max_unseen: float | None = None,
+    allow_empty: bool = False,
 ) -> Drift:
     """Whether new rows look like the training rows. See the result's `passed` and `findings`.
 
     `train` is the training table, for rules that hold no summary of it.
     """
-    known = as_scheme(scheme)
+    names = (ignore,) if isinstance(ignore, str) else tuple(map(as_text, ignore))
+    known, limits = as_scheme(scheme), DriftLimits(names, max_psi, max_unseen, allow_empty)
     training = None if train is None else read_table(train)
-    return check_tables(as_rules(rules, known), as_batches(data), known, training, last=True)
+    return check_tables(as_rules(rules, known), as_batches(data), known, training, True, limits)

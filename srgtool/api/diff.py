@@ -7,12 +7,10 @@ from typing import Any
 from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_batches, as_name, as_rules, as_scheme
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.evaluation.comparison.case_changes import CaseChanges, case_changes
-from srgtool.evaluation.comparison.model_diff import ModelDiff
+from srgtool.evaluation.comparison.model_diff import ModelDiff, setting_changes
 from srgtool.evaluation.comparison.rule_changes import rule_changes
-from srgtool.evaluation.comparison.setting_changes import setting_changes
 from srgtool.notes import progress
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.binding.implied_types import predicts_quantity
 from srgtool.rules.kinds import AnyModel, changed
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.model import Scheme
@@ -34,7 +32,7 @@ def compare_models(
         old, new, cases = _on_tables(old, new, tables, scheme, target)
     rules = rule_changes(old, new)
     changes = rules.added, rules.dropped, rules.moved, rules.kept
-    return ModelDiff(*changes, settings, cases, predicts_quantity(new), _old_point(old, new))
+    return ModelDiff(*changes, settings, cases, new.is_quantity, _old_point(old, new))
 
 
 def _old_point(old: AnyModel, new: AnyModel) -> float | None:

@@ -127,19 +127,21 @@ def _grouping(table: Table, by: str, model: AnyModel) -> Grouping:
     """By the scheme's names or bins for the column, where it has them, and else by its cells."""
     scheme = replace(model.scheme or Scheme(), target=None)
     columns, known = named_columns(table, scheme), scheme.find(by)
-    if not (known and known.source):
+    derived = known is not None and known not in scheme.stored
+    if not derived:
         by = require_name(by, columns, table, "which --by names")
         known = scheme.find(by)
-    if known is None or not (known.source or known.bins or _lists_values(known)):
+    if known is None or not (derived or known.bins or _lists_values(known)):
         return _by_cell(table, columns[by], scheme)
     typed = apply_scheme(table, scheme, need_target=False, only=[known.name]).columns[known.name]
     if isinstance(typed, Categories):
         return _sorted_groups(known.name, [*typed.levels, ""], typed.codes)
-    numbers, codes = np.unique(typed.values, return_inverse=True)
+    numbers, codes = np.unique(typed.written, return_inverse=True)
     names = [
         "" if math.isnan(n) else known.point_name(n) or known.spell(n) for n in numbers.tolist()
     ]
-    return _sorted_groups(known.name, names, codes)
+    groups = _sorted_groups(known.name, names, codes)
+    return replace(groups, is_quantity=known.derive is not None and not known.is_date)
 
 
 def _lists_values(attribute: Attribute) -> bool:

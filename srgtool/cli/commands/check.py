@@ -1,21 +1,19 @@
 """`srg check`"""
 
-from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
 import click
 
-from srgtool.cli.options.common import data_argument, output_options
+from srgtool.cli.options.common import SHARE, data_argument, output_options
 from srgtool.cli.options.learn_options import part_options
-from srgtool.cli.options.report_options import check_one_stdin
+from srgtool.cli.options.report_options import check_one_stdin, failing_with
 from srgtool.cli.options.table_options import TableSource, table_options
-from srgtool.cli.output.terminal import say, write_report
+from srgtool.cli.output.terminal import write_report
+from srgtool.errors import NoRowsError
 from srgtool.files import STANDARD, write_text
 
 if TYPE_CHECKING:
     from srgtool.runtime.workers import Workers
-
-DRIFT_FOUND = 3
 
 
 @click.command("check")
@@ -26,6 +24,26 @@ DRIFT_FOUND = 3
     metavar="TABLE",
     help="Compare with this table, not with the summary in RULES. Typed rules need it.",
 )
+@click.option(
+    "--ignore",
+    metavar="COLUMNS",
+    multiple=True,
+    help="Let these columns move, and the shares of the rules that depend on them.",
+)
+@click.option(
+    "--max-psi",
+    metavar="X",
+    type=float,
+    help="A shift is drift only if its population stability index is over this. Default: 0.1, or "
+    "a share that triples or falls to a third.",
+)
+@click.option(
+    "--max-unseen",
+    metavar="SHARE",
+    type=SHARE,
+    help="Allow a new value, or a number outside the training range, in this share of the rows.",
+)
+@click.option("--allow-empty", is_flag=True, help="A table with no rows passes, with a warning.")
 @click.option("--format", "form", type=click.Choice(["table", "json"]), help="Default: table.")
 @part_options
 @table_options
@@ -34,6 +52,10 @@ def command(
     rules: str,
     data: str,
     train: str | None,
+    ignore: tuple[str, ...],
+    max_psi: float | None,
+    max_unseen: float | None,
+    allow_empty: bool,
     form: str | None,
     workers: "Workers",
     source: TableSource,
@@ -48,24 +70,25 @@ def command(
     Example:
       srg check rules.json tonight.csv && srg predict rules.json tonight.csv
     """
-    from srgtool.api.check import check_tables
+    from srgtool.api.check import check_tables, without_rows
     from srgtool.evaluation.documents import to_json
+    from srgtool.evaluation.drift.findings import DriftLimits
     from srgtool.rules.model_files import read_rules
 
     check_one_stdin(rules=rules, data=data, train=train)
     scheme = source.scheme()
     model = read_rules(rules, scheme)
     training = None if train is None else source.read(train)
-    drift = check_tables(model, source.open(data, workers), scheme, training, last=True)
-    # A reader that stops early, such as head, must not turn drift into success.
-    with nullcontext() if drift.passed else suppress(BrokenPipeError):
+    limits = DriftLimits(ignore, max_psi, max_unseen, allow_empty)
+    try:
+        drift = check_tables(model, source.open(data, workers), scheme, training, True, limits)
+    except NoRowsError as error:
+        drift = without_rows(model, error, limits)
+    in_sight = form != "json" and output in (None, STANDARD)
+    with failing_with(drift.findings and [drift.verdict, *drift.findings], silently=in_sight):
         if form == "json":
             write_text(output, to_json(drift.to_dict()))
         else:
             from srgtool.cli.output.monitoring_report import drift_report
 
             write_report(output, drift_report(drift))
-    if not drift.passed:
-        if form == "json" or output not in (None, STANDARD):
-            say("\n".join([drift.verdict, *drift.findings]))
-        raise click.exceptions.Exit(DRIFT_FOUND)

@@ -40,7 +40,7 @@ _SECTIONS = (
     "--class",
     "positive",
     metavar="VALUE",
-    help="The class that AUC, cut-offs and --by are about. Default: the model's, or the rarer of two.",
+    help="The class that the scores are about. Default: the model's, or the rarer of two.",
 )
 @fail_under_option
 @report_options(_SECTIONS, "rules, or groups with --by")

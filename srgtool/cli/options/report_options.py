@@ -86,13 +86,14 @@ def report_options(sections: Sequence[str], in_csv: str) -> Decorator:
 
 
 @contextmanager
-def failing_with(failures: Sequence[str]) -> Iterator[None]:
+def failing_with(failures: Sequence[str], silently: bool = False) -> Iterator[None]:
     """Around the writing of a report. Then it says which limits were missed, if any, and exits."""
     # A reader that stops early, such as head, must not turn a missed limit into success.
     with suppress(BrokenPipeError) if failures else nullcontext():
         yield
-    if failures:
+    if failures and not silently:
         say("\n".join(failures))
+    if failures:
         raise click.exceptions.Exit(FAILED_LIMIT)
 
 

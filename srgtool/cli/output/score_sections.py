@@ -83,9 +83,9 @@ def verdict(scores: Scores, held_out: bool = False) -> list[str]:
         about = "(mean of classes)"
         if scores.positive_class is not None:
             about = f"for {positive_title(scores)} ({percent(scores.base_rate)} of the cases)"
-        at = 0 if ranks else len(lines)
+        at, auc = (0, leading("auc")) if ranks else (len(lines), stated("auc"))
         lines[at:at] = [
-            f"{(leading if ranks else stated)('auc')} {about}; {stated('average_precision', False)}",
+            f"{auc} {about}; {stated('average_precision', False)}",
             f"{beside_guessing('log_loss')}; {beside_guessing('brier')}",
         ]
     return [*lines, *_how_sure(scores)]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, quoted
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.models import Answers
-from srgtool.rules.scorecard import Scorecard, rest_name
+from srgtool.rules.scorecard import rest_name
 from srgtool.rules.training_counts import answers_of
 from srgtool.scheme.cases import Cases
 
@@ -149,9 +149,7 @@ def _as_new_calls_it(name: str, old: AnyModel, new: AnyModel) -> str:
 def _common_names(old: AnyModel, new: AnyModel, sides: list[Any]) -> list[list[str | None]]:
     """A card for one class against the rest tells no others apart, so neither may the counts."""
     pairs = zip((old, new), sides, strict=False)
-    risks = {
-        names[1] for model, names in pairs if isinstance(model, Scorecard) and model.against_rest
-    }
+    risks = {names[1] for model, names in pairs if model.against_rest}
     if len(risks) > 1:
         first, second = map(quoted, sorted(risks))
         raise InputError(

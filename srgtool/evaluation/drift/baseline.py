@@ -8,12 +8,9 @@ from srgtool.errors import InputError
 from srgtool.notes import warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.models import first_match
-from srgtool.rules.scorecard import Scorecard
 from srgtool.rules.summary import TrainingSummary
 from srgtool.rules.summary_counts import column_summaries, digest_of
 from srgtool.rules.training_counts import rule_masks
-from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.tables import Table
 
@@ -21,16 +18,7 @@ from srgtool.table.tables import Table
 @dataclass(frozen=True)
 class Baseline:
     summary: TrainingSummary
-    taken: tuple[int, ...] | None  # as `rows_taken` gives them
-
-
-def rows_taken(model: AnyModel, cases: Cases) -> tuple[int, ...]:
-    """The rows that each rule of a card matches, or that each of a list decides, then the rest."""
-    masks = rule_masks(model, cases)
-    if isinstance(model, Scorecard):
-        return tuple(masks.sum(axis=1).tolist())
-    outcomes = len(masks) + 1
-    return tuple(np.bincount(first_match(masks) % outcomes, minlength=outcomes).tolist())
+    taken: tuple[int, ...] | None  # as a model's `rows_taken` gives them
 
 
 def stored_baseline(model: AnyModel) -> Baseline:
@@ -40,20 +28,14 @@ def stored_baseline(model: AnyModel) -> Baseline:
             "These rules hold no summary of their training rows. Text and version 1 files do not.",
             "Give the training table with --train TABLE.",
         )
-    if isinstance(model, Scorecard):
-        taken = [rule.covered for rule in model.rules if rule.covered is not None]
-    else:
-        taken = [rule.decided.covered for rule in model.rules if rule.decided]
+    taken, whole = model.training_taken, summary.columns.keys() >= set(model.attributes)
     unedited = summary.digest == digest_of(rule.when for rule in model.rules)
-    whole = len(taken) == len(model.rules) and summary.columns.keys() >= set(model.attributes)
-    if not isinstance(model, Scorecard):
-        taken.append(summary.rows - sum(taken))
-    if not (unedited and whole and all(0 <= rows <= summary.rows for rows in taken)):
+    if taken is None or not (unedited and whole and all(0 <= n <= summary.rows for n in taken)):
         raise InputError(
             "These rules have been edited since they were counted on their training rows.",
             "Give the training table with --train TABLE.",
         )
-    return Baseline(summary, tuple(taken))
+    return Baseline(summary, taken)
 
 
 def table_baseline(model: AnyModel, table: Table, scheme: Scheme | None) -> Baseline:
@@ -65,4 +47,4 @@ def table_baseline(model: AnyModel, table: Table, scheme: Scheme | None) -> Base
     if model.needs_reference:
         warn("The rules need reference cases, so only their attributes are checked.")
         return Baseline(summary, None)
-    return Baseline(summary, rows_taken(bound, cases))
+    return Baseline(summary, bound.rows_taken(rule_masks(bound, cases)))

@@ -8,13 +8,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from srgtool.errors import InputError, quoted
-from srgtool.evaluation.drift.baseline import Baseline, rows_taken
+from srgtool.evaluation.drift.baseline import Baseline
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.summary import ColumnSummary, NumberSummary, ValueSummary
 from srgtool.rules.summary_counts import cell_counts
+from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Cases, Categories, Numbers
 
 _EXAMPLES = 3
+_NEAR_THE_RANGE = 0.01  # of its width
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def count_drift(model: AnyModel, cases: Cases, baseline: Baseline) -> DriftCount
     """`model` is bound to `cases`."""
     summaries = baseline.summary.columns
     columns = {name: _column(name, cases, summary) for name, summary in summaries.items()}
-    taken = () if baseline.taken is None else rows_taken(model, cases)
+    taken = () if baseline.taken is None else model.rows_taken(rule_masks(model, cases))
     return DriftCounts(cases.rows, columns, taken)
 
 
@@ -76,25 +78,29 @@ def _column(name: str, cases: Cases, summary: ColumnSummary) -> ColumnCounts:
 
 def _values(column: Categories, summary: ValueSummary) -> ColumnCounts:
     attribute, known = column.attribute, set(summary.values)
+    gaps = int(column.missing.sum())
+    if attribute.is_free_text:
+        return ColumnCounts(gaps, bins=Counter({w: int(column.has(w).sum()) for w in known}))
     if not summary.whole:
         known.update(attribute.answers if attribute.separator else attribute.levels)
     bins, unseen, strange = Counter[str | int](), set(), 0
     for values, rows in cell_counts(column):
-        bins.update({value: rows for value in values if value in summary.values})
+        bins.update({value: rows for value in values if value in known})
         if not values <= known:
             unseen |= values - known
             strange += rows
-    return ColumnCounts(int(column.missing.sum()), strange, bins, tuple(sorted(unseen)[:_EXAMPLES]))
+    return ColumnCounts(gaps, strange, bins, tuple(sorted(unseen)[:_EXAMPLES]))
 
 
 def _numbers(column: Numbers, summary: NumberSummary) -> ColumnCounts:
-    values = column.values[~column.missing]
+    # A special code has its bin, but lies in no range.
+    written, values = column.written[~column.missing], column.values[~np.isnan(column.values)]
     low, high = summary.range or (-math.inf, math.inf)
-    # A column that was widened from float32 overshoots its old ends by this much.
-    slack = 1e-7 * max(abs(low), abs(high))
-    binned = np.bincount(np.searchsorted(summary.edges, values)).tolist()
+    # Another export's rounding moves every row that stood at an end just past it.
+    slack = max(_NEAR_THE_RANGE * (high - low), 1e-5 * max(abs(low), abs(high)))
+    binned = np.bincount(np.searchsorted(summary.edges, written)).tolist()
     return ColumnCounts(
-        gaps=len(column.values) - len(values),
+        gaps=len(column.values) - len(written),
         strange=int(np.count_nonzero((values < low - slack) | (values > high + slack))),
         bins=Counter({position: rows for position, rows in enumerate(binned) if rows}),
         low=float(values.min(initial=math.inf)),

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, compress
+from operator import and_
 from typing import Any, Literal
 
 from srgtool.errors import counted, listed
 from srgtool.evaluation.drift.baseline import Baseline
 from srgtool.evaluation.drift.drift_counts import ColumnCounts, DriftCounts
 from srgtool.evaluation.drift.shares import FALSE_ALARMS, LARGE_PSI, Share, stability_index
+from srgtool.option_checks import real
 from srgtool.rules.formats.words import word
-from srgtool.rules.kinds import AnyModel
-from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.summary import MOST_VALUES, NumberSummary, ValueSummary
+from srgtool.scheme.derived.expressions import columns_behind
 from srgtool.scheme.model import Attribute, Scheme
 
 DriftKind = Literal["gaps", "unseen", "range", "distribution", "tail", "rules"]
@@ -21,6 +23,24 @@ DriftKind = Literal["gaps", "unseen", "range", "distribution", "tail", "rules"]
 DEFAULT_PART = "ELSE"
 # Of a fresh sample as large as the training rows, about two lie beyond their two ends.
 _ROWS_AT_THE_ENDS = 2
+
+
+@dataclass(frozen=True)
+class DriftLimits:
+    """What counts as drift, where the usual limits do not suit."""
+
+    ignore: tuple[str, ...] = ()  # columns, with what is derived from them and the rules on them
+    max_psi: float | None = None
+    max_unseen: float | None = None  # the share of rows with a new value, or outside the range
+    allow_empty: bool = False
+
+    def __post_init__(self) -> None:
+        for name, most in (("max_psi", math.inf), ("max_unseen", 1)):
+            if getattr(self, name) is not None:
+                real(name, getattr(self, name), most)
+
+
+USUAL_LIMITS = DriftLimits()
 
 
 @dataclass(frozen=True)
@@ -47,6 +67,7 @@ class DriftCheck:
         if self.kind == "gaps":
             return f"{name} is missing in {after} of the rows, against {before} in training."
         rows = "rows without its commonest value" if self.kind == "tail" else "rows"
+        before = f"at most {before}" if share.picked_from > 1 else before
         return f"{name} {share.part} in {after} of the {rows}, against {before} in training."
 
 
@@ -74,6 +95,17 @@ class Drift:
         return [name for name in dict.fromkeys(names) if name is not None]
 
     @property
+    def notes(self) -> list[str]:
+        """On rows outside the training range that are too few to be drift."""
+        return [
+            f"{word(check.attribute or '')} is {share.part}, its range in training, in "
+            f"{counted(share.new, 'row')}{check.detail}. The model has seen nothing like that."
+            for check in self.checks
+            for share in check.shares
+            if check.kind == "range" and share.new and not check.moved
+        ]
+
+    @property
     def verdict(self) -> str:
         rows, training = counted(self.rows, "row"), counted(self.training_rows, "training row")
         return f"{'No drift' if self.passed else 'Drift'} found between {rows} and {training}."
@@ -86,44 +118,62 @@ class Drift:
             "training_rows": self.training_rows,
             "moved": self.moved,
             "findings": self.findings,
+            "notes": self.notes,
             "checks": [_check_document(check) for check in self.checks],
         }
 
 
-def judge(model: AnyModel, baseline: Baseline, counts: DriftCounts, scheme: Scheme) -> Drift:
-    checks = [c for c in _checks(model, baseline, counts, scheme) if c.shares]
+def judge(
+    model: AnyModel,
+    baseline: Baseline,
+    counts: DriftCounts,
+    scheme: Scheme,
+    limits: DriftLimits = USUAL_LIMITS,
+) -> Drift:
+    checks = [c for c in _checks(model, baseline, counts, scheme, limits) if c.shares]
     level = FALSE_ALARMS / max(sum(len(check.shares) for check in checks), 1)
 
+    def has_moved(share: Share, check: DriftCheck) -> bool:
+        strange = check.kind in ("unseen", "range")
+        if strange and limits.max_unseen is not None:
+            return share.rates[1] > limits.max_unseen
+        if not strange and limits.max_psi is not None:
+            return share.p_value <= level and check.psi > limits.max_psi
+        return share.p_value <= level and (check.psi >= LARGE_PSI or share.multiplied)
+
     def judged(check: DriftCheck) -> DriftCheck:
-        moved = (
-            share
-            for share in check.shares
-            if share.p_value <= level and (check.psi >= LARGE_PSI or share.multiplied)
-        )
+        moved = (share for share in check.shares if has_moved(share, check))
         return replace(check, moved=tuple(sorted(moved, key=_distance, reverse=True)))
 
     return Drift(counts.rows, baseline.summary.rows, tuple(map(judged, checks)))
 
 
 def _checks(
-    model: AnyModel, baseline: Baseline, counts: DriftCounts, scheme: Scheme
+    model: AnyModel, baseline: Baseline, counts: DriftCounts, scheme: Scheme, limits: DriftLimits
 ) -> Iterator[DriftCheck]:
+    ignored = {n for n in model.attributes if {n, *columns_behind(n, scheme)} & {*limits.ignore}}
     rows = baseline.summary.rows
     for name, before in baseline.summary.columns.items():
+        if name in ignored:
+            continue
         after, attribute = counts.columns[name], scheme.find(name)
         assert attribute is not None
         yield _check(name, "gaps", [Share("missing", before.gaps, rows, after.gaps, counts.rows)])
         sizes = rows - before.gaps, counts.rows - after.gaps
         if all(sizes) and isinstance(before, ValueSummary):
-            yield from _value_checks(attribute, before, after, *sizes)
+            yield from _value_checks(attribute, before, after, *sizes, limits)
         elif all(sizes) and isinstance(before, NumberSummary):
             yield from _number_checks(attribute, before, after, *sizes)
     if baseline.taken is not None:
         names = [*(rule.id for rule in model.rules), DEFAULT_PART]
         triples = zip(names, baseline.taken, counts.taken, strict=False)
         shares = [Share(name, old, rows, new, counts.rows) for name, old, new in triples]
-        overlap = isinstance(model, Scorecard)
-        yield _check(None, "rules", shares, None if overlap else (baseline.taken, counts.taken))
+        free = [ignored.isdisjoint(rule.attributes) for rule in rules_of(model)]
+        # Only a list has a part for the default. There a rule takes what earlier ones leave.
+        in_order = len(shares) > len(free)
+        shares = list(compress(shares, accumulate([*free, True], and_) if in_order else free))
+        split = (baseline.taken, counts.taken) if in_order and all(free) else None
+        yield _check(None, "rules", shares, split)
 
 
 def _check(
@@ -144,19 +194,35 @@ def _more_than_expected(part: str, expected: int, rows: int, found: int, new_row
 
 
 def _value_checks(
-    attribute: Attribute, before: ValueSummary, after: ColumnCounts, rows: int, new_rows: int
+    attribute: Attribute,
+    before: ValueSummary,
+    after: ColumnCounts,
+    rows: int,
+    new_rows: int,
+    limits: DriftLimits,
 ) -> Iterator[DriftCheck]:
-    unseen = _more_than_expected("unseen", before.singles, rows, after.strange, new_rows)
-    detail = f", such as {listed(after.examples)}" if after.examples else ""
-    yield _check(attribute.name, "unseen", [unseen], detail=detail)
-    test = "has" if attribute.separator else "="
+    if not attribute.is_free_text:
+        unseen = _more_than_expected("unseen", before.singles, rows, after.strange, new_rows)
+        detail = f", such as {listed(after.examples)}" if after.examples else ""
+        yield _check(attribute.name, "unseen", [unseen], detail=detail)
+    if limits.max_unseen is not None and not attribute.offers_has:
+        # Unseen values that are allowed must not count as a fall in all the others.
+        new_rows -= after.strange
+    test, usual = "has" if attribute.offers_has else "=", list(before.values)[:MOST_VALUES]
     shares = [
-        Share(f"{test} {word(value)}", count, rows, after.bins[value], new_rows)
-        for value, count in list(before.values.items())[:MOST_VALUES]
+        Share(f"{test} {word(value)}", before.values[value], rows, after.bins[value], new_rows)
+        for value in usual
     ]
+    # A rare value may have become common. A summary that leaves it out still bounds its count.
+    rare = sorted((-n, str(value)) for value, n in after.bins.items() if value not in usual)
+    most = min(before.values.values()) if len(before.values) >= MOST_VALUES else 1
+    for _, value in rare[:1]:
+        known = before.values.get(value, most), rows, after.bins[value], new_rows
+        picked = Share(f"{test} {word(value)}", *known, max(2, len(attribute.levels) - len(usual)))
+        shares += [picked] * (picked.rates[1] > picked.rates[0])
     old, new = [share.training for share in shares], [share.new for share in shares]
     split = [*old, max(rows - sum(old), 0)], [*new, new_rows - sum(new)]
-    yield _check(attribute.name, "distribution", shares, None if attribute.separator else split)
+    yield _check(attribute.name, "distribution", shares, None if attribute.offers_has else split)
 
 
 def _number_checks(
@@ -203,7 +269,7 @@ def _up_to(edge: float, attribute: Attribute) -> str:
 def _spelt(number: float, attribute: Attribute) -> str:
     if attribute.is_date and -719_162 <= number <= 2_932_896:  # the years 1 to 9999
         return attribute.spell(round(number * 1440) / 1440)
-    return f"{number:.10g}"
+    return attribute.spell(float(f"{number:.10g}")) if attribute.reading.units else f"{number:.10g}"
 
 
 def _distance(share: Share) -> float:

@@ -21,6 +21,8 @@ class Share:
     training_rows: int
     new: int
     new_rows: int
+    # Where it was picked as the largest of so many parts, `training` may be an upper bound.
+    picked_from: int = 1
 
     @property
     def rates(self) -> tuple[float, float]:
@@ -46,7 +48,7 @@ class Share:
             for total, side in ((inside, 1), (rows - inside, -1)):
                 expected, off = sample * total / rows, sign * side * excess
                 half += (expected + off) * math.log1p(off / expected)
-        return math.erfc(math.sqrt(max(half, 0)))
+        return min(1.0, self.picked_from * math.erfc(math.sqrt(max(half, 0))))
 
     @property
     def multiplied(self) -> bool:

@@ -169,7 +169,12 @@ class Round:
             model = Scorecard(cases.scheme.target, (), "identity", (mean,))
             return replace(self.trial(model), learnt=False, refusal=refusal)
         sizes = _class_sizes(cases)
-        rules = RuleSet(cases.scheme.target, (), max(sizes, key=sizes.__getitem__), cases.scheme)
+        default: str | None = max(sizes, key=sizes.__getitem__)
+        if refusal and self.mining.target_class is not None:
+            # To find no rule for a class is to flag no case, however common the class is.
+            others = sizes.keys() - {self.mining.target_class}
+            default = others.pop() if len(others) == 1 else None
+        rules = RuleSet(cases.scheme.target, (), default, cases.scheme)
         rules = with_counts(rules, cases, cases.stands_for)
         return replace(self.trial(rules), learnt=False, refusal=refusal)
 

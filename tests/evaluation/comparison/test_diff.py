@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from srgtool.api.diff import compare_models
-from srgtool.api.drift import diff
+from srgtool.api.diff import compare_models, diff
 from srgtool.errors import InputError
 from srgtool.evaluation.comparison.case_changes import CaseChanges
 from srgtool.rules.model_files import parse_rules

@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from srgtool.api.check import check_tables
-from srgtool.api.drift import check
+from srgtool.api.check import check, check_tables
 from srgtool.errors import InputError
 from srgtool.evaluation.drift.shares import Share, stability_index
 from srgtool.rules.binding.bind import bind
