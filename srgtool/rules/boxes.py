@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import compress
 
 import numpy as np
 
@@ -21,14 +22,13 @@ from srgtool.rules.conditions import (
     clauses_of,
     is_two_case,
 )
-from srgtool.rules.formats.cards.card_text import points_text, scale_text
 from srgtool.rules.formats.text_form import condition_text, rule_remark, width
 from srgtool.rules.formats.words import bound_text, point_word, word
 from srgtool.rules.kinds import AnyModel, AnyRule, rules_of
 from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers, TypedColumn
-from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.measurement import WORDED, Measurement
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 
@@ -84,7 +84,7 @@ def _probe(condition: Condition, column: TypedColumn, rows: int) -> Mask:
 def _side(condition: Condition, attribute: Attribute) -> Side | None:
     if any(isinstance(clause, Has) for clause in clauses_of(condition)):
         return _answers_side(condition, attribute)
-    if attribute.measured in CATEGORICAL:
+    if attribute.measured in WORDED:
         count = len(attribute.levels)
         codes = np.append(np.arange(count + 1), MISSING)
         held = _probe(condition, Categories(attribute, (*attribute.levels, "\0"), codes), count + 2)
@@ -92,7 +92,11 @@ def _side(condition: Condition, attribute: Attribute) -> Side | None:
         gap = held[-1]
     else:
         side = _numeric_side(condition, attribute)
-        gap = _probe(condition, Numbers(attribute, np.array([np.nan])), 1)[0]
+        written = np.array([*attribute.special, np.nan])
+        *coded, gap = _probe(condition, Numbers.of(attribute, written), len(written))
+        if side and (codes := ", ".join(map(number_text, compress(attribute.special, coded)))):
+            amounts = "" if side.extent == _EMPTY else f"{side.extent}, or "
+            side = Side(attribute, f"{amounts}the codes {{{codes}}}", side.remark)
     if side and gap:
         extent = "missing" if side.extent == _EMPTY else f"{side.extent}, or missing"
         return Side(attribute, extent, side.remark)
@@ -178,8 +182,9 @@ def _measures(low: float | str | None, high: float | str | None, attribute: Attr
 def boxes_text(rule_set: AnyModel) -> str:
     model = with_types(rule_set)
     if isinstance(model, Scorecard):
-        titles = [f"add {points_text(rule, model)}" for rule in model.rules]
-        last = [f"Scale: {scale_text(model)}"]
+        titles = ["add" + model.outcome_text(rule).removeprefix("ADD") for rule in model.rules]
+        lines = model.reading_lines.items()
+        last = ["\n".join(f"{key.capitalize()}: {text}" for key, text in lines)]
     else:
         titles = [
             word(rule.label) + (f" ({rule_remark(rule)})" if rule.counts else "")

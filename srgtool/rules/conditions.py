@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, cast, get_args
 
 from srgtool.errors import InputError, quoted
 from srgtool.rules.formats.json_checks import number_at, text_at
-from srgtool.rules.formats.words import bound_text, point_word, word
+from srgtool.rules.formats.words import amount_text, bound_text, point_word, word
 from srgtool.scheme.measurement import ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import date_number, number_text, tidy
@@ -174,6 +174,8 @@ class Bound(ClauseKind):
         return cls(name, op, value if isinstance(value, str) else number_at(value, "value", place))
 
     def words(self, attribute: Attribute | None) -> tuple[str, str]:
+        if attribute and attribute.unit and not isinstance(self.value, str):
+            return self.op, amount_text(self.value, attribute)
         return self.op, bound_text(self.value)
 
     def cuts(self, attribute: Attribute) -> list[tuple[float, bool]]:
@@ -234,7 +236,8 @@ class Arc(ClauseKind):
             name for n in ends if attribute and (name := attribute.point_name(n))
         ]
         first, last = map(point_word, names) if len(names) == 2 else map(number_text, ends)
-        return "from", f"{first} to {last}"
+        # Where nothing says that the attribute is cyclical, = would read back as a list of one.
+        return ("=", first) if attribute and first == last else ("from", f"{first} to {last}")
 
     @property
     def size(self) -> int:

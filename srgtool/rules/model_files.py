@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 
 from srgtool.errors import InputError, listed, quoted
 from srgtool.files import FilePath, read_text, source_name
+from srgtool.notes import muted, warn
 from srgtool.rules.binding.checked_clauses import (
     Vocabulary,
     place_of,
@@ -13,8 +15,9 @@ from srgtool.rules.binding.checked_clauses import (
     scheme_numbering,
 )
 from srgtool.rules.binding.merged_scheme import merged_scheme
-from srgtool.rules.conditions import Arc, OfReference, clauses_of
+from srgtool.rules.conditions import All, Arc, Bound, OfReference, clauses_of, conjunction
 from srgtool.rules.formats.cards import card_json
+from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.formats.json_form import parse_json, rules_from_document
 from srgtool.rules.kinds import AnyModel, AnyRule, changed, rules_of, showing_gaps
 from srgtool.rules.ruleset import RuleSet, with_ids
@@ -22,6 +25,7 @@ from srgtool.scheme.model import Scheme
 
 MAX_BYTES = 64 << 20
 
+_BOUNDS_TO_COMPARE = 50
 _JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
 _RULE_WORD = re.compile(r"\bthen\b|=>|->|[⇒→]|^\s*(if|target|else)\s", re.IGNORECASE | re.MULTILINE)
 _FORMAT_KEY = re.compile(r'"format":\s*"srg-')
@@ -41,7 +45,8 @@ class RuleFile:
 
     @property
     def is_list(self) -> bool:
-        return isinstance(_as_written(self.text, self.source), RuleSet)
+        with muted():
+            return _as_written(self.text, self.source).kind == "list"
 
     def model(self, scheme: Scheme | None) -> AnyModel:
         return parse_rules(self.text, self.source, scheme)
@@ -52,9 +57,8 @@ def read_rules(path: FilePath, scheme: Scheme | None = None) -> AnyModel:
     return RuleFile.at(path).model(scheme)
 
 
-def read_rule_list(path: FilePath, scheme: Scheme | None = None) -> RuleSet:
-    """For the places where a scorecard will not do."""
-    model = read_rules(path, scheme)
+def read_rule_list(path: FilePath) -> RuleSet:
+    model = read_rules(path)
     if not isinstance(model, RuleSet):
         raise InputError(f"{source_name(path)} is a scorecard, but a rule list is needed here.")
     return model
@@ -72,6 +76,7 @@ def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = No
     rule_set = resolve_with(changed(rule_set, rules=rules, scheme=joined), vocabulary)
     for rule in rule_set.rules:
         _check_arcs(rule)
+        _warn_if_empty(rule, joined or Scheme())
     return showing_gaps(rule_set)
 
 
@@ -101,6 +106,21 @@ def _check_arcs(rule: AnyRule) -> None:
                 f"{quoted(arc.attribute)}.",
                 "Give numbers, or a --scheme that lists its values.",
             )
+
+
+def _warn_if_empty(rule: AnyRule, scheme: Scheme) -> None:
+    """As `age between 45 and 30` is."""
+    bounds = [part for part in conjunction([rule.when]).parts if isinstance(part, Bound)]
+    for low, high in product(bounds[:_BOUNDS_TO_COMPARE], repeat=2):
+        alike = isinstance(low.value, str) == isinstance(high.value, str)
+        if low.attribute != high.attribute or not (alike and low.is_lower) or high.is_lower:
+            continue
+        attribute = scheme.find(low.attribute)
+        start, end = low.rank(attribute), high.rank(attribute)
+        if start > end or (low.value == high.value and (low.op, high.op) != (">=", "<=")):
+            test = condition_text(All((low, high)), scheme)
+            warn(f"{place_of(rule)}: the rule never matches, as no value meets {test}.")
+            return
 
 
 def _as_written(text: str, source: str) -> AnyModel:

@@ -27,13 +27,13 @@ class RowFilter:
 
     def __post_init__(self) -> None:
         try:
-            parse_condition(self.text, _FLAG, lines=False)
+            self._test  # noqa: B018
         except InputError as error:
             raise UsageError(error.cause, error.cure) from None
 
     @cached_property
     def _test(self) -> Test:
-        return Test(parse_condition(self.text, _FLAG))
+        return Test(parse_condition(self.text, _FLAG, lines=False))
 
     @cached_property
     def _scheme(self) -> Scheme:

@@ -8,7 +8,10 @@ MOST_VALUES = 30
 
 @dataclass(frozen=True)
 class ValueSummary:
-    """A nominal or ordinal column. One with several answers in a cell is counted by answer."""
+    """A nominal or ordinal column. One with several answers in a cell is counted by answer.
+
+    Of free text it has only the words that the rules test.
+    """
 
     gaps: int
     values: Mapping[str, int]  # the commonest
@@ -24,6 +27,7 @@ class NumberSummary:
     counts: tuple[int, ...]  # one more than the edges
     range: tuple[float, float] | None = None  # of the finite values, rounded outwards
     infinite: int = 0
+    special: tuple[tuple[float, int], ...] = ()  # each code with its rows, which are in no bin
 
 
 ColumnSummary = ValueSummary | NumberSummary

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import Condition
+from srgtool.rules.conditions import All, Condition, Has, clauses_of
 from srgtool.rules.formats.condition_json import condition_to_document
 from srgtool.rules.summary import MOST_VALUES, ColumnSummary, NumberSummary, ValueSummary
 from srgtool.scheme.cases import Cases, Categories, Numbers, TypedColumn
 from srgtool.scheme.model import Attribute
+from srgtool.scheme.numerals import number_text
 
 RowCounts = NDArray[np.integer]
 
@@ -26,16 +27,29 @@ def digest_of(conditions: Iterable[Condition]) -> str:
 
 
 def column_summaries(
-    names: Iterable[str], cases: Cases, counts: RowCounts, most: int | None = MOST_VALUES
+    names: Iterable[str],
+    cases: Cases,
+    counts: RowCounts,
+    most: int | None = MOST_VALUES,
+    conditions: Iterable[Condition] = (),
 ) -> dict[str, ColumnSummary]:
-    """`counts` says how many rows each case stands for. It may be 0."""
-    columns = {name: cases.columns[name] for name in names if name in cases.attributes}
-    return {
-        name: _numbers(column, counts)
-        if isinstance(column, Numbers)
-        else _values(column, counts, most)
-        for name, column in columns.items()
-    }
+    """`counts` says how many rows each case stands for. It may be 0.
+
+    The `conditions` name the words to count in free text.
+    """
+    asked = [clause for clause in clauses_of(All(tuple(conditions))) if isinstance(clause, Has)]
+    summaries: dict[str, ColumnSummary] = {}
+    for name in filter(cases.attributes.__contains__, names):
+        column = cases.columns[name]
+        if isinstance(column, Numbers):
+            summaries[name] = _numbers(column, counts)
+        elif column.attribute.is_free_text:
+            words = sorted({clause.value for clause in asked if clause.attribute == name})
+            rows = {word: int(counts[column.has(word)].sum()) for word in words}
+            summaries[name] = ValueSummary(int(counts[column.missing].sum()), rows, whole=False)
+        else:
+            summaries[name] = _values(column, counts, most)
+    return summaries
 
 
 def cell_counts(column: Categories, counts: RowCounts | None = None) -> list[tuple[set[str], int]]:
@@ -63,7 +77,7 @@ def _values(column: Categories, counts: RowCounts, most: int | None) -> ValueSum
 
 
 def _numbers(column: Numbers, counts: RowCounts) -> NumberSummary:
-    present = ~column.missing & (counts > 0)
+    present = ~np.isnan(column.values) & (counts > 0)
     gaps = int(counts[column.missing].sum())
     values, inverse = np.unique(column.values[present], return_inverse=True)
     rows = np.bincount(inverse, counts[present], len(values)).astype(np.int64)
@@ -71,7 +85,10 @@ def _numbers(column: Numbers, counts: RowCounts) -> NumberSummary:
     edges = _edges(values[finite], rows[finite])
     binned = np.bincount(np.searchsorted(edges, values), rows, len(edges) + 1)
     ends = _range(values[finite]) if finite.any() and not column.attribute.period else None
-    return NumberSummary(gaps, edges, tuple(map(int, binned)), ends, int(rows[~finite].sum()))
+    codes = tuple((n, int(counts[column.is_code(n)].sum())) for n in column.attribute.special)
+    return NumberSummary(
+        gaps, edges, tuple(map(int, binned)), ends, int(rows[~finite].sum()), codes
+    )
 
 
 def _edges(values: NDArray[np.float64], rows: NDArray[np.int64]) -> tuple[float, ...]:
@@ -112,7 +129,7 @@ def _range(values: NDArray[np.float64]) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class ColumnTally:
-    """A column's rows by value, or by the bins that a sample chose. Those of batches add up."""
+    """A column's rows by value, word or code, or by a sample's bins. Those of batches add up."""
 
     gaps: int
     rows: Counter[str | int]
@@ -130,6 +147,10 @@ class ColumnTally:
 
 
 def column_tally(column: TypedColumn, rough: ColumnSummary) -> ColumnTally:
+    if isinstance(column, Categories) and column.attribute.is_free_text:
+        assert isinstance(rough, ValueSummary)
+        rows = Counter[str | int]({word: int(column.has(word).sum()) for word in rough.values})
+        return ColumnTally(int(column.missing.sum()), rows)
     if isinstance(column, Categories):
         gaps, *sizes = np.bincount(column.codes.astype(np.intp) + 1, minlength=1).tolist()
         # Values that the sample lacks may be without number, so they count as one, called "".
@@ -139,11 +160,13 @@ def column_tally(column: TypedColumn, rough: ColumnSummary) -> ColumnTally:
     assert isinstance(rough, NumberSummary)
     values = column.values
     gaps, finite = int(np.count_nonzero(column.missing)), np.isfinite(values)
-    below = [0, *(int(np.count_nonzero(values <= e)) for e in rough.edges), len(values) - gaps]
+    amounts = len(values) - int(np.count_nonzero(np.isnan(values)))
+    below = [0, *(int(np.count_nonzero(values <= e)) for e in rough.edges), amounts]
     held = values if finite.all() else values[finite]
     ends = (float(held.min()), float(held.max())) if len(held) else ()
     rows = Counter[str | int](dict(enumerate(np.diff(below).tolist())))
-    return ColumnTally(gaps, rows, len(values) - gaps - len(held), ends)
+    rows.update({number_text(n): int(column.is_code(n).sum()) for n, _ in rough.special})
+    return ColumnTally(gaps, rows, amounts - len(held), ends)
 
 
 def recounted(rough: ColumnSummary, tally: ColumnTally, attribute: Attribute) -> ColumnSummary:
@@ -151,7 +174,10 @@ def recounted(rough: ColumnSummary, tally: ColumnTally, attribute: Attribute) ->
     if isinstance(rough, NumberSummary):
         counts = tuple(tally.rows[position] for position in range(len(rough.counts)))
         ends = _range(np.array(tally.ends)) if tally.ends and not attribute.period else None
-        return NumberSummary(tally.gaps, rough.edges, counts, ends, tally.infinite)
+        codes = tuple((code, tally.rows[number_text(code)]) for code, _ in rough.special)
+        return NumberSummary(tally.gaps, rough.edges, counts, ends, tally.infinite, codes)
+    if attribute.is_free_text:
+        return replace(rough, gaps=tally.gaps, values={w: tally.rows[w] for w in rough.values})
     levels, unlisted = attribute.levels, tally.rows[""]
     sizes = np.array([tally.gaps, *(tally.rows[level] for level in levels)])
     found = _values(Categories(attribute, levels, np.arange(-1, len(levels))), sizes, MOST_VALUES)

@@ -92,6 +92,6 @@ def with_card_counts(card: Scorecard, cases: Cases, counts: RowCounts | None = N
 
 def _summarised(model: SameModel, cases: Cases, rows: RowCounts) -> SameModel:
     rules = [replace(r, when=bounds_together(r.when, cases.scheme)) for r in rules_of(model)]
-    columns = column_summaries(model.attributes, cases, rows)
+    columns = column_summaries(model.attributes, cases, rows, conditions=(r.when for r in rules))
     summary = TrainingSummary(int(rows.sum()), columns, digest_of(rule.when for rule in rules))
     return showing_gaps(changed(model, rules=tuple(rules), training=summary))

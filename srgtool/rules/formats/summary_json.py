@@ -24,6 +24,8 @@ def _column_document(column: ColumnSummary) -> dict[str, Any]:
     document["counts"] = list(column.counts)
     if column.range:
         document["range"] = list(map(tidy, column.range))
+    if column.special:
+        document["special"] = [[tidy(code), rows] for code, rows in column.special]
     return document | ({"infinite": column.infinite} if column.infinite else {})
 
 
@@ -49,13 +51,18 @@ def _column(entry: Any, rows: int, source: str) -> ColumnSummary:
         singles = _count(entry["singles"], rows - gaps)
         return ValueSummary(gaps, dict(zip(names, counts, strict=True)), singles, entry["whole"])
     edges = tuple(number_at(edge, "edges", source) for edge in entry["edges"])
-    if len(counts) != len(edges) + 1 or sum(counts) != rows - gaps or list(edges) != sorted(edges):
+    codes = tuple(
+        (number_at(c, "special", source), _count(n, rows)) for c, n in entry.get("special", ())
+    )
+    binned = rows - gaps - sum(count for _, count in codes)
+    if len(counts) != len(edges) + 1 or sum(counts) != binned or list(edges) != sorted(edges):
         raise ValueError("the bins do not fit")
     ends = None
     if "range" in entry:
         low, high = (number_at(end, "range", source) for end in entry["range"])
         ends = low, high
-    return NumberSummary(gaps, edges, counts, ends, _count(entry.get("infinite", 0), rows - gaps))
+    infinite = _count(entry.get("infinite", 0), rows - gaps)
+    return NumberSummary(gaps, edges, counts, ends, infinite, codes)
 
 
 def _count(value: Any, most: int) -> int:

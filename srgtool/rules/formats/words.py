@@ -2,7 +2,9 @@
 
 import json
 import re
+from contextlib import suppress
 
+from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import number_text
 
 # A name that is one of these must stand in quotes.
@@ -18,6 +20,8 @@ NUMBERED = re.compile(r"[xX]_?(\d{1,9})", re.ASCII)
 REFERENCE = "ref."
 
 _PLAIN = re.compile(r"[\w.+\-/%$]+")
+_AMOUNT = re.compile(r"[\w.+\-/%$€£¥₹°]+( [\w.+\-/%$€£¥₹°]+)*")
+_ENDINGS = frozenset({"and", "or", "then", "else", "add"})
 _NOT_ASCII = re.compile(r"[^\n -~]")
 
 
@@ -49,3 +53,13 @@ def bound_text(value: float | str) -> str:
         return value
     # The quotes keep an ordinal's 007 from reading back as the number 7.
     return in_quotes(value) if NUMBER.fullmatch(value) else word(value)
+
+
+def amount_text(number: float, attribute: Attribute) -> str:
+    """In the table's own unit, such as `1200 CC` or `2h 30m`, if that reads back exactly."""
+    text = attribute.spell(number)
+    with suppress(ValueError):
+        if attribute.to_number(text) == number:
+            ends_early = not _ENDINGS.isdisjoint(text.lower().split())
+            return text if _AMOUNT.fullmatch(text) and not ends_early else in_quotes(text)
+    return number_text(number)

@@ -216,7 +216,9 @@ def apply_scheme(
         table.rows,
         table.source,
         weights,
-        vouched=named.intersection(typed),
+        vouched=chosen.wanted.union(a.name for a in stated.attributes if a.trusted).intersection(
+            typed
+        ),
         stated=named.intersection(typed),
     )
 

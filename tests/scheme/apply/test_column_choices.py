@@ -52,7 +52,9 @@ def test_a_type_overrules_the_guess_and_the_scheme():
 
 def test_only_a_scheme_or_a_spelt_out_name_vouches_for_a_column():
     assert chosen(types={"lab a": "nominal"}).vouched == set()
-    assert chosen(scheme("lab a: ratio"), only=["lab*", "id"]).vouched == {"lab a", "id"}
+    assert chosen(scheme("lab a: ratio"), only=["lab*", "id"]).vouched == {"id"}
+    assert chosen(scheme("lab a: ratio"), only=["lab*", "id"]).stated == {"lab a", "id"}
+    assert chosen(scheme("lab a: {type: ratio, trusted: true}")).vouched == {"lab a"}
 
 
 @pytest.mark.parametrize(

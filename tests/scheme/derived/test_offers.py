@@ -10,6 +10,7 @@ from srgtool.errors import InputError
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.yaml_form import scheme_from_yaml
+from srgtool.table.reader import read_table
 from tests.scheme.tables import cells, headerless, read, scheme, table
 
 PARTS = ["weekday of at", "month of at", "hour of at"]
@@ -84,3 +85,45 @@ def test_a_draft_lists_the_parts_that_are_named(srg):
     drafted = scheme_from_yaml(srg("scheme", *options, stdin="at,y\n2024-01-01,a\n").out)
     parts = {attribute.part: attribute.type for attribute in drafted.attributes[2:]}
     assert parts == {"weekday": "cyclical", "hour": "ignore"}
+
+
+@pytest.mark.parametrize(
+    ("name", "rule", "undoing"),
+    [
+        ("derived/late", '"days from promised to delivered" > 0 THEN yes', "days from *"),
+        (
+            "code-parts/postcode",
+            '"first 2 of postal_code" in {13, 17, 21, 25, 29, 33, 37, 41, 45, 49} THEN bad',
+            "first * of postal_code",
+        ),
+        ("code-parts/point", '"latitude of location" <= 45.', "*itude of location"),
+    ],
+)
+def test_what_is_derived_unasked_is_used_told_and_can_be_undone(srg, shared, name, rule, undoing):
+    data = shared / f"cases/{name}.csv"
+    learnt = srg("fit", data)
+    assert rule in srg("show", stdin=learnt.out).out
+    assert "Rules may also test" in learnt.err
+    made = read_table(data)
+    undone = apply_scheme(made, choices=ColumnChoices(ignore=undoing))
+    for cases in (undone, apply_scheme(made, undone.scheme)):
+        assert not any(column.attribute.derive for column in cases.columns.values())
+
+
+@pytest.mark.parametrize(
+    "form", ["{0}, {1}", "({0},{1})", "[{0}, {1}]", "{0} {1}", "POINT ({1} {0})", "POINT({1} {0})"]
+)
+def test_coordinates_are_two_numbers_in_each_usual_form(form):
+    places = [(40 + n / 64, -70.5 - n / 64) for n in range(1, 31)]
+    cases = apply_scheme(table(at=[form.format(*p) for p in places] + [""], y=["a"] * 31))
+    assert list(cases.attributes) != ["at"]
+    found = zip(read(cases, "latitude of at"), read(cases, "longitude of at"), strict=True)
+    assert list(found) == [*places, (None, None)]
+
+
+@pytest.mark.parametrize("name", ["customer_id", "amount", "ticket"])
+def test_a_record_number_or_an_amount_has_no_start(name):
+    cases = apply_scheme(
+        table({name: [str(10_000 + 37 * n) for n in range(2000)], "y": ["a"] * 2000})
+    )
+    assert not any(attribute.derive for attribute in cases.scheme.attributes)

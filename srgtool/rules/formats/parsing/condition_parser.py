@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from srgtool.errors import InputError, quoted
+from srgtool.notes import warn
 from srgtool.rules.conditions import (
     MAX_DEPTH,
     All,
@@ -22,7 +23,7 @@ from srgtool.rules.conditions import (
     conjunction,
 )
 from srgtool.rules.formats.parsing.tokens import Scanner
-from srgtool.rules.formats.words import NUMBER, REFERENCE
+from srgtool.rules.formats.words import DATE, NUMBER, REFERENCE
 from srgtool.table.names import fold
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -217,7 +218,22 @@ def _values(scanner: Scanner) -> tuple[str, ...]:
     while scanner.accept(",") and scanner.next.key != _CLOSERS[opener]:
         values.append(scanner.phrase("a value", frozenset({"then"})))
     scanner.expect(_CLOSERS[opener], f'"," or "{_CLOSERS[opener]}"')
+    if opener != "{" and _look_like_ends(values):
+        low, high = values
+        warn(
+            f"{scanner.place(scanner.last)}: {opener}{low}, {high}{_CLOSERS[opener]} is a list of "
+            f"two values, not a range.\nFor a range, write `between {low} and {high}`. For just "
+            "those two, put them in { }."
+        )
     return tuple(values)
+
+
+def _look_like_ends(values: list[str]) -> bool:
+    """Two numbers or dates with room between them, unlike the codes 1 and 2."""
+    if len(values) != 2 or not all(map(NUMBER.fullmatch, values)):
+        return len(values) == 2 and all(map(DATE.fullmatch, values))
+    low, high = map(float, values)
+    return low < high and not (low.is_integer() and high == low + 1)
 
 
 def _bound(scanner: Scanner) -> float | str:

@@ -1,7 +1,11 @@
 """Reads the text form of a rule list."""
 
+import re
+
 from srgtool.errors import InputError, quoted
-from srgtool.rules.formats.parsing.condition_parser import read_condition
+from srgtool.notes import muted
+from srgtool.rules.conditions import attributes_of
+from srgtool.rules.formats.parsing.condition_parser import parse_condition, read_condition
 from srgtool.rules.formats.parsing.statements import (
     Declared,
     read_heading,
@@ -64,4 +68,21 @@ def _label(scanner: Scanner, declared: Declared) -> str:
         if second.text == "∈" or (second.key == "=" and second.line == first.line):
             scanner.take()
             scanner.take()
-    return rest_of_line(scanner, "a class")
+    start = scanner.next
+    label = rest_of_line(scanner, "a class")
+    rest = re.split(r"(?i)\s(?:and|or)\s|&|∧", label, maxsplit=1)[1:]
+    if start.kind != "quoted" and rest and _is_condition(rest[0]):
+        raise InputError(
+            f"{scanner.place(start)}: {quoted(rest[0].strip())} is a test, but it stands after "
+            "the class.",
+            f"Move it before THEN. If the class is {quoted(label)}, put it in double quotes.",
+        )
+    return label
+
+
+def _is_condition(text: str) -> bool:
+    try:
+        with muted():
+            return bool(attributes_of(parse_condition(text.lstrip("&"))))
+    except InputError:
+        return False
