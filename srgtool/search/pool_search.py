@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from srgtool.errors import FloorError
-from srgtool.notes import muted, warn
+from srgtool.notes import warn
 from srgtool.rules.ruleset import Counts
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
@@ -19,14 +19,12 @@ _LOCAL = Workers()
 
 def mine(cases: Cases, options: MiningOptions, workers: Workers = _LOCAL) -> Pool:
     """Candidate rules, each with an id and its counts."""
-    try:
-        pool = search_cases(cases, options, workers)
-    except FloorError as error:
-        # `select` searches again, and its class weights or rules to keep may change the outcome.
+    pool = search_cases(cases, options, workers)
+    if error := unmet_floors(pool):
+        # The default search depends on options that `select` may change, and then runs again.
+        if options.algorithm != "auto" and not options.allow_empty:
+            raise error
         warn(f"{error.cause} The pool has no candidates.\n{error.cure}")
-        with muted():
-            training = prepare(cases)
-        return Pool((), training, for_list(options, training), {"floors_unmet": True})
     if pool.search.get("cut_short"):
         warn("The time limit cut the search short. The pool holds what was found by then.")
     return _counted(pool)
@@ -42,14 +40,25 @@ def search_cases(cases: Cases, options: MiningOptions, workers: Workers) -> Pool
 
 
 def search_training(training: TrainingCases, options: MiningOptions, workers: Workers) -> Pool:
+    """Floors that no rule meets give an empty pool, which says so: see `unmet_floors`."""
     options = for_list(options, training)
-    if options.algorithm == "auto":
-        from srgtool.search.beam.sequential_cover import mine_auto
+    try:
+        if options.algorithm == "auto":
+            from srgtool.search.beam.sequential_cover import mine_auto
 
-        return mine_auto(training, options, workers)
-    from srgtool.search.published.algorithms import mine_published
+            return mine_auto(training, options, workers)
+        from srgtool.search.published.algorithms import mine_published
 
-    return mine_published(training, options, workers)
+        return mine_published(training, options, workers)
+    except FloorError as error:
+        return Pool((), training, options, {"floors_unmet": [error.cause, error.cure]})
+
+
+def unmet_floors(pool: Pool) -> FloorError | None:
+    match pool.search.get("floors_unmet"):
+        case [str(cause), str(cure)]:
+            return FloorError(cause, cure)
+    return None
 
 
 def _counted(pool: Pool) -> Pool:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from srgtool.errors import UsageError, counted, quoted
+from srgtool.errors import FloorError, UsageError, counted, quoted
 from srgtool.notes import muted, warn
 from srgtool.rules.kinds import tested_by_value
 from srgtool.rules.ruleset import Rule, RuleSet
@@ -11,7 +11,7 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.document.plain_form import compact_scheme
 from srgtool.search.pool import Pool, options_to_document
-from srgtool.search.pool_search import search_cases, search_training
+from srgtool.search.pool_search import search_cases, search_training, unmet_floors
 from srgtool.selection.choice import Choice
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.limits import for_list, pinned
@@ -43,7 +43,13 @@ def for_search(workers: Workers) -> Workers:
 def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> RuleSet:
     pool = suited(pool, options, workers)
     options = settled(pool, options)
-    choice = _choose(pool, options, workers)
+    try:
+        choice = _choose(pool, options, workers)
+    except FloorError as error:
+        if not pool.options.allow_empty:
+            raise
+        warn(f"{error.cause} The model has no rules.\n{error.cure}")
+        choice = _no_rules(pool, options)
     training = pool.training
     if training.cases.sampling is not None and options.strategy != "auto":
         warn(
@@ -59,6 +65,13 @@ def select(pool: Pool, options: SelectionOptions, workers: Workers = _LOCAL) -> 
     scheme = compact_scheme(training.cases.scheme, tested_by_value(ruleset))
     ruleset = replace(ruleset, scheme=scheme, provenance=provenance)
     return counted_list(ruleset, training)
+
+
+def _no_rules(pool: Pool, options: SelectionOptions) -> Choice:
+    from srgtool.selection.penalised.list_selection import default_name
+
+    default = default_name(pool) if options.strategy == "auto" else None
+    return Choice(options.kept, default, {"floor_unmet": True})
 
 
 def settled(pool: Pool, options: SelectionOptions) -> SelectionOptions:
@@ -98,9 +111,11 @@ def suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
         from srgtool.search.around.hyperblock import check_block
 
         check_block(pool.rules, pool.training, wanted)
-    elif _steering(wanted) != _steering(mined) or pool.search.get("floors_unmet"):
+    # A pool of version 2 may not say why it is empty.
+    elif _steering(wanted) != _steering(mined) or pool.search.get("floors_unmet") is True:
         with muted():
-            return search_training(pool.training, wanted, workers)
+            pool = search_training(pool.training, wanted, workers)
+            wanted = pool.options
     return replace(pool, options=wanted)
 
 
@@ -109,7 +124,7 @@ def _steering(options: MiningOptions) -> list[object]:
     shared = [options.model == "points", options.ignore, options.only, _pins(options)]
     shared += [options.min_cases, options.negation, options.monotone]
     if options.algorithm == "auto":
-        return [*shared, options.class_weight, options.max_rules]
+        return [*shared, options.class_weight, options.max_rules, options.min_recall is None]
     regrouped = options.algorithm == "srg3" and options.groups is None
     return [*shared, regrouped and options.strategy == "srg2"]
 
@@ -119,6 +134,8 @@ def _pins(options: MiningOptions) -> list[tuple[object, str]]:
 
 
 def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
+    if error := unmet_floors(pool):
+        raise error
     if options.strategy not in ("auto", "optimal"):
         from srgtool.selection.published import select_published
 
@@ -131,7 +148,7 @@ def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
 
         start = select_penalised(pool, options, workers)
         # The solver would fit the noise that the default selection turned down.
-        if options.strategy == "auto" or start.provenance.get("no_finding"):
+        if options.strategy == "auto" or start.provenance.keys() & {"no_finding", "limit"}:
             return start
     from srgtool.selection.optimal import select_optimal
 

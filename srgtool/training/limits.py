@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, counted, quoted, suggestion
+from srgtool.notes import note
 from srgtool.rules.binding.bind import resolve_rules
 from srgtool.rules.conditions import (
     All,
@@ -192,6 +193,8 @@ def for_list(options: MiningOptions, training: TrainingCases) -> MiningOptions:
     label = options.target_class
     if label is not None:
         label = training.classes[training.class_number(label)]
+    elif options.min_recall is not None:
+        label = _rarer_class(training)
     limits, keep = limits_of(options, training.cases), pinned(options, training)
     if limits.directions and label is None:
         raise UsageError(
@@ -214,7 +217,23 @@ def for_list(options: MiningOptions, training: TrainingCases) -> MiningOptions:
     return replace(options, target_class=label, keep=keep)
 
 
+def _rarer_class(training: TrainingCases) -> str:
+    label = training.classes[int(training.class_sizes.argmin())]
+    if len(training.classes) > 2:
+        raise UsageError(
+            "--min-recall needs --class, to say which class to find.",
+            f"For example: --class {quoted(label)}.",
+        )
+    note(f"--min-recall is for {quoted(label)}, the rarer class. --class names another.")
+    return label
+
+
 def _check_strategy(options: MiningOptions) -> None:
+    if options.min_recall is not None and options.holds_rows:
+        raise UsageError(
+            "Only the default algorithm and strategy can obey --min-recall.",
+            "Leave out --algorithm, --strategy and --around, or lower --min-precision instead.",
+        )
     if (options.strategy or options.algorithm) == "srg2" and not options.negation:
         raise UsageError(
             "srg2 mends a rule with AND NOT, so it cannot obey --no-negation.",

@@ -55,3 +55,8 @@ REGROWN, MOST_ROUNDS = 2, 30
 OTHER_DEFAULT = 2
 # With more values, each is too small to pay before the rest are listed, so all are tried at once.
 MANY_VALUES = 24
+
+# With `--class`. Past this many doublings of balanced weights, a search finds no more of the class.
+DOUBLINGS = 4
+# The fine for falling short of `--min-recall` doubles this often, and is then as good as endless.
+FINES = 8

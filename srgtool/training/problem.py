@@ -2,7 +2,7 @@
 and candidate rules with their bitsets, each written in as few clauses as its parts allow."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -18,10 +18,10 @@ from srgtool.training.bits.case_bits import CaseBits, build_case_bits
 from srgtool.training.clause_set import ClauseSet, build_clause_set
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import Groups, Limits, limits_of, undecided
-from srgtool.training.mining_options import MiningOptions
+from srgtool.training.mining_options import ClassWeight, MiningOptions
 from srgtool.training.rows.samples import thinned
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weights import case_weights
+from srgtool.training.rows.weights import case_weights, true_weights
 
 Parts = tuple[Condition, ...]
 
@@ -74,7 +74,10 @@ def build_problem(
     training: TrainingCases, options: MiningOptions, groups: Groups = (), threads: int = 1
 ) -> SearchProblem | None:
     """None if the rules to keep leave no case."""
-    plain, weights = case_weights(training), case_weights(training, options.class_weight)
+    plain, weights = (
+        case_weights(training),
+        case_weights(training, search_weights(training, options)[0]),
+    )
     limits = limits_of(options, training.cases, groups)
     open_classes = tuple(range(len(training.classes)))
     if options.target_class is not None:
@@ -103,6 +106,30 @@ def build_problem(
         np.maximum(sample.class_sizes, 1) / np.maximum(training.class_sizes, 1),
         float(sample_plain.sum() / plain.sum()),
     )
+
+
+def search_weights(training: TrainingCases, options: MiningOptions) -> tuple[ClassWeight, float]:
+    """The weights of classes to search with, and how many times dearer a miss of `--class` is.
+
+    A search gives that class no more weight than balances the others. One for recall starts there.
+    """
+    given, label = options.class_weight, options.target_class
+    if label is None or options.min_precision or options.algorithm != "auto":
+        return given, 1
+    if options.min_recall is None and not isinstance(given, Mapping):
+        return given, 1
+    sizes, own = np.bincount(training.labels, true_weights(training)), training.class_number(label)
+    factors = np.ones(len(sizes))
+    for name, factor in given.items() if isinstance(given, Mapping) else ():
+        factors[training.class_number(name)] = factor
+    others = np.arange(len(sizes)) != own
+    factors /= np.average(factors[others], weights=sizes[others])
+    balance = float(sizes[others].sum() / sizes[own])
+    most = max(1, balance) if options.min_recall is None else balance
+    if options.min_recall is None and factors[own] <= most * (1 + 1e-9):
+        return given, 1
+    capped = dict(zip(training.classes, factors.tolist(), strict=True)) | {label: most}
+    return capped, float(factors[own] / most)
 
 
 def _one_against_rest(training: TrainingCases, name: str) -> TrainingCases:

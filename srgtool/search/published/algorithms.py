@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from srgtool.errors import InputError, UsageError, counted, listed
+from srgtool.errors import FloorError, UsageError, counted, listed
 from srgtool.notes import note, warn
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
@@ -210,7 +210,7 @@ def _warn_of_bare_classes(
         )
 
 
-def _no_rule(options: MiningOptions, best: float) -> InputError:
+def _no_rule(options: MiningOptions, best: float) -> FloorError:
     precision, coverage = percent(min(options.min_precision)), percent(options.min_coverage or 0)
     given = {"--min-cases": options.min_cases, "--monotone": options.monotone}
     flags = [
@@ -219,11 +219,11 @@ def _no_rule(options: MiningOptions, best: float) -> InputError:
     under = f" under {' and '.join(flags)}" if flags else ""
     cause = f"No rule meets the floors of {precision} precision and {coverage} coverage{under}."
     if not best:
-        return InputError(
+        return FloorError(
             f"{cause} None matches that many cases.",
             "Lower --min-coverage, or give --groups whose attributes vary.",
         )
-    return InputError(
+    return FloorError(
         f"{cause} The best precision found is {shortfall(best)}.",
         "Lower --min-precision or --min-coverage, or try larger groups.",
     )

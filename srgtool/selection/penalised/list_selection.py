@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srgtool.notes import note, warn
+from srgtool.errors import FloorError
+from srgtool.notes import muted, note, warn
 from srgtool.rules.conditions import All, conjunction
 from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
-from srgtool.search.beam.sequential_cover import Workspace
+from srgtool.search.beam.sequential_cover import Workspace, mine_auto
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
 from srgtool.selection.penalised.bounds import tidied
@@ -23,17 +25,26 @@ from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training import list_tuning as tuned
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import Limits, reaches, undecided
+from srgtool.training.mining_options import MiningOptions
 from srgtool.training.problem import (
     Candidate,
     SearchProblem,
     build_problem,
     candidate,
     floors_unmet,
+    search_weights,
 )
 from srgtool.training.rows.exact_counts import exact_for
 from srgtool.training.rows.training_cases import TrainingCases
 from srgtool.training.rows.weights import case_weights, true_weights
 
+if TYPE_CHECKING:
+    from srgtool.selection.penalised.class_floors import Sweep
+
+_LIMITS = {
+    "min_cases": "--min-cases", "min_coverage": "--min-coverage", "max_clauses": "--max-clauses",
+    "negation": "--no-negation", "monotone": "--monotone", "groups": "--groups",
+}  # fmt: skip
 _FLOOR_RAISES = 3
 _AS_HEAVY = 0.98
 
@@ -49,9 +60,30 @@ class _Outcome:
 def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
     """Rules of the default algorithm must beat chance, unless there is a price, and are edited
     further. Others are taken as they are."""
+    choice = _selected(pool, options, workers)
+    if choice.provenance.get("no_finding") and (flag := _blocking_limit(pool, options, workers)):
+        return replace(choice, provenance={"price": choice.provenance["price"], "limit": flag})
+    return choice
+
+
+def _blocking_limit(pool: Pool, options: SelectionOptions, workers: Workers) -> str | None:
+    """The flag of a limit, if that and not chance is why there is no rule."""
+    mined, training = pool.options, pool.training
+    if (mined.min_cases or 0) > training.counts.sum():
+        return "--min-cases"
+    for name, flag in _LIMITS.items():
+        if getattr(mined, name) != (unset := getattr(MiningOptions, name)):
+            mined = replace(mined, **{name: unset})
+            with muted(), suppress(FloorError):
+                if _selected(mine_auto(training, mined, workers), options, workers).rules:
+                    return flag
+    return None
+
+
+def _selected(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
     kept, problem = options.kept, _problem(pool, options, workers)
     if problem is None:
-        return Choice(kept, _default_name(pool, int(np.argmax(pool.training.class_sizes))))
+        return Choice(kept, default_name(pool))
     names, rewrites = problem.case_bits.training.classes, pool.options.algorithm == "auto"
     built = pool.workspace.candidates if isinstance(pool.workspace, Workspace) else {}
     rules = [
@@ -63,15 +95,10 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
     rules = [rule for rule in rules if rule.size]
     chance = Chance(problem) if rewrites and options.price is None else None
     problem = replace(problem, repeats=chance.repeats) if chance else problem
-    on_set = pool.options.target_class is not None and pool.options.min_precision and rewrites
-    search = _most_recall if on_set else _fewest_errors
-    outcome = search(pool, problem, rules, options, chance, workers)
-    if (
-        chance
-        and outcome.found.errors
-        and (rows := pool.training.counts.sum()) < tuned.TESTABLE_ROWS
-    ):
-        untested = search(pool, problem, rules, options, None, workers)
+    outcome = _searched(pool, problem, rules, options, chance, workers)
+    rows = pool.training.counts.sum()
+    if chance and outcome.found.errors and rows < tuned.TESTABLE_ROWS:
+        untested = _searched(pool, problem, rules, options, None, workers)
         if not untested.found.errors:
             outcome = untested
             warn(
@@ -84,14 +111,30 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
         real = [rule for rule in rules if chance is None or chance.stands_alone(rule)]
         if chance and not real:
             provenance["no_finding"] = True
-        elif on_set:
+        elif _floor_on_set(pool):
             paying = [rule for rule in real if _pays(rule, problem, outcome.terms)]
             cure = "Lower --min-precision, or admit smaller rules with a lower --price."
             raise floors_unmet(problem, paying, cure)
-    return Choice((*kept, *outcome.rules), _default_name(pool, outcome.found.default), provenance)
+    chosen = (*kept, *outcome.rules)
+    if pool.options.min_recall is not None:
+        _check_recall(chosen, pool)
+        if chance and outcome.rules and not outcome.terms.chance:
+            provenance["untested"] = True
+            warn(
+                "Rules that beat chance do not reach --min-recall, so some of these may be noise.\n"
+                "Expect a lower recall on new rows: `srg cv` measures it."
+            )
+    return Choice(chosen, default_name(pool, outcome.found.default), provenance)
 
 
-def _fewest_errors(
+def _floor_on_set(pool: Pool) -> bool:
+    mined = pool.options
+    return bool(
+        mined.target_class is not None and mined.min_precision and mined.algorithm == "auto"
+    )
+
+
+def _searched(
     pool: Pool,
     problem: SearchProblem,
     rules: Sequence[Candidate],
@@ -99,37 +142,37 @@ def _fewest_errors(
     chance: Chance | None,
     workers: Workers,
 ) -> _Outcome:
-    search = ListSearch(problem, rules, pool.options.algorithm == "auto", workers)
-    defaults = _defaults(problem, pool, options)
-    found, terms = search.best(defaults, *_price_and_budget(problem, options), chance)
-    if search.inserter.work > MOST_WORK:
-        note("The search for a shorter list stopped at its limit of effort, so one may exist.")
-    return _Outcome(found, _written(found, pool, options), terms, search.cut_short)
+    price, budget = _price_and_budget(problem, options)
+    dearer = search_weights(pool.training, pool.options)[1]
+    floored = _floor_on_set(pool) or pool.options.min_recall is not None
+    if not floored and dearer == 1:
+        search = ListSearch(problem, rules, pool.options.algorithm == "auto", workers)
+        found, terms = search.best(_defaults(problem, pool, options), price, budget, chance)
+        if search.inserter.work > MOST_WORK:
+            note("The search for a shorter list stopped at its limit of effort, so one may exist.")
+        return _Outcome(found, _written(found, pool, options), terms, search.cut_short)
+    from srgtool.selection.penalised.class_floors import Sweep, for_dear_misses
+
+    sweep = Sweep(problem, rules, price, budget, chance, workers)
+    if floored:
+        return (_most_recall if _floor_on_set(pool) else _fewest_alarms)(pool, sweep, options)
+    found, terms = for_dear_misses(sweep, dearer)
+    return _Outcome(found, _written(found, pool, options), terms, sweep.cut_short)
 
 
-def _most_recall(
-    pool: Pool,
-    problem: SearchProblem,
-    rules: Sequence[Candidate],
-    options: SelectionOptions,
-    chance: Chance | None,
-    workers: Workers,
-) -> _Outcome:
+def _most_recall(pool: Pool, sweep: "Sweep", options: SelectionOptions) -> _Outcome:
     """If the set falls short on the whole table, the search aims that much higher."""
-    from srgtool.selection.penalised.precision import RecallSearch
+    from srgtool.selection.penalised.class_floors import PrecisionFloor
 
-    training, label, kept = pool.training, pool.options.target_class or "", options.kept
     floor = aim = min(pool.options.min_precision)
-    pinned = _flagged(kept, training, label, case_weights(training).astype(np.float64))
 
     def shortfall(chosen: Sequence[Rule]) -> float:
-        exact = exact_for((*kept, *chosen), training)
-        alarms, hits = _flagged((*kept, *chosen), exact, label, true_weights(exact))
+        alarms, hits, _ = _flagged((*options.kept, *chosen), pool)
         return 0 if reaches(hits, hits + alarms, floor) else floor - hits / (hits + alarms)
 
     for attempt in range(1, _FLOOR_RAISES + 1):
-        search = RecallSearch(problem, rules, aim, pinned)
-        found, terms = search.best(*_price_and_budget(problem, options), chance, workers)
+        search = PrecisionFloor(sweep, aim, _flagged(options.kept, pool, exact=False)[:2])
+        found, terms = search.best()
         chosen = _written(found, pool, options)
         if not shortfall(chosen) or not search.meets_floor(found.rules):
             break
@@ -141,7 +184,33 @@ def _most_recall(
             "With the rules to keep, the set's precision stays under --min-precision.\n"
             "Only the other rules meet it. Lower it, or keep fewer rules."
         )
-    return _Outcome(found, chosen, terms, search.cut_short)
+    return _Outcome(found, chosen, terms, sweep.cut_short)
+
+
+def _fewest_alarms(pool: Pool, sweep: "Sweep", options: SelectionOptions) -> _Outcome:
+    """This too aims higher if the set falls short on the whole table."""
+    from srgtool.selection.penalised.class_floors import RecallFloor
+
+    floor = aim = pool.options.min_recall or 0
+    for attempt in range(1, _FLOOR_RAISES + 1):
+        found, terms = RecallFloor(sweep, aim, _flagged(options.kept, pool, exact=False)[:2]).best()
+        chosen = _written(found, pool, options)
+        _, hits, whole = _flagged((*options.kept, *chosen), pool)
+        if reaches(hits, whole, floor):
+            break
+        aim = min(1, aim + 2**attempt * (floor - hits / whole))
+    return _Outcome(found, chosen, terms, sweep.cut_short)
+
+
+def _check_recall(rules: Sequence[Rule], pool: Pool) -> None:
+    _, hits, whole = _flagged(rules, pool)
+    if not reaches(hits, whole, pool.options.min_recall or 0):
+        other = "--min-precision" if pool.options.min_precision else "the limits on the rules"
+        raise FloorError(
+            "No set of rules meets --min-recall. "
+            f"The best recall found is {math.floor(hits / whole * 1000) / 10}%.",
+            f"Lower it, or ease {other}.",
+        )
 
 
 def _price_and_budget(
@@ -191,9 +260,11 @@ def _defaults(problem: SearchProblem, pool: Pool, options: SelectionOptions) -> 
     return np.lexsort((-case_bits.plain.weigh(case_bits.class_bits), -weights))[:2].tolist()
 
 
-def _default_name(pool: Pool, default: int) -> str | None:
+def default_name(pool: Pool, default: int | None = None) -> str | None:
+    """Without `default`, that of a list with no rules."""
     if pool.options.target_class is None:
-        return pool.training.classes[default]
+        commonest = int(pool.training.class_sizes.argmax())
+        return pool.training.classes[commonest if default is None else default]
     others = [name for name in pool.training.classes if name != pool.options.target_class]
     return others[0] if len(others) == 1 else None
 
@@ -222,10 +293,16 @@ def _within_floors(
     return sound
 
 
-def _flagged(rules: Sequence[Rule], training: TrainingCases, label: str, weights: Floats) -> Floats:
-    """The weight to which these rules give the class wrongly, and rightly."""
+def _flagged(rules: Sequence[Rule], pool: Pool, exact: bool = True) -> Floats:
+    """The weight to which these rules give `--class` wrongly and rightly, and that of the class.
+
+    `exact` is on every row by its true weight, and otherwise as the search counts.
+    """
+    label = pool.options.target_class
+    training = exact_for(rules, pool.training) if exact else pool.training
+    weights = true_weights(training) if exact else case_weights(training)
     given = np.zeros(training.cases.rows, dtype=bool)
     for rule in reversed(rules):
         given[matches(rule.when, training.cases)] = rule.label == label
-    own = training.labels == training.classes.index(label)
-    return np.bincount(own, weights * given, 2).astype(np.float64)
+    own = training.labels == training.classes.index(label or "")
+    return np.append(np.bincount(own, weights * given, 2), weights @ own).astype(np.float64)

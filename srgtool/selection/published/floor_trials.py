@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from srgtool.errors import InputError, UsageError, quoted
+from srgtool.errors import FloorError, UsageError, quoted
 from srgtool.notes import warn
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
@@ -132,7 +132,7 @@ def precise_rules(pool: Pool, floor: float) -> tuple[Rule, ...]:
 def _need_pure(pool: Pool, counts: Sequence[tuple[Tally, Tally]]) -> None:
     best = max(((r / np.maximum(1, r + w)).max() for r, w in counts), default=1)
     if best < 1 and not pool.search.get("cut_short"):
-        raise InputError(
+        raise FloorError(
             "srg0 takes only pure rules, and the pool has none. "
             f"The best precision found is {shortfall(best)}.",
             "Use --strategy srg1, or lower --min-coverage.",
