@@ -3,12 +3,12 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from srgtool.errors import InputError, SrgError, UsageError
 from srgtool.files import FilePath, read_text, source_name
-from srgtool.notes import muted
+from srgtool.notes import muted, warn
 from srgtool.rules.binding.bind import resolve_rules
 from srgtool.rules.formats.json_form import (
     check_format,
@@ -39,7 +39,7 @@ _OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
 }  # fmt: skip
 _VERSION_3_OPTIONS: dict[str, type | tuple[type, ...]] = {
     "min_recall": (int, float), "allow_empty": bool, "refit": bool, "pdo": (int, float),
-    "base": list, "derive": list, "special": list, "where": (str, list), "group_by": str,
+    "base": list, "derive": list, "special": list, "where": str, "group_by": str,
     "independent": bool,
 }  # fmt: skip
 _OPTION_TYPES |= _VERSION_3_OPTIONS
@@ -57,6 +57,7 @@ def pool_to_json(pool: Pool) -> str:
         "rules": [rule_to_document(rule) for rule in pool.rules],
         "scheme": scheme_to_document(scheme),
         "vouched": sorted(pool.training.cases.vouched),
+        "stated": sorted(pool.training.cases.stated),
         "cases": pack_training(pool.training),
     }
     if table := _table_document(pool.training.whole):
@@ -75,9 +76,10 @@ def pool_to_json(pool: Pool) -> str:
 
 def _needs_version_3(document: Mapping[str, Any]) -> bool:
     options = document["options"]
-    return (
+    return bool(
         "units" in document["cases"]
         or document["scheme"]["version"] > 2
+        or document.get("table", {}).get("reading", {}).keys() & {"where", "skip_bad_rows"}
         or options.get("model") == "auto"
         or not options.keys().isdisjoint(_VERSION_3_OPTIONS)
     )
@@ -119,7 +121,10 @@ def _pool(document: Mapping[str, Any], source: str) -> Pool:
     scheme = scheme_from_document(document["scheme"], source)
     training = unpack_training(document["cases"], scheme, source)
     vouched = frozenset(document.get("vouched", ()))
-    training = replace(training, cases=replace(training.cases, vouched=vouched))
+    cases = replace(
+        training.cases, vouched=vouched, stated=frozenset(document.get("stated", vouched))
+    )
+    training = replace(training, cases=cases)
     rules = tuple(
         rule_from_document(rule, f"{source}, rule {number}")
         for number, rule in enumerate(document["rules"], 1)
@@ -153,11 +158,15 @@ def _table_document(whole: WholeTable | None) -> dict[str, Any] | None:
     """A pool that holds a sample names its table, so that `select` counts every row like `fit`."""
     if whole is None or (path := whole.batches.path) is None:
         return None
-    options = asdict(whole.batches.first.options)
+    options = vars(whole.batches.first.options) | {"where": None}
+    options["skip_bad_rows"] = options["skip_bad_rows"] or None  # which version 2 lacks
+    if (where := whole.batches.first.options.where) is not None:
+        options["where"] = where.text
     return {
         "path": os.path.abspath(path),
         "rows": whole.rows,
         "bytes": _size(whole.batches),
+        "checksum": whole.batches.checksum(),
         "reading": {name: value for name, value in options.items() if value is not None},
     }
 
@@ -166,15 +175,21 @@ def _with_table(pool: Pool, document: Mapping[str, Any] | None, workers: Workers
     cases = pool.training.cases
     if cases.sampling is None or document is None:
         return pool
-    if (batches := _opened(document, workers)) is None:
+    if (batches := _opened(document, pool, workers)) is None:
         return pool
     whole = WholeTable.behind(cases, batches, pool.options.weight, int(document["rows"]))
     cases = replace(cases, sampling=replace(cases.sampling, whole=whole))
     return replace(pool, training=replace(pool.training, cases=cases))
 
 
-def _opened(document: Mapping[str, Any], workers: Workers) -> Batches | None:
-    path, options = document["path"], ReadOptions(**document["reading"])
+def _opened(document: Mapping[str, Any], pool: Pool, workers: Workers) -> Batches | None:
+    path, reading = document["path"], dict(document["reading"])
+    if "where" in reading:
+        from srgtool.rules.row_filter import RowFilter
+
+        scheme = pool.training.cases.scheme
+        reading["where"] = RowFilter(reading["where"], scheme, pool.options.derive)
+    options = ReadOptions(**reading)
     # A pipe or a device might never end.
     if not os.path.isabs(path) or (os.path.exists(path) and not _is_stored(path)):
         return None
@@ -183,7 +198,16 @@ def _opened(document: Mapping[str, Any], workers: Workers) -> Batches | None:
             batches = open_batches(path, options, workers)
     except SrgError:
         return None
-    return batches if batches.path and _size(batches) == document["bytes"] else None
+    if not batches.path:
+        return None
+    checksum = document.get("checksum")
+    if _size(batches) == document["bytes"] and checksum in (None, batches.checksum()):
+        return batches
+    warn(
+        f"{path} has changed since the pool was mined, so only the pool's sample of it is used.\n"
+        "Run `srg mine` again to learn from the table as it is."
+    )
+    return None
 
 
 def _is_stored(path: str) -> bool:

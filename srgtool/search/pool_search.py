@@ -9,7 +9,7 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
 from srgtool.training.bits.case_bits import build_case_bits
-from srgtool.training.limits import for_list
+from srgtool.training.limits import for_list, limits_of
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.exact_counts import candidate_counts
 from srgtool.training.rows.training_cases import TrainingCases, prepare
@@ -42,6 +42,7 @@ def search_cases(cases: Cases, options: MiningOptions, workers: Workers) -> Pool
 def search_training(training: TrainingCases, options: MiningOptions, workers: Workers) -> Pool:
     """Floors that no rule meets give an empty pool, which says so: see `unmet_floors`."""
     options = for_list(options, training)
+    limits_of(options, training.cases).note_unusable()
     try:
         if options.algorithm == "auto":
             from srgtool.search.beam.sequential_cover import mine_auto

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, UsageError, counted, quoted, suggestion
+from srgtool.errors import InputError, UsageError, counted, listed, quoted, suggestion
 from srgtool.notes import note
 from srgtool.rules.binding.bind import resolve_rules
 from srgtool.rules.conditions import (
@@ -62,7 +62,7 @@ class Limits:
     rules: int | None = None  # in the whole model
     cases: int = 0  # the training rows, whatever their weights, that each rule must decide
     negation: bool = True  # if not, only `=`, `in`, bounds and arcs
-    directions: Mapping[str, int] = field(default_factory=dict)  # 1 for up, and -1 for down
+    directions: Mapping[str, int] = field(default_factory=dict)  # 1 up, -1 down, 0 not to be used
     ordered: Mapping[str, Attribute] = field(default_factory=dict)  # those with a direction
 
     def admits(self, condition: Condition, towards: bool = True) -> bool:
@@ -94,9 +94,14 @@ class Limits:
         elif isinstance(condition, Not):
             yield from self.against(condition.part, not towards)
         elif condition.attribute in self.directions and not isinstance(condition, Missing):
-            rising = (self.directions[condition.attribute] > 0) == towards
-            if not _holds_onwards(condition, self.ordered[condition.attribute], rising):
-                yield condition.attribute
+            name = condition.attribute
+            way, attribute = self.directions[name], self.ordered[name]
+            if not (way and _holds_onwards(condition, attribute, (way > 0) == towards)):
+                yield name
+
+    def note_unusable(self) -> None:
+        if names := [name for name, way in self.directions.items() if not way]:
+            note(f"No rule tests {listed(names)}, which could undo --monotone on the source.")
 
     def deciding_enough(
         self, rules: Iterable[Rule], training: TrainingCases, left: Mask
@@ -126,6 +131,10 @@ def limits_of(options: MiningOptions, cases: Cases, groups: Groups = ()) -> Limi
         sign = 1 if way == "up" else -1
         if directions.setdefault(_ordered(name, cases).name, sign) != sign:
             raise UsageError(f"--monotone has {quoted(name)} both up and down.", "Give one.")
+    if directions and cases.scheme.stored != cases.scheme.attributes:
+        from srgtool.training.derived_directions import derived_directions
+
+        directions |= derived_directions(directions, cases)
     return Limits(
         options.max_clauses,
         0 if on_set else min(options.min_precision, default=0),

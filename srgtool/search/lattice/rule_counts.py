@@ -30,7 +30,7 @@ def rivals_of(grid: Grid, rules: Rules) -> Rivals:
 def extend(grid: Grid, parents: Rules, allowed: Bits, limits: Tally, least: int) -> Rules:
     """Each parent with each test in its row of `allowed`, if that leaves a right case, no more
     wrong weight than the parent's limit, and at least `least` in all."""
-    if grid.compiled:
+    if _compiles(grid):
         out = np.empty(4 * int(np.bitwise_count(allowed).sum()) + 1, dtype=np.int64)
         arrays = (grid.bits, grid.word_weights, parents.tests, allowed, limits, _scratch(grid), out)
         shape = (*parents.tests.shape, allowed.shape[1])
@@ -58,7 +58,7 @@ def dominated(
     """
     out = np.zeros(len(tests), dtype=np.int64)
     most = int(ahead.max(initial=0))
-    if most and grid.compiled:
+    if most and _compiles(grid):
         given = (grid.bits, _wrong_cases(grid), tests, sizes, ahead, rivals.merits, rivals.sizes)
         shape = (grid.words, grid.split, first, *tests.shape, rivals.merits.shape[1])
         _run("compile_dominated", (*given, _scratch(grid), out), shape)
@@ -80,6 +80,14 @@ def dominated(
                     break
             out[start + rule] = 1
     return out > 0
+
+
+def _compiles(grid: Grid) -> bool:
+    if not grid.compiled:
+        return False
+    from srgtool.runtime.machine_code import may_run
+
+    return may_run()
 
 
 def _wrong_cases(grid: Grid) -> Bits:

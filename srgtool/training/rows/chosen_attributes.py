@@ -6,6 +6,8 @@ import numpy as np
 
 from srgtool.errors import UsageError, quoted
 from srgtool.scheme.apply.column_choices import ChosenColumns, ColumnChoices
+from srgtool.scheme.derived.expressions import columns_behind, with_sources
+from srgtool.scheme.derived.offers import goes_with_sources
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
@@ -23,9 +25,10 @@ def narrowed(training: TrainingCases, choices: ColumnChoices) -> TrainingCases:
         )
     if scheme.target in chosen.named & chosen.ignored:
         raise UsageError(f"--ignore names the target, {quoted(scheme.target)}.")
-    dropped = {name for name, c in cases.attributes.items() if _left_out(c.attribute, chosen)}
+    dropped = {name for name in cases.attributes if _left_out(name, scheme, chosen)}
+    # Those that stay must still know how to read the sources that go.
     attributes = {
-        a.name: Attribute(a.name, Measurement.IGNORE) if a.name in dropped else a
+        a.name: _ignored(a) if a.name in dropped else with_sources(a, scheme)
         for a in scheme.attributes
     }
     hierarchy = pruned(scheme.hierarchy, attributes)
@@ -33,6 +36,7 @@ def narrowed(training: TrainingCases, choices: ColumnChoices) -> TrainingCases:
         cases,
         scheme=Scheme(tuple(attributes.values()), scheme.target, scheme.missing, hierarchy),
         vouched=(cases.vouched | chosen.wanted) - dropped,
+        stated=(cases.stated | chosen.wanted) - dropped,
         columns={name: column for name, column in cases.columns.items() if name not in dropped},
     )
     # Cases that differed only in the dropped columns become one, and their rows add up.
@@ -41,7 +45,14 @@ def narrowed(training: TrainingCases, choices: ColumnChoices) -> TrainingCases:
     return replace(prepare(cases), counts=rows.astype(np.int64))
 
 
-def _left_out(attribute: Attribute, chosen: ChosenColumns) -> bool:
-    """The parts of a date go with it, unless they are named themselves."""
-    named = attribute.name in chosen.ignored | (chosen.only or frozenset())
-    return chosen.leaves_out(attribute.name if named else attribute.source or attribute.name)
+def _ignored(attribute: Attribute) -> Attribute:
+    origin = {key: getattr(attribute, key) for key in ("derive", "source", "part", "sources")}
+    return Attribute(attribute.name, Measurement.IGNORE, **origin)
+
+
+def _left_out(name: str, scheme: Scheme, chosen: ChosenColumns) -> bool:
+    """What was derived unasked goes with its columns, unless it is named itself."""
+    attribute, named = scheme.find(name), name in chosen.ignored | (chosen.only or frozenset())
+    if named or attribute is None or not goes_with_sources(attribute):
+        return chosen.leaves_out(name)
+    return any(map(chosen.leaves_out, columns_behind(name, scheme)))
