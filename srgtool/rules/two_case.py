@@ -131,7 +131,7 @@ def _terms(condition: Condition, negated: bool) -> list[_Term]:
 def _ranks(cases: Cases, reference: Cases, name: str, ordered: bool) -> tuple[Keys, Keys]:
     own, other = cases.columns[name], reference.columns[name]
     if isinstance(own, Numbers) and isinstance(other, Numbers):
-        values = np.concatenate([own.values, other.values])
+        values = np.concatenate([c.values if ordered else c.written for c in (own, other)])
         if own.attribute.period:
             values %= own.attribute.period
         ranks = np.where(np.isnan(values), MISSING, np.unique(values, return_inverse=True)[1])

@@ -20,10 +20,6 @@ def typing_clauses(rule: AnyRule) -> list[Clause]:
     return [*clauses_of(rule.when), *([Bound(per.attribute, ">=", per.low)] if per else [])]
 
 
-def predicts_quantity(model: AnyModel) -> bool:
-    return model.is_quantity
-
-
 def target_clause(model: AnyModel, name: str) -> Clause:
     """A clause that asks of the target's column what the model does."""
     return Bound(name, ">=", 0) if model.is_quantity else In(name, model.labels)

@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.scheme.apply.by_type.cell_formats import recall
 from srgtool.scheme.apply.by_type.coded import coded_columns, note_nameless_codes
-from srgtool.scheme.apply.by_type.quantities import (
-    cell_numbers,
-)
+from srgtool.scheme.apply.by_type.quantities import cell_numbers
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ChosenColumns, ColumnChoices
 from srgtool.scheme.apply.column_names import find_name, named_columns, require_name
 from srgtool.scheme.apply.column_types import choose_target, describe_column, with_choices
@@ -41,7 +39,6 @@ from srgtool.scheme.model import Attribute, Scheme
 from srgtool.table.tables import Column, Table
 
 __all__ = ["apply_scheme", "choose_target", "type_column"]
-
 
 _HOURS_AND_GAP = (*map(str, range(24)), "")
 
@@ -83,11 +80,9 @@ def arranged(
             raise UsageError(cause, "Give --derive another name for the new attribute.")
     recall(table, scheme.attributes)
     chosen = choose_columns(choices, table, stored, scheme)
-    if asked := sorted(
-        n for n in {*chosen.wanted, *chosen.types}.difference(stored) if not scheme.find(n)
-    ):
-        offers = filter(None, map(possible(table, stored).get, asked))
-        scheme = replace(scheme, attributes=(*scheme.attributes, *offers))
+    asked = {*chosen.wanted, *chosen.types}.difference(stored, (a.name for a in scheme.attributes))
+    offers = (a for a in possible(table, stored).values() if a.name in asked) if asked else ()
+    scheme = replace(scheme, attributes=(*scheme.attributes, *offers))
     if target is None and scheme.target is None:
         weighing = weight and find_name(weight, stored)
         target = choose_target(table, stored, scheme, None, weighing, need_target, chosen)
@@ -96,16 +91,13 @@ def arranged(
 
         aim = target or scheme.target or ""
         if only is None:
-            chosen = derived_table.without_leaks(
-                table, scheme, chosen, find_name(aim, stored) or aim
-            )
-        names = [*(derived_table.to_learn_from(scheme, chosen) if only is None else only)]
-        names += [
-            weight or "",
-            aim * (need_target or derived_table.is_computed(aim, stored, scheme)),
-        ]
+            chosen, names = derived_table.to_learn_from(table, stored, scheme, chosen, aim)
+        else:
+            names = [*only]
+        if need_target or derived_table.is_computed(aim, stored, scheme):
+            names.append(aim)
         columns, scheme = derived_table.with_derived(
-            table, stored, scheme, chosen, names, only is None
+            table, stored, scheme, chosen, [*names, weight], only is None
         )
     derived = {
         a.name: a if a.name in columns or only is not None else _ignored(a)
@@ -148,7 +140,8 @@ def apply_scheme(
     layout = arranged(table, stated, choices, target, weight, need_target, only)
     columns, scheme, chosen, coded, target, weight, _ = layout
     parts = {name: part for name in only or () if (part := known_part(name, columns, scheme))}
-    wanted = None if only is None else _wanted(table, columns, only, parts, scheme) | {target}
+    tested = (_tested(table, columns, name, scheme) for name in only or () if name not in parts)
+    wanted = None if only is None else {*tested, target}
     given = {attribute.name: attribute for attribute in scheme.attributes}
     attributes: dict[str, Attribute] = {}
     typed: dict[str, TypedColumn] = {}
@@ -209,18 +202,9 @@ def apply_scheme(
         tuple(attributes.values()), target, scheme.missing, pruned(scheme.hierarchy, attributes)
     )
     weights = None if weight is None else _weights(table, columns[weight])
-    named = chosen.wanted.union(attribute.name for attribute in stated.attributes)
-    return Cases(
-        complete,
-        typed,
-        table.rows,
-        table.source,
-        weights,
-        vouched=chosen.wanted.union(a.name for a in stated.attributes if a.trusted).intersection(
-            typed
-        ),
-        stated=named.intersection(typed),
-    )
+    named = chosen.wanted.union(a.name for a in stated.attributes).intersection(typed)
+    vouched = named & chosen.wanted.union(a.name for a in stated.attributes if a.trusted)
+    return Cases(complete, typed, table.rows, table.source, weights, vouched, stated=named)
 
 
 def add_offers(
@@ -281,20 +265,11 @@ def require_rows(table: Table) -> None:
         raise InputError(f"{table.source} has a header but no cases.")
 
 
-def _wanted(
-    table: Table,
-    columns: Mapping[str, Column],
-    only: Collection[str],
-    parts: Collection[str],
-    scheme: Scheme,
-) -> set[str | None]:
-    wanted: set[str | None] = set()
-    for name in (name for name in only if name not in parts):
-        given = scheme.find(name)
-        if given and given.source and find_name(name, columns) is None:
-            name = given.source
-        wanted.add(require_name(name, columns, table, "which the rules test", scheme))
-    return wanted
+def _tested(table: Table, columns: Mapping[str, Column], name: str, scheme: Scheme) -> str:
+    given = scheme.find(name)
+    if given and given.source and find_name(name, columns) is None:
+        name = given.source
+    return require_name(name, columns, table, "which the rules test", scheme)
 
 
 def _weights(table: Table, column: Column) -> NDArray[np.float64]:

@@ -1,7 +1,7 @@
 """Which derived attributes a run needs, and the table's columns with those among them."""
 
 import shlex
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from srgtool.scheme.derived.derived_columns import Deriver
 from srgtool.scheme.derived.expressions import columns_behind, lineage
 from srgtool.scheme.derived.offers import Offer, goes_with_sources
 from srgtool.scheme.measurement import LINEAR, Measurement
-from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.model import Scheme
 from srgtool.table.tables import Column, Table
 
 
@@ -28,7 +28,7 @@ def with_derived(
     columns: Mapping[str, Column],
     scheme: Scheme,
     chosen: ChosenColumns,
-    names: Iterable[str],
+    names: Iterable[str | None],
     learning: bool,
 ) -> tuple[dict[str, Column], Scheme]:
     """The columns, then those of `names` that are derived; and the scheme with their types."""
@@ -37,7 +37,7 @@ def with_derived(
     coded = coded_columns(table, own, scheme)
     deriver = Deriver(table, own, scheme, coded, learning, types=chosen.types)
     attributes, made = {attribute.name: attribute for attribute in scheme.attributes}, dict(columns)
-    found = {attribute.name for attribute in map(scheme.find, names) if attribute}
+    found = {attribute.name for attribute in map(scheme.find, filter(None, names)) if attribute}
     for name, attribute in attributes.items():
         if name in own or name not in found or not attribute.derive:
             continue
@@ -58,43 +58,31 @@ def is_computed(name: str, columns: Mapping[str, Column], scheme: Scheme) -> boo
     return all(find_name(source, columns) for source in columns_behind(name, scheme))
 
 
-def to_learn_from(scheme: Scheme, chosen: ChosenColumns) -> Iterator[str]:
-    for attribute in scheme.attributes:
-        is_used = attribute.type is not Measurement.IGNORE and not chosen.leaves_out(attribute.name)
-        if is_used or attribute.name in chosen.wanted:
-            yield attribute.name
-
-
-def _following(scheme: Scheme, chosen: ChosenColumns) -> ChosenColumns:
-    """What was derived unasked goes with its columns, unless it is named itself."""
+def to_learn_from(
+    table: Table, columns: Mapping[str, Column], scheme: Scheme, chosen: ChosenColumns, target: str
+) -> tuple[ChosenColumns, list[str]]:
+    """The choices with all that they imply, and the scheme's attributes that are left."""
+    family = lineage(find_name(target, columns) or target, scheme)
+    # The sources of the target give it away, and so may whatever else is derived from them.
+    target, *leaks = family
     for attribute in scheme.attributes:
         name = attribute.name
-        if not (attribute.derive and goes_with_sources(attribute)) or name in chosen.wanted:
+        if not attribute.derive or name in family or name in chosen.wanted:
             continue
-        if any(map(chosen.leaves_out, columns_behind(name, scheme))):
+        sources = columns_behind(name, scheme)
+        if goes_with_sources(attribute) and any(map(chosen.leaves_out, sources)):
             chosen = replace(chosen, ignored=chosen.ignored | {name})
-        elif chosen.only is not None:
+        elif goes_with_sources(attribute) and chosen.only is not None:
             chosen = replace(chosen, only=chosen.only | {name})
-    return chosen
-
-
-def without_leaks(
-    table: Table, scheme: Scheme, chosen: ChosenColumns, target: str | None
-) -> ChosenColumns:
-    """The sources of the target give it away, and so may whatever else is derived from them."""
-    chosen, family = _following(scheme, chosen), lineage(target or "", scheme)
-    derived = (a.name for a in scheme.attributes if a.derive)
-    related = (name for name in derived if not family.keys().isdisjoint(lineage(name, scheme)))
-    target, *names = dict.fromkeys((*family, *related))
-    names = [name for name in names if name not in chosen.wanted]
-    unsaid = (scheme.find(name) or Attribute(name, Measurement.NOMINAL) for name in names)
-    said = [
-        a.name for a in unsaid if a.type != Measurement.IGNORE and not chosen.leaves_out(a.name)
-    ]
-    if said:
+        leaks += [name] * any(source in family for source in sources)
+    ignored = {a.name for a in scheme.attributes if a.type is Measurement.IGNORE} - chosen.wanted
+    leaks = [name for name in leaks if name not in chosen.wanted]
+    if said := [name for name in leaks if name not in ignored and not chosen.leaves_out(name)]:
         text = f"Left out {listed(said)}, which would give the target {quoted(target)} away."
         say_once(table, target, "sources", text)
-    return replace(chosen, ignored=chosen.ignored.union(names))
+    chosen = replace(chosen, ignored=chosen.ignored.union(leaks))
+    names = (attribute.name for attribute in scheme.attributes)
+    return chosen, [name for name in names if name not in ignored and not chosen.leaves_out(name)]
 
 
 def offered_columns(
