@@ -27,6 +27,7 @@ _MODULES = {
     "errors": ("InputError", "SrgError", "UsageError"),
     "estimator": ("SRGClassifier", "SRGRegressor"),
     "evaluation.comparison.model_diff": ("ModelDiff",),
+    "evaluation.comparison.model_table": ("Comparison",),
     "evaluation.drift.findings": ("Drift",),
     "evaluation.cross_validation": ("CrossValidation",),
     "evaluation.frontier": ("Frontier",),

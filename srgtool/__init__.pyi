@@ -26,6 +26,7 @@ from srgtool.errors import UsageError as UsageError
 from srgtool.estimator import SRGClassifier as SRGClassifier
 from srgtool.estimator import SRGRegressor as SRGRegressor
 from srgtool.evaluation.comparison.model_diff import ModelDiff as ModelDiff
+from srgtool.evaluation.comparison.model_table import Comparison as Comparison
 from srgtool.evaluation.cross_validation import CrossValidation as CrossValidation
 from srgtool.evaluation.drift.findings import Drift as Drift
 from srgtool.evaluation.frontier import Frontier as Frontier

@@ -33,9 +33,9 @@ from srgtool.api.estimator_inputs import (
 from srgtool.api.inputs import as_scheme, as_text
 from srgtool.api.learning_task import LearningTask
 from srgtool.errors import listed, quoted
+from srgtool.evaluation.model_evaluation import feature_importance
 from srgtool.evaluation.prediction.predicted_table import free_names
 from srgtool.evaluation.prediction.unseen import unseen_values
-from srgtool.evaluation.scores.importance import feature_importance
 from srgtool.notes import muted, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
@@ -297,7 +297,7 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
     def _members(self, answers: Answers) -> Floats:
         """[the model's class, label]. A card's `not gold` is shared as in the training rows."""
         members = (np.array(answers.classes)[:, None] == np.array(self._names)).astype(np.float64)
-        if getattr(self.rules_, "against_rest", False):
+        if self.rules_.against_rest:
             others = self._sizes * (1 - members[1])
             members[0] = others / others.sum()
         return members

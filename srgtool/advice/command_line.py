@@ -6,7 +6,6 @@ from typing import Any
 
 from srgtool.errors import flag_of
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.scorecard import Scorecard
 
 
 def fit_command(model: AnyModel) -> str | None:
@@ -17,7 +16,8 @@ def fit_command(model: AnyModel) -> str | None:
     provenance = model.provenance
     if not isinstance(provenance.get("options"), Mapping) or model.target is None:
         return None
-    options = {"target": model.target, "model": "points" if isinstance(model, Scorecard) else None}
+    kind = "auto" if "choice" in provenance else model.kind
+    options = {"target": model.target, "model": kind if kind != "list" else None}
     algorithm, strategy = (provenance.get(key, "auto") for key in ("algorithm", "strategy"))
     options["algorithm"] = None if algorithm == "auto" else algorithm
     options["strategy"] = None if strategy == algorithm else strategy

@@ -6,7 +6,6 @@ from srgtool.errors import quoted
 from srgtool.notes import note, warn
 from srgtool.rules.conditions import Bound, clauses_of
 from srgtool.rules.kinds import AnyModel, rules_of
-from srgtool.rules.scorecard import PointRule, Scorecard
 from srgtool.search.pool import Pool
 from srgtool.training.leaks import ignore_flags
 
@@ -23,10 +22,10 @@ def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
     if limit := model.provenance.get("limit"):
         warn(f"No {'further ' * bool(model.rules)}rule is left within {limit}.\nLoosen that limit.")
     unnamed = pool.options.monotone and pool.options.target_class is None
-    if unnamed and isinstance(model, Scorecard) and model.link == "logit":
+    if unnamed and model.sought is not None:
         _tell_directions(model, pool)
     bounded = [c.attribute for r in learnt for c in clauses_of(r.when) if isinstance(c, Bound)]
-    bounded += [r.per.attribute for r in learnt if isinstance(r, PointRule) and r.per]
+    bounded += [r.per.attribute for r in learnt if r.per]
     for name in dict.fromkeys(bounded):
         if cases.columns[name].attribute.is_date and name not in cases.vouched:
             warn(
@@ -36,7 +35,7 @@ def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
             )
 
 
-def _tell_directions(card: Scorecard, pool: Pool) -> None:
+def _tell_directions(card: AnyModel, pool: Pool) -> None:
     """The card is for the rarer class. Few expect that to be the first, as 0 and "no" are."""
     other, risk = card.classes
     lines = [

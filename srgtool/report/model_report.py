@@ -11,7 +11,7 @@ from srgtool.files import FilePath, write_text
 from srgtool.report.counts.evidence import Evidence, gather
 from srgtool.report.document import Document, Text, name, text
 from srgtool.report.document_forms import to_html, to_markdown
-from srgtool.report.sections.card_section import card_ranges, card_rules
+from srgtool.report.sections.card_section import card_bands, card_rules
 from srgtool.report.sections.cautions import cautions, notices, origin
 from srgtool.report.sections.class_scores import class_sections
 from srgtool.report.sections.columns import groups, importance
@@ -64,7 +64,7 @@ def make_report(
     evidence = gather(task, batches, positive)
     model = evidence.model
     if isinstance(model, Scorecard):
-        rules, details = card_rules(evidence, model), card_ranges(evidence, model)
+        rules, details = card_rules(evidence, model), card_bands(evidence, model)
     else:
         rules, details = list_rules(evidence, model), rule_panels(evidence, model)
     scores = [quantity_section(evidence)] if evidence.scores.quantity else class_sections(evidence)
@@ -91,7 +91,8 @@ def make_report(
 
 def _subject(evidence: Evidence) -> Text:
     scores, rules = evidence.scores, counted(len(evidence.model.rules), "rule")
-    kind = "scorecard" if isinstance(evidence.model, Scorecard) else "list"
+    kind, unit = evidence.model.noun.removeprefix("rule "), scores.tally.unit
+    units = text(" Rows with the same ", name(unit), " count as one unit.") if unit else ""
     # The folders of a path say nothing to the reader, and may name a person.
     file = os.path.basename(scores.tally.source.rstrip("/"))
     source = text(" in ", name(file)) if "." in file else ""
@@ -100,4 +101,4 @@ def _subject(evidence: Evidence) -> Text:
         if evidence.weight
         else ""
     )
-    return text(f"A {kind} of {rules}, scored on {scores.rows:,} rows", source, ".", weights)
+    return text(f"A {kind} of {rules}, scored on {scores.rows:,} rows", source, ".", weights, units)

@@ -1,13 +1,16 @@
 """Conditions in plain words: `age is over 30 and at most 50`."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from srgtool.report.document import Text, name, series, text, value
 from srgtool.rules.conditions import (
+    COMPARISONS,
     All,
     AnyOf,
     Arc,
     Bound,
+    CaseClause,
     Clause,
     Compare,
     Condition,
@@ -19,7 +22,6 @@ from srgtool.rules.conditions import (
     bounds_together,
     conjunction,
 )
-from srgtool.rules.masks import COMPARISONS
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import number_text, tidy
@@ -98,19 +100,21 @@ def _bound(bound: Bound, attribute: Attribute | None) -> Text:
 
 
 def _test(clause: Clause, scheme: Scheme | None) -> Text:
-    filled = "is filled in and " if getattr(clause, "over_gaps", False) else ""
+    attribute = scheme.find(clause.attribute) if scheme else None
+    filled = "is filled in and " * (isinstance(clause, CaseClause) and clause.over_gaps)
     match clause:
-        case In(_, values, False):
-            return text("is ", series(map(value, values), " or "))
-        case In(_, values, True):
+        case In(_, values, negated):
+            if not negated:
+                return text("is ", series(map(value, values), " or "))
             start = "is neither " if len(values) > 1 else "is not "
             return text(filled, start, series(map(value, values), " nor "))
         case Has(_, answer, negated):
-            return text(filled, "does not include " if negated else "includes ", value(answer))
+            verb = "does not include " if negated else "includes "
+            worded = attribute is not None and attribute.is_free_text
+            return text(filled, verb, "the word " * worded, value(answer))
         case Bound():
             return text("is ", _bounds([clause], scheme))
-        case Arc(column, start, end, names):
-            attribute = scheme.find(column) if scheme else None
+        case Arc(_, start, end, names):
             first, last = names or [
                 (attribute and attribute.point_name(n)) or n for n in (start, end)
             ]
@@ -122,5 +126,7 @@ def _test(clause: Clause, scheme: Scheme | None) -> Text:
             return text("is filled in" if negated else "is missing")
         case Compare(_, op):
             return text(f"is {_BESIDE_REFERENCE[op]} that of a reference case")
-    assert isinstance(clause, OfReference)
-    return text("of the reference case ", _test(clause.clause, scheme))
+        case OfReference(own):
+            return text("of the reference case ", _test(own, scheme))
+        case _:
+            assert_never(clause)

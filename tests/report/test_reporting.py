@@ -57,7 +57,7 @@ def test_weights_count_and_are_named():
 @pytest.mark.parametrize(
     ("rules", "verdict"),
     [
-        ("IF plan = yearly THEN yes\nELSE no", "no better than picking cases at random"),
+        ("IF plan = yearly THEN yes\nELSE no", "do worse than guessing"),
         ("IF plan = weekly THEN yes\nELSE no", "The rules flag no case."),
         ("IF plan = monthly THEN yes\nIF age > 30 THEN no", "give no answer for 25% of the cases"),
         ("IF plan = monthly THEN yes", "85.0% of the cases are rightly flagged or rightly left"),

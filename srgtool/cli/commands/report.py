@@ -1,11 +1,11 @@
 """`srg report`"""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from srgtool.cli.options.common import data_argument, output_options, single_option
-from srgtool.cli.options.learn_options import part_options
+from srgtool.cli.options.learn_options import part_options, unit_options
 from srgtool.cli.options.report_options import check_one_stdin, reference_option
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.files import STANDARD, write_text
@@ -20,13 +20,14 @@ if TYPE_CHECKING:
 @single_option("--by", metavar="COLUMN", help="Compare the errors in the groups of this column.")
 @single_option(
     "--class",
-    "positive",
+    "target_class",
     metavar="VALUE",
     help="The class that the report is about. Default: the model's, or the rarer of two.",
 )
 @click.option("--title", metavar="TEXT", help="Default: the question that the rules answer.")
 @click.option("--target", metavar="COLUMN", help="What the model predicts. Default: its own.")
 @click.option("--weight", metavar="COLUMN", help="The column that says how much each row counts.")
+@unit_options
 @reference_option
 @part_options
 @table_options
@@ -34,15 +35,11 @@ if TYPE_CHECKING:
 def command(
     rules: str,
     data: str,
-    by: str | None,
-    positive: str | None,
-    title: str | None,
-    target: str | None,
-    weight: str | None,
     reference: str | None,
     workers: "Workers",
     source: TableSource,
     output: str | None,
+    **options: Any,
 ) -> None:
     """Write a document about a model, to send to others.
 
@@ -53,18 +50,12 @@ def command(
     Example:
       srg report rules.json held-out.csv --by region -o report.html
     """
-    from srgtool.evaluation.table_scores import ScoringTask
-    from srgtool.report.model_report import make_report, report_format
-    from srgtool.rules.model_files import read_rules
-    from srgtool.table.passes.batches import Batches
+    from srgtool.api.reports import report
+    from srgtool.report.model_report import report_format
 
     check_one_stdin(rules=rules, data=data, reference=reference)
     is_page = output not in (None, STANDARD) and report_format(str(output)) == "html"
-    scheme = source.scheme()
-    model = read_rules(rules, scheme)
-    # Only the whole table shows whether it is its own reference.
-    batches = Batches(source.read(data)) if reference else source.open(data, workers)
+    table = source.read(data) if reference else source.open(data, workers)
     others = source.read(reference) if reference else None
-    task = ScoringTask(model, scheme, target, weight, by, others)
-    report = make_report(task, batches, positive, title)
-    write_text(output, report.html() if is_page else report.markdown())
+    made = report(rules, table, scheme=source.scheme(), reference=others, **options)
+    write_text(output, made.html() if is_page else made.markdown())

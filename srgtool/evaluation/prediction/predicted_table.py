@@ -1,6 +1,7 @@
 """A table with each row's prediction and the rules that match it, batch after batch."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
@@ -18,6 +19,7 @@ from srgtool.evaluation.prediction.unseen import UnseenValues, unseen_values
 from srgtool.evaluation.scores.patterns import Decisions, decide
 from srgtool.notes import note, progress, warn
 from srgtool.rules.binding.bind import bind
+from srgtool.rules.cards.training_range import outside_range, training_ranges
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.apply.column_names import named_columns
@@ -27,7 +29,7 @@ from srgtool.table.names import fold
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table, column_of
 
-_NUMBER_FORMATS = {"confidence": ".4f", "probability": ".6f", "total": ".12g", "prediction": ".12g"}
+_NUMBER_FORMATS = {"confidence": ".4f", "probability": ".6f"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +38,18 @@ class Doubts:
 
     unseen: UnseenValues = field(default_factory=UnseenValues)
     unrated: int = 0  # rows with no probability
+    outside: Counter[str] = field(default_factory=Counter)  # rows, by the words for a range
 
     def __add__(self, other: "Doubts") -> "Doubts":
-        return Doubts(self.unseen + other.unseen, self.unrated + other.unrated)
+        return Doubts(
+            self.unseen + other.unseen, self.unrated + other.unrated, self.outside + other.outside
+        )
 
     def report(self) -> None:
         self.unseen.report()
+        for words, beyond in self.outside.most_common():
+            lie = counted(beyond, "row lies", "rows lie")
+            note(f"{lie} outside {words}, where the model has not been tested.")
         if self.unrated:
             rows = counted(self.unrated, "row")
             warn(f"The rules' counts give no probability of that class for {rows}.")
@@ -69,7 +77,7 @@ class Predictions:
         for name, (key, values) in zip(names, self.values.items(), strict=True):
             native = values.dtype.kind == "f"
             if native:
-                form = _NUMBER_FORMATS[key]
+                form = _NUMBER_FORMATS.get(key, ".12g")
                 texts = ["" if math.isnan(n) else format(n, form) for n in values.tolist()]
             else:
                 texts = [text or "" for text in values]
@@ -104,18 +112,19 @@ class PredictionTask:
         doubts = Doubts(
             unseen_values(model, cases, self.model.scheme, self.scheme),
             int(unrated[decisions.patterns].sum()) if unrated.any() else 0,
+            _outside(model, cases),
         )
         return Predictions(with_header(table, cases.scheme), values, decisions.patterns, doubts)
 
     def _class_wanted(self, model: AnyModel) -> int | None:
         """Its position in the model's classes."""
-        if isinstance(model, Scorecard) and not model.classes:
+        if model.is_quantity:
             if self.probability is not None:
                 raise UsageError("--probability is for classes, and this model gives a quantity.")
             return None
         if self.probability is None and self.top is None:
-            return 1 if isinstance(model, Scorecard) and model.link == "logit" else None
-        if not isinstance(model, Scorecard) and np.isnan(model.verdicts.probabilities).all():
+            return None if model.sought is None else model.classes.index(model.sought)
+        if not model.has_probabilities:
             raise InputError(
                 "These rules have no counts, so they give no probabilities.",
                 "Use the JSON that `srg fit` writes. `srg fit --keep RULES` counts typed rules.",
@@ -135,27 +144,33 @@ class PredictionTask:
         return model.classes.index(label)
 
 
+def _outside(model: AnyModel, cases: Cases) -> Counter[str]:
+    found, ranges = Counter[str](), training_ranges(model)
+    for name, mask in outside_range(model, cases).items():
+        low, high = map(cases.columns[name].attribute.spell, ranges[name])
+        found[f"the training range of {quoted(name)}, {low} to {high}"] = int(mask.sum())
+    return found
+
+
 def _values(
     model: AnyModel, decisions: Decisions, cases: Cases, about: int | None
 ) -> dict[str, NDArray[Any]]:
-    answers = decisions.answers
-    shown = answers.predicted if about is None else np.full(len(answers.predicted), about)
+    answers, count = decisions.answers, len(decisions.answers.predicted)
+    shown = answers.predicted if about is None else np.full(count, about)
+    ids = matching_ids(model, decisions, cases, shown)
     values: dict[str, NDArray[Any]] = {
         "prediction": np.array(answers.labels, object)
         if answers.amounts is None
-        else answers.amounts
+        else answers.amounts,
+        "confidence": answers.confidence,
+        "probability": answers.confidence if about is None else answers.probabilities[:, about],
+        "rules": np.array([" ".join(each) for each in ids], object),
     }
-    rules = np.array(
-        [" ".join(ids) for ids in matching_ids(model, decisions, cases, shown)], object
-    )
-    probability = answers.confidence if about is None else answers.probabilities[:, about]
-    if answers.totals is None:
-        values |= {"confidence": answers.confidence, "rules": rules}
-        return values if about is None else values | {"probability": probability}
-    if answers.classes:
-        values["probability"] = probability
-    totals = answers.totals[np.arange(len(shown)), np.clip(shown, 0, answers.totals.shape[1] - 1)]
-    return values | {"total": totals, "rules": rules}
+    if (totals := answers.totals) is not None:
+        values["total"] = totals[np.arange(count), np.clip(shown, 0, totals.shape[1] - 1)]
+        if isinstance(model, Scorecard) and model.credit:
+            values["score"] = model.credit_scores(totals)
+    return {name: values[name] for name in model.columns(about is not None)}
 
 
 def _reasons(model: AnyModel, masks: Mask, cases: Cases, count: int) -> dict[str, NDArray[Any]]:
@@ -175,12 +190,7 @@ def matching_ids(
     Where a scorecard has points for each class, those of the class in `shown` count.
     """
     rules, patterns = np.nonzero(decisions.masks)
-    sizes = [np.zeros(0 if isinstance(model, Scorecard) else len(rules))]
-    if isinstance(model, Scorecard):
-        columns = np.clip(shown, 0, len(model.intercept) - 1)
-        for position, mask in enumerate(decisions.masks):
-            sizes.append(np.abs(model.contributions(position, mask, cases)[mask, columns[mask]]))
-    order = np.lexsort((-np.concatenate(sizes), patterns))
+    order = np.lexsort((-model.strengths(decisions.masks, cases, shown), patterns))
     ids = np.array([rule.id for rule in model.rules], dtype=object)[rules[order]].tolist()
     ends = np.cumsum(np.bincount(patterns, minlength=len(shown))).tolist()
     return [ids[start:end] for start, end in pairwise([0, *ends])]

@@ -16,7 +16,6 @@ from srgtool.evaluation.prediction.predicted_table import (
 from srgtool.evaluation.scores.patterns import decide
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.models import Answers
-from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import Cases
 from srgtool.table.tables import Column, Table, column_of
 
@@ -77,7 +76,7 @@ def _outcomes(
 ) -> NDArray[np.int32]:
     target, given = cases.target, answers.predicted[patterns]
     assert target is not None, "a model is bound with a target before it is scored"
-    other = 0 if isinstance(model, Scorecard) and model.against_rest else -1
+    other = 0 if model.against_rest else -1
     position = {label: number for number, label in enumerate(answers.classes)}
     true = np.array([*(position.get(level, other) for level in target.levels), -1])[target.codes]
     return np.select(

@@ -1,6 +1,6 @@
 """All that a report says, gathered in two passes over the table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -10,7 +10,7 @@ from srgtool.evaluation.drift.baseline import Baseline
 from srgtool.evaluation.drift.findings import judge
 from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.scores.probabilities import Gain
-from srgtool.evaluation.scores.ratios import rate_of
+from srgtool.evaluation.scores.ratios import independent_count, rate_of
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
 from srgtool.evaluation.scores.sums import Sums
 from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
@@ -20,10 +20,9 @@ from srgtool.report.counts.batch_counts import BatchCounts, count_batch, shared_
 from srgtool.report.counts.training_rows import TrainingRows, compare_rows
 from srgtool.report.document import Text, name, text, value
 from srgtool.report.figures import too_few
-from srgtool.rules.kinds import AnyModel
-from srgtool.rules.ruleset import RuleSet
+from srgtool.rules.cards.bands import Block, blocks_of
+from srgtool.rules.kinds import AnyModel, changed
 from srgtool.rules.scorecard import Scorecard
-from srgtool.scheme.apply.learning_sample import columns_for
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
@@ -44,12 +43,12 @@ class ClassShare:
     rate: float | None
     low: float | None
     high: float | None
-    effective_rows: float  # with weights, how many equal rows would say as much
+    effective_rows: float  # with weights or units, how many equal rows would say as much
 
     @classmethod
     def of(cls, hits: Sums, cases: Sums) -> "ClassShare":
         sizes = int(cases.total("rows")), cases.total("weight"), hits.total("weight")
-        return cls(*sizes, *rate_of(hits, cases), float(cases.whole().effective_rows()[0]))
+        return cls(*sizes, *rate_of(hits, cases), independent_count(cases))
 
     @property
     def is_hidden(self) -> bool:
@@ -62,12 +61,13 @@ class Evidence:
     counts: BatchCounts
     scheme: Scheme  # with the types that the table was read with
     training: TrainingRows
-    leaks: tuple[str, ...]
+    leaks: tuple[tuple[str, ...], ...]  # each is one column, or two together
     drifted: tuple[str, ...]
     command: str | None
     weight: str | None
     # With `--by`, where a card is for ranking: its scores if the top of the ranking were flagged.
     top_scores: Evaluation | None
+    blocks: Sequence[Block]  # a card's bands
 
     @property
     def model(self) -> AnyModel:
@@ -96,8 +96,7 @@ class Evidence:
     @property
     def only_flags(self) -> bool:
         """Whether it is a list for one class, with no answer for the cases that it leaves."""
-        model, label = self.model, self.scores.positive_class
-        return isinstance(model, RuleSet) and model.default is None and model.labels == (label,)
+        return self.scores.flagging is not None
 
     @cached_property
     def right(self) -> ClassShare:
@@ -111,8 +110,7 @@ class Evidence:
     @property
     def right_by_guessing(self) -> float:
         """The share that is right if every case gets the commonest answer."""
-        base = self.scores.base_rate or 0
-        return max(base, 1 - base) if self.only_flags else self.scores.confusion.baseline
+        return (self.scores.flagging or self.scores.confusion).baseline
 
     def outcome(self, label: str) -> Text:
         """`churn = yes`, since a class's name says little on its own."""
@@ -132,6 +130,7 @@ class Evidence:
 
 def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> Evidence:
     first = batches.sample
+    task, _, columns = task.started(first)
     scores = evaluate_tables(task, batches, positive=positive)
     if scores.rows < FEWEST_TO_SHOW:
         raise InputError(
@@ -141,14 +140,15 @@ def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> 
         )
     with muted():
         cases = task.bound(first)[1]
-    columns = columns_for(
-        first, cases.scheme, [*scores.model.attributes, scores.target, task.weight]
-    )
+    blocks = blocks_of(scores.model) if isinstance(scores.model, Scorecard) else []
+    bands = [band.when for block in blocks for band in block.bands]
     top_scores = None
     if task.by and (lowered := _flagging_the_top(task.model, scores)):
         with muted():
             top_scores = evaluate_tables(replace(task, model=lowered), batches, positive=positive)
-    counts = batches.total(partial(count_batch, task, scores.positive_class), columns, last=True)
+    counts = batches.total(
+        partial(count_batch, task, scores.positive_class, bands), columns, last=True
+    )
     drifted = []
     if counts.columns and (summary := shared_summary(scores.model)):
         drifted = judge(scores.model, Baseline(summary, None), counts.columns, cases.scheme).moved
@@ -162,6 +162,7 @@ def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> 
         fit_command(task.model),
         task.weight,
         top_scores,
+        blocks,
     )
 
 
@@ -178,30 +179,27 @@ def is_for_ranking(scores: Evaluation) -> bool:
     if top is None or label not in scores.classes:
         return False
     own = scores.classes[label]
-    if isinstance(scores.model, Scorecard) and (own.recall or 0) < FEW_FOUND:
+    if scores.model.sought is not None and (own.recall or 0) < FEW_FOUND:
         return own.covered < TOP * scores.cases
     flagged = scores.tally.tables["outcomes"].where(given=scores.tally.classes.index(label))
     return flagged.total("rows") < FEWEST_TO_SHOW
 
 
-def _flagging_the_top(card: AnyModel, scores: Evaluation) -> Scorecard | None:
-    top, bound = top_tenth(scores), scores.model
-    if not (isinstance(card, Scorecard) and isinstance(bound, Scorecard) and card.link == "logit"):
-        return None
-    if not (
-        top and is_for_ranking(scores) and top.label == bound.classes[1] and 0 < top.threshold < 1
-    ):
+def _flagging_the_top(card: AnyModel, scores: Evaluation) -> AnyModel | None:
+    top, sought = top_tenth(scores), scores.model.sought
+    if not (top and is_for_ranking(scores) and top.label == sought and 0 < top.threshold < 1):
         return None
     # A hair under the threshold, so that the cases on it are flagged.
-    return replace(card, costs=(top.threshold * (1 - 1e-6), 1 - top.threshold))
+    return changed(card, costs=(top.threshold * (1 - 1e-6), 1 - top.threshold))
 
 
-def _leaks(scores: Evaluation, cases: Cases) -> tuple[str, ...]:
+def _leaks(scores: Evaluation, cases: Cases) -> tuple[tuple[str, ...], ...]:
     """Those that `fit` found. Typed rules and older files are judged on the first rows."""
     model = scores.model
     if model.training is None:
         found = find_leaks(replace(cases, vouched=frozenset()), scores.positive_class)
-        return tuple(leak.attribute for leak in found)
+        return tuple(leak.attributes for leak in found)
     recorded = model.provenance.get("leaks")
     leaks = recorded if isinstance(recorded, list) else []
-    return tuple(str(leak.get("attribute")) for leak in leaks if isinstance(leak, Mapping))
+    named = (map(leak.get, ("attribute", "partner")) for leak in leaks if isinstance(leak, Mapping))
+    return tuple(tuple(map(str, filter(None, names))) for names in named)

@@ -1,12 +1,16 @@
-"""A scorecard in sentences, and each rule's figures with their ranges."""
+"""A scorecard in sentences, and as bands with their figures."""
 
+import itertools
 import math
 
 import numpy as np
 
 from srgtool.evaluation.scores.card_scores import MeanScore, RiskScore
+from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
+from srgtool.evaluation.scores.sums import Sums
 from srgtool.report.counts.evidence import ClassShare, Evidence
 from srgtool.report.document import (
+    Bar,
     Cell,
     Exhibit,
     FigureTable,
@@ -17,6 +21,7 @@ from srgtool.report.document import (
     series,
     strong,
     text,
+    value,
 )
 from srgtool.report.figures import (
     FEW,
@@ -73,29 +78,49 @@ def card_rules(evidence: Evidence, card: Scorecard) -> Section:
     return Section("The rules", exhibits, _how_to_add(evidence, card))
 
 
-def card_ranges(evidence: Evidence, card: Scorecard) -> Section:
-    lines = []
-    for number, (rule, score) in enumerate(zip(card.rules, evidence.scores.rules, strict=True)):
-        if rule.when != All(()):
-            figures = [Cell(FEW), Cell(NOTHING), Cell(NOTHING)]
-            if not too_few(_rows(evidence, number)):
-                figures = [Cell(count(score.covered)), *_with_range(evidence, score)]
-            words = text(rule_id(rule.id), " If ", sentence(rule.when, evidence.scheme))
-            lines.append([Cell(words), *figures])
-    heading = rate_heading(evidence, "Share with the answer" if card.classes else "Average")
-    grid = FigureTable(["Rule", "Cases", heading, "Range"], lines, stacks=True)
-    return Section("How sure each rule's figure is", [Exhibit(grid=grid)] if lines else [])
-
-
-def _with_range(evidence: Evidence, score: RiskScore | MeanScore) -> list[Cell]:
-    if isinstance(score, RiskScore):
-        about = "" if evidence.scores.positive_class else evidence.answer(score.label)
-        rate = rate_cell(score.rate, score.rate_low, score.rate_high)
-        return [Cell(rate.text, about), Cell(rate.aside or NOTHING)]
-    mean, *ends = (
-        amount(n, _spread(evidence)) for n in (score.mean, score.mean_low, score.mean_high)
+def card_bands(evidence: Evidence, card: Scorecard) -> Section:
+    """A panel for each attribute, from which a reader takes one line."""
+    numbers, label, panels = itertools.count(), evidence.scores.positive_class, []
+    figure = [rate_heading(evidence, "Average")] * (card.is_quantity or label is not None)
+    headings = ["Band", "Effect" if card.is_quantity else "Points", "Cases", *figure]
+    for block in evidence.blocks:
+        parts = [evidence.counts.tables["bands"].where(band=next(numbers)) for _ in block.bands]
+        # With one small band hidden, the others and the whole would still give it away.
+        small = sum(rows for part in parts if too_few(rows := part.total("rows")))
+        spare = min(
+            (p for p in parts if p.total("rows") >= FEWEST_TO_SHOW), key=_size, default=None
+        )
+        lines = []
+        for band, part in zip(block.bands, parts, strict=True):
+            rule = PointRule(band.when, band.points, per=band.per)
+            words = Cell(value(band.label)) if block.exclusive else _rule_cell(evidence, card, rule)
+            figures = _band_figures(evidence, part, too_few(small) and part is spare)
+            lines.append([words, _points_cell(evidence, card, rule), *figures[: 1 + len(figure)]])
+        panels.append(
+            Exhibit(series(map(name, block.attributes)), grid=FigureTable(headings, lines))
+        )
+    lead = (
+        "The same rules, by column. Take the one line of each table that fits the case, and "
+        "nothing where none does. A dash stands where a figure could single out a few people."
     )
-    return [Cell(mean), Cell(NOTHING if score.mean_low is None else " to ".join(ends))]
+    return Section("The card, band by band", panels, lead, panels=True)
+
+
+def _size(cases: Sums) -> float:
+    return cases.total("rows")
+
+
+def _band_figures(evidence: Evidence, cases: Sums, hidden: bool) -> list[Cell]:
+    share = ClassShare.of(cases.where(hit=1), cases)
+    if hidden or share.is_hidden or not share.cases:
+        return [Cell(FEW if share.is_hidden else NOTHING if hidden else "0"), Cell(NOTHING)]
+    if evidence.model.is_quantity:
+        figure = Cell(amount(cases.total("actual") / share.cases, _spread(evidence)))
+    else:
+        base = evidence.share(evidence.scores.positive_class).rate
+        bar = Bar(share.rate or 0, base, (share.low or 0, share.high or 0))
+        figure = rate_cell(share.rate, share.low, share.high, bar)
+    return [Cell(count(share.cases)), figure]
 
 
 def _rows(evidence: Evidence, number: int) -> int:
@@ -138,12 +163,13 @@ def _rule_cell(evidence: Evidence, card: Scorecard, rule: PointRule) -> Cell:
     aside = text("An empty cell counts as ", at(per.gap), ".")
     if per.is_held:
         aside = text("Counted between ", at(per.low), " and ", at(per.high), ". ", aside)
-    if rule.when == All(()) and not card.classes:
-        # The starting amount is that of a case with these values.
-        words = text("For ", each, " after " if dated else " above ", at(per.gap))
+    start = "For " if rule.when == All(()) else text(words, ", for ")
+    # A quantity's starting amount is that of a case with the values that a gap counts as.
+    centre = per.centre or per.gap * (rule.when == All(()) and card.is_quantity)
+    if centre:
+        words = text(start, each, " after " if dated else " above ", at(centre))
         aside = text(f"The opposite {'before' if dated else 'below'} it. ", aside)
     else:
-        start = "For " if rule.when == All(()) else text(words, ", for ")
         words = text(start, each, " since 1970" * dated)
     return Cell(text(rule_id(rule.id), " ", words), aside)
 
@@ -160,6 +186,8 @@ def _points_cell(evidence: Evidence, card: Scorecard, rule: PointRule) -> Cell:
             return Cell(strong(_signed(given[0][0])), text("for ", given[0][1]))
         return Cell(series((text(strong(_signed(n)), " for ", label) for n, label in given), ", "))
     (points,) = rule.points
+    if not points:
+        return Cell("0")
     words = _signed(points if card.classes else points * card.unit)
     if card.link == "log":
         change = points * card.unit * effect_step(rule, card)
@@ -179,7 +207,17 @@ def _how_to_add(evidence: Evidence, card: Scorecard) -> Text:
         )
         compounds = card.link == "log" and any(rule.per for rule in card.rules)
         rest = f", and {then} every rule that fits the case." + f" {COMPOUNDING}" * compounds
-        return text("Start from ", strong(start), rest)
+        ends = zip(("under", "over"), card.bounds or (), strict=False)
+        limits = [f"{side} {amount(n, _spread(evidence))}" for side, n in ends if math.isfinite(n)]
+        held = f" The result is never {' or '.join(limits)}." * bool(limits)
+        return text("Start from ", strong(start), rest, held)
+    if card.link == "ordinal":
+        steps = zip(card.classes, card.thresholds, strict=False)
+        return text(
+            "Add the points of every rule that fits a case. The answer is ",
+            series([*(text(evidence.answer(c), f" up to {_total(n)}") for c, n in steps),
+                    text(evidence.answer(card.classes[-1]), " above that.")]),
+        )  # fmt: skip
     if card.link == "softmax":
         pairs = zip(card.classes, np.round(class_starts(card), 2).tolist(), strict=True)
         return text(
@@ -191,11 +229,19 @@ def _how_to_add(evidence: Evidence, card: Scorecard) -> Text:
     lead = text(
         "Add the points of every rule that fits a case. More points make ", outcome, " likelier. "
     )
+    if card.credit:
+        score, step = card.score_line
+        less = "the total" if step == -1 else f"{-step:.4g} for each point"
+        lead = text(lead, f"The credit score is {score:g} less {less}. ")
     if (least := cut_off(card)) is None:
         return text(
             lead, "No total is high enough to flag a case, so use the totals to rank cases."
         )
     return text(lead, "With ", strong(points_from(least)), ", the rules flag the case.")
+
+
+def _total(points: float) -> str:
+    return f"{round(points, 2) + 0:g}".replace("-", "−")
 
 
 def points_from(least: tuple[float, bool]) -> str:

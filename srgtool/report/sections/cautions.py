@@ -15,6 +15,7 @@ from srgtool.report.document import (
     series,
     strong,
     text,
+    value,
 )
 from srgtool.report.figures import percent
 from srgtool.report.sections.list_section import decided_share
@@ -29,11 +30,12 @@ _NOTABLE_FALL = 0.05
 def notices(evidence: Evidence) -> list[Notice]:
     """Those for the first page."""
     found = [_training_notice(evidence)]
-    if used := [column for column in evidence.leaks if column in evidence.model.attributes]:
+    used = [leak for leak in evidence.leaks if {*leak} <= {*evidence.model.attributes}]
+    if used:
         words = text(
-            "The rules use ", _names(used), ", which ", "each " * (len(used) > 1),
-            "almost gives the answer away by itself. If it is known only after the outcome, ",
-            "the rules will fail in real use.",
+            "The rules use ", _some([_leak(leak) for leak in used]), ", which ",
+            "each " * (len(used) > 1), "almost gives the answer away. If it is known only after ",
+            "the outcome, the rules will fail in real use.",
         )  # fmt: skip
         found.insert(0, Notice("This may be too good to be true.", words))
     return found
@@ -49,8 +51,11 @@ def _training_notice(evidence: Evidence) -> Notice:
     if relation == "different":
         return Notice(
             "This is not the table that the rules were learnt from.",
-            f"That one had {rows} rows. This is a fair test only if no case is in both tables, "
-            "which the report cannot tell.",
+            text(
+                f"That one had {rows} rows. This is a fair test only if no ",
+                name(unit) if (unit := evidence.scores.tally.unit) else "case",
+                " is in both tables, which the report cannot tell.",
+            ),
             warns=False,
         )
     reason = {
@@ -73,6 +78,10 @@ def _names(columns: Sequence[str]) -> Text:
     return _some([name(column) for column in columns])
 
 
+def _leak(columns: Sequence[str]) -> Text:
+    return series(map(name, columns), " together with ")
+
+
 def cautions(evidence: Evidence) -> Section:
     found = [text(strong(title), " ", words) for title, words in _cautions(evidence)]
 
@@ -84,13 +93,13 @@ def cautions(evidence: Evidence) -> Section:
 
 def _cautions(evidence: Evidence) -> Iterator[tuple[str, Text]]:
     scores, model, provenance = evidence.scores, evidence.model, evidence.model.provenance
-    for column in evidence.leaks[:_MOST_NAMED]:
+    for leak in evidence.leaks[:_MOST_NAMED]:
         use = "The rules use it. Check that it is known when the decision is made."
-        if column not in model.attributes:
+        if not {*leak} <= {*model.attributes}:
             use = "The rules do not use it."
-        words = text(name(column), " almost gives the answer away (target leakage). ", use)
+        words = text(_leak(leak), " almost gives the answer away (target leakage). ", use)
         yield "Possible leak.", words
-    taken = scores.tally.tables["decided" if isinstance(model, RuleSet) else "matched"]
+    taken = scores.tally.tables.get("decided", scores.tally.tables["matched"])
     rules = enumerate(rules_of(model))
     if small := [r.id for n, r in rules if taken.where(rule=n).total("rows") < FEWEST_TO_JUDGE]:
         take = "takes" if len(small) == 1 else "each take"
@@ -98,6 +107,8 @@ def _cautions(evidence: Evidence) -> Iterator[tuple[str, Text]]:
         yield "Small rules.", text(_some([rule_id(each) for each in small]), words)
     if isinstance(model, RuleSet) and not scores.weighted:
         yield from _weaker_rules(evidence, model)
+    for missed in scores.missed_floors:
+        yield "A floor is missed.", text(missed)
     label = scores.positive_class
     if label is not None and 0 < evidence.rows_of(label) < FEWEST_TO_JUDGE:
         words = text(f"Fewer than {FEWEST_TO_JUDGE} of these rows have ", evidence.outcome(label))
@@ -120,6 +131,9 @@ def _cautions(evidence: Evidence) -> Iterator[tuple[str, Text]]:
     if isinstance(options, Mapping) and options.get("weight") and not scores.weighted:
         words = text("The rules were learnt with the weights in ", name(str(options["weight"])))
         yield "No weights.", text(words, ", but here every row counts the same.")
+    derived = (a for a in map(evidence.scheme.find, model.attributes) if a and a.derive)
+    if made := [text(name(a.name), " is ", value(a.derive or "")) for a in derived]:
+        yield "Derived columns.", text(_some(made), ".")
     if isinstance(ignored := provenance.get("ignored"), list) and ignored:
         words = text("The rules were learnt without ", _names([str(each) for each in ignored]), ".")
         yield "Ignored columns.", words

@@ -1,6 +1,8 @@
 """The evidence on a model of classes: its scores, its mistakes, gains and calibration."""
 
 import math
+from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -45,7 +47,7 @@ def class_sections(evidence: Evidence) -> list[Section]:
         rankings = [r for r in rankings if not too_few(evidence.rows_of(r.label))]
     if rankings and evidence.model.rules:
         rankings = sorted(rankings, key=lambda ranking: -ranking.rate)[:_MOST_CURVES]
-        charts = _gains(evidence, rankings), _calibration(evidence, rankings)
+        charts = _gains(evidence, rankings), _cutoffs(evidence), _calibration(evidence, rankings)
         ranking = Section("How well the rules rank the cases", [chart for chart in charts if chart])
         sections.insert(0 if is_for_ranking(evidence.scores) else 1, ranking)
     return sections
@@ -95,7 +97,13 @@ def _scores(evidence: Evidence) -> Exhibit:
             words = text(
                 "How often a case with ", evidence.outcome(label), " ranks above one without"
             )
-        lines.append([Cell(words, "AUC"), Cell(percent(scores.auc)), Cell("50%", "a coin toss")])
+        lines.append(
+            [
+                Cell(words, "AUC"),
+                rate_cell(scores.auc, *(scores.interval("auc") or (None, None))),
+                Cell("50%", "a coin toss"),
+            ]
+        )
     note = "These rules give an answer but no chance of it, so they cannot rank the cases."
     grid = FigureTable(["Measure", "The rules", "Guessing"], lines)
     return Exhibit(grid=grid, note="" if scores.probabilities else note)
@@ -200,6 +208,37 @@ def _gains(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit:
     return Exhibit("What a short list would catch (gains)", lead, chart, grid)
 
 
+def _cutoffs(evidence: Evidence) -> Exhibit | None:
+    scores = evidence.scores
+    shown = [c for c in scores.cutoffs if c.flagged < 1 and not too_few(c.flagged * scores.rows)]
+    # Two neighbouring lines would tell the outcomes of the few rows between them.
+    steps = [abs(d.flagged - c.flagged) * scores.rows for c, d in pairwise(shown)]
+    apart = [c for c, step in zip(shown, [*steps, 0], strict=False) if not too_few(step)]
+    if scores.positive_class is None or len(apart) < 3:
+        return None
+    lines = [
+        [
+            Cell(
+                f"{percent(c.threshold)} or more",
+                "" if c.points is None else f"{c.points:g} points",
+            ),
+            *(Cell(percent(share)) for share in (c.flagged, c.recall, c.specificity, c.precision)),
+        ]
+        for c in apart
+    ]
+    headings = [
+        "Flag a chance of",
+        "Flagged",
+        "Found (sensitivity)",
+        "Others left alone (specificity)",
+        "Precision",
+    ]
+    lead = "A lower cut-off finds more of the cases sought, and flags more of the others."
+    return Exhibit(
+        "Where to draw the line (cut-offs)", lead, grid=FigureTable(headings, lines, stacks=True)
+    )
+
+
 def _shown_bands(ranking: ClassRanking) -> list[CalibrationBand]:
     chances, rows = ranking.probabilities[ranking.table.keys["step"]], ranking.table["rows"]
     return [
@@ -228,14 +267,10 @@ def _calibration(evidence: Evidence, rankings: list[ClassRanking]) -> Exhibit | 
     end = x.ticks[-1][0]
     chart = Chart(x, y, curves, ("exactly right", ChartPoint(0, 0), ChartPoint(end, end)))
     card = evidence.model
-    totalled = isinstance(card, Scorecard) and card.link == "logit"
+    totalled = card.sought is not None
     lines = [
         [
-            Cell(
-                _totals(card, band)
-                if isinstance(card, Scorecard) and totalled
-                else evidence.answer(band.label)
-            ),
+            Cell(_totals(cast(Scorecard, card), band) if totalled else evidence.answer(band.label)),
             Cell(count(band.cases)),
             Cell(percent(band.predicted)),
             rate_cell(band.observed, band.observed_low, band.observed_high),

@@ -26,6 +26,7 @@ from srgtool.report.figures import amount, count, percent, rate_cell, too_few
 from srgtool.report.sections.card_section import points_from
 from srgtool.rules.formats.cards.totals_table import cut_off
 from srgtool.rules.scorecard import Scorecard
+from srgtool.scheme.derived.expressions import columns_behind
 
 _MOST_COLUMNS = 15
 _RATES = {
@@ -106,9 +107,9 @@ def groups(evidence: Evidence) -> Section:
 
 
 def _columns_tested(evidence: Evidence) -> set[str]:
-    """With the dates whose weekday, month or hour a rule tests."""
+    """With those that a tested attribute is derived from."""
     names = evidence.model.attributes
-    return {*names, *(a.source for a in map(evidence.scheme.find, names) if a and a.source)}
+    return {*names, *(column for each in names for column in columns_behind(each, evidence.scheme))}
 
 
 def _can_judge_flags(evidence: Evidence) -> bool:

@@ -29,6 +29,9 @@ def quantity_section(evidence: Evidence) -> Section:
         amount(scores.bias, spread, True), "" if scores.bias_low is None else " to ".join(ends)
     )
     explained = NOTHING if scores.r2 is None else percent(scores.r2) if scores.r2 > 0 else "none"
+    range_of_r2 = " to ".join(
+        f"{end:.0%}".replace("-", "−") for end in evidence.scores.interval("r2") or ()
+    )
     lines = [
         [
             Cell("How far off, on average", "Mean absolute error"),
@@ -40,7 +43,11 @@ def quantity_section(evidence: Evidence) -> Section:
             cell(scores.rmse),
             cell(spread),
         ],
-        [Cell("Share of the variation that is explained", "R²"), Cell(explained), Cell("0%")],
+        [
+            Cell("Share of the variation that is explained", "R²"),
+            Cell(explained, range_of_r2),
+            Cell("0%"),
+        ],
         [
             Cell("Too high (+) or too low (−) overall", "Bias, with its 95% confidence interval"),
             bias,

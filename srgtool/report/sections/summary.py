@@ -91,6 +91,8 @@ def _of_flags(outcome: Text, base: ClassShare, flagged: ClassShare) -> Text:
             )
         if lift == "1.0":
             lead = "The rules do only a little better than picking cases at random."
+    elif (flagged.high or 1) < base.rate:
+        lead = "The rules do worse than guessing: picking cases at random would find more."
     elif flagged.rate > base.rate:
         lead = "The rules do better than picking at random, but by no more than luck could explain."
     return text(
@@ -136,7 +138,9 @@ def _of_classes(evidence: Evidence) -> Opening:
     scores, right, commonest = evidence.scores, evidence.right, _commonest(evidence)
     guess = scores.confusion.baseline
     lead = "The rules do no better than always giving the commonest answer."
-    if right.low is not None and right.low > guess:
+    if scores.against_guessing == "worse":
+        lead = "The rules do worse than guessing the commonest answer every time."
+    elif right.low is not None and right.low > guess:
         lead = "The rules do clearly better than guessing."
     elif scores.accuracy > guess:
         lead = "The rules do better than guessing, but by no more than luck could explain."
@@ -180,7 +184,12 @@ def _of_quantity(evidence: Evidence) -> Opening:
     lead = "The rules do no better than always guessing the average."
     if spread and scores.mae < 0.995 * guess:
         saved = percent(1 - scores.mae / guess)
-        lead = f"The rules' errors are {saved} smaller than those of guessing."
+        lead = f"The rules' errors are {saved} smaller than those of guessing"
+        sure = evidence.scores.against_guessing == "better"
+        lead += "." if sure else ", but luck or a few large errors could undo that."
+    elif evidence.scores.against_guessing == "worse" and scores.mae > 1.005 * guess:
+        more = scores.mae / guess - 1
+        lead = f"The rules do worse than guessing: their errors are {more:.0%} larger."
     verdict = text(strong(lead), f" On average an estimate is {own} too high or too low.")
     verdict = text(verdict, " Single cases can be much further off." if scores.mae else "")
     if (scores.bias_low or 0) > 0 or (scores.bias_high or 0) < 0:
