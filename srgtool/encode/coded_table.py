@@ -23,10 +23,9 @@ from srgtool.errors import InputError, counted, listed, quoted
 from srgtool.notes import note, warn
 from srgtool.scheme.apply.by_type.categories import unknown_answers
 from srgtool.scheme.apply.by_type.coded import coded_columns
-from srgtool.scheme.apply.by_type.derived import columns_with_parts
 from srgtool.scheme.apply.by_type.quantities import cell_numbers
 from srgtool.scheme.apply.notes_once import say_once
-from srgtool.scheme.apply.typed_cases import type_column
+from srgtool.scheme.apply.typed_cases import columns_with_parts, type_column
 from srgtool.scheme.cases import MISSING, Categories
 from srgtool.scheme.infer.survey import survey
 from srgtool.scheme.measurement import CATEGORICAL, Measurement

@@ -18,9 +18,8 @@ from srgtool.encode.statistics import (
 from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.notes import note
 from srgtool.scheme.apply.by_type.coded import coded_columns
-from srgtool.scheme.apply.by_type.derived import columns_with_parts
 from srgtool.scheme.apply.column_names import named_columns, require_name
-from srgtool.scheme.apply.typed_cases import type_column
+from srgtool.scheme.apply.typed_cases import columns_with_parts, type_column
 from srgtool.scheme.cases import Categories, Numbers
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method
 from srgtool.scheme.model import Attribute, Scheme

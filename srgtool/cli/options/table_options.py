@@ -27,6 +27,7 @@ class TableSource:
     scheme_path: str | None = None
     where: str | None = None
     derive: tuple[str, ...] = ()  # attributes that `where` may name
+    model_scheme: "Scheme | None" = None
 
     @cached_property
     def options(self) -> "ReadOptions":
@@ -34,7 +35,8 @@ class TableSource:
             return self.reading
         from srgtool.rules.row_filter import RowFilter
 
-        return replace(self.reading, where=RowFilter(self.where, self.scheme(), self.derive))
+        scheme = self.model_scheme or self.scheme()
+        return replace(self.reading, where=RowFilter(self.where, scheme, self.derive))
 
     def read(self, path: str) -> "Table":
         from srgtool.table.reader import read_table
@@ -52,6 +54,10 @@ class TableSource:
         from srgtool.table.passes.batches import open_batches
 
         return open_batches(path, self.options, workers or Workers())
+
+    def for_model(self, scheme: "Scheme | None") -> "TableSource":
+        """With a model's scheme, `--where` may name its derived attributes and values."""
+        return replace(self, model_scheme=scheme)
 
     def may_rewrite(self, output: str | None, path: str) -> None:
         """For a command that writes every row again: in place, if the file keeps its format."""

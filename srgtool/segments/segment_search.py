@@ -1,0 +1,347 @@
+"""Finds segments one after another, each judged outside those before it as well as on its own."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from srgtool.rules.conditions import All, Bound, Condition, attributes_of, size
+from srgtool.rules.masks import matches
+from srgtool.scheme.cases import Cases, Mask, Numbers
+from srgtool.search.beam.beam_search import Stem, grow
+from srgtool.segments.contrasts import (
+    ROWS,
+    WEIGHT,
+    Contrast,
+    evidence,
+    row_terms,
+)
+from srgtool.training.bits.bitsets import Bits
+from srgtool.training.bits.case_bits import build_case_bits
+from srgtool.training.clause_set import ClauseSet, build_clause_set
+from srgtool.training.column_offers import Line, offers_of
+from srgtool.training.cuts import Floats, Positions
+from srgtool.training.evidence import design_effect
+from srgtool.training.limits import Limits
+from srgtool.training.problem import simplified
+from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weights import case_weights
+
+CHANCE = 0.05  # of any segment from noise, in the whole search
+# A larger group is the usual case, and its opposite says the same more plainly.
+_LARGEST_SHARE = 0.5
+_LEAST_NEW = 0.5  # of a segment's rows, outside the segments before it
+_STRAY_SHARE = 0.1
+# In a large table almost any clause beats chance, so it must also add this much to the evidence.
+_LEAST_GAIN = 0.04
+_BEAM_WIDTH = 8
+_SPARE_ROUNDS = 3  # for segments that later ones will explain
+_MOST_RETRIES = 6  # without attributes that only tell units apart
+# Bits are counted by strata of a quantity, finer in the tails, with each row at its stratum's mean.
+_STRATA = (0.002, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.998)
+_STEPS_A_UNIT = 4096
+_SIGNS = np.array([1, -1])
+
+
+@dataclass(frozen=True, eq=False)
+class ValuedCases:
+    """Cases, each with a value and a period."""
+
+    cases: Cases
+    values: Floats  # 0 or 1 for a rate; a quantity is in standard deviations from its mean
+    weights: Floats
+    periods: Positions
+    contrast: Contrast
+
+    @cached_property
+    def drawn(self) -> Positions:
+        """How many rows were seen of each. A sample with every distinct row has seen them all."""
+        sampling = self.cases.sampling
+        return self.cases.stands_for if sampling is None or sampling.complete else sampling.drawn
+
+    @cached_property
+    def terms(self) -> Floats:
+        """[sum, period, row]."""
+        terms = row_terms(self.values, self.weights, self.cases.stands_for, self.drawn)
+        return np.asarray(
+            terms[:, None] * (np.arange(self.contrast.periods)[:, None] == self.periods)
+        )
+
+    def sums(self, rows: Mask) -> Floats:
+        return np.asarray(self.terms @ rows)
+
+    @cached_property
+    def units(self) -> Positions | None:
+        units = self.cases.units
+        return None if units is None else np.unique(units.keys, return_inverse=True)[1]
+
+    def discount(self, parts: Sequence[Condition], inside: Mask, around: Mask) -> float:
+        """By how much repeated units overstate a test of these parts."""
+        if self.units is None or self.cases.units is None:
+            return 1
+        # Of a few sites themselves, their rows are the evidence.
+        if attributes_of(All(tuple(parts))) == (self.cases.units.column,) and self.units.max() < 10:
+            return 1
+        tests = [(inside.astype(np.float64), around)]
+        if self.contrast.periods == 2:
+            later = self.periods - self.periods[around].mean()
+            tests = [(later * (inside - inside[around].mean()), around), (later, inside & around)]
+        y, units, drawn = self.values, self.units, self.drawn
+        return math.sqrt(max(design_effect(x[r], y[r], units[r], drawn[r]) for x, r in tests))
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    parts: tuple[Condition, ...]
+    sign: int
+    rows: Mask
+    needs: float  # the evidence that the search's tries ask of it
+
+    @property
+    def when(self) -> All:
+        return All(self.parts)
+
+
+def stands_out(
+    contrast: Contrast, found: Found, inside: Floats, around: Floats, by: float = 1
+) -> bool:
+    """Whether it beats chance, once its distance from chance is divided `by` this."""
+    tests = [contrast.apart, contrast.strength][: contrast.periods]
+    return all(evidence(found.sign * float(z(inside, around)) / by) > found.needs for z in tests)
+
+
+class SegmentSearch:
+    def __init__(self, valued: ValuedCases, steps: int, least: int, threads: int) -> None:
+        self.valued, self.steps, self.least = valued, steps, least
+        self.contrast = valued.contrast
+        self.clause_set, self.counters = _counters(valued, threads)
+        self.everything = np.ones(valued.cases.rows, dtype=np.bool_)
+        self.usable = np.ones(len(self.clause_set.clauses), dtype=np.bool_)
+        self.price = math.log(max(2, len(self.usable)))  # of a clause, as evidence
+
+    def segments(self, most: int) -> list[Found]:
+        """Strongest first."""
+        found: list[Found] = []
+        retries = _MOST_RETRIES if self.valued.units is not None else 0
+        while len(found) < most + _SPARE_ROUNDS:
+            left = self._outside(found)
+            offers = list(self._offers(left))
+            fit = [f for f in (self._pruned(f, left) for f in offers) if self._passes(f, left)]
+            if fit:
+                found.append(max(fit, key=lambda f: self.worth(self._score(f, left), size(f.when))))
+            elif (retries := retries - 1) < 0 or not self._bar_units(offers, left):
+                break
+        # The rows that are in no high segment look low, but only until those are set aside.
+        for each in list(found):
+            opposed = self._outside([other for other in found if other.sign != each.sign])
+            if not self._beats_chance(each, opposed):
+                found.remove(each)
+        whole, kept = self.valued.sums(self.everything), list[Found]()
+        found.sort(key=lambda f: -abs(self.contrast.strength(self.valued.sums(f.rows), whole)))
+        for each in found:
+            kept += [each] if self._passes(each, self._outside(kept)) else []
+        return kept[:most]
+
+    def _outside(self, found: Sequence[Found]) -> Mask:
+        return np.logical_and.reduce([self.everything, *(~each.rows for each in found)])
+
+    def _found(self, parts: Sequence[Condition], sign: int) -> Found:
+        """There are about mᵏ/k! conditions of k clauses, and each length has half the chances of
+        the one before. They are shared between the two directions."""
+        when = All(tuple(parts))
+        k = size(when)
+        needs = k * (self.price + math.log(2)) - math.lgamma(k + 1) + math.log(2 / CHANCE)
+        return Found(when.parts, sign, matches(when, self.valued.cases), needs)
+
+    def _offers(self, left: Mask) -> Iterator[Found]:
+        paths, _ = grow(self.clause_set, _Contrasts(self, left), self.steps, _BEAM_WIDTH)
+        for sign, own in zip(_SIGNS.tolist(), paths, strict=True):
+            for path in own:
+                parts = simplified(self.clause_set, (self.clause_set.clauses[n] for n in path))
+                yield (found := self._found(parts, sign))
+                if path is own[-1]:
+                    yield self._with_best_bounds(self._pruned(found, left), left)
+
+    def scores(self, inside: Floats, fresh: Floats, left: Floats, sign: Floats | int) -> Floats:
+        """The lesser of the scores among all rows and among those `left`, or 0 if too small or
+        too large. `inside` are a segment's sums, and `fresh` those of its rows that are left."""
+        shape = (..., *[None] * (inside.ndim - 2))
+        whole = self._whole[shape]
+        score = np.minimum(
+            self.contrast.score(inside, whole, sign), self.contrast.score(fresh, left[shape], sign)
+        )
+        weight = inside[WEIGHT].sum(axis=0)
+        fits = (inside[ROWS].min(axis=0) >= self.least) & (
+            fresh[WEIGHT].sum(axis=0) >= _LEAST_NEW * weight
+        )
+        if self.contrast.periods == 1:
+            fits &= weight <= _LARGEST_SHARE * whole[WEIGHT, 0] * (1 + 1e-9)
+        return np.asarray(np.maximum(score, 0) * fits)
+
+    @cached_property
+    def _whole(self) -> Floats:
+        return self.valued.sums(self.everything)
+
+    def _score(self, found: Found, left: Mask) -> float:
+        sums = map(self.valued.sums, (found.rows, found.rows & left, left))
+        return float(self.scores(*sums, found.sign))
+
+    def worth(self, score: Any, clauses: Any) -> Any:
+        return score**2 / 2 / (1 + _LEAST_GAIN) ** clauses - self.price * clauses
+
+    def _passes(self, found: Found, left: Mask) -> bool:
+        if not found.parts or not self._score(found, left):
+            return False
+        return self._beats_chance(found, self.everything) and self._beats_chance(found, left)
+
+    def _beats_chance(self, found: Found, around: Mask) -> bool:
+        sums = self.valued.sums(found.rows & around), self.valued.sums(around)
+        return stands_out(self.contrast, found, *sums) and stands_out(
+            self.contrast, found, *sums, self.valued.discount(found.parts, found.rows, around)
+        )
+
+    def _pruned(self, found: Found, left: Mask) -> Found:
+        """A clause earns its place if the rows that it keeps differ from those that it cuts off."""
+        while len(parts := found.parts) > 1:
+            shorter = [
+                self._found([p for p in parts if p is not part], found.sign) for part in parts
+            ]
+            gains = [self._gain(found, *pair, left) for pair in zip(parts, shorter, strict=True)]
+            if min(gains) > self.price - math.log(CHANCE):
+                break
+            found = shorter[int(np.argmin(gains))]
+        return found
+
+    def _gain(self, found: Found, part: Condition, wider: Found, left: Mask) -> float:
+        def distance(around: Mask) -> float:
+            sums = self.valued.sums(found.rows & around), self.valued.sums(around)
+            z = found.sign * float(self.contrast.apart(*sums))
+            return z / self.valued.discount([part], found.rows, around) if abs(z) > 1 else z
+
+        cut = wider.rows & ~found.rows
+        # A clause may be there to set the segment apart from a more extreme one before it.
+        if (cut & left).sum() < _STRAY_SHARE * cut.sum():
+            return evidence(abs(distance(wider.rows)))
+        return evidence(min(distance(wider.rows), distance(wider.rows & left)))
+
+    def _with_best_bounds(self, found: Found, left: Mask) -> Found:
+        """The beam tries a few cuts. A bound that is a little off would leave a sliver over."""
+        parts, cases, terms = list(found.parts), self.valued.cases, self.valued.terms
+        for number, part in enumerate(parts):
+            column = cases.columns[part.attribute] if isinstance(part, Bound) else None
+            if not isinstance(column, Numbers) or not isinstance(part, Bound):
+                continue
+            rows = np.flatnonzero(matches(All((*parts[:number], *parts[number + 1 :])), cases))
+            line = next(iter(offers_of(column.take(rows))), None)
+            if not isinstance(line, Line) or len(line.values) < 2:
+                continue
+            rows, above = rows[line.held], part.op[0] == ">"
+            order = np.argsort(line.ranks, kind="stable")
+            ends, rows = np.flatnonzero(np.diff(line.ranks[order])), rows[order]
+            below = (np.cumsum(terms[..., rows] * kept, axis=-1) for kept in (1, left[rows]))
+            inside, fresh = (s[..., -1:] - s[..., ends] if above else s[..., ends] for s in below)
+            scores = self.scores(inside, fresh, self.valued.sums(left), found.sign)
+            if scores.any():
+                parts[number] = line.sides(int(scores.argmax()))[above]
+        return self._found(parts, found.sign)
+
+    def _bar_units(self, offers: Sequence[Found], left: Mask) -> bool:
+        """The beam counts rows, so what only tells units apart may hide a real segment."""
+        barred = {
+            name
+            for found in offers
+            for part in found.parts
+            if self.valued.discount([part], self._found([part], 1).rows, left) > 1.2
+            for name in attributes_of(part)
+        }
+        self.usable &= [clause.attribute not in barred for clause in self.clause_set.clauses]
+        return bool(barred)
+
+
+class _Contrasts:
+    """What the beam maximises, upwards and downwards. Its counts are a conjunction's sums among
+    all rows, and then among those that earlier segments left."""
+
+    def __init__(self, search: SegmentSearch, left: Mask) -> None:
+        self.search, layout = search, search.clause_set.case_bits.layout
+        self._left_bits, self._left = layout.pack(left), search.valued.sums(left)
+        self.roots = [Stem(goal, (), 0, layout.everything, ()) for goal in range(len(_SIGNS))]
+        self.to_beat = np.zeros(len(_SIGNS))
+
+    def count(self, stems: Sequence[Stem]) -> Floats:
+        masks: Bits = np.array([stem.bits for stem in stems])
+        sums = self.search.counters.sums(np.concatenate([masks, masks & self._left_bits]))
+        return np.concatenate(np.split(sums.reshape(-1, *sums.shape[2:]), 2, axis=1))
+
+    def _sums(self, stems: Sequence[Stem], counts: Floats) -> tuple[Floats, Floats, Floats]:
+        inside, fresh = counts.reshape(2, *self._left.shape, *counts.shape[1:])
+        return inside, fresh, _SIGNS[[stem.goal for stem in stems], None]
+
+    def score(self, stems: Sequence[Stem], counts: Floats) -> Floats:
+        inside, fresh, signs = self._sums(stems, counts)
+        search = self.search
+        sizes = np.array([stem.size for stem in stems])[:, None] + search.clause_set.sizes
+        scores = search.worth(search.scores(inside, fresh, self._left, signs), sizes)
+        return np.asarray(scores * search.usable)
+
+    def promise(self, stems: Sequence[Stem], counts: Floats, to_beat: Floats) -> Floats:
+        inside, fresh, signs = self._sums(stems, counts)
+        search, before = self.search, np.array([stem.counts[:1] or (0,) for stem in stems])
+        z = np.maximum(search.contrast.score(fresh, self._left[..., None, None], signs), 0)
+        grows = search.usable & (counts[0] != before) & (inside[ROWS].min(axis=0) > search.least)
+        return np.asarray(z * grows / search.clause_set.sizes**0.1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Counters:
+    """Sums by popcount: a word holds rows of one stratum, so its weight can carry their value."""
+
+    by_power: list[list[ClauseSet]]  # of the value, then by period
+    scale: float  # the true weight of a whole one
+    per_weight: Floats  # [sum, period]: the last two sums are taken to go with the weight
+
+    def sums(self, masks: Bits) -> Floats:
+        """[sum, period, mask, clause]."""
+        counts = [[each.count(masks) for each in sets] for sets in self.by_power]
+        weight, total, *squares = np.array(counts) * (self.scale / _STEPS_A_UNIT)
+        last = self.per_weight[..., None, None] * weight
+        return np.array([weight, total, squares[0] if squares else total, *last])
+
+
+def _counters(valued: ValuedCases, threads: int) -> tuple[ClauseSet, _Counters]:
+    values, periods, is_rate = valued.values, valued.contrast.periods, valued.contrast.is_rate
+
+    def training(cuts: Sequence[float]) -> TrainingCases:
+        edges = [0.5] if is_rate else np.unique(np.quantile(values, cuts))
+        # Both sides, so that a value that many rows share is a stratum of its own.
+        strata = np.searchsorted(edges, values) + np.searchsorted(edges, values, "right")
+        used, labels = np.unique(strata * periods + valued.periods, return_inverse=True)
+        cases = replace(valued.cases, weights=None if is_plain else valued.weights)
+        counts = np.ones(cases.rows, dtype=np.int64)
+        return TrainingCases(cases, counts, tuple(map(str, used)), labels.astype(np.int32))
+
+    is_plain = bool((valued.weights == valued.weights[0]).all())
+    fine = training(_STRATA)
+    case_bits = build_case_bits(fine, case_weights(fine), threads)
+    # Cuts and lists of values are chosen to part a few classes: here low, middling and high values.
+    coarse = fine if is_rate else training((0.25, 0.75))
+    clause_set = build_clause_set(replace(case_bits, training=coarse), Limits())
+    layout, labels = case_bits.layout, fine.labels
+
+    def weighing(numbers: Floats) -> ClauseSet:
+        means = np.bincount(labels, valued.weights * numbers) / np.bincount(labels, valued.weights)
+        steps = np.repeat(
+            np.rint(means * _STEPS_A_UNIT).astype(np.int64), np.diff(layout.class_starts)
+        )
+        return replace(clause_set, counter=clause_set.counter.weighted(layout.word_weights * steps))
+
+    by_power = [
+        [weighing(values**power * (valued.periods == period)) for period in range(periods)]
+        for power in range(2 if is_rate else 3)
+    ]
+    whole = valued.terms.sum(axis=-1)
+    scale = float(whole[WEIGHT].sum() / case_bits.weights.sum())
+    return clause_set, _Counters(by_power, scale, whole[3:] / whole[WEIGHT])
