@@ -20,6 +20,8 @@ class Reading:
     # The units that its cells had, each with its size in the attribute's own unit. With these,
     # a cell is the sum of its parts, as in `2h 50m`, and a unit of their family is converted.
     units: tuple[tuple[str, float], ...] = ()
+    strays: bool = False  # some cells were no numbers or dates, so any such cell is a gap
+    first_year: int | None = None  # of the century that years of two digits lie in; else 1969
 
     @property
     def has_offsets(self) -> bool:

@@ -18,6 +18,7 @@ class Measurement(StrEnum):
 CATEGORICAL = frozenset({Measurement.NOMINAL, Measurement.ORDINAL})
 WORDED = CATEGORICAL | {Measurement.TEXT}  # their cells stay text, and are no numbers
 LINEAR = frozenset({Measurement.INTERVAL, Measurement.RATIO, Measurement.ABSOLUTE})
+NUMERIC = LINEAR | {Measurement.CYCLICAL}
 ORDERED = LINEAR | {Measurement.ORDINAL}
 
 

@@ -19,6 +19,7 @@ from srgtool.scheme.numerals import (
     plain_number,
 )
 from srgtool.scheme.spellings import FLAGS, is_flag, natural_key, plainly_distinct
+from srgtool.table.cells.units import amount_of, amount_text
 from srgtool.table.cells.words import has_word, words_in
 from srgtool.table.names import fold, trim
 
@@ -68,6 +69,17 @@ class Attribute:
     def measured(self) -> Measurement:
         """The type that rules see. Binning makes a numeric attribute ordinal."""
         return self.type if self.bins is None else Measurement.ORDINAL
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of the table that it is read from."""
+        names = [name for source in self.sources for name in source.columns]
+        return tuple(dict.fromkeys(names)) or (self.source or self.name,)
+
+    @property
+    def is_untyped(self) -> bool:
+        """Whether it is derived, and its type is still to follow from its sources."""
+        return self.derive is not None and self.partial and not self.values
 
     @property
     def offers_has(self) -> bool:
@@ -187,6 +199,9 @@ class Attribute:
             if self.period == 24 and (hours := clock_hours(bound)) is not None:
                 return hours
             bound = self.code_of(self.resolve(bound) or "") or bound
+        if self.reading.units and isinstance(bound, str) and plain_number(bound) is None:
+            amount = amount_of(bound, dict(self.reading.units))
+            bound = bound if amount is None else amount
         number = float(bound)
         if not math.isfinite(number):
             raise ValueError(f"{bound!r} is not a finite number")
@@ -200,12 +215,17 @@ class Attribute:
         return next((level for level in named if self.to_number(level) == number), None)
 
     def spell(self, number: float) -> str:
-        """A number of this attribute as text."""
+        """A number of this attribute as its cells would have it: `2.5 h`, `2024-01-31`."""
+        units = dict(self.reading.units)
+        return (amount_text(number, units) if units else None) or self.spell_plainly(number)
+
+    def spell_plainly(self, number: float) -> str:
+        """The same without a unit."""
         return date_text(number) if self.is_date else number_text(number)
 
     def with_bins(self, bins: Bins) -> "Attribute":
         """The attribute with these bins as its values, coded from 1."""
-        labels = bins.labels(self.spell, self.is_date)
+        labels = bins.labels(self.spell_plainly, self.is_date)
         values = tuple(Value(label, label, str(code)) for code, label in enumerate(labels, 1))
         return replace(self, bins=bins, values=values)
 

@@ -6,7 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _CLOCK = re.compile(
-    r"(\d\d?):([0-5]\d)(?::([0-5]\d))? ?(?:([ap])\.?m\.?)?", re.ASCII | re.IGNORECASE
+    r"(\d\d?):([0-5]\d)(?::([0-5]\d))? ?(?:([ap])\.?m\.?)?(?: \d\d? [a-z]{3})?",
+    re.ASCII | re.IGNORECASE,
 )
 _EPOCH = datetime(1970, 1, 1)
 _DAY = timedelta(days=1)
@@ -30,7 +31,7 @@ def number_text(number: float) -> str:
 
 
 def clock_hours(text: str) -> float | None:
-    """23:30 and 11:30 PM are 23.5."""
+    """23:30 and 11:30 PM are 23.5, and so is a timetable's `23:30 22 Mar`."""
     if not (time := _CLOCK.fullmatch(text)):
         return None
     hours, minutes, seconds = (int(part or 0) for part in time.groups()[:3])

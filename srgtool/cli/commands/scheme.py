@@ -9,7 +9,7 @@ from srgtool.cli.options.common import output_options
 from srgtool.cli.options.edit_options import edit_options
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.cli.output.terminal import report_table, write_report
-from srgtool.files import STANDARD, write_text
+from srgtool.files import STANDARD, may_rewrite, write_text
 from srgtool.scheme.measurement import EXPLANATIONS
 
 if TYPE_CHECKING:
@@ -58,5 +58,6 @@ def command(
     if check:
         write_report(output, [fit_of_scheme(source.batches(table), table, path, edits, choices)])
         return
+    may_rewrite(output, path)
     tables = None if edit and data is None else source.batches(table)
     write_text(output, revised_scheme(tables, path, edits, choices).to_yaml())

@@ -1,18 +1,21 @@
 """Says what a column measures: the user's choice, else the scheme's word, else a guess."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.scheme.apply.by_type.coded import holds_quantities
+from srgtool.scheme.apply.by_type.quantities import with_gaps_for_strays
 from srgtool.scheme.apply.column_choices import ChosenColumns
 from srgtool.scheme.apply.column_names import find_name, last_column, require_name
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.document.edits import Edits, edit_types
 from srgtool.scheme.infer.guess import Guess
 from srgtool.scheme.infer.inference import guess_quantity, guess_type, stated_type
-from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
+from srgtool.scheme.infer.number_types import without_codes
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR, NUMERIC, Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
 from srgtool.table.tables import Column, Table
 
 NOTHING_CHOSEN = ChosenColumns()
@@ -80,11 +83,35 @@ def describe_column(
     tested: bool = False,
     needed: bool = False,
     quantity: bool | None = False,
+    special: Sequence[float] | None = None,
 ) -> tuple[Attribute, Guess | None]:
     """The scheme's attribute for a column, else a guess.
 
     A column that is `tested` by rules, or `needed`, is kept. `quantity` is about the target.
+    `special` has the codes that the user names for it.
     """
+    attribute, guess = _described(table, column, scheme, is_target, tested, needed, quantity)
+    if special is None or attribute.measured not in NUMERIC or attribute.is_date:
+        return attribute, guess
+    if guess is not None:
+        guess = without_codes(column, guess, special)
+        attribute = replace(attribute, type=guess.attribute.type)
+    if not is_target:
+        return replace(attribute, special=tuple(special)), guess
+    # No quantity can be learnt from a code.
+    gaps = (*scheme.missing_for(attribute), *map(number_text, special))
+    return replace(attribute, missing=gaps), guess
+
+
+def _described(
+    table: Table,
+    column: Column,
+    scheme: Scheme,
+    is_target: bool,
+    tested: bool,
+    needed: bool,
+    quantity: bool | None,
+) -> tuple[Attribute, Guess | None]:
     given = scheme.find(column.name)
     if given is not None and given.name != column.name:
         given = None
@@ -99,6 +126,7 @@ def describe_column(
         if given is not None and not _must_guess(table, column, given, is_target, tested):
             return given, None
         guess = guess_type(table, column, markers, is_target=is_target, needed=tested or needed)
+    guess = with_gaps_for_strays(table, column, guess, markers)
     missing = guess.attribute.missing
     if missing is None and given is not None:
         missing = given.missing

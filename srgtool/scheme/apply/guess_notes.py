@@ -4,13 +4,11 @@ import re
 import shlex
 from collections.abc import Collection, Mapping
 
-import numpy as np
-
 from srgtool.errors import InputError, counted, listed, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Categories, TypedColumn
-from srgtool.scheme.infer.guess import DECLARED, FEW_VALUES, Guess, cell_counts, type_option
+from srgtool.scheme.infer.guess import DECLARED, Guess, type_option
 from srgtool.scheme.infer.number_types import FEW_WHOLE_NUMBERS
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Scheme
@@ -19,7 +17,7 @@ from srgtool.table.tables import Column, Table
 
 _MANY_CLASSES = 20
 _FAULTS_TO_SHOW = 20
-_REPEATED = 0.2  # of the rows
+_FEW_NOTES = 3
 
 
 def refuse_together(faults: Mapping[str, InputError]) -> None:
@@ -34,15 +32,13 @@ def refuse_together(faults: Mapping[str, InputError]) -> None:
 
 
 def with_ways_out(fault: InputError, guess: Guess | None) -> InputError:
-    """Adds the options that get past words in a column that was guessed to hold numbers."""
-    if guess is None or guess.parsed is None or not guess.parsed.stray.any():
+    """Adds the options that get past a column whose type was guessed."""
+    if guess is None or "--" in fault.cure:
         return fault
-    name, kind = guess.attribute.name, guess.attribute.type
-    few = not guess.attribute.is_date and guess.parsed.stray.sum() <= FEW_VALUES
-    as_gaps = f"{type_option(name, kind)} to read such cells as missing, " * bool(few)
+    name = guess.attribute.name
     return InputError(
         fault.cause,
-        f"{fault.cure}\nOr give {as_gaps}{type_option(name, Measurement.NOMINAL)} for categories, "
+        f"{fault.cure}\nOr give {type_option(name, Measurement.NOMINAL)} for categories, "
         f"or --ignore {shlex.quote(name)} to leave the column out.",
     )
 
@@ -57,8 +53,8 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
             say_once(table, name, "remark", guess.remark)
         if attribute.type is Measurement.IGNORE and guess.reason != DECLARED:
             text = f"Ignored {quoted(name)}, which looks like an ID: {guess.reason}."
-            say_once(table, name, "ignored", text + _if_repeated(table, name))
-        elif attribute.period is not None:
+            say_once(table, name, "ignored", text)
+        elif attribute.period is not None and guess.reason.startswith(DECLARED):
             text = (
                 f"Took the period of {quoted(name)} to be {number_text(attribute.period)}. "
                 "A scheme can give another."
@@ -66,6 +62,7 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
             say_once(table, name, "period", text, warn)
     if scheme is None:
         return
+    _note_special_codes(table, guesses)
     _note_close_calls(table, [guess for guess in guesses if guess.otherwise])
     names = [guess.attribute.name for guess in guesses if guess.reason != DECLARED]
     if scheme.attributes and names:
@@ -73,18 +70,24 @@ def note_guesses(table: Table, guesses: Collection[Guess], scheme: Scheme | None
         say_once(table, "", "inferred", text)
 
 
-def _if_repeated(table: Table, name: str) -> str:
-    """Rules can recognise a person by other columns, and plain folds reward them for it."""
-    column = next((column for column in table.columns if column.name == name), None)
-    if column is None:
-        return ""
-    counts = cell_counts(column)[[bool(cell) for cell in column.cells]]
-    if np.count_nonzero(counts) >= (1 - _REPEATED) * counts.sum():
-        return ""
-    return (
-        f"\nMany rows share a value of it, so a fair test keeps them together: --group-by "
-        f"{shlex.quote(name)} in `srg cv` or `srg split`."
-    )
+def _note_special_codes(table: Table, guesses: Collection[Guess]) -> None:
+    by_codes: dict[str, list[str]] = {}
+    for guess in (guess for guess in guesses if guess.codes):
+        by_codes.setdefault(",".join(map(number_text, guess.codes)), []).append(
+            guess.attribute.name
+        )
+    if len(by_codes) > _FEW_NOTES:
+        every = sorted({code for guess in guesses for code in guess.codes})
+        by_codes = {",".join(map(number_text, every)): sum(by_codes.values(), [])}  # noqa: RUF017
+    for codes, names in by_codes.items():
+        columns = ",".join(names) if len(names) <= _FEW_NOTES else "*"
+        text = (
+            f"{listed(names, 3)} {'has' if len(names) == 1 else 'have'} "
+            f"{codes.replace(',', ', ')} in many rows, apart from the other numbers. For codes, "
+            f"which meet no bound, give --special {shlex.quote(f'{columns}={codes}')}; for "
+            f"gaps, draft a scheme with `srg scheme DATA --missing={codes.split(',')[0]}`."
+        )
+        say_once(table, names[0], "codes", text)
 
 
 def _note_close_calls(table: Table, guesses: Collection[Guess]) -> None:
@@ -95,13 +98,16 @@ def _note_close_calls(table: Table, guesses: Collection[Guess]) -> None:
             f"{type_option(few[0], Measurement.NOMINAL)}"
         )
         say_once(table, "", "few numbers", text)
+    alike: dict[tuple[str, str], list[Guess]] = {}
     for guess in (guess for guess in guesses if guess.reason != FEW_WHOLE_NUMBERS):
-        name = guess.attribute.name
+        alike.setdefault((guess.attribute.type, guess.reason), []).append(guess)
+    for (kind, reason), group in alike.items():
+        names = [guess.attribute.name for guess in group]
         text = (
-            f"Read {quoted(name)} as {guess.attribute.type}: {guess.reason}. "
-            f"If that is wrong, give {type_option(name, guess.otherwise)}"
+            f"Read {listed(names)} as {kind}: {reason}. "
+            f"If that is wrong, give {type_option(names[0], group[0].otherwise)}"
         )
-        say_once(table, name, "close call", text)
+        say_once(table, names[0], "close call", text)
 
 
 def warn_of_absent(

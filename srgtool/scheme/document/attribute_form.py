@@ -23,12 +23,11 @@ from srgtool.scheme.document.field_reader import (
 )
 from srgtool.scheme.document.reading_form import read_reading, write_reading
 from srgtool.scheme.document.values_form import read_values, write_values
-from srgtool.scheme.measurement import CATEGORICAL, LINEAR, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, LINEAR, NUMERIC, Measurement
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import date_number, tidy
 
-_NUMERIC = LINEAR | {Measurement.CYCLICAL}
 _NAMED = CATEGORICAL | {Measurement.CYCLICAL}
 _ANY = frozenset(Measurement)
 # Each key, and the types that can have it.
@@ -46,10 +45,10 @@ KEYS: dict[str, frozenset[Measurement]] = {
     "part": frozenset({Measurement.CYCLICAL}),
     "derive": _ANY,
     "sources": _ANY,
-    "special": _NUMERIC,
+    "special": NUMERIC,
     "trusted": _ANY,
     "reading": _ANY,
-    "bins": _NUMERIC,
+    "bins": NUMERIC,
     "codes": _ANY,
     "missing": _ANY,
     "merge": _ANY,
@@ -256,9 +255,8 @@ def _read_fitted(attribute: Attribute, method: Method, node: Any, place: Place) 
 
 def write_attribute(attribute: Attribute, *, as_list: bool) -> dict[str, Any]:
     """The inverse of `read_attribute`."""
-    untyped = attribute.derive and attribute.partial and not attribute.values
     fields = {
-        "type": None if untyped else str(attribute.type),
+        "type": None if attribute.is_untyped else str(attribute.type),
         "derive": attribute.derive,
         "date": attribute.is_date or None,
         "unit": attribute.unit,

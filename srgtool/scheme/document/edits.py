@@ -6,12 +6,13 @@ from typing import Any
 
 from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
+from srgtool.scheme.derived.expressions import with_derivations
 from srgtool.scheme.document.attribute_form import KEYS
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.scheme.infer.cycles import cycle_of, period_by_name
 from srgtool.scheme.infer.guess import name_words
 from srgtool.scheme.infer.ordered_values import known_order
-from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, NUMERIC, Measurement
 from srgtool.scheme.model import DEFAULT_MISSING, Attribute, Scheme
 
 Fields = dict[str, Any]
@@ -39,17 +40,20 @@ class Edits:
 
 
 def edit_scheme(scheme: Scheme, edits: Edits, choices: ColumnChoices = NO_CHOICES) -> Scheme:
-    scheme = with_markers(scheme, edits.missing)
+    scheme = with_markers(with_derivations(scheme, choices.derive), edits.missing)
     if edits.target is not None:
         scheme = replace(scheme, target=_attribute(scheme, edits.target).name)
-    edits = _with_chosen_types(edits, choices, scheme)
-    return edit_values(edit_types(scheme, edits), edits)
-
-
-def _with_chosen_types(edits: Edits, choices: ColumnChoices, scheme: Scheme) -> Edits:
     chosen = choices.among([attribute.name for attribute in scheme.attributes], "The scheme")
     left_out = {a.name: "ignore" for a in scheme.numbered if chosen.leaves_out(a.name)}
-    return replace(edits, types={**edits.types, **chosen.types, **left_out})
+    edits = replace(edits, types={**edits.types, **chosen.types, **left_out})
+    scheme = edit_values(edit_types(scheme, edits), edits)
+    coded = (
+        replace(a, special=chosen.special[a.name])
+        if a.name in chosen.special and a.measured in NUMERIC and not (a.is_date or a.part)
+        else a
+        for a in scheme.attributes
+    )
+    return replace(scheme, attributes=tuple(coded))
 
 
 def with_markers(scheme: Scheme, markers: Sequence[str]) -> Scheme:
@@ -107,13 +111,14 @@ def edit_types(scheme: Scheme, edits: Edits) -> Scheme:
 def _retyped(attribute: Attribute, fields: Fields, kind: str) -> Fields:
     if kind == Measurement.IGNORE:
         return fields | {"type": kind}
+    bare = {key: fields[key] for key in ("derive", "sources", "trusted") if key in fields}
     if kind == "date":
-        return fields if attribute.is_date else {"type": kind}
+        return fields if attribute.is_date else bare | {"type": kind}
     if kind == attribute.type or kind not in tuple(Measurement):
         return fields | {"type": kind}
     dropped = {"method", "fitted"} | (set() if attribute.bins else {"codes"})
     if attribute.bins and kind in CATEGORICAL:
-        return fields if kind == Measurement.ORDINAL else {"type": kind}
+        return fields if kind == Measurement.ORDINAL else bare | {"type": kind}
     fields = {k: v for k, v in fields.items() if kind in KEYS[k] and k not in dropped}
     fields["type"] = kind
     if kind == Measurement.ORDINAL and "values" in fields:

@@ -19,7 +19,7 @@ from srgtool.scheme.model import Attribute, Scheme
 
 VERSION = 3
 _SINCE_VERSION_2 = frozenset({"open_scale", "separator", "source", "reading"})
-_SINCE_VERSION_3 = frozenset({"derive", "special", "trusted"})
+_SINCE_VERSION_3 = frozenset({"derive", "special", "trusted", "units", "strays", "first_year"})
 _KEYS = ("version", "target", "missing", "attributes", "hierarchy")
 _LONG_LIST = 50
 _BINS_IN_ALL = 100_000
@@ -80,7 +80,7 @@ def _version_of(fields: Mapping[str, Any]) -> int:
     is_text = fields.get("type") == "text" or (
         fields.get("separator") == " " and "values" not in fields
     )
-    if is_text or _SINCE_VERSION_3.intersection(fields) or "units" in fields.get("reading", ()):
+    if is_text or _SINCE_VERSION_3.intersection((*fields, *fields.get("reading", ()))):
         return 3
     return 2 if _SINCE_VERSION_2.intersection(fields) else 1
 

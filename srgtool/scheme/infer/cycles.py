@@ -4,9 +4,13 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from srgtool.scheme.model import Attribute, Value
-from srgtool.scheme.numerals import number_text
+from srgtool.scheme.numerals import clock_hours, number_text
+from srgtool.table import arrow
+from srgtool.table.cells.parsed import GAP_MARKERS
 from srgtool.table.names import fold
+from srgtool.table.tables import Column
 
+_CELLS_TO_TRY = 200
 _MONTHS = "January February March April May June July August September October November December"
 _DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
 # Each cycle's points in order, with the spellings of each.
@@ -21,6 +25,19 @@ _PERIODS = {
     "hour": 24, "minute": 60, "month": 12, "weekday": 7,
     **dict.fromkeys(("direction", "dir", "azimuth", "bearing", "heading", "angle", "wind"), 360),
 }  # fmt: skip
+
+
+def words_of(column: Column, markers: Collection[str]) -> list[str]:
+    """The cells that start with a letter and mark no gap."""
+    texts = arrow.text_array(column.cells)
+    lettered = arrow.take(texts, arrow.matches(texts, r"^\pL")).to_pylist()
+    return [cell for cell in lettered if cell not in markers and cell.lower() not in GAP_MARKERS]
+
+
+def holds_clock_times(column: Column) -> bool:
+    """By its first cells, of which some may be gaps."""
+    cells = column.cells[:_CELLS_TO_TRY]
+    return 2 * sum(clock_hours(cell) is not None for cell in cells) > len(cells)
 
 
 def period_by_name(words: Collection[str]) -> int | None:

@@ -1,18 +1,16 @@
 """Drafts a scheme from a table, with a comment on each guess."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from srgtool.errors import InputError, listed
+from srgtool.errors import InputError
 from srgtool.notes import warn
-from srgtool.scheme.apply.by_type.derived import choose_columns
-from srgtool.scheme.apply.by_type.quantities import cell_numbers, parse_cells
+from srgtool.scheme.apply.by_type.quantities import cell_numbers
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.apply.typed_cases import require_rows
+from srgtool.scheme.derived.offers import choose_columns
 from srgtool.scheme.document.edits import (
     Edits,
     edit_types,
@@ -20,6 +18,7 @@ from srgtool.scheme.document.edits import (
     with_markers,
 )
 from srgtool.scheme.document.yaml_form import GUESS, Comments, scheme_to_yaml
+from srgtool.scheme.infer.guess import Guess
 from srgtool.scheme.infer.ordered_values import known_order
 from srgtool.scheme.infer.survey import survey
 from srgtool.scheme.measurement import LINEAR, WORDED, Measurement
@@ -28,7 +27,6 @@ from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
 
 _NO_EDITS = Edits()
-_MOST_STRAYS = 10
 
 
 @dataclass(frozen=True)
@@ -67,9 +65,9 @@ def draft_scheme(
         for edit in (edit_types, edit_values) if edits != _NO_EDITS else ():
             if (edited := edit(drafted, edits)) != drafted:
                 drafted = survey(batches, edited, quantity=None).scheme
-        guessed = found.guesses.keys() - edits.types.keys()
-        mended, remedies = _mended(sample, columns, drafted, guessed)
-        if remedies:
+        guessed = {name: guess for name, guess in found.guesses.items() if name not in edits.types}
+        mended, mixed = _mended(drafted, guessed)
+        if mixed:
             drafted = survey(batches, mended, quantity=None).scheme
     notes = {name: list(lines) for name, lines in without_guesses(comments, known, drafted).items()}
     if scheme is None:
@@ -81,10 +79,8 @@ def draft_scheme(
         name, guess = attribute.name, found.guesses.get(attribute.name)
         if guess is not None and guess.attribute.type is attribute.type:
             notes.setdefault(name, []).append(GUESS + guess.reason)
-        if name in remedies:
-            notes.setdefault(name, []).append(
-                f"{GUESS}some cells are unreadable, so {remedies[name]}"
-            )
+        if name in mixed:
+            notes.setdefault(name, []).append(f"{GUESS}its cells are written in two ways")
         if attribute.is_date and guess is not None:
             notes.setdefault(name, []).append(f"{GUESS}rules may test its weekday, month and hour")
         if (
@@ -130,32 +126,17 @@ def _retyping_by_edits(
     return replace(choices, types=rest), replace(edits, types={**edits.types, **retyped})
 
 
-def _mended(
-    table: Table, columns: Mapping[str, Column], scheme: Scheme, guessed: Collection[str]
-) -> tuple[Scheme, dict[str, str]]:
-    """A draft must fit its own table: a few stray cells become gaps, and many make it nominal."""
-    attributes, remedies = {a.name: a for a in scheme.attributes}, {}
-    for name, attribute in attributes.items():
-        if name not in guessed or attribute.type not in LINEAR:
-            continue
-        column, markers = columns[name], scheme.missing_for(attribute)
-        parsed = parse_cells(table, column, attribute, markers)
-        strays = [column.cells[position] for position in np.flatnonzero(parsed.stray).tolist()]
+def _mended(scheme: Scheme, guesses: Mapping[str, Guess]) -> tuple[Scheme, list[str]]:
+    """A draft must fit its own table, so a column that is written in two ways becomes nominal."""
+    attributes, mended = {a.name: a for a in scheme.attributes}, []
+    for name, guess in guesses.items():
+        doubt = guess.parsed and guess.parsed.doubt
         # Any other doubt is for an option to settle, such as --date-order.
-        in_two_ways = parsed.doubt is not None and "--" not in parsed.doubt.cure
-        if in_two_ways or len(strays) > _MOST_STRAYS:
+        if doubt and "--" not in doubt.cure and attributes[name].type in LINEAR:
+            warn(f"{doubt.cause} In the draft, the column is nominal.")
             attributes[name] = Attribute(name, Measurement.NOMINAL)
-            remedies[name] = "the column is nominal"
-        elif strays:
-            attributes[name] = replace(attribute, missing=(*markers, *strays))
-            remedies[name] = f"`missing` lists {listed(strays, _MOST_STRAYS)}"
-        else:
-            continue
-        try:
-            cell_numbers(table, column, attribute, markers, parsed)
-        except InputError as error:
-            warn(f"{error.cause} In the draft, {remedies[name]}.")
-    return replace(scheme, attributes=tuple(attributes.values())), remedies
+            mended.append(name)
+    return replace(scheme, attributes=tuple(attributes.values())), mended
 
 
 def _warn_if_unreadable(table: Table, column: Column, attribute: Attribute, scheme: Scheme) -> None:

@@ -37,6 +37,7 @@ class Guess:
     doubt: str | None = None  # a warning that the column may be something else
     remark: str | None = None  # a note on some of its cells
     otherwise: str | None = None  # the other type, where it was a close call
+    codes: tuple[float, ...] = ()  # numbers that look like special codes
 
 
 def type_option(name: str, kind: str | None) -> str:
@@ -63,6 +64,19 @@ def unaccented(text: str) -> str:
 def name_words(name: str) -> list[str]:
     """`customerID` and `customer_id` give `customer` and `id`."""
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(name)).lower())
+
+
+def is_named(name: str, key: str) -> bool:
+    """Whether a word of one of the lists in names.toml is in a column's name."""
+    words = name_words(name)
+    # German and Chinese join their words, so long or foreign ones may be part of another.
+    parts = (word for word in naming(key) if len(word) > 4 or not word.isascii())
+    return not naming(key).isdisjoint(words) or any(part in "".join(words) for part in parts)
+
+
+def has_digits(column: Column) -> bool:
+    """Whether the column is worth trying as numbers and dates, which is slow."""
+    return re.search(r"\d", "".join(column.cells[:200])) is not None
 
 
 def cell_counts(column: Column) -> Counts:

@@ -3,44 +3,45 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import numpy as np
 
 from srgtool.errors import InputError, counted, listed, quoted
 from srgtool.notes import warn
-from srgtool.scheme.infer.answer_lists import separator_of
-from srgtool.scheme.infer.cycles import cycle_of, period_by_name, with_points
-from srgtool.scheme.infer.guess import DECLARED, FEW_VALUES, Counts, Guess, cell_counts, name_words
+from srgtool.scheme.cell_reading import Reading
+from srgtool.scheme.infer.cycles import (
+    cycle_of,
+    holds_clock_times,
+    period_by_name,
+    with_points,
+    words_of,
+)
+from srgtool.scheme.infer.guess import (
+    DECLARED,
+    FEW_VALUES,
+    Counts,
+    Guess,
+    cell_counts,
+    has_digits,
+    is_named,
+    name_words,
+)
 from srgtool.scheme.infer.labelled_numbers import no_answer_codes, with_labelled_gaps
 from srgtool.scheme.infer.number_types import NumberColumn, as_quantity, guess_number
-from srgtool.scheme.infer.ordered_values import by_number, by_range, known_order
-from srgtool.scheme.infer.record_numbers import all_different, named_record
-from srgtool.scheme.infer.scales import LONGEST_SCALE, is_no_answer
+from srgtool.scheme.infer.text_types import answer_lists, answer_scale, guess_text, with_gaps
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, WORDED, Measurement
-from srgtool.scheme.model import Attribute
+from srgtool.scheme.model import CLOCK, Attribute
 from srgtool.scheme.numerals import clock_hours
-from srgtool.scheme.spellings import merge_spellings
 from srgtool.table import arrow
 from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
-from srgtool.table.cells.parsed import GAP_MARKERS, Parsed
+from srgtool.table.cells.parsed import Parsed, parsed_cells
+from srgtool.table.cells.units import is_known
 from srgtool.table.tables import Column, Table
 
-_CELLS_OF_EVIDENCE = 2_000
-
-
-def words_of(column: Column, markers: Collection[str]) -> list[str]:
-    """The cells that start with a letter and mark no gap."""
-    texts = arrow.text_array(column.cells)
-    lettered = arrow.take(texts, arrow.matches(texts, r"^\pL")).to_pylist()
-    return [cell for cell in lettered if cell not in markers and cell.lower() not in GAP_MARKERS]
-
-
-def holds_clock_times(column: Column) -> bool:
-    """By its first cells, of which some may be gaps."""
-    cells = column.cells[:LONGEST_SCALE]
-    return 2 * sum(clock_hours(cell) is not None for cell in cells) > len(cells)
+_FEW_STEPS = 6
 
 
 def guess_type(
@@ -61,45 +62,85 @@ def guess_type(
         attribute = Attribute(column.name, Measurement.ORDINAL)
         # Statistics packages order "Don't know" by its code, which says nothing.
         off = [] if is_target else list(no_answer_codes(column).values())
-        return _with_gaps(Guess(attribute, "ordered in the source"), column, markers, off)
+        return with_gaps(Guess(attribute, "ordered in the source"), column, markers, off)
     if column.native and column.label_codes:
         plain = partial(guess_type, table, is_target=is_target, needed=needed)
         return with_labelled_gaps(column, markers, plain)
     counts = cell_counts(column)
-    if column.categorical or not _has_digits(column):
-        return _guess_text(column, counts, markers, needed or column.categorical, is_target)
+    if column.categorical or not has_digits(column):
+        return guess_text(column, counts, markers, needed or column.categorical, is_target)
+    if not is_target and (times := _times_of_day(column, counts, markers)):
+        return times
     numbers = NumberColumn(column, parse_numbers(table, column, markers), counts, markers)
-    if numbers.stray.any() and not is_target and (lists := _answer_lists(column, counts, markers)):
+    if numbers.stray.any() and not is_target and (lists := answer_lists(column, counts, markers)):
         return lists
-    if _mostly_read(numbers.parsed, counts) and not _steps_of_scale(numbers):
+    if _mostly_read(numbers.parsed, counts) and not _are_labels(numbers, is_target):
         if not is_target:
             return guess_number(table, numbers, needed)
         return Guess(numbers.as_categories(), "numbers as classes")
-    if is_target:
-        return _guess_text(column, counts, markers, needed, is_target)
-    dates = parse_dates(table, column, markers)
-    if _mostly_read(dates, counts):
-        return Guess(Attribute(column.name, Measurement.INTERVAL, is_date=True), "dates", dates)
-    guess = _guess_text(column, counts, markers, needed, is_target)
-    if guess.attribute.type is Measurement.ORDINAL or len(column.cells) <= FEW_VALUES:
+    if is_target or _part_numbers(table, column):
+        return guess_text(column, counts, markers, needed, is_target)
+    dates = _dates(table, column, markers)
+    assert dates.parsed is not None
+    if _mostly_read(dates.parsed, counts):
+        return dates
+    guess = guess_text(column, counts, markers, needed, is_target)
+    settled = guess.attribute.type in (Measurement.ORDINAL, Measurement.TEXT)
+    if settled or len(column.cells) <= FEW_VALUES:
         return guess
-    if holds_clock_times(column):
-        doubt = (
-            f"{quoted(column.name)} holds times of day, and is read as text. For rules on their "
-            "order, make it cyclical in a scheme, with a period of 24."
-        )
-        return replace(guess, reason=f"{guess.reason}; times, cyclical with period 24", doubt=doubt)
     doubts = (
         _half_read(table, column, counts, *p)
-        for p in ((numbers.parsed, "numbers"), (dates, "dates"))
+        for p in ((numbers.parsed, "numbers"), (dates.parsed, "dates"))
     )
     return replace(guess, doubt=next(filter(None, doubts), None))
+
+
+def _times_of_day(column: Column, counts: Counts, markers: Collection[str]) -> Guess | None:
+    """Hours past 24, or a name such as `lap`, make them lengths of time instead."""
+    if len(column.cells) <= 3 or not holds_clock_times(column):
+        return None
+    if is_named(column.name, "duration") or any(
+        re.match(r"(2[5-9]|[3-9]\d|\d{3,}):", c) for c in column.cells
+    ):
+        return None
+    texts = arrow.text_array(column.cells)
+    hours = np.array([clock_hours(cell) for cell in column.cells], np.float64)
+    parsed = parsed_cells(texts, hours, arrow.among(texts, markers))
+    if not _mostly_read(parsed, counts):
+        return None
+    attribute = Attribute(column.name, Measurement.CYCLICAL, unit=CLOCK, period=24.0)
+    return Guess(attribute, "times of day", parsed, otherwise=Measurement.RATIO)
+
+
+def _dates(table: Table, column: Column, markers: Collection[str]) -> Guess:
+    """The column as dates. A year of two digits is no later than this one, if it is a birth's."""
+
+    def has_year(digits: str) -> bool:
+        pattern = rf"^\w{{1,3}}[-/. ]+\w+[-/., ]+{digits}(?:\s|$)"
+        return bool(arrow.matches(arrow.text_array(column.cells), pattern).any())
+
+    # 68 would be 2068, but beside 69 it shows that the years run on through the 1900s.
+    past = has_year(r"\d\d") and (
+        is_named(column.name, "birth") or (has_year("6[0-8]") and has_year(r"(?:69|7\d)"))
+    )
+    first_year = date.today().year - 99 if past else None
+    reading = Reading(first_year=first_year)
+    attribute = Attribute(column.name, Measurement.INTERVAL, is_date=True, reading=reading)
+    return Guess(attribute, "dates", parse_dates(table, column, markers, first_year))
+
+
+def _part_numbers(table: Table, column: Column) -> bool:
+    """Whether cells that pass for dates are codes: `31-10-1`, or `20-10-11` as a `sort code`."""
+    if table.options.date_order or is_named(column.name, "date"):
+        return False
+    last = r"\d?\d" if is_named(column.name, "code") else r"\d"
+    return bool(arrow.matches(arrow.text_array(column.cells), rf"^\d\d?-\d\d?-{last}$").any())
 
 
 def stated_type(table: Table, column: Column, kind: str, markers: Collection[str]) -> Attribute:
     """The attribute of a column whose type the user gives."""
     if kind == "date":
-        return Attribute(column.name, Measurement.INTERVAL, is_date=True)
+        return _dates(table, column, markers).attribute
     if kind in LINEAR and column.native and column.label_codes:
         stated = with_labelled_gaps(
             column, markers, lambda bare, gaps: Guess(stated_type(table, bare, kind, gaps), "")
@@ -108,9 +149,9 @@ def stated_type(table: Table, column: Column, kind: str, markers: Collection[str
             warn(text)
         return stated.attribute
     counts = cell_counts(column)
-    if kind == Measurement.ORDINAL and (scale := _scale(column, counts, markers, True)):
+    if kind == Measurement.ORDINAL and (scale := answer_scale(column, counts, markers, True)):
         return scale.attribute
-    if kind in CATEGORICAL and _has_digits(column):
+    if kind in CATEGORICAL and has_digits(column):
         numbers = NumberColumn(column, parse_numbers(table, column, markers), counts, markers)
         if _mostly_read(numbers.parsed, counts):
             return numbers.as_categories(Measurement(kind))
@@ -119,8 +160,10 @@ def stated_type(table: Table, column: Column, kind: str, markers: Collection[str
         return guess.attribute
     # The user has said that these are numbers, so the few words among them are not.
     words = [column.cells[p] for p in np.flatnonzero(guess.parsed.stray & (counts > 0)).tolist()]
-    if not 0 < len(words) <= FEW_VALUES:
+    if not words:
         return guess.attribute
+    if len(words) > FEW_VALUES:
+        return replace(guess.attribute, reading=replace(guess.attribute.reading, strays=True))
     rows = counted(int(counts[guess.parsed.stray].sum()), "row")
     warn(f"Read {listed(words)} in {quoted(column.name)} as missing, in {rows}.")
     return replace(guess.attribute, missing=(*markers, *words))
@@ -139,7 +182,7 @@ def guess_quantity(
             column, markers, partial(guess_quantity, table, required=required)
         )
     stated = column.declared in CATEGORICAL or column.order is not None or column.categorical
-    if not required and (stated or not _has_digits(column)):
+    if not required and (stated or not has_digits(column)):
         return None
     parsed = parse_numbers(table, column, markers)
     numbers = NumberColumn(column, parsed, cell_counts(column), markers)
@@ -152,17 +195,6 @@ def guess_quantity(
             f"{numbers.example(numbers.stray)}."
         )
     return Guess(Attribute(column.name, Measurement.INTERVAL), "no values") if required else None
-
-
-def _answer_lists(column: Column, counts: Counts, markers: Collection[str]) -> Guess | None:
-    cells = zip(
-        column.cells[:_CELLS_OF_EVIDENCE], counts[:_CELLS_OF_EVIDENCE].tolist(), strict=True
-    )
-    separator = separator_of({cell: n for cell, n in cells if n and cell not in markers})
-    if separator is None:
-        return None
-    attribute = Attribute(column.name, Measurement.NOMINAL, separator=separator)
-    return Guess(attribute, "several answers in a cell")
 
 
 def _half_read(
@@ -184,11 +216,6 @@ def _half_read(
     return f"{cause} It is read as text. Write its cells in one way, or give its type with --type."
 
 
-def _has_digits(column: Column) -> bool:
-    """Whether the column is worth trying as numbers and dates, which is slow."""
-    return re.search(r"\d", "".join(column.cells[:200])) is not None
-
-
 def _declared(
     table: Table, column: Column, declared: Measurement, markers: Collection[str]
 ) -> Guess:
@@ -206,10 +233,11 @@ def _declared(
         period = next((p for p in (named, 7, 12, 24, 360) if p and largest <= p), np.ceil(largest))
         return Guess(replace(attribute, period=float(period)), f"{reason}; period guessed")
     if parsed.stray.any():
-        dates = parse_dates(table, column, markers)
-        if dates.stray.sum() < parsed.stray.sum():
-            return Guess(Attribute(column.name, Measurement.INTERVAL, is_date=True), "dates", dates)
-    return Guess(replace(attribute, unit=parsed.unit), reason, parsed)
+        dates = _dates(table, column, markers)
+        if dates.parsed is not None and dates.parsed.stray.sum() < parsed.stray.sum():
+            return dates
+    attribute = replace(attribute, unit=parsed.unit, reading=Reading(units=parsed.units))
+    return Guess(attribute, reason, parsed)
 
 
 def _mostly_read(parsed: Parsed, counts: Counts) -> bool:
@@ -222,80 +250,25 @@ def _mostly_read(parsed: Parsed, counts: Counts) -> bool:
         lone = stray_rows == 1 and read.sum() >= 3
         rare = stray_rows * 50 <= read_rows and counts[stray].max() < 3
         return bool(lone or (rare and read.sum() > stray.sum()))
-    return bool(stray_rows * 10 <= read_rows or (stray.sum() <= 3 and stray_rows <= read_rows))
+    one_word = stray.sum() == 1 and read.sum() > 2 * FEW_VALUES
+    return bool(
+        stray_rows * 9 <= read_rows or (stray.sum() <= 3 and stray_rows <= read_rows) or one_word
+    )
 
 
-def _steps_of_scale(numbers: NumberColumn) -> bool:
-    """0, 1, 2 and `3+` are steps of a scale, and so are 1 to 5 beside `Don't know`."""
-    if not numbers.stray.any() or numbers.read.sum() > 2 * FEW_VALUES:
+def _are_labels(numbers: NumberColumn, is_target: bool) -> bool:
+    """Whether cells that can be read as numbers are better as categories.
+
+    0, 1, 2 and `3+` are steps of a scale, and so are 1 to 5 beside `Don't know`, and `6 months`,
+    `1 year` and `2 years`. Two cells such as `2 door` and `4 door` are names.
+    """
+    units, distinct = dict(numbers.parsed.units), numbers.read.sum()
+    known = all(len(u) > 1 and is_known(u) for u in units) or numbers.parsed.unit not in units
+    if units and (is_target or (distinct < 3 and not known)):
+        return True
+    open_ends = (numbers.open_ended & numbers.read).sum()
+    mixed = len(set(units.values())) > 1 and distinct <= _FEW_STEPS
+    few = distinct <= 2 * FEW_VALUES and (numbers.stray.any() or open_ends or mixed)
+    if not (few or 2 * open_ends > distinct):
         return False
-    return _scale(numbers.column, numbers.counts, numbers.markers, True) is not None
-
-
-def _levels(column: Column, counts: Counts, markers: Collection[str]) -> list[str]:
-    """The values of a column that has few."""
-    used = np.flatnonzero(counts)
-    if len(used) > LONGEST_SCALE:
-        return []
-    cells = {column.cells[p]: int(counts[p]) for p in used.tolist()}
-    cells = {cell: count for cell, count in cells.items() if cell not in markers}
-    respelt, _ = merge_spellings(cells, None)
-    return [cell for cell in cells if cell not in respelt]
-
-
-def _scale(
-    column: Column, counts: Counts, markers: Collection[str], may_skip: bool
-) -> Guess | None:
-    """The column as ordinal. With `may_skip`, answers such as `Don't know` become gaps."""
-    levels = _levels(column, counts, markers)
-    answers = [level for level in levels if not (may_skip and is_no_answer(level))]
-    for steps in (levels, answers)[: 1 + (answers != levels)]:
-        # Two values split the same way in either order, and `=` reads better than `<=`.
-        if len(steps) <= 2 or not known_order(steps, column.name):
-            continue
-        if by_number(steps) and (steps is levels or column.categorical):
-            return None
-        kind = "numbers" if by_number(steps) else "ranges" if by_range(steps) else "ordered words"
-        guess = Guess(
-            Attribute(column.name, Measurement.ORDINAL, open_scale=True), f"{kind}, lowest first"
-        )
-        used = (column.cells[p] for p in np.flatnonzero(counts).tolist())
-        off = [] if steps is levels else sorted(filter(is_no_answer, used))
-        return _with_gaps(guess, column, markers, off)
-    return None
-
-
-def _with_gaps(
-    guess: Guess, column: Column, markers: Collection[str], cells: Collection[str]
-) -> Guess:
-    if not (cells := [cell for cell in cells if cell not in markers]):
-        return guess
-    name = quoted(guess.attribute.name)
-    remark = f"Read {name} as ordinal, with {listed(cells)} as missing."
-    codes = (code for label, code in (column.label_codes or {}).items() if label in cells)
-    attribute = replace(guess.attribute, missing=(*markers, *cells, *codes))
-    return replace(guess, attribute=attribute, remark=remark)
-
-
-def _guess_text(
-    column: Column, counts: Counts, markers: Collection[str], needed: bool, is_target: bool
-) -> Guess:
-    nominal = Attribute(column.name, Measurement.NOMINAL)
-    filled = counts[(counts > 0) & ~arrow.among(arrow.text_array(column.cells), markers)]
-    if not len(filled):
-        return Guess(nominal, "no values")
-    if scale := _scale(column, counts, markers, not is_target):
-        return scale
-    if not is_target and (lists := _answer_lists(column, counts, markers)):
-        return lists
-    if len(filled) > 3 and cycle_of(_levels(column, counts, markers)):
-        return Guess(nominal, "points of a cycle; cyclical lets a rule test an arc of them")
-    # A few different remarks among many gaps still say something by being there.
-    if not (needed or is_target) and 2 * filled.sum() > len(column.codes):
-        if all_different(filled):
-            return Guess(Attribute(column.name, Measurement.IGNORE), "different text in most rows")
-        # In words, a subject is a topic.
-        is_topic = name_words(column.name) == ["subject"] and not _has_digits(column)
-        if named_record(column.name, filled) and not is_topic:
-            return Guess(Attribute(column.name, Measurement.IGNORE), "named as an identifier")
-    return Guess(nominal, f"text, {counted(len(filled), 'different cell')}")
+    return answer_scale(numbers.column, numbers.counts, numbers.markers, True) is not None

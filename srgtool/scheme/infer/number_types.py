@@ -8,23 +8,26 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import counted, quoted
+from srgtool.errors import listed, quoted
+from srgtool.scheme.cell_reading import Reading
 from srgtool.scheme.infer.cycles import period_by_name
 from srgtool.scheme.infer.guess import (
     FEW_VALUES,
     MEASURE_WORDS,
     Counts,
     Guess,
+    cell_counts,
     name_words,
     naming,
     type_option,
 )
 from srgtool.scheme.infer.record_numbers import all_different, record_reason
-from srgtool.scheme.measurement import Measurement
+from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import number_text
 from srgtool.table import arrow
 from srgtool.table.cells.parsed import Parsed
+from srgtool.table.cells.units import HOURS, MINUTES
 from srgtool.table.tables import Column, Table
 
 FEW_WHOLE_NUMBERS = "a few whole numbers; nominal or ordinal if they are codes"
@@ -80,6 +83,13 @@ class NumberColumn:
         """The cells with a leading zero."""
         return self.read & (not self.column.native and self.matching(r"^0\d"))
 
+    @cached_property
+    def open_ended(self) -> NDArray[np.bool_]:
+        """The cells such as `<0.5` and `65+`."""
+        if isinstance(self.column.cells, arrow.WholeCells):
+            return np.zeros(len(self.counts), np.bool_)
+        return self.matching(r"^[<>≤≥]|\d\+")
+
     def matching(self, pattern: str) -> NDArray[np.bool_]:
         return arrow.matches(arrow.text_array(self.column.cells), pattern)
 
@@ -95,7 +105,7 @@ class NumberColumn:
 
 def guess_number(table: Table, numbers: NumberColumn, needed: bool) -> Guess:
     column = numbers.column
-    if numbers.whole and not needed:
+    if numbers.whole and not needed and not numbers.parsed.units:
         reason = record_reason(table, column, numbers.parsed.values, numbers.counts)
         if reason is not None:
             return Guess(Attribute(column.name, Measurement.IGNORE), reason)
@@ -222,32 +232,52 @@ def _quantity(numbers: NumberColumn) -> Guess:
     period = period_by_name(words) or 0
     if values.min() >= 0 and period / 2 < values.max() <= period:
         reason, otherwise = f"numbers; cyclical with period {period} if they wrap round", None
-    attribute = Attribute(name, kind, unit=numbers.parsed.unit)
-    return Guess(attribute, reason, numbers.parsed, doubt, _gap_code(numbers), otherwise)
+    parsed, remark = numbers.parsed, None
+    if parsed.units:
+        sizes = {size: unit for unit, size in parsed.units if unit not in (HOURS, MINUTES)}
+        reason = f"amounts in {parsed.unit or 'plain numbers'}"
+        if others := [sizes[size] for size in sorted(sizes) if size != 1]:
+            reason += f", with {listed(others, 4)} converted"
+        otherwise = Measurement.NOMINAL
+    if (beyond := numbers.read & numbers.open_ended).any():
+        number = number_text(parsed.values[beyond.argmax()])
+        remark = (
+            f"{quoted(name)} has cells that only give a limit, and {numbers.example(beyond)} is "
+            f"read as {number}. For categories, give {type_option(name, Measurement.NOMINAL)}"
+        )
+    attribute = Attribute(name, kind, unit=parsed.unit, reading=Reading(units=parsed.units))
+    return Guess(attribute, reason, parsed, doubt, remark, otherwise, _likely_codes(numbers))
 
 
-def _gap_code(numbers: NumberColumn) -> str | None:
-    """A note on a value such as -999 that is frequent, and far from all the rest."""
+def _likely_codes(numbers: NumberColumn) -> tuple[float, ...]:
+    """Values such as -999, or -7 to -9, that are frequent and stand apart from all the rest."""
     finite = np.isfinite(numbers.values)
     values, counts = numbers.values[finite], numbers.counts[numbers.read][finite]
-    for code in (values.min(), values.max()) if len(values) > 3 else ():
-        if not _GAP_CODE.fullmatch(number_text(code)):
+    found: list[float] = []
+    for end in (values.min(), values.max()) if len(values) > 3 else ():
+        if not _GAP_CODE.fullmatch(number_text(end)):
             continue
         # 997, 998 and 999 come together.
-        is_code = np.abs(values - code) <= (2 if abs(code) > 90 else 0)
-        rest, rows = values[~is_code], int(counts[values == code].sum())
-        if len(rest) < 3 or rows < max(2, numbers.rows / 200):
+        is_code = (np.abs(values - end) <= (2 if abs(end) > 6 else 0)) & (values % 1 == end % 1)
+        rest, codes = values[~is_code], values[is_code]
+        if len(rest) < 3 or counts[is_code].sum() < max(2, numbers.rows / 200):
             continue
-        far = np.abs(rest - code).min() > np.ptp(rest)
-        lone_negative = code < 0 <= rest.min() and (code < -1 or len(rest) > _MOST_CODES)
+        far = np.abs(rest - end).min() > np.ptp(rest)
+        lone_negative = end < 0 <= rest.min() and (end < -1 or len(rest) > _MOST_CODES)
         if far or lone_negative:
-            text, low, high = map(number_text, (code, rest.min(), rest.max()))
-            return (
-                f"{quoted(numbers.column.name)} is {text} in {counted(rows, 'row')}, and otherwise "
-                f"from {low} to {high}. If that is a code for a missing value, draft a scheme "
-                f"with `srg scheme DATA --missing={text}`."
-            )
-    return None
+            found += np.unique(codes).tolist()
+    return tuple(found)
+
+
+def without_codes(column: Column, guess: Guess, special: Collection[float]) -> Guess:
+    """The guess once the user has named the codes: -9 does not take away a true zero."""
+    parsed, attribute = guess.parsed, guess.attribute
+    if parsed is not None and guess.codes and attribute.type in LINEAR:
+        amounts = np.where(np.isin(parsed.values, list(special)), np.nan, parsed.values)
+        numbers = NumberColumn(column, replace(parsed, values=amounts), cell_counts(column), ())
+        if len(numbers.values):
+            attribute = replace(attribute, type=_linear_type(numbers))
+    return replace(guess, attribute=attribute, codes=())
 
 
 def as_quantity(numbers: NumberColumn, *, required: bool) -> Guess | None:
@@ -262,7 +292,9 @@ def _plainly_quantity(numbers: NumberColumn) -> bool:
     distinct = len(values)
     if _CLASS_WORDS.intersection(numbers.words[-1:]) or distinct <= 2:
         return False
-    if numbers.parsed.unit or (distinct > FEW_VALUES // 2 and distinct > 0.75 * numbers.rows):
+    # `1 star` to `5 stars` are classes.
+    priced = numbers.parsed.unit and (distinct > FEW_VALUES or not numbers.parsed.units)
+    if priced or (distinct > FEW_VALUES // 2 and distinct > 0.75 * numbers.rows):
         return True
     if not numbers.whole:
         return distinct > FEW_VALUES

@@ -36,9 +36,6 @@ def _record_names() -> re.Pattern[str]:
     )
 
 
-_RECORD_NAME = _record_names()
-
-
 def record_name(name: str) -> bool:
     """Whether the name alone is that of a person's or a record's number. A shop's is not."""
     return _record_names().fullmatch(" ".join(_words(name))) is not None

@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from srgtool.scheme.infer.guess import vocabulary
+from srgtool.scheme.infer.guess import unaccented, vocabulary
 from srgtool.scheme.spellings import natural_key
 from srgtool.table.cells.parsed import GAP_MARKERS
 from srgtool.table.names import fold
 
 LONGEST_SCALE = 200
+_MOST_STEPS, _LONGEST_ANSWER = 12, 10  # of a scale in another language, and in words
 
 Words = Mapping[str, str]  # each cell, and its wording in the vocabulary's spelling
 Ranks = Mapping[str, Any]
@@ -31,6 +32,7 @@ def _wording(cell: str) -> str:
     text = re.sub(r"(?<=\w)[_-](?=\w)", " ", text).rstrip(".")
     # The answer is the same without its number, its remark, or the yes that leads up to it.
     text = re.sub(r"^\(?\d\d? ?[-.:=)] ?(?=[a-z<])|^(?:yes|no), | ?\(.*\)$", "", text)
+    text = re.sub(r"^(\w+th|first|second|third) (?:&|and|or) (?:above|more|higher)\b", r"\1", text)
     text = re.sub(r"^neutral(?: ?/| or ).*", "neutral", text)
     return re.sub(r"\btimes per\b", "times a", text)
 
@@ -40,17 +42,61 @@ def is_no_answer(cell: str) -> bool:
     if fold(cell) in GAP_MARKERS:
         return fold(cell) not in ("none", "nil")
     one = f"(?:{vocabulary('scales')['no_answer']})"
-    return any(re.fullmatch(f"{one}(?: ?/ ?{one})*", t) for t in (fold(cell), _wording(cell)))
+    texts = (fold(cell), _wording(cell), _in_english(cell))
+    return any(re.fullmatch(f"{one}(?: ?/ ?{one})*", text) for text in texts)
+
+
+@cache
+def _translations() -> dict[tuple[str, ...], str]:
+    phrases: dict[tuple[str, ...], str] = {}
+    for english, listed in vocabulary("translations").items():
+        for phrase in map(str.strip, listed.split(",")):
+            endings = (phrase + "s", phrase + "e", phrase + "a", re.sub("o$", "a", phrase))
+            phrases |= dict.fromkeys(map(_tokens, endings), english) if phrase.isascii() else {}
+            phrases[_tokens(phrase)] = english
+    return phrases
+
+
+def _tokens(text: str) -> tuple[str, ...]:
+    """Words, and in Chinese single characters."""
+    return tuple(re.findall(r"[a-z0-9]+|[^\W_]", text))
+
+
+def _in_english(cell: str) -> str:
+    """Word for word. What the vocabulary lacks stays as it is."""
+    tokens, phrases = (
+        _tokens(unaccented(re.sub(r"(?<=[a-z]{3}o)/a\b", "", _wording(cell)))),
+        _translations(),
+    )
+    words = []
+    while tokens and len(tokens) <= _LONGEST_ANSWER:
+        length = next((n for n in range(len(tokens), 1, -1) if tokens[:n] in phrases), 1)
+        words.append(phrases.get(tokens[:length], tokens[0]))
+        tokens = tokens[length:]
+    return " ".join((*words, *tokens))
 
 
 def by_scale(cells: Collection[str], name: str) -> list[str] | None:
     """The cells from the lowest, if they are different steps of one scale."""
     if len(cells) > LONGEST_SCALE:
         return None
-    for ranks in _rankings({cell: _wording(cell) for cell in cells}, name):
-        if ranks is not None and len(set(ranks.values())) == len(cells):
-            return sorted(cells, key=ranks.__getitem__)
+    for words in _wordings(cells):
+        for ranks in _rankings(words, name):
+            if ranks is not None and len(set(ranks.values())) == len(cells):
+                return sorted(cells, key=ranks.__getitem__)
     return None
+
+
+def _wordings(cells: Collection[str]) -> Iterator[Words]:
+    words = {cell: _wording(cell) for cell in cells}
+    yield words
+    if len(cells) <= _MOST_STEPS:
+        english = {cell: _in_english(cell) for cell in cells}
+        if 2 * sum(_tokens(english[c]) != _tokens(words[c]) for c in cells) >= len(cells):
+            yield english
+            # The lists of steps have `very high`, but neither `extremely high` nor `fairly high`.
+            plain = {c: re.sub(r"^(somewhat|quite) ", "", text) for c, text in english.items()}
+            yield {cell: text.replace("extremely", "very") for cell, text in plain.items()}
 
 
 def _rankings(words: Words, name: str) -> Iterator[Ranks | None]:

@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srgtool.scheme.apply.by_type.categories import with_values
-from srgtool.scheme.apply.by_type.cell_formats import recall, remembered
-from srgtool.scheme.apply.by_type.coded import coded_columns
-from srgtool.scheme.apply.by_type.derived import choose_columns, parts_to_learn_from
+from srgtool.scheme.apply.by_type.cell_formats import remembered
 from srgtool.scheme.apply.by_type.quantities import check_unit, read_bins, with_named_points
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_names import named_columns
-from srgtool.scheme.apply.column_types import choose_target, describe_column, with_choices
+from srgtool.scheme.apply.column_types import describe_column
 from srgtool.scheme.apply.guess_notes import (
     note_guesses,
     warn_of_absent,
 )
+from srgtool.scheme.apply.typed_cases import add_offers, arranged, columns_with_parts
+from srgtool.scheme.derived.expressions import for_draft
+from srgtool.scheme.derived.offers import parts_to_learn_from
 from srgtool.scheme.document.hierarchy import pruned
 from srgtool.scheme.infer.guess import Guess, cell_counts
 from srgtool.scheme.measurement import CATEGORICAL, WORDED, Measurement
@@ -49,13 +50,8 @@ def survey(
     table = batches.first
     if choices or any(scheme.find(name) is None for name in named_columns(table, scheme)):
         table = batches.sample
-    recall(table, scheme.attributes)
-    columns = named_columns(table, scheme)
-    chosen = choose_columns(choices, table, columns)
-    needed = need_target or bool(target)
-    target = choose_target(table, columns, scheme, target, None, needed, chosen)
-    scheme = with_choices(table, columns, scheme, chosen, target)
-    coded = coded_columns(table, columns, scheme)
+    layout = arranged(table, scheme, choices, target, need_target=need_target or bool(target))
+    columns, scheme, chosen, coded, target, *_ = layout
     attributes, guesses = {}, {}
     for name, column in columns.items():
         attribute, guess = describe_column(
@@ -65,6 +61,7 @@ def survey(
             is_target=name == target,
             needed=name in chosen.wanted,
             quantity=quantity,
+            special=chosen.special.get(name),
         )
         attribute = with_named_points(column, attribute, scheme.missing_for(attribute))
         attributes[name] = _with_usual_gap(column, attribute, scheme)
@@ -72,19 +69,24 @@ def survey(
             guesses[name] = guess
             attributes[name] = _with_local_customs(table, column, attributes[name], guess)
         else:
-            check_unit(table, column, attribute, scheme.missing_for(attribute))
+            markers = scheme.missing_for(attribute)
+            attributes[name] = check_unit(table, column, attributes[name], markers, learn=True)
+    attributes = {name: layout.as_derived(attribute) for name, attribute in attributes.items()}
+    standing = [*guesses.values()]
+    if extend:
+        standing = add_offers(table, layout, attributes, {}, standing)
     attributes |= {part.name: part for part in parts_to_learn_from(columns, scheme, {}, chosen)}
-    note_guesses(table, guesses.values(), stated)
+    note_guesses(table, standing, stated)
     warn_of_absent(table, columns, scheme, target)
 
     tallies: dict[str, Counter[str]] = {
         name: Counter()
         for name, attribute in attributes.items()
-        if name not in coded and _takes_values(attribute, extend)
+        if name in columns and name not in coded and _takes_values(attribute, extend)
     }
     unbounded = {n: a for n, a in attributes.items() if a.bins is not None and not a.bins.edges}
     for batch in batches.each() if tallies or unbounded else ():
-        parts = named_columns(batch, scheme)
+        parts = columns_with_parts(batch, replace(scheme, attributes=tuple(attributes.values())))
         for name, tally in tallies.items():
             counts = cell_counts(parts[name]).tolist()
             tally.update(dict(zip(parts[name].cells, counts, strict=True)))
@@ -98,7 +100,10 @@ def survey(
         fresh = {cell: count for cell, count in tally.items() if count and cell not in known}
         attributes[name] = with_values(table, columns[name], attribute, fresh, name == target)
     hierarchy = pruned(scheme.hierarchy, attributes)
-    return Survey(Scheme(tuple(attributes.values()), target, scheme.missing, hierarchy), guesses)
+    whole = Scheme(tuple(attributes.values()), target, scheme.missing, hierarchy)
+    return Survey(
+        replace(whole, attributes=tuple(for_draft(a, whole) for a in whole.attributes)), guesses
+    )
 
 
 def _with_local_customs(

@@ -55,8 +55,13 @@ class _Field:
     digits: Integers  # 0 for the name of a month
 
 
-def parse_dates(table: Table, column: Column, missing: Collection[str] = ()) -> Parsed:
-    """Each of the column's distinct cells as a date. 20240131 is one, so try numbers first."""
+def parse_dates(
+    table: Table, column: Column, missing: Collection[str] = (), first_year: int | None = None
+) -> Parsed:
+    """Each of the column's distinct cells as a date. 20240131 is one, so try numbers first.
+
+    A year of two digits lies in the hundred years from `first_year`.
+    """
     texts = arrow.text_array(column.cells)
     values = np.full(len(texts), np.nan)
     declared = arrow.among(texts, missing) if missing else np.zeros(len(texts), np.bool_)
@@ -70,14 +75,16 @@ def parse_dates(table: Table, column: Column, missing: Collection[str] = ()) -> 
     doubt = None
     if len(rest):
         others = arrow.call("utf8_lower", arrow.in_ascii(arrow.take(texts, rest)))
-        values[rest], doubt = _spelt_dates(table, column, others, rest)
+        values[rest], doubt = _spelt_dates(
+            table, column, others, rest, first_year or _FIRST_SHORT_YEAR
+        )
     order = table.options.date_order or table.settled.get((column.name, "order"))
     parsed = parsed_cells(texts, values, declared, doubt)
     return replace(parsed, date_order=order) if len(rest) else parsed
 
 
 def _spelt_dates(
-    table: Table, column: Column, texts: arrow.Array, positions: NDArray[np.intp]
+    table: Table, column: Column, texts: arrow.Array, positions: NDArray[np.intp], first_year: int
 ) -> tuple[NDArray[np.float64], InputError | None]:
     values = np.full(len(texts), np.nan)
     monthly = arrow.matches(texts, _YEAR_AND_MONTH)
@@ -89,9 +96,9 @@ def _spelt_dates(
         return values, None
     first, second, third = (_field(parts[name]) for name in ("first", "second", "third"))
     readings = {
-        "dmy": _days(third, second, first),
-        "mdy": _days(third, first, second),
-        "ymd": _days(first, second, third),
+        "dmy": _days(third, second, first, first_year),
+        "mdy": _days(third, first, second, first_year),
+        "ymd": _days(first, second, third, first_year),
     }
     in_figures = (first.digits > 0) & (second.digits > 0)
     # 1.2.10 is a version, 1-2/03 a code, and 1 2 30 a list.
@@ -130,9 +137,9 @@ def _field(texts: arrow.Array) -> _Field:
     return _Field(np.array(numbers)[codes], np.array(digits)[codes])
 
 
-def _days(year: _Field, month: _Field, day: _Field) -> NDArray[np.float64]:
+def _days(year: _Field, month: _Field, day: _Field, first_year: int) -> NDArray[np.float64]:
     """NaN where there is no such day."""
-    in_century = (year.numbers - _FIRST_SHORT_YEAR) % 100 + _FIRST_SHORT_YEAR
+    in_century = (year.numbers - first_year) % 100 + first_year
     years = np.where(year.digits == 2, in_century, year.numbers)
     months = ((years - 1970) * 12 + month.numbers - 1).astype("datetime64[M]")
     start, end = ((months + step).astype("datetime64[D]").astype(np.int64) for step in (0, 1))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, quoted
 from srgtool.notes import note, warn
 from srgtool.table import arrow
-from srgtool.table.cells.amounts import Amounts, amounts_in
+from srgtool.table.cells.amounts import Amounts, Scale, amounts_in, in_one_unit
 from srgtool.table.cells.parsed import Parsed, parsed_cells
 from srgtool.table.tables import Column, Table
 
@@ -22,6 +22,7 @@ USUAL_MARKS = "usual marks"
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 _CELLS_OF_EVIDENCE = 200
+_NO_SCALE = Scale()
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,13 @@ class _Choice:
     doubt: InputError | None = None
 
 
-def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -> Parsed:
-    """Each of the column's distinct cells as a number. `12.5%` is 12.5, with the unit `%`."""
+def parse_numbers(
+    table: Table, column: Column, missing: Collection[str] = (), usual: Scale = _NO_SCALE
+) -> Parsed:
+    """Each of the column's distinct cells as a number. `12.5%` is 12.5, with the unit `%`.
+
+    `usual` has the units of the table that a scheme or a model was learnt from.
+    """
     cells = column.cells
     if isinstance(cells, arrow.WholeCells) and not any(m.lstrip("-").isdigit() for m in missing):
         numbers = arrow.to_numpy(cells.numbers, np.dtype(str(cells.numbers.type)).type)
@@ -52,10 +58,10 @@ def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -
         plain = arrow.matches(texts, PLAIN_NUMBER) & ~declared
     values[plain] = _floats(texts if plain.all() else arrow.take(texts, plain))
 
-    doubt, unit, thousands = None, None, ""
+    doubt, scale, thousands = None, _NO_SCALE, ""
     amounts = amounts_in(texts, np.flatnonzero(~plain & ~declared))
     if amounts is not None:
-        fits = {other: arrow.matches(amounts.figures, _written_with(other)) for other in _OTHER}
+        fits = _fits(amounts)
         choice = _Choice(mark) if mark else _choose_mark(table, column, amounts, fits)
         fit = fits[choice.mark]
         figures = arrow.take(amounts.figures, fit)
@@ -63,14 +69,23 @@ def parse_numbers(table: Table, column: Column, missing: Collection[str] = ()) -
             thousands = _OTHER[choice.mark]
         figures = arrow.swap(figures, _OTHER[choice.mark], "")
         figures = arrow.swap(arrow.swap(figures, " ", ""), ",", ".")
-        values[amounts.positions[fit]] = _floats(figures) * amounts.signs[fit]
-        unit, mixed = _settle_unit(table, column, amounts, values)
-        doubt = choice.doubt or mixed
+        numbers = np.full(len(fit), np.nan)
+        numbers[fit] = _floats(figures)
+        numbers[amounts.computed] = _floats(arrow.take(amounts.figures, amounts.computed))
+        scale = in_one_unit(table, column, amounts, numbers * amounts.signs, values, usual)
+        doubt = choice.doubt or scale.doubt
     values[np.isinf(values)] = np.nan
     _read_infinities(texts, values, declared)
     mark = table.options.decimal or table.settled.get((column.name, "decimal"))
     marks = mark + thousands if mark and not column.native else ""
-    return replace(parsed_cells(texts, values, declared, doubt, unit), marks=marks)
+    parsed = parsed_cells(texts, values, declared, doubt)
+    return replace(parsed, marks=marks, unit=scale.unit, units=scale.sizes)
+
+
+def _fits(amounts: Amounts) -> dict[str, NDArray[np.bool_]]:
+    """For each decimal mark, the figures that can be read with it."""
+    written = ~amounts.computed
+    return {mark: arrow.matches(amounts.figures, _written_with(mark)) & written for mark in _OTHER}
 
 
 def _read_infinities(
@@ -189,49 +204,10 @@ def _mark_of_column(column: Column) -> str | None:
     amounts = amounts_in(texts, np.arange(len(texts)))
     if amounts is None:
         return None
-    fits = {mark: arrow.matches(amounts.figures, _written_with(mark)) for mark in _OTHER}
+    fits = _fits(amounts)
     values = np.full(len(texts), np.nan)
     values[amounts.positions[fits["."] | fits[","]]] = 0
     values[arrow.matches(texts, _INFINITY)] = 0
     # Lists such as 1,2,3 and 1,2 are not numbers, and say nothing.
     is_numeric = not parsed_cells(texts, values, np.zeros(len(texts), np.bool_)).stray.any()
     return _evidence(fits) if is_numeric else None
-
-
-def _settle_unit(
-    table: Table, column: Column, amounts: Amounts, values: NDArray[np.float64]
-) -> tuple[str | None, InputError | None]:
-    """The column's unit, and a doubt if it has two. Cells in other measures lose their values."""
-    read = ~np.isnan(values[amounts.positions])
-    counts = np.bincount(amounts.unit_codes[read], minlength=len(amounts.units))
-    units = {unit: int(n) for unit, n in zip(amounts.units, counts, strict=True) if unit and n}
-    if not units:
-        return None, None
-    unit = table.settled.get((column.name, "unit")) or max(units, key=units.__getitem__)
-    in_unit = np.zeros(len(values), np.bool_)
-    in_unit[amounts.positions] = np.array([u == unit for u in amounts.units])[amounts.unit_codes]
-    with_unit = np.zeros(len(values), np.bool_)
-    with_unit[amounts.positions] = np.array([bool(u) for u in amounts.units])[amounts.unit_codes]
-    if set(units) != {unit} and amounts.has_measures:
-        # A mix such as "6 months" and "1 year" is a column of categories.
-        is_mix = units.get(unit, 0) < 0.9 * sum(units.values())
-        values[with_unit if is_mix else with_unit & ~in_unit] = np.nan
-        if is_mix:
-            position = int((with_unit & ~in_unit).argmax())
-            cell = quoted(column.cells[position])
-            cause = f"{quoted(column.name)} has {cell} among amounts in {unit}."
-            return None, InputError(f"{table.place_of_cell(column, position)}: {cause}")
-    table.settled[column.name, "unit"] = unit
-    odd = with_unit & ~in_unit
-    if unit == "%":
-        # Beside 12%, a bare 0.12 may be the same share.
-        odd |= ~with_unit & (np.abs(values) <= 1) & (values != 0)
-    odd &= ~np.isnan(values)
-    if not odd.any():
-        return unit, None
-    position = int(odd.argmax())
-    return unit, InputError(
-        f"{table.place_of_cell(column, position)}: {quoted(column.name)} is in {unit}, but the "
-        f"cell is {quoted(column.cells[position])}.",
-        "Write the whole column in one unit, or make it nominal in a scheme.",
-    )

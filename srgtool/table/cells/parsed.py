@@ -1,6 +1,7 @@
 """What reading a column as numbers or as dates gives."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,8 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError
 
 # What people, spreadsheets, databases and statistics packages write for a gap, in lower case.
-GAP_MARKERS = frozenset({
-    "", "?", "??", "-", "--", "---", "–", "—", ".", "..", "...", "na", "n/a", "n.a.", "n.a", "#n/a",
-    "#na", "<na>", "nan", "-nan", "nat", "null", "(null)", "none", "nil", "missing", "\\n",
-    "(blank)", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?",
-})  # fmt: skip
+_GAPS = Path(__file__).with_name("gaps.txt").read_text(encoding="utf-8")
+GAP_MARKERS = frozenset(_GAPS.replace(" | ", "\n").split("\n"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +20,7 @@ class Parsed:
     stray: NDArray[np.bool_]  # for each distinct cell: unreadable, and no marker of a gap
     doubt: InputError | None = None  # to raise if `values` are used: they may be misread
     unit: str | None = None
+    units: tuple[tuple[str, float], ...] = ()  # those of the cells, with their sizes in `unit`
     marks: str = ""  # the decimal mark if any cell shows it, then the one between thousands
     date_order: str | None = None  # where the cells have the day and the month in figures
 
@@ -31,14 +30,12 @@ def parsed_cells(
     values: NDArray[np.float64],
     missing: NDArray[np.bool_],
     doubt: InputError | None = None,
-    unit: str | None = None,
 ) -> Parsed:
     """The result for an Arrow array of cells: one without a value is a gap, or else stray."""
     from srgtool.table import arrow
 
     stray = np.isnan(values) & ~missing
     if stray.any():
-        stray[stray] = ~arrow.among(
-            arrow.call("ascii_lower", arrow.take(texts, stray)), GAP_MARKERS
-        )
-    return Parsed(values, stray, doubt, unit)
+        lower = arrow.call("utf8_lower", arrow.take(texts, stray))
+        stray[stray] = ~arrow.among(lower, GAP_MARKERS)
+    return Parsed(values, stray, doubt)

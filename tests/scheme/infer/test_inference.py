@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import pytest
 
-from srgtool.errors import InputError
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.table.reader import read_table
 from srgtool.table.tables import Table
@@ -82,6 +81,33 @@ def test_a_column_that_rules_test_is_never_left_out():
         "under $25k,$25k-$50k,50-100k,over 100k",
         "< 1 year,1 year,2 years,10+ years",
         "<0,0<=X<200,>=200",
+        "0,10+,500+,1000+",
+        "non-stop,1 stop,2 stops",
+        "6 months,1 year,2 years",
+        "First,Second,Third,Fourth & Above",
+        "2020Q4,2021Q1,2021Q2",
+        "Q4 2020,Q1 2021,Q2 2021",
+        "Moins de 20 ans,De 20 à 29 ans,De 30 à 39 ans,40 ans et plus",
+        "bis 999 €,1.000 bis 1.999 €,2.000 € und mehr",
+        "Menos de 6 meses,De 6 meses a 1 año,De 1 a 3 años,Más de 3 años",
+        "5000元以下,5000-1万,1万-2万,2万以上",
+        "18岁以下,18~25岁,26~30岁,31岁以上",
+        "Très insatisfait,Insatisfait,Satisfait,Très satisfait",
+        "Pas du tout d'accord,Plutôt pas d'accord,Plutôt d'accord,Tout à fait d'accord",
+        "Pas du tout satisfait(e),Peu satisfait(e),Assez satisfait(e),Très satisfait(e)",
+        "sehr unzufrieden,eher unzufrieden,teils/teils,eher zufrieden,sehr zufrieden",
+        "stimme gar nicht zu,stimme eher nicht zu,stimme eher zu,stimme voll und ganz zu",
+        "nie,selten,manchmal,häufig,immer",
+        "niedrig,mittel,hoch,sehr hoch",
+        "Muy mala,Mala,Regular,Buena,Muy buena,Excelente",
+        "Muy en desacuerdo,En desacuerdo,Ni de acuerdo ni en desacuerdo,De acuerdo,Muy de acuerdo",
+        "Discordo totalmente,Discordo,Neutro,Concordo,Concordo totalmente",
+        "Péssimo,Ruim,Regular,Bom,Ótimo",
+        "非常不满意,不满意,一般,满意,非常满意",
+        "很不满意,不太满意,一般,比较满意,很满意",
+        "从不,很少,有时,经常,总是",
+        "低,中,高",
+        "小学,初中,高中,本科,硕士",
     ],
 )
 def test_ordered_words_and_ranges_are_ordinal(order):
@@ -111,14 +137,17 @@ def test_the_usual_markers_are_gaps_among_numbers():
 
 
 @pytest.mark.parametrize("numbers", [[1.5, 2, 7], list(range(100, 400, 7)), [1, 2, 3] * 30])
-def test_a_stray_word_among_numbers_is_reported_with_its_line(numbers):
-    with pytest.raises(InputError, match=r't\.csv, line 4: "a" holds numbers.*"twelve"'):
-        inferred([*numbers[:2], "twelve", *numbers[2:]])
+def test_a_stray_word_among_numbers_is_reported_with_its_line(numbers, said):
+    cases = inferred([*numbers[:2], "twelve", *numbers[2:]])
+    assert read(cases, "a") == [*numbers[:2], None, *numbers[2:]]
+    assert any('t.csv, line 4: "a" holds numbers, but the cell is "twelve"' in t for t in said)
 
 
-def test_a_frequent_word_does_not_turn_many_numbers_nominal():
-    with pytest.raises(InputError, match='"unknown"'):
-        inferred([*range(0, 180, 3), *["unknown"] * 30])
+@pytest.mark.parametrize("rows", [30, 300])
+def test_a_frequent_word_does_not_turn_many_numbers_nominal(rows, said):
+    cases = inferred([*range(0, 180, 3), *["unknown"] * rows])
+    assert read(cases, "a") == [*range(0, 180, 3), *[None] * rows]
+    assert any('"unknown"' in text and "--type a=nominal" in text for text in said)
 
 
 def test_leading_zeros_mark_labels():

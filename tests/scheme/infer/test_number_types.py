@@ -102,8 +102,8 @@ SLIPS = {
 
 def test_every_unreadable_column_is_reported_in_one_run():
     with pytest.raises(InputError) as refusal:
-        apply_scheme(table(SLIPS))
-    for words in ("3 columns", 'line 32: "a"', "--type a=nominal", 'line 2: "b"', '"c" is in $'):
+        apply_scheme(table(SLIPS), scheme("a: ratio", "b: ratio"))
+    for words in ("3 columns", 'line 32: "a"', "--type c=nominal", 'line 2: "b"', '"c" is in $'):
         assert words in str(refusal.value)
 
 
@@ -111,7 +111,7 @@ def test_a_draft_fits_its_own_table(said):
     drafted = scheme_from_yaml(draft_scheme(table(SLIPS)).to_yaml())
     assert check_scheme(table(SLIPS), drafted).faults == ()
     assert read(apply_scheme(table(SLIPS), drafted), "a")[-2:] == [87, None]
-    assert any('line 32: "a"' in text and "In the draft" in text for text in said)
+    assert any('line 32: "a"' in text and "as missing" in text for text in said)
 
 
 ODD = [

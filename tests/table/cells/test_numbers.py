@@ -43,7 +43,7 @@ def test_a_spelling_gives_its_number(cell, value, unit):
 
 @pytest.mark.parametrize(
     "cell",
-    ["about 5", "5more", "10th", "4g", "1-2", "18-", "65+", "<5", "1,2,3", "1.2.3", "12 34", "10²",
+    ["about 5", "5more", "10th", "4g", "1-2", "18-", "<0", "1,2,3", "1.2.3", "12 34", "10²",
      "½", "0x1F", "1_000", "info", "1e999", "2024-01-31", "12:30", "--5", "(5", "$", "-(5.0)"],
 )  # fmt: skip
 def test_what_is_not_a_number_is_stray(cell):
@@ -115,7 +115,7 @@ def test_two_units_in_a_column_are_a_doubt(cells):
     assert 'line 4: "x" is in' in str(parsed(*cells).doubt)
 
 
-def test_a_mix_of_measures_is_not_numbers():
-    assert parsed("6 months", "1 year", "2 years").stray.all()
+def test_measures_that_do_not_convert_are_never_mixed():
+    assert parsed("6 kg", "1 km", "2 km").stray.all()
     assert parsed("1 year", "2 years").values.tolist() == [1, 2]
-    assert parsed(*(f"{n} kg" for n in range(20)), "3 lb").stray.nonzero()[0].tolist() == [20]
+    assert parsed(*(f"{n} kg" for n in range(20)), "3 cm").stray.nonzero()[0].tolist() == [20]

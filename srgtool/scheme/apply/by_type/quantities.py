@@ -7,24 +7,28 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, counted, quoted
+from srgtool.errors import InputError, counted, listed, quoted
 from srgtool.notes import warn
 from srgtool.scheme.apply.by_type.categories import spread
 from srgtool.scheme.apply.by_type.cell_formats import recall
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.bins import MOST_BINS
 from srgtool.scheme.cases import MISSING, Categories
-from srgtool.scheme.infer.cycles import point_of, with_points
-from srgtool.scheme.infer.guess import cell_counts
-from srgtool.scheme.infer.inference import holds_clock_times, words_of
+from srgtool.scheme.infer.cycles import holds_clock_times, point_of, with_points, words_of
+from srgtool.scheme.infer.guess import DECLARED, FEW_VALUES, Guess, cell_counts, type_option
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import CLOCK, Attribute, is_symbol
 from srgtool.scheme.numerals import clock_hours, plain_number
+from srgtool.table.cells.amounts import Scale
 from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.cells.parsed import Parsed
+from srgtool.table.cells.units import amount_of
 from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
+
+# In `Table.settled`, so that it holds for the batches and folds that the guess did not see.
+_GUESSED = "guessed"
 
 
 def with_named_points(column: Column, attribute: Attribute, markers: Collection[str]) -> Attribute:
@@ -43,10 +47,15 @@ def parse_cells(
     table: Table, column: Column, attribute: Attribute, markers: Collection[str]
 ) -> Parsed:
     recall(table, [attribute])
-    parsed = (parse_dates if attribute.is_date else parse_numbers)(table, column, markers)
+    if attribute.is_date:
+        parsed = parse_dates(table, column, markers, attribute.reading.first_year)
+    else:
+        parsed = parse_numbers(
+            table, column, markers, Scale(attribute.unit or "", attribute.reading.units)
+        )
     if attribute.period is not None:
         parsed = without_infinity(parsed)
-    if attribute.period == 24 and parsed.stray.any():
+    if attribute.period == 24 and (parsed.stray.any() or parsed.units):
         parsed = _with_clock_times(column, parsed)
     if attribute.bins is not None or not attribute.values:
         return parsed
@@ -71,10 +80,11 @@ def without_infinity(parsed: Parsed) -> Parsed:
 def _with_clock_times(column: Column, parsed: Parsed) -> Parsed:
     """On a cycle of 24 hours, 23:30 is 23.5."""
     values, stray = parsed.values.copy(), parsed.stray.copy()
-    for position in np.flatnonzero(stray).tolist():
-        if (hours := clock_hours(column.cells[position])) is not None:
-            values[position], stray[position] = hours, False
-    return replace(parsed, values=values, stray=stray)
+    for position, cell in enumerate(column.cells):
+        if ":" in cell and (stray[position] or values[position] >= 0):
+            hours = clock_hours(cell)
+            values[position], stray[position] = (np.nan, True) if hours is None else (hours, False)
+    return Parsed(values, stray, marks=parsed.marks)
 
 
 def cell_numbers(
@@ -87,7 +97,7 @@ def cell_numbers(
     """For each distinct cell its number, or NaN if it is missing."""
     parsed = parsed or parse_cells(table, column, attribute, markers)
     if parsed.stray.any():
-        _refuse_strays(table, column, attribute, parsed.stray)
+        _report_strays(table, column, attribute, parsed.stray)
     if parsed.doubt is not None:
         raise parsed.doubt
     values = parsed.values
@@ -103,14 +113,18 @@ def with_unit(
 ) -> Attribute:
     """Learning takes note of the cells' unit, so that new data in another can be pointed out."""
     known, found = attribute.unit, parsed.unit
-    if learn and not known:
-        return replace(attribute, unit=found)
-    if column.declared or known == found:
+    if learn and (not known or known == found or _converts(attribute, parsed)):
+        reading = replace(attribute.reading, units=parsed.units or attribute.reading.units)
+        return replace(attribute, unit=known or found, reading=reading)
+    if new := sorted(dict(parsed.units).keys() - dict(attribute.reading.units or parsed.units)):
+        text = f"Converted {listed(new)} in {quoted(attribute.name)} to the unit of training."
+        say_once(table, attribute.name, "converted", text)
+    if column.declared or known == found or (attribute.reading.units and found is None):
         return attribute
     if found is None:
         differs = known == "%" and 0 < np.nanmax(np.abs(parsed.values), initial=0) <= 1
     elif known is None or "%" in (known, found):
-        differs = is_symbol(known) or (known is None and found == "%")
+        differs = is_symbol(known) or (known is None and (found == "%" or len(parsed.units) > 1))
     else:
         # A scheme may spell out what cells abbreviate, as with dollars or USD for $.
         alike = is_symbol(known) and known.isalpha() == found.isalpha()
@@ -128,11 +142,24 @@ def with_unit(
     return attribute
 
 
+def _converts(attribute: Attribute, parsed: Parsed) -> bool:
+    """Whether the cells' unit is the attribute's own in another spelling: `hrs` for `hours`."""
+    return amount_of(f"1 {attribute.unit}", dict(parsed.units)) == 1 if parsed.units else False
+
+
 def check_unit(
-    table: Table, column: Column, attribute: Attribute, markers: Collection[str]
-) -> None:
-    if attribute.type in LINEAR and attribute.unit and not column.declared:
-        with_unit(table, column, attribute, parse_cells(table, column, attribute, markers), False)
+    table: Table,
+    column: Column,
+    attribute: Attribute,
+    markers: Collection[str],
+    learn: bool = False,
+) -> Attribute:
+    if attribute.type not in LINEAR or attribute.is_date or column.declared:
+        return attribute
+    parsed = parse_cells(table, column, attribute, markers)
+    if not (attribute.unit or parsed.units):
+        return attribute
+    return with_unit(table, column, attribute, parsed, learn and bool(parsed.units))
 
 
 def on_cycle(values: NDArray[np.float64], attribute: Attribute) -> NDArray[np.float64]:
@@ -143,22 +170,56 @@ def on_cycle(values: NDArray[np.float64], attribute: Attribute) -> NDArray[np.fl
     return np.where(outside, values % attribute.period, values)
 
 
-def _refuse_strays(
+def with_gaps_for_strays(
+    table: Table, column: Column, guess: Guess, markers: Collection[str]
+) -> Guess:
+    """In a column that srg itself took for numbers or dates, other cells are gaps."""
+    attribute, parsed = guess.attribute, guess.parsed
+    if parsed is None or guess.reason == DECLARED:
+        return guess
+    table.settled[attribute.name, _GUESSED] = "yes"
+    if not parsed.stray.any():
+        return guess
+    if parsed.doubt is None:
+        _report_strays(table, column, attribute, parsed.stray)
+    positions = np.flatnonzero(parsed.stray).tolist()
+    words = [column.cells[p] for p in positions] if len(positions) <= FEW_VALUES else []
+    # Slips will come again in other spellings, but a word that is repeated is a convention.
+    slips = not words or cell_counts(column)[positions].min() <= 1
+    attribute = replace(
+        attribute,
+        missing=(*(attribute.missing or markers), *words) if words else attribute.missing,
+        reading=replace(attribute.reading, strays=bool(slips)),
+    )
+    return replace(guess, attribute=attribute, parsed=replace(parsed, stray=parsed.stray & False))
+
+
+def _report_strays(
     table: Table, column: Column, attribute: Attribute, stray: NDArray[np.bool_]
 ) -> None:
+    """A refusal where the user or training has vouched for the cells, and otherwise a warning."""
     rows = np.flatnonzero(stray[column.codes])
     if not len(rows):
         return
     cell = quoted(column.cells[column.codes[rows[0]]])
     kind = "dates" if attribute.is_date else "numbers"
-    if not attribute.is_date and re.search("(?i)inf|∞", cell):
+    endless = re.fullmatch('(?i)"[-+−]?(inf|infinity|∞)"', cell)
+    if endless and not attribute.is_date:
         kind = "finite numbers"
     more = f" ({counted(len(rows) - 1, 'more such row')})" if len(rows) > 1 else ""
-    raise InputError(
-        f"{table.place(int(rows[0]))}: {quoted(attribute.name)} holds {kind}, "
-        f"but the cell is {cell}{more}.",
-        f"Correct the cell, or add {cell} to `missing` in a scheme.",
+    if attribute.reading.units and attribute.unit:
+        kind = f"amounts in {attribute.unit}"
+    name = attribute.name
+    cause = (
+        f"{table.place(int(rows[0]))}: {quoted(name)} holds {kind}, but the cell is {cell}{more}."
     )
+    if (name, _GUESSED) in table.settled and not endless:
+        cure = f"For categories, give {type_option(name, Measurement.NOMINAL)}"
+        say_once(table, name, "strays", f"{cause} Read as missing. {cure}", warn)
+    elif attribute.reading.strays:
+        say_once(table, name, "strays", f"{cause} Read as missing, as in training.", warn)
+    else:
+        raise InputError(cause, f"Correct the cell, or add {cell} to `missing` in a scheme.")
 
 
 def read_bins(
