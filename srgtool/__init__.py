@@ -24,6 +24,7 @@ _MODULES = {
     "api.check": ("check",),
     "api.diff": ("diff",),
     "api.reports": ("report",),
+    "api.segments": ("Segments", "segments"),
     "errors": ("InputError", "SrgError", "UsageError"),
     "estimator": ("SRGClassifier", "SRGRegressor"),
     "evaluation.comparison.model_diff": ("ModelDiff",),
@@ -63,7 +64,7 @@ def __dir__() -> list[str]:
 
 class _Package(ModuleType):
     def __setattr__(self, name: str, value: object) -> None:
-        # The packages `encode` and `report` would otherwise hide the functions of those names.
+        # The packages `encode`, `report` and `segments` would hide the functions of those names.
         if not (name in _HOMES and isinstance(value, ModuleType)):
             super().__setattr__(name, value)
 

@@ -18,6 +18,8 @@ from srgtool.api.plots import draw as draw
 from srgtool.api.predict import predict as predict
 from srgtool.api.reports import report as report
 from srgtool.api.schemes import draft_scheme as draft_scheme
+from srgtool.api.segments import Segments as Segments
+from srgtool.api.segments import segments as segments
 from srgtool.api.show import show as show
 from srgtool.api.split import split as split
 from srgtool.errors import InputError as InputError

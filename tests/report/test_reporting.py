@@ -179,3 +179,23 @@ def test_the_command_and_the_function_write_the_same(srg, tmp_path):
     assert srg("report", "rules.txt", stdin=table).out == framed.markdown()
     assert ".html or .md" in srg("report", "rules.txt", "june.csv", "-o", "a.pdf", status=2).err
     assert not (tmp_path / "a.pdf").exists()
+
+
+def test_a_card_has_each_band_with_its_points_cases_and_rate():
+    card = "TARGET left\nRISK yes\nOTHER no\nIF plan = monthly ADD 5\nSCALE -3 + 0.5 a point"
+    assert line(report_of(card), "monthly")[1:] == ["+5", "100", "60% (50% to 69%)"]
+
+
+def test_the_intervals_count_people_and_errors_that_are_larger_are_called_worse():
+    """Thirty people with twenty rows each. The card has each one's score the wrong way round."""
+    rows = pd.DataFrame({"who": range(30), "x": range(30), "score": range(30)}).loc[
+        [*range(30)] * 20
+    ]
+    rule = srgtool.PointRule(srgtool.parse_rules("IF x < 15 THEN a").rules[0].when, (15.0,), "R1")
+    card = srgtool.Scorecard("score", (rule,), "identity", (7.0,))
+    made = srgtool.report(card, rows, group_by="who")
+    assert "worse than guessing: their errors are 100% larger" in words(made)
+    assert "Rows with the same who count as one unit" in words(made)
+    low, high = made.evaluation.interval("r2")
+    near, far = srgtool.report(card, rows, independent=True).evaluation.interval("r2")
+    assert high - low > 3 * (far - near)

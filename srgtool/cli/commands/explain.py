@@ -39,8 +39,12 @@ def command(
       srg explain card.json applicants.csv --row 17 --fixed age,sex
     """
     from srgtool.api.explain import explain
+    from srgtool.rules.model_files import read_rules
 
     check_one_stdin(rules=rules, data=data)
-    found = explain(rules, source.open(data), row, fixed=fixed, scheme=source.scheme())
+    model = read_rules(rules, source.scheme())
+    found = explain(
+        model, source.for_model(model.scheme).open(data), row, fixed=fixed, scheme=source.scheme()
+    )
     document = json.dumps(found.to_document(), indent=2, ensure_ascii=False) + "\n"
     write_text(output, document if form == "json" else str(found))

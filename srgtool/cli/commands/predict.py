@@ -70,6 +70,7 @@ def command(
         source.may_rewrite(output, data)
     others = None if reference is None else source.read(reference)
     task = prediction_task(rules, source.scheme(), others, probability, top, reasons)
+    source = source.for_model(task.model.scheme)
     # Only the whole table shows whether it is its own reference.
     batches = source.open(data, workers) if reference is None else Batches(source.read(data))
     if folder:

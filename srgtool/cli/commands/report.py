@@ -52,10 +52,13 @@ def command(
     """
     from srgtool.api.reports import report
     from srgtool.report.model_report import report_format
+    from srgtool.rules.model_files import read_rules
 
     check_one_stdin(rules=rules, data=data, reference=reference)
     is_page = output not in (None, STANDARD) and report_format(str(output)) == "html"
+    model = read_rules(rules, source.scheme())
+    source = source.for_model(model.scheme)
     table = source.read(data) if reference else source.open(data, workers)
     others = source.read(reference) if reference else None
-    made = report(rules, table, scheme=source.scheme(), reference=others, **options)
+    made = report(model, table, scheme=source.scheme(), reference=others, **options)
     write_text(output, made.html() if is_page else made.markdown())
