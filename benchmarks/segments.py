@@ -14,11 +14,11 @@ from srgtool.api.segments import Segments, segments
 from srgtool.notes import muted
 from srgtool.rules.conditions import attributes_of
 
-# The attributes of each planted group, its rows, and its rate where the usual one is 20%.
+# The attributes of each planted group, its rows, and by how much it multiplies the odds.
 PLANTED: tuple[tuple[set[str], Callable[[pd.DataFrame], Any], float], ...] = (
-    ({"plan", "age"}, lambda t: (t.plan == "a") & (t.age > 55), 0.55),
-    ({"region", "online"}, lambda t: (t.region == "c") & (t.online == "yes"), 0.45),
-    ({"spend"}, lambda t: t.spend < 10, 0.05),
+    ({"plan", "age"}, lambda t: (t.plan == "a") & (t.age > 55), 5),
+    ({"region", "online"}, lambda t: (t.region == "c") & (t.online == "yes"), 3.5),
+    ({"spend"}, lambda t: t.spend < 10, 0.2),
 )
 
 
@@ -44,9 +44,10 @@ def customers(
         "score": np.where(random.random(people) < 0.1, np.nan, random.normal(size=people).round(3)),
         "calls": random.poisson(2, people),
     })  # fmt: skip
-    risk = np.full(people, rate)
-    for _, meets, own in PLANTED[:planted]:
-        risk[meets(table)] = own
+    odds = np.full(people, rate / (1 - rate))
+    for _, meets, factor in PLANTED[:planted]:
+        odds[meets(table)] *= factor
+    risk = odds / (1 + odds)
     if visits > 1:
         risk = random.beta(risk, 1 - risk).repeat(visits)
         table = table.loc[table.index.repeat(visits)].reset_index(names="customer_id")

@@ -15,6 +15,7 @@ from srgtool.encode.encoders import (
     column_names,
     merged_levels,
     number_columns,
+    special_flags,
     statistic_outputs,
 )
 from srgtool.encode.fitted_methods import Fit, fit_methods, slots
@@ -68,6 +69,9 @@ def encode_batches(
     fit = fit_methods(batches, with_methods(complete, options), options)
     width = len(_headings(fit.scheme, options))
     _name_losses(fit.scheme)
+    texts = [a.name for a in fit.scheme.attributes if a.type is Measurement.TEXT]
+    if texts and _is_for_numbers(options):
+        warn(f"Left out {listed(texts)}, since free text has no coding as numbers.")
     parts = batches.finally_each()
     if cells_at_once is not None:
         parts = _cut(parts, max(1, cells_at_once // width))
@@ -95,11 +99,15 @@ def _with_target(fitted: Scheme, given: Scheme | None) -> Scheme:
 
 
 def _written(scheme: Scheme, options: EncodeOptions) -> list[Attribute]:
-    """A model would learn from an ignored column, so a table for one leaves it out."""
-    kept = options.family is None
-    return [
-        a for a in scheme.attributes if a.type is not Measurement.IGNORE or (kept and not a.source)
-    ]
+    """A model would learn from an ignored column, and cannot read a text. So a table for one
+    leaves those out."""
+    stored = {a.name for a in scheme.stored} if options.family is None else set()
+    unread = (Measurement.IGNORE, *[Measurement.TEXT] * _is_for_numbers(options))
+    return [a for a in scheme.attributes if a.type not in unread or a.name in stored]
+
+
+def _is_for_numbers(options: EncodeOptions) -> bool:
+    return options.family not in (None, Family.RULES)
 
 
 def _headings(scheme: Scheme, options: EncodeOptions) -> list[str]:
@@ -147,7 +155,7 @@ def _sets(sets: Sequence[Sequence[str]], limit: int = 4) -> str:
 def _coded(tables: Iterable[Table], fit: Fit, options: EncodeOptions) -> Iterator[Table]:
     scheme, written = fit.scheme, _written(fit.scheme, options)
     outputs = {a.name: _outputs(a, fit) for a in written if a.measured in CATEGORICAL}
-    as_days = options.family not in (None, Family.RULES)
+    for_numbers = _is_for_numbers(options)
     done = 0
     for table in tables:
         columns = columns_with_parts(table, scheme)
@@ -155,8 +163,8 @@ def _coded(tables: Iterable[Table], fit: Fit, options: EncodeOptions) -> Iterato
         results: list[Column] = []
         for attribute in written:
             name = attribute.name
-            if attribute.type is Measurement.IGNORE:
-                results.append(replace(columns[name], declared=Measurement.IGNORE))
+            if attribute.type in (Measurement.IGNORE, Measurement.TEXT):
+                results.append(replace(columns[name], declared=attribute.type))
             elif name in outputs:
                 is_target = name == scheme.target
                 typed = type_column(
@@ -171,9 +179,16 @@ def _coded(tables: Iterable[Table], fit: Fit, options: EncodeOptions) -> Iterato
                 numbers = cell_numbers(
                     table, columns[name], attribute, scheme.missing_for(attribute)
                 )
-                made = number_columns(columns[name], attribute, numbers, as_days)
-                kind = pa.string() if attribute.is_date and not as_days else pa.float64()
+                flags = special_flags(columns[name], attribute, numbers) if for_numbers else []
+                numbers = (
+                    np.where(np.isin(numbers, attribute.special), np.nan, numbers)
+                    if flags
+                    else numbers
+                )
+                made = number_columns(columns[name], attribute, numbers, for_numbers)
+                kind = pa.string() if attribute.is_date and not for_numbers else pa.float64()
                 results += (replace(column, stored=kind, order=None) for column in made)
+                results += map(_with_stored_type, flags)
         if options.bare_header:
             results = [replace(column, declared=None) for column in results]
         done += table.rows

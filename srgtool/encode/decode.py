@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.encode.encoders import column_names, merged_levels, number_texts
+from srgtool.encode.encoders import column_names, merged_levels, number_texts, special_names
 from srgtool.errors import InputError, listed, quoted
 from srgtool.notes import warn
 from srgtool.scheme.apply.by_type.quantities import cell_numbers, read_bins
@@ -18,11 +18,13 @@ from srgtool.scheme.codes import unseen_code
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.methods import BY_STATISTIC, Method
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.scheme.numerals import date_text, plain_number
+from srgtool.scheme.numerals import number_text, plain_number
+from srgtool.table.column_edits import cell_mask
 from srgtool.table.tables import Column, Table, column_of
 
 _SPREAD = (Method.ONE_HOT, Method.BINARY, Method.HASHING, Method.SINE_COSINE)
 _SAVED = "Decode with the scheme that `encode --save-scheme` wrote for this table."
+_LATEST_DAY = 700_000
 _UNSEEN, _WRONG = -2, -3
 
 
@@ -35,10 +37,13 @@ def decode_table(table: Table, scheme: Scheme) -> Table:
     for attribute in scheme.attributes:
         method, names = _source(attribute, columns)
         parts = [columns.pop(name) for name in names]
-        if attribute.source is not None:
+        flags = {
+            code: columns.pop(n) for n, code in special_names(attribute).items() if n in columns
+        }
+        if attribute.source or attribute.derive:
             continue
         if parts:
-            place = places[names[0]]
+            place, parts[0] = places[names[0]], _with_codes(parts[0], flags)
             decoded.append((place, _decode(table, attribute, method, parts, scheme)))
         elif (
             attribute.fitted and attribute.method is Method.ONE_HOT and not attribute.fitted.columns
@@ -51,6 +56,13 @@ def decode_table(table: Table, scheme: Scheme) -> Table:
     decoded += [(places[name], column) for name, column in columns.items()]
     ordered = (column for _, column in sorted(decoded, key=lambda pair: pair[0]))
     return Table(tuple(replace(column, declared=None) for column in ordered), table.source)
+
+
+def _with_codes(column: Column, flags: Mapping[float, Column]) -> Column:
+    for code, flag in flags.items():
+        rows = np.where(cell_mask(flag, "1")[flag.codes], len(column.cells), column.codes)
+        column = _recelled(column.name, [*column.cells, number_text(code)], rows)
+    return column
 
 
 def _source(attribute: Attribute, columns: Mapping[str, Column]) -> tuple[Method | None, list[str]]:
@@ -192,7 +204,7 @@ def _recelled(name: str, cells: list[str], rows: NDArray[np.integer]) -> Column:
 
 
 def _numbers(column: Column, attribute: Attribute, scheme: Scheme) -> Column:
-    if attribute.type is Measurement.IGNORE:
+    if attribute.type in (Measurement.IGNORE, Measurement.TEXT):
         return column
     gap = scheme.missing_for(attribute)[0]
     cells = [cell or gap for cell in column.cells]
@@ -204,11 +216,11 @@ def _numbers(column: Column, attribute: Attribute, scheme: Scheme) -> Column:
             cell if number is None else points.get(number % period, cell)
             for cell, number in zip(cells, numbers, strict=True)
         ]
-    elif attribute.is_date:
-        days = map(plain_number, column.cells)
+    elif attribute.is_date or attribute.reading.units:
+        most = _LATEST_DAY if attribute.is_date else np.inf
         cells = [
-            cell if day is None or abs(day) > 700_000 else date_text(day)
-            for cell, day in zip(cells, days, strict=True)
+            cell if n is None or abs(n) > most or n in attribute.special else attribute.spell(n)
+            for cell, n in zip(cells, map(plain_number, column.cells), strict=True)
         ]
     return _recelled(attribute.name, cells, column.codes)
 

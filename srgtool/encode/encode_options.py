@@ -69,13 +69,14 @@ def with_methods(scheme: Scheme, options: EncodeOptions) -> Scheme:
             raise InputError(f"There is no column {quoted(name)}, which --method names.", cure)
         if attribute.name == scheme.target:
             raise UsageError(f"{quoted(name)} is the target, which always has label codes.")
-        if reason := unfit_reason(attribute, method):
+        is_text = attribute.type is Measurement.TEXT
+        if reason := "is free text" if is_text else unfit_reason(attribute, method):
             raise InputError(f"{quoted(name)} {reason}.", "Change its type in a scheme.")
         named[attribute.name] = method
     chosen = {
         attribute.name: _with_method(attribute, named.get(attribute.name), options)
         for attribute in scheme.numbered
-        if attribute.type is not Measurement.IGNORE
+        if attribute.type not in (Measurement.IGNORE, Measurement.TEXT)
     }
     _note_passed_over([a for name, a in chosen.items() if name not in named], options.method)
     if options.folds and not any(attribute.method in BY_TARGET for attribute in chosen.values()):
@@ -109,7 +110,7 @@ def _warn_of_idle_options(scheme: Scheme, coded: list[Attribute], options: Encod
         warn("--buckets has no effect without --method hashing.")
     if options.positive is not None and not methods & BY_TARGET:
         warn("--class has no effect without a method that reads the target, such as mean.")
-    stored = [attribute for attribute in coded if attribute.source is None]
+    stored = [attribute for attribute in coded if not (attribute.source or attribute.derive)]
     last = stored[-1] if stored[1:] and scheme.target is None else None
     unnamed = last and not any(
         scheme.find(name) is scheme.find(last.name) for name in options.methods

@@ -125,7 +125,7 @@ def number_columns(
         return [output.column(column.codes) for output in outputs]
     typed = replace(column, declared=attribute.type)
     if attribute.is_date or attribute.values:
-        spell = number_text if dates_as_days else attribute.spell
+        spell = number_text if dates_as_days else attribute.spell_plainly
         cells = ("" if number != number else spell(number) for number in numbers.tolist())
         return [rewritten(typed, arrow.text_array(cells))]
     # Cells that are plain already stay as they are, with their zeros.
@@ -139,6 +139,19 @@ def number_columns(
         return [typed]
     respelt = arrow.text_array(number_texts(numbers[~plain]))
     return [rewritten(typed, arrow.patched(texts, ~plain, respelt))]
+
+
+def special_names(attribute: Attribute) -> dict[str, float]:
+    return {f"{attribute.name}={number_text(code)}": code for code in attribute.special}
+
+
+def special_flags(column: Column, attribute: Attribute, numbers: Floats) -> list[Column]:
+    """A flag for each special code, for a model that would take the code for an amount."""
+    flags = {
+        name: np.where(np.isnan(numbers), 2, numbers == code)
+        for name, code in special_names(attribute).items()
+    }
+    return [_flags(name, each).column(column.codes) for name, each in flags.items()]
 
 
 def merged_levels(attribute: Attribute) -> list[list[str]]:

@@ -34,7 +34,8 @@ CHANCE = 0.05  # of any segment from noise, in the whole search
 # A larger group is the usual case, and its opposite says the same more plainly.
 _LARGEST_SHARE = 0.5
 _LEAST_NEW = 0.5  # of a segment's rows, outside the segments before it
-_STRAY_SHARE = 0.1
+_STRAY_SHARE = 0.2  # rows count as lying in other segments if no more than this share does not
+_TRIM = 0.35  # a clause that cuts off more of a segment is part of what defines it
 # In a large table almost any clause beats chance, so it must also add this much to the evidence.
 _LEAST_GAIN = 0.04
 _BEAM_WIDTH = 8
@@ -113,6 +114,10 @@ def stands_out(
     return all(evidence(found.sign * float(z(inside, around)) / by) > found.needs for z in tests)
 
 
+def _lies_in_others(rows: Mask, outside: Mask) -> bool:
+    return bool((rows & outside).sum() < _STRAY_SHARE * rows.sum())
+
+
 class SegmentSearch:
     def __init__(self, valued: ValuedCases, steps: int, least: int, threads: int) -> None:
         self.valued, self.steps, self.least = valued, steps, least
@@ -134,16 +139,27 @@ class SegmentSearch:
                 found.append(max(fit, key=lambda f: self.worth(self._score(f, left), size(f.when))))
             elif (retries := retries - 1) < 0 or not self._bar_units(offers, left):
                 break
-        # The rows that are in no high segment look low, but only until those are set aside.
         for each in list(found):
             opposed = self._outside([other for other in found if other.sign != each.sign])
-            if not self._beats_chance(each, opposed):
+            # The rows that are in no high segment look low, but only until those are set aside.
+            if self._beats_chance(each, opposed):
+                found[found.index(each)] = self._without_echoes(each, opposed)
+            else:
                 found.remove(each)
         whole, kept = self.valued.sums(self.everything), list[Found]()
         found.sort(key=lambda f: -abs(self.contrast.strength(self.valued.sums(f.rows), whole)))
         for each in found:
             kept += [each] if self._passes(each, self._outside(kept)) else []
         return kept[:most]
+
+    def _without_echoes(self, found: Found, outside: Mask) -> Found:
+        """A clause that only trims off the rows of an opposite segment says that one again."""
+        for part in found.parts:
+            wider = self._found([other for other in found.parts if other is not part], found.sign)
+            cut = wider.rows & ~found.rows
+            is_echo = _lies_in_others(cut, outside) and cut.sum() < _TRIM * wider.rows.sum()
+            found = wider if is_echo and self._passes(wider, self.everything) else found
+        return found
 
     def _outside(self, found: Sequence[Found]) -> Mask:
         return np.logical_and.reduce([self.everything, *(~each.rows for each in found)])
@@ -223,7 +239,7 @@ class SegmentSearch:
 
         cut = wider.rows & ~found.rows
         # A clause may be there to set the segment apart from a more extreme one before it.
-        if (cut & left).sum() < _STRAY_SHARE * cut.sum():
+        if _lies_in_others(cut, left):
             return evidence(abs(distance(wider.rows)))
         return evidence(min(distance(wider.rows), distance(wider.rows & left)))
 

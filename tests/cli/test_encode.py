@@ -111,3 +111,35 @@ def test_a_coding_that_may_not_be_the_one_meant_gets_a_warning(srg, options, nam
     table = "x,y\nu,p\nv,q\nw,p\n"
     assert named in srg("encode", "-q", *options.split(), stdin=table).err
     assert srg("encode", "-q", "--for", "tree", "--target", "y", stdin=table).err == ""
+
+
+KINDS = "size,months,note,y\n1.5 kg,-7,late again,a\n500 g,12,all fine,b\n2 kg,,,a\n"
+KINDS_SCHEME = """version: 3
+target: y
+attributes:
+  months: {type: ratio, special: [-7]}
+  note: {type: text}
+  long: {type: nominal, derive: months > 6}
+"""
+
+
+def test_amounts_codes_text_and_derived_attributes_are_coded_and_decoded(srg):
+    Path("s.yaml").write_text(KINDS_SCHEME)
+    coded = srg("encode", "--scheme", "s.yaml", "--save-scheme", "f.yaml", stdin=KINDS).out
+    assert coded.splitlines()[:2] == [
+        "size:ratio,months:ratio,note:text,y:nominal,long:nominal",
+        "1.5,-7,late again,1,1",
+    ]
+    decoded = srg("encode", "--decode", "--scheme", "f.yaml", stdin=coded).out
+    assert decoded == KINDS
+
+
+def test_a_model_of_numbers_gets_a_flag_for_a_special_code_and_no_text(srg):
+    Path("s.yaml").write_text(KINDS_SCHEME)
+    flags = ("--for", "tree", "--scheme", "s.yaml", "--save-scheme", "f.yaml", "--bare-header")
+    coded = srg("encode", *flags, stdin=KINDS)
+    rows = [line.split(",")[1:3] for line in coded.out.splitlines()]
+    assert rows == [["months", "months=-7"], ["", "1"], ["12", "0"], ["", ""]]
+    assert 'Left out "note"' in coded.err
+    decoded = srg("encode", "--decode", "--scheme", "f.yaml", stdin=coded.out).out
+    assert [line.split(",")[1] for line in decoded.splitlines()] == ["months", "-7", "12", ""]
