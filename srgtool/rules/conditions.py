@@ -174,7 +174,7 @@ class Bound(ClauseKind):
         return cls(name, op, value if isinstance(value, str) else number_at(value, "value", place))
 
     def words(self, attribute: Attribute | None) -> tuple[str, str]:
-        if attribute and attribute.unit and not isinstance(self.value, str):
+        if attribute and attribute.reading.units and not isinstance(self.value, str):
             return self.op, amount_text(self.value, attribute)
         return self.op, bound_text(self.value)
 

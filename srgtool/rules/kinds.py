@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 from srgtool.rules.conditions import Bound, Clause, Missing, clauses_of, with_gaps_shown
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.scorecard import PointRule, Scorecard
+from srgtool.scheme.model import Scheme
 
 AnyRule = Rule | PointRule
 AnyModel = RuleSet | Scorecard
@@ -43,3 +44,12 @@ def bounded_attributes(model: AnyModel) -> set[str]:
 def tested_by_value(model: AnyModel) -> set[str]:
     """The attributes of its clauses, apart from those that are only tested for a gap."""
     return {clause.attribute for clause in clauses_in(model) if not isinstance(clause, Missing)}
+
+
+def derivations_in(model: AnyModel) -> list[str]:
+    """The `--derive` options that give a table the model's attributes and target."""
+    scheme = model.scheme or Scheme()
+    found = [a for name in (*model.attributes, model.target or "") if (a := scheme.find(name))]
+    for attribute in found:
+        found += attribute.sources
+    return list({a.name: f'"{a.name}" = {a.derive}' for a in found if a.derive}.values())

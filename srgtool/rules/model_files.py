@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 from srgtool.errors import InputError, listed, quoted
@@ -43,10 +44,15 @@ class RuleFile:
     def at(cls, path: FilePath) -> "RuleFile":
         return cls(read_text(path, "a rule set", MAX_BYTES), source_name(path))
 
+    @cached_property
+    def as_written(self) -> AnyModel:
+        """Before any other scheme has its say."""
+        with muted():
+            return _as_written(self.text, self.source)
+
     @property
     def is_list(self) -> bool:
-        with muted():
-            return _as_written(self.text, self.source).kind == "list"
+        return self.as_written.kind == "list"
 
     def model(self, scheme: Scheme | None) -> AnyModel:
         return parse_rules(self.text, self.source, scheme)

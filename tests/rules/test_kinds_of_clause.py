@@ -3,6 +3,8 @@ from typing import get_args
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from srgtool.errors import InputError
 from srgtool.rules.binding.bind import bind
@@ -13,7 +15,9 @@ from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.formats.parsing.condition_parser import parse_condition
 from srgtool.rules.formats.text_form import rules_to_text
 from srgtool.rules.model_files import parse_rules
+from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.training_counts import rule_masks, with_counts
+from srgtool.scheme.apply.typed_cases import apply_scheme
 from tests.scheme.tables import table
 
 EXAMPLES = {
@@ -127,3 +131,28 @@ def test_slips_in_typed_rules_are_placed(srg, shared, name, status, said):
 @pytest.mark.parametrize("label", ["fish and chips", ">=30 and <40", "Married and living in US"])
 def test_a_class_may_have_and_in_it(label):
     assert parse_rules(f"IF a in [1, 2] THEN {label}").rules[0].label == label
+
+
+AMOUNTS = table(
+    engine=[f"{n} CC" for n in range(900, 2100, 100)],
+    trip=[f"{n % 5}h {n * 5}m" for n in range(12)],
+    price=[f"${n + 1}.5{'KM'[n % 2]}" for n in range(12)],
+    height=[f"5'{n}\"" for n in range(12)],
+    y=["a", "b"] * 6,
+)
+
+
+@given(st.sampled_from(["engine", "trip", "price", "height"]), st.floats(-1e7, 1e7))
+def test_a_bound_in_the_tables_unit_reads_back_exactly(name, number):
+    rules = (Rule(All((Bound(name, ">", number),)), "a", "R1"),)
+    model = RuleSet("y", rules, scheme=apply_scheme(AMOUNTS).scheme)
+    assert parse_rules(rules_to_text(model)).rules == rules
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [("engine > 1800 CC", [10, 11]), ("engine > 1800", [10, 11]), ("trip >= 3h 40m", [4, 8, 9])],
+)
+def test_a_bound_may_be_typed_with_its_unit_and_no_scheme(text, rows):
+    model, cases = bind(parse_rules(f"IF {text} THEN a"), AMOUNTS)
+    assert np.flatnonzero(rule_masks(model, cases)[0]).tolist() == rows

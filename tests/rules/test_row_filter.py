@@ -70,3 +70,4 @@ def test_an_error_has_the_line_of_the_file(srg, tmp_path):
     (tmp_path / "r.txt").write_text("IF n > 1 THEN a\n")
     rows = "k,n\nout,oops\nout,2\nin,1\nin,2\nin,oops\n"
     assert "line 6" in srg("predict", "r.txt", "--where", "k = in", stdin=rows, status=1).err
+    assert "line 2" in srg("predict", "r.txt", "--where", "n > 1", stdin=rows).err

@@ -134,7 +134,7 @@ def _rule(rule: AnyRule, vocabulary: Vocabulary) -> AnyRule:
 def _per_unit(per: PerUnit, place: str, vocabulary: Vocabulary) -> PerUnit:
     [name] = attributes_of(_clause(Missing(per.attribute), place, vocabulary))
     attribute = vocabulary.scheme.find(name)
-    if attribute and attribute.measured not in LINEAR and not _is_untyped(attribute):
+    if attribute and attribute.measured not in LINEAR and not attribute.is_untyped:
         raise InputError(
             f"{place}: {quoted(name)} is {attribute.measured}, so it has no units to give points "
             "for.",
@@ -169,7 +169,7 @@ def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Condition:
             f"{place}: the rule tests {quoted(attribute.name)}, which is ignored.",
             "Give it another type in the scheme.",
         )
-    if _is_untyped(attribute):
+    if attribute.is_untyped:
         return clause
     if isinstance(clause, Compare):
         if clause.op not in ("=", "!=") and attribute.measured not in ORDERED:
@@ -217,10 +217,6 @@ def _case_clause(
             return clause
         case _:
             assert_never(clause)
-
-
-def _is_untyped(attribute: Attribute) -> bool:
-    return attribute.derive is not None and attribute.partial and not attribute.values
 
 
 def _has_codes(clause: In, attribute: Attribute) -> bool:
@@ -334,14 +330,18 @@ def _quantity(value: float | str, attribute: Attribute, place: str) -> float | s
     if attribute.is_date:
         readable = isinstance(value, str) and not NUMBER.fullmatch(value)
     else:
-        readable = not isinstance(value, str) or bool(NUMBER.fullmatch(value) or attribute.unit)
+        readable = not isinstance(value, str) or bool(
+            NUMBER.fullmatch(value) or attribute.reading.units
+        )
     try:
         if readable and math.isfinite(number := attribute.to_number(value)):
             return value if attribute.is_date else number
     except (ValueError, OverflowError):
         pass
     text = value if isinstance(value, str) else number_text(value)
-    kind, example = ("date", "2024-12-31") if attribute.is_date else ("number", "1234.5")
+    kind, example = (
+        ("date", "2024-12-31") if attribute.is_date else ("number", attribute.spell(1234.5))
+    )
     raise InputError(
         f"{place}: {quoted(attribute.name)} holds {kind}s, but its bound is {quoted(text)}.",
         f"Write the {kind} like {example}.",

@@ -9,7 +9,7 @@ from srgtool.rules.binding.checked_clauses import Vocabulary, implied_part, reso
 from srgtool.rules.conditions import Arc, Bound, Clause, In, OfReference, clauses_of
 from srgtool.rules.formats.words import DATE, word
 from srgtool.rules.kinds import AnyModel, AnyRule, SameModel, changed, rules_of
-from srgtool.scheme.derived.expressions import Arithmetic, expression_of, is_untyped, with_sources
+from srgtool.scheme.derived.expressions import Arithmetic, expression_of, with_sources
 from srgtool.scheme.measurement import CATEGORICAL, Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
 
@@ -76,7 +76,7 @@ def with_types(rule_set: SameModel) -> SameModel:
     attributes = []
     for name, clauses in clauses_by_attribute(rule_set).items():
         attribute = scheme.find(name) or implied_attribute(name, clauses)
-        if attribute and is_untyped(attribute):
+        if attribute and attribute.is_untyped:
             attribute = _derived_by_use(attribute, clauses)
         bounded = any(isinstance(clause, Bound) for clause in clauses)
         if bounded and (

@@ -55,11 +55,23 @@ def typed_by_use(
         say_once(table, column.name, "as text", text, warn)
     if implied is None or implied.type is not Measurement.RATIO:
         return implied
-    # A column of words is left to inference, so that the error is about the rule.
+    # Units are left to inference, and so are words, so that the error is about the rule.
     if (column.name, "bounded") not in table.settled:
-        parsed = parse_numbers(table, column, scheme.missing or ())
-        if parsed.stray.any() and np.isnan(parsed.values).all():
-            return None
+        markers = scheme.missing or ()
+        parsed = parse_numbers(table, column, markers)
+        if parsed.stray.any():
+            guessed = guess_type(table, column, markers, needed=True).attribute
+            if len(guessed.reading.units) > 1:
+                text = f"The bounds on {quoted(column.name)} are taken to be in {guessed.unit}."
+                say_once(
+                    table,
+                    column.name,
+                    "bounds",
+                    f"{text} Write a unit after each to be sure.",
+                    warn,
+                )
+            if guessed.reading.units or np.isnan(parsed.values).all():
+                return None
         table.settled[column.name, "bounded"] = "numbers"
     return implied
 

@@ -160,6 +160,7 @@ def apply_scheme(
             tested=only is not None,
             needed=name in chosen.wanted,
             quantity=quantity,
+            special=None if name in layout.derived else chosen.special.get(name),
         )
         attributes[name] = attribute
         if guess is not None:

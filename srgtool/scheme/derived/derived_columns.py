@@ -13,8 +13,9 @@ from srgtool.rules.binding.checked_clauses import resolve_condition
 from srgtool.rules.binding.table_warnings import name_absent_values, typed_by_use
 from srgtool.rules.conditions import All, Clause, clauses_of
 from srgtool.rules.masks import matches
+from srgtool.scheme.apply.column_choices import ChosenColumns
 from srgtool.scheme.apply.column_names import find_name
-from srgtool.scheme.apply.column_types import describe_column
+from srgtool.scheme.apply.column_types import NOTHING_CHOSEN, describe_column
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_column import ColumnUse, read_column
 from srgtool.scheme.cases import Cases, Mask, Numbers, TypedColumn
@@ -34,7 +35,7 @@ from srgtool.scheme.derived.expressions import (
     Test,
     derivation,
     expression_of,
-    is_untyped,
+    is_number,
     known_source,
     source_names,
     unbinned,
@@ -72,7 +73,7 @@ class Deriver:
     coded: Collection[str] = ()
     learning: bool = False
     typed: Mapping[str, TypedColumn] = field(default_factory=dict)  # spares reading them again
-    types: Mapping[str, str] = field(default_factory=dict)  # from --type
+    chosen: ChosenColumns = NOTHING_CHOSEN
     _done: dict[str, tuple[Attribute, Column]] = field(default_factory=dict)
 
     def derived(
@@ -101,12 +102,12 @@ class Deriver:
             case _:
                 assert_never(tree)
         column = replace(column, name=name)
-        if not is_untyped(attribute):
+        if not attribute.is_untyped:
             result = attribute
-        elif isinstance(tree, Piece) and (name in self.types or not isinstance(tree, Left)):
+        elif isinstance(tree, Piece) and (name in self.chosen.types or not isinstance(tree, Left)):
             found = describe_column(self.table, column, Scheme(), is_target=False, needed=True)[0]
-            if name in self.types:
-                found = stated_type(self.table, column, self.types[name], [""])
+            if name in self.chosen.types:
+                found = stated_type(self.table, column, self.chosen.types[name], [""])
             result = replace(found, derive=attribute.derive, trusted=attribute.trusted)
         if result.missing is None and self.scheme.missing is not None:
             # The table's markers, such as -1, are not those of what is computed from it.
@@ -129,7 +130,7 @@ class Deriver:
         if given and given.derive and own is None:
             if known is None:
                 given = derivation(given.name, given.derive)
-            if is_untyped(given):
+            if given.is_untyped:
                 work.guessed.add(given.name)
             return self.derived(given, work.within)
         if own is None:
@@ -158,6 +159,8 @@ class Deriver:
             work.guessed.add(name)
         if attribute is None and clauses and not self.learning:
             attribute = typed_by_use(table, column, clauses, scheme)
+            if attribute and is_number(attribute):  # a stray cell is a gap, as it is in a fit
+                attribute = replace(attribute, reading=replace(attribute.reading, strays=True))
         if attribute is None:
             bare = Scheme(missing=scheme.missing)
             attribute, guess = describe_column(table, column, bare, is_target=False, needed=True)
@@ -168,6 +171,9 @@ class Deriver:
             if guess and guess.doubt:
                 say_once(table, column.name, "doubt", guess.doubt, warn)
         attribute = attribute if clauses else unbinned(attribute)
+        codes = self.chosen.special.get(column.name)
+        if codes and is_number(attribute) and not (attribute.is_date or attribute.derive):
+            attribute = replace(attribute, special=codes)
         typed = self.typed.get(column.name)
         if typed is None or typed.attribute != attribute:
             use = ColumnUse(column.name in self.coded, False, self.learning, True)
@@ -213,7 +219,7 @@ class Deriver:
             )
             say_once(self.table, attribute.name, "zero", text, warn)
 
-        if is_untyped(attribute) or self.learning:
+        if attribute.is_untyped or self.learning:
             attribute = typed_result(attribute, tree, work.sources, doubt)
         return attribute, number_column(values_of(tree, values))
 

@@ -35,7 +35,7 @@ def with_derived(
     own = {name: c for name, c in columns.items() if not is_computed(name, columns, scheme)}
     scheme = with_choices(table, own, scheme, replace(chosen, ignored=frozenset(), only=None), None)
     coded = coded_columns(table, own, scheme)
-    deriver = Deriver(table, own, scheme, coded, learning, types=chosen.types)
+    deriver = Deriver(table, own, scheme, coded, learning, chosen=chosen)
     attributes, made = {attribute.name: attribute for attribute in scheme.attributes}, dict(columns)
     found = {attribute.name for attribute in map(scheme.find, filter(None, names)) if attribute}
     for name, attribute in attributes.items():

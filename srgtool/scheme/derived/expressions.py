@@ -21,7 +21,7 @@ DECIMALS = 9  # of a sum, so that 0.3 - 0.1 is the 0.2 that a rule would name
 
 _OPERATORS = ("+", "-", "*", "/")
 _LONGEST = 200  # in signs and brackets, each of which may add a level to the tree
-_NAMED = re.compile(r'\s*(?:"([^"]+)"|([^="]*[^="<>!\s]))\s*=(?!=)\s*(\S.*?)\s*', re.DOTALL)
+_NAMED = re.compile(r'\s*(?:"(.+?)"|([^="]*[^="<>!\s]))\s*=(?!=)\s*(\S.*?)\s*', re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -120,11 +120,6 @@ def source_names(expression: Expression) -> tuple[str, ...]:
             assert_never(expression)
 
 
-def is_untyped(attribute: Attribute) -> bool:
-    """Whether only a table can tell the type of this derived attribute."""
-    return attribute.derive is not None and attribute.partial and not attribute.values
-
-
 def is_number(attribute: Attribute) -> bool:
     return attribute.type in LINEAR or attribute.type is Measurement.CYCLICAL
 
@@ -146,7 +141,7 @@ def sources_of(attribute: Attribute, scheme: Scheme) -> dict[str, Attribute]:
         if isinstance(expression, DatePart):
             dates = Attribute(name, Measurement.INTERVAL, is_date=True, missing=attribute.missing)
             sources[name] = replace(dates, reading=attribute.reading)
-        elif (source := known_source(attribute, name, scheme)) and not is_untyped(source):
+        elif (source := known_source(attribute, name, scheme)) and not source.is_untyped:
             sources[name] = source if isinstance(expression, Test) else unbinned(source)
         elif isinstance(expression, Piece) and source is None:
             sources[name] = Attribute(name, Measurement.NOMINAL)
@@ -209,15 +204,15 @@ def derivation(name: str, text: str) -> Attribute:
 
 def with_derivations(scheme: Scheme, texts: Iterable[str]) -> Scheme:
     """The scheme with an attribute for each `NAME = EXPRESSION` that it lacks."""
-    attributes, seen = {attribute.name: attribute for attribute in scheme.attributes}, set()
+    attributes = {attribute.name: attribute for attribute in scheme.attributes}
+    seen: dict[str, str] = {}
     for text in texts:
         if not (found := _NAMED.fullmatch(text)):
             cure = "Write --derive 'NAME = EXPRESSION', such as 'burden = debt / income'."
             raise UsageError(f"--derive cannot read {quoted(text)}.", cure)
         name, expression = found[1] or found[2], found[3]
-        if fold(name) in seen:
-            raise UsageError(f"--derive gives {quoted(name)} twice.")
-        seen.add(fold(name))
+        if seen.setdefault(fold(name), expression) != expression:
+            raise UsageError(f"{quoted(name)} is derived in two ways.", "Keep one --derive.")
         try:
             parse_expression(expression, f"--derive {quoted(name)}")
         except InputError as error:

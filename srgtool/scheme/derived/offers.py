@@ -43,6 +43,7 @@ _NESTED_CODES = frozenset({
     "zip", "zipcode", "postcode", "postal", "postalcode", "pincode", "plz", "postleitzahl", "cep",
     "fips", "insee", "icd", "icd9", "icd10", "naics", "nace", "sic", "isco", "atc",
 })  # fmt: skip
+_CODE_WORDS = frozenset({"code", "codigo", "código", "diag", "diagnosis", "dx"})
 _SPACELESS = ("邮编", "邮政编码", "郵便番号")
 _DEGREES = r"[-+]?[0-9]{1,3}\.[0-9]+"
 _POINT = re.compile(
@@ -226,25 +227,26 @@ def _start(name: str, count: int) -> Attribute:
 
 def _starts(attribute: Attribute, column: Column) -> list[Attribute]:
     """The lengths at which a code's many values fall into groups with rows enough to learn from."""
-    words = set(name_words(attribute.name))
-    is_named = not words.isdisjoint(_NESTED_CODES) or any(w in attribute.name for w in _SPACELESS)
-    # A record's number says only when it was given out.
-    if not (is_named or attribute.type is Measurement.NOMINAL) or len(column.cells) < _MANY_CODES:
+    name, words = attribute.name, name_words(attribute.name)
+    is_nested = not _NESTED_CODES.isdisjoint(words) or any(word in name for word in _SPACELESS)
+    # The start of a record's number says only when it was given out.
+    is_record = attribute.type is not Measurement.NOMINAL or name.lower().endswith("id")
+    if len(column.cells) < _MANY_CODES or column.declared or (is_record and not is_nested):
         return []
-    counts = cell_counts(column)
-    cells = arrow.text_array(column.cells)
+    counts, cells = cell_counts(column), arrow.text_array(column.cells)
     codes = arrow.matches(cells, f"^(?:{_CODE.pattern})$") & (counts > 0)
+    if not is_nested and _CODE_WORDS.isdisjoint(words):
+        codes &= arrow.matches(cells, "^[A-Z]|^[0-9]{1,3}[A-Z-]")  # not 007, nor 1998 Q2
     rows, filled = counts[codes].sum(), counts[arrow.lengths_of(cells) > 1].sum()
-    if attribute.offers_has or column.declared or codes.sum() < _MANY_CODES or rows < 0.9 * filled:
+    if codes.sum() < _MANY_CODES or rows < 0.9 * filled:
         return []
     texts = arrow.take(cells, codes).to_pylist()
-    sizes: dict[int, int] = {}
     most = min(_MOST_STARTS, len(texts) / 3, rows / FEW_ROWS)
+    lengths: dict[int, int] = {}  # by the number of groups
     for count in range(1, _LONGEST_START + 1):
-        if (size := len({text[:count] for text in texts})) > most:
-            break
-        sizes.setdefault(size, count)
-    return [_start(attribute.name, count) for size, count in sizes.items() if size > 1][-_STARTS:]
+        if 2 < (groups := len({text[:count] for text in texts})) <= most:
+            lengths.setdefault(groups, count)
+    return [_start(name, count) for count in islice(lengths.values(), _STARTS)]
 
 
 def _coordinates(name: str, column: Column) -> list[Attribute]:

@@ -96,8 +96,7 @@ def test_scheme_takes_the_choices_and_bins_a_target(srg):
 
 def test_a_word_among_numbers_has_ways_out_without_a_scheme(said):
     made = table(rain=[*range(0, 95, 5), "T"] * 2, y=["p", "q"] * 20)
-    with pytest.raises(InputError, match=r"--type rain=ratio to read such.*--ignore rain"):
-        apply_scheme(made)
+    assert read(apply_scheme(made), "rain")[18:20] == [90, None]
     cases = apply_scheme(made, choices=ColumnChoices(types={"rain": "ratio"}))
     assert read(cases, "rain")[18:20] == [90, None]
     assert 'Read "T" in "rain" as missing, in 2 rows.' in said

@@ -163,3 +163,10 @@ def test_a_model_reads_raw_tables_as_json_as_text_and_through_a_pool(srg, shared
     for model in ("m.json", "m.txt", "p.json"):
         scores = json.loads(srg("eval", model, data, "--format", "json").out)
         assert (scores["accuracy"], scores["clauses"]) == (1, 1)
+
+
+def test_a_special_code_gives_a_gap_and_a_result_is_never_a_code():
+    rows = table(a="-7,1,9", b="1,8,2", y="p,q,p")
+    cases = derived("x = a - b", rows=rows, special="*=-7")
+    assert read(cases, "x") == [None, -7, 7]
+    assert read(apply_scheme(rows, cases.scheme, only=["x"]), "x") == [None, -7, 7]
