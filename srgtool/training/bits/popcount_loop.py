@@ -13,8 +13,9 @@ def _loop(
     columns: Any, masks: Any, weights: Any, out: Any, sets: int, words: int, width: int,
     first: int, last: int,
 ) -> None:  # fmt: skip
-    # A block of words stays in the cache while every mask passes over it.
-    block = max(16, 32768 // width)
+    # A block of words stays in the cache while every mask passes over it: in 32 KiB of the first
+    # level, if two sweeps fit there. From the second, wide vector units wait for their words.
+    block = 4096 // width // 4 * 4 if width <= 512 else max(16, 32768 // width)
     stop = first
     while stop < last:  # `range` with a step could raise, and raising needs numba's runtime
         start, stop = stop, min(stop + block, last)
