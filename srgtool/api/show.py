@@ -11,18 +11,20 @@ from srgtool.rules.binding.checked_clauses import (
 )
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.model_files import read_rules
+from srgtool.rules.scorecard import Scorecard
 
 # The text of a model needs no numpy, which `inputs` would load.
 if TYPE_CHECKING:
     from srgtool.api.inputs import RulesLike, SchemeLike
 
-Form = Literal["text", "json", "box", "sql", "python", "pmml"]
+Form = Literal["text", "json", "box", "bands", "sql", "python", "pmml"]
 FORMS = get_args(Form)
 EXPORTS = ("sql", "python", "pmml")
 _FORMS_OF_OPTION = {
     "bare": ("text",),
     "notation": ("text",),
     "dialect": ("sql",),
+    "table": ("sql",),
     "typed_columns": ("sql",),
     "details": EXPORTS,
     "probability": EXPORTS,
@@ -81,6 +83,15 @@ def _written(model: AnyModel, form: str, options: dict[str, Any]) -> str:
         from srgtool.rules.boxes import boxes_text
 
         return boxes_text(model)
+    if form == "bands":
+        from srgtool.rules.formats.cards.bands_text import bands_text
+
+        if not isinstance(model, Scorecard):
+            raise UsageError(
+                "--format bands needs a scorecard, but this is a rule list.",
+                "Learn one with --model points.",
+            )
+        return bands_text(model)
     if form == "sql":
         from srgtool.export.sql.sql_model import to_sql
 

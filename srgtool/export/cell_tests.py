@@ -5,11 +5,11 @@ tests under it, which then say for themselves what a gap gives. Without a NOT ab
 "unknown" of SQL and PMML acts as false, so their three-valued logic agrees with ours.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
-from typing import assert_never
+from typing import Protocol, assert_never
 
 import numpy as np
 
@@ -39,10 +39,9 @@ from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Categories
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import date_text
+from srgtool.table.cells.words import word_key
 
-Columns = Mapping[str, tuple[Attribute, AnyField]]
-
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "<>", "<>": "="}
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,15 @@ class Among:
 @dataclass(frozen=True)
 class Contains:
     """`text` is in the cell as `enclosed` gives it, or is not. It is in no absent cell."""
+
+    field: TextField
+    text: str
+    negated: bool = False
+
+
+@dataclass(frozen=True)
+class Word:
+    """`text` is a word of the cell, or is not. It is in no absent cell."""
 
     field: TextField
     text: str
@@ -93,7 +101,8 @@ class Joined:
     parts: tuple["Test", ...]
 
 
-Test = Among | Contains | Limit | Gap | Joined
+Leaf = Among | Contains | Word | Limit | Gap
+Test = Leaf | Joined
 
 
 def _joined(word: str, parts: Iterable[Test]) -> Test:
@@ -105,6 +114,14 @@ def _joined(word: str, parts: Iterable[Test]) -> Test:
     return flat[0] if len(flat) == 1 else Joined(word, tuple(flat))
 
 
+def leaves(test: Test) -> Iterator[Leaf]:
+    if isinstance(test, Joined):
+        for part in test.parts:
+            yield from leaves(part)
+    else:
+        yield test
+
+
 def negation(test: Test) -> Test:
     if isinstance(test, Joined):
         return _joined("or" if test.word == "and" else "and", map(negation, test.parts))
@@ -113,13 +130,22 @@ def negation(test: Test) -> Test:
     return replace(test, negated=not test.negated)
 
 
+class Columns(Protocol):
+    def attribute(self, name: str) -> Attribute: ...
+
+    def field(self, name: str, *, with_codes: bool = False) -> AnyField:
+        """`with_codes` leaves the special codes among the numbers."""
+
+
 def lowered(condition: Condition, columns: Columns) -> Test:
     if isinstance(condition, All | AnyOf):
         word = "and" if isinstance(condition, All) else "or"
         return _joined(word, (lowered(part, columns) for part in condition.parts))
     if isinstance(condition, Not):
         return negation(lowered(condition.part, columns))
-    return _clause_test(condition, *columns[condition.attribute])
+    name = condition.attribute
+    field = columns.field(name, with_codes=isinstance(condition, In | Missing))
+    return _clause_test(condition, columns.attribute(name), field)
 
 
 def _clause_test(clause: Clause, attribute: Attribute, field: AnyField) -> Test:
@@ -131,14 +157,18 @@ def _clause_test(clause: Clause, attribute: Attribute, field: AnyField) -> Test:
             return Gap(field, clause.negated)
         case Has():
             assert isinstance(field, TextField)
-            return _has(clause, attribute, field)
+            test = _has(clause, attribute, field)
+            present = Among(field, field.gaps, negated=True)
+            return _joined("and", [negation(test), present]) if clause.negated else test
         case In() | Bound():
             if isinstance(field, TextField):
                 return _among(clause, attribute, field)
             if attribute.bins is not None:
                 return _in_bins(clause, attribute, field)
-            assert isinstance(clause, Bound)
-            return Limit(field, clause.op, attribute.to_number(clause.value))
+            if isinstance(clause, Bound):
+                return Limit(field, clause.op, attribute.to_number(clause.value))
+            word, op = ("and", "<>") if clause.negated else ("or", "=")
+            return _joined(word, (Limit(field, op, float(code)) for code in clause.values))
         case Arc():
             assert not isinstance(field, TextField)
             start, end = (point % (field.period or np.inf) for point in (clause.start, clause.end))
@@ -173,30 +203,35 @@ def _among(clause: Clause, attribute: Attribute, field: TextField) -> Test:
 
 
 def enclosed(text: str, field: TextField) -> str:
-    """`App; sms` as `;app;sms;`, in which every answer stands between two separators."""
-    text = text.lower() if field.folds_answers else text
-    return f"{field.separator}{text.replace(' ', '')}{field.separator}"
+    """`app; sms` as `;app;sms;`, in which every answer stands between two separators."""
+    return (
+        field.separator
+        + (text if field.separator == " " else text.replace(" ", ""))
+        + field.separator
+    )
 
 
 def _has(clause: Has, attribute: Attribute, field: TextField) -> Test:
+    if not field.separator:
+        found = Word(field, word_key(clause.value))
+        gaps = tuple(gap for gap in field.gaps if attribute.has_answer(gap, clause.value))
+        return _joined("and", [found, Among(field, gaps, negated=True)]) if gaps else found
     items = {item for text in attribute.cell_positions for item in text.split(field.separator)}
     spellings = [clause.value, *sorted(i for i in items if attribute.has_answer(i, clause.value))]
     if field.folds_answers:
         spellings = [form for text in spellings for form in lower_forms(text)]
-    mark = field.separator
-    needles = list(dict.fromkeys(f"{mark}{text.replace(' ', '')}{mark}" for text in spellings))
+    needles = list(dict.fromkeys(enclosed(text, field) for text in spellings))
 
     # Gaps, renamed cells and answers that differ only in a space are tested as whole cells.
     held = {text: attribute.has_answer(n, clause.value) for text, n in field.levels.items()}
     held |= dict.fromkeys(field.gaps, False)
-    misread = [t for t in held if held[t] != any(n in enclosed(t, field) for n in needles)]
+    seen = {text: enclosed(text.lower() if field.folds_answers else text, field) for text in held}
+    misread = [text for text in held if held[text] != any(n in seen[text] for n in needles)]
     test = _joined("or", (Contains(field, needle) for needle in needles))
     if more := tuple(text for text in misread if held[text]):
         test = _joined("or", [test, Among(field, more)])
     if fewer := tuple(text for text in misread if not held[text]):
         test = _joined("and", [test, Among(field, fewer, negated=True)])
-    if clause.negated:
-        return _joined("and", [negation(test), Among(field, field.gaps, negated=True)])
     return test
 
 

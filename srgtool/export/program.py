@@ -10,8 +10,9 @@ import numpy as np
 
 from srgtool.errors import InputError, UsageError, listed, quoted, suggestion
 from srgtool.evaluation.prediction.predicted_table import free_names
-from srgtool.export.cell_tests import Test, lowered
-from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField, field_of
+from srgtool.export.cell_tests import Leaf, Test, leaves, lowered
+from srgtool.export.model_columns import Derivation, ModelColumns, Question
+from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField
 from srgtool.notes import note
 from srgtool.rules.binding.checked_clauses import place_of
 from srgtool.rules.binding.implied_types import with_types
@@ -20,9 +21,10 @@ from srgtool.rules.kinds import AnyModel, bounded_attributes, rules_of
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import TIE, Scorecard
 from srgtool.scheme.cell_reading import MORE_SHAPES
+from srgtool.scheme.derived.expressions import columns_behind
 from srgtool.scheme.model import Scheme
 
-Result = Literal["prediction", "confidence", "probability", "rule", "total"]
+Result = Literal["prediction", "confidence", "probability", "rule", "total", "score"]
 Written = TypeVar("Written")
 
 DEFAULT_ID = "ELSE"
@@ -31,7 +33,8 @@ DEFAULT_ID = "ELSE"
 @dataclass(frozen=True)
 class ExportProgram:
     model: AnyModel
-    fields: dict[str, AnyField]  # by attribute
+    fields: dict[str, AnyField]  # each after those that it is derived from
+    derivations: dict[str, Derivation]  # by the column that each stands in for
     tests: tuple[Test, ...]  # one for each rule
     results: dict[Result, str]  # each with the name of its column
     # The position of the class that the probability and total are of. None: the predicted class.
@@ -45,6 +48,13 @@ class ExportProgram:
     @property
     def has_details(self) -> bool:
         return len(self.results) > 1
+
+    @property
+    def leaves(self) -> list[Leaf]:
+        """The single tests, those of its derivations too."""
+        questions = [each for each in self.derivations.values() if isinstance(each, Question)]
+        asked = (test for each in questions for test in (each.holds, each.is_known))
+        return [leaf for test in (*self.tests, *asked) for leaf in leaves(test)]
 
     def written(
         self, as_list: Callable[[RuleSet], Written], as_card: Callable[[Scorecard], Written]
@@ -68,24 +78,20 @@ def program_of(
     if form == "Python":
         taken = []  # its results stand in a dict of their own
     model = with_types(model)
-    scheme, used = model.scheme or Scheme(), set(model.attributes)
-    learnt = model.training is not None
-    columns = {
-        a.name: (a, field_of(a, scheme, learnt)) for a in scheme.attributes if a.name in used
-    }
+    scheme = model.scheme or Scheme()
+    columns = ModelColumns(scheme, model.training is not None, {}, {})
+    for rule in rules_of(model):
+        if rule.per:
+            columns.field(rule.per.attribute)
+    tests = tuple(lowered(rule.when, columns) for rule in rules_of(model))
     _note_open_scales(model, scheme, form)
+    _note_noughts(columns, form)
     wanted, asked = _results(model, probability)
     results: dict[Result, str] = {"prediction": "prediction"}
     # A PMML evaluator gives only the outputs that are declared, and a card is there for its total.
     if details or probability is not None or (form == "PMML" and "total" in wanted):
         results = dict(zip(wanted, free_names(wanted, taken), strict=True))
-    return ExportProgram(
-        model,
-        {name: field for name, (_, field) in columns.items()},
-        tuple(lowered(rule.when, columns) for rule in rules_of(model)),
-        results,
-        asked,
-    )
+    return ExportProgram(model, columns.fields, columns.derivations, tests, results, asked)
 
 
 def _note_open_scales(model: AnyModel, scheme: Scheme, form: str) -> None:
@@ -98,6 +104,15 @@ def _note_open_scales(model: AnyModel, scheme: Scheme, form: str) -> None:
         )
 
 
+def _note_noughts(columns: ModelColumns, form: str) -> None:
+    for attribute in columns.scheme.attributes:
+        if attribute.derive and any(re.fullmatch(r"0\d+", level) for level in attribute.levels):
+            note(
+                f"The {form} needs {listed(columns_behind(attribute.name, columns.scheme))} as "
+                f"text: stored as a number it loses the first 0 of {quoted(attribute.name)}."
+            )
+
+
 def _results(model: AnyModel, probability: str | None) -> tuple[list[Result], int | None]:
     """The columns of `predict`, with the one rule that decides in place of all that match, and the
     position of the class that they are about."""
@@ -105,8 +120,9 @@ def _results(model: AnyModel, probability: str | None) -> tuple[list[Result], in
     if isinstance(model, Scorecard):
         if not model.classes:
             return ["prediction", "total"], None
+        results: list[Result] = ["prediction", "probability", "total", "score"]
         own = 1 if model.link == "logit" else None
-        return ["prediction", "probability", "total"], own if asked is None else asked
+        return results if model.credit else results[:-1], own if asked is None else asked
     if asked is None:
         return ["prediction", "confidence", "rule"], None
     if np.isnan(model.verdicts.probabilities[:, asked]).all():
@@ -156,6 +172,16 @@ def cut_off(card: Scorecard) -> float:
     return rest - risk
 
 
+def step_starts(card: Scorecard) -> list[float]:
+    """For an ordered target: the log odds of lying above each cut-off, at a total of 0."""
+    return [card.intercept[0] - card.unit * cutoff for cutoff in card.cutoffs]
+
+
+def finite_bounds(card: Scorecard) -> tuple[float | None, float | None]:
+    low, high = (end if math.isfinite(end) else None for end in card.bounds or (math.inf,) * 2)
+    return low, high
+
+
 def odd_cells(field: AnyField) -> str:
     """What it is about the field's training cells that stops an export."""
     if isinstance(field, NumberField) and field.clock:
@@ -168,21 +194,23 @@ def odd_cells(field: AnyField) -> str:
     return f"{noun} written like {quoted(shape)}"
 
 
-def check_cells(program: ExportProgram, form: str, cure: str) -> None:
+def check_cells(program: ExportProgram, form: str, cure: str, *, typed: bool = False) -> None:
     """Stop if a training cell was written in a way that only `predict` and Python read.
 
     Where the model does not know how they were written, say what is assumed.
     """
     for field in program.fields.values():
-        if field.odd_shape is not None:
+        if field.odd_shape is not None and not (typed and field.origin == "table"):
             cause = f"The {form} cannot read {quoted(field.column)}, which has {odd_cells(field)}."
             raise InputError(cause, cure)
     unknown = [
         field.column
         for name, field in program.fields.items()
-        if not isinstance(field, TextField) and not _remembers(program.model, name)
+        if field.origin == "table"
+        and not isinstance(field, TextField)
+        and not _remembers(program.model, name)
     ]
-    if unknown and not program.is_learnt:
+    if unknown and not (program.is_learnt or typed):
         note(
             f"The rules do not say how the cells of {listed(dict.fromkeys(unknown))} are written. "
             f"The {form} reads plain numbers and ISO dates, and takes any other cell for a gap."

@@ -113,3 +113,10 @@ def jpmml():
     evaluator = consumers.Jpmml()
     yield evaluator
     evaluator.close()
+
+
+@pytest.fixture(scope="session")
+def pypmml():
+    evaluator = consumers.PyPmml()
+    yield evaluator
+    evaluator.close()

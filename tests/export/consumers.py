@@ -11,7 +11,11 @@ from decimal import Decimal
 import pandas as pd
 
 from srgtool.api.show import show
+from tests.export.random_models import roughly
 from tests.export.servers import program
+
+# Java's optimising compiler would cost more time than it saves.
+_QUICK_START = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
 
 
 def rows_of(columns):
@@ -45,7 +49,14 @@ class Database(Consumer):
 
     def __init__(self, connection, dialect):
         self.cursor, self.options = connection.cursor(), {"dialect": dialect}
-        self.table, self.loaded = f"cells_{dialect}", None
+        self.table, self.loaded = f"cells_{dialect or 'shared'}", None
+
+    def results(self, model, columns, **options):
+        """The expression and the whole query must agree."""
+        results = super().results(model, columns, **options)
+        whole = super().results(model, columns, table=self.table, **options)
+        assert [[*row.values()] for row in whole] == [[*map(roughly, r.values())] for r in results]
+        return results
 
     def name(self, text):
         return self.quote + text.replace(self.quote, 2 * self.quote) + self.quote
@@ -75,10 +86,16 @@ class Database(Consumer):
             self.loaded = None
             self.load(columns)
             self.loaded = columns
-        names, rows = self.select(f"SELECT {sql} FROM {self.table} ORDER BY place")
+        is_whole = sql.startswith(("WITH ", "SELECT "))
+        names, rows = self.select(
+            f"{sql} ORDER BY place"
+            if is_whole
+            else f"SELECT {sql} FROM {self.table} ORDER BY place"
+        )
         names = ["prediction"] if len(names) == 1 else names
         plain = ([float(v) if isinstance(v, Decimal) else v for v in row] for row in rows)
-        return [dict(zip(names, row, strict=True)) for row in plain]
+        results = [n for n in names if n not in ("place", *columns) and not n.startswith("srg_")]
+        return [{name: row[names.index(name)] for name in results} for row in plain]
 
 
 class Sqlite(Database):
@@ -159,8 +176,7 @@ class Jpmml(Consumer):
         program("java")
         from jpmml_evaluator.py4j import Py4JBackend
 
-        # In a process of its own, since other tests fork. The optimising compiler would cost
-        # more time than it saves.
+        # In a process of its own, since other tests fork.
         self.backend = Py4JBackend(_gateway())
 
     def close(self):
@@ -187,12 +203,33 @@ class Jpmml(Consumer):
         return scored.astype(object).where(scored.notna(), None).to_dict("records")
 
 
+class PyPmml(Consumer):
+    form = "pmml"
+
+    def __init__(self):
+        program("java")
+        from pypmml import PMMLContext
+
+        PMMLContext.getOrCreate(java_opts=_QUICK_START)
+
+    def close(self):
+        from pypmml import Model
+
+        Model.close()
+
+    def run(self, pmml, columns):
+        from pypmml import Model
+
+        model = Model.fromBytes(pmml.encode())
+        return [dict(model.predict(row)) for row in rows_of(columns)]
+
+
 def _gateway():
     from jpmml_evaluator import _classpath
     from py4j.java_gateway import JavaGateway
 
     return JavaGateway.launch_gateway(
         classpath=":".join(_classpath([])),
-        javaopts=["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"],
+        javaopts=_QUICK_START,
         die_on_exit=True,
     )

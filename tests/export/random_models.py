@@ -62,7 +62,13 @@ def per_unit(dice, column):
     if not isinstance(column, Numbers) or column.attribute.measured not in LINEAR:
         return None
     values = [value for value in finite_values(column) if abs(value) < 1e10]
-    return PerUnit(column.attribute.name, values[0], values[-1], dice.choice(values))
+    return PerUnit(
+        column.attribute.name,
+        values[0],
+        values[-1],
+        dice.choice(values),
+        dice.choice([0.0, *values]),
+    )
 
 
 def telltale_card(conditions, scheme):
@@ -80,24 +86,26 @@ def expected(model, columns, probability=None):
     if isinstance(bound, RuleSet):
         ids = [*(rule.id for rule in bound.rules), bound.default and "ELSE"]
         results |= {"rule": [ids[n] for n in first_match(masks)], "confidence": answers.confidence}
-    elif bound.link == "softmax":
+    elif bound.link in ("softmax", "ordinal"):
         shown = answers.classes.index(probability) if probability else answers.predicted
-        own = answers.totals[np.arange(cases.rows), shown]
+        own = answers.totals[np.arange(cases.rows), shown if bound.link == "softmax" else 0]
         results |= {"total": own, "probability": answers.confidence}
     else:
         results["total"] = answers.totals[:, 0]
+        if bound.credit:
+            results["score"] = bound.credit_scores(answers.totals)
         probability = probability or (bound.classes[1] if bound.classes else None)
     if probability:
         results["probability"] = answers.probabilities[:, answers.classes.index(probability)]
     rows = zip(*results.values(), strict=True)
-    return [dict(zip(results, map(_roughly, row), strict=True)) for row in rows]
+    return [dict(zip(results, map(roughly, row), strict=True)) for row in rows]
 
 
 def expected_predictions(model, columns):
     return [row["prediction"] for row in expected(model, columns)]
 
 
-def _roughly(value):
+def roughly(value):
     if not isinstance(value, float):
         return value
     return None if math.isnan(value) else pytest.approx(value, rel=1e-9, abs=1e-9)

@@ -1,6 +1,7 @@
 """Whole lists and scorecards give the results of `predict`, on unseen values and gaps too."""
 
 import functools
+import math
 import random
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -13,7 +14,7 @@ from srgtool.errors import InputError
 from srgtool.rules.conditions import MAX_DEPTH, All, AnyOf, Bound, In, Not
 from srgtool.rules.model_files import parse_rules, read_rules
 from srgtool.rules.ruleset import Rule, RuleSet
-from srgtool.rules.scorecard import PointRule, Scorecard
+from srgtool.rules.scorecard import CreditScale, PointRule, Scorecard
 from srgtool.rules.training_counts import with_counts
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document
@@ -44,7 +45,7 @@ def random_model(dice, link):
         rules = tuple(Rule(when, dice.choice(classes)) for when in conditions)
         default = dice.choice([None, classes[0]])
         return with_counts(RuleSet("y", rules, default, cases.scheme), cases)
-    classes = {"logit": classes[:2], "softmax": classes}.get(link, ())
+    classes = {"logit": classes[:2], "softmax": classes, "ordinal": classes}.get(link, ())
     width = len(classes) if link == "softmax" else 1
     rules = [
         PointRule(when, tuple(float(dice.randint(-1, 2)) for _ in range(width)), f"R{n}")
@@ -58,15 +59,18 @@ def random_model(dice, link):
         tuple(rules),
         link,
         (dice.choice([0.0, -0.3]),) * width,
-        unit=dice.choice([0.1, 0.3, -1.0]),
+        unit=dice.choice([0.1, 0.3, 1.0 if link == "ordinal" else -1.0]),
         classes=classes,
         costs=dice.choice([None, tuple(dice.choices([1.0, 1.5], k=len(classes))) or None]),
         scheme=cases.scheme if classes else replace(cases.scheme, target=None),
         training=models.LEARNT,
+        bounds=None if classes else dice.choice([None, (0.9, math.inf), (0.0, 1.2)]),
+        cutoffs=(0.0, 1.5) if link == "ordinal" else (),
+        credit=dice.choice([None, CreditScale(20)]) if link == "logit" else None,
     )
 
 
-@pytest.mark.parametrize("link", ["list", "logit", "softmax", "identity", "log"])
+@pytest.mark.parametrize("link", ["list", "logit", "softmax", "ordinal", "identity", "log"])
 def test_random_models_give_every_result(consumer, link):
     columns = mixed_table()[0]
 
@@ -127,10 +131,26 @@ def test_a_card_from_its_file(consumer, root):
         "RISK p\nSCALE 0 + 1 a point",
         "TARGET t\nIF a = x ADD {p: 3}\nIF a = x ADD {q: 1}\nSCALE {q: 0.2, p: 0} + 0.1 a point",
         "TARGET t\nADD 2 PER n\nSCALE 1 + 1 a point",
+        "TARGET t\nADD 10 PER n (counted from -2)\nSCALE 5 + 1 a point\nLEAST 0\nMOST 40",
+        "TARGET t\nADD 1 PER n\nSCALE exp(0 + 1 a point)\nMOST 5",
+        "RISK p\nIF a = x ADD 40\nSCALE -3 + 0.035 a point\nCREDIT 600 at 50 to 1, 20 to double",
+        "IF a = x ADD 2\nIF n < 0 ADD -1\nSCALE 0 + 0.5 a point\nSTEPS low < 0 < fair < 1.5 < high",
         "IF a = x THEN p",
         "IF a = x THEN p\nELSE q",
     ],
-    ids=["huge", "at the cut-off", "empty", "tie", "unheld", "no default", "no counts"],
+    ids=[
+        "huge",
+        "at the cut-off",
+        "empty",
+        "tie",
+        "unheld",
+        "bounds",
+        "most",
+        "credit",
+        "steps",
+        "no default",
+        "no counts",
+    ],
 )
 def test_details_at_the_edges(consumer, text):
     model, columns = parse_rules(text), {"a": ["x", "y", "z", ""], "n": ["1", "-7.5", "", "3"]}

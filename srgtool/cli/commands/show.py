@@ -15,10 +15,13 @@ from srgtool.files import STANDARD, write_text
 @click.option(
     "--format",
     "form",
-    type=click.Choice(["text", "json", "box", "sql", "python", "pmml"], case_sensitive=False),
+    type=click.Choice(
+        ["text", "json", "box", "bands", "sql", "python", "pmml"], case_sensitive=False
+    ),
     default="text",
     show_default=True,
-    help="Text and JSON read back. Box gives each conjunctive rule as a hyperblock.",
+    help="Text and JSON read back. Box gives each conjunctive rule as a hyperblock. "
+    "Bands is a scorecard as people print one.",
 )
 @click.option(
     "--notation",
@@ -32,6 +35,12 @@ from srgtool.files import STANDARD, write_text
     metavar="NAME",
     help=f"For SQL: the engine, one of {', '.join(DIALECTS)}. MariaDB is mysql. "
     "Default: what SQLite, DuckDB and PostgreSQL share.",
+)
+@click.option(
+    "--table",
+    metavar="NAME",
+    help="For SQL: a whole SELECT over this table, which reads each column once. "
+    "Default: one expression.",
 )
 @click.option(
     "--typed-columns",
@@ -60,7 +69,7 @@ def command(
     \b
     Example:
       srg fit visits.csv --target returned | srg show
-      srg show rules.json --format sql --dialect postgres -o rules.sql
+      srg show rules.json --format sql --dialect postgres --table visits -o rules.sql
     """
     from srgtool.api.show import show_file
 

@@ -1,13 +1,15 @@
 """The XML of PMML: elements, expressions and the finished text."""
 
 import re
+from html import unescape
 from xml.etree.ElementTree import Element, indent, tostring
 
 from srgtool.errors import InputError, quoted
 from srgtool.scheme.numerals import number_text
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_NOT_ASCII = re.compile(r"[^\n -~]")
+_HIDDEN = re.compile("[\t\r\x7f-\xa0\u2028-\u202f\u2066-\u2069\ufeff]")
+_ESCAPED_TEXT = re.compile("(?<=>)[^<]*&[^<]*")
 
 Argument = Element | str | float | None
 
@@ -65,8 +67,29 @@ def lookup(name: str, pairs: dict[str, str], kind: str) -> Element:
     )
 
 
+def _as_section(found: re.Match[str]) -> str:
+    text = unescape(found[0])
+    return found[0] if "]]>" in text or _HIDDEN.search(text) else f"<![CDATA[{text}]]>"
+
+
+def as_function(predicate: Element) -> Element:
+    """A predicate as an expression, which is false where the predicate is unknown."""
+    operator = predicate.get("operator") or predicate.get("booleanOperator")
+    if operator is None:
+        return element("Constant", text=predicate.tag.lower(), dataType="boolean")
+    if predicate.tag == "CompoundPredicate":
+        return apply(operator, *map(as_function, predicate))
+    name = predicate.attrib["field"]
+    if operator.endswith("Missing"):
+        return apply(operator, reference(name))
+    values = re.findall('"(.*?)"', predicate.findtext("Array", "")) or [predicate.attrib["value"]]
+    test = apply(operator, reference(name), *(element("Constant", text=v) for v in values))
+    return apply("if", apply("isMissing", reference(name)), as_function(element("False")), test)
+
+
 def document_text(root: Element) -> str:
     indent(root)
-    # Character references keep the file the same in any encoding, and harmless in a terminal.
-    body = _NOT_ASCII.sub(lambda found: f"&#{ord(found[0])};", tostring(root, "unicode"))
+    # pypmml reads an element's text only as far as its first reference, so those are kept few.
+    body = _ESCAPED_TEXT.sub(_as_section, tostring(root, "unicode"))
+    body = _HIDDEN.sub(lambda found: f"&#{ord(found[0])};", body)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'

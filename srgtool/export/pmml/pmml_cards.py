@@ -4,9 +4,7 @@ from xml.etree.ElementTree import Element
 
 from srgtool.export.pmml.elements import apply, element, reference, typed
 from srgtool.export.pmml.pmml_cells import PmmlCells, predicate
-from srgtool.export.program import ExportProgram, Result, handicaps
-from srgtool.export.raw_columns.calendar_arithmetic import DAY
-from srgtool.export.raw_columns.fields import DateField
+from srgtool.export.program import ExportProgram, Result, finite_bounds, handicaps, step_starts
 from srgtool.rules.scorecard import PerUnit, Scorecard
 from srgtool.scheme.numerals import number_text
 
@@ -15,8 +13,16 @@ def card_model(program: ExportProgram, card: Scorecard, cells: PmmlCells, target
     outputs = {result: cells.free_name(name) for result, name in program.results.items()}
     wanted = [f"points ({c})" for c in card.classes] if card.link == "softmax" else ["points"]
     totals = [cells.free_name(name) for name in wanted]
-    steps = [_adding(program, card, cells, column, name) for column, name in enumerate(totals)]
-    steps.append(_reading(card, totals, target, _output(program, card, totals, outputs)))
+    steps = [
+        _adding(program, card, cells, column, name, target) for column, name in enumerate(totals)
+    ]
+    fields = [element("MiningField", name=name) for name in totals]
+    schema = element("MiningSchema", *fields, _target_field(target))
+    head = [schema, _output(program, card, totals, outputs)]
+    if card.link == "ordinal":
+        steps.append(_steps(card, totals[0], head))
+    else:
+        steps.append(_reading(card, totals, target, head))
     segments = (
         element("Segment", element("True"), step, id=str(number))
         for number, step in enumerate(steps, 1)
@@ -30,12 +36,16 @@ def card_model(program: ExportProgram, card: Scorecard, cells: PmmlCells, target
     )
 
 
+def _target_field(target: str) -> Element:
+    return element("MiningField", name=target, usageType="target")
+
+
 def _function(card: Scorecard) -> str:
     return "classification" if card.classes else "regression"
 
 
 def _adding(
-    program: ExportProgram, card: Scorecard, cells: PmmlCells, column: int, total: str
+    program: ExportProgram, card: Scorecard, cells: PmmlCells, column: int, total: str, target: str
 ) -> Element:
     def characteristic(name: str, *attributes: Element) -> Element:
         otherwise = element("Attribute", element("True"), partialScore="0")
@@ -47,17 +57,22 @@ def _adding(
             continue
         when = predicate(test, cells)
         if rule.per:
-            value = apply("*", float(points), _units(rule.per, program, cells))
+            value = apply("*", float(points), _units(rule.per, cells))
             attribute = element("Attribute", when, element("ComplexPartialScore", value))
         else:
             attribute = element("Attribute", when, partialScore=number_text(points))
         characteristics.append(characteristic(rule.id, attribute))
     body = element("Characteristics", *(characteristics or [characteristic("none")]))
     used = dict.fromkeys(name for each in body.iter() if (name := each.get("field")))
+    # A MiningSchema may not be empty, though a class may have no points.
+    fields = [element("MiningField", name=name) for name in used or list(cells.inputs)[:1]]
     output = typed("OutputField", total, "double", feature="predictedValue", isFinalResult="false")
     return element(
         "Scorecard",
-        element("MiningSchema", *(element("MiningField", name=name) for name in used)),
+        element(
+            "MiningSchema",
+            *fields or [element("MiningField", name=target, usageType="supplementary")],
+        ),
         element("Output", output),
         body,
         functionName="regression",
@@ -65,17 +80,26 @@ def _adding(
     )
 
 
-def _units(per: PerUnit, program: ExportProgram, cells: PmmlCells) -> Element:
-    name = cells.tested[per.attribute]
-    value = reference(name)
-    if isinstance(program.fields[per.attribute], DateField):
-        value = apply("/", value, float(DAY))
+def _units(per: PerUnit, cells: PmmlCells) -> Element:
+    name, value = cells.tested[per.attribute], cells.quantity(per.attribute)
     if per.is_held:
         value = apply("min", apply("max", value, float(per.low)), float(per.high))
-    return apply("if", apply("isMissing", reference(name)), float(per.gap), value)
+    value = apply("if", apply("isMissing", reference(name)), float(per.gap), value)
+    return apply("-", value, float(per.centre)) if per.centre else value
 
 
-def _reading(card: Scorecard, totals: list[str], target: str, output: Element) -> Element:
+def _steps(card: Scorecard, total: str, head: list[Element]) -> Element:
+    """The class of an ordered target is the first whose highest total is not passed."""
+    tests = [
+        element("SimplePredicate", field=total, operator="lessOrEqual", value=number_text(most))
+        for most in card.thresholds
+    ]
+    pairs = zip([*tests, element("True")], card.classes, strict=True)
+    root = element("Node", element("True"), *(element("Node", t, score=name) for t, name in pairs))
+    return element("TreeModel", *head, root, functionName="classification")
+
+
+def _reading(card: Scorecard, totals: list[str], target: str, head: list[Element]) -> Element:
     def table(column: int, more: float = 0.0, **category: str) -> Element:
         term = element("NumericPredictor", name=totals[column], coefficient=number_text(card.unit))
         start = number_text(card.intercept[column] + more)
@@ -92,11 +116,12 @@ def _reading(card: Scorecard, totals: list[str], target: str, output: Element) -
         ]
     else:
         tables = [table(0)]
-    fields = [element("MiningField", name=name) for name in totals]
+    ends = zip(("min", "max"), finite_bounds(card), strict=True)
+    if bounds := {key: number_text(end) for key, end in ends if end is not None}:
+        head = [*head, element("Targets", element("Target", field=target, **bounds))]
     return element(
         "RegressionModel",
-        element("MiningSchema", *fields, element("MiningField", name=target, usageType="target")),
-        output,
+        *head,
         *tables,
         functionName=_function(card),
         normalizationMethod={"identity": "none", "log": "exp"}.get(card.link, card.link),
@@ -112,7 +137,16 @@ def _output(
         points = apply("*", float(card.unit), reference(totals[column]))
         return apply("+", float(card.intercept[column]), points)
 
+    def up_to(step: int) -> Element | float:
+        if not 0 <= step < len(card.cutoffs):
+            return float(step >= 0)
+        points = apply("*", float(card.unit), reference(totals[0]))
+        above = apply("+", float(step_starts(card)[step]), points)
+        return apply("/", 1.0, apply("+", 1.0, apply("exp", apply("min", above, 700.0))))
+
     def probability(column: int) -> Element:
+        if card.link == "ordinal":
+            return apply("-", up_to(column), up_to(column - 1))
         if card.link == "logit":
             rivals = [apply("*", -1.0 if column else 1.0, score(0))]
         else:
@@ -122,8 +156,8 @@ def _output(
         return apply("/", 1.0, apply("sum", 1.0, *odds))
 
     def of_class(values: list[Element]) -> Element:
-        if program.asked is not None:
-            return values[min(program.asked, len(values) - 1)]  # two classes share one total
+        if program.asked is not None and values[1:]:
+            return values[program.asked]
         value = values[-1]
         for name, own in zip(card.classes[-2::-1], values[-2::-1], strict=False):
             value = apply("if", apply("equal", reference(names["prediction"]), name), own, value)
@@ -134,6 +168,9 @@ def _output(
     for result, name in list(names.items())[1:]:
         if result == "total":
             value = of_class([reference(total) for total in totals])
+        elif result == "score":
+            start, step = map(float, card.score_line)
+            value = apply("+", start, apply("*", step, reference(totals[0])))
         else:
             value = of_class([probability(column) for column in range(len(card.classes))])
         fields.append(typed("OutputField", name, "double", value, feature="transformedValue"))

@@ -8,17 +8,42 @@ from collections.abc import Iterable
 from copy import deepcopy
 from xml.etree.ElementTree import Element
 
-from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test, comparable_seconds
-from srgtool.export.pmml.elements import Argument, apply, element, lookup, reference, typed
-from srgtool.export.raw_columns.calendar_arithmetic import date_formula
-from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField
-from srgtool.export.raw_columns.formulas import CELL, Formula, Term, call
+from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test, Word, comparable_seconds
+from srgtool.export.model_columns import Derivation, Question
+from srgtool.export.pmml.elements import (
+    Argument,
+    apply,
+    as_function,
+    element,
+    expression,
+    lookup,
+    reference,
+    typed,
+)
+from srgtool.export.program import ExportProgram
+from srgtool.export.raw_columns.calendar_arithmetic import DAY, Calendar
+from srgtool.export.raw_columns.fields import DOTTED, AnyField, DateField, NumberField, TextField
+from srgtool.export.raw_columns.formulas import (
+    CELL,
+    ROUNDED_BELOW,
+    ROUNDED_TO,
+    Formula,
+    Term,
+    call,
+    is_text,
+    named,
+)
 from srgtool.export.raw_columns.number_swaps import INFINITIES, LARGEST, decimal_swaps
+from srgtool.export.raw_columns.word_patterns import word_pattern
+from srgtool.scheme.derived.expressions import NO, YES
 from srgtool.scheme.numerals import number_text
 
 _DECIMAL = r"^(\+|-)?(\d+\.?\d*|\.\d+)((e|E)(\+|-)?\d+)?$"
-_FUNCTIONS = {"in": "isIn", "<": "lessThan"}
-_OPERATORS = {"<": "lessThan", "<=": "lessOrEqual", ">": "greaterThan", ">=": "greaterOrEqual"}
+_FUNCTIONS = {"not in": "isNotIn", "<": "lessThan", "trim": "trimBlanks", "lower": "lowercase"}
+_OPERATORS = {
+    "<": "lessThan", "<=": "lessOrEqual", ">": "greaterThan", ">=": "greaterOrEqual",
+    "=": "equal", "<>": "notEqual",
+}  # fmt: skip
 # Evaluators differ over the escapes in an Array, so a text that needs one gets its own predicate.
 _ARRAY_SAFE = re.compile(r'[^\s"\\]+( [^\s"\\]+)*')
 
@@ -44,7 +69,7 @@ def _swapped(text: Element, swaps: Iterable[tuple[str, str]]) -> Element:
     return text
 
 
-def _is_double(field: AnyField) -> bool:
+def _is_plain(field: AnyField) -> bool:
     """Whether an evaluator can read the training cells as numbers by itself."""
     return isinstance(field, NumberField) and not (
         field.points or field.swaps or field.padding or field.infinite or field.decimal == ","
@@ -52,14 +77,28 @@ def _is_double(field: AnyField) -> bool:
 
 
 class PmmlCells:
-    def __init__(self, fields: Iterable[AnyField]) -> None:
-        fields = list(fields)
-        self.inputs = {field.column: field for field in fields}
+    def __init__(self, program: ExportProgram) -> None:
+        fields = list(program.fields.values())
+        self.inputs: dict[str, AnyField] = {}
+        # Of a column's fields, only some may take special codes for gaps.
+        for field in sorted(fields, key=lambda field: len(field.gaps)):
+            if field.origin == "table":
+                self.inputs.setdefault(field.column, field)
+        as_text = {f.column for f in fields if f.origin == "text" or not _is_plain(f)}
+        self._doubles = {field.column for field in fields} - as_text
+        self._fields = program.fields
         self._derived: list[Element] = []
-        self._taken = set(self.inputs)
-        self._numbers: dict[tuple[str, Formula], str] = {}
+        self._taken = {field.column for field in fields}
+        self._texts: dict[tuple[str, bool], str] = {}
+        self._values: dict[tuple[str, Formula], str] = {}
+        self._named: set[str] = set()
         self._answers: dict[tuple[str, str], str] = {}
-        self.tested = {field.name: self._read(field) for field in fields}
+        self.tested: dict[str, str] = {}
+        waiting = dict(program.derivations)
+        for field in fields:
+            if field.origin != "table" and field.column in waiting:
+                self._derive_column(field, waiting.pop(field.column))
+            self.tested[field.name] = self._read(field)
 
     def free_name(self, name: str) -> str:
         while name in self._taken:
@@ -68,10 +107,10 @@ class PmmlCells:
         return name
 
     def data_fields(self) -> list[Element]:
-        return [_data_field(field) for field in self.inputs.values()]
+        return [_data_field(field, name in self._doubles) for name, field in self.inputs.items()]
 
     def mining_schema(self, target: str) -> Element:
-        treatments = {n: "asMissing" if _is_double(f) else "asIs" for n, f in self.inputs.items()}
+        treatments = {n: "asMissing" if n in self._doubles else "asIs" for n in self.inputs}
         return element(
             "MiningSchema",
             *(
@@ -85,41 +124,79 @@ class PmmlCells:
         """Ask for them last, since a predicate may derive a field."""
         return [element("LocalTransformations", *self._derived)] if self._derived else []
 
-    def containing(self, field: TextField, part: str) -> str:
-        """A field that is 1 where the cell, as `cell_tests.enclosed` gives it, has `part`."""
-        assert field.separator is not None
-        if (field.name, part) not in self._answers:
-            text, mark = self.tested[field.name], field.separator
-            cell = apply("lowercase", reference(text)) if field.folds_answers else reference(text)
-            answers = apply("concat", mark, _swapped(cell, [(" ", "")]), mark)
-            value = apply("if", apply("matches", answers, f"(?s).*{_literally(part)}.*"), 1, 0)
-            name = f"{field.name} (has {part.strip(mark)})"
-            self._answers[field.name, part] = self._derive(name, "integer", text, value)
-        return self._answers[field.name, part]
+    def containing(self, test: Contains | Word) -> str:
+        """A field that is 1 where the cell has the answer or the word."""
+        field, source = test.field, self.tested[test.field.name]
+        if (field.name, test.text) not in self._answers:
+            cell = reference(source)
+            if isinstance(test, Word):
+                if test.text.isascii():
+                    cell = apply("lowercase", _swapped(cell, [(DOTTED[0], "i")]))
+                # Some evaluators trim a constant, so no space can be added at the ends.
+                cell, pattern = apply("concat", "|", cell, "|"), word_pattern(test.text)
+            else:
+                cell = apply("lowercase", cell) if field.folds_answers else cell
+                if field.separator == " ":
+                    pattern = f"(?<![^ ]){_literally(test.text.strip())}(?![^ ])"
+                else:
+                    cell = apply(
+                        "concat", field.separator, _swapped(cell, [(" ", "")]), field.separator
+                    )
+                    pattern = _literally(test.text)
+            value = apply("if", apply("matches", cell, f"(?s).*{pattern}.*"), 1, 0)
+            name = f"{field.name} (has {test.text.strip(field.separator)})"
+            self._answers[field.name, test.text] = self._derive(name, "integer", source, value)
+        return self._answers[field.name, test.text]
 
-    def _derive(self, name: str, kind: str, source: str, value: Element) -> str:
+    def _derive(self, name: str, kind: str, source: str, value: Argument) -> str:
         """A new field, which is missing wherever `source` is."""
         name = self.free_name(name)
-        guarded = apply("if", apply("isNotMissing", reference(source)), value)
-        self._derived.append(typed("DerivedField", name, kind, guarded))
+        self._derived.append(typed("DerivedField", name, kind, self._guarded(value, source)))
         return name
 
+    def _guarded(self, value: Argument, *sources: str) -> Element:
+        """It is also missing wherever a named value that it uses is."""
+        value = expression(value)
+        used = (str(each.get("field")) for each in value.iter("FieldRef"))
+        for name in dict.fromkeys([*(each for each in used if each in self._named), *sources]):
+            value = apply("if", apply("isNotMissing", reference(name)), value) if name else value
+        return value
+
+    def _derive_column(self, field: AnyField, derivation: Derivation) -> None:
+        if isinstance(derivation, Question):
+            tests = (derivation.holds, derivation.is_known)
+            holds, is_known = (as_function(predicate(test, self)) for test in tests)
+            value = apply("if", is_known, apply("if", holds, YES, NO))
+        else:
+            value = self._guarded(self._formula(derivation, ""))
+        kind = "double" if field.column in self._doubles else "string"
+        self._derived.append(typed("DerivedField", field.column, kind, value))
+
+    def quantity(self, name: str) -> Element:
+        """What a field reads, with a date in days."""
+        value = reference(self.tested[name])
+        return apply("/", value, float(DAY)) if isinstance(self._fields[name], DateField) else value
+
     def _read(self, field: AnyField) -> str:
-        last = field.column if _is_double(field) else self._text(field)
+        is_double = field.column in self._doubles
+        last = field.column if is_double else self._text(field)
         if isinstance(field, DateField):
-            value = self._formula(date_formula(field), last)
-            assert isinstance(value, Element)
-            return self._derive(
-                f"{field.name} ({'number' if field.part else 'seconds'})", "double", last, value
-            )
+            calendar = Calendar(field)
+            date = self._value(named("date", call("case", calendar.is_laid_out, CELL)), last)
+            name = f"{field.name} ({'number' if field.part else 'seconds'})"
+            return self._derive(name, "double", date, self._formula(calendar.number, date))
         if isinstance(field, TextField) and field.codes:
-            number = self._cast(call("real", CELL), last)
+            number = self._value(call("real", CELL), last)
             spelt = lookup(number, {number_text(n): t for n, t in field.codes.items()}, "string")
             value = apply("if", apply("isMissing", spelt), reference(last), deepcopy(spelt))
             return self._derive(f"{field.name} (code)", "string", last, value)
         if isinstance(field, NumberField):
-            if not _is_double(field):
+            if not is_double:
                 last = self._number(field, last)
+            if field.sentinels and not (is_double and field is self.inputs.get(field.column)):
+                is_value = apply("isNotIn", reference(last), *field.sentinels)
+                value = apply("if", is_value, reference(last))
+                last = self._derive(f"{field.name} (value)", "double", last, value)
             if field.period:
                 turns = apply("floor", apply("/", reference(last), field.period))
                 value = apply("-", reference(last), apply("*", field.period, turns))
@@ -132,7 +209,10 @@ class PmmlCells:
             run = _any_of(f" {field.padding}")
             text = _without(text, f"^{run}+|{run}+$")
         text = apply("lowercase", text) if field.lowered else text
-        return self._derive(f"{field.name} (text)", "string", field.column, text)
+        key = field.column, field.lowered
+        if key not in self._texts:
+            self._texts[key] = self._derive(f"{field.column} (text)", "string", field.column, text)
+        return self._texts[key]
 
     def _number(self, field: NumberField, text: str) -> str:
         plain = _swapped(reference(text), (*field.swaps, *decimal_swaps(field.decimal)))
@@ -141,27 +221,25 @@ class PmmlCells:
             apply("matches", reference(figure), _DECIMAL),
             reference(figure),
         ]
-        named, key = dict(field.points), text
+        points, key = dict(field.points), text
         if field.infinite:
-            named = {word: sign * LARGEST for word, sign in INFINITIES.items()}
+            points = {word: sign * LARGEST for word, sign in INFINITIES.items()}
             key = self._derive(
                 f"{field.name} (word)", "string", text, apply("lowercase", reference(text))
             )
-        if named:
-            branches.append(lookup(key, {t: number_text(n) for t, n in named.items()}, "string"))
-        last = self._derive(f"{field.name} (number)", "double", text, apply("if", *branches))
-        if field.sentinels:
-            is_value = apply("isNotIn", reference(last), *field.sentinels)
-            value = apply("if", is_value, reference(last))
-            last = self._derive(f"{field.name} (value)", "double", last, value)
-        return last
+        if points:
+            branches.append(lookup(key, {t: number_text(n) for t, n in points.items()}, "string"))
+        return self._derive(f"{field.name} (number)", "double", text, apply("if", *branches))
 
     def _formula(self, term: Term, cell: str) -> Argument:
         if not isinstance(term, Formula):
             return term
         operation = term.operation
-        if operation in ("whole", "real"):
-            return reference(self._cast(term, cell))
+        if operation in ("whole", "real", "named"):
+            return reference(self._value(term, cell))
+        if operation in ("field", "text"):
+            self._named.add(self.tested[str(term.arguments[0])])
+            return self.quantity(str(term.arguments[0]))
         parts = [self._formula(each, cell) for each in term.arguments]
         text = str(term.arguments[-1]) if parts else ""
         match operation:
@@ -171,6 +249,19 @@ class PmmlCells:
                 # Some evaluators' `substring` fails beyond the end of the text.
                 before, length = int(str(term.arguments[1])) - 1, text
                 return apply("replace", parts[0], f"^.{{0,{before}}}(.{{0,{length}}}).*$", "$1")
+            case "part":
+                mark, skipped = _literally(str(term.arguments[1])), int(text) - 1
+                pattern = f"(?s)^(?:(?:(?>.*?{mark}){{{skipped}}}(.*?)(?:{mark}.*)?)|.*)$"
+                return apply("replace", parts[0], pattern, "$1")
+            case "/":
+                is_zero = apply("equal", deepcopy(parts[1]), 0.0)
+                return apply("if", is_zero, None, apply("/", *parts))
+            case "same":
+                return apply("if", apply("equal", *parts), YES, NO)
+            case "rounded":
+                value = apply("/", apply("rint", apply("*", parts[0], ROUNDED_TO)), ROUNDED_TO)
+                is_small = apply("lessThan", apply("abs", deepcopy(parts[0])), ROUNDED_BELOW)
+                return apply("if", is_small, value, deepcopy(parts[0]))
             case "leading":
                 return apply("replace", parts[0], f"^({_any_of(text)}*).*$", "$1")
             case "after":
@@ -180,11 +271,20 @@ class PmmlCells:
             case "like":
                 pattern = "".join({"_": r"\d", "%": ".*"}.get(c, _literally(c)) for c in text)
                 return apply("matches", parts[0], f"^{pattern}$")
-            case "case":
-                value = parts[-1:] if len(parts) % 2 else []
+            case "only":
+                return apply("matches", parts[0], f"^{_any_of(text)}*$")
+            case "between":
+                low = apply("greaterOrEqual", deepcopy(parts[0]), parts[1])
+                return apply("and", low, apply("lessOrEqual", parts[0], parts[2]))
+            case "and" | "or" if len(parts) == 1:
+                return parts[0]
+            case "case" | "lookup":
+                key = parts.pop(0) if operation == "lookup" else None
+                rest = parts[-1:] if len(parts) % 2 else []
                 for test, then in reversed(list(zip(parts[::2], parts[1::2], strict=False))):
-                    value = [apply("if", test, then, *value)]
-                return value[0]
+                    test = test if key is None else apply("equal", deepcopy(key), test)
+                    rest = [apply("if", test, then, *rest)]
+                return rest[0]
             case "//":
                 return apply("floor", apply("/", parts[0], float(text)))
             case "%":
@@ -195,24 +295,28 @@ class PmmlCells:
                 return apply("modulo", parts[0], divisor)
         return apply(_FUNCTIONS.get(operation, operation), *parts)
 
-    def _cast(self, term: Formula, cell: str) -> str:
-        """Only a derived field can turn text into a number."""
-        if (cell, term) not in self._numbers:
-            digits = self._formula(term.arguments[0], cell)
-            assert isinstance(digits, Element)
-            name = f"{cell} {len(self._numbers) + 1}"
-            value = apply("if", apply("matches", deepcopy(digits), _DECIMAL), digits)
-            self._numbers[cell, term] = self._derive(name, "double", cell, value)
-        return self._numbers[cell, term]
+    def _value(self, term: Formula, cell: str) -> str:
+        """The field for a named value, or for a cast: only a field can turn text into a number."""
+        if (cell, term) not in self._values:
+            value = self._formula(term.arguments[-1], cell)
+            kind = "string" if is_text(term) else "double"
+            if term.operation == "named":
+                name = self._derive(f"{cell or 'derived'} {term.arguments[0]}", kind, cell, value)
+                self._named.add(name)
+            else:
+                value = apply("if", apply("matches", deepcopy(value), _DECIMAL), value)
+                name = self._derive(f"{cell} {len(self._values) + 1}", kind, cell, value)
+            self._values[cell, term] = name
+        return self._values[cell, term]
 
 
-def _data_field(field: AnyField) -> Element:
-    if _is_double(field):
+def _data_field(field: AnyField, is_double: bool) -> Element:
+    if is_double:
         gaps = [number_text(number) for number in field.sentinels]
     else:
         gaps = [gap for gap in field.gaps if gap]
     values = (element("Value", value=gap, property="missing") for gap in gaps)
-    return typed("DataField", field.column, "double" if _is_double(field) else "string", *values)
+    return typed("DataField", field.column, "double" if is_double else "string", *values)
 
 
 def _compound(word: str, parts: list[Element]) -> Element:
@@ -225,15 +329,15 @@ def predicate(test: Test, cells: PmmlCells) -> Element:
     if isinstance(test, Joined):
         return _compound(test.word, [predicate(part, cells) for part in test.parts])
     name = cells.tested[test.field.name]
-    if isinstance(test, Contains):
-        name = cells.containing(test.field, test.text)
+    if isinstance(test, Contains | Word):
+        name = cells.containing(test)
 
     def simple(operator: str, **value: str) -> Element:
         return element("SimplePredicate", field=name, operator=operator, **value)
 
     if isinstance(test, Gap):
         return simple("isNotMissing" if test.negated else "isMissing")
-    if isinstance(test, Contains):
+    if isinstance(test, Contains | Word):
         present, or_gap = simple("equal", value="0" if test.negated else "1"), test.negated
     elif isinstance(test, Among):
         safe = [text for text in test.texts if _ARRAY_SAFE.fullmatch(text)]

@@ -8,7 +8,7 @@ from srgtool.errors import InputError
 from srgtool.export.pmml.elements import document_text, element, expression, lookup, typed
 from srgtool.export.pmml.pmml_cards import card_model
 from srgtool.export.pmml.pmml_cells import PmmlCells, predicate
-from srgtool.export.program import DEFAULT_ID, ExportProgram, check_cells, program_of, verdicts_of
+from srgtool.export.program import ExportProgram, check_cells, program_of, verdicts_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
 
@@ -19,7 +19,7 @@ def to_pmml(model: AnyModel, *, details: bool = False, probability: str | None =
     program = program_of(model, "PMML", details=details, probability=probability)
     cure = "Use --format python, or learn from the plain values that `srg encode` writes."
     check_cells(program, "PMML", cure)
-    cells, classes = PmmlCells(program.fields.values()), program.model.classes
+    cells, classes = PmmlCells(program), program.model.classes
     is_quantity = "total" in program.results and not classes
     target = cells.free_name(program.model.target or ("amount" if is_quantity else "class"))
     scoring = program.written(
@@ -43,26 +43,30 @@ def to_pmml(model: AnyModel, *, details: bool = False, probability: str | None =
 
 
 def _list_model(program: ExportProgram, rules: RuleSet, cells: PmmlCells, target: str) -> Element:
-    """A RuleSetModel must have a default in JPMML, so a list without one is a tree of one level."""
+    """A list is a tree of one level if it has no default, which JPMML needs in a RuleSetModel, or
+    must name its deciding rule, which pypmml does only for a tree."""
     predicates = [predicate(test, cells) for test in program.tests]
     head = [
         cells.mining_schema(target),
         *([_output(program, rules, cells)] if program.has_details else []),
         *cells.transformations(),
     ]
-    if rules.default is not None:
+    if rules.default is not None and not program.has_details:
         body = _rule_set(program, rules, rules.default, predicates)
         return element("RuleSetModel", *head, body, functionName="classification")
-    if program.asked is not None:
+    if rules.default is None and program.asked is not None:
         raise InputError(
             "PMML gives no probability where it gives no class, and this list has no default.",
             "Leave out --probability, learn the list with --else, or use --format sql or python.",
         )
+    ids, labels = (verdicts_of(program, rules, result) for result in ("rule", "prediction"))
+    shares = rules.verdicts.probabilities.tolist()
     nodes = [
-        element("Node", test, *_distribution(rules, shares), id=rule.id, score=rule.label)
-        for rule, test, shares in zip(
-            rules.rules, predicates, rules.verdicts.probabilities.tolist(), strict=False
+        element("Node", test, *_distribution(rules, share), id=str(name), score=str(label))
+        for name, label, share, test in zip(
+            ids, labels, shares, [*predicates, element("True")], strict=True
         )
+        if label is not None
     ]
     return element(
         "TreeModel",
@@ -97,10 +101,6 @@ def _rule_set(
         simple.append(element("SimpleRule", test, id=rule.id, score=rule.label, **known))
     # JPMML needs a confidence for the default. PMML takes 1 for a rule that gives none.
     confidence = str(1 if last is None else last)
-    if program.has_details:
-        # Only a rule has an id to report.
-        known = {"id": DEFAULT_ID, "score": default, "confidence": confidence}
-        simple.append(element("SimpleRule", element("True"), **known))
     method = element("RuleSelectionMethod", criterion="firstHit")
     return element("RuleSet", method, *simple, defaultScore=default, defaultConfidence=confidence)
 

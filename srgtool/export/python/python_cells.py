@@ -1,9 +1,10 @@
 """Python that reads a cell as the model read it. The readers are text, and import nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField
 from srgtool.export.raw_columns.number_swaps import decimal_swaps
+from srgtool.export.raw_columns.word_patterns import letter_ranges
 from srgtool.scheme.numerals import number_text
 from srgtool.table.cells.months import MONTH_NAMES
 from srgtool.table.cells.parsed import GAP_MARKERS
@@ -24,6 +25,32 @@ def code(name, spellings):
         return spellings[float(text(name))]
     except (KeyError, ValueError):
         return text(name)
+"""
+_HAS = """
+def has(cell, word):
+    def is_edge(character):
+        return not any(first <= character <= last for first, last in letters)
+
+    parts = f" {''.join(each.lower()[0] for each in cell)} ".split(word)
+    return any(a and b and is_edge(a[-1]) and is_edge(b[0]) for a, b in zip(parts, parts[1:]))
+"""
+_RECKON = """
+def reckon(formula):
+    try:
+        value = formula()
+    except (TypeError, ZeroDivisionError):  # a gap
+        return None
+    return value if value - value == 0 else None
+
+def rounded(value):
+    return round(value * 1e9) / 1e9 if abs(value) < 1e6 else value
+"""
+_PIECES = """
+def part(cell, separator, position):
+    return "".join(cell.split(separator)[position - 1 : position])
+
+def same(left, right):
+    return None if {left, right} & {None, ""} else "yes" if left == right else "no"
 """
 _NUMBER = """
 def number(name, gaps=(), swaps=()):
@@ -79,8 +106,9 @@ def moment(cell, order="ymd"):
     if len(parts) == 2 and len(parts[0]) == 4:
         parts.append("1")
     year, month, day = (int(dict(zip(order, parts, strict=True))[key]) for key in "ymd")
-    year = year if year > 99 else (year + 31) % 100 + 1969
-    if not (1 <= month <= 12 and 1 <= day <= 31):
+    year = year if year > 99 or "0000" in parts else (year + 31) % 100 + 1969
+    length = month_start(year, month + 1) - month_start(year, month)
+    if not (year and 1 <= month <= 12 and 1 <= day <= length):
         raise ValueError
     rest = time.lstrip("0123456789:.,")
     figures = runs(time[: len(time) - len(rest)], str.isdecimal)
@@ -116,7 +144,7 @@ _PARTS = {
 
 READER_NAMES = frozenset({
     "text", "code", "number", "clock", "runs", "month_start", "moment", "date", "month_of",
-    "padding", "markers", "months",
+    "padding", "markers", "months", "has", "letters", "reckon", "rounded", "part", "same",
 })  # fmt: skip
 
 
@@ -129,7 +157,7 @@ def _wrapped(start: str, items: Iterable[str], end: str, joint: str = ",") -> li
     return [start, *lines, end]
 
 
-def readers(fields: Iterable[AnyField]) -> list[str]:
+def readers(fields: Iterable[AnyField], words: Sequence[str]) -> list[str]:
     """The constants and functions that `reading` calls for these fields."""
     fields = list(fields)
     numbers = [field for field in fields if isinstance(field, NumberField)]
@@ -140,7 +168,13 @@ def readers(fields: Iterable[AnyField]) -> list[str]:
         lines += _wrapped("markers = {", map(ascii, sorted(GAP_MARKERS)), "}")
     if dates:
         lines += _wrapped("months = (", (ascii(f" {names}") for names in MONTH_NAMES), ")")
+    if words:
+        ranges = (ascii(f"{first}{last} ") for first, last in letter_ranges("".join(words)))
+        lines += _wrapped("letters = (", ranges, ").split()", joint="")
     functions = {
+        _HAS: bool(words),
+        _RECKON: any(field.origin == "number" for field in fields),
+        _PIECES: any(field.origin == "text" for field in fields),
         _TEXT: True,
         _CODE: any(isinstance(field, TextField) and field.codes for field in fields),
         _NUMBER: bool(numbers),
@@ -181,4 +215,5 @@ def reading(field: AnyField, name: str) -> list[str]:
 def answers(field: TextField, name: str) -> str:
     """The variable as `cell_tests.enclosed` gives it."""
     lower = ".lower()" if field.folds_answers else ""
-    return f"{field.separator!r} + {name}{lower}.replace(' ', '') + {field.separator!r}"
+    spaces = "" if field.separator == " " else ".replace(' ', '')"
+    return f"{field.separator!r} + {name}{lower}{spaces} + {field.separator!r}"

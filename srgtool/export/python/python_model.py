@@ -7,26 +7,45 @@ import re
 from collections.abc import Iterable, Mapping
 
 from srgtool.errors import InputError, quoted
-from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test
+from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test, Word
+from srgtool.export.model_columns import Derivation, Question
 from srgtool.export.program import (
     ExportProgram,
     Result,
     cut_off,
+    finite_bounds,
     handicaps,
     odd_cells,
     program_of,
+    step_starts,
     verdicts_of,
 )
 from srgtool.export.python.python_cells import LINE, READER_NAMES, answers, readers, reading
 from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField
+from srgtool.export.raw_columns.formulas import Formula, Term
 from srgtool.rules.formats.words import word
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import PerUnit, Scorecard
+from srgtool.scheme.derived.expressions import NO, YES
 from srgtool.scheme.numerals import date_text, number_text
+from srgtool.table.cells.words import is_spaceless
 
-_OWN_NAMES = frozenset({"row", "predict", "total", "totals", "score", "scores", "odds", "best"})
+_OWN_NAMES = frozenset(
+    {"row", "predict", "total", "totals", "score", "scores", "odds", "best", "up_to"}
+)
 _RESERVED = READER_NAMES | _OWN_NAMES | {name for name in vars(builtins) if name.islower()}
+# The operations of derivations, other than arithmetic. A gap among texts is empty.
+_DERIVED = {
+    "named": "{1}",
+    "case": '({1} if {0} else "")',
+    "not in": "{0} not in [{others}]",
+    "slice": "{0}[:{2}]",
+    "trim": "{0}.strip(padding)",
+    "lower": "{0}.lower()",
+    **{name: name + "({0}, {others})" for name in ("part", "same")},
+    "rounded": "rounded({0})",
+}
 
 Names = Mapping[str, str]
 
@@ -36,8 +55,18 @@ def to_python(model: AnyModel, *, details: bool = False, probability: str | None
     for field in program.fields.values():
         _refuse_odd_numbers(field)
     names = _variables(program.fields)
-    lines = [_summary(program), *readers(program.fields.values()), ""]
+    words = [leaf.text for leaf in program.leaves if isinstance(leaf, Word)]
+    spaced = [each for each in words if not is_spaceless(each)]
+    lines = [_summary(program), *readers(program.fields.values(), spaced), ""]
+    waiting = dict(program.derivations)
+    if waiting:
+        stored = dict.fromkeys(f.column for f in program.fields.values() if f.origin == "table")
+        lines.append(f"row = {{name: row[name] for name in {list(stored)!r}}}")
     for name, field in program.fields.items():
+        if field.origin != "table" and field.column in waiting:
+            value = _derived(waiting.pop(field.column), names)
+            value = f"reckon(lambda: {value})" if field.origin == "number" else value
+            lines.append(f"row[{field.column!r}] = {value}")
         lines += reading(field, names[name])
     lines += [""] * bool(program.fields)
     lines += program.written(
@@ -78,6 +107,20 @@ def _variables(attributes: Iterable[str]) -> dict[str, str]:
     return names
 
 
+def _derived(term: Derivation | Term, names: Names) -> str:
+    if isinstance(term, Question):
+        answer = f"{YES!r} if {_test(term.holds, names)} else {NO!r}"
+        return f"({answer}) if {_test(term.is_known, names)} else None"
+    if not isinstance(term, Formula):
+        return repr(term)
+    if term.operation in ("field", "text"):
+        return names[str(term.arguments[0])]
+    first, *others = (_derived(each, names) for each in term.arguments)
+    if term.operation in ("+", "-", "*", "/"):
+        return f"({first} {term.operation} {others[0]})"
+    return _DERIVED[term.operation].format(first, *others, others=", ".join(others))
+
+
 def _returned(program: ExportProgram, values: Mapping[Result, str]) -> str:
     if not program.has_details:
         return f"return {values['prediction']}"
@@ -110,12 +153,14 @@ def _adding(program: ExportProgram, card: Scorecard, names: Names) -> list[str]:
             lines += [f"{line}  # {word(rule.id)}" for line in added]
         elif added:
             lines += [*_condition(test, names, word(rule.id)), *(f"    {line}" for line in added)]
-    return [*lines, *(_softmax(program, card) if several else _one_score(program, card))]
+    ending = _softmax if several else _ordered if card.link == "ordinal" else _one_score
+    return [*lines, *ending(program, card)]
 
 
 def _units(per: PerUnit, name: str) -> str:
     held = f"min(max({name}, {number_text(per.low)}), {number_text(per.high)})"
-    return f"({number_text(per.gap)} if {name} is None else {held if per.is_held else name})"
+    value = f"({number_text(per.gap)} if {name} is None else {held if per.is_held else name})"
+    return f"({value} - {number_text(per.centre)})" if per.centre else value
 
 
 def _one_score(program: ExportProgram, card: Scorecard) -> list[str]:
@@ -128,7 +173,28 @@ def _one_score(program: ExportProgram, card: Scorecard) -> list[str]:
         values["prediction"] = f"{risk!r} if score > {number_text(cut_off(card))} else {rest!r}"
         exponent = f"min({'-' if program.asked else ''}score, 700)"
         values["probability"] = f"1 / (1 + {math.e!r} ** {exponent})"
+    for function, end in zip(("max", "min"), finite_bounds(card), strict=True):
+        if end is not None:
+            values["prediction"] = f"{function}({values['prediction']}, {number_text(end)})"
+    if card.credit:
+        values["score"] = "{} + {} * total".format(*map(number_text, card.score_line))
     return [score, _returned(program, values)]
+
+
+def _ordered(program: ExportProgram, card: Scorecard) -> list[str]:
+    lines = [f"best = sum(total > most for most in {list(card.thresholds)!r})"]
+    if program.has_details:
+        lines += [
+            f"scores = [a + {number_text(card.unit)} * total for a in {step_starts(card)!r}]",
+            f"up_to = [0, *(1 / (1 + {math.e!r} ** min(score, 700)) for score in scores), 1]",
+        ]
+    asked = "best" if program.asked is None else program.asked
+    values: dict[Result, str] = {
+        "prediction": f"{list(card.classes)!r}[best]",
+        "probability": f"up_to[{asked} + 1] - up_to[{asked}]",
+        "total": "total",
+    }
+    return [*lines, _returned(program, values)]
 
 
 def _softmax(program: ExportProgram, card: Scorecard) -> list[str]:
@@ -170,9 +236,15 @@ def _test(test: Test, names: Names) -> str:
         return f"{name} {'not in' if test.negated else 'in'} {{{', '.join(map(repr, test.texts))}}}"
     if isinstance(test, Contains):
         return f"{test.text!r} {'not in' if test.negated else 'in'} {answers(test.field, name)}"
+    if isinstance(test, Word):
+        found = (
+            f"{test.text!r} in {name}" if is_spaceless(test.text) else f"has({name}, {test.text!r})"
+        )
+        return f"not {found}" if test.negated else found
     if isinstance(test, Gap):
         return f"{name} is {'not ' if test.negated else ''}None"
     is_moment = isinstance(test.field, DateField) and not test.field.part
     bound = f"moment({date_text(test.number)!r})" if is_moment else number_text(test.number)
     guard = "None or" if test.or_gap else "not None and"
-    return f"({name} is {guard} {name} {test.op} {bound})"
+    op = {"=": "==", "<>": "!="}.get(test.op, test.op)
+    return f"({name} is {guard} {name} {op} {bound})"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, product
 
-from srgtool.export.raw_columns.formulas import CELL, Formula, Term, call, digits_at
+from srgtool.export.raw_columns.formulas import CELL, DIGITS, Formula, Term, call, digits_at
 
 ISO_PATTERN = "____-__-__%"
 
@@ -19,7 +19,6 @@ _IN_FIGURES = re.compile(
 )
 _ORDERS = {"d": "day", "m": "month", "y": "year"}
 _PLACES = ("first", "second", "third")
-_DIGITS = "0123456789"
 _LONG_ENOUGH = 40
 
 
@@ -29,9 +28,10 @@ class DateLayout:
     year: Formula
     month: Formula
     day: Formula | int
-    minutes: Formula | None = None  # since midnight
+    minutes: Formula | int = 0  # since midnight
     seconds: Formula | int = 0
     offset: Formula | int = 0  # seconds east of UTC
+    marks: str = ""  # all that stands between the figures
 
 
 def iso_layout(zoned: bool) -> DateLayout:
@@ -41,8 +41,8 @@ def iso_layout(zoned: bool) -> DateLayout:
         return call("whole", call("concat", "0", call("slice", CELL, start, 2)))
 
     tail = call("slice", CELL, 17, _LONG_ENOUGH)
-    seconds = call("without", call("leading", tail, f"{_DIGITS}:."), ":")
-    zone = call("without", call("after", tail, f"{_DIGITS}:. ZUTCGM"), ":")
+    seconds = call("without", call("leading", tail, f"{DIGITS}:."), ":")
+    zone = call("without", call("after", tail, f"{DIGITS}:. ZUTCGM"), ":")
     hhmm = call("whole", call("slice", call("concat", zone, "0000"), 1, 5))
     return DateLayout(
         ISO_PATTERN,
@@ -65,7 +65,7 @@ def layouts_of(shapes: Sequence[str], order: str) -> tuple[tuple[DateLayout, ...
     unpadded = {key for m in found for key in (*_PLACES, "hour") if m[key] == "9"}
     if unpadded - {"hour"}:
         unpadded.update(_PLACES)
-    alike = dict.fromkeys(shape for match in found for shape in _alike(match, unpadded))
+    alike = dict.fromkeys(shape for match in found for shape in _alike(match, unpadded, order))
     by_day: dict[str, list[DateLayout]] = {}
     for shape in alike:
         if not _ISO.fullmatch(shape):
@@ -90,16 +90,17 @@ def _merged(day: str, layouts: list[DateLayout]) -> DateLayout:
         pattern=day.replace("9", "_") + "%",
         minutes=either([layout.minutes for layout in layouts]),
         seconds=either(seconds) if any(seconds) else 0,
+        marks="".join(layout.marks for layout in layouts),
     )
 
 
-def _alike(match: re.Match[str], unpadded: set[str]) -> Iterator[str]:
+def _alike(match: re.Match[str], unpadded: set[str], order: str) -> Iterator[str]:
     """Where training had 1/5/2024 9:00 AM, new rows may have 12/25/2024 10:00 PM."""
     choices: list[Sequence[str]] = []
-    end = 0
+    end, year = 0, "first" if match["first"] == "9999" else _PLACES[order.index("y")]
     for key in (*_PLACES, "hour", "half"):
         text = match[key]
-        if text is None or text == "9999" or (key != "half" and key not in unpadded):
+        if text is None or key == year or text == "9999" or (key != "half" and key not in unpadded):
             continue
         forms = ("9", "99") if key != "half" else "AP" if text.isupper() else "ap"
         choices += [[match.string[end : match.start(key)]], forms]
@@ -125,7 +126,7 @@ def _layout(shape: str, order: str) -> DateLayout:
     day = figure(keys["day"]) if match[keys["day"]] else 1
     pattern = (shape[:-1] + "%" if match["fraction"] else shape).replace("9", "_")
     if not match["hour"]:
-        return DateLayout(pattern, year, figure(keys["month"]), day)
+        return DateLayout(pattern, year, figure(keys["month"]), day, marks=shape)
     hour = figure("hour")
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] in "Pp")
@@ -133,4 +134,4 @@ def _layout(shape: str, order: str) -> DateLayout:
     if match["fraction"]:
         seconds = call("real", call("slice", CELL, match.start("seconds") + 1, len("00.000000")))
     minutes = hour * 60 + figure("minute")
-    return DateLayout(pattern, year, figure(keys["month"]), day, minutes, seconds)
+    return DateLayout(pattern, year, figure(keys["month"]), day, minutes, seconds, marks=shape)

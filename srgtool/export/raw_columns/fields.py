@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
 
 from srgtool.export.raw_columns.date_layouts import DateLayout, layouts_of
 from srgtool.export.raw_columns.number_swaps import INFINITIES, Swaps, swaps_of
 from srgtool.scheme.infer.cycles import cycle_of, point_of
-from srgtool.scheme.measurement import CATEGORICAL
+from srgtool.scheme.measurement import WORDED
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
-from srgtool.scheme.numerals import plain_number
+from srgtool.scheme.numerals import number_text, plain_number
 from srgtool.scheme.spellings import FLAGS, near_misses
+from srgtool.table.names import fold
 
 _EXACT_DIGITS = 15
+DOTTED = ("İ", "İ".lower())
+# What R, pandas and the databases' own loaders turn into NULL, in lower case.
+NULL_WORDS = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +29,8 @@ class Field:
     padding: str  # what stood round its training cells, besides spaces
     lowered: bool = False  # its text is compared in lower case
     odd_shape: str | None = None  # of a training cell that only Python can read
+    # Where its cells come from: the table, or a derivation that gives trimmed text or numbers.
+    origin: Literal["table", "text", "number"] = "table"
 
     @property
     def sentinels(self) -> list[float]:
@@ -37,8 +45,18 @@ class TextField(Field):
     is_flag: bool = False  # a database may hold it as a boolean
     # Where its cells are numbers, the spelling of each, since a database may print 03 as 3.00.
     codes: Mapping[float, str] = field(default_factory=dict)
-    separator: str | None = None
+    separator: str = ""
     folds_answers: bool = False  # the answers between separators are compared in lower case
+
+    @cached_property
+    def is_dotted(self) -> bool:
+        """Most engines lower İ to i, where `predict` keeps its dot."""
+        return any(DOTTED[1] in text.lower() for text in self.levels)
+
+    @cached_property
+    def null_texts(self) -> dict[str, str]:
+        """Its known texts that a loader may turn into NULL, with their levels."""
+        return {text: level for text, level in self.levels.items() if text.lower() in NULL_WORDS}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,10 +84,11 @@ AnyField = TextField | NumberField | DateField
 
 def field_of(attribute: Attribute, scheme: Scheme, learnt: bool) -> AnyField:
     """Without `learnt`, the attribute may not know how its cells are written."""
-    gaps = scheme.missing_for(attribute)
+    # To a bound or a slope, a special code is a gap.
+    gaps = (*scheme.missing_for(attribute), *map(number_text, attribute.special))
     if attribute.is_date or attribute.part:
         return _date_field(attribute, gaps, learnt)
-    if attribute.bins is None and attribute.type in CATEGORICAL:
+    if attribute.bins is None and attribute.type in WORDED:
         return _text_field(attribute, gaps)
     return _number_field(attribute, gaps)
 
@@ -137,7 +156,7 @@ def _text_field(attribute: Attribute, gaps: tuple[str, ...]) -> TextField:
         levels={text: level for text, level in levels.items() if text not in spare},
         is_flag=bool(flag_words),
         codes=codes,
-        separator=attribute.separator,
+        separator=attribute.separator or "",
         folds_answers=attribute.merge is not False,
     )
 
@@ -161,6 +180,8 @@ def _spellings(attribute: Attribute, gaps: tuple[str, ...], lowered: bool) -> di
 
 def _flag_words(attribute: Attribute) -> dict[str, str]:
     """Further spellings of a flag, which include all that databases print for a boolean."""
+    values = tuple(value for value in attribute.values if value.cell.lower() not in NULL_WORDS)
+    attribute = replace(attribute, values=values)
     if sides := attribute.flag_levels:
         return {word: sides[side] for word, side in FLAGS.items() if side in sides}
     known = {text.lower(): attribute.levels[p] for text, p in attribute.cell_positions.items()}
@@ -180,6 +201,8 @@ def _codes(attribute: Attribute, gaps: tuple[str, ...]) -> dict[float, str]:
     codes: dict[float, str] = {}
     for cell in (value.cell for value in attribute.values):
         number = plain_number(cell)
+        if cell.lower() in NULL_WORDS:
+            continue
         if number is None or len(cell) > _EXACT_DIGITS or "e" in cell.lower():
             return {}
         # Where the other values are not known, 007 may stand beside 7, and 3.1 beside 3.10.
@@ -207,7 +230,8 @@ def lower_forms(text: str) -> list[str]:
     """SQLite lowers only the ASCII letters, and most other engines one letter at a time."""
     if text.isascii():
         return [text.lower()]
-    spellings = (text, text.lower(), text.upper(), text.capitalize())
+    cased = (text, text.lower(), text.upper(), text.capitalize())
+    spellings = [each.replace(*DOTTED) for each in cased if fold(each) == fold(text)]
     partly = [re.sub("[A-Z]+", lambda found: found[0].lower(), each) for each in spellings]
-    singly = ["".join(letter.lower()[0] for letter in each) for each in spellings]
-    return list(dict.fromkeys([text.lower(), text.upper().lower(), *singly, *partly]))
+    singly = ["".join(map(str.lower, each)) for each in spellings]
+    return list(dict.fromkeys([*map(str.lower, spellings), *singly, *partly]))

@@ -1,24 +1,38 @@
-"""Arithmetic on the text of one cell, in a form that both SQL and PMML can spell."""
+"""Arithmetic on the text of cells, in a form that both SQL and PMML can spell."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 Operation = Literal[
     "cell",  # its trimmed text
+    "text",  # name: the trimmed text of another field
+    "field",  # name: the number that another field reads, with a date in days
     "slice",  # text, start from 1, length
-    "concat",
+    "part",  # text, separator, position from 1
+    "concat", "trim", "lower",
+    "same",  # yes or no, unless one of the two is a gap
     "leading",  # text, characters: the run of them with which it starts
     "after",  # text, characters: what follows that run
     "without",  # text, character
     "whole",  # text of digits, perhaps with a sign
     "real",
     "like",  # text, a pattern of SQL's LIKE
-    "in",  # text, texts
+    "only",  # text, characters: it has no others
+    "not in",  # text, texts
+    "between",  # number, least, most
     "case",  # test, value, test, value, …, and perhaps a last value for all other cases
+    "lookup",  # key, and then as for "case", with what the key may be in place of each test
+    "named",  # name, value: worth keeping, where a format can name a value
+    "rounded",  # to nine decimals, as srg rounds a sum
     "+", "-", "*", "//",
+    "/",  # a gap where the divisor is 0
     "%",  # with the sign of the dividend
-    "<",
+    "<", "and", "or",
 ]  # fmt: skip
+_OF_TEXT = frozenset({
+    "cell", "text", "slice", "part", "concat", "trim", "lower", "same", "leading", "after",
+    "without",
+})  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,21 @@ def call(operation: Operation, *arguments: Term) -> Formula:
 
 
 CELL = call("cell")
+DIGITS = "0123456789"
+ROUNDED_BELOW, ROUNDED_TO = 1e6, 1e9
 
 
 def digits_at(start: int, length: int) -> Formula:
     return call("whole", call("slice", CELL, start, length))
+
+
+def named(name: str, value: Term) -> Formula:
+    return call("named", name, value)
+
+
+def is_text(term: Term) -> bool:
+    if not isinstance(term, Formula):
+        return isinstance(term, str)
+    if term.operation in ("case", "named", "lookup"):
+        return is_text(term.arguments[2 if term.operation == "lookup" else 1])
+    return term.operation in _OF_TEXT

@@ -1,24 +1,26 @@
 """SQL that reads a column as the model read it, whether it holds text or has a type."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from srgtool.errors import InputError, quoted
-from srgtool.export.raw_columns.calendar_arithmetic import date_formula, gaps_like_dates
-from srgtool.export.raw_columns.date_layouts import ISO_PATTERN
-from srgtool.export.raw_columns.fields import DateField, Field, NumberField, TextField
-from srgtool.export.raw_columns.formulas import Formula, Term
+from srgtool.export.raw_columns.calendar_arithmetic import DAY, Calendar
+from srgtool.export.raw_columns.fields import (
+    DOTTED,
+    AnyField,
+    DateField,
+    Field,
+    NumberField,
+    TextField,
+)
+from srgtool.export.raw_columns.formulas import Term
 from srgtool.export.raw_columns.number_swaps import INFINITIES, LARGEST, Swaps, decimal_swaps
-from srgtool.export.sql.sql_dialects import SHARED, SqlDialect
-from srgtool.scheme.numerals import number_text, plain_number
-
-_EXACT_DIGITS = 15
-_SUMS, _PRODUCTS = ("+", "-"), ("*", "%")
-
-
-def number_literal(number: float) -> str:
-    """A long decimal gets an exponent, or a database would read it as DECIMAL and round it."""
-    text = number_text(number)
-    return f"{text}e0" if len(text) > _EXACT_DIGITS and "e" not in text else text
+from srgtool.export.raw_columns.word_patterns import word_pattern
+from srgtool.export.sql.sql_dialects import SHARED, SqlDialect, number_literal
+from srgtool.export.sql.sql_formulas import FormulaSql
+from srgtool.export.sql.sql_steps import Steps
+from srgtool.scheme.numerals import plain_number
 
 
 @dataclass(frozen=True)
@@ -26,85 +28,134 @@ class SqlCells:
     dialect: SqlDialect
     typed: bool  # numbers and dates are stored as such, and text is clean
     learnt: bool  # the model has seen training cells, so what they lacked needs no code
+    fields: Mapping[str, AnyField]
+    derived: dict[str, str]  # the SQL of each column that the table lacks
+    nulls: Mapping[str, str]  # by field, the text that NULL stands for, where that is no gap
+    compared: Mapping[str, set[str]]  # by field, the texts that its tests list
+    steps: Steps | None = None  # without them, each value is written out wherever it is needed
 
-    def literal(self, value: str | float | None) -> str:
-        if value is None:
-            return "NULL"
-        return self.dialect.string(value) if isinstance(value, str) else number_literal(value)
+    def named(self, name: str, sql: str) -> str:
+        return self.steps.name(name, sql) if self.steps else sql
 
-    def concat(self, *texts: str) -> str:
-        joint = self.dialect.concat
-        return (
-            f"{joint}({', '.join(texts)})" if joint.isalpha() else f"({f' {joint} '.join(texts)})"
-        )
+    def _column(self, field: Field) -> str:
+        return self.derived.get(field.column) or self.dialect.name(field.column)
+
+    def _is_typed(self, field: Field) -> bool:
+        return field.origin == "number" or (self.typed and field.origin == "table")
 
     def _fill(self, template: str, field: Field, **more: str) -> str:
-        return template.format(column=self.dialect.name(field.column), **more)
-
-    def _strip(self, template: str, text: str, characters: str) -> str:
-        run = f"[{characters}]+"
-        return template.format(
-            text=text,
-            characters=self.literal(characters),
-            at_start=self.literal(f"^{run}"),
-            at_both_ends=self.literal(f"^{run}|{run}$"),
-        )
+        return template.format(column=self._column(field), **more)
 
     def _trimmed(self, field: Field, template: str | None = None) -> str:
+        if field.origin == "text":
+            return self._column(field)
         text = self._fill(template or self.dialect.text, field)
-        if self.typed:
+        if self._is_typed(field):
             return text
         padding = field.padding.replace("\0", "")
         if not self.learnt and self.dialect is not SHARED:
             padding = "".join(dict.fromkeys(f"\t\n\r\xa0{padding}"))
-        return self._strip(self.dialect.trim, text, f" {padding}") if padding else f"TRIM({text})"
+        return (
+            self.dialect.stripped(self.dialect.trim, text, f" {padding}")
+            if padding
+            else f"TRIM({text})"
+        )
 
     def _swapped(self, text: str, swaps: Swaps) -> str:
         for old, new in swaps:
-            text = f"REPLACE({text}, {self.literal(old)}, {self.literal(new)})"
+            text = f"REPLACE({text}, {self.dialect.constant(old)}, {self.dialect.constant(new)})"
         return text
 
     def _parsed(self, field: Field, text: str, *, cleaned: bool = False) -> str:
-        source = text if cleaned or field.padding else self.dialect.name(field.column)
+        source = text if cleaned or field.padding else self._column(field)
         return self._fill(self.dialect.number, field, text=text, source=source)
 
-    def text(self, field: TextField, wanted: tuple[str, ...] = ()) -> str:
-        """A code that is among those `wanted` gets that spelling, however the engine prints it."""
-        is_stored_as_text = self.typed and not (field.is_flag or field.codes)
-        template = self.dialect.flag_text if field.is_flag else None
-        plain = self._trimmed(field, self.dialect.stored_text if is_stored_as_text else template)
-        text = f"LOWER({plain})" if field.lowered else plain
-        codes = ((number, code) for number, code in field.codes.items() if code in wanted)
-        spelt = [f"WHEN {self.literal(number)} THEN {self.literal(code)}" for number, code in codes]
-        if not spelt:
-            return text
-        number = self._parsed(field, plain, cleaned=True)
-        return f"CASE {number} {' '.join(spelt)} ELSE {text} END"
+    def _of_any_type(self, field: Field, number: str) -> str:
+        if self.dialect.odd_number is None or field.origin != "table":
+            return number
+        test, value = (self._fill(template, field) for template in self.dialect.odd_number)
+        return f"CASE WHEN {test} THEN {value} ELSE {number} END"
+
+    def _lowered(self, field: TextField, text: str) -> str:
+        return f"LOWER({self._swapped(text, (DOTTED,) * field.is_dotted)})"
+
+    def _plain_text(self, field: TextField) -> str:
+        if self.typed and not (field.is_flag or field.codes):
+            return self._trimmed(field, self.dialect.stored_text)
+        return self._trimmed(field, self.dialect.flag_text if field.is_flag else None)
+
+    def text(self, field: TextField, wanted: tuple[str, ...], *, if_null: bool) -> str:
+        """A code that is among those `wanted` gets that spelling, however the engine prints it.
+
+        `if_null` is whether the test that needs the text holds for NULL.
+        """
+        listed = self.compared[field.name] if self.steps else wanted
+        spelt = [
+            f"WHEN {self.dialect.constant(number)} THEN {self.dialect.constant(code)}"
+            for number, code in field.codes.items()
+            if code in listed
+        ]
+        plain = self._plain_text(field)
+        plain = self.named(f"{field.name} text", plain) if spelt else plain
+        text = self._lowered(field, plain) if field.lowered else plain
+        if spelt:
+            number = self._of_any_type(field, self._parsed(field, plain, cleaned=True))
+            text = f"CASE {number} {' '.join(spelt)} ELSE {text} END"
+        if if_null or (self.steps and field.origin == "table"):
+            text = f"COALESCE({text}, {self.dialect.constant(self.nulls.get(field.name, ''))})"
+        return self.named(field.name, text)
 
     def answers(self, field: TextField) -> str:
         """The cell as `cell_tests.enclosed` gives it."""
-        mark, text = (
-            self.literal(field.separator),
-            self.text(replace(field, lowered=field.folds_answers)),
+        mark, text = self.dialect.constant(field.separator), self._plain_text(field)
+        text = f"COALESCE({self._lowered(field, text) if field.folds_answers else text}, '')"
+        text = text if field.separator == " " else self._swapped(text, ((" ", ""),))
+        return self.named(f"{field.name} answers", self.dialect.joined(mark, text, mark))
+
+    def has_word(self, field: TextField, word: str) -> str:
+        pattern, search = word_pattern(word), self.dialect.search
+        text = f"COALESCE({self._fill(self.dialect.text, field)}, '')"
+        if word.isascii():
+            text = f"LOWER({self._swapped(text, ((DOTTED[0], 'i'),))})"
+        text = self.named(f"{field.name} words", self.dialect.joined("' '", text, "' '"))
+        if pattern == word:
+            return self.dialect.contains.format(text=text, part=self.dialect.constant(word))
+        if search is None:
+            raise InputError(
+                f"SQL engines share no way to find a word in {quoted(field.name)}.",
+                "Give --dialect.",
+            )
+        ends = self.dialect.wildcard
+        return self.flag(
+            f"{field.name} has {word}",
+            search.format(text=text, pattern=self.dialect.constant(ends + pattern + ends)),
         )
-        return self.concat(mark, f"REPLACE(COALESCE({text}, ''), ' ', '')", mark)
+
+    def flag(self, name: str, condition: str) -> str:
+        """A long condition by its name, if it can have one. T-SQL has no boolean values."""
+        if self.steps is None:
+            return condition
+        return f"{self.named(name, f'CASE WHEN {condition} THEN 1 ELSE 0 END')} = 1"
 
     def number(self, field: NumberField) -> str:
-        if self.typed and not field.points:
+        if field.origin == "number":
+            value = self._column(field)
+        elif self._is_typed(field) and not field.points:
             value = self._fill(self.dialect.stored_number, field)
         else:
-            value = self._written_number(field)
+            value = self._of_any_type(field, self._written_number(field))
         for sentinel in field.sentinels:
             value = f"NULLIF({value}, {number_literal(sentinel)})"
         if field.period:
-            period = number_literal(field.period)
+            period, value = number_literal(field.period), self.named(f"{field.name} number", value)
             turns = f"FLOOR({value} / CAST({period} AS {self.dialect.double}))"
             value = f"({value} - {period} * {turns})"
-        return value
+        return self.named(field.name, value)
 
     def _written_number(self, field: NumberField) -> str:
-        plain = self._trimmed(field)
+        plain = self.named(f"{field.name} text", self._trimmed(field))
         text = self._with_point(field, self._swapped(plain, field.swaps), plain)
+        text = self.named(f"{field.name} figure", text)
         value = self._parsed(field, text, cleaned=text != plain)
         named: dict[str, float | None] = dict(field.points)
         if field.infinite:
@@ -118,7 +169,10 @@ class SqlCells:
         if not named:
             return value
         key = f"LOWER({plain})" if field.lowered or not field.points else plain
-        pairs = " ".join(f"WHEN {self.literal(t)} THEN {self.literal(n)}" for t, n in named.items())
+        pairs = " ".join(
+            f"WHEN {self.dialect.constant(t)} THEN {self.dialect.constant(n)}"
+            for t, n in named.items()
+        )
         return f"CASE {key} {pairs} ELSE {value} END"
 
     def _with_point(self, field: NumberField, text: str, plain: str) -> str:
@@ -137,64 +191,70 @@ class SqlCells:
             )
         return self._swapped(text, ((",", "."),))
 
-    def _date_text(self, field: DateField) -> str:
+    def _of_date(self, field: DateField, calendar: Calendar, value: Callable[[str], str]) -> str:
+        """`value` of the cell's text, if that looks like a date."""
         template = (field.zoned and self.dialect.zoned_text) or self.dialect.date_text
-        return self._trimmed(field, template)
+        text = self.named(f"{field.column} text", self._trimmed(field, template))
+        guard = f"CASE WHEN {self.formula(calendar.is_laid_out, field.column, text)} THEN"
+        if self.steps:
+            return self.named(
+                field.name, value(self.named(f"{field.column} date", f"{guard} {text} END"))
+            )
+        return f"{guard} {value(text)} END"
 
-    def moment(self, field: DateField) -> str | None:
-        """ISO text or a timestamp, to compare with ISO text, if no arithmetic is needed for it."""
-        if (field.layouts and not self.typed) or (field.zoned and not self.dialect.utc):
-            return None
-        text = self._date_text(field)
-        is_date = f"{text} LIKE '{ISO_PATTERN}'"
-        if gaps := gaps_like_dates(field):
-            is_date += f" AND {text} NOT IN ({', '.join(map(self.literal, gaps))})"
-        value = (self.dialect.utc or "REPLACE({text}, 'T', ' ')").format(text=text)
-        return f"CASE WHEN {is_date} THEN {value} END"
+    def is_text_moment(self, field: DateField) -> bool:
+        """Whether `date` gives ISO text or a timestamp, to compare with ISO text."""
+        needs_sums = (field.layouts and not self._is_typed(field)) or (
+            field.zoned and not self.dialect.utc
+        )
+        return not (needs_sums or field.part)
 
-    def date_number(self, field: DateField, *, presence: bool = False) -> str:
+    def date(self, field: DateField) -> str:
+        if not self.is_text_moment(field):
+            return self.date_number(field)
+        calendar = Calendar(replace(field, layouts=()))
+
+        def moment(text: str) -> str:
+            value = (self.dialect.utc or "REPLACE({text}, 'T', ' ')").format(text=text)
+            if self._is_typed(field) and not self.dialect.keeps_bad_dates:
+                return value
+            return (
+                f"CASE WHEN {self.formula(calendar.is_real, field.column, text)} THEN {value} END"
+            )
+
+        return self._of_date(field, calendar, moment)
+
+    def date_number(self, field: DateField) -> str:
         """Seconds since 1970, or the part of the date."""
         # These engines print a stored timestamp in the session's zone, with its offset.
         zoned = field.zoned or self.dialect.utc is not None
-        read = replace(field, zoned=zoned, layouts=() if self.typed else field.layouts)
-        return self._formula(date_formula(read, presence=presence), self._date_text(field))
+        calendar = Calendar(
+            replace(field, zoned=zoned, layouts=() if self._is_typed(field) else field.layouts)
+        )
+        return self._of_date(
+            field, calendar, lambda text: self.formula(calendar.number, field.column, text)
+        )
 
-    def _formula(self, term: Term, cell: str, enclose: tuple[str, ...] = ()) -> str:
-        """`enclose` has the operations that need brackets in this place."""
-        if isinstance(term, float):
-            return repr(term)
-        if not isinstance(term, Formula):
-            return self.literal(term)
-        operation, dialect = term.operation, self.dialect
-        if operation in (*_SUMS, *_PRODUCTS, "//", "<"):
-            first, second = term.arguments
-            left = self._formula(first, cell, () if operation in (*_SUMS, "<") else _SUMS)
-            right = self._formula(second, cell, () if operation in ("+", "<") else _SUMS)
-            template = {"//": "FLOOR({0} / {1}.0)", "%": dialect.remainder}.get(operation)
-            text = template.format(left, right) if template else f"{left} {operation} {right}"
-            return f"({text})" if operation in enclose else text
-        parts = [self._formula(each, cell) for each in term.arguments]
-        match operation:
-            case "slice":
-                return f"{dialect.substring}({', '.join(parts)})"
-            case "concat":
-                return self.concat(*parts)
-            case "leading" | "after":
-                rest = self._strip(dialect.trim_start, parts[0], str(term.arguments[1]))
-                return rest if operation == "after" else f"REPLACE({parts[0]}, {rest}, '')"
-            case "without":
-                return f"REPLACE({parts[0]}, {parts[1]}, '')"
-            case "whole" | "real":
-                kind = dialect.integer if operation == "whole" else dialect.double
-                return f"CAST({parts[0]} AS {kind})"
-            case "like":
-                return f"{parts[0]} LIKE {parts[1]}"
-            case "in":
-                return f"{parts[0]} IN ({', '.join(parts[1:])})"
-            case "case":
-                pairs = [
-                    f"WHEN {a} THEN {b}" for a, b in zip(parts[::2], parts[1::2], strict=False)
-                ]
-                rest = f" ELSE {parts[-1]}" if len(parts) % 2 else ""
-                return f"CASE {' '.join(pairs)}{rest} END"
-        return cell
+    def quantity(self, name: str) -> str:
+        """A field as a double, with a date in days."""
+        field = self.fields[name]
+        if isinstance(field, DateField):
+            return f"({self.date_number(field)} / {DAY})"
+        assert isinstance(field, NumberField)
+        # An integer or a decimal column would be multiplied in its own type, and could overflow.
+        value = self.number(field)
+        return f"CAST({value} AS {self.dialect.double})" if self.typed else value
+
+    def formula(self, term: Term, column: str, cell: str = "") -> str:
+        return FormulaSql(self.dialect, cell, self._read, partial(self._named_in, column)).of(term)
+
+    def _named_in(self, column: str, name: str, sql: str) -> str:
+        return self.named(f"{column} {name}", sql)
+
+    def _read(self, name: str) -> str:
+        field = self.fields[name]
+        return (
+            self.named(name, self._trimmed(field))
+            if isinstance(field, TextField)
+            else self.quantity(name)
+        )

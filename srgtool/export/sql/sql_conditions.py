@@ -1,5 +1,7 @@
 """Tests as SQL conditions, in a shape that parsers with small stacks accept."""
 
+import re
+
 from srgtool.export.cell_tests import (
     Among,
     Contains,
@@ -7,18 +9,27 @@ from srgtool.export.cell_tests import (
     Joined,
     Limit,
     Test,
+    Word,
     comparable_date,
     comparable_seconds,
     moment_of,
     negation,
 )
+from srgtool.export.model_columns import Derivation, Question
 from srgtool.export.raw_columns.fields import DateField, NumberField
-from srgtool.export.sql.sql_cells import SqlCells, number_literal
+from srgtool.export.sql.sql_cells import SqlCells
+from srgtool.export.sql.sql_dialects import number_literal
+from srgtool.scheme.derived.expressions import NO, YES
 from srgtool.scheme.numerals import date_text
 
 # SQLite allows 1,000 operators in a chain, and its parser holds about 30 open brackets.
 _LONGEST_CHAIN = 50
 _DEEPEST = 4
+_PLAIN_ID = re.compile(r"[\w.-]+")
+
+
+def remark(rule_id: str) -> str:
+    return f" /* {rule_id} */" if _PLAIN_ID.fullmatch(rule_id) else ""
 
 
 def chained(parts: list[str], joint: str) -> str:
@@ -42,16 +53,30 @@ def condition(test: Test, cells: SqlCells, indent: str | None = None) -> str:
         return chained(parts, f"\n{indent}{word:>4} ")
     if isinstance(test, Among):
         return _among(test, cells)
-    if isinstance(test, Contains):
-        answers, part = cells.answers(test.field), cells.literal(test.text)
-        text = cells.dialect.contains.format(text=answers, part=part)
+    if isinstance(test, Contains | Word):
+        if isinstance(test, Word):
+            text = cells.has_word(test.field, test.text)
+        else:
+            answers, part = cells.answers(test.field), cells.dialect.constant(test.text)
+            text = cells.dialect.contains.format(text=answers, part=part)
         return f"NOT ({text})" if test.negated else text
     if isinstance(test, Gap):
-        return f"{_presence(test, cells)} IS {'NOT ' if test.negated else ''}NULL"
+        return f"{_value(test.field, cells)} IS {'NOT ' if test.negated else ''}NULL"
     if test.or_gap:
         # T-SQL has no boolean values, so COALESCE cannot take a condition.
         return f"CASE WHEN {condition(negation(test), cells)} THEN 0 ELSE 1 END = 1"
     return _limit(test, cells)
+
+
+def derived(column: str, derivation: Derivation, cells: SqlCells) -> str:
+    if isinstance(derivation, Question):
+        unknown, holds = (
+            condition(t, cells) for t in (negation(derivation.is_known), derivation.holds)
+        )
+        sql = f"CASE WHEN {unknown} THEN NULL WHEN {holds} THEN '{YES}' ELSE '{NO}' END"
+    else:
+        sql = cells.formula(derivation, column)
+    return cells.named(column, sql) if cells.steps else f"({sql})"
 
 
 def _depth(test: Test) -> int:
@@ -76,31 +101,26 @@ def _flattened(test: Test, cells: SqlCells) -> str:
 
 
 def _among(test: Among, cells: SqlCells) -> str:
-    value, texts = cells.text(test.field, test.texts), [cells.literal(t) for t in test.texts]
-    if test.holds_when_absent:
-        value = f"COALESCE({value}, '')"
+    if_null = (cells.nulls.get(test.field.name, "") in test.texts) != test.negated
+    value = cells.text(test.field, test.texts, if_null=if_null)
+    texts = [cells.dialect.constant(text) for text in test.texts]
     if len(texts) == 1:
         return f"{value} {'<>' if test.negated else '='} {texts[0]}"
     return f"{value} {'NOT IN' if test.negated else 'IN'} ({', '.join(texts)})"
 
 
-def _presence(test: Gap, cells: SqlCells) -> str:
-    """Something that is NULL just where the cell is a gap."""
-    if isinstance(test.field, DateField):
-        return cells.date_number(test.field, presence=True)
-    return cells.number(test.field)
+def _value(field: NumberField | DateField, cells: SqlCells) -> str:
+    return cells.date(field) if isinstance(field, DateField) else cells.number(field)
 
 
 def _limit(test: Limit, cells: SqlCells) -> str:
-    field, bound = test.field, number_literal(test.number)
-    if isinstance(field, NumberField):
-        value = cells.number(field)
-    elif field.part:
-        value = cells.date_number(field)
-    elif moment := cells.moment(field):
-        exact = moment_of(test).isoformat(" ")
-        value, bound = moment, f"'{exact if cells.dialect.utc else comparable_date(test)}'"
+    field = test.field
+    if isinstance(field, NumberField) or field.part:
+        bound = number_literal(test.number)
+    elif cells.is_text_moment(field):
+        bound = (
+            f"'{moment_of(test).isoformat(' ') if cells.dialect.utc else comparable_date(test)}'"
+        )
     else:
-        value = cells.date_number(field)
         bound = f"{number_literal(comparable_seconds(test))} /* {date_text(test.number)} */"
-    return f"{value} {test.op} {bound}"
+    return f"{_value(field, cells)} {test.op} {bound}"

@@ -3,14 +3,28 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from srgtool.errors import InputError, quoted
+from srgtool.scheme.numerals import number_text
 
 # Printed as they are, these would steer a terminal, pass for a space, or not survive an editor.
 _HIDDEN = "\x00-\x1f\x7f-\xa0\u1680\u2000-\u200f\u2028-\u202f\u205f\u2066-\u2069\u3000\ufeff"
 _UNWRITABLE = "\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff"
+_EXACT_DIGITS = 15
 _DECIMAL = "[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?"
+_SEVEN_DIGITS = "ROUND({column} + 0e0, 6 - FLOOR(LOG10(ABS({column}))))"
+_FLOAT_AS_WRITTEN = (
+    f"IF(CAST({_SEVEN_DIGITS} AS FLOAT) = {{column}}, {_SEVEN_DIGITS}, {{column}} + 0e0)"
+)
+_SPLIT_PART = "SPLIT_PART({text}, {mark}, {position})"
 _HAS_FIGURES_ONLY = "LTRIM(NULLIF(LTRIM({text}, '+-.'), ''), '0123456789.eE+-') = ''"
+
+
+def number_literal(number: float) -> str:
+    """A long decimal gets an exponent, or a database would read it as DECIMAL and round it."""
+    text = number_text(number)
+    return f"{text}e0" if len(text) > _EXACT_DIGITS and "e" not in text else text
 
 
 def _refuse(characters: str, text: str, cure: str) -> None:
@@ -57,10 +71,13 @@ def _postgres_literal(text: str) -> str:
 
 
 def _mysql_literal(text: str) -> str:
-    """Whether a backslash is an escape depends on the session's mode. Hexadecimal does not."""
+    """Whether a backslash is an escape depends on the session's mode. Hexadecimal does not.
+
+    The client takes its character set from the locale, which under cron is not UTF-8.
+    """
     if re.search(rf"[\\{_HIDDEN}]", text):
         return f"_utf8mb4 X'{text.encode().hex()}'"
-    return _doubled(text)
+    return _doubled(text) if text.isascii() else f"_utf8mb4{_doubled(text)}"
 
 
 @dataclass(frozen=True)
@@ -81,15 +98,25 @@ class SqlDialect:
     is_text: str | None = None
     # Text as a number, or NULL. `source` is the column itself if the text needed no cleaning.
     number: str = f"CASE WHEN {_HAS_FIGURES_ONLY} THEN CAST({{source}} AS DOUBLE PRECISION) END"
+    # A test for a type of number whose text will not do, and its value.
+    odd_number: tuple[str, str] | None = None
     stored_number: str = "NULLIF(CAST({column} AS DOUBLE PRECISION), 'NaN')"
     reads_infinity: bool = False
     trim: str = "TRIM({text}, {characters})"
     trim_start: str = "LTRIM({text}, {characters})"
     substring: str = "SUBSTR"
     concat: str = "||"  # an operator, or else a function
+    part: str | None = None  # of a text between separators of one character, counted from 1
+    nearest: str = "ROUND({})"
     remainder: str = "{0} % {1}"
     contains: str = "REPLACE({text}, {part}, '') <> {text}"
     greatest: str | None = None
+    search: str | None = None  # whether the text has a match for the pattern somewhere
+    wildcard: str = ""  # what the pattern needs at each end
+    # Where a subquery can name values that come from the outer query's row.
+    subquery: Literal["with", "from"] | None = "with"
+    merges: bool = False  # it writes a named value out again wherever the name is used
+    keeps_bad_dates: bool = False  # in a column of dates
 
     def name(self, text: str) -> str:
         _refuse(_UNWRITABLE, text, "Rename the column, or use --format python.")
@@ -103,12 +130,31 @@ class SqlDialect:
         start, end = self.quotes[0], self.quotes[1]
         return start + text.replace(end, 2 * end) + end
 
-    def string(self, text: str) -> str:
-        _refuse("\x00\ud800-\udfff", text, "Remove it from the table, or use --format python.")
-        return self.literal(text)
+    def constant(self, value: str | float | None) -> str:
+        if not isinstance(value, str):
+            return "NULL" if value is None else number_literal(value)
+        _refuse("\x00\ud800-\udfff", value, "Remove it from the table, or use --format python.")
+        return self.literal(value)
+
+    def joined(self, *texts: str) -> str:
+        if self.concat.isalpha():
+            return f"{self.concat}({', '.join(texts)})"
+        return f"({f' {self.concat} '.join(texts)})"
+
+    def stripped(self, template: str, text: str, characters: str) -> str:
+        """`template` is `trim` or `trim_start`."""
+        # In a class, a dash stands for itself only at the end.
+        run = "[" + re.sub(r"[]\\[^]", r"\\\g<0>", characters.replace("-", ""))
+        run += "-]+" if "-" in characters else "]+"
+        return template.format(
+            text=text,
+            characters=self.constant(characters),
+            at_start=self.constant(f"^{run}"),
+            at_both_ends=self.constant(f"^{run}|{run}$"),
+        )
 
 
-SHARED = SqlDialect("SQLite, DuckDB and PostgreSQL")
+SHARED = SqlDialect("SQLite, DuckDB and PostgreSQL", merges=True)
 
 DIALECTS = {
     "sqlite": SqlDialect(
@@ -118,13 +164,14 @@ DIALECTS = {
         literal=_by_code("CHAR"),
         double="REAL",
         is_text="TYPEOF({column}) = 'text'",
-        number=(
-            "CASE WHEN TYPEOF({column}) = 'real' THEN {column} "
-            f"WHEN {_HAS_FIGURES_ONLY} THEN CAST({{text}} AS REAL) END"
-        ),
+        number=f"CASE WHEN {_HAS_FIGURES_ONLY} THEN CAST({{text}} AS REAL) END",
+        odd_number=("TYPEOF({column}) = 'real'", "{column}"),  # its text has 15 digits
         stored_number="{column}",
         contains="INSTR({text}, {part}) > 0",
         greatest="MAX",
+        search="{text} GLOB {pattern}",
+        wildcard="*",
+        merges=True,
     ),
     "duckdb": SqlDialect(
         "DuckDB",
@@ -137,10 +184,13 @@ DIALECTS = {
         ),
         is_text="TYPEOF({column}) = 'VARCHAR'",
         number="NULLIF(TRY_CAST({text} AS DOUBLE), 'NaN')",
-        stored_number="NULLIF(CAST({column} AS DOUBLE), 'NaN')",
+        # By way of its text, since the single-precision 0.1 is more than the double.
+        stored_number="NULLIF(CAST(CAST({column} AS TEXT) AS DOUBLE), 'NaN')",
         reads_infinity=True,
         contains="STRPOS({text}, {part}) > 0",
         greatest="GREATEST",
+        part=_SPLIT_PART,
+        search="REGEXP_MATCHES({text}, {pattern})",
     ),
     "postgres": SqlDialect(
         "PostgreSQL",
@@ -156,10 +206,19 @@ DIALECTS = {
             f"CASE WHEN {{text}} ~* '^({_DECIMAL}|[-+]?inf(inity)?)$' "
             "THEN CAST({text} AS DOUBLE PRECISION) END"
         ),
+        # The text of `money` has the locale's sign and marks.
+        odd_number=(
+            "PG_TYPEOF({column}) = PG_TYPEOF(CAST(0 AS MONEY))",
+            "CAST(CAST(CAST({column} AS TEXT) AS MONEY) AS NUMERIC)",
+        ),
+        stored_number="NULLIF(CAST(CAST({column} AS TEXT) AS DOUBLE PRECISION), 'NaN')",
         reads_infinity=True,
         trim="BTRIM({text}, {characters})",
         contains="STRPOS({text}, {part}) > 0",
         greatest="GREATEST",
+        part=_SPLIT_PART,
+        search="{text} ~ {pattern}",
+        merges=True,
     ),
     "mysql": SqlDialect(
         "MySQL and MariaDB",
@@ -176,12 +235,27 @@ DIALECTS = {
         ),
         is_text="CHARSET({column}) <> 'binary'",
         number=f"CASE WHEN {{text}} REGEXP '^{_DECIMAL}$' THEN CAST({{text}} AS DOUBLE) END",
-        stored_number="{column}",
+        # The text of a FLOAT has six digits, though it holds seven, and whole numbers of eight.
+        odd_number=(
+            "CHARSET({column}) = 'binary' AND {column} <> CAST(CONCAT({column}) AS DOUBLE)",
+            _FLOAT_AS_WRITTEN,
+        ),
+        stored_number=(
+            f"IF({{column}} <> CAST(CONCAT({{column}}) AS DOUBLE), {_FLOAT_AS_WRITTEN}, {{column}})"
+        ),
         trim="REGEXP_REPLACE({text}, {at_both_ends}, '')",
         trim_start="REGEXP_REPLACE({text}, {at_start}, '')",
         concat="CONCAT",
         contains="INSTR({text}, {part}) > 0",
         greatest="GREATEST",
+        part=(
+            "SUBSTRING_INDEX(SUBSTRING_INDEX(CONCAT({text}, REPEAT({mark}, {position})), "
+            "{mark}, {position}), {mark}, -1)"
+        ),
+        search="{text} REGEXP {pattern}",
+        subquery=None,
+        keeps_bad_dates=True,
+        merges=True,
     ),
     "spark": SqlDialect(
         "Spark",
@@ -195,12 +269,15 @@ DIALECTS = {
         ),
         is_text="TYPEOF({column}) = 'string'",
         number="NANVL(TRY_CAST({text} AS DOUBLE), NULL)",
-        stored_number="NANVL(CAST({column} AS DOUBLE), NULL)",
+        stored_number="NANVL(CAST(CAST({column} AS STRING) AS DOUBLE), NULL)",
         reads_infinity=True,
         trim="TRIM(BOTH {characters} FROM {text})",
         trim_start="TRIM(LEADING {characters} FROM {text})",
         contains="INSTR({text}, {part}) > 0",
         greatest="GREATEST",
+        part=_SPLIT_PART,
+        search="{text} RLIKE {pattern}",
+        subquery=None,
     ),
     "bigquery": SqlDialect(
         "BigQuery",
@@ -215,6 +292,9 @@ DIALECTS = {
         remainder="MOD(CAST({0} AS INT64), {1})",
         contains="STRPOS({text}, {part}) > 0",
         greatest="GREATEST",
+        part="SPLIT({text}, {mark})[SAFE_ORDINAL({position})]",
+        search="REGEXP_CONTAINS({text}, {pattern})",
+        subquery="from",
     ),
     "snowflake": SqlDialect(
         "Snowflake",
@@ -231,6 +311,9 @@ DIALECTS = {
         stored_number="NULLIF(CAST({column} AS DOUBLE), CAST('NaN' AS DOUBLE))",
         contains="CONTAINS({text}, {part})",
         greatest="GREATEST",
+        part=_SPLIT_PART,
+        search="REGEXP_INSTR({text}, {pattern}) > 0",
+        subquery=None,
     ),
     "tsql": SqlDialect(
         "SQL Server",
@@ -240,7 +323,8 @@ DIALECTS = {
         # Style 126 gives dates as ISO, and floats with 16 digits where the default has 6.
         text="CONVERT(NVARCHAR(4000), {column}, 126) COLLATE Latin1_General_100_BIN2",
         stored_text="{column} COLLATE Latin1_General_100_BIN2",
-        is_text="CAST(SQL_VARIANT_PROPERTY({column}, 'BaseType') AS VARCHAR(20)) LIKE '%char'",
+        # ISNULL gives its first argument's type, and only text keeps both noughts.
+        is_text="CAST(ISNULL(NULLIF({column}, {column}), '00') AS NVARCHAR(60)) LIKE '00%'",
         number="CASE WHEN {text} LIKE '%[0-9]%' THEN TRY_CAST({text} AS FLOAT) END",
         stored_number="{column}",
         trim="TRIM({characters} FROM {text})",
@@ -248,5 +332,10 @@ DIALECTS = {
         concat="+",
         contains="CHARINDEX({part}, {text}) > 0",
         greatest="GREATEST",
+        part="(SELECT value FROM STRING_SPLIT({text}, {mark}, 1) WHERE ordinal = {position})",
+        nearest="ROUND({}, 0)",
+        search="{text} LIKE {pattern}",
+        wildcard="%",
+        subquery="from",
     ),
 }
