@@ -81,6 +81,9 @@ class BinnedCases:
             found.setdefault(column.name, []).append(number)
         return found
 
+    def clauses_of(self, name: str) -> list[int]:
+        return np.flatnonzero(np.isin(self.owners, self.columns_of.get(name, []))).tolist()
+
     @cached_property
     def bounds(self) -> dict[Condition, int]:
         """The position of each bound."""
@@ -109,7 +112,7 @@ class BinnedCases:
         Both loops add in the same order, so they agree to the last bit.
         """
         total, columns = int(self.starts[-1]), len(self.columns)
-        if self.bins.size < COMPILED_FROM_CELLS:
+        if self.bins.size < COMPILED_FROM_CELLS or not _may_compile():
             bins = (self.bins[rows] + self.starts[:-1]).ravel()
             sums = np.array([np.bincount(bins, n.repeat(columns), total) for n in (first, second)])
         else:
@@ -137,12 +140,18 @@ class BinnedCases:
         return last - first - (resumed - cut)
 
 
+def _may_compile() -> bool:
+    from srgtool.runtime.machine_code import may_run
+
+    return may_run()
+
+
 def bin_cases(cases: Cases, counts: NDArray[np.int64]) -> BinnedCases:
     """The bins never look at the target, so that chance can be judged by the number of clauses."""
     most = int(np.clip(np.sqrt(counts.sum()), tuning.FEWEST_BINS, tuning.MOST_BINS))
-    binned = (
-        each for column in cases.attributes.values() for each in _binned(column, counts, most)
-    )
+    # By name, so that ties fall the same way whatever the order of the table's columns.
+    named = sorted(cases.attributes.items())
+    binned = (each for _, column in named for each in _binned(column, counts, most))
     columns = [column for column in binned if column.runs]
     bins = np.empty((cases.rows, len(columns)), dtype=np.uint16)
     starts, ends = [0], [np.zeros((4, 0), dtype=np.intp)]

@@ -8,31 +8,47 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from srgtool.errors import UsageError, counted, listed, quoted
-from srgtool.notes import warn
+from srgtool.notes import muted, note, warn
 from srgtool.points import tuning
-from srgtool.points.card_problem import CardProblem, CardTarget, evidence, per_unit
-from srgtool.points.card_rules import rules_of_terms, upright
+from srgtool.points.card_problem import CardProblem, evidence
+from srgtool.points.card_rules import rules_of_terms
+from srgtool.points.card_target import (
+    CardTarget,
+    credit_scale,
+    plausible_range,
+    targets_of,
+    with_bounds,
+    with_classes,
+    within,
+)
 from srgtool.points.refit import on_every_row, rows_matched
 from srgtool.points.search.card_search import CardDraft, CardSearch
+from srgtool.points.slopes import per_unit, through_tails
 from srgtool.points.terms import Term, columns_of, span
-from srgtool.points.whole_points import Weighing, round_amounts, to_digits, whole_points
+from srgtool.points.whole_points import (
+    Weighing,
+    credit_points,
+    round_amounts,
+    to_digits,
+    whole_points,
+)
 from srgtool.rules.binding.checked_clauses import resolve_rules
+from srgtool.rules.cards.band_counts import with_band_counts
 from srgtool.rules.conditions import conjunction
+from srgtool.rules.formats.condition_text import rule_text
+from srgtool.rules.formats.words import word
 from srgtool.rules.kinds import tested_by_value
-from srgtool.rules.scorecard import Scorecard, rest_name
+from srgtool.rules.scorecard import CreditScale, Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Numbers
 from srgtool.scheme.document.plain_form import compact_scheme
-from srgtool.scheme.measurement import Measurement
-from srgtool.training.cuts import Floats
 from srgtool.training.limits import limits_of
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.exact_counts import counted_card
 from srgtool.training.rows.samples import thinned
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weights import case_weights, exact_weights, true_weights
+from srgtool.training.rows.weights import case_weights, true_weights
 
-MOST_CLASSES = 100
 _PER_CENT = 0.01
 
 
@@ -46,77 +62,97 @@ def fit_card(
     """The card with its scheme, ids and counts. Its provenance says how the search went."""
     # The matrices are too small to repay BLAS's threads, which also change the order of sums.
     with threadpool_limits(1, "blas"):
-        card = learn_card(training, options, budget, price, workers)
-    if card.provenance.get("cut_short"):
-        warn("The time limit cut the search short. This is the best card found by then.")
+        card = _learnt(training, options, budget, price, workers)
+        if card.provenance.get("no_finding"):
+            card = _with_cause(card, training, options, workers)
     card = replace(card, scheme=compact_scheme(training.cases.scheme, tested_by_value(card)))
-    return counted_card(card, training)
+    card = counted_card(card, training)
+    _remark_on(card, training, options)
+    total = training.whole.total if training.whole else None
+    return with_band_counts(card, training.cases, training.counts, total)
 
 
-def learn_card(
+def _learnt(
     training: TrainingCases,
     options: MiningOptions,
     budget: int | None,
     price: float | None,
     workers: Workers,
 ) -> Scorecard:
-    """The card has no scheme, ids or counts yet. Its provenance says how the search went."""
+    credit, ends, provenance = credit_scale(options), plausible_range(training), dict[str, object]()
+    if not (sound := within(training, ends)).all():
+        provenance["plausible"] = [end if math.isfinite(end) else None for end in ends]
+        training = training.take(sound)
+    if credit and not training.classes:
+        raise UsageError("--pdo is for the odds of a class, and the target is a quantity.")
     weights = evidence(true_weights(training), training.counts)
-    outcomes = _outcomes(training, options, weights)
+    targets = targets_of(training, options, weights, ends)
     whole = CardProblem(training, weights, limits_of(options, training.cases))
+    whole.limits.note_unusable()
     whole = replace(whole, budget=math.inf if budget is None else budget)
-    whole = _with_kept(whole, options, outcomes[0])
+    whole = _with_kept(whole, options, targets[0])
     sample, sample_weights = thinned(training, case_weights(training), options.seed)
     problem = whole
     if sample is not training:
         problem = whole.on(sample, evidence(sample_weights, sample.counts))
     found = []
-    for number, outcome in enumerate(outcomes):
-        share = workers.seconds_left / (len(outcomes) - number)
+    for number, target in enumerate(targets):
+        share = workers.seconds_left / (len(targets) - number)
         own = workers if workers.deadline is None else workers.within(share)
-        search = CardSearch(problem, outcome.response(problem.training, problem.weights), own)
-        found.append((outcome, search, search.best(price)))
-    outcome, search, draft = min(found, key=lambda each: _misfit(*each))
-    card = _rounded(whole, outcome, search, draft)
+        search = CardSearch(problem, target.response(problem.training, problem.weights), own)
+        found.append((target, search, search.best(price, options.refit)))
+    target, search, draft = min(found, key=lambda each: _misfit(*each))
     typical = search.prices.of_card(draft.terms) / draft.clauses if draft.clauses else 0
-    provenance: dict[str, object] = {"price": round(typical, 4)}
+    provenance["price"] = round(typical, 4)
+    card = _rounded(whole, target, search, search.readable(draft), credit)
     if any(search.cut_short for _, search, _ in found):
         provenance["cut_short"] = True
-    elif not card.rules and budget != 0 and price is None:
+    elif not card.rules and budget != 0 and price is None and not options.refit:
         provenance["no_finding"] = True
-    return replace(_with_classes(card, training, options, outcome), provenance=provenance)
+    card = replace(card, provenance=provenance)
+    if training.classes:
+        return with_classes(card, training, options, target)
+    return with_bounds(replace(card, scheme=training.cases.scheme), training)
 
 
-def _outcomes(training: TrainingCases, options: MiningOptions, weights: Floats) -> list[CardTarget]:
-    """The links to try. Only a quantity with a true zero has ratios, which `log` needs."""
-    if (quantity := training.cases.quantity) is not None:
-        centre = float(np.average(quantity.values, weights=weights))
-        spread = math.sqrt(np.average((quantity.values - centre) ** 2, weights=weights))
-        outcomes = [CardTarget("identity", centre=centre, spread=spread)]
-        ratios = quantity.attribute.type in (Measurement.RATIO, Measurement.ABSOLUTE)
-        if ratios and quantity.values.min() > 0:
-            outcomes.append(CardTarget("log", spread=centre))
-        return outcomes
-    if options.target_class is not None:
-        return [CardTarget("logit", training.class_number(options.target_class))]
-    if len(training.classes) == 2:
-        first, second = np.bincount(training.labels, weights)
-        return [CardTarget("logit", int(second <= first))]
-    target = quoted(training.cases.scheme.target or "")
-    if options.monotone:
-        raise UsageError(
-            f"--monotone needs one class to rise or fall, and {target} has several.",
-            "Name it with --class.",
+def _with_cause(
+    card: Scorecard, training: TrainingCases, options: MiningOptions, workers: Workers
+) -> Scorecard:
+    """An empty card is not blamed on chance if it would have had rules but for a limit."""
+    freer = replace(options, min_recall=None)
+    for flag, option, lifted in (
+        ("--min-cases", "min_cases", None),
+        ("--monotone", "monotone", ()),
+    ):
+        if getattr(options, option):
+            freer = replace(freer, **{option: lifted})
+            with muted():
+                found = _learnt(training, freer, None, None, workers).rules
+            if found:
+                return replace(card, provenance={"price": card.provenance["price"], "limit": flag})
+    return card
+
+
+def _remark_on(card: Scorecard, training: TrainingCases, options: MiningOptions) -> None:
+    if card.provenance.get("cut_short"):
+        warn("The time limit cut the search short. This is the best card found by then.")
+    if idle := [rule for rule in card.rules if not any(rule.points)]:
+        texts = "; ".join(rule_text(rule, card) for rule in idle)
+        cure = "Other rules may have taken their place. --refit adds none."
+        warn(
+            f"{counted(len(idle), 'kept rule')} ended at 0 points: {texts}."
+            + f"\n{cure}" * (not options.refit)
         )
-    if len(training.classes) > MOST_CLASSES:
-        raise UsageError(
-            f"{target} has {len(training.classes):,} classes, and a card holds {MOST_CLASSES}.",
-            "Name one with --class, or give --model list.",
+    flags = training.cases.target.attribute.flag_levels if training.cases.target else {}
+    chosen = options.target_class is not None or options.keep is not None
+    if card.rules and not chosen and flags and card.sought == flags.get(False):
+        note(
+            f"The card is for {quoted(flags[False])}, the rarer class, so more points make "
+            f"{quoted(flags[True])} less likely. --class {word(flags[True])} turns it round."
         )
-    return [CardTarget("softmax")]
 
 
-def _with_kept(problem: CardProblem, options: MiningOptions, outcome: CardTarget) -> CardProblem:
+def _with_kept(problem: CardProblem, options: MiningOptions, target: CardTarget) -> CardProblem:
     """The conditions to keep stay on the card, and their points are learnt with the others."""
     if not isinstance(options.keep, Scorecard):
         return problem
@@ -133,6 +169,8 @@ def _with_kept(problem: CardProblem, options: MiningOptions, outcome: CardTarget
             column = cases.columns[rule.per.attribute]
             assert isinstance(column, Numbers)
             per = rule.per if rule.per.is_held else per_unit(column, training.counts)
+            if per and not rule.per.is_held:
+                per = replace(per, centre=rule.per.centre or per.gap)
             if per is None or cases.quantity is None:
                 raise UsageError(
                     f"{rule.id} of the rules to keep has points for each unit.",
@@ -140,7 +178,7 @@ def _with_kept(problem: CardProblem, options: MiningOptions, outcome: CardTarget
                 )
         parts = frozenset(conjunction([rule.when]).parts)
         columns = [0]
-        if outcome.link == "softmax":
+        if target.link == "softmax":
             pairs = zip(keep.classes[-len(rule.points) :], rule.points, strict=False)
             scored = [name for name, points in pairs if points and name in training.classes]
             columns = [training.classes.index(name) for name in scored] or columns
@@ -159,12 +197,12 @@ def _with_kept(problem: CardProblem, options: MiningOptions, outcome: CardTarget
     return replace(problem, kept=tuple(dict.fromkeys(terms)))
 
 
-def _misfit(outcome: CardTarget, search: CardSearch, draft: CardDraft) -> float:
+def _misfit(target: CardTarget, search: CardSearch, draft: CardDraft) -> float:
     """Links are compared by their squared errors in the target's own unit, and their clauses."""
     plain = search.plain
-    errors = (plain.outcomes - plain.means(draft.scores))[0] * outcome.spread
+    errors = (plain.outcomes - plain.means(draft.scores))[0] * target.spread
     left = np.average(errors**2, weights=plain.weights)
-    whole = np.cov(plain.outcomes[0], aweights=plain.weights, ddof=0) * outcome.spread**2
+    whole = np.cov(plain.outcomes[0], aweights=plain.weights, ddof=0) * target.spread**2
     # In the same way as the search, a clause must save a few nats and a share of the whole.
     price = max(
         2 * tuning.USUAL_PRICE * left / plain.weights.sum(), tuning.LEAST_OF_VARIANCE * whole
@@ -173,57 +211,57 @@ def _misfit(outcome: CardTarget, search: CardSearch, draft: CardDraft) -> float:
 
 
 def _rounded(
-    whole: CardProblem, outcome: CardTarget, search: CardSearch, draft: CardDraft
+    whole: CardProblem,
+    target: CardTarget,
+    search: CardSearch,
+    draft: CardDraft,
+    credit: CreditScale | None,
 ) -> Scorecard:
+    terms, weighing = _weighed(whole, target, search, draft)
+    link, cutoffs = target.link, np.zeros(0)
+    if credit:
+        intercepts, unit, points = credit_points(weighing, credit)
+    elif weighing.response.has_classes:
+        intercepts, unit, points = whole_points(weighing)
+        if link == "ordinal":
+            cutoffs, intercepts = (
+                -(intercepts[0] + np.append(0, intercepts[1:])) / unit,
+                np.zeros(1),
+            )
+        intercepts = np.array([to_digits(each, 1) for each in intercepts])
+    else:
+        unit, scale = (_PER_CENT, 1.0) if link == "log" else (1.0, target.spread)
+        spans = np.array([1 if term.per is None else span(term.per) for term in terms[1:]])
+        (intercept,), points = round_amounts(weighing, scale / unit / spans)
+        offset = math.log(target.spread) if link == "log" else target.centre
+        intercepts = np.array([to_digits(offset + scale * intercept, scale / 3)])
+    return Scorecard(
+        whole.training.cases.scheme.target,
+        rules_of_terms(whole, terms[weighing.intercepts :], points, len(intercepts)),
+        link,
+        tuple(intercepts.tolist()),
+        unit,
+        cutoffs=tuple(to_digits(cutoff, 10 / unit) for cutoff in cutoffs.tolist()),
+        credit=credit,
+    )
+
+
+def _weighed(
+    whole: CardProblem, target: CardTarget, search: CardSearch, draft: CardDraft
+) -> tuple[list[Term], Weighing]:
     """The weights are fitted once more, on every case and with no error set aside."""
-    terms, start = upright(search.problem, draft.terms, draft.weights)
-    first = len(search.empty.terms)
-    if whole.training.whole is not None and whole.limits.cases:
-        sound = rows_matched(terms, whole.training) >= whole.limits.cases
-        sound[:first] = True
+    training = whole.training
+    response = target.response(training, whole.weights * search.evidence_of_case)
+    terms, start = through_tails(training.cases, response, draft.terms, draft.weights, whole.kept)
+    if training.whole is not None and whole.limits.cases:
+        sound = rows_matched(terms, training) >= whole.limits.cases
+        sound[: len(search.empty.terms)] = True
         terms, start = list(compress(terms, sound)), start[sound]
-    response = outcome.response(whole.training, whole.weights * search.evidence_of_case)
     response, values, _ = response.merged(whole.values.matrix(terms))
     columns, ridges = columns_of(terms), search.ridges(terms)
     signs = np.array([whole.sign(term) or 0 for term in terms])
     weighing = Weighing(response, values, columns, ridges, signs, start)
-    if whole.training.whole is None:
-        weights, _ = response.fitted(values, columns, ridges, start, signs)
-        weighing = replace(weighing, weights=weights)
-    else:
-        weighing = on_every_row(weighing, terms, outcome, whole.training)
-    if response.has_classes:
-        intercepts, unit, points = whole_points(weighing)
-        intercepts = np.array([to_digits(each, 1) for each in intercepts])
-    else:
-        unit, scale = (_PER_CENT, 1.0) if outcome.link == "log" else (1.0, outcome.spread)
-        spans = np.array([1 if term.per is None else span(term.per) for term in terms[1:]])
-        (intercept,), points = round_amounts(weighing, scale / unit / spans)
-        offset = math.log(outcome.spread) if outcome.link == "log" else outcome.centre
-        intercepts = np.array([to_digits(offset + scale * intercept, scale / 3)])
-    rules = rules_of_terms(whole, terms[first:], points, first)
-    target = whole.training.cases.scheme.target
-    return Scorecard(target, rules, outcome.link, tuple(intercepts.tolist()), unit)
-
-
-def _with_classes(
-    card: Scorecard, training: TrainingCases, options: MiningOptions, outcome: CardTarget
-) -> Scorecard:
-    if training.cases.quantity is not None:
-        return card
-    classes = training.classes
-    sizes, costs = (
-        np.bincount(training.labels, exact_weights(training, given)).astype(np.float64)
-        for given in (None, options.class_weight)
-    )
-    costs = costs / sizes
-    if outcome.risk is not None:
-        others = np.arange(len(classes)) != outcome.risk
-        costs = np.array([np.average(costs[others], weights=sizes[others]), costs[outcome.risk]])
-        if options.class_weight == "balanced":
-            costs = 1 / np.array([sizes[others].sum(), sizes[outcome.risk]])
-        risk = classes[outcome.risk]
-        rest = classes[1 - outcome.risk] if len(classes) == 2 else rest_name(risk)
-        card, classes = replace(card, against_rest=len(classes) > 2), (rest, risk)
-    relative = tuple(float(f"{cost:.6g}") for cost in costs / costs.min())
-    return replace(card, classes=classes, costs=relative if max(relative) > 1 else None)
+    if training.whole is not None:
+        return terms, on_every_row(weighing, terms, target, training)
+    weights, _ = response.fitted(values, columns, ridges, start, signs)
+    return terms, replace(weighing, weights=weights)

@@ -9,31 +9,15 @@ from numpy.typing import NDArray
 
 from srgtool.points import tuning
 from srgtool.points.attribute_bins import BinnedCases, bin_cases
-from srgtool.points.glm import Response
-from srgtool.points.terms import Term, TermValues, span
-from srgtool.rules.conditions import All
-from srgtool.rules.scorecard import Link, PerUnit
+from srgtool.points.slopes import per_unit
+from srgtool.points.terms import Term, TermValues
+from srgtool.rules.conditions import All, Bound, Condition, Has
+from srgtool.rules.scorecard import PerUnit
 from srgtool.scheme.cases import Mask, Numbers
 from srgtool.scheme.measurement import LINEAR
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import Limits
 from srgtool.training.rows.training_cases import TrainingCases
-
-
-@dataclass(frozen=True)
-class CardTarget:
-    """What the card predicts. A quantity is learnt as `(value - centre) / spread`."""
-
-    link: Link
-    risk: int | None = None  # with logit, the class
-    centre: float = 0.0
-    spread: float = 1.0
-
-    def response(self, training: TrainingCases, weights: Floats) -> Response:
-        if (quantity := training.cases.quantity) is not None:
-            return Response(self.link, (quantity.values[None] - self.centre) / self.spread, weights)
-        classes = np.arange(len(training.classes)) if self.risk is None else np.array([self.risk])
-        return Response(self.link, (training.labels == classes[:, None]).astype(float), weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +41,7 @@ class CardProblem:
     def slopes(self) -> list[PerUnit]:
         """The attributes that may earn points for each unit: those with differences."""
         cases = self.training.cases
-        columns = cases.attributes.values() if cases.quantity is not None else ()
+        columns = map(cases.attributes.get, sorted(cases.attributes)) if cases.quantity else ()
         measured = (c for c in columns if isinstance(c, Numbers) and not c.attribute.is_date)
         found = (per_unit(c, self.training.counts) for c in measured if c.attribute.type in LINEAR)
         return [per for per in found if per is not None]
@@ -79,27 +63,36 @@ class CardProblem:
         if not self.limits.directions:
             return 0
         if term not in self._signs:
-            when, directions = All(tuple(term.parts)), self.limits.directions
-            signs = {s for s in (1, -1) if next(self.limits.against(when, s > 0), None) is None}
+            signs = self._allowed_signs(All(tuple(term.parts)))
             if term.per is not None:
-                # Below zero, units would turn the step that a condition makes the other way.
-                if len(signs) < 2 and term.per.low < 0:
+                # Under the centre, units would turn the step that a condition makes the other way.
+                if len(signs) < 2 and term.per.low < term.per.centre:
                     signs = set()
-                if term.per.attribute in directions:
-                    signs &= {directions[term.per.attribute]}
+                signs &= self._allowed_signs(Bound(term.per.attribute, ">", term.per.centre))
             self._signs[term] = sum(signs) if signs else None
         return self._signs[term]
 
-    def admits(self, term: Term) -> bool:
-        if term.clauses > self.longest or self.sign(term) is None:
+    def _allowed_signs(self, when: Condition) -> set[int]:
+        return {sign for sign in (1, -1) if next(self.limits.against(when, sign > 0), None) is None}
+
+    def permits(self, term: Term) -> bool:
+        """Whether it keeps to the user's limits."""
+        if term.clauses > (self.limits.clauses or math.inf) or self.sign(term) is None:
             return False
         if not self.limits.negation and not Limits(negation=False).admits(All(tuple(term.parts))):
             return False
-        # Far from zero, units would mostly stand in for a constant, and read as nonsense.
-        if term.per and term.parts and max(term.per.low, -term.per.high) > 4 * span(term.per):
+        mask = self.values.mask(term)
+        return bool(mask.any()) and self._meets_floor(mask)
+
+    def admits(self, term: Term) -> bool:
+        """Whether the search may take it too: it is short, and rests on enough rows."""
+        if term.clauses > self.longest or not self.permits(term):
+            return False
+        # Words that a text lacks say more as rules of their own, for the texts that have them.
+        if sum(isinstance(part, Has) and part.negated for part in term.parts) > 1:
             return False
         mask = self.values.mask(term)
-        if not self._has_rows(mask, self._fewest_rows) or not self._meets_floor(mask):
+        if not self._has_rows(mask, self._fewest_rows):
             return False
         if self.training.classes:
             return True
@@ -144,20 +137,3 @@ def evidence(weights: NDArray[np.number], counts: NDArray[np.int64]) -> Floats:
     """Weights that add up to the number of equal rows that would say as much, by Kish's rule."""
     shares = weights / weights.max()
     return np.asarray(shares * (shares.sum() / (shares @ (shares / counts))), dtype=np.float64)
-
-
-def per_unit(column: Numbers, counts: NDArray[np.int64]) -> PerUnit | None:
-    """The range leaves out a few far outliers, which would steer the points and then be scaled
-    by them."""
-    known = np.isfinite(column.values)
-    order = np.argsort(column.values[known])
-    values, below = column.values[known][order], np.cumsum(counts[known][order])
-    if np.count_nonzero(np.diff(values)) < 2:
-        return None
-    shares = np.array([tuning.OUTLYING_SHARE, 0.25, 0.5, 0.75, 1 - tuning.OUTLYING_SHARE])
-    least, lower, median, upper, most = values[np.searchsorted(below, shares * below[-1])]
-    reach = 3 * (upper - lower)
-    held = values[(values >= min(least, lower - reach)) & (values <= max(most, upper + reach))]
-    if held[0] == held[-1]:
-        return None
-    return PerUnit(column.attribute.name, float(held[0]), float(held[-1]), float(median))

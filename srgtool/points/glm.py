@@ -1,6 +1,7 @@
 """The target as a generalised linear model sees it: its loss, and the weights that lower it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,15 @@ class Response:
 
     @property
     def has_classes(self) -> bool:
-        return self.link in ("logit", "softmax")
+        return self.link not in ("identity", "log")
+
+    @property
+    def columns(self) -> int:
+        """Of points. There is an intercept for each row of the outcomes."""
+        return len(self.outcomes)
+
+    def take(self, rows: Positions) -> "Response":
+        return replace(self, outcomes=self.outcomes[:, rows], weights=self.weights[rows])
 
     def means(self, scores: Floats) -> Floats:
         if self.link == "identity":
@@ -167,3 +176,77 @@ class Response:
             parts = values[free], columns[free], ridge[free]
             weights[free], loss = self.fitted(*parts, start, signs, offsets)
         return weights, loss
+
+
+class OrdinalResponse(Response):
+    """Ordered classes by proportional odds. An outcome is the share above each cut-off.
+
+    The first score is the log odds of being above the first cut-off. Each other holds only an
+    intercept, which is added to that for its own cut-off.
+    """
+
+    @property
+    def columns(self) -> int:
+        return 1
+
+    def _log_odds(self, scores: Floats) -> Floats:
+        return np.vstack([scores[:1], scores[:1] + scores[1:]])
+
+    def means(self, scores: Floats) -> Floats:
+        return super().means(self._log_odds(scores))
+
+    def intercepts(self) -> Floats:
+        above = np.average(self.outcomes, axis=1, weights=self.weights)
+        odds = np.log(above / (1 - above))
+        return np.append(odds[0], odds[1:] - odds[0])
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """The weight of each class, as [class, case]."""
+        return -np.diff(self.outcomes, axis=0, prepend=1, append=0) * self.weights
+
+    def _widths(self, scores: Floats) -> Floats:
+        """In log odds, those of the classes between two cut-offs."""
+        return np.clip(-np.diff(self._log_odds(scores[:, :1])[:, 0]), 1e-9, 50)
+
+    def losses(self, scores: Floats) -> Floats:
+        """A class's loss is those of being above one cut-off and below the next, and one for how
+        close together the two are."""
+        odds, shares = self._log_odds(scores), self._shares
+        sides = (shares[:-1] + shares[1:]) * np.logaddexp(0, odds) - shares[1:] * odds
+        return np.asarray(
+            sides.sum(axis=0) - np.log(-np.expm1(-self._widths(scores))) @ shares[1:-1]
+        )
+
+    def _by_cutoff(self, scores: Floats, blurred: bool) -> tuple[Floats, Floats]:
+        means, beside = self.means(scores), self._shares[:-1] + self._shares[1:]
+        variances = self.variances(self._blurred(means) if blurred else means)
+        return self._shares[1:] - beside * means, beside * variances
+
+    def derivatives(self, scores: Floats, blurred: bool = False) -> tuple[Floats, Floats]:
+        errors, certainty = self._by_cutoff(scores, blurred)
+        return errors.sum(axis=0, keepdims=True), certainty.sum(axis=0, keepdims=True)
+
+    def quadratic(
+        self, values: NDArray[Any], columns: Positions, scores: Floats, rough: bool = False
+    ) -> tuple[Floats, Floats]:
+        errors, certainty = self._by_cutoff(scores, rough)
+        # [term, cut-off]: whether the term's weight moves those log odds.
+        moves = ((columns[:, None] == 0) | (columns[:, None] == np.arange(len(errors)))) * 1.0
+        pulls, masses = np.zeros((2, *moves.shape))
+        curvature, roots = np.zeros((len(values), len(values))), np.sqrt(certainty.sum(axis=0))
+        for start in range(0, len(self.weights), _CASES_AT_ONCE):
+            part = slice(start, start + _CASES_AT_ONCE)
+            block = values[:, part].astype(np.float64)
+            pulls += block @ errors[:, part].T
+            masses += block @ certainty[:, part].T
+            block *= roots[part]
+            curvature += block @ block.T
+        # An intercept of a later cut-off is 1 in every case, but counts at that cut-off alone.
+        later = np.flatnonzero(columns)
+        curvature[:, later] = (masses * moves)[:, columns[later]]
+        curvature[later] = curvature[:, later].T
+        widening, narrowness = -np.diff(moves), 1 / np.expm1(self._widths(scores))
+        pushes = self._shares[1:-1].sum(axis=1) * narrowness
+        curvature += (widening * pushes * (1 + narrowness)) @ widening.T
+        return (pulls * moves).sum(axis=1) + widening @ pushes, curvature

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.points.card_problem import CardTarget
+from srgtool.points.card_target import CardTarget
 from srgtool.points.terms import Term, TermValues, columns_of
 from srgtool.points.whole_points import Weighing
 from srgtool.rules.masks import positions_of
@@ -44,18 +44,18 @@ def _attributes(terms: Sequence[Term]) -> list[str]:
 
 
 def on_every_row(
-    weighing: Weighing, terms: Sequence[Term], outcome: CardTarget, training: TrainingCases
+    weighing: Weighing, terms: Sequence[Term], target: CardTarget, training: TrainingCases
 ) -> Weighing:
     """One pass for each of Newton's steps. From the weights of a sample, one is usually enough."""
     assert training.whole is not None
     response, weights, signs = weighing.response, weighing.weights, weighing.signs
     unit = float(response.weights.sum() / true_weights(training).sum())
     for _ in range(_MOST_PASSES):
-        task = partial(_derivatives, tuple(terms), outcome, training.classes, weights)
+        task = partial(_derivatives, tuple(terms), target, training.classes, weights)
         found = training.whole.total(task, _attributes(terms))
         slopes = unit * found.slopes - weighing.ridge * weights
         step = _step(slopes, unit * found.curvature + np.diag(weighing.ridge), weights, signs)
-        length = 0 if outcome.link == "identity" else np.abs(step).max()
+        length = 0 if target.link == "identity" else np.abs(step).max()
         weights = weights + step / max(1, length / _LONGEST_STEP)
         if length < _SHORT_STEP:
             break
@@ -78,17 +78,17 @@ def _step(slopes: Floats, curvature: Floats, weights: Floats, signs: Floats) -> 
 
 def _derivatives(
     terms: Sequence[Term],
-    outcome: CardTarget,
+    target: CardTarget,
     classes: tuple[str, ...],
     weights: Floats,
     cases: Cases,
 ) -> _Derivatives:
     labels = np.zeros(cases.rows, dtype=np.int32)
-    if (target := cases.target) is not None:
+    if (column := cases.target) is not None:
         known = positions_of(classes)
-        labels = np.array([known.get(name, -1) for name in target.levels]).take(target.codes)
+        labels = np.array([known.get(name, -1) for name in column.levels]).take(column.codes)
     training = TrainingCases(cases, np.ones(cases.rows, dtype=np.int64), classes, labels)
-    response = outcome.response(training, true_weights(training))
+    response = target.response(training, true_weights(training))
     response, values, _ = response.merged(TermValues(cases).matrix(terms))
     columns = columns_of(terms)
     scores = response.scores(values, columns, weights)

@@ -12,12 +12,20 @@ FEWEST_ROWS = 3  # that a rule takes in
 # Times the root of the rows, for a quantity: a few outliers would pay for a clause of their own.
 FEWEST_BY_ROOT = 0.4
 OUTLYING_SHARE = 0.005  # of the rows at each end, which a slope's range may leave out
+NEAR_ZERO = 2  # times its own range: a number that is further from 0 is not counted from there
+
+# A value of a quantity is wild if it lies this many times as far from the median as all the rest:
+# where one or two rows have such values, and where more do, up to a share of the rows.
+WILD_TIMES, WILD_SHARE = (10, 100), 0.02
+OUTLIERS_FROM = 20  # rows. Fewer do not show what is usual
+PILE_ROWS, PILE_SHARE = 10, 0.01  # so many at its least or greatest value mark the end of a scale
 
 # The best of M clauses on pure noise saves about log M. These leave it short in 19 tables of 20.
 ONE_TEST = 2.4
 FOR_ATTRIBUTES = 0.9
 FOR_VALUES, FOR_BOUNDS = 0.9, 0.6  # neighbouring bounds are nearly the same test
 FOR_COMBINING = 1.5
+FOR_WORDS = 0.75  # words are combined as attributes are, but most pairs of them never meet
 LEAST_COMBINING = 0.6  # small effects seldom interact, so this share of that price always stays
 
 # So that a large table too gives a short card, a clause must also explain this share of the
@@ -41,6 +49,12 @@ SEEDS = 4  # single clauses that are narrowed though they are not on the card
 HALVED = 64  # attributes that are split in half, to find those that matter only together
 MOST_ROUNDS, MOST_SETBACKS = 60, 6
 ROUND_SHARE = 0.15  # a round stops at gains this far under its first, which the next may beat
+
+# Where lines are rewritten, a further clause must save this share of all the points handed out.
+CLAUSE_MASS = 0.002
+MOST_CASES = 0.75  # a rule of two clauses that takes a larger share is told by its exceptions
+FOR_NO = 0.1  # a flag's line is for yes, unless no is rarer by this share of the cases
+IDLE_GAIN = 1.0  # a line that rewriting leaves with less to say is dropped
 
 MOST_POINTS = 10  # that a rule adds, so that a person can do the sum
 AFFORDABLE = 0.0005  # the share of the loss that is given up to have fewer points

@@ -7,6 +7,7 @@ import numpy as np
 
 from srgtool.points import tuning
 from srgtool.points.glm import Response
+from srgtool.rules.scorecard import CreditScale
 from srgtool.training.cuts import Floats, Positions
 
 _UNITS = [
@@ -63,6 +64,17 @@ def whole_points(weighing: Weighing) -> tuple[Floats, float, Floats]:
     )
     common = math.gcd(*map(int, points)) or 1
     return intercepts, round(unit * common, 6), points / common
+
+
+def credit_points(weighing: Weighing, credit: CreditScale) -> tuple[Floats, float, Floats]:
+    """The same on a credit scale, whose unit is given and whose start must be whole too."""
+    unit = math.log(2) / credit.pdo
+    steps = np.full(len(weighing.weights) - 1, unit)
+    weights = _on_grid(weighing, weighing.covariance(), steps, np.inf)
+    (intercept,), _ = weighing.completed(weights)
+    start = round(credit.score - (intercept + math.log(credit.odds)) / unit)
+    intercept = round((credit.score - start) * unit - math.log(credit.odds), 10)
+    return np.array([intercept]), float(f"{unit:.10g}"), np.rint(weights[1:] / unit)
 
 
 def round_amounts(weighing: Weighing, worth: Floats) -> tuple[Floats, Floats]:

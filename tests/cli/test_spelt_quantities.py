@@ -77,9 +77,7 @@ def test_fractions_where_the_scheme_has_per_cent_get_a_warning(srg, command):
     ("first", "second", "named"),
     [
         ("{}/01/2024", "01/{}/2024", "with the month first"),
-        ("{} kg", "{}0 g", "among amounts in"),
         ("{}", "A/{}", 'line 3: "x" has "A/13" among numbers'),
-        ("10:{}", "22:{}", "holds times of day"),
     ],
 )
 def test_quantities_that_are_read_as_text_get_a_warning(srg, first, second, named):

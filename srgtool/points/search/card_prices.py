@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from srgtool.points import tuning
-from srgtool.points.attribute_bins import BinnedCases
 from srgtool.points.card_problem import CardProblem
+from srgtool.points.glm import Response
 from srgtool.points.terms import Term, in_order
-from srgtool.rules.conditions import attributes_of, size
+from srgtool.rules.conditions import Has, attributes_of, size
 from srgtool.training.cuts import Floats
+from srgtool.training.evidence import design_effect
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +40,37 @@ class Scatter:
         return self._ratios[term]
 
 
+def _repetition(problem: CardProblem, outcomes: Floats, term: Term) -> list[float]:
+    """For each clause, how many times its gain overstates the evidence, as units' rows repeat."""
+    training, values = problem.training, problem.values
+    tests = [(term.without(part), values.mask(Term(frozenset({part})))) for part in in_order(term)]
+    tests += [(term, values.units(term.per))] if term.per else []
+    if (units := training.units_for(term.attributes)) is None:
+        return [1.0] * len(tests)
+    among = ((values.mask(rest), x) for rest, x in tests)
+    return [
+        design_effect(x[rows], outcomes[rows], units[rows], training.counts[rows])
+        if rows.any()
+        else 1.0
+        for rows, x in among
+    ]
+
+
 @dataclass(frozen=True, eq=False)
 class Prices:
     """A clause pays for the choice of its value or bound, and a card for each attribute once."""
 
     problem: CardProblem
+    outcomes: Floats  # [column of points, case], to tell how alike the rows of a unit are
     by_attribute: dict[str, float]
     for_choice: float  # the logarithm of the number of attributes
+    words: dict[str, float]  # for each text, the logarithm of the number of its words
     share: float = 1.0  # of the price of chance
     least_combining: float = tuning.LEAST_COMBINING
     entry: float = 0.0  # what a new attribute pays beside that
     least: float = 0.0  # for a clause, so that a large table too gives a short card
     scatter: "Scatter | None" = None  # for a quantity
-    _chance: dict[Term, tuple[float, float, float]] = field(default_factory=dict)
+    _chance: dict[Term, tuple[float, float, float, float]] = field(default_factory=dict)
 
     @property
     def of_attribute(self) -> float:
@@ -72,10 +91,17 @@ class Prices:
                 for part in in_order(term)
             ] + [tuning.ONE_TEST] * (term.per is not None)
             combining = max(0, len(parts) - 1) * tuning.FOR_COMBINING * self.for_choice
-            self._chance[term] = sum(parts), combining, self.problem.unevenness(term)
-        (choosing, combining, unevenness), clauses = self._chance[term], term.clauses
+            if len(parts) > 1:
+                words = (self.words.get(p.attribute, 0) for p in term.parts if isinstance(p, Has))
+                combining += tuning.FOR_WORDS * math.fsum(words)
+            repeats = 1.0
+            if parts and self.problem.training.units is not None:
+                repeats = max(_repetition(self.problem, self.outcomes[term.column], term))
+            self._chance[term] = sum(parts), combining, self.problem.unevenness(term), repeats
+        (choosing, combining, unevenness, repeats), clauses = self._chance[term], term.clauses
         if self.scatter is not None and clauses:
             unevenness = self.scatter.of_term(term)
+        unevenness *= repeats
         price = self.share * choosing + max(self.share, self.least_combining) * combining
         price = price * unevenness + self.of_attribute * (unevenness - 1)
         return max(self.least * clauses, price) if clauses else 0.0
@@ -93,23 +119,26 @@ class Prices:
         return replace(self, share=0.0, least_combining=0.0, least=price)
 
 
-def chance_prices(problem: CardProblem, columns: int) -> Prices:
-    """`columns` is the number of columns of points, each of which is searched."""
-    binned, by_attribute = problem.binned, {}
+def chance_prices(problem: CardProblem, response: Response) -> Prices:
+    """Each column of points is searched, so each adds to the tries."""
+    binned, columns, by_attribute = problem.binned, response.columns, {}
     for name, numbers in binned.columns_of.items():
         runs = sum(len(binned.columns[number].runs) for number in numbers)
         column = binned.columns[numbers[0]]
         rate = tuning.FOR_BOUNDS if column.ordered or column.circular else tuning.FOR_VALUES
         by_attribute[name] = tuning.ONE_TEST + rate * math.log(runs * columns)
-    return Prices(problem, by_attribute, math.log(max(1, len(by_attribute))))
+    words = {c.name: math.log(c.flags.count or 1) for c in binned.columns if c.flags}
+    outcomes = response.outcomes if columns > 1 else response.outcomes.sum(axis=0, keepdims=True)
+    return Prices(problem, outcomes, by_attribute, math.log(max(1, len(by_attribute))), words)
 
 
-def signal_left(binned: BinnedCases, errors: Floats, certainty: Floats, used: set[str]) -> float:
+def signal_left(problem: CardProblem, errors: Floats, certainty: Floats, used: set[str]) -> float:
     """How well the attributes together tell the errors apart, in standard deviations over chance.
 
     It adds up a chi-square for each: of a trend where it is ordered, and else among its values.
     Each has the same say, so that attributes with many values do not drown the others.
     """
+    binned = problem.binned
     squares, freedoms = np.zeros((2, len(binned.columns)))
     for own_errors, own_certainty in zip(errors, certainty, strict=True):
         sums = binned.histograms(np.arange(errors.shape[1]), own_errors, own_certainty)
@@ -131,6 +160,13 @@ def signal_left(binned: BinnedCases, errors: Floats, certainty: Floats, used: se
             elif column.name not in used and (full := masses > 1).sum() > 1:
                 squares[number] += (pulls[full] ** 2 / masses[full]).sum()
                 freedoms[number] += full.sum() - masses[full].sum() / masses.sum()
+    counts, residuals = problem.training.counts, errors[0] / problem.weights
+    for number, column in enumerate(binned.columns):
+        if (units := problem.training.units_for([column.name])) is not None:
+            groups = column.flags.cells if column.flags else column.codes
+            means = np.bincount(groups, counts * residuals) / np.bincount(groups, counts).clip(1)
+            x = groups if column.ordered else means[groups]
+            squares[number] /= design_effect(x.astype(np.float64), residuals, units, counts)
     tested = freedoms > 0
     if not tested.any():
         return 0.0

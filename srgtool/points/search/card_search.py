@@ -13,6 +13,7 @@ from srgtool.points.search.exact_bounds import exact_bounds
 from srgtool.points.search.proposals import Proposer
 from srgtool.points.search.stepwise import Bargain, stepwise
 from srgtool.points.terms import Term, columns_of
+from srgtool.points.true_lines import true_lines
 from srgtool.runtime.workers import Workers
 from srgtool.training.cuts import Floats
 
@@ -37,18 +38,19 @@ class CardSearch:
     def __init__(self, problem: CardProblem, response: Response, workers: Workers) -> None:
         self.problem, self.plain, self.workers = problem, response, workers
         self.response = response  # for a quantity, weighted by how large the errors are
-        self.prices = chance_prices(problem, len(response.outcomes))
+        self.prices = chance_prices(problem, response)
         self.ridge, self.cut_short = tuning.RIDGE, False
         intercepts = [Term(column=column) for column in range(len(response.outcomes))]
         self.empty = self.refitted(intercepts, response.intercepts())
 
-    def best(self, price: float | None = None) -> CardDraft:
+    def best(self, price: float | None = None, refit: bool = False) -> CardDraft:
         """First the terms that each beat chance. If many small effects are left, those too."""
         kept, draft = self.problem.kept, self.empty
         if kept:
             draft = self.refitted([*draft.terms, *kept], np.append(draft.weights, [0] * len(kept)))
-        if not self.problem.binned.columns:
-            return draft
+        if refit or not self.problem.binned.columns:
+            draft = self._rescaled(draft)
+            return self._rescaled(self.refitted(draft.terms, draft.weights))
         if price is not None:
             self.prices = self.prices.fixed(price)
         draft = self._grown(draft, thorough=True)
@@ -56,7 +58,7 @@ class CardSearch:
             return draft
         found = draft.clauses - sum(term.clauses for term in kept)
         used = set[str]().union(*(term.attributes for term in draft.terms))
-        left = signal_left(self.problem.binned, *self.response.derivatives(draft.scores), used)
+        left = signal_left(self.problem, *self.response.derivatives(draft.scores), used)
         lenience = tuning.CLASS_LENIENCE if self.plain.has_classes else tuning.QUANTITY_LENIENCE
         if left > tuning.TELLING[found > 0]:
             self.prices = replace(self.prices, share=lenience)
@@ -73,6 +75,26 @@ class CardSearch:
             self.ridge = ridge = weaker
             draft = self._grown(self.refitted(draft.terms, draft.weights), thorough=False)
         return draft
+
+    def readable(self, draft: CardDraft) -> CardDraft:
+        """In lines that read true, without those that this leaves with next to nothing to say."""
+        # With a total for each class, the classes would have to agree on every further clause.
+        terms, weights = true_lines(
+            self.problem, draft.terms, draft.weights, self.plain.columns == 1
+        )
+        if terms == list(draft.terms):
+            return draft
+        pinned = (*self.empty.terms, *self.problem.kept)
+        draft = self.refitted(terms, weights)
+        idle = min(max(self.prices.least, tuning.IDLE_GAIN), self.prices.of_clauses.min())
+        bargain = replace(
+            self._bargain(draft, terms),
+            prices=np.full(len(terms), idle),
+            attribute_price=0.0,
+            pinned=np.array([term in pinned for term in terms]),
+        )
+        chosen, _ = stepwise(bargain, list(range(len(terms))), 0)
+        return self.refitted([terms[number] for number in chosen], draft.weights[chosen])
 
     def _ridge_for(self, draft: CardDraft) -> float:
         """The noisier the classes, the more a weight gains from being drawn towards 0."""

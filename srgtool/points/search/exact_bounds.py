@@ -49,7 +49,7 @@ def _best_value(
     if len(values) <= 2 or not values[0] <= now < values[-1]:
         return None
     near = TermValues(cases.take(rows))
-    own = replace(response, outcomes=response.outcomes[:, rows], weights=response.weights[rows])
+    own = response.take(rows)
 
     def losses(side: str) -> Floats:
         """If every one of these cases lay on that side of the cut."""

@@ -28,7 +28,7 @@ class Proposer:
 
     def terms(self, card: Sequence[Term], weights: Floats, bold: bool) -> Iterator[Term]:
         """The plainest come first. `bold` also splits halves of the cases that show no effect."""
-        roots = [term for term in card if not term.clauses]
+        roots = list(card[: len(self.errors)])
         singles = self._best_splits(roots, tuning.SINGLES + 2 * len(roots), card)
         yield from sorted(singles, key=_negates)
         yield from self._best_values(roots, len(card))

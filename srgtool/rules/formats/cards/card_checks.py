@@ -8,6 +8,8 @@ from srgtool.rules.binding.checked_clauses import place_of
 from srgtool.rules.conditions import is_two_case
 from srgtool.rules.scorecard import Scorecard
 
+_LARGEST = 1e120  # so that the squares of points can be summed
+
 
 def in_class_order(
     numbers: Mapping[str, float], classes: Sequence[str], others: float, place: str
@@ -24,6 +26,8 @@ def in_class_order(
 def checked_card(card: Scorecard, source: str) -> Scorecard:
     if card.unit <= 0:
         raise InputError(f"{source}: a point must be worth more than 0 on the scale.")
+    if max(map(abs, card.intercept)) > _LARGEST:
+        raise InputError(f"{source}: the start of the scale is too large to add to.")
     if card.classes and len(set(card.classes)) < max(len(card.classes), 2):
         raise InputError(f"{source}: a scorecard needs two or more classes, each named once.")
     if card.costs and min(card.costs) <= 0:
@@ -38,6 +42,8 @@ def checked_card(card: Scorecard, source: str) -> Scorecard:
         raise InputError(f"{source}: a credit scale's odds, and its points to double, are above 0.")
     for rule in card.rules:
         place = place_of(rule)
+        if max(map(abs, rule.points)) * max(1, card.unit) > _LARGEST:
+            raise InputError(f"{place}: these points are too large to add up.")
         if is_two_case(rule.when):
             raise InputError(f"{place}: a scorecard cannot compare a case with a reference case.")
         if rule.per and card.classes:

@@ -16,7 +16,12 @@ from srgtool.rules.formats.json_checks import (
     text_at,
     whole_number,
 )
-from srgtool.rules.formats.model_json import MODEL_KEYS, shared_fields, shared_keys
+from srgtool.rules.formats.model_json import (
+    MODEL_KEYS,
+    needs_new_version,
+    shared_fields,
+    shared_keys,
+)
 from srgtool.rules.scorecard import (
     BandCounts,
     CreditScale,
@@ -45,7 +50,9 @@ _PER_KEYS = ("per", "range", "missing", "centre")
 
 
 def card_to_document(card: Scorecard) -> dict[str, Any]:
-    document: dict[str, Any] = {"format": FORMAT, "version": _version(card), "target": card.target}
+    shared = shared_keys(card)
+    version = VERSION if _has_new_fields(card) or needs_new_version(shared) else 1
+    document: dict[str, Any] = {"format": FORMAT, "version": version, "target": card.target}
     if card.link == "logit":
         document["class"] = card.classes[1]
         document["rest" if card.against_rest else "other"] = card.classes[0]
@@ -63,17 +70,17 @@ def card_to_document(card: Scorecard) -> dict[str, Any]:
     ends = zip(("least", "most"), card.bounds or (), strict=False)
     document |= {key: tidy(end) for key, end in ends if math.isfinite(end)}
     document["rules"] = [_rule_document(rule, card) for rule in card.rules]
-    document |= shared_keys(card)
+    document |= shared
     if card.training and (counts := card.band_counts):
         document["training"]["bands"] = {when: list(pair) for when, pair in counts.bands.items()}
         document["training"]["whole_numbers"] = list(counts.whole)
     return document
 
 
-def _version(card: Scorecard) -> int:
-    """The oldest that can say all of it, so that an older srg reads what it can."""
+def _has_new_fields(card: Scorecard) -> bool:
+    """A card without them is written as version 1, which an older srg reads too."""
     centred = any(rule.per and rule.per.centre for rule in card.rules)
-    return 2 if centred or card.bounds or card.cutoffs or card.credit else 1
+    return bool(centred or card.bounds or card.cutoffs or card.credit)
 
 
 def _points_document(points: Sequence[float], card: Scorecard) -> Any:

@@ -25,14 +25,6 @@ def card_lines(card: Scorecard, paper_names: Mapping[str, str] | None) -> list[t
     return [*lines, *((f"{key} {text}", "") for key, text in card.reading_lines.items())]
 
 
-def points_text(rule: PointRule, card: Scorecard) -> str:
-    return card.outcome_text(rule).removeprefix("ADD ")
-
-
-def scale_text(card: Scorecard) -> str:
-    return card.reading_lines["SCALE"]
-
-
 def effect_step(rule: PointRule, card: Scorecard) -> int:
     """The units that an effect is given for. No one can compound 0.0002% a unit by hand."""
     if rule.per is None or card.link != "log":
@@ -66,6 +58,8 @@ def units_text(rule: PointRule, card: Scorecard) -> str:
     attribute = card.scheme.find(rule.per.attribute) if card.scheme else None
     dated = attribute is not None and attribute.is_date
     each = f"each {step_text(rule, card, 'day' if dated else 'unit')}"
+    if attribute and attribute.reading.units:
+        each = f"each {attribute.spell(effect_step(rule, card))}"
     if not rule.per.centre:
         return each + " since 1970" * dated
     centre = (attribute.spell if attribute else number_text)(rule.per.centre)

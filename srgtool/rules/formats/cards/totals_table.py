@@ -59,6 +59,8 @@ def _start(card: Scorecard) -> list[str]:
             lines.append("In a rule with an IF, count them from 0.")
     if any(rule.per and rule.per.centre for rule in card.rules):
         lines.append("Below the value that it is counted from, a PER rule works the other way.")
+        if any(rule.per and not rule.per.centre for rule in card.rules):
+            lines.append("One that names no such value is counted from 0.")
     if card.link == "log" and any(rule.per for rule in card.rules):
         lines.append(COMPOUNDING)
     ends = zip(("under", "over"), card.bounds or (), strict=False)

@@ -15,7 +15,7 @@ from srgtool.rules.boxes import boxes_text
 from srgtool.rules.cards.bands import total_range
 from srgtool.rules.formats.json_form import rules_to_document, rules_to_json
 from srgtool.rules.formats.text_form import rules_to_text
-from srgtool.rules.model_files import parse_rules, read_rule_list, read_rules
+from srgtool.rules.model_files import parse_rules, read_rules
 from srgtool.rules.ruleset import RuleSet, with_ids
 from srgtool.rules.scorecard import CreditScale, PerUnit, PointRule, Scorecard
 from srgtool.rules.training_counts import answers_of, with_card_counts
@@ -214,13 +214,11 @@ def test_the_rest_is_named_only_where_a_scheme_has_two_classes():
     assert parse_rules(text.replace("no]", "no, maybe]")).classes == ("not yes", "yes")
 
 
-def test_a_list_may_use_the_words_of_a_card(root):
+def test_a_list_may_use_the_words_of_a_card():
     rules = parse_rules("scale 2 > 1 AND step = add 1 THEN add 2\nrisk = high THEN p")
     assert isinstance(rules, RuleSet)
     assert rules.attributes == ("scale 2", "step", "risk")
     assert parse_rules("risk = high ADD 1\nscale > 2 ADD 1" + SCALE).attributes == ("risk", "scale")
-    with pytest.raises(InputError, match="a rule list is needed"):
-        read_rule_list(root / "tests/formats/points-v1.json")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,255 @@
+"""Rewrites a card's terms, without changing its scores, so that each reads true by itself.
+
+The same scores can be written in many ways: `Seats > 0` with +26 and `Seats > 3` with −26 is also
+one range with +26. Lines that offset each other hand out points only to take them back. So the
+best way is the one that hands out the fewest, and then a typical case matches few rules or none.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from srgtool.points import tuning
+from srgtool.points.card_problem import CardProblem
+from srgtool.points.terms import Term, in_order, span
+from srgtool.rules.conditions import Bound, Condition, Has, In, Missing, Not, attributes_of
+from srgtool.rules.masks import clause_matches
+from srgtool.scheme.cases import Categories, Numbers
+from srgtool.scheme.numerals import number_text
+from srgtool.training.cuts import Floats
+
+Weights = dict[Term, float]
+Split = tuple[Term, ...]  # a term, and then others that part its cases between them
+
+
+def true_lines(
+    problem: CardProblem, terms: Sequence[Term], weights: Floats, may_grow: bool
+) -> tuple[list[Term], Floats]:
+    """`may_grow`: whether truer lines may cost further clauses."""
+    writer = _Rewriter(problem, may_grow)
+    card = writer.simplest(dict(zip(terms, weights.tolist(), strict=True)))
+    for term in [term for term in card if term.per and term not in problem.kept]:
+        card = _centred(problem, card, term)
+    card = writer.simplest(card)
+    return list(card), np.array(list(card.values()))
+
+
+def _centred(problem: CardProblem, card: Weights, term: Term) -> Weights:
+    """A slope is counted from a typical value, and its condition gets the points up to there.
+
+    That takes a further rule if the condition has none, unless 0 is itself a usual value.
+    """
+    assert term.per is not None
+    per, step, mask = term.per, term._replace(per=None), problem.values.mask(term)
+    column = problem.training.cases.columns[per.attribute]
+    assert isinstance(column, Numbers)
+    held = replace(per, centre=0).units(column.values[mask])
+    least, lower, upper, most = np.quantile(held, [0, 0.25, 0.75, 1], method="nearest").tolist()
+    if step not in card and max(least, -most) <= (most - least) / 10:
+        return card
+    # The median of all the cases, unless that is unusual among the rule's own.
+    centre = min(max(per.gap, lower), upper) if term.parts else per.gap
+    gap = per.gap if np.isnan(column.values[mask]).any() else centre
+    slope = term._replace(per=replace(per, centre=centre, gap=gap))
+    rise = card[term] * (centre - per.centre) / span(per)
+    new = _replaced(card, term, {step: card.get(step, 0) + rise, slope: card[term]})
+    allowed = slope not in card and problem.sign(slope) is not None and _fits(problem, new)
+    return new if allowed else card
+
+
+def _replaced(card: Weights, gone: Term, changed: Weights) -> Weights:
+    """New terms take the old one's place on the card. The intercepts stay first."""
+    new: Weights = {}
+    for term in card:
+        new |= changed if term == gone else {term: changed.get(term, card[term])}
+    return dict(sorted(new.items(), key=lambda pair: pair[0].clauses > 0))
+
+
+def _layers(heights: Floats) -> Iterator[tuple[int, int, float]]:
+    """Runs, each with its first and last place and its height, that pile up to these heights."""
+    left = heights.copy()
+    while (raised := np.flatnonzero(np.abs(left) > 1e-9)).size:
+        first = last = int(raised[0])
+        while last + 1 < len(left) and left[last + 1] * np.sign(left[first]) > 1e-9:
+            last += 1
+        height = float(min(left[first : last + 1], key=abs))
+        left[first : last + 1] -= height
+        yield first, last, height
+
+
+def _fits(problem: CardProblem, card: Weights) -> bool:
+    rules = sum(term.clauses > 0 for term in card)
+    return _clauses(card) <= problem.budget and rules <= (problem.limits.rules or rules)
+
+
+def _clauses(card: Weights) -> int:
+    return sum(term.clauses for term in card)
+
+
+class _Rewriter:
+    def __init__(self, problem: CardProblem, may_grow: bool) -> None:
+        self.problem, self.may_grow = problem, may_grow
+        self.cover, self.holds = cache(self._cover), cache(self._holds)
+        self.splits_by, self.permits = cache(self._splits_by), cache(problem.permits)
+
+    def simplest(self, card: Weights) -> Weights:
+        """Moves points between a term and the parts of its cases, while that saves some."""
+        clause_cost = tuning.CLAUSE_MASS * self.mass(card)
+
+        def cost(own: Weights) -> float:
+            negated = sum(getattr(part, "negated", False) for term in own for part in term.parts)
+            return self.mass(own) + clause_cost * (_clauses(own) + negated / 4)
+
+        while True:
+            most = math.inf if self.may_grow else _clauses(card)
+            fitting = (new for new in self._rewritings(card) if _clauses(new) <= most)
+            best = min(fitting, key=lambda new: np.float32(cost(new)), default=card)
+            if cost(best) >= cost(card) * (1 - 1e-6):
+                return card
+            card = best
+
+    def mass(self, card: Weights) -> float:
+        """The points that an average case is given and docked, all counted as positive."""
+        return sum(abs(weight) * self.cover(term) for term, weight in card.items())
+
+    def _cover(self, term: Term) -> float:
+        if not term.clauses:
+            return 0.0
+        values, weights = self.problem.values.matrix([term])[0], self.problem.weights
+        share = float(weights @ np.abs(values) / weights.sum())
+        match in_order(term):
+            case [In(name, (value,))]:
+                flags = self.problem.training.cases.columns[name].attribute.flag_levels
+                return share + tuning.FOR_NO * (value == flags.get(False))
+        return share
+
+    def _rewritings(self, card: Weights) -> Iterator[Weights]:
+        for new in (*self._shifted(card), *self._layered(card)):
+            changed = (pair for pair in new.items() if card.get(pair[0]) != pair[1])
+            if _fits(self.problem, new) and all(map(self._allows, changed)):
+                yield new
+
+    def _layered(self, card: Weights) -> Iterator[Weights]:
+        """The ranges of one attribute as layers, so that all that match a value have one sign."""
+        groups: dict[tuple[str, int], dict[Term, list[Bound]]] = defaultdict(dict)
+        for term in card:
+            bounds = [part for part in term.parts if isinstance(part, Bound)]
+            plain = len(bounds) == term.clauses and len(term.attributes) == 1
+            if plain and term not in self.problem.kept:
+                groups[bounds[0].attribute, term.column][term] = bounds
+        for (name, column), terms in groups.items():
+            attribute = self.problem.training.cases.columns[name].attribute
+            tops = {self._opposite(b) if b.is_lower else b for own in terms.values() for b in own}
+            cuts = sorted(
+                (b for b in tops if isinstance(b, Bound)), key=lambda b: b.rank(attribute)
+            )
+            if len(terms) < 2 or len(cuts) < len(tops):
+                continue
+            lows, highs = [None, *map(self._opposite, cuts)], [*cuts, None]
+            heights = np.zeros(len(lows))
+            for term, own in terms.items():
+                first = max((lows.index(b) for b in own if b.is_lower), default=0)
+                last = min((highs.index(b) for b in own if not b.is_lower), default=len(cuts))
+                heights[first : last + 1] += card[term]
+            layers = {
+                Term(frozenset(filter(None, (lows[first], highs[last]))), column): height
+                for first, last, height in _layers(heights)
+            }
+            # A layer over all the values would leave out the gaps. A shift takes that one away.
+            if all(term.clauses for term in layers):
+                gone, *others = terms
+                yield _replaced({t: w for t, w in card.items() if t not in others}, gone, layers)
+
+    def _shifted(self, card: Weights) -> Iterator[Weights]:
+        """Each takes all the points off one term of a split, and lets the others make up."""
+        for whole, *parts in filter(self.holds, self._splits(card)):
+            ways = {whole: 1.0} | dict.fromkeys(parts, -1.0)
+            if any(term in self.problem.kept for term in ways):
+                continue
+            for gone in (term for term in ways if term.clauses and term in card):
+                moved = card[gone] * ways[gone]
+                changed = {term: card.get(term, 0) - moved * way for term, way in ways.items()}
+                del changed[gone]
+                yield _replaced(card, gone, changed)
+
+    def _allows(self, weighted: tuple[Term, float]) -> bool:
+        term, weight = weighted
+        if not term.clauses:
+            return True
+        return self.permits(term) and weight * (self.problem.sign(term) or 0) >= 0
+
+    def _splits(self, card: Weights) -> Iterator[Split]:
+        lists: dict[tuple[str, int], list[Term]] = defaultdict(list)
+        for term in (term for term in card if term not in self.problem.kept):
+            for part in in_order(term):
+                rest = term.without(part)
+                alike = (t for t in card if t[1:] == term[1:] and t.parts >= rest.parts)
+                for whole in alike:
+                    if whole == rest or (whole != term and whole.narrowed(part) == term):
+                        yield self.splits_by(whole, (term,), part)
+                if len(term.parts) == 2 and not term.per and self.cover(term) > tuning.MOST_CASES:
+                    # Its exceptions: the cases that fail one clause, and those that fail the other.
+                    root, *halves = self.splits_by(Term(column=term.column), (), *rest.parts)
+                    yield root, *halves, *self.splits_by(rest, (term,), part)[1:]
+                if isinstance(part, In) and not part.negated and not rest.clauses:
+                    lists[part.attribute, term.column].append(term)
+        for (name, column), terms in lists.items():
+            named = sorted(
+                {v for t in terms for p in t.parts if isinstance(p, In) for v in p.values}
+            )
+            yield self.splits_by(Term(column=column), tuple(terms), In(name, tuple(named)))
+
+    def _splits_by(self, whole: Term, parts: Split, clause: Condition) -> Split:
+        """The whole, the parts of it that meet the clause, and the rest."""
+        name = attributes_of(clause)[0]
+        rest = whole.narrowed(self._opposite(clause))
+        rest = rest._replace(parts=frozenset(map(self._shortest, rest.parts)))
+        settled = isinstance(clause, Missing) or name in Term(whole.parts).attributes
+        return whole, *parts, rest, *([] if settled else self._left_over(whole, name, clause))
+
+    def _opposite(self, clause: Condition) -> Condition:
+        """What a filled cell meets if it fails the clause."""
+        if isinstance(clause, In | Has | Missing):
+            return replace(clause, negated=not clause.negated)
+        name, binned = attributes_of(clause)[0], self.problem.binned
+        if isinstance(clause, Bound) and isinstance(
+            self.problem.training.cases.columns[name], Numbers
+        ):
+            return replace(clause, op="<=" if clause.is_lower else ">")
+        return next(
+            (binned.clauses[n ^ 1] for n in binned.clauses_of(name) if binned.clauses[n] == clause),
+            Not(clause),
+        )
+
+    def _shortest(self, clause: Condition) -> Condition:
+        """A list names the values that it takes, if they are no more than those it leaves out."""
+        column = self.problem.training.cases.columns[attributes_of(clause)[0]]
+        if not (isinstance(clause, In) and clause.negated and isinstance(column, Categories)):
+            return clause
+        taken = np.flatnonzero(np.bincount(column.codes[clause_matches(clause, column)]))
+        if not 0 < len(taken) <= len(clause.values):
+            return clause
+        return In(clause.attribute, tuple(sorted(column.levels[code] for code in taken)))
+
+    def _left_over(self, whole: Term, name: str, clause: Condition) -> list[Term]:
+        """Gaps, and special codes, meet neither a bound nor its opposite."""
+        codes = self.problem.training.cases.columns[name].attribute.special
+        tests = [In(name, (number_text(code),)) for code in codes if not isinstance(clause, In)]
+        terms = [whole.narrowed(test) for test in (Missing(name), *tests)]
+        return [term for term in terms if self._rows(term) >= tuning.FEWEST_ROWS]
+
+    def _rows(self, term: Term) -> int:
+        return int(self.problem.training.counts @ self.problem.values.mask(term))
+
+    def _holds(self, split: Split) -> bool:
+        """Whether the parts do share out the whole, but for too few rows to have a rule."""
+        whole, *parts = map(self.problem.values.mask, split)
+        wrong = np.sum(parts, axis=0, dtype=np.int16) != whole
+        return (
+            len(set(split)) == len(split)
+            and self.problem.training.counts @ wrong < tuning.FEWEST_ROWS
+        )
