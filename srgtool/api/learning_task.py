@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Literal, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar
 
 from srgtool.api.inputs import (
     Data,
@@ -19,8 +19,7 @@ from srgtool.api.inputs import (
 )
 from srgtool.errors import InputError, OptionError, UsageError, quoted, suggestion
 from srgtool.files import FilePath
-from srgtool.rules.kinds import AnyModel
-from srgtool.rules.model_files import RuleFile
+from srgtool.rules.kinds import AnyModel, derivations_in
 from srgtool.rules.ruleset import RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.learning_sample import Typing, cases_to_learn
@@ -37,6 +36,9 @@ from srgtool.training.mining_options import (
     Prune,
     Strategy,
 )
+
+if TYPE_CHECKING:
+    from srgtool.rules.model_files import RuleFile
 
 Columns = str | Iterable[Hashable]
 Options = TypeVar("Options", MiningOptions, SelectionOptions)
@@ -118,6 +120,9 @@ class LearningTask:
         unread = {"groups": "all", "from_rules": RuleSet(None, ()), "keep": None}
         self.settings = self._options(MiningOptions, None, **unread)
         self._options(SelectionOptions, None, **unread).over(self.settings)
+        if derived := [text for model in self._written.values() for text in derivations_in(model)]:
+            given["derive"] = tuple(dict.fromkeys((*self.settings.derive, *derived)))
+            self.settings = replace(self.settings, derive=given["derive"])
         limit, workers = given.get("time_limit"), Workers(given.get("jobs"), given.get("scheduler"))
         self.workers = workers.connected().within(limit)
 
@@ -126,15 +131,18 @@ class LearningTask:
         return as_scheme(self._given.get("scheme"))
 
     @cached_property
-    def _rule_files(self) -> dict[str, AnyModel | RuleFile]:
+    def _rule_files(self) -> dict[str, "AnyModel | RuleFile"]:
         named = {key: self._given[key] for key in ("keep", "from_rules") if key in self._given}
         return {k: v if isinstance(v, AnyModel) else rule_file(v) for k, v in named.items()}
 
     @property
+    def _written(self) -> dict[str, AnyModel]:
+        files = self._rule_files.items()
+        return {key: own if isinstance(own, AnyModel) else own.as_written for key, own in files}
+
+    @property
     def typing(self) -> Typing:
-        keep = self._rule_files.get("keep")
-        classes = keep.is_list if isinstance(keep, RuleFile) else isinstance(keep, RuleSet)
-        classes = classes or "otherwise" in self._given
+        classes = "otherwise" in self._given or isinstance(self._written.get("keep"), RuleSet)
         return self.settings.typing(self.scheme, as_name(self._given.get("target")), classes)
 
     def cases(
@@ -172,7 +180,7 @@ class LearningTask:
             return as_text(value)
         if name in ("keep", "from_rules"):
             rules = self._rule_files[name]
-            return rules.model(scheme) if isinstance(rules, RuleFile) else rules
+            return rules if isinstance(rules, AnyModel) else rules.model(scheme)
         if name == "groups":
             return _groups(value, scheme)
         return {as_text(k): v for k, v in value.items()} if isinstance(value, Mapping) else value

@@ -122,6 +122,9 @@ def _cautions(evidence: Evidence) -> Iterator[tuple[str, Text]]:
         yield "Gaps.", text(words, ". An empty cell passes no test of its value.")
     if provenance.get("no_finding"):
         yield "Nothing found.", text("The search found no rule that did better than chance.")
+    if provenance.get("untested"):
+        words = text("The floor on recall kept some rules that chance could explain.")
+        yield "Weak rules.", words
     if provenance.get("cut_short"):
         yield "Search cut short.", text("It ran out of time, so better rules may exist.")
     if scores.unlabelled:
