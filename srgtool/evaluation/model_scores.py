@@ -168,7 +168,7 @@ class Scores:
         if self.r2 is not None:
             return r2_interval(self.tally, self.r2)
         if measure == "auc":
-            return self.probabilities and self.probabilities.auc_interval
+            return self.probabilities.auc_interval if self.probabilities else None
         _, low, high = self.rates(self.positive_class)[measure]
         return None if low is None or high is None else (low, high)
 

@@ -94,7 +94,8 @@ class ScoringTask:
         )
         target, columns = self.target or self.model.target, None
         if target and (units is None or units.column):
-            wanted = [*self.model.attributes, target, self.weight, self.by, units and units.column]
+            wanted = [*self.model.attributes, target, self.weight, self.by]
+            wanted += [units.column] if units else []
             columns = columns_for(start, cases.scheme, wanted)
         return replace(self, units=units and units.take(slice(0))), model, columns
 

@@ -146,7 +146,7 @@ def _points(report: Evaluation, full: bool) -> RenderableType:
         else report.rules[:_POINTS_SHOWN]
     )
     rows = [[score.id, f"{score.points:+,.6g}", figure(score.covered)] for score in scores]
-    labels = {getattr(score, "label", None) for score in report.rules}
+    labels = {getattr(score, "label", "") for score in report.rules}
     with_class = len(labels) > 1
     for row, score in zip(rows, scores, strict=True):
         if report.tally.is_quantity:

@@ -96,7 +96,7 @@ def tally_of(
         by_quantity=by.is_quantity,
         weighted=cases.weights is not None,
         unlabelled=cases.rows - len(rows),
-        unit=cases.units and (cases.units.column or ""),
+        unit=None if cases.units is None else cases.units.column or "",
     )
     if cases.quantity is None:
         tally, kinds = _with_classes(tally, model, decisions, rows, labelled)

@@ -192,10 +192,11 @@ class ClassRanking:
         for step in sorted(steps):
             threshold, hit, miss = (float(x[step]) for x in (self.probabilities, hits, misses))
             passed, missed = float(misses[-1]) - miss, float(hits[-1]) - hit
-            rates = passed / (passed + miss), hit / (hit + miss), share(passed, passed + missed)
+            rates = passed / (passed + miss), hit / (hit + miss)
+            npv = share(passed, passed + missed)
             benefit = hit - miss * threshold / (1 - threshold) if threshold < 1 else None
             shares = float(flagged[step]), float(recall[step])
-            found.append(Cutoff(self.label, threshold, *shares, *rates, benefit))
+            found.append(Cutoff(self.label, threshold, *shares, *rates, npv, benefit))
         return found
 
     @property

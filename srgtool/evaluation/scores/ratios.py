@@ -57,7 +57,7 @@ def mean_interval(mean: float, variance: float, trials: float) -> Interval | Non
 
 def unit_totals(cases: Sums, values: Floats) -> Floats:
     """Values for the entries of `cases`, summed for each bundle of units."""
-    return np.bincount(cases.keys["unit"], values, UNIT_BUNDLES)
+    return np.bincount(cases.keys["unit"], values, UNIT_BUNDLES).astype(np.float64)
 
 
 def independent_count(cases: Sums) -> float:
