@@ -252,3 +252,30 @@ def test_a_time_limit_is_reported(srg, report):
 )
 def test_refusals(srg, report, options, status, message):
     assert message in srg("cv", "t.csv", *options, stdin="3" * 150, status=status).err
+
+
+def test_each_floor_gets_the_row_that_it_has_alone_and_one_out_of_reach_is_empty(srg):
+    save("t.csv", ROWS)
+    line = "cv", "t.csv", "--class", "p", "--min-cases", 25, "--folds", 3, "--min-precision"
+    low, high = csv.DictReader(io.StringIO(srg(*line, "60%,100%", "--format", "csv").out))
+    alone = json.loads(srg(*line, "60%", "--format", "json").out)
+    keys = ("precision", "recall", "accuracy", "clauses")
+    assert [float(low[key]) for key in keys] == pytest.approx([alone[key] for key in keys])
+    assert (high["min_precision"], high["covered"], high["empty_folds"]) == ("1.0", "0", "3")
+    assert "3 of 3 folds learnt no rule" in srg(*line, "60%,100%").out
+
+
+def test_two_spellings_of_a_number_are_one_group(srg):
+    rows = [f"{n}{'.0' * (visit % 2)},g{n},{'pq'[n % 2]}" for n in range(12) for visit in range(10)]
+    save("t.csv", rows, "patient_id,g,c")
+    line = "cv", "t.csv", "--group-by", "patient_id", "--only", "g", "--folds", 3
+    assert json.loads(srg(*line, "--format", "json").out)["accuracy"] == 0.5
+    assert "12 groups, too few for 20 folds" in srg(*line, "--folds", 20, status=1).err
+
+
+def test_time_decides_the_folds_whatever_unit_is_guessed(srg):
+    rows = [f"{n},{day},{n % 7},{'pq'[n % 2]}" for n in range(30) for day in range(1, 5)]
+    save("t.csv", rows, "patient_id,day,x,c")
+    report = json.loads(srg("cv", "t.csv", "--time", "day", "--folds", 3, "--format", "json").out)
+    assert ([fold["rows"] for fold in report["folds"]], report["unit"]) == ([30] * 3, "patient_id")
+    assert "random folds" in srg("cv", "t.csv", "--time", "day", "--repeats", 2, status=2).err

@@ -237,3 +237,43 @@ def test_names_are_never_markup_or_escapes(srg):
     out = srg("eval", "-", "t.csv", stdin='IF a = x THEN "[red]p"\nELSE r').out
     assert "[red]p" in out
     assert "\x1b" not in out
+
+
+def test_the_csv_summary_of_a_list_that_only_flags(srg):
+    Path("days.csv").write_text(TABLE)
+    Path("flag.rules").write_text("TARGET play\nIF sky = sun THEN yes\n")
+    line = "eval", "flag.rules", "days.csv", "--section", "summary"
+    (row,) = records(srg(*line, "--format", "csv").out)
+    found = [float(row[key]) for key in ("accuracy", "precision", "recall", "flagging_accuracy")]
+    assert found == pytest.approx([2 / 6, 2 / 3, 2 / 3, 4 / 6])
+    assert "Flagging only yes is right for 66.7%" in srg(*line).out
+
+
+def test_a_floor_that_fails_on_new_rows_is_said(srg):
+    Path("old.csv").write_text("x,y\n" + "a,hit\n" * 47 + "a,no\n" * 3 + "b,no\n" * 50)
+    Path("new.csv").write_text("x,y\n" + "a,hit\n" * 31 + "a,no\n" * 19 + "b,no\n" * 50)
+    srg("fit", "old.csv", "--class", "hit", "--min-precision", "90%", "-o", "m.json")
+    missed = 'floor of 90% precision for "hit" held in training'
+    assert missed in srg("eval", "m.json", "new.csv").out
+    assert "62.0%" in srg("eval", "m.json", "new.csv", "--format", "csv", "-q").err
+    assert missed not in srg("eval", "m.json", "old.csv").out
+
+
+def test_an_ordered_target_is_scored_in_steps(srg):
+    Path("t.csv").write_text("x,size\na,low\na,medium\na,high\nb,high\n")
+    Path("s.yaml").write_text(
+        "version: 1\nattributes:\n  size: {type: ordinal, values: [low, medium, high]}\n"
+    )
+    Path("m.rules").write_text("TARGET size\nIF x = a THEN low\nELSE high\n")
+    report = json.loads(
+        srg("eval", "m.rules", "t.csv", "--scheme", "s.yaml", "--format", "json").out
+    )
+    assert (report["within_one"], report["mean_steps"]) == (3 / 4, (0 + 1 + 2 + 0) / 4)
+
+
+def test_a_long_list_is_scored_in_runs_of_rows_and_its_pairs_only_on_demand(run, monkeypatch):
+    whole = json.loads(run("--format", "json").out)
+    monkeypatch.setattr("srgtool.evaluation.scores.model_tally._MASK_CELLS", 4)
+    monkeypatch.setattr("srgtool.evaluation.scores.rule_scores.MOST_RULES_PAIRED", 1)
+    assert json.loads(run("--format", "json", "--full").out) == whole
+    assert json.loads(run("--format", "json").out) == whole | {"overlap": None}

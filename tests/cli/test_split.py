@@ -56,3 +56,19 @@ def test_a_refusal_leaves_the_files_as_they_were(srg, options, status, message):
     Path("a.csv").write_text("before")
     assert message in srg("split", "t.csv", *FILES, *options, status=status).err
     assert (lines("a.csv"), Path("b.csv").exists(), len(lines("t.csv"))) == (["before"], False, 4)
+
+
+def test_a_record_number_that_repeats_stays_on_one_side_unasked(srg):
+    rows = (f"{n},{visit},{'pq'[n % 2]}" for n in range(40) for visit in range(5))
+    Path("t.csv").write_text("\n".join(["patient_id,visit,c", *rows]))
+
+    def shared(*options):
+        srg("split", "t.csv", *FILES, *options)
+        first, second = (
+            {line.split(",")[0] for line in Path(name).read_text().split()[1:]}
+            for name in ("a.csv", "b.csv")
+        )
+        return len(first & second)
+
+    assert shared() == 0 < shared("--independent")
+    assert shared("--time", "visit") == 40

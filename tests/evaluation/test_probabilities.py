@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
+from scipy.stats import ks_2samp
 from sklearn import metrics
 
 import srgtool
@@ -170,3 +171,25 @@ def test_importance_in_a_list_is_that_of_the_same_tree():
     rules = srgtool.parse_rules("TARGET c\nIF u = 1 THEN p\nIF v = 1 THEN q\nELSE r")
     expected = dict(zip("uv", tree.feature_importances_, strict=True))
     assert srgtool.evaluate(rules, frame).importance == approx(expected)
+
+
+def test_a_cutoff_counts_the_rows_at_its_risk_or_above():
+    report, ill = srgtool.evaluate(models.RISK, WARD), (WARD.outcome == "ill").to_numpy()
+    risks, totals = models.risk(WARD), srgtool.predict(models.RISK, WARD).total.to_numpy()
+    assert len(report.cutoffs) == len(set(risks))
+    for cutoff in report.cutoffs:
+        flagged, odds = risks >= cutoff.threshold - 1e-12, cutoff.threshold / (1 - cutoff.threshold)
+        assert (flagged == (totals >= cutoff.points)).all()
+        found = cutoff.flagged, cutoff.recall, cutoff.specificity, cutoff.precision
+        assert found == approx(
+            (flagged.mean(), flagged[ill].mean(), 1 - flagged[~ill].mean(), ill[flagged].mean())
+        )
+        assert cutoff.npv == (None if flagged.all() else approx(1 - ill[~flagged].mean()))
+        assert cutoff.net_benefit == approx((flagged & ill).mean() - (flagged & ~ill).mean() * odds)
+    assert report.ks == approx(ks_2samp(risks[ill], risks[~ill]).statistic)
+    assert report.gini == approx(2 * report.auc - 1)
+
+
+def test_many_risks_give_between_ten_and_twenty_cutoffs():
+    card = srgtool.parse_rules("TARGET outcome\nRISK ill\nADD 1 PER age\nSCALE -2 + 0.03 a point")
+    assert 10 <= len(srgtool.evaluate(card, WARD).cutoffs) <= 20

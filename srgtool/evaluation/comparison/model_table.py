@@ -36,6 +36,7 @@ from srgtool.table.tables import Table
 
 _MOST_PAIRS = 100_000  # of two models' probabilities. With more, neighbours are joined
 _FIRST_ROUNDING = 36  # bits, which leaves five digits
+_FAR_OFF = 1.5  # times the usual error
 
 
 @dataclass(frozen=True)
@@ -248,11 +249,12 @@ def _difference(
         reach = Z_95 * math.sqrt(_auc_variance(table))
     elif (gaps := moments_of(table, "gap")) is None or gaps.high is None:
         reach = math.inf
-    elif first.quantity is not None:
-        reach = (gaps.high - gaps.mean) / first.quantity.baseline_rmse**2
     else:
-        # As if one more case had gone either way, since a few that all go one way prove little.
-        reach = math.hypot(gaps.high - gaps.mean, Z_95 / independent_count(table.whole()))
+        # A few cases that all go one way prove little, so allow for one more that goes far.
+        errors = max(first.rmse or 0, second.rmse or 0)
+        further = (_FAR_OFF * errors) ** 2 if errors else 1
+        reach = math.hypot(gaps.high - gaps.mean, Z_95 * further / independent_count(table.whole()))
+        reach /= first.quantity.baseline_rmse**2 if first.quantity else 1
     gap = after - before
     return Difference(gap, *((gap - reach, gap + reach) if math.isfinite(reach) else ()))
 

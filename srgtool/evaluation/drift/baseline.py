@@ -43,7 +43,8 @@ def table_baseline(model: AnyModel, table: Table, scheme: Scheme | None) -> Base
         raise InputError(f"{table.source} has a header but no cases.")
     bound, cases = bind(model, table, scheme, need_target=False)
     rows = np.ones(cases.rows, dtype=np.int64)
-    summary = TrainingSummary(cases.rows, column_summaries(bound.attributes, cases, rows, None))
+    columns = column_summaries(bound.attributes, cases, rows, None, (r.when for r in bound.rules))
+    summary = TrainingSummary(cases.rows, columns)
     if model.needs_reference:
         warn("The rules need reference cases, so only their attributes are checked.")
         return Baseline(summary, None)

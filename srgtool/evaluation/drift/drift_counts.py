@@ -11,7 +11,7 @@ from srgtool.errors import InputError, quoted
 from srgtool.evaluation.drift.baseline import Baseline
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.summary import ColumnSummary, NumberSummary, ValueSummary
-from srgtool.rules.summary_counts import cell_counts
+from srgtool.rules.summary_counts import cell_counts, column_tally
 from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Cases, Categories, Numbers
 
@@ -23,7 +23,7 @@ _NEAR_THE_RANGE = 0.01  # of its width
 class ColumnCounts:
     gaps: int = 0
     strange: int = 0  # the rows with an unseen value, or outside the training range
-    bins: Counter[str | int] = field(default_factory=Counter)  # by known value, or by bin
+    bins: Counter[str | int] = field(default_factory=Counter)  # by value, word, code or bin
     examples: tuple[str, ...] = ()  # of unseen values
     low: float = math.inf
     high: float = -math.inf
@@ -80,7 +80,7 @@ def _values(column: Categories, summary: ValueSummary) -> ColumnCounts:
     attribute, known = column.attribute, set(summary.values)
     gaps = int(column.missing.sum())
     if attribute.is_free_text:
-        return ColumnCounts(gaps, bins=Counter({w: int(column.has(w).sum()) for w in known}))
+        return ColumnCounts(gaps, bins=column_tally(column, summary).rows)
     if not summary.whole:
         known.update(attribute.answers if attribute.separator else attribute.levels)
     bins, unseen, strange = Counter[str | int](), set(), 0
@@ -93,16 +93,10 @@ def _values(column: Categories, summary: ValueSummary) -> ColumnCounts:
 
 
 def _numbers(column: Numbers, summary: NumberSummary) -> ColumnCounts:
-    # A special code has its bin, but lies in no range.
-    written, values = column.written[~column.missing], column.values[~np.isnan(column.values)]
+    tally, values = column_tally(column, summary), column.values[~np.isnan(column.values)]
     low, high = summary.range or (-math.inf, math.inf)
     # Another export's rounding moves every row that stood at an end just past it.
     slack = max(_NEAR_THE_RANGE * (high - low), 1e-5 * max(abs(low), abs(high)))
-    binned = np.bincount(np.searchsorted(summary.edges, written)).tolist()
-    return ColumnCounts(
-        gaps=len(column.values) - len(written),
-        strange=int(np.count_nonzero((values < low - slack) | (values > high + slack))),
-        bins=Counter({position: rows for position, rows in enumerate(binned) if rows}),
-        low=float(values.min(initial=math.inf)),
-        high=float(values.max(initial=-math.inf)),
-    )
+    outside = int(np.count_nonzero((values < low - slack) | (values > high + slack)))
+    ends = float(values.min(initial=math.inf)), float(values.max(initial=-math.inf))
+    return ColumnCounts(tally.gaps, outside, tally.rows, (), *ends)

@@ -17,8 +17,9 @@ from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.summary import MOST_VALUES, NumberSummary, ValueSummary
 from srgtool.scheme.derived.expressions import columns_behind
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import number_text
 
-DriftKind = Literal["gaps", "unseen", "range", "distribution", "tail", "rules"]
+DriftKind = Literal["gaps", "unseen", "range", "distribution", "tail", "codes", "rules"]
 
 DEFAULT_PART = "ELSE"
 # Of a fresh sample as large as the training rows, about two lie beyond their two ends.
@@ -234,10 +235,13 @@ def _number_checks(
         detail = f": it runs from {_spelt(after.low, attribute)} to {_spelt(after.high, attribute)}"
         outside = _more_than_expected(part, expected, rows, after.strange, new_rows)
         yield _check(attribute.name, "range", [outside], detail=detail)
+    codes = ((number_text(code), count) for code, count in before.special)
+    shares = [Share(f"= {code}", count, rows, after.bins[code], new_rows) for code, count in codes]
+    yield _check(attribute.name, "codes", shares)
     bins = [after.bins[position] for position in range(len(before.counts))]
     yield _spread(attribute, "distribution", before.edges, before.counts, bins)
     mode = before.counts.index(max(before.counts))
-    if 2 * before.counts[mode] > rows and len(bins) > 2:
+    if 2 * before.counts[mode] > sum(before.counts) and len(bins) > 2:
         # A new unit leaves 0 as it is, so where most rows hold 0 only the others can show it.
         old, new = ([*each[:mode], *each[mode + 1 :]] for each in (before.counts, bins))
         edges = [*before.edges[:mode], *before.edges[mode + 1 :]][: len(old) - 1]

@@ -14,8 +14,8 @@ from srgtool.evaluation.table_units import in_units
 from srgtool.notes import muted, note, progress, warn
 from srgtool.rules.kinds import AnyModel
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.apply.learning_sample import Typing, WholeTable
-from srgtool.scheme.cases import Units
+from srgtool.scheme.apply.learning_sample import Typing
+from srgtool.scheme.cases import TableBehind, Units
 from srgtool.table.tables import Table
 
 # By the setting that was tried. None is the options as they were given.
@@ -71,7 +71,7 @@ class _Tallies:
 
 
 def _on_every_row(
-    plan: FoldPlan, by_round: Sequence[Trials], whole: WholeTable
+    plan: FoldPlan, by_round: Sequence[Trials], whole: TableBehind
 ) -> tuple[FoldPlan, list[Trials]]:
     # Folds that are given row by row have no dealer, but they hold every row.
     dealers = [cut.deal for cut in plan.cuts if cut.deal]

@@ -161,3 +161,15 @@ def test_cards_that_give_the_same_classes_are_compared_by_their_probabilities():
     for key, odds in (("old_log_loss", -2), ("new_log_loss", -1)):
         loss = 3 * math.log1p(math.exp(-3)) + 2 * math.log1p(math.exp(-odds))
         assert found.to_dict()[key] == pytest.approx(loss / 5)
+
+
+def test_a_long_list_whose_bounds_all_moved_is_paired_rule_by_rule():
+    def steps(shift):
+        lines = (f"IF n < {1000 + 10 * n + shift} THEN {'pq'[n % 2]}" for n in range(400))
+        return parse_rules("\n".join(lines))
+
+    found = diff(steps(0), steps(1))
+    assert [(rule.old.id, rule.what) for rule in found.moved] == [
+        (rule.new.id, ("bounds",)) for rule in found.moved
+    ]
+    assert (len(found.moved), diff(steps(0), steps(0)).kept) == (400, 400)

@@ -1,12 +1,15 @@
 import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import srgtool
 from srgtool.api.check import check, check_tables
 from srgtool.errors import InputError
 from srgtool.evaluation.drift.shares import Share, stability_index
@@ -190,3 +193,73 @@ def test_an_alarm_mentions_rows_that_learning_left_out(said):
     model, rows = counted(LIST, cells), table_of(cells)
     assert not check(model, rows).passed and 'Some rows have no "y"' in said[-1]
     assert check(model, rows, train=rows).passed
+
+
+def codes(rows, seed, stuck=0.0):
+    dice = np.random.default_rng(seed)
+    areas = np.where(dice.random(rows) < stuck, 299, dice.integers(0, 300, rows))
+    return {"area": [f"P{n}x" for n in areas], "y": dice.choice(["ill", "well"], rows).tolist()}
+
+
+def test_a_rare_value_that_becomes_common_is_named():
+    cells = codes(6000, 0)
+    model = counted("TARGET y\nIF area = P1x THEN ill\nELSE well", cells)
+    assert "P299x" not in model.training.columns["area"].values
+    for train in (None, table_of(cells)):
+        (finding,) = check(model, table_of(codes(1000, 1, 0.3)), train=train).findings
+        assert finding.startswith("area = P299x in ")
+    assert all(check(model, table_of(codes(60, seed))).passed for seed in range(1, 20))
+
+
+def test_a_nudge_past_the_range_is_no_drift_and_a_stray_row_is_a_note(said):
+    cells = {"rate": ["0.1", "0.2", "0.3", "0.7"] * 200, "y": ["ill", "well"] * 400}
+    model = counted("TARGET y\nIF rate > 0.25 THEN ill\nELSE well", cells)
+    nudged = [str(float(cell) + 1e-6) for cell in cells["rate"]]
+    assert check(model, table_of({"rate": nudged})).notes == []
+    drift = check(model, table_of({"rate": [*nudged, "5"]}))
+    assert drift.passed and "outside 0.1 to 0.7, its range in training, in 1 row" in said[-1]
+
+
+def test_the_limits_say_what_counts_as_drift(model):
+    cells = patients(1000, 1)
+    annex = table_of(cells | {"ward": ["annex"] * 80 + cells["ward"][80:]})
+    assert check(model, annex).moved == check(model, annex, max_unseen=0.05).moved == ["ward"]
+    assert check(model, annex, max_unseen=0.1).passed and check(model, annex, ignore="ward").passed
+    heavier = table_of(cells | {"weight": list(map(scaled(1, 6), cells["weight"]))})
+    assert not check(model, heavier).passed and not check(model, heavier, ignore=["ward"]).passed
+    assert check(model, heavier, max_psi=0.5).passed
+    assert check(model, heavier, ignore="wei*").passed
+    with pytest.raises(InputError, match="which --ignore names"):
+        check(model, heavier, ignore="wait")
+
+
+def test_a_table_with_no_rows_passes_only_if_allowed(srg, model):
+    Path("m.json").write_text(rules_to_json(model))
+    Path("empty.csv").write_text("weight,ward,refund,needs\n")
+    Path("one.csv").write_text("weight,ward,refund,needs\n70,day,0,bed\n")
+    for table in (["empty.csv"], ["one.csv", "--where", "weight > 80"]):
+        assert "--allow-empty" in srg("check", "m.json", *table, status=1).err
+        assert "nothing to check" in srg("check", "m.json", *table, "--allow-empty", "-q").err
+
+
+def test_words_codes_and_derived_attributes_are_checked():
+    def rows(refunds, codes, scale, seed):
+        dice = np.random.default_rng(seed)
+        asks, coded = dice.random(900) < refunds, dice.random(900) < codes
+        debt, income = dice.integers(1, 100, 900) * scale, dice.integers(50, 150, 900)
+        notes = [
+            f"order {n} {'wants a refund' if ask else 'is fine'}" for n, ask in enumerate(asks)
+        ]
+        months = np.where(coded, -7, dice.integers(0, 60, 900))
+        bad = asks | coded | (debt / income > 0.9)
+        return pd.DataFrame(
+            {"note": notes, "months": months, "debt": debt, "income": income, "y": bad}
+        )
+
+    options = {"types": {"note": "text"}, "special": {"months": [-7]}, "model": "points"}
+    card = srgtool.fit(rows(0.1, 0.1, 1, 0), derive="burden = debt / income", **options)
+    assert check(card, rows(0.1, 0.1, 1, 1)).passed
+    assert check(card, rows(0.4, 0.1, 1, 1)).findings[0].startswith("note has ")
+    assert check(card, rows(0.1, 0.4, 1, 1)).findings[0].startswith("months = -7 in ")
+    assert "burden" in check(card, rows(0.1, 0.1, 3, 1)).moved
+    assert check(card, rows(0.1, 0.1, 3, 1), ignore="debt").passed
