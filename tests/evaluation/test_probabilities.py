@@ -191,5 +191,6 @@ def test_a_cutoff_counts_the_rows_at_its_risk_or_above():
 
 
 def test_many_risks_give_between_ten_and_twenty_cutoffs():
-    card = srgtool.parse_rules("TARGET outcome\nRISK ill\nADD 1 PER age\nSCALE -2 + 0.03 a point")
+    lines = "".join(f"IF age > {age} ADD 1\n" for age in range(18, 90))
+    card = srgtool.parse_rules(f"TARGET outcome\nRISK ill\n{lines}SCALE -2 + 0.03 a point")
     assert 10 <= len(srgtool.evaluate(card, WARD).cutoffs) <= 20

@@ -78,6 +78,7 @@ def command(
     check_one_stdin(rules=rules, data=data, train=train)
     scheme = source.scheme()
     model = read_rules(rules, scheme)
+    source = source.for_model(model.scheme)
     training = None if train is None else source.read(train)
     limits = DriftLimits(ignore, max_psi, max_unseen, allow_empty)
     try:

@@ -40,8 +40,9 @@ def command(
 
     check_one_stdin(old=old, new=new, data=data)
     scheme = source.scheme()
-    tables = None if data is None else source.batches(data)
-    found = compare_models(read_rules(old, scheme), read_rules(new, scheme), tables, scheme, target)
+    before, after = read_rules(old, scheme), read_rules(new, scheme)
+    tables = None if data is None else source.for_model(after.scheme).batches(data)
+    found = compare_models(before, after, tables, scheme, target)
     if form == "json":
         write_text(output, to_json(found.to_dict()))
     else:

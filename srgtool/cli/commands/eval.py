@@ -102,6 +102,7 @@ def command(
         raise UsageError("--cases, --rule and --section are for one model at a time.")
     requirements, scheme = [parse_requirement(text) for text in fail_under], source.scheme()
     models = [(name, read_rules(name, scheme)) for name in names]
+    source = source.for_model(models[0][1].scheme)
     # Only the whole table shows whether it is its own reference.
     batches = Batches(source.read(data)) if listing or reference else source.open(data, workers)
     others = source.read(reference) if reference else None

@@ -197,17 +197,17 @@ def test_an_alarm_mentions_rows_that_learning_left_out(said):
 
 def codes(rows, seed, stuck=0.0):
     dice = np.random.default_rng(seed)
-    areas = np.where(dice.random(rows) < stuck, 299, dice.integers(0, 300, rows))
+    areas = np.where(dice.random(rows) < stuck, 7, dice.integers(0, 300, rows))
     return {"area": [f"P{n}x" for n in areas], "y": dice.choice(["ill", "well"], rows).tolist()}
 
 
 def test_a_rare_value_that_becomes_common_is_named():
     cells = codes(6000, 0)
     model = counted("TARGET y\nIF area = P1x THEN ill\nELSE well", cells)
-    assert "P299x" not in model.training.columns["area"].values
+    assert "P7x" not in model.training.columns["area"].values
     for train in (None, table_of(cells)):
         (finding,) = check(model, table_of(codes(1000, 1, 0.3)), train=train).findings
-        assert finding.startswith("area = P299x in ")
+        assert finding.startswith("area = P7x in ")
     assert all(check(model, table_of(codes(60, seed))).passed for seed in range(1, 20))
 
 
