@@ -14,8 +14,13 @@ from srgtool.api.learning_task import FitKeywords, LearningTask
 from srgtool.errors import UsageError
 from srgtool.evaluation import cross_validation
 from srgtool.evaluation.cross_validation import CrossValidation
-from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS, Folds, folds_for, read_folds
-from srgtool.evaluation.folds.boundaries import check_one_kind
+from srgtool.evaluation.folds.assignment import (
+    DEFAULT_FOLDS,
+    Folds,
+    check_one_kind,
+    folds_for,
+    read_folds,
+)
 from srgtool.evaluation.folds.holdout import FoldPlan, Learners, RawRows, plan_for
 from srgtool.evaluation.frontier import Frontier, trace_frontier
 from srgtool.files import FilePath
@@ -40,7 +45,10 @@ def fold_plan(
             f"--repeats needs random folds, and these are set {'by you' if given else 'by time'}."
         )
     if given and (group_by is not None or time is not None):
-        raise UsageError("With group_by or time, folds is how many to make.")
+        raise UsageError(
+            f"{'--time' if time else '--group-by'} and --fold-file do not go together.",
+            "In Python, with group_by or time, folds is how many to make.",
+        )
     check_one_kind(group_by, time)
     table, cases = task.cases(data, hold=given, by_lot=time is None and group_by is None)
     mining = task.options(cases.scheme)

@@ -30,8 +30,7 @@ def compare_models(
         raise UsageError("--target names a column of DATA, and no table is given.")
     if tables is not None:
         old, new, cases = _on_tables(old, new, tables, scheme, target)
-    rules = rule_changes(old, new)
-    changes = rules.added, rules.dropped, rules.moved, rules.kept
+    changes = vars(rule_changes(old, new)).values()
     return ModelDiff(*changes, settings, cases, new.is_quantity, _old_point(old, new))
 
 

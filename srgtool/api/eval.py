@@ -18,7 +18,7 @@ from srgtool.api.inputs import (
 from srgtool.errors import UsageError
 from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
-from srgtool.notes import muted
+from srgtool.notes import Remark, collected, muted, say_all
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Table
 
@@ -102,7 +102,13 @@ def score_models(
     if task.by is not None:
         raise UsageError("--by is for one model at a time.")
     tasks = [replace(task, model=as_rules(model, task.scheme)) for _, model in models]
-    return compare_on_table([name for name, _ in models], tasks, batches, positive)
+    remarks: list[Remark] = []
+    try:
+        with collected(remarks):
+            return compare_on_table([name for name, _ in models], tasks, batches, positive)
+    finally:
+        # Most of what is said of the table is said for every model.
+        say_all(remarks, set())
 
 
 def listed_cases(

@@ -16,11 +16,7 @@ from srgtool.evaluation.documents import (
     rows_of,
     summary_scores,
 )
-from srgtool.evaluation.folds.holdout import (
-    FoldPlan,
-    Round,
-    Trial,
-)
+from srgtool.evaluation.folds.holdout import FoldPlan, Round, Trial
 from srgtool.evaluation.folds.trials import Trials, run_rounds
 from srgtool.evaluation.held_out import fold_scores, pooled
 from srgtool.evaluation.measures import measures_for
@@ -162,10 +158,8 @@ def _trials(turn: Round) -> Trials:
 
 
 def _floor_score(floor: float, report: CrossValidation, label: str | None) -> FloorScore:
-    rates, scores = (
-        report.rates(label),
-        [s for s in report.classes.values() if label in (None, s.label)],
-    )
+    rates = report.rates(label)
+    scores = [score for score in report.classes.values() if label in (None, score.label)]
     return FloorScore(
         floor,
         fmean(fold.rules for fold in report.folds),

@@ -11,9 +11,9 @@ from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.confusion import ClassScore
 from srgtool.evaluation.scores.model_tally import scoring_of
-from srgtool.evaluation.scores.overlap import Overlap, Votes
 from srgtool.evaluation.scores.probabilities import CalibrationBand, Cutoff, Gain
 from srgtool.evaluation.scores.ratios import amount
+from srgtool.evaluation.scores.rule_scores import Overlap, Votes
 from srgtool.evaluation.scores.subgroups import GroupErrors, GroupRates
 
 Cell = str | int | float | None
@@ -85,34 +85,21 @@ def headline(scores: Scores) -> dict[str, Any]:
     }
 
 
-def probability_headline(scores: Scores) -> dict[str, Any]:
-    if scores.tally.is_quantity:
-        return {}
-    return {
-        "positive_class": scores.positive_class,
-        "base_rate": scores.base_rate,
-        **{key: getattr(scores, key) for key in measures_for(False) if "accuracy" not in key},
-        **{f"baseline_{key}": scores.baseline(key) for key in ("log_loss", "brier")},
-    }
-
-
-def evidence(scores: Scores) -> dict[str, Any]:
-    """How sure the chief scores are, and the scores that a decision needs."""
-    found: dict[str, Any] = {}
-    if not scores.tally.is_quantity:
-        found = {key: getattr(scores, key) for key in ("precision", "recall", "flagging_accuracy")}
-    for key in ("r2",) if scores.tally.is_quantity else ("accuracy", "auc", "precision", "recall"):
-        found[f"{key}_low"], found[f"{key}_high"] = scores.interval(key) or (None, None)
-    further = ["calibration_slope", *["gini", "ks"] * (not scores.tally.is_quantity)]
-    found |= {key: getattr(scores, key) for key in (*further, "against_guessing")}
-    found["unit"] = scores.tally.unit
-    if scores.within_one is not None:
-        found |= {"within_one": scores.within_one, "mean_steps": scores.mean_steps}
-    return found
-
-
 def summary_scores(scores: Scores) -> dict[str, Any]:
-    return headline(scores) | probability_headline(scores) | evidence(scores)
+    """In the order of a CSV's columns, where those of a later release go last."""
+    found, quantity = headline(scores), scores.tally.is_quantity
+
+    def named(*keys: str) -> dict[str, Any]:
+        return {key: getattr(scores, key) for key in keys}
+
+    if not quantity:
+        found |= named("positive_class", "base_rate", *measures_for(False))
+        found |= {f"baseline_{key}": scores.baseline(key) for key in ("log_loss", "brier")}
+        found |= named("precision", "recall", "flagging_accuracy", "gini", "ks")
+    for key in ("r2",) if quantity else ("accuracy", "auc", "precision", "recall"):
+        found[f"{key}_low"], found[f"{key}_high"] = scores.interval(key) or (None, None)
+    found |= named("calibration_slope", "against_guessing") | {"unit": scores.tally.unit}
+    return found if scores.within_one is None else found | named("within_one", "mean_steps")
 
 
 def class_documents(scores: Scores) -> dict[str, Any]:
@@ -163,12 +150,11 @@ def evaluation_to_document(report: Evaluation) -> dict[str, Any]:
         "importance": report.importance,
     }
     if report.tally.in_order:
+        paired = "pairs" in report.tally.tables
         document |= {
             "complexity": record(report.complexity),
             "default": record(report.default),
-            "overlap": list(map(record, report.overlap))
-            if "pairs" in report.tally.tables
-            else None,
+            "overlap": list(map(record, report.overlap)) if paired else None,
             "votes": [record(level) for level in report.votes],
         }
     if report.tally.by is not None:

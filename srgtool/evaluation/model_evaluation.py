@@ -9,9 +9,9 @@ from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.positive_class import class_named, positive_class
 from srgtool.evaluation.scores.confusion import confusion_of
 from srgtool.evaluation.scores.model_tally import scoring_of, tally_of
-from srgtool.evaluation.scores.overlap import Overlap, Votes, overlaps, votes
 from srgtool.evaluation.scores.probabilities import Cutoff
 from srgtool.evaluation.scores.ratios import Amount, amount, share
+from srgtool.evaluation.scores.rule_scores import Overlap, Votes, overlaps, votes
 from srgtool.evaluation.scores.tally import CaseTally
 from srgtool.notes import warn
 from srgtool.rules.kinds import AnyModel, rules_of

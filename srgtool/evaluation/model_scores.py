@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -32,8 +32,24 @@ from srgtool.scheme.measurement import Measurement
 if TYPE_CHECKING:
     from srgtool.evaluation.scores.subgroups import GroupScore
 
+Value = TypeVar("Value")
+
 # How far behind guessing a model must be to be called worse: surely, and otherwise.
 _BEHIND, _FAR_BEHIND = 0.01, 0.05
+
+
+class _From(Generic[Value]):
+    """A member that one part of the scores holds, or a stand-in where that part is None."""
+
+    def __init__(self, part: str, otherwise: Any = None) -> None:
+        self.part, self.otherwise = part, otherwise
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, scores: "Scores | None", owner: type | None = None) -> Value:
+        part = scores and getattr(scores, self.part)
+        return cast(Value, self.otherwise if part is None else getattr(part, self.name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +62,24 @@ class Scores:
     tally: CaseTally = field(repr=False)
     # The class that the probabilities' scores and the groups' rates are about. None: all alike.
     positive_class: str | None
+
+    unlabelled = _From[int]("tally")
+    weighted = _From[bool]("tally")
+    accuracy = _From[float]("confusion")
+    balanced_accuracy = _From[float]("confusion")
+    errors = _From[Amount]("confusion")
+    unclassified = _From[Amount]("confusion")
+    classes = _From[dict[str, ClassScore]]("confusion")
+    auc = _From[float | None]("probabilities")
+    average_precision = _From[float | None]("probabilities")
+    log_loss = _From[float | None]("probabilities")
+    brier = _From[float | None]("probabilities")
+    ks = _From[float | None]("probabilities")
+    gains = _From[tuple[Gain, ...]]("probabilities", ())
+    calibration = _From[tuple[CalibrationBand, ...]]("probabilities", ())
+    r2 = _From[float | None]("quantity")
+    mae = _From[float | None]("quantity")
+    rmse = _From[float | None]("quantity")
 
     @property
     def models(self) -> tuple[AnyModel, ...]:
@@ -66,14 +100,6 @@ class Scores:
         return self.tally.rows
 
     @property
-    def unlabelled(self) -> int:
-        return self.tally.unlabelled
-
-    @property
-    def weighted(self) -> bool:
-        return self.tally.weighted
-
-    @property
     def cases(self) -> Amount:
         return amount(self.tally.tables["outcomes"].total("weight"))
 
@@ -85,26 +111,6 @@ class Scores:
                 "Its scores are r2, mae and rmse.",
             )
         return confusion_of(self.tally)
-
-    @property
-    def accuracy(self) -> float:
-        return self.confusion.accuracy
-
-    @property
-    def balanced_accuracy(self) -> float:
-        return self.confusion.balanced_accuracy
-
-    @property
-    def errors(self) -> Amount:
-        return self.confusion.errors
-
-    @property
-    def unclassified(self) -> Amount:
-        return self.confusion.unclassified
-
-    @property
-    def classes(self) -> dict[str, ClassScore]:
-        return self.confusion.classes
 
     @cached_property
     def flagging(self) -> Confusion | None:
@@ -183,6 +189,8 @@ class Scores:
             own = self.interval("flagging_accuracy" if self.flagging else "accuracy")
             surely = own is not None and own[1] < counts.baseline
             better, behind = self._tells_classes_apart(), counts.baseline - counts.accuracy
+            if (ranks := self.interval("auc")) and ranks[1] < 0.5 - _BEHIND:
+                return "worse"
         worse = behind > (_BEHIND if surely else _FAR_BEHIND)
         return "better" if better else "worse" if worse else "unclear"
 
@@ -249,28 +257,8 @@ class Scores:
         return probability_scores(self.tally, self.positive_class)
 
     @property
-    def auc(self) -> float | None:
-        return self.probabilities.auc if self.probabilities else None
-
-    @property
-    def average_precision(self) -> float | None:
-        return self.probabilities.average_precision if self.probabilities else None
-
-    @property
-    def log_loss(self) -> float | None:
-        return self.probabilities.log_loss if self.probabilities else None
-
-    @property
-    def brier(self) -> float | None:
-        return self.probabilities.brier if self.probabilities else None
-
-    @property
     def gini(self) -> float | None:
         return None if self.auc is None else 2 * self.auc - 1
-
-    @property
-    def ks(self) -> float | None:
-        return self.probabilities.ks if self.probabilities else None
 
     @property
     def calibration_slope(self) -> float | None:
@@ -284,32 +272,12 @@ class Scores:
         rankings = self.probabilities.rankings if self.probabilities else ()
         return tuple(cutoff for ranking in rankings for cutoff in ranking.cutoffs)
 
-    @property
-    def gains(self) -> tuple[Gain, ...]:
-        return self.probabilities.gains if self.probabilities else ()
-
-    @property
-    def calibration(self) -> tuple[CalibrationBand, ...]:
-        return self.probabilities.calibration if self.probabilities else ()
-
     @cached_property
     def quantity(self) -> QuantityScores | None:
         tally = self.tally
         return (
             quantity_scores(tally.tables["outcomes"], tally.centre) if tally.is_quantity else None
         )
-
-    @property
-    def r2(self) -> float | None:
-        return self.quantity.r2 if self.quantity else None
-
-    @property
-    def mae(self) -> float | None:
-        return self.quantity.mae if self.quantity else None
-
-    @property
-    def rmse(self) -> float | None:
-        return self.quantity.rmse if self.quantity else None
 
     @property
     def error_grid(self) -> ErrorGrid | None:

@@ -10,10 +10,10 @@ from srgtool.errors import quoted
 from srgtool.evaluation.model_evaluation import Evaluation, evaluation_of, rule_number
 from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.prediction.reference import reference_cases
-from srgtool.evaluation.prediction.unseen import UnseenValues, unseen_values
+from srgtool.evaluation.prediction.unseen import unseen_values
 from srgtool.evaluation.scores.model_tally import Grouping, tally_of
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE
-from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.evaluation.scores.sums import Totals
 from srgtool.evaluation.table_units import in_units, units_of
 from srgtool.notes import muted, warn
 from srgtool.rules.binding.bind import bind
@@ -30,15 +30,6 @@ from srgtool.scheme.units.unit_keys import carried_unit
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
-
-
-@dataclass(frozen=True, eq=False)
-class Scored:
-    tally: CaseTally
-    unseen: UnseenValues
-
-    def __add__(self, other: "Scored") -> "Scored":
-        return Scored(self.tally + other.tally, self.unseen + other.unseen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +53,12 @@ class ScoringTask:
         cases = in_units(cases, with_header(table, cases.scheme), self.units)
         return model, cases, reference_cases(model, self.reference, table, cases, self.scheme)
 
-    def tally(self, table: Table) -> Scored:
-        return self.scored(table, *self.bound(table))
-
-    def scored(
-        self, table: Table, model: AnyModel, cases: Cases, reference: Cases | None
-    ) -> Scored:
+    def tally(self, table: Table) -> Totals:
+        """Its `CaseTally` and its `UnseenValues`."""
+        model, cases, reference = self.bound(table)
         by = self.grouping(table, model, cases)
         tally = tally_of(model, cases, reference, by=by, pairs=self.pairs)
-        return Scored(tally, unseen_values(model, cases, self.model.scheme, self.scheme))
+        return Totals([tally, unseen_values(model, cases, self.model.scheme, self.scheme)])
 
     def grouping(self, table: Table, model: AnyModel, cases: Cases) -> Grouping | None:
         if self.by is None:
@@ -115,11 +103,11 @@ def evaluate_tables(
     task, model, columns = task.started(batches.sample)
     if rule is not None:
         rule_number(model, rule)
-    scored = batches.total(task.tally, columns, last=last)
-    report = evaluation_of(model, scored.tally, rule, positive)
-    scored.unseen.report()
+    tally, unseen = batches.total(task.tally, columns, last=last)
+    report = evaluation_of(model, tally, rule, positive)
+    unseen.report()
     if len(report.groups) == 1 and report.groups[0].pooled > 1:
-        name = quoted(scored.tally.by or "")
+        name = quoted(tally.by or "")
         warn(f"No value of {name} has {FEWEST_TO_JUDGE} rows. All are pooled.")
     return report
 

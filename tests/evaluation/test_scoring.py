@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from srgtool.api.eval import evaluate
-from srgtool.evaluation.scores.overlap import overlaps
 from srgtool.evaluation.scores.patterns import match_patterns
 from srgtool.evaluation.scores.ratios import wilson_interval
+from srgtool.evaluation.scores.rule_scores import overlaps
 from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of
 

@@ -47,10 +47,8 @@ def test_parts_in_any_order_give_the_same_report(model, most, cuts, dice):
     task = pickle.loads(pickle.dumps(ScoringTask(model, weight="w", by="ward")))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tallies, "MOST_PROBABILITIES", most)
-        bound, whole = task.bound(TABLE)[0], task.tally(TABLE).tally
-        parts = [
-            task.tally(TABLE.take(rows)).tally for rows in np.split(np.arange(120), sorted(cuts))
-        ]
+        bound, whole = task.bound(TABLE)[0], task.tally(TABLE)[0]
+        parts = [task.tally(TABLE.take(rows))[0] for rows in np.split(np.arange(120), sorted(cuts))]
         dice.shuffle(parts)
         merged = reduce(operator.add, pickle.loads(pickle.dumps(parts)))
     expected, found = evaluation_of(bound, whole), evaluation_of(bound, merged)

@@ -89,16 +89,19 @@ def command(
     from srgtool.evaluation.documents import check_section
     from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS
     from srgtool.evaluation.frontier import trace_frontier
-    from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
-    from srgtool.evaluation.requirements import parse_requirement, shortfalls
+    from srgtool.evaluation.measures import (
+        MEASURES,
+        check_measure,
+        measure_key,
+        parse_requirement,
+        shortfalls,
+    )
 
     if frontier and data == STANDARD and measure_key(frontier) not in (*MEASURES, _USUAL_SCORE):
         frontier, data = _USUAL_SCORE, frontier  # `srg cv --frontier visits.csv`
     check_one_stdin(data=data, fold_file=fold_file)
-    group_by = task.settings.group_by
-    for flag, value in (("--folds", folds), ("--group-by", group_by), ("--time", time)):
-        if value and fold_file:
-            raise UsageError(f"{flag} and --fold-file do not go together.")
+    if folds and fold_file:
+        raise UsageError("--folds and --fold-file do not go together.")
     if frontier and style.section:
         raise UsageError("--frontier is a single table, so it has no --section.")
     if style.section == "floors" and len(task.settings.min_precision) < 2:

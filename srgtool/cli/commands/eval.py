@@ -86,7 +86,7 @@ def command(
     """
     from srgtool.api.eval import listed_cases, score_models
     from srgtool.evaluation.documents import check_section
-    from srgtool.evaluation.requirements import parse_requirement, shortfalls
+    from srgtool.evaluation.measures import parse_requirement, shortfalls
     from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
     from srgtool.rules.model_files import read_rules
     from srgtool.table.passes.batches import Batches
@@ -146,7 +146,7 @@ def _write_comparison(found: "Comparison", style: ReportStyle, output: str | Non
     from srgtool.evaluation.documents import record_rows
 
     def parts() -> list["RenderableType"]:
-        from srgtool.cli.output.eval_comparison import comparison_report
+        from srgtool.cli.output.eval_report import comparison_report
 
         return comparison_report(found)
 

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from rich.console import RenderableType
 
-from srgtool.cli.output.group_report import group_section
 from srgtool.cli.output.report_layout import (
     SLACK,
     figure,
@@ -18,15 +18,24 @@ from srgtool.cli.output.report_layout import (
     shortened,
     times,
 )
-from srgtool.cli.output.score_sections import SHARED, shared_sections, verdict
+from srgtool.cli.output.score_sections import (
+    SHARED,
+    group_section,
+    positive_title,
+    rows_scored,
+    shared_sections,
+    verdict,
+)
 from srgtool.errors import counted
-from srgtool.evaluation.measures import quantity_text
+from srgtool.evaluation.measures import MEASURES, quantity_text
 from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.prediction.rule_rows import ADDED
-from srgtool.evaluation.scores.overlap import overlaps
 from srgtool.evaluation.scores.ratios import Amount, share
-from srgtool.evaluation.scores.rule_scores import RuleScore
+from srgtool.evaluation.scores.rule_scores import RuleScore, overlaps
 from srgtool.table.tables import Table
+
+if TYPE_CHECKING:
+    from srgtool.evaluation.comparison.model_table import Comparison
 
 _RULES_SHOWN = 7
 _POINTS_SHOWN = 20
@@ -34,6 +43,7 @@ _PAIRS_SHOWN = 3
 _VOTES_IN_WORDS = ("none", "one", "two", "more")
 _IDS_SHOWN = 6
 _CASES_SHOWN = 20
+_COMPARED = {"r2": ("r2", "mae"), "auc": ("auc", "accuracy")}
 
 
 def evaluation_report(report: Evaluation, only: str | None, full: bool) -> list[RenderableType]:
@@ -276,3 +286,54 @@ def cases_report(listing: Table, report: Evaluation, full: bool) -> list[Rendera
     headings = [column.name for column in columns]
     footer = omitted(listing.rows - shown, "row")
     return [section("", headings, rows, range(1, len(columns)), footer, full)]
+
+
+def comparison_report(found: "Comparison") -> list[RenderableType]:
+    reports, measure, first = found.evaluations, found.measure, found.evaluations[0]
+    columns = {"Model": list(found.names)}
+    for key in found.options[0]:
+        columns[key] = ["–" if own[key] is None else str(own[key]) for own in found.options]
+    names = range(len(columns))
+    columns["Rules"] = [figure(len(report.model.rules)) for report in reports]
+    columns["Clauses"] = [figure(report.clauses) for report in reports]
+    footer, about = [], {report.positive_class for report in reports}
+    if None not in about:
+        columns["Precision"] = [percent(report.precision) for report in reports]
+        columns["Recall"] = [percent(report.recall) for report in reports]
+        label = positive_title(first) if len(about) == 1 else "each model's own class"
+        footer.append(f"Precision and recall are for {label}.")
+    chief = MEASURES.get(measure, MEASURES["accuracy"])
+    for key in reversed(_COMPARED.get(measure, (measure,))):
+        own = MEASURES.get(key, chief)
+        columns[own.heading] = [own.text(getattr(report, key)) for report in reports]
+    if measure == "flagging_accuracy":
+        footer.append(f"Accuracy is that of flagging {positive_title(first)} or not.")
+
+    def signed(gap: float | None) -> str:
+        if gap is None:
+            return ""
+        return f"{gap * 100:+.1f}" if chief.needs == "classes" else f"{gap:+.3f}"
+
+    gaps = found.differences
+    columns["Difference"] = [signed(gap.value) for gap in gaps]
+    columns["95% CI"] = [
+        "" if g.low is None else f"{signed(g.low)} to {signed(g.high)}" for g in gaps
+    ]
+    columns[""] = [
+        ""
+        if gap.value is None
+        else "chance"
+        if gap.could_be_chance
+        else "better"
+        if gap.value > 0
+        else "worse"
+        for gap in gaps
+    ]
+    footer.append(
+        f"The difference is in {'points of ' * (chief.needs == 'classes')}{chief.title}, from the "
+        "first model. Where its interval holds 0 it could be chance."
+    )
+    each = zip(found.names, reports, strict=True)
+    footer += [f"{n} is worse than guessing." for n, r in each if r.against_guessing == "worse"]
+    rows, title = list(zip(*columns.values(), strict=True)), f"Models on {rows_scored(first)}"
+    return [section(title, list(columns), rows, (*names, len(columns) - 1), footer, full=True)]

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from srgtool.evaluation.comparison.case_changes import CaseChanges
-from srgtool.evaluation.comparison.rule_changes import MovedRule, RuleLine
+from srgtool.evaluation.comparison.rule_changes import RuleChanges
 from srgtool.rules.formats.words import word
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.measurement import LINEAR, Measurement
@@ -23,13 +23,9 @@ class SettingChange:
 
 
 @dataclass(frozen=True)
-class ModelDiff:
+class ModelDiff(RuleChanges):
     """What `srg diff` found."""
 
-    added: tuple[RuleLine, ...]
-    dropped: tuple[RuleLine, ...]
-    moved: tuple[MovedRule, ...]
-    kept: int
     settings: tuple[SettingChange, ...]
     cases: CaseChanges | None = None  # with a table
     quantity: bool = False

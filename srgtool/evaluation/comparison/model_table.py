@@ -26,9 +26,8 @@ from srgtool.evaluation.scores.ratios import (
     variance_over_rows,
     variance_over_units,
 )
-from srgtool.evaluation.scores.sums import Floats, Sums, summed
-from srgtool.evaluation.table_scores import Scored, ScoringTask
-from srgtool.notes import Remark, collected, say_all
+from srgtool.evaluation.scores.sums import Floats, Sums, Totals, summed
+from srgtool.evaluation.table_scores import ScoringTask
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.cases import Cases
 from srgtool.table.passes.batches import Batches
@@ -97,24 +96,13 @@ def _options(model: AnyModel) -> dict[str, Any]:
             return value[0] if len(value) == 1 else ",".join(map(str, value))
         return value
 
-    named = {"kind": model.kind, "algorithm": model.provenance.get("algorithm")}
+    usual = "auto" if model.provenance else None
+    named = {"kind": model.kind, "algorithm": model.provenance.get("algorithm", usual)}
     return {key: cell(value) for key, value in (named | dict(learnt_options(model))).items()}
 
 
 def compare_on_table(
     names: Sequence[str], tasks: Sequence[ScoringTask], batches: Batches, positive: str | None
-) -> Comparison:
-    remarks: list[Remark] = []
-    try:
-        with collected(remarks):
-            return _compared(tuple(names), tasks, batches, positive)
-    finally:
-        # Most of what is said of the table is said for every model.
-        say_all(remarks, set())
-
-
-def _compared(
-    names: tuple[str, ...], tasks: Sequence[ScoringTask], batches: Batches, positive: str | None
 ) -> Comparison:
     start, readers, models, columns = batches.sample, list[_Reader](), [], []
     for task in tasks:
@@ -140,14 +128,13 @@ def _compared(
     wanted = None if None in columns else {name for own in columns for name in own or ()}
     total = batches.total(partial(_tally, readers, label), wanted, last=True)
     reports = []
-    for model, scored in zip(models, total.scored, strict=True):
+    for model, (tally, unseen, _) in zip(models, total, strict=True):
         shared = None if positive_class(model) else label
-        reports.append(evaluation_of(model, scored.tally, None, positive or shared))
-        scored.unseen.report()
+        reports.append(evaluation_of(model, tally, None, positive or shared))
+        unseen.report()
     measure = _measure(reports, label)
-    pairs = zip(reports[1:], total.paired, strict=True)
-    gaps = (_difference(measure, reports[0], own, tables) for own, tables in pairs)
-    return Comparison(names, tuple(reports), measure, (Difference(), *gaps))
+    gaps = (_difference(measure, reports[0], reports[n], total[n][2]) for n in range(1, len(names)))
+    return Comparison(tuple(names), tuple(reports), measure, (Difference(), *gaps))
 
 
 def _aim(model: AnyModel) -> str:
@@ -169,44 +156,33 @@ def _measure(reports: Sequence[Evaluation], label: str | None) -> str:
 _Reader = tuple[ScoringTask, dict[Any, Any]]
 
 
-@dataclass(frozen=True, eq=False)
-class _Tallies:
-    scored: list[Scored]
-    paired: list[dict[str, Sums]]  # for each model after the first, by measure
+class _Paired(dict[str, Sums]):
+    """By measure, how a model's rows differ from the first model's."""
 
-    def __add__(self, other: "_Tallies") -> "_Tallies":
-        return _Tallies(
-            [own + more for own, more in zip(self.scored, other.scored, strict=True)],
-            [
-                {key: _bounded(summed([own[key], more[key]])) for key in own}
-                for own, more in zip(self.paired, other.paired, strict=True)
-            ],
-        )
+    def __add__(self, other: "_Paired") -> "_Paired":
+        return _Paired({key: _bounded(summed([own, other[key]])) for key, own in self.items()})
 
 
-def _tally(readers: Sequence[_Reader], label: str | None, table: Table) -> _Tallies:
-    scored, values = [], []
-    for task, settled in readers:
-        own = replace(table, settled=settled)
-        model, cases, reference = task.bound(own)
-        scored.append(task.scored(own, model, cases, reference))
-        values.append(_row_values(model, cases, reference, label))
-    known = np.logical_and.reduce([own.pop("known") for own in values])
-    cases, (first, *others) = (
-        cases.take(known),
-        ({k: v[known] for k, v in o.items()} for o in values),
+def _tally(readers: Sequence[_Reader], label: str | None, table: Table) -> Totals:
+    """For each model its tally, its unseen values, and its `_Paired`."""
+    tables = [(task, replace(table, settled=settled)) for task, settled in readers]
+    bound = [task.bound(own) for task, own in tables]
+    known = np.logical_and.reduce([labelled_rows(cases) for _, cases, _ in bound])
+    values = [{k: v[known] for k, v in _row_values(*each, label).items()} for each in bound]
+    paired = [_Paired(), *(_paired(values[0], own, bound[0][1].take(known)) for own in values[1:])]
+    return Totals(
+        Totals([*task.tally(own), pair]) for (task, own), pair in zip(tables, paired, strict=True)
     )
-    return _Tallies(scored, [_paired(first, own, cases) for own in others])
 
 
 def _row_values(
     model: AnyModel, cases: Cases, reference: Cases | None, label: str | None
 ) -> dict[str, Any]:
     """For each measure, what each row adds to it; for the AUC, its probability and its class."""
-    decisions, found = decide(model, cases, reference), {"known": labelled_rows(cases)}
+    decisions = decide(model, cases, reference)
     answers, patterns = decisions.answers, decisions.patterns
     if cases.quantity is not None and answers.amounts is not None:
-        return found | {"r2": -((answers.amounts[patterns] - cases.quantity.values) ** 2)}
+        return {"r2": -((answers.amounts[patterns] - cases.quantity.values) ** 2)}
     assert cases.target is not None
     place = {name: number for number, name in enumerate(answers.classes)}
     other = 0 if model.against_rest else -2
@@ -214,7 +190,7 @@ def _row_values(
     given, codes = answers.predicted[patterns], cases.target.codes
     hit = np.array([*(name == label for name in cases.target.levels), False])[codes]
     chances = answers.probabilities[patterns, place[label]] if label in place else 0.0 * hit
-    return found | {
+    return {
         "accuracy": (given == true[codes]) * 1.0,
         "flagging_accuracy": ((given == place.get(label or "", -2)) == hit) * 1.0,
         "auc": probability_keys(np.nan_to_num(chances)) >> _FIRST_ROUNDING,
@@ -222,8 +198,8 @@ def _row_values(
     }
 
 
-def _paired(first: dict[str, Any], second: dict[str, Any], cases: Cases) -> dict[str, Sums]:
-    rows, tables = row_sums(cases, all=np.zeros(cases.rows, dtype=np.intp)), {}
+def _paired(first: dict[str, Any], second: dict[str, Any], cases: Cases) -> _Paired:
+    rows, tables = row_sums(cases, all=np.zeros(cases.rows, dtype=np.intp)), _Paired()
     for key in first.keys() - {"auc", "hit"}:
         amounts = {**rows.amounts, **moments("gap", second[key] - first[key], cases)}
         tables[key] = replace(rows, amounts=amounts).by(**rows.keys)

@@ -1,4 +1,4 @@
-"""Which fold holds each row out."""
+"""Which fold holds each row out. Like `split`, it keeps a unit together and the past apart."""
 
 import re
 from collections.abc import Callable
@@ -8,13 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, counted, quoted
-from srgtool.evaluation.folds.boundaries import (
-    bundles_of,
-    time_cuts,
-    times_of,
-    warn_of_timeless,
-)
+from srgtool.errors import InputError, UsageError, counted, quoted
 from srgtool.evaluation.held_out import (
     MOST_BUNDLES,
     deal_groups,
@@ -24,10 +18,14 @@ from srgtool.evaluation.held_out import (
 )
 from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.model_tally import labelled_rows
+from srgtool.evaluation.table_units import keys_of
 from srgtool.files import FilePath, read_text, source_name
-from srgtool.notes import note
-from srgtool.scheme.cases import Cases
-from srgtool.scheme.model import Scheme
+from srgtool.notes import note, warn
+from srgtool.scheme.apply.typed_cases import apply_scheme
+from srgtool.scheme.cases import Cases, Numbers
+from srgtool.scheme.measurement import ORDERED, Measurement
+from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.units.unit_keys import unit_column
 from srgtool.table.passes.row_keys import mixed, row_keys
 from srgtool.table.tables import Table
 
@@ -136,3 +134,56 @@ def read_folds(path: FilePath, cases: Cases) -> NDArray[np.intp]:
         f"{name} has {found}, but {cases.source} has {counted(cases.rows, 'row')}.",
         "Give one whole number for each row, each on a line of its own.",
     )
+
+
+def check_one_kind(group_by: str | None, time: str | None) -> None:
+    if group_by is not None and time is not None:
+        raise UsageError(
+            "--group-by and --time do not go together.",
+            "A group may have rows both before and after a date. Choose one of them.",
+        )
+
+
+def bundles_of(column: str | None, seed: int, table: Table) -> NDArray[np.intp]:
+    """Units go in bundles, by their hash, so that those which have not come yet have a side too."""
+    keys = keys_of(table, column).view(np.uint64) + np.uint64(seed)
+    return (mixed(keys) % np.uint64(MOST_BUNDLES)).astype(np.intp)
+
+
+def times_of(table: Table, name: str, scheme: Scheme) -> tuple[NDArray[np.float64], Attribute]:
+    """Each row's time as a number, or NaN. A column that rules may not test can still give it."""
+    name = unit_column(table, name, "--time").name
+    known = scheme.find(name)
+    own = () if known is None or known.type is Measurement.IGNORE else (replace(known, name=name),)
+    alone = Scheme(own, missing=scheme.missing)
+    column = apply_scheme(table, alone, need_target=False, only=[name]).columns[name]
+    if column.attribute.measured not in ORDERED and not _is_flag(column.attribute):
+        raise InputError(
+            f"--time names {quoted(name)}, which is {column.attribute.measured}, so no value of it "
+            "comes before another.",
+            "Name a column of dates or numbers, or list its values in a scheme as ordinal.",
+        )
+    if isinstance(column, Numbers):
+        return column.values, column.attribute
+    ranked = ~column.missing & (column.codes < len(column.attribute.levels))
+    return np.where(ranked, column.codes, np.nan), column.attribute
+
+
+def _is_flag(attribute: Attribute) -> bool:
+    return attribute.levels == ("0", "1")
+
+
+def time_cuts(sizes: NDArray[np.integer], shares: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Among times in order, with `sizes` rows each, the first after each share of the rows.
+
+    A time is never cut in two, so there may be fewer cuts than shares.
+    """
+    if len(sizes) < 2:
+        return np.zeros(0, dtype=np.intp)
+    before = np.cumsum(sizes)[:-1] / sizes.sum()
+    return np.unique([np.abs(before - share).argmin() + 1 for share in shares.tolist()])
+
+
+def warn_of_timeless(rows: int, name: str) -> None:
+    if rows:
+        warn(f"With no {quoted(name)}, {counted(rows, 'row')} will only be learnt from.")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, OptionError, quoted
-from srgtool.evaluation.folds.boundaries import (
+from srgtool.evaluation.folds.assignment import (
     bundles_of,
     check_one_kind,
     time_cuts,

@@ -1,7 +1,7 @@
 """Runs the rounds of a cross-validation. What a sample's folds learn is scored on every row."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from srgtool.errors import counted
@@ -9,7 +9,7 @@ from srgtool.evaluation.folds.assignment import Dealer
 from srgtool.evaluation.folds.holdout import FoldPlan, Round, Trial, round_of
 from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.model_tally import labelled_rows, tally_of
-from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.evaluation.scores.sums import Totals
 from srgtool.evaluation.table_units import in_units
 from srgtool.notes import muted, note, progress, warn
 from srgtool.rules.kinds import AnyModel
@@ -60,16 +60,6 @@ def _warn_of(plan: FoldPlan, by_round: Sequence[Trials]) -> None:
         warn(f"The time limit cut the search short in {counted(cut, 'fold')}.")
 
 
-@dataclass(frozen=True, eq=False)
-class _Tallies:
-    by_model: Sequence[CaseTally]
-    unlabelled: int
-
-    def __add__(self, other: "_Tallies") -> "_Tallies":
-        pairs = zip(self.by_model, other.by_model, strict=True)
-        return _Tallies([own + more for own, more in pairs], self.unlabelled + other.unlabelled)
-
-
 def _on_every_row(
     plan: FoldPlan, by_round: Sequence[Trials], whole: TableBehind
 ) -> tuple[FoldPlan, list[Trials]]:
@@ -78,11 +68,11 @@ def _on_every_row(
     pairs = zip(plan.rounds, by_round, strict=True)
     models = [(*at, trial.model) for at, trials in pairs for trial in trials.values()]
     task = partial(_tally_batch, whole.typing, plan.cases.units, dealers, models, plan.centre)
-    found = whole.batches.total(task)
+    unlabelled, *found = whole.batches.total(task)
     note(f"The folds learnt from a sample of {plan.cases.rows:,} rows, and scored every row.")
-    tallies = iter(found.by_model)
+    tallies = iter(found)
     exact = [{key: replace(t, tally=next(tallies)) for key, t in own.items()} for own in by_round]
-    return replace(plan, unlabelled=found.unlabelled), exact
+    return replace(plan, unlabelled=unlabelled), exact
 
 
 def _tally_batch(
@@ -92,7 +82,8 @@ def _tally_batch(
     models: Sequence[tuple[int, int, AnyModel]],
     centre: float,
     table: Table,
-) -> _Tallies:
+) -> Totals:
+    """The rows with no target, then each model's tally."""
     with muted():
         cases = typing(table, sorted({name for *_, model in models for name in model.attributes}))
         named = with_header(table, cases.scheme)
@@ -103,4 +94,4 @@ def _tally_batch(
         tally_of(model, held[repeat, fold], each_rule=False, centre=centre)
         for repeat, fold, model in models
     ]
-    return _Tallies(tallies, int((~labelled_rows(cases)).sum()))
+    return Totals([int((~labelled_rows(cases)).sum()), *tallies])

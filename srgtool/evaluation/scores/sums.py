@@ -8,6 +8,7 @@ dropped, and which those are does not depend on the order either.
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -147,6 +148,13 @@ class Sums:
 
         coarser = self.rounded({name: self.dropped[name] + bisect_left(range(63), True, key=fits)})
         return coarser.by(**coarser.keys)
+
+
+class Totals(tuple[Any, ...]):
+    """Several things that are summed over batches, each with its like."""
+
+    def __add__(self, other: Any) -> "Totals":
+        return Totals(own + more for own, more in zip(self, other, strict=True))
 
 
 def summed(parts: Iterable[Sums]) -> Sums:

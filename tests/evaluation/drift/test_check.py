@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import srgtool
 from srgtool.api.check import check, check_tables
 from srgtool.errors import InputError
-from srgtool.evaluation.drift.shares import Share, stability_index
+from srgtool.evaluation.drift.findings import Share, stability_index
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.model_files import parse_rules

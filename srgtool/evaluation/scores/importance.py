@@ -1,1 +1,0 @@
-from srgtool.evaluation.model_evaluation import feature_importance  # noqa: F401
