@@ -76,11 +76,19 @@ class Categories:
 
     def has(self, word: str) -> Mask:
         """The rows that hold this word, or give this answer, perhaps among others."""
-        held = np.zeros(len(self.levels) + 1, np.bool_)
-        if self.attribute.type is Measurement.TEXT and not is_spaceless(word):
-            held[self.word_index.cells_with(word_key(word))] = True
+        held, known = np.zeros(len(self.levels) + 1, np.bool_), self.attribute
+        if known.type is Measurement.TEXT:
+            key = word_key(word)
+            # Searching for a run of characters is quicker than making the index.
+            built = self._indexed[0] is self.levels
+            indexed = not is_spaceless(key) or (built and key in self.word_index.words)
         else:
-            held[:-1] = [self.attribute.has_answer(level, word) for level in self.levels]
+            key = known.answer_key(word) if known.is_free_text else word
+            indexed = known.is_free_text or word in known.answers
+        if indexed:
+            held[self.word_index.cells_with(key)] = True
+        else:
+            held[:-1] = [known.has_answer(level, word) for level in self.levels]
         return held.take(self.codes)
 
     def words(

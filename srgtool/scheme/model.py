@@ -71,12 +71,6 @@ class Attribute:
         return self.type if self.bins is None else Measurement.ORDINAL
 
     @property
-    def columns(self) -> tuple[str, ...]:
-        """The columns of the table that it is read from."""
-        names = [name for source in self.sources for name in source.columns]
-        return tuple(dict.fromkeys(names)) or (self.source or self.name,)
-
-    @property
     def is_untyped(self) -> bool:
         """Whether it is derived, and its type is still to follow from its sources."""
         return self.derive is not None and self.partial and not self.values

@@ -9,7 +9,7 @@ from srgtool.notes import warn
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Categories, TypedColumn
 from srgtool.scheme.infer.guess import DECLARED, Guess, type_option
-from srgtool.scheme.infer.number_types import FEW_WHOLE_NUMBERS
+from srgtool.scheme.infer.number_types import AMOUNTS, FEW_WHOLE_NUMBERS
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Scheme
 from srgtool.scheme.numerals import number_text
@@ -98,8 +98,14 @@ def _note_close_calls(table: Table, guesses: Collection[Guess]) -> None:
             f"{type_option(few[0], Measurement.NOMINAL)}"
         )
         say_once(table, "", "few numbers", text)
+    if amounts := [guess for guess in guesses if guess.reason.startswith(AMOUNTS)]:
+        read = (quoted(g.attribute.name) + g.reason.removeprefix(AMOUNTS) for g in amounts[:8])
+        more = f"; and {len(amounts) - 8:,} more" * (len(amounts) > 8)
+        cure = type_option(amounts[0].attribute.name, Measurement.NOMINAL)
+        text = f"Read as amounts: {'; '.join(read)}{more}. For categories, give {cure}"
+        say_once(table, "", AMOUNTS, text)
     alike: dict[tuple[str, str], list[Guess]] = {}
-    for guess in (guess for guess in guesses if guess.reason != FEW_WHOLE_NUMBERS):
+    for guess in (g for g in guesses if not g.reason.startswith((FEW_WHOLE_NUMBERS, AMOUNTS))):
         alike.setdefault((guess.attribute.type, guess.reason), []).append(guess)
     for (kind, reason), group in alike.items():
         names = [guess.attribute.name for guess in group]

@@ -1,6 +1,5 @@
 """Guesses a column's measurement type from its header and its cells."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
@@ -86,7 +85,7 @@ def guess_type(
         return dates
     guess = guess_text(column, counts, markers, needed, is_target)
     settled = guess.attribute.type in (Measurement.ORDINAL, Measurement.TEXT)
-    if settled or len(column.cells) <= FEW_VALUES:
+    if settled or guess.attribute.type is Measurement.IGNORE or len(column.cells) <= FEW_VALUES:
         return guess
     doubts = (
         _half_read(table, column, counts, *p)
@@ -96,15 +95,13 @@ def guess_type(
 
 
 def _times_of_day(column: Column, counts: Counts, markers: Collection[str]) -> Guess | None:
-    """Hours past 24, or a name such as `lap`, make them lengths of time instead."""
-    if len(column.cells) <= 3 or not holds_clock_times(column):
-        return None
-    if is_named(column.name, "duration") or any(
-        re.match(r"(2[5-9]|[3-9]\d|\d{3,}):", c) for c in column.cells
-    ):
+    """Hours that pass 24 or stay under 6, or a name such as `lap`, make them lengths of time."""
+    if len(column.cells) <= 3 or not holds_clock_times(column) or is_named(column.name, "duration"):
         return None
     texts = arrow.text_array(column.cells)
     hours = np.array([clock_hours(cell) for cell in column.cells], np.float64)
+    if np.nanmax(hours) < 6 or arrow.matches(texts, r"^(?:2[5-9]|[3-9]\d|\d{3,}):").any():
+        return None
     parsed = parsed_cells(texts, hours, arrow.among(texts, markers))
     if not _mostly_read(parsed, counts):
         return None
@@ -213,7 +210,8 @@ def _half_read(
         )
     else:
         return None
-    return f"{cause} It is read as text. Write its cells in one way, or give its type with --type."
+    cure = "Write its cells in one way, or give its type with --type."
+    return f"{cause} It is read as text, of the type nominal. {cure}"
 
 
 def _declared(

@@ -30,6 +30,7 @@ from srgtool.table.cells.parsed import Parsed
 from srgtool.table.cells.units import HOURS, MINUTES
 from srgtool.table.tables import Column, Table
 
+AMOUNTS = "amounts"
 FEW_WHOLE_NUMBERS = "a few whole numbers; nominal or ordinal if they are codes"
 
 _LABEL_WORDS = naming("id") | {"code", "zip", "zipcode", "postcode", "fips"}
@@ -235,7 +236,7 @@ def _quantity(numbers: NumberColumn) -> Guess:
     parsed, remark = numbers.parsed, None
     if parsed.units:
         sizes = {size: unit for unit, size in parsed.units if unit not in (HOURS, MINUTES)}
-        reason = f"amounts in {parsed.unit or 'plain numbers'}"
+        reason = f"{AMOUNTS} in {parsed.unit or 'plain numbers'}"
         if others := [sizes[size] for size in sorted(sizes) if size != 1]:
             reason += f", with {listed(others, 4)} converted"
         otherwise = Measurement.NOMINAL

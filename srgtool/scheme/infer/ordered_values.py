@@ -132,6 +132,8 @@ def _by_span(cells: Mapping[str, str]) -> list[str] | None:
         }
     elif all(-inf < span.low == span.high for span in spans.values()):
         return None
+    if all(re.match(r"[a-z]+\d", text) for text in cells.values()):
+        return None  # keys such as GT1001
     # 10+, 50+ and 100+ each end where the next begins.
     if all(span.high == inf or span.high <= 0 for span in spans.values()):
         spans = {cell: _Span(span.low, span.low) for cell, span in spans.items()}
@@ -156,13 +158,14 @@ def _by_numbers_alone(cells: Mapping[str, str]) -> list[str] | None:
     first = [cell for cell in cells if len(ends[cell]) == 1 and ends[cell][0] <= low]
     last = [cell for cell in cells if len(ends[cell]) == 1 and ends[cell][0] >= high]
     ordered = [*first, *bands, *last]
-    if len(ordered) < len(cells) or first[1:] or last[1:]:
+    nothing = [cell for cell in cells if _is_nothing(cells[cell])][:1]
+    if len(nothing) + len(ordered) != len(cells) or first[1:] or last[1:]:
         return None
     steps = [ends[after][0] - ends[before][-1] for before, after in pairwise(ordered)]
     # A small table may lack a band, but most follow on from the one before.
     near = max(1, *(ends[band][1] - ends[band][0] for band in bands))
     adjoin = 2 * sum(step <= near for step in steps) > len(steps)
-    return ordered if adjoin and min(steps) >= 0 else None
+    return [*nothing, *ordered] if adjoin and min(steps) >= 0 else None
 
 
 def _ends(text: str) -> tuple[float, ...]:

@@ -17,7 +17,7 @@ from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.spellings import merge_spellings
 from srgtool.table import arrow
-from srgtool.table.cells.words import is_spaceless, words_in
+from srgtool.table.cells.words import SPACELESS, is_spaceless, words_in
 from srgtool.table.names import fold
 from srgtool.table.tables import Column
 
@@ -25,7 +25,9 @@ _SEPARATORS = ";|,"
 _CELLS_OF_EVIDENCE = 2_000
 _TEXTS_OF_EVIDENCE = 400
 _MANY_VALUES, _FEW_TEXTS = 50, 10
-_SENTENCE = 5  # words
+_RECURRING = 8  # cells, at least
+_PHRASE, _SENTENCE = 3, 5  # words
+_WORDS_APART = rf"\s|^[^\W\d_]+(?:/[^\W\d_]+)+$|[{SPACELESS}]"
 _COMMON_WORD, _EVERYWHERE = 0.08, 0.95  # of the different cells
 
 
@@ -61,30 +63,26 @@ def _is_free_text(column: Column, counts: Counts, filled: Counts) -> bool:
 
     The names of people have words too, but none is in as many of them as a make is among cars.
     """
-    if len(filled) <= _MANY_VALUES and (len(filled) < _FEW_TEXTS or 2 * len(filled) < filled.sum()):
+    if len(filled) < _FEW_TEXTS or len(filled) <= min(_MANY_VALUES // 2, filled.sum() / 2):
         return False
     used = np.flatnonzero(counts)
     picked = used[:: -(-len(used) // _TEXTS_OF_EVIDENCE)]
     cells = arrow.take(arrow.text_array(column.cells), picked).to_pylist()
-    # Keys, paths and addresses on the web have parts, but no spaces.
-    worded = [
-        (words := words_in(cell), " " in cell or any(map(is_spaceless, words[:9])) or _pair(cell))
-        for cell in cells
-    ]
-    shares = Counter(word for words, _ in worded for word in words if not word.isdecimal())
+    # Keys, paths and addresses on the web have parts too, but no spaces.
+    if 2 * sum(re.search(_WORDS_APART, cell) is not None for cell in cells) < len(cells):
+        return False
+    shares = Counter(word for cell in cells for word in words_in(cell) if not word.isdecimal())
     telling = {word: n for word, n in shares.items() if n < _EVERYWHERE * len(cells)}
     # A script without spaces has about two short runs for each character.
     length = sum(n / 4 if is_spaceless(word) else n for word, n in telling.items()) / len(cells)
-    if 2 * sum(spaced for _, spaced in worded) < len(cells) or length < 1.5:
-        return False
-    common = max((n for word, n in telling.items() if word.isalpha()), default=0) >= max(
-        3, _COMMON_WORD * len(cells)
-    )
-    return length >= _SENTENCE or (common and not record_name(column.name))
-
-
-def _pair(cell: str) -> bool:
-    return re.fullmatch(r"[^\W\d_]+(?:/[^\W\d_]+)+", cell) is not None
+    few = len(filled) <= min(_MANY_VALUES, filled.sum() / 2)
+    if not few and len(shares) - len(telling) >= _SENTENCE and length >= 1:
+        return True  # sentences made from a template
+    if not few and length >= (_SENTENCE if named_record(column.name, filled) else _PHRASE):
+        return True
+    commonest = max((n for word, n in telling.items() if word.isalpha() and word[1:]), default=0)
+    recur = commonest >= max(_RECURRING, _COMMON_WORD * len(cells))
+    return recur and length >= (2.5 if few else 1.5) and not record_name(column.name)
 
 
 def _levels(column: Column, counts: Counts, markers: Collection[str]) -> list[str]:

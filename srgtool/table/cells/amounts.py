@@ -38,7 +38,7 @@ _DRESSED = (
     r"(?P<after>[-)]?)$"
 )
 _SEVERAL_TERMS = r"^(?:-?\d+(?:[.,]\d+)? ?[\pL'′][\pL.,' ]{0,14}\+?\d|-?\d+:\d\d|P[T\d])"
-_FEET = r"^\d'\d\d?(?:\.\d+)?(?:\"|'')?$"  # and not 1'000
+_FEET = r"^\d' ?\d\d?(?:\.\d+)?(?:\"|'')?$"  # and not 1'000
 # Accountants put a loss in brackets, and some ledgers put the minus last.
 _SIGNS = {"#": 1, "+#": 1, "-#": -1, "(#)": -1, "#-": -1}
 _ENDS = dict.fromkeys(("<=#", ">=#", "≤#", "≥#", "#+"), 1)
@@ -232,7 +232,8 @@ def _converted(
         )
         doubt = InputError(f"{table.place_of_cell(column, position)}: {cause}")
         each[amounts.each([measure != "" for measure in measures]) > 0] = np.nan
-        return each, Scale(doubt=doubt)
+        # A few names that start with a digit are no mix of units.
+        return each, Scale(doubt=doubt if 2 * sum(measured.values()) > table.rows else None)
     recorded = () if all(map(is_lone, sizes)) else tuple(sorted((known | sizes).items()))
     return each, Scale("h:mm" if base in (HOURS, MINUTES) else base, recorded)
 

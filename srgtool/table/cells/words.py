@@ -12,8 +12,9 @@ from functools import cache
 _HAN = "\u3005\u3007\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0003134f"
 _SYLLABIC = "\u0e01-\u0eff\u1000-\u109f\u1780-\u17ff\u3041-\u30ff"  # Thai to Khmer, and kana
 SPACELESS = _HAN + _SYLLABIC  # as the inside of a character class
-_RUNS = re.compile(f"([{_HAN}]+)|([{_SYLLABIC}]+)|([^ {SPACELESS}]+)")
-_SPACELESS_WORD = re.compile(f"[{SPACELESS}]+")
+# Not compiled here, since classes this wide would slow the start of every command.
+_RUNS = f"([{_HAN}]+)|([{_SYLLABIC}]+)|([^ {SPACELESS}]+)"
+_SPACELESS_WORD = f"[{SPACELESS}]+"
 _ASCII_WORD = re.compile("[a-z0-9]+")
 
 
@@ -29,7 +30,7 @@ def word_key(text: str) -> str:
 
 
 def is_spaceless(word: str) -> bool:
-    return _SPACELESS_WORD.fullmatch(word) is not None
+    return not word.isascii() and re.fullmatch(_SPACELESS_WORD, word) is not None
 
 
 def as_word(text: str) -> str | None:
@@ -45,7 +46,7 @@ def words_in(text: str) -> tuple[str, ...]:
 
 
 def _words(key: str) -> Iterator[str]:
-    for han, syllabic, spaced in _RUNS.findall(key):
+    for han, syllabic, spaced in re.findall(_RUNS, key):
         if spaced:
             yield spaced
         # A Chinese character says about as much as a short word does in letters.
