@@ -5,12 +5,12 @@ import random
 import numpy as np
 from hypothesis import strategies as st
 
+from srgtool.learners import fit
 from srgtool.rules.masks import matches
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.selection.strategies import fit
 from srgtool.table.tables import table_of
 from srgtool.training.mining_options import MiningOptions
 
@@ -32,7 +32,7 @@ CELLS = {
 def cases_of(rows, attributes=None, **options):
     """Cases from a list of dicts, whose class is under `class`."""
     table = table_of({name: [str(row[name]) for row in rows] for name in rows[0]})
-    scheme = attributes and scheme_from_document({"version": 1, "attributes": attributes}, "s")
+    scheme = attributes and scheme_from_document({"version": 3, "attributes": attributes}, "s")
     return apply_scheme(table, scheme, target="class", **options)
 
 

@@ -8,10 +8,9 @@ from srgtool.notes import muted, warn
 from srgtool.rules.kinds import tested_by_value
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.cases import Cases
 from srgtool.scheme.document.plain_form import compact_scheme
 from srgtool.search.pool import Pool, options_to_document
-from srgtool.search.pool_search import search_cases, search_training, unmet_floors
+from srgtool.search.pool_search import search_training, unmet_floors
 from srgtool.selection.choice import Choice
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.limits import for_list, pinned
@@ -19,20 +18,6 @@ from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.exact_counts import counted_list
 
 _LOCAL = Workers()
-
-
-def fit(
-    cases: Cases, mining: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
-) -> RuleSet:
-    """What `select(mine(…))` gives."""
-    return select(pool_for(cases, mining, selection, workers), selection, workers)
-
-
-def pool_for(
-    cases: Cases, mining: MiningOptions, selection: SelectionOptions, workers: Workers = _LOCAL
-) -> Pool:
-    """The pool that `fit` selects from."""
-    return search_cases(cases, selection.over(mining), for_search(workers))
 
 
 def for_search(workers: Workers) -> Workers:
@@ -150,7 +135,7 @@ def _choose(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
         # The solver would fit the noise that the default selection turned down.
         if options.strategy == "auto" or start.provenance.keys() & {"no_finding", "limit"}:
             return start
-    from srgtool.selection.optimal import select_optimal
+    from srgtool.selection.optimal.exact_selection import select_optimal
 
     return select_optimal(pool, options, workers, start)
 

@@ -39,7 +39,7 @@ def row_worth(x: NDArray[Any], y: NDArray[Any], units: Positions, counts: NDArra
         return np.ones(len(units))
     rows, pairs = np.maximum(sizes, 1), np.maximum(sizes - 1, 0)
 
-    def alike(sums: Floats, squares: Floats) -> float:
+    def alike(sums: NDArray[Any], squares: NDArray[Any]) -> float:
         most = pairs @ squares
         return float(np.clip((sums @ sums - squares.sum()) / most, 0, 1)) if most > 0 else 1.0
 

@@ -123,9 +123,13 @@ class Limits:
         )
 
 
+def floor_on_set(options: MiningOptions) -> bool:
+    """The default algorithm puts the precision floor of `--class` on the set as a whole."""
+    for_class = options.algorithm == "auto" and options.target_class is not None
+    return for_class and bool(options.min_precision)
+
+
 def limits_of(options: MiningOptions, cases: Cases, groups: Groups = ()) -> Limits:
-    # The default algorithm puts the precision floor of `--class` on the set as a whole.
-    on_set = options.algorithm == "auto" and options.target_class is not None
     directions: dict[str, int] = {}
     for name, way in options.monotone:
         sign = 1 if way == "up" else -1
@@ -137,7 +141,7 @@ def limits_of(options: MiningOptions, cases: Cases, groups: Groups = ()) -> Limi
         directions |= derived_directions(directions, cases)
     return Limits(
         options.max_clauses,
-        0 if on_set else min(options.min_precision, default=0),
+        0 if floor_on_set(options) else min(options.min_precision, default=0),
         options.min_coverage or 0,
         groups,
         options.max_rules,

@@ -101,3 +101,18 @@ def test_a_released_pool_opens_with_a_group_count_that_had_no_effect():
     document = json.loads(SAMPLE.read_text())
     document["options"] |= {"algorithm": "srg1", "group_count": 5}
     assert pool_from_json(json.dumps(document)).options.algorithm == "srg1"
+
+
+def test_the_version_3_sample_opens_whole():
+    text = SAMPLE.with_name("pool-v3.json").read_text()
+    jsonschema.validate(json.loads(text), SCHEMA)
+    pool = pool_from_json(text)
+    assert json.loads(pool_to_json(pool)) == json.loads(text)
+    training = pool.training
+    assert (training.cases.units.column, training.units.max() + 1) == ("person", 30)
+    assert training.counts @ training.cases.columns["months"].is_code("-7") == 12
+    assert training.counts @ training.cases.columns["note"].has("refund") == 20
+
+
+def test_a_pool_that_uses_nothing_new_is_version_2():
+    assert json.loads(pool_to_json(read_pool(SAMPLE)))["version"] == 2

@@ -1,9 +1,12 @@
 import random
 import shlex
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from srgtool.scheme.apply.column_choices import ColumnChoices
+from srgtool.scheme.cases import Units
 from srgtool.training.leaks import find_leaks, ignore_flags
 from srgtool.training.rows.training_cases import prepare
 from tests.learning_tables import cases_of
@@ -52,7 +55,10 @@ def test_memorising_rare_values_does_not_count(rows_a_value):
 
 def test_a_column_that_the_user_names_is_trusted():
     rows = [{"x": n % 2, "y": n % 2, "class": "ab"[n % 2]} for n in range(40)]
-    named = (cases_of(rows, {"x": "nominal"}), cases_of(rows, choices=ColumnChoices(only="x,y*")))
+    named = (
+        cases_of(rows, {"x": {"type": "nominal", "trusted": True}}),
+        cases_of(rows, choices=ColumnChoices(only="x,y*")),
+    )
     assert [[leak.attribute for leak in find_leaks(cases)] for cases in named] == [["y"], ["y"]]
 
 
@@ -95,3 +101,39 @@ def test_screening_a_large_table_hides_no_leak(one_in, values):
     ]
     cases = cases_of(rows, choices=ColumnChoices(types={"x": "nominal", "n": "ratio"}))
     assert [leak.attribute for leak in find_leaks(cases)] == ["x"]
+
+
+@pytest.mark.parametrize(
+    ("file", "names"),
+    [
+        ("subtype-leak/in.csv", '"outcome_subtype" may'),
+        ("pair-leak/price.csv", '"area" and "price" may'),
+        ("pair-leak/tenure.csv", '"hired" and "years_worked" may'),
+    ],
+)
+def test_a_leak_where_filled_or_through_two_columns_is_named(srg, shared, file, names):
+    assert f"{names} give the answer away" in srg("fit", shared / "cases" / file).err
+
+
+def test_a_draft_scheme_silences_no_leak(srg, shared):
+    table = shared / "cases" / "draft-hides-leak" / "in.csv"
+    srg("scheme", table, "-o", "draft.yaml")
+    assert '"status" may give the answer away' in srg("fit", table, "--scheme", "draft.yaml").err
+
+
+@pytest.mark.parametrize(("noise", "found"), [(0, [("a", "b")]), (0.3, [])])
+def test_a_pair_must_settle_the_target(noise, found):
+    draw = np.random.default_rng(4)
+    rows = [
+        {"a": a, "z": z, "b": b, "class": "yes" if a - b + noise * e > 0 else "no"}
+        for a, b, z, e in draw.normal(size=(400, 4)).round(3)
+    ]
+    assert [leak.attributes for leak in find_leaks(cases_of(rows))] == found
+
+
+def test_a_persons_constant_is_no_leak():
+    draw = random.Random(5)
+    people = [{"kg": 50 + n / 2, "class": draw.choice(["yes", "no"])} for n in range(60)]
+    cases = cases_of([person for person in people for _ in range(8)])
+    assert [leak.attribute for leak in find_leaks(cases)] == ["kg"]
+    assert not find_leaks(replace(cases, units=Units("id", np.repeat(np.arange(60), 8))))

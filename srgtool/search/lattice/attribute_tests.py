@@ -13,7 +13,6 @@ from srgtool.notes import warn
 from srgtool.rules.conditions import All, CaseClause, Condition, In, size
 from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Categories, Mask, TypedColumn
-from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.training.bits.bitsets import Tally
 from srgtool.training.column_offers import Circle, Flags, Line, Names, gap_tests, offers_of
 from srgtool.training.cuts import Positions, choose_cuts
@@ -27,6 +26,24 @@ ARC_CUTS = 8
 
 Test = tuple[CaseClause, ...]  # one clause, or the two bounds of a range
 Admits = Callable[[Condition], bool]
+
+
+@dataclass(frozen=True)
+class RuleFloors:
+    """What one search looks for: the user's limits, for one class and one precision floor."""
+
+    classes: tuple[int, ...]  # a case of any of these is right, and any other is wrong
+    precision: float
+    least: int  # the coverage floor, as a weight of cases
+    max_clauses: int | None = None
+    prune: str | None = None
+
+    def met(self, right: Tally, wrong: Tally) -> NDArray[np.bool_]:
+        return precise(right, wrong, self.precision) & (right + wrong >= self.least)
+
+    def most_wrong(self, right: Tally) -> Tally:
+        """More wrong cases than this put a rule with these right ones under the precision floor."""
+        return (right * (1 / max(self.precision, 1e-6) - 1) * (1 + 1e-6)).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.scheme.cases import Rows
-from srgtool.search.lattice.attribute_tests import AttributeTests, Choices
-from srgtool.search.lattice.rule_floors import RuleFloors
+from srgtool.search.lattice.attribute_tests import AttributeTests, Choices, RuleFloors
 from srgtool.training.bits.bitsets import Bits, Tally, lay_out
 from srgtool.training.cuts import Positions
 

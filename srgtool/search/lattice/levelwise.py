@@ -7,11 +7,11 @@ import numpy as np
 
 from srgtool.notes import progress
 from srgtool.runtime.workers import Workers
+from srgtool.search.lattice.attribute_tests import RuleFloors
 from srgtool.search.lattice.grid import Grid, Rules, joined
 from srgtool.search.lattice.open_rules import OpenRules, frontier_of, random_keys
 from srgtool.search.lattice.redundant_rules import sift
 from srgtool.search.lattice.rule_counts import Rivals, dominated, extend, rivals_of
-from srgtool.search.lattice.rule_floors import RuleFloors
 
 MOST_OPEN_WORDS = 1 << 27  # what the open rules of one level may take up
 _BRANCH_WORK = 1 << 25  # in words counted; it keeps a branch to some hundredths of a second

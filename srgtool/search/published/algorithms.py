@@ -13,9 +13,8 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Cases
 from srgtool.search import groups as grouping
 from srgtool.search.groups import Group
-from srgtool.search.lattice.attribute_tests import AttributeTests, build_tests
+from srgtool.search.lattice.attribute_tests import AttributeTests, RuleFloors, build_tests
 from srgtool.search.lattice.group_search import Findings, amount, search_groups, time_share
-from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.pool import Pool
 from srgtool.training.limits import least_weight, limits_of, undecided
 from srgtool.training.mining_options import GROUP_COUNT, GROUP_SIZE, MiningOptions

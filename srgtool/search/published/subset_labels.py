@@ -9,9 +9,8 @@ from srgtool.notes import muted, progress
 from srgtool.runtime.workers import Workers
 from srgtool.search.groups import Group, named
 from srgtool.search.lattice import hansel
-from srgtool.search.lattice.attribute_tests import AttributeTests
+from srgtool.search.lattice.attribute_tests import AttributeTests, RuleFloors
 from srgtool.search.lattice.group_search import checked_size, search_group
-from srgtool.search.lattice.rule_floors import RuleFloors
 from srgtool.search.published.algorithms import form_groups, goals_of, tests_for, with_floors
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases

@@ -70,7 +70,9 @@ class Chance:
     def __init__(self, problem: SearchProblem) -> None:
         self.case_bits = problem.case_bits
         training, clauses = self.case_bits.training, problem.clause_set.clauses
-        self._offered = Counter((clause.attribute, type(clause)) for clause in clauses)
+        self._offered = Counter[tuple[str, type]](
+            (clause.attribute, type(clause)) for clause in clauses
+        )
         columns = {name: training.cases.columns[name] for name, _ in self._offered}
         self._values = problem.clause_set.seen
         self._entry = math.log(max(1, len(columns)))

@@ -5,26 +5,33 @@ Each begins with ordinary selections, at several costs of a missed case against 
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from srgtool.errors import FloorError
+from srgtool.notes import warn
 from srgtool.rules.conditions import size
+from srgtool.rules.masks import matches
+from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
-from srgtool.scheme.cases import Mask
+from srgtool.search.pool import Pool
 from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms, noise_price
-from srgtool.selection.penalised.local_search import ListSearch
+from srgtool.selection.penalised.local_search import ListSearch, Outcome
 from srgtool.training import list_tuning as tuned
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import reaches
 from srgtool.training.problem import Candidate, SearchProblem, allowed, candidate, simplified
+from srgtool.training.rows.exact_counts import exact_for
+from srgtool.training.rows.weights import case_weights, true_weights
 
 _SCALE = 64
 _HALVINGS = 5
 _OFFERS = 4
+_FLOOR_RAISES = 3
 
 Rules = tuple[Candidate, ...]
 
@@ -50,7 +57,63 @@ class Sweep:
         return DecisionList(self.problem, found.rules, 0), terms.price
 
 
-def for_dear_misses(sweep: Sweep, dearer: float) -> tuple[DecisionList, Terms]:
+def flagging(
+    sweep: Sweep, pool: Pool, dearer: float, written: Callable[[DecisionList], list[Rule]]
+) -> Outcome:
+    """If the set falls short of its floor on the whole table, the search aims that much higher."""
+    mined, kept = pool.options, pool.options.kept.rules
+    if not mined.min_precision and mined.min_recall is None:
+        found, terms = _for_dear_misses(sweep, dearer)
+        return Outcome(found, written(found), terms, sweep.cut_short)
+    floor = aim = min(mined.min_precision, default=mined.min_recall or 0)
+    kind = PrecisionFloor if mined.min_precision else RecallFloor
+
+    def shortfall(chosen: Sequence[Rule]) -> float:
+        alarms, hits, whole = _flagged((*kept, *chosen), pool)
+        whole = hits + alarms if mined.min_precision else whole
+        return 0 if reaches(hits, whole, floor) else floor - hits / whole
+
+    for attempt in range(1, _FLOOR_RAISES + 1):
+        search = kind(sweep, aim, _flagged(kept, pool, exact=False)[:2])
+        found, terms = search.best()
+        chosen = written(found)
+        if not shortfall(chosen) or not search.meets_floor(found.rules):
+            break
+        aim = min(1, aim + 2**attempt * shortfall(chosen))
+    while mined.min_precision and chosen and shortfall(chosen) and search.meets_floor(found.rules):
+        chosen = min((chosen[:n] + chosen[n + 1 :] for n in range(len(chosen))), key=shortfall)
+    if mined.min_precision and shortfall(chosen):
+        warn(
+            "With the rules to keep, the set's precision stays under --min-precision.\n"
+            "Only the other rules meet it. Lower it, or keep fewer rules."
+        )
+    if mined.min_recall:
+        _, hits, whole = _flagged((*kept, *chosen), pool)
+        if not reaches(hits, whole, mined.min_recall):
+            best = math.floor(hits / whole * 1000) / 10
+            raise FloorError(
+                f"No set of rules meets --min-recall. The best recall found is {best}%.",
+                f"Lower it, or ease {'--min-precision' if mined.min_precision else 'the limits'}.",
+            )
+    return Outcome(found, chosen, terms, sweep.cut_short)
+
+
+def _flagged(rules: Sequence[Rule], pool: Pool, exact: bool = True) -> Floats:
+    """The weight to which these rules give `--class` wrongly and rightly, and that of the class.
+
+    `exact` is on every row by its true weight, and otherwise as the search counts.
+    """
+    label = pool.options.target_class
+    training = exact_for(rules, pool.training) if exact else pool.training
+    weights = true_weights(training) if exact else case_weights(training)
+    given = np.zeros(training.cases.rows, dtype=bool)
+    for rule in reversed(rules):
+        given[matches(rule.when, training.cases)] = rule.label == label
+    own = training.labels == training.classes.index(label or "")
+    return np.append(np.bincount(own, weights * given, 2), weights @ own).astype(np.float64)
+
+
+def _for_dear_misses(sweep: Sweep, dearer: float) -> tuple[DecisionList, Terms]:
     """The cheapest list, where a miss costs `dearer` times as much as the problem's weights say.
 
     A search at such weights would be steered by a few rows. These lists and their price do not
@@ -91,12 +154,35 @@ class FloorSearch(ABC):
     def best(self) -> tuple[DecisionList, Terms]: ...
 
     @abstractmethod
-    def _fits(self, counts: Tally) -> Mask:
-        """Whether a set with these counts may be taken."""
+    def _whole(self, counts: Tally) -> Floats | float:
+        """That of which the hits must be a share."""
 
     @abstractmethod
     def _value(self, counts: Tally) -> Floats:
         """What it is worth, before the price of its clauses."""
+
+    def _lacking(self, counts: Tally) -> Floats:
+        hits, whole = counts[1] + self._pinned[1], self._whole(counts)
+        return np.where(reaches(hits, whole, self.floor), 0, self.floor * whole - hits)
+
+    def meets_floor(self, rules: Rules) -> bool:
+        return not self._lacking(self._counts(rules))
+
+    def _bisected(self, steps: int, cheap_misses: bool) -> Iterator[tuple[DecisionList, float]]:
+        """Lists ever nearer the floor, each with its price where a false alarm keeps its weight.
+
+        `cheap_misses`: the floor is easier to meet where a miss costs less.
+        """
+        low, high = 0, _SCALE
+        for _ in range(steps):
+            cost = (low + high) // 2
+            found, price = self.sweep.at(cost, _SCALE - cost)
+            yield found, price / cost
+            low, high = (
+                (low, cost) if self.meets_floor(found.rules) == cheap_misses else (cost, high)
+            )
+            if self.sweep.cut_short:
+                return
 
     def _union(self, rules: Rules) -> Bits:
         nothing = np.zeros_like(self._plain.everything)
@@ -113,8 +199,7 @@ class FloorSearch(ABC):
         """Whether the set is within every limit, and each of its rules beats chance."""
         found, most = DecisionList(self.problem, rules, 0), self.problem.limits.rules
         return (
-            bool(self._fits(self._counts(rules)))
-            and found.size <= terms.budget
+            found.size <= terms.budget
             and (most is None or len(rules) <= most)
             and found.too_small is None
             and all(terms.admits(found, n, n + 1, rule) for n, rule in enumerate(rules))
@@ -162,9 +247,9 @@ class FloorSearch(ABC):
 
     def _best(self, counts: Tally, sizes: Tally, terms: Terms) -> list[int]:
         """The few columns worth most among those that fit, since the very best may be chance."""
-        fitting = np.flatnonzero(self._fits(counts) & (sizes <= terms.budget))
-        worth = self._value(counts[:, fitting]) - terms.price * sizes[fitting]
-        return fitting[np.argsort(-worth, kind="stable")[:_OFFERS]].tolist()
+        worth = self._value(counts) - terms.price * sizes
+        fitting = np.flatnonzero((worth > -np.inf) & (sizes <= terms.budget))
+        return fitting[np.argsort(-worth[fitting], kind="stable")[:_OFFERS]].tolist()
 
 
 class PrecisionFloor(FloorSearch):
@@ -172,7 +257,8 @@ class PrecisionFloor(FloorSearch):
 
     def best(self) -> tuple[DecisionList, Terms]:
         """If no set makes up for the pinned rules, the new rules meet the floor by themselves."""
-        sweep, starts = self.sweep, [DecisionList(self.problem, (), 0), *self._bisected()]
+        sweep, starts = self.sweep, [DecisionList(self.problem, (), 0)]
+        starts += [found for found, _ in self._bisected(_HALVINGS, True)]
         if not any(self.meets_floor(start.rules) for start in starts):
             return PrecisionFloor(sweep, self.floor, np.zeros(2)).best()
         price = min(map(noise_price, starts)) if sweep.price is None else sweep.price
@@ -182,25 +268,11 @@ class PrecisionFloor(FloorSearch):
         found = [self._topped_up(start.rules, terms) for start in starts[:3]]
         return starts[0].holding(max(found, key=lambda rules: self._worth(rules, terms))), terms
 
-    def meets_floor(self, rules: Rules) -> bool:
-        return bool(self._fits(self._counts(rules)))
-
-    def _bisected(self) -> Iterator[DecisionList]:
-        low, high = 0, _SCALE
-        for _ in range(_HALVINGS):
-            cost = (low + high) // 2
-            found, _ = self.sweep.at(cost, _SCALE - cost)
-            yield found
-            low, high = (low, cost) if self.meets_floor(found.rules) else (cost, high)
-            if self.sweep.cut_short:
-                return
-
-    def _fits(self, counts: Tally) -> Mask:
-        alarms, hits = counts[0] + self._pinned[0], counts[1] + self._pinned[1]
-        return reaches(hits, hits + alarms, self.floor)
+    def _whole(self, counts: Tally) -> Floats | float:
+        return counts[0] + counts[1] + self._pinned.sum()
 
     def _value(self, counts: Tally) -> Floats:
-        return counts[1] * self._class_weights[1]
+        return np.where(self._lacking(counts), -np.inf, counts[1] * self._class_weights[1])
 
 
 class RecallFloor(FloorSearch):
@@ -213,47 +285,29 @@ class RecallFloor(FloorSearch):
 
     def best(self) -> tuple[DecisionList, Terms]:
         """The terms have no test against chance if only rules that fail it reach the floor."""
-        sweep, starts = self.sweep, list(self._bisected())
+        sweep, starts = self.sweep, list(self._bisected(_HALVINGS - 1, False))
         terms = Terms(min(price for _, price in starts), sweep.budget, sweep.chance)
         # The last of them lie nearest to the floor.
         nearest = dict.fromkeys([*(start.rules for start, _ in starts[-3:]), ()])
         for chance in dict.fromkeys((sweep.chance, None)):
             terms = replace(terms, chance=chance)
             found = [self._raised(rules, terms) for rules in nearest]
-            best = max(found, key=lambda rules: (-self._lack(rules), self._worth(rules, terms)))
-            if not self._lack(best):
+            best = max(found, key=lambda rules: self._worth(rules, terms))
+            if self.meets_floor(best):
                 break
         return DecisionList(self.problem, best, 0), terms
-
-    def _bisected(self) -> Iterator[tuple[DecisionList, float]]:
-        low, high = 0, _SCALE
-        for _ in range(_HALVINGS - 1):
-            cost = (low + high) // 2
-            found, price = self.sweep.at(cost, _SCALE - cost)
-            yield found, price / cost
-            low, high = (low, cost) if self._lack(found.rules) else (cost, high)
-            if self.sweep.cut_short:
-                return
 
     def _raised(self, rules: Rules, terms: Terms) -> Rules:
         for step in range(tuned.FINES):
             self._fine = self._class_weights[1] * 2.0**step
-            if self._lack(rules):
+            if not self.meets_floor(rules):
                 rules = self._topped_up(rules, terms)
         # Spend the recall that is to spare, and none that is not.
-        self._fine = self._class_weights[1] * 2.0**40
+        self._fine = self._class_weights[1] * 2.0**24
         return self._topped_up(rules, terms)
 
-    def _lack(self, rules: Rules) -> float:
-        return float(self._lacking(self._counts(rules)))
-
-    def _lacking(self, counts: Tally) -> Floats:
-        whole = self.problem.class_totals[1] * self.problem.plain_scale
-        hits = counts[1] + self._pinned[1]
-        return np.where(reaches(hits, whole, self.floor), 0, self.floor * whole - hits)
-
-    def _fits(self, counts: Tally) -> Mask:
-        return counts[1] >= 0
+    def _whole(self, counts: Tally) -> Floats | float:
+        return float(self.problem.class_totals[1] * self.problem.plain_scale)
 
     def _value(self, counts: Tally) -> Floats:
         return -counts[0] * self._class_weights[0] - self._fine * self._lacking(counts)

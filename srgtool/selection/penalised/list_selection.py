@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +21,10 @@ from srgtool.selection.choice import Choice
 from srgtool.selection.penalised.bounds import tidied
 from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
-from srgtool.selection.penalised.local_search import MOST_WORK, ListSearch
+from srgtool.selection.penalised.local_search import MOST_WORK, ListSearch, Outcome
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training import list_tuning as tuned
-from srgtool.training.cuts import Floats
-from srgtool.training.limits import Limits, reaches, undecided
+from srgtool.training.limits import Limits, floor_on_set, undecided
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.problem import (
     Candidate,
@@ -36,25 +36,13 @@ from srgtool.training.problem import (
 )
 from srgtool.training.rows.exact_counts import exact_for
 from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weights import case_weights, true_weights
-
-if TYPE_CHECKING:
-    from srgtool.selection.penalised.class_floors import Sweep
+from srgtool.training.rows.weights import true_weights
 
 _LIMITS = {
     "min_cases": "--min-cases", "min_coverage": "--min-coverage", "max_clauses": "--max-clauses",
     "negation": "--no-negation", "monotone": "--monotone", "groups": "--groups",
 }  # fmt: skip
-_FLOOR_RAISES = 3
 _AS_HEAVY = 0.98
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    found: DecisionList
-    rules: list[Rule]
-    terms: Terms
-    cut_short: bool
 
 
 def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice:
@@ -111,27 +99,17 @@ def _selected(pool: Pool, options: SelectionOptions, workers: Workers) -> Choice
         real = [rule for rule in rules if chance is None or chance.stands_alone(rule)]
         if chance and not real:
             provenance["no_finding"] = True
-        elif _floor_on_set(pool):
+        elif floor_on_set(pool.options):
             paying = [rule for rule in real if _pays(rule, problem, outcome.terms)]
             cure = "Lower --min-precision, or admit smaller rules with a lower --price."
             raise floors_unmet(problem, paying, cure)
-    chosen = (*kept, *outcome.rules)
-    if pool.options.min_recall is not None:
-        _check_recall(chosen, pool)
-        if chance and outcome.rules and not outcome.terms.chance:
-            provenance["untested"] = True
-            warn(
-                "Rules that beat chance do not reach --min-recall, so some of these may be noise.\n"
-                "Expect a lower recall on new rows: `srg cv` measures it."
-            )
-    return Choice(chosen, default_name(pool, outcome.found.default), provenance)
-
-
-def _floor_on_set(pool: Pool) -> bool:
-    mined = pool.options
-    return bool(
-        mined.target_class is not None and mined.min_precision and mined.algorithm == "auto"
-    )
+    if chance and outcome.rules and outcome.terms.chance is None and pool.options.min_recall:
+        provenance["untested"] = True
+        warn(
+            "Rules that beat chance do not reach --min-recall, so some of these may be noise.\n"
+            "Expect a lower recall on new rows: `srg cv` measures it."
+        )
+    return Choice((*kept, *outcome.rules), default_name(pool, outcome.found.default), provenance)
 
 
 def _searched(
@@ -141,84 +119,23 @@ def _searched(
     options: SelectionOptions,
     chance: Chance | None,
     workers: Workers,
-) -> _Outcome:
-    price, budget = _price_and_budget(problem, options)
-    dearer = search_weights(pool.training, pool.options)[1]
-    floored = _floor_on_set(pool) or pool.options.min_recall is not None
-    if not floored and dearer == 1:
-        search = ListSearch(problem, rules, pool.options.algorithm == "auto", workers)
-        found, terms = search.best(_defaults(problem, pool, options), price, budget, chance)
-        if search.inserter.work > MOST_WORK:
-            note("The search for a shorter list stopped at its limit of effort, so one may exist.")
-        return _Outcome(found, _written(found, pool, options), terms, search.cut_short)
-    from srgtool.selection.penalised.class_floors import Sweep, for_dear_misses
-
-    sweep = Sweep(problem, rules, price, budget, chance, workers)
-    if floored:
-        return (_most_recall if _floor_on_set(pool) else _fewest_alarms)(pool, sweep, options)
-    found, terms = for_dear_misses(sweep, dearer)
-    return _Outcome(found, _written(found, pool, options), terms, sweep.cut_short)
-
-
-def _most_recall(pool: Pool, sweep: "Sweep", options: SelectionOptions) -> _Outcome:
-    """If the set falls short on the whole table, the search aims that much higher."""
-    from srgtool.selection.penalised.class_floors import PrecisionFloor
-
-    floor = aim = min(pool.options.min_precision)
-
-    def shortfall(chosen: Sequence[Rule]) -> float:
-        alarms, hits, _ = _flagged((*options.kept, *chosen), pool)
-        return 0 if reaches(hits, hits + alarms, floor) else floor - hits / (hits + alarms)
-
-    for attempt in range(1, _FLOOR_RAISES + 1):
-        search = PrecisionFloor(sweep, aim, _flagged(options.kept, pool, exact=False)[:2])
-        found, terms = search.best()
-        chosen = _written(found, pool, options)
-        if not shortfall(chosen) or not search.meets_floor(found.rules):
-            break
-        aim = min(1, aim + 2**attempt * shortfall(chosen))
-    while chosen and shortfall(chosen) and search.meets_floor(found.rules):
-        chosen = min((chosen[:n] + chosen[n + 1 :] for n in range(len(chosen))), key=shortfall)
-    if shortfall(chosen):
-        warn(
-            "With the rules to keep, the set's precision stays under --min-precision.\n"
-            "Only the other rules meet it. Lower it, or keep fewer rules."
-        )
-    return _Outcome(found, chosen, terms, sweep.cut_short)
-
-
-def _fewest_alarms(pool: Pool, sweep: "Sweep", options: SelectionOptions) -> _Outcome:
-    """This too aims higher if the set falls short on the whole table."""
-    from srgtool.selection.penalised.class_floors import RecallFloor
-
-    floor = aim = pool.options.min_recall or 0
-    for attempt in range(1, _FLOOR_RAISES + 1):
-        found, terms = RecallFloor(sweep, aim, _flagged(options.kept, pool, exact=False)[:2]).best()
-        chosen = _written(found, pool, options)
-        _, hits, whole = _flagged((*options.kept, *chosen), pool)
-        if reaches(hits, whole, floor):
-            break
-        aim = min(1, aim + 2**attempt * (floor - hits / whole))
-    return _Outcome(found, chosen, terms, sweep.cut_short)
-
-
-def _check_recall(rules: Sequence[Rule], pool: Pool) -> None:
-    _, hits, whole = _flagged(rules, pool)
-    if not reaches(hits, whole, pool.options.min_recall or 0):
-        other = "--min-precision" if pool.options.min_precision else "the limits on the rules"
-        raise FloorError(
-            "No set of rules meets --min-recall. "
-            f"The best recall found is {math.floor(hits / whole * 1000) / 10}%.",
-            f"Lower it, or ease {other}.",
-        )
-
-
-def _price_and_budget(
-    problem: SearchProblem, options: SelectionOptions
-) -> tuple[float | None, float]:
+) -> Outcome:
     price = None if options.price is None else options.price * problem.row_weight
     spent = sum(rule.clauses for rule in options.kept)
-    return price, math.inf if options.budget is None else options.budget - spent
+    budget = math.inf if options.budget is None else options.budget - spent
+    written, mined = partial(_written, pool=pool, options=options), pool.options
+    dearer = search_weights(pool.training, mined)[1]
+    if floor_on_set(mined) or mined.min_recall is not None or dearer > 1:
+        from srgtool.selection.penalised.class_floors import Sweep, flagging
+
+        return flagging(
+            Sweep(problem, rules, price, budget, chance, workers), pool, dearer, written
+        )
+    search = ListSearch(problem, rules, mined.algorithm == "auto", workers)
+    found, terms = search.best(_defaults(problem, pool, options), price, budget, chance)
+    if search.inserter.work > MOST_WORK:
+        note("The search for a shorter list stopped at its limit of effort, so one may exist.")
+    return Outcome(found, written(found), terms, search.cut_short)
 
 
 def _written(found: DecisionList, pool: Pool, options: SelectionOptions) -> list[Rule]:
@@ -291,18 +208,3 @@ def _within_floors(
             sound.append(rule)
             reaching &= ~mask
     return sound
-
-
-def _flagged(rules: Sequence[Rule], pool: Pool, exact: bool = True) -> Floats:
-    """The weight to which these rules give `--class` wrongly and rightly, and that of the class.
-
-    `exact` is on every row by its true weight, and otherwise as the search counts.
-    """
-    label = pool.options.target_class
-    training = exact_for(rules, pool.training) if exact else pool.training
-    weights = true_weights(training) if exact else case_weights(training)
-    given = np.zeros(training.cases.rows, dtype=bool)
-    for rule in reversed(rules):
-        given[matches(rule.when, training.cases)] = rule.label == label
-    own = training.labels == training.classes.index(label or "")
-    return np.append(np.bincount(own, weights * given, 2), weights @ own).astype(np.float64)

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from hashlib import blake2b
+from typing import NamedTuple
 
 import numpy as np
 
 from srgtool.rules.conditions import In
+from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Categories
 from srgtool.search.beam.rule_gain import GrowthTarget
@@ -26,6 +28,13 @@ from srgtool.training import list_tuning as tuned
 from srgtool.training.problem import Candidate, SearchProblem, allowed, candidate
 
 MOST_WORK = 100_000_000
+
+
+class Outcome(NamedTuple):
+    found: DecisionList
+    rules: list[Rule]  # as they are written, after those to keep
+    terms: Terms
+    cut_short: bool
 
 
 class ListSearch:

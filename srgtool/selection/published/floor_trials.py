@@ -1,25 +1,36 @@
 """One rule set for each precision floor, and the choice among them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
 
 from srgtool.errors import FloorError, UsageError, quoted
 from srgtool.notes import warn
+from srgtool.rules.conditions import All, AnyOf, Condition, Not, conjunction
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Mask
+from srgtool.search import groups as grouping
+from srgtool.search.lattice.attribute_tests import AttributeTests, RuleFloors
+from srgtool.search.lattice.group_search import search_groups
 from srgtool.search.pool import Pool
-from srgtool.search.published.algorithms import ALGORITHMS, shortfall
+from srgtool.search.published.algorithms import (
+    ALGORITHMS,
+    least_for,
+    shortfall,
+    tests_for,
+    with_floors,
+)
 from srgtool.selection.choice import Choice
 from srgtool.selection.published.class_cover import Offer, cover, offer_of
-from srgtool.selection.published.exceptions import Exceptions
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
-from srgtool.training.limits import limits_of, precise, undecided
+from srgtool.training.limits import floor_on_set, limits_of, precise, undecided
+from srgtool.training.mining_options import GROUP_SIZE
 from srgtool.training.rows.weights import exact_weights
 
 STRATEGIES = ("srg0", "srg1", "srg2")
@@ -86,7 +97,7 @@ def compare_floors(
     exceptions, trials = Exceptions(pool, case_bits, workers), []
     floors = sorted(pool.options.min_precision) or [0.0]
     # A pool meets its lowest floor, except that `auto` with --class leaves that to the selection.
-    unsifted = pool.options.algorithm == "auto" and pool.options.target_class is not None
+    unsifted = floor_on_set(pool.options)
     for floor in floors:
         least = 1.0 if strategy == "srg0" else floor if floor > floors[0] or unsifted else 0.0
         admitted = [o.only(precise(*c, least)) for o, c in zip(offers, counts, strict=True)]
@@ -158,3 +169,72 @@ def _gain(rules: Sequence[Rule], case_bits: CaseBits) -> int:
         gain += 2 * int(tally[case_bits.training.classes.index(rule.label)]) - int(tally.sum())
         left = left & ~case_bits.bits(rule.when)
     return gain
+
+
+@dataclass
+class Exceptions:
+    """srg2's exceptions: a rule that errs becomes `R AND NOT (C1 OR C2 …)`.
+
+    The pool's groups are searched, once a class, for rules that match no case of that class.
+    """
+
+    pool: Pool
+    case_bits: CaseBits
+    workers: Workers
+    cut_short: bool = False
+    _offers: dict[str, Offer] = field(default_factory=dict)
+
+    def applied(self, rules: Sequence[Rule], undecided: Bits, room: float) -> list[Rule]:
+        """The rules, each with the exceptions that clear its errors, in at most `room` clauses."""
+        mended = []
+        for rule in rules:
+            own = self.case_bits.class_bits[self.pool.training.classes.index(rule.label)]
+            errors = self.case_bits.bits(rule.when) & undecided & ~own
+            if errors.any() and room > 0:
+                offer = replace(self._offer(rule.label), wanted=errors)
+                chosen, late = cover([offer], errors, False, room, self.workers)
+                self.cut_short |= late
+                room -= sum(exception.clauses for exception in chosen)
+                rule = _excepted(rule, [exception.when for exception in chosen])
+            mended.append(rule)
+            undecided = undecided & ~self.case_bits.bits(rule.when)
+        return mended
+
+    def _offer(self, name: str) -> Offer:
+        if name not in self._offers:
+            training, options = self.pool.training, with_floors(self.pool.options)
+            others = tuple(n for n, other in enumerate(training.classes) if other != name)
+            least = least_for(training, options, others)
+            goal = RuleFloors(others, 1.0, least, options.max_clauses, options.prune)
+            findings = search_groups(self._offered, self._groups, [goal], self.workers)
+            self.cut_short |= findings.effort.cut_short
+            rules = [Rule(when, name) for when, _ in next(findings.candidates())]
+            self._offers[name] = offer_of(
+                self.case_bits, rules, np.zeros_like(self.case_bits.class_bits[0])
+            )
+        return self._offers[name]
+
+    @cached_property
+    def _groups(self) -> list[grouping.Group]:
+        """The pool's own, or consecutive ones if another kind of search made it."""
+        names = list(self.pool.training.cases.attributes)
+        recorded = self.pool.search.get("groups")
+        groups = grouping.distinct(
+            [position for position, name in enumerate(names) if name in group]
+            for group in (recorded if isinstance(recorded, list) else [])
+            if isinstance(group, list)
+        )
+        size = self.pool.options.group_size or GROUP_SIZE
+        return groups or grouping.consecutive(range(len(names)), size)
+
+    @cached_property
+    def _offered(self) -> AttributeTests:
+        return tests_for(self.pool.training, self.pool.options, self._groups, towards=False)
+
+
+def _excepted(rule: Rule, exceptions: Sequence[Condition]) -> Rule:
+    if not exceptions:
+        return rule
+    parts = [e.parts[0] if isinstance(e, All) and len(e.parts) == 1 else e for e in exceptions]
+    unless = Not(parts[0] if len(parts) == 1 else AnyOf(tuple(parts)))
+    return Rule(conjunction([rule.when, unless]), rule.label)

@@ -121,7 +121,7 @@ def _list_tally(rules: Sequence[Rule], training: TrainingCases) -> _RowTally:
     last: _RowTally | None = training.whole.remembered.get(_LAST_PASS)
     if last is None or last.patterns is None or set(conditions) - set(last.patterns.conditions):
         names = attributes_of(All(tuple(conditions)))
-        rough = column_summaries(names, training.cases, training.counts)
+        rough = column_summaries(names, training.cases, training.counts, conditions=conditions)
         last = _tally(training, conditions, rough, by_pattern=True)
         training.whole.remembered[_LAST_PASS] = last
     return last

@@ -3,18 +3,14 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.notes import warn
-from srgtool.scheme.cases import Cases, Categories, Mask, Rows
+from srgtool.scheme.cases import Cases, Categories, Mask, Rows, TableBehind
 from srgtool.training.cuts import Positions, ranks_of
-
-if TYPE_CHECKING:
-    from srgtool.scheme.apply.learning_sample import WholeTable
 
 _FEW_UNITS = 10
 
@@ -36,7 +32,7 @@ class TrainingCases:
         return self.counts if self.cases.sampling is None else self.cases.sampling.drawn
 
     @property
-    def whole(self) -> "WholeTable | None":
+    def whole(self) -> TableBehind | None:
         """The table that these cases are a sample of, if it can be read."""
         return None if self.cases.sampling is None else self.cases.sampling.whole
 

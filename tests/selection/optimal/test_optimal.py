@@ -23,9 +23,9 @@ from srgtool.selection.optimal import exact_selection as choosing
 from srgtool.selection.optimal import (
     formulation,
     presolve,
-    select_optimal,
 )
 from srgtool.selection.optimal import orders as class_orders
+from srgtool.selection.optimal.exact_selection import select_optimal
 from srgtool.selection.optimal.solver import Solution
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions

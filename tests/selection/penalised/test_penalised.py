@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgtool.errors import InputError
+from srgtool.learners import fit
 from srgtool.rules.conditions import All, Arc, Bound, In, Missing, clauses_of
 from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.masks import matches
@@ -15,7 +16,6 @@ from srgtool.runtime.workers import Workers
 from srgtool.search.pool_search import mine
 from srgtool.selection.penalised.bounds import tidied
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.selection.strategies import fit
 from srgtool.training.bits import bit_counts
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows import samples
