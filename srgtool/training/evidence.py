@@ -58,10 +58,12 @@ def row_worth(x: NDArray[Any], y: NDArray[Any], units: Positions, counts: NDArra
         worth = np.full(len(units), min(1, within / plain))
     # Unless each unit has an effect of its own, which only the spread of their sums can show.
     misses = x * (y - x * (xy.sum() / xx.sum()))
-    own, expected = np.bincount(units, counts * worth * misses), (counts * worth) @ misses**2
-    freedom = max(1, xx.sum() ** 2 / (xx @ xx) - 1)
-    excess = own @ own / expected * (1 + 1 / freedom) if expected > 1e-12 * (xx @ yy) ** 0.5 else 0
-    return worth / excess if excess > 1 + _UNEVEN_EFFECTS * math.sqrt(2 / freedom) else worth
+    weights, freedom = counts * worth, max(1, xx.sum() ** 2 / (xx @ xx) - 1)
+    observed = (np.bincount(units, weights * misses) ** 2).sum() * (1 + 1 / freedom)
+    expected, assumed = weights @ misses**2, (weights @ x**2) * (weights @ y**2) / weights.sum()
+    if observed <= expected * (1 + _UNEVEN_EFFECTS * math.sqrt(2 / freedom)):
+        return worth
+    return worth / max(1, observed / assumed)
 
 
 def design_effect(
@@ -108,6 +110,13 @@ def enrichment(inside: Split, outside: Split) -> float:
 
 def log_choices(among: float, chosen: float) -> float:
     return math.lgamma(among + 1) - math.lgamma(chosen + 1) - math.lgamma(among - chosen + 1)
+
+
+def crossed(groups: Positions, labels: NDArray[Any], rows: NDArray[Any]) -> Floats:
+    """The rows of each group and class."""
+    classes = int(labels.max()) + 1
+    cells = np.bincount(groups * classes + labels, rows, (groups.max() + 1) * classes)
+    return cells.reshape(-1, classes).astype(np.float64)
 
 
 def independence(table: NDArray[Any]) -> float:

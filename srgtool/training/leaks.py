@@ -14,7 +14,7 @@ from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.training.cuts import Floats, Positions, ranks_of
-from srgtool.training.evidence import group_worth
+from srgtool.training.evidence import crossed, group_worth
 from srgtool.training.rows.samples import lots
 
 ERRORS_REMOVED = 0.85
@@ -250,23 +250,20 @@ def _groupings(ranks: Positions, ordered: bool, rows: Floats) -> Iterator[Positi
 
 def _removed(column: TypedColumn, labels: Positions, rows: Floats, guess: int | None) -> float:
     """Each row is guessed from the other rows of its group."""
-    sizes = np.bincount(labels, rows, max(2, 1 + (guess or 0)))
+    sizes = np.bincount(labels, rows, 1 + (guess or 0))
     guessed = sizes.max() if guess is None else sizes[guess]
     errors = sizes.sum() - guessed
     if errors < _LEAST_ERRORS or len(sizes) > _MOST_CLASSES:
         return np.nan
 
-    def table(groups: Positions) -> Floats:
-        cells = np.bincount(groups * len(sizes) + labels, rows, (groups.max() + 1) * len(sizes))
-        return cells.reshape(-1, len(sizes)).astype(np.float64)
-
     (ranks, ordered), right = _ranks(column), 0.0
     for groups in _groupings(ranks, ordered, rows):
-        second, first = np.sort(table(groups), axis=1)[:, -2:].T
+        table = np.sort(crossed(groups, labels, rows))
+        second, first = table[:, -2:-1].sum(axis=1), table[:, -1]
         right = max(right, first[first - 1 > second].sum())
     if ordered and len(sizes) <= _MOST_CUT_CLASSES and ranks.any():
         # Ranges blur a sharp threshold. One error is the charge for choosing it on these rows.
-        by_value = table(ranks)
+        by_value = crossed(ranks, labels, rows)
         below = np.cumsum(by_value[1:], axis=0)
         sides = below.max(axis=1) + (below[-1] - below).max(axis=1)
         right = max(right, sides.max() + by_value[0].max() - 1)

@@ -49,11 +49,12 @@ LEARNERS = [
     ["--strategy", "optimal"],
     ["--around", 1],
 ]
+ANSWERS = ["sms;web", "web;app", "app", "app;sms;shop"]
 TABLES = {
-    "answers": (lambda n: ["sms;web", "web;app", "app", "app;sms;shop"][n % 4 if n % 3 else 0], [], "sms"),
-    "text": (lambda n: f"w{n % 7} {'Refund' if n % 3 == 0 else 'ok'} v{n % 11}", ["--type", "x=text"], "refund"),
+    "answers": (lambda n: ANSWERS[n % 4], [], "sms"),
+    "text": (lambda n: f"w{n % 7} {'ok' if n % 3 else 'Refund'}", ["--type", "x=text"], "refund"),
     "codes": (lambda n: [-7, -9, n % 20][n % 3], ["--special", "x=-7,-9"], "-7"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("learner", LEARNERS, ids=str)

@@ -112,7 +112,7 @@ def test_screening_a_large_table_hides_no_leak(one_in, values):
     ],
 )
 def test_a_leak_where_filled_or_through_two_columns_is_named(srg, shared, file, names):
-    assert f"{names} give the answer away" in srg("fit", shared / "cases" / file).err
+    assert f"{names} give the answer away" in srg("mine", shared / "cases" / file).err
 
 
 def test_a_draft_scheme_silences_no_leak(srg, shared):

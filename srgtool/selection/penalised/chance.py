@@ -17,12 +17,13 @@ from srgtool.rules.conditions import All, Clause, Has, In, Missing, clauses_of
 from srgtool.scheme.cases import Numbers, TypedColumn
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training import list_tuning as tuned
-from srgtool.training.bits.bitsets import Bits
+from srgtool.training.bits.bitsets import Bits, unpack_bits
 from srgtool.training.bits.case_bits import CaseBits
 from srgtool.training.column_offers import Circle, Flags, Line, Names, offers_of
-from srgtool.training.cuts import Floats, Positions
+from srgtool.training.cuts import Positions
 from srgtool.training.evidence import (
     Split,
+    crossed,
     discoveries,
     enrichment,
     group_worth,
@@ -79,9 +80,9 @@ class Chance:
         relations = {name: _relation(column, self.case_bits) for name, column in columns.items()}
         p_values = {name: p for name, (p, _) in relations.items()}
         self.related = discoveries(p_values, tuned.RELATED_BY_CHANCE)
-        # How many rows make one piece of evidence, for the attributes that a list is built of.
-        repeats = [math.log(relations[name][1]) for name in self.related or relations]
-        self.repeats = math.exp(math.fsum(repeats) / max(1, len(repeats)))
+        # How many rows make one piece of evidence, for a middling one of the attributes in use.
+        repeats = sorted(relations[name][1] for name in self.related or relations) or [1]
+        self.repeats = round(repeats[(len(repeats) - 1) // 2])
         self._texts = {name for name, column in columns.items() if column.attribute.is_free_text}
         units = training.units
         self._largest_unit = 1 if units is None else np.bincount(units, training.counts).max()
@@ -255,11 +256,14 @@ def _discounted(
     case_bits: CaseBits, units: Positions, label: int, rich: Bits, poor: Bits
 ) -> tuple[Split, Split]:
     """What the rows on either side count for, given that some share a unit."""
-    layout, training = case_bits.layout, case_bits.training
-    inside, cases = layout.unpack(rich), np.flatnonzero(layout.unpack(rich | poor))
-    inside, own, rows = inside[cases], training.labels[cases] == label, training.counts[cases]
-    worth = rows * row_worth(inside, own, units[cases], rows)
-    a, b, c, d = np.bincount(2 * ~inside + ~own, worth, 4).tolist()
+    own = case_bits.class_bits[label]
+    cells = [np.flatnonzero(unpack_bits(side & y)) for side in (rich, poor) for y in (own, ~own)]
+    slots, weights, count = case_bits.rows.slots, case_bits.rows.word_weights, units.max() + 1
+    table = np.array([np.bincount(units[slots[at]], weights[at >> 6], count) for at in cells])
+    cell, unit = np.nonzero(table)
+    rows = table[cell, unit]
+    worth = rows * row_worth(cell < 2, cell % 2 == 0, unit, rows)
+    a, b, c, d = np.bincount(cell, worth, 4).tolist()
     return (a, b), (c, d)
 
 
@@ -275,18 +279,14 @@ def _relation(column: TypedColumn, case_bits: CaseBits) -> tuple[float, float]:
     """The p-value of the attribute as a whole, and how many rows make one piece of evidence."""
     training = case_bits.training
     groups, tries = _groups(column, case_bits)
-    classes, rows = len(training.classes), training.counts.astype(np.float64)
-
-    def table(rows: Floats) -> Floats:
-        cells = np.bincount(groups * classes + training.labels, rows, (groups.max() + 1) * classes)
-        return cells.reshape(-1, classes).astype(np.float64)
-
+    rows, labels = training.counts.astype(np.float64), training.labels
     if (units := training.units_for([column.attribute.name])) is not None:
-        plain = table(rows)
+        plain = crossed(groups, labels, rows)
         expected = np.outer(plain.sum(axis=1), plain.sum(axis=0) / plain.sum())
         label = ((plain - expected) ** 2 / np.maximum(expected, 1e-9)).sum(axis=0).argmax()
-        rows = rows * group_worth(groups, training.labels == label, units, rows)
-    return min(1, tries * independence(table(rows))), training.counts.sum() / rows.sum()
+        rows = rows * group_worth(groups, labels == label, units, rows)
+    p_value = independence(crossed(groups, labels, rows))
+    return min(1, tries * p_value), training.counts.sum() / rows.sum()
 
 
 def _groups(column: TypedColumn, case_bits: CaseBits) -> tuple[Positions, int]:

@@ -11,6 +11,7 @@ from srgtool.errors import InputError, counted, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Rows, TableBehind
 from srgtool.training.cuts import Positions, ranks_of
+from srgtool.training.evidence import crossed, independence
 
 _FEW_UNITS = 10
 
@@ -44,13 +45,20 @@ class TrainingCases:
     def units_for(self, attributes: Iterable[str]) -> Positions | None:
         """The units that a test of these attributes must allow for.
 
-        A test of the units' own column, among a few sites, speaks of those sites and of no new one.
-        So their rows are its evidence.
+        A few sites may need none: if their outcomes are alike, or if the test is of their own
+        column, which speaks of those sites and of no new one.
         """
-        if self.units is None or self.cases.units is None:
-            return None
+        if self.units is None or self.cases.units is None or self.units.max() >= _FEW_UNITS:
+            return self.units
         named = set(attributes) == {self.cases.units.column}
-        return None if named and self.units.max() < _FEW_UNITS else self.units
+        return None if named or self._sites_alike else self.units
+
+    @cached_property
+    def _sites_alike(self) -> bool:
+        quantity, labels = self.cases.quantity, self.labels
+        outcomes = labels if quantity is None else quantity.values > quantity.values.mean()
+        assert self.units is not None
+        return independence(crossed(self.units, outcomes, self.drawn)) > 0.05
 
     def class_number(self, text: str) -> int:
         """The position of the class that a person names by its name or its cell."""
