@@ -16,7 +16,7 @@ from srgtool.rules.conditions import Arc, Bound, Has, In, Missing
 from srgtool.scheme.cases import Categories, Mask, Numbers, TypedColumn
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.numerals import number_text
-from srgtool.training.cuts import Floats, Positions, Ranks, on_dial, ranks_of, tidy_bound
+from srgtool.training.cuts import Floats, Positions, Ranks, bound_between, on_dial, ranks_of
 
 if TYPE_CHECKING:
     from srgtool.scheme.word_index import WordIndex
@@ -44,10 +44,7 @@ class Line:
         if isinstance(self.column, Categories):
             low, high = self.column.levels[low], self.column.levels[high]
             return Bound(attribute.name, "<=", low), Bound(attribute.name, ">=", high)
-        bound = attribute.to_bound(tidy_bound(float(low), float(high)))
-        # A date is written to a fixed precision, which may move it past a neighbour.
-        if isinstance(bound, str) and not low <= attribute.to_number(bound) < high:
-            bound = attribute.to_bound(float(low))
+        bound = bound_between(attribute, float(low), float(high))
         return Bound(attribute.name, "<=", bound), Bound(attribute.name, ">", bound)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.scheme.cases import Numbers
+from srgtool.scheme.model import Attribute
 from srgtool.table import arrow
 
 Floats = NDArray[np.float64]
@@ -63,6 +64,19 @@ def tidy_bound(low: float, high: float) -> float:
                 return number
             between.append(number)
     return between[0] if between else low
+
+
+def bound_between(attribute: Attribute, low: float, high: float) -> float | str:
+    """`tidy_bound` as it stands in a rule, or `low` itself where that reads better."""
+    number = tidy_bound(low, high)
+    if (
+        attribute.reading.units and low > -math.inf
+    ):  # 8 months, though 0.7 years is the tidier number
+        number = min(number, low, key=lambda n: len(attribute.spell(n)))
+    bound = attribute.to_bound(number)
+    # A date is written to a fixed precision, which may move it past a neighbour.
+    moved = attribute.is_date and not low <= attribute.to_number(bound) < high
+    return attribute.to_bound(low) if moved else bound
 
 
 def _roundings(low: float, high: float) -> Iterator[float]:

@@ -272,7 +272,7 @@ def _removed(column: TypedColumn, labels: Positions, rows: Floats, guess: int | 
 
 def _explained(column: TypedColumn, amounts: Floats, rows: Floats) -> float:
     """Each case is guessed from the other cases: by its group's mean, or by a straight line."""
-    if rows.sum() < _LEAST_AMOUNTS or not np.isfinite(amounts).all() or not np.ptp(amounts):
+    if rows.sum() < _LEAST_AMOUNTS or not np.abs(amounts).max() < 1e100 or not np.ptp(amounts):
         return np.nan
     amounts = amounts - np.average(amounts, weights=rows)
     misses = []

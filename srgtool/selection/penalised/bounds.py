@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.rules.conditions import Arc, Bound, BoundOp, Condition
+from srgtool.rules.conditions import Arc, Bound, Condition
 from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Numbers
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.bits.bitsets import unpack_bits
-from srgtool.training.cuts import digits, on_dial, tidy_bound
+from srgtool.training.cuts import bound_between, digits, on_dial, tidy_bound
 from srgtool.training.problem import Parts, allowed, candidate
 
 
@@ -40,11 +40,11 @@ class _Edge:
             )
             return replace(self.clause, end=end) if self.upper else replace(self.clause, start=end)
         low, high = sorted((inside, outside))
-        number = tidy_bound(low, high)
-        op: BoundOp = "<=" if self.upper else ">"
-        if not attribute.is_date and high.is_integer() and digits(high) < digits(number):
-            number, op = high, "<" if self.upper else ">="
-        return Bound(attribute.name, op, attribute.to_bound(number))
+        bound = bound_between(attribute, low, high)
+        as_written = isinstance(bound, str) or attribute.reading.units
+        if not as_written and high.is_integer() and digits(high) < digits(float(bound)):
+            return Bound(attribute.name, "<" if self.upper else ">=", high)
+        return Bound(attribute.name, "<=" if self.upper else ">", bound)
 
 
 def _edges(part: Condition, cases: Cases) -> list[_Edge]:

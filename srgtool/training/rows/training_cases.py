@@ -14,6 +14,7 @@ from srgtool.training.cuts import Positions, ranks_of
 from srgtool.training.evidence import crossed, independence
 
 _FEW_UNITS = 10
+_LARGEST = 1e100  # of an amount, and its inverse the least spread, so that squares can be summed
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +138,13 @@ def training_of(distinct: Cases, counts: NDArray[np.int64]) -> TrainingCases:
         raise InputError(
             f"{distinct.source}: the target {name} is the same in every row that has one.",
             "There is nothing to learn. Name another column with --target.",
+        )
+    elif quantity and (
+        np.abs(quantity.values).max() > _LARGEST or np.ptp(quantity.values) < 1 / _LARGEST
+    ):
+        raise InputError(
+            f"{distinct.source}: the numbers in {name} are too large or too small to add up.",
+            "Give them in another unit, or correct the cells.",
         )
     if not distinct.attributes:
         raise InputError(
