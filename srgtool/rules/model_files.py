@@ -21,7 +21,7 @@ from srgtool.rules.formats.cards import card_json
 from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.formats.json_form import parse_json, rules_from_document
 from srgtool.rules.kinds import AnyModel, AnyRule, changed, rules_of, showing_gaps
-from srgtool.rules.ruleset import RuleSet, with_ids
+from srgtool.rules.ruleset import with_ids
 from srgtool.scheme.model import Scheme
 
 MAX_BYTES = 64 << 20
@@ -61,13 +61,6 @@ class RuleFile:
 def read_rules(path: FilePath, scheme: Scheme | None = None) -> AnyModel:
     """The rules in `path`, each with an id. `scheme` joins the one that they carry."""
     return RuleFile.at(path).model(scheme)
-
-
-def read_rule_list(path: FilePath) -> RuleSet:
-    model = read_rules(path)
-    if not isinstance(model, RuleSet):
-        raise InputError(f"{source_name(path)} is a scorecard, but a rule list is needed here.")
-    return model
 
 
 def parse_rules(text: str, source: str = "the rules", scheme: Scheme | None = None) -> AnyModel:

@@ -1,6 +1,7 @@
 import json
 from typing import get_args
 
+import jsonschema
 import numpy as np
 import pytest
 from hypothesis import given
@@ -14,11 +15,11 @@ from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.formats.parsing.condition_parser import parse_condition
 from srgtool.rules.formats.text_form import rules_to_text
-from srgtool.rules.model_files import parse_rules
+from srgtool.rules.model_files import parse_rules, read_rules
 from srgtool.rules.ruleset import Rule, RuleSet
-from srgtool.rules.training_counts import rule_masks, with_counts
+from srgtool.rules.training_counts import answers_of, rule_masks, with_counts
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from tests.scheme.tables import table
+from tests.scheme.tables import read, table
 
 EXAMPLES = {
     In: In("a", ("x", "y"), True),
@@ -156,3 +157,20 @@ def test_a_bound_in_the_tables_unit_reads_back_exactly(name, number):
 def test_a_bound_may_be_typed_with_its_unit_and_no_scheme(text, rows):
     model, cases = bind(parse_rules(f"IF {text} THEN a"), AMOUNTS)
     assert np.flatnonzero(rule_masks(model, cases)[0]).tolist() == rows
+
+
+@pytest.mark.parametrize("name", ["rules-v3.json", "rules-v3.txt"])
+def test_the_samples_of_version_3_keep_their_meaning(root, name):
+    rows = table(
+        note="Refund!,refund,fine,fine",
+        engine="1500 CC,998 CC,998 CC,998 CC",
+        months="1,-7,-9,2",
+        debt="1,1,3,1",
+        income="9,9,4,0",
+        delay="1,0,2,-1",
+    )
+    model, cases = bind(read_rules(root / "tests/formats" / name), rows)
+    assert answers_of(model, cases).labels == ["yes", "yes", "yes", "no"]
+    assert read(cases, "late") == ["yes", "no", "yes", "no"]
+    schema = json.loads((root / "srgtool/rules/formats/rules.schema.json").read_text())
+    jsonschema.validate(json.loads(rules_to_json(with_counts(model, cases))), schema)

@@ -43,6 +43,12 @@ def test_a_scheme_gives_names_and_orders_even_to_an_ignored_column_or_the_target
     assert RowFilter("role > rider AND age < 30", known).kept(ROWS).tolist() == [1, 0, 0, 0]
 
 
+@pytest.mark.parametrize("text", ["year = 2020", "price = 1.5", "day in {2024-02-01, 2024-03-01}"])
+def test_a_number_or_a_date_is_equal_however_it_is_spelt(text):
+    rows = table(year="2020.0,2021,2020", price="1.50,2,1.5", day="01/02/2024,13/02/2024,1/3/2024")
+    assert RowFilter(text).kept(rows).tolist() == [True, False, True]
+
+
 def test_it_asks_for_just_its_columns():
     where = RowFilter("role = x AND months > 1", derive=["months = age * 12"])
     assert where.columns(["age", "role", "zip"]) == {"role", "age"}

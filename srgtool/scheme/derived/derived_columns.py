@@ -11,7 +11,8 @@ from srgtool.errors import InputError, listed, quoted, suggestion
 from srgtool.notes import warn
 from srgtool.rules.binding.checked_clauses import resolve_condition
 from srgtool.rules.binding.table_warnings import name_absent_values, typed_by_use
-from srgtool.rules.conditions import All, Clause, clauses_of
+from srgtool.rules.conditions import All, Clause, In, clauses_of
+from srgtool.rules.formats.words import DATE
 from srgtool.rules.masks import matches
 from srgtool.scheme.apply.column_choices import ChosenColumns
 from srgtool.scheme.apply.column_names import find_name
@@ -45,6 +46,7 @@ from srgtool.scheme.infer.guess import type_option
 from srgtool.scheme.infer.inference import guess_quantity, stated_type
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import Attribute, Scheme
+from srgtool.scheme.numerals import plain_number
 from srgtool.table import arrow
 from srgtool.table.column_edits import rewritten
 from srgtool.table.names import PADDING
@@ -157,7 +159,7 @@ class Deriver:
         (attribute, column), guess = self._found(name, work), None
         if attribute is None or attribute in (work.owner.sources if work.owner else ()):
             work.guessed.add(name)
-        if attribute is None and clauses and not self.learning:
+        if attribute is None and clauses and not (self.learning or any(map(_is_exact, clauses))):
             attribute = typed_by_use(table, column, clauses, scheme)
             if attribute and is_number(attribute):  # a stray cell is a gap, as it is in a fit
                 attribute = replace(attribute, reading=replace(attribute.reading, strays=True))
@@ -277,6 +279,12 @@ class Deriver:
         for name in test.needed:
             gaps |= columns[name].missing
         return matches(condition, cases), gaps
+
+
+def _is_exact(clause: Clause) -> bool:
+    """Whether it asks for a date or a fraction, which a cell may spell in another way."""
+    values = clause.values if isinstance(clause, In) else ()
+    return any(DATE.fullmatch(v) or not (plain_number(v) or 0.0).is_integer() for v in values)
 
 
 def _suits(attribute: Attribute, clauses: Sequence[Clause]) -> bool:

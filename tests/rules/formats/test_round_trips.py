@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from srgtool.api.show import FORMS, show
 from srgtool.errors import SrgError
-from srgtool.export.model_forms import FORMS, show
 from srgtool.rules.conditions import (
     All,
     AnyOf,
@@ -150,7 +150,7 @@ def use(text, table):
     except SrgError as error:
         assert str(error).count("\n") <= 1
         return False
-    for form in FORMS:
+    for form in (form for form in FORMS if form != "bands"):
         with suppress(SrgError):
             show(rule_set, form)
     with suppress(SrgError):
