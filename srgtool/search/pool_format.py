@@ -25,16 +25,7 @@ from srgtool.rules.formats.json_form import (
 from srgtool.rules.ruleset import RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.learning_sample import WholeTable
-from srgtool.scheme.cases import (
-    MISSING,
-    Cases,
-    Categories,
-    Numbers,
-    Sampling,
-    TableBehind,
-    TypedColumn,
-    Units,
-)
+from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, Sampling, TypedColumn, Units
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
 from srgtool.scheme.measurement import WORDED, Measurement
 from srgtool.scheme.model import Scheme
@@ -80,7 +71,7 @@ def pool_to_json(pool: Pool) -> str:
         "stated": sorted(pool.training.cases.stated),
         "cases": _pack_training(pool.training),
     }
-    if table := _table_document(pool.training.whole):
+    if table := _table_document(pool.training):
         document["table"] = table
     if not _needs_version_3(document):
         document["version"] = 2
@@ -141,10 +132,8 @@ def _pool(document: Mapping[str, Any], source: str) -> Pool:
     scheme = scheme_from_document(document["scheme"], source)
     training = _unpack_training(document["cases"], scheme, source)
     vouched = frozenset(document.get("vouched", ()))
-    cases = replace(
-        training.cases, vouched=vouched, stated=frozenset(document.get("stated", vouched))
-    )
-    training = replace(training, cases=cases)
+    stated = frozenset(document.get("stated", vouched))
+    training = replace(training, cases=replace(training.cases, vouched=vouched, stated=stated))
     rules = tuple(
         rule_from_document(rule, f"{source}, rule {number}")
         for number, rule in enumerate(document["rules"], 1)
@@ -174,9 +163,9 @@ def _options(document: Mapping[str, Any], source: str) -> MiningOptions:
     return MiningOptions(**values)
 
 
-def _table_document(whole: TableBehind | None) -> dict[str, Any] | None:
+def _table_document(training: TrainingCases) -> dict[str, Any] | None:
     """A pool that holds a sample names its table, so that `select` counts every row like `fit`."""
-    if whole is None or (path := whole.batches.path) is None:
+    if (whole := training.whole) is None or (path := whole.batches.path) is None:
         return None
     options = vars(whole.batches.first.options) | {"where": None}
     options["skip_bad_rows"] = options["skip_bad_rows"] or None  # which version 2 lacks
@@ -193,9 +182,7 @@ def _table_document(whole: TableBehind | None) -> dict[str, Any] | None:
 
 def _with_table(pool: Pool, document: Mapping[str, Any] | None, workers: Workers) -> Pool:
     cases = pool.training.cases
-    if cases.sampling is None or document is None:
-        return pool
-    if (batches := _opened(document, pool, workers)) is None:
+    if not (cases.sampling and document and (batches := _opened(document, pool, workers))):
         return pool
     whole = WholeTable.behind(cases, batches, pool.options.weight, int(document["rows"]))
     cases = replace(cases, sampling=replace(cases.sampling, whole=whole))
@@ -211,7 +198,8 @@ def _opened(document: Mapping[str, Any], pool: Pool, workers: Workers) -> Batche
         reading["where"] = RowFilter(reading["where"], scheme, pool.options.derive)
     options = ReadOptions(**reading)
     # A pipe or a device might never end.
-    if not os.path.isabs(path) or (os.path.exists(path) and not _is_stored(path)):
+    stored = os.path.isfile(path) or os.path.isdir(path)
+    if not os.path.isabs(path) or (os.path.exists(path) and not stored):
         return None
     try:
         with muted():
@@ -228,10 +216,6 @@ def _opened(document: Mapping[str, Any], pool: Pool, workers: Workers) -> Batche
         "Run `srg mine` again to learn from the table as it is."
     )
     return None
-
-
-def _is_stored(path: str) -> bool:
-    return os.path.isfile(path) or os.path.isdir(path)
 
 
 def _size(batches: Batches) -> int:

@@ -110,7 +110,7 @@ def build_clause_set(case_bits: CaseBits, limits: Limits) -> ClauseSet:
     bitsets = [np.zeros_like(case_bits.layout.everything), case_bits.layout.everything]
     entries: list[tuple[CaseClause, int, int]] = []
     seen: dict[str, int] = {}
-    for _name, column in case_bits.training.cases.attributes.items():
+    for column in case_bits.training.cases.attributes.values():
         present = everything
         if gaps := gap_tests(column):
             present = len(bitsets)

@@ -28,6 +28,7 @@ from srgtool.scheme.measurement import LINEAR, ORDERED
 from srgtool.scheme.model import Attribute
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.weights import true_weights
 
 Groups = tuple[frozenset[str], ...]
 Weight = NDArray[Any] | float
@@ -103,17 +104,21 @@ class Limits:
         if names := [name for name, way in self.directions.items() if not way]:
             note(f"No rule tests {listed(names)}, which could undo --monotone on the source.")
 
-    def deciding_enough(
-        self, rules: Iterable[Rule], training: TrainingCases, left: Mask
-    ) -> Iterator[Rule]:
-        """A list without the rules that decide too few of the rows `left`."""
+    def within_floors(
+        self, rules: Iterable[Rule], kept: Sequence[Rule], training: TrainingCases
+    ) -> list[Rule]:
+        """Those of `rules` that meet the floors on each rule, when they stand after `kept`."""
+        weights, left = true_weights(training), undecided(kept, training.cases)
+        reaching, sound = left.copy(), []
         for rule in rules:
-            if self.cases:
-                decided = left & matches(rule.when, training.cases)
-                if training.counts @ decided < self.cases:
-                    continue
-                left = left & ~decided
-            yield rule
+            mask = matches(rule.when, training.cases) & left
+            own = training.labels == training.classes.index(rule.label)
+            right, wrong, total = (weights[m].sum() for m in (mask & own, mask & ~own, own))
+            decided = training.counts @ (mask & reaching)
+            if self.meets_floors(right, wrong, total) and decided >= self.cases:
+                sound.append(rule)
+                reaching &= ~mask
+        return sound
 
     def meets_floors(self, right: Weight, wrong: Weight, class_total: Weight) -> NDArray[np.bool_]:
         """Given true weights: those of the rows, without those of the classes."""

@@ -157,9 +157,8 @@ class Chance:
             for part, kept_out in zip(clauses, counts.kept_out, strict=True)
         ]
         weakest = margins.index(min(margins))
-        margin = test(
-            clauses, inside, counts.outside, self._rule_bar(clauses, bars, counts.classes)
-        )
+        bar = self._rule_bar(clauses, bars, counts.classes)
+        margin = test(clauses, inside, counts.outside, bar)
         verdict = _Verdict(min(margin, margins[weakest]) if len(parts) > 1 else margin, weakest)
         for (n, value), own in counts.by_value.items():
             part = parts[n]
@@ -203,9 +202,8 @@ class Chance:
     def _rule_bar(self, parts: list[Clause], bars: _Bars, classes: int) -> float:
         tries, new = sum(map(self._tries, parts)), len(bars.new)
         if not new:
-            return sum(map(self._known_tries, parts)) + (tuned.PART_EVIDENCE + bars.choice) * len(
-                parts
-            )
+            each = tuned.PART_EVIDENCE + bars.choice
+            return sum(map(self._known_tries, parts)) + each * len(parts)
         # With two classes, a rule for one is the opposite of a rule for the other.
         tries += new * bars.entry + (math.log(classes) if classes > 2 else 0)
         return tries + tuned.PART_EVIDENCE * (len(parts) - new) - math.log(tuned.FOUND_BY_CHANCE)
@@ -305,10 +303,8 @@ def _groups(column: TypedColumn, case_bits: CaseBits) -> tuple[Positions, int]:
                 ends = np.minimum(np.searchsorted(below, below[-1] * _QUARTILES), len(below) - 2)
                 groups[offer.held] = first + np.searchsorted(ends, range(len(below)))[offer.ranks]
             case Flags() if isinstance(column, Numbers):
-                for flag in range(len(offer.flags)):
-                    groups[offer.held] = np.where(
-                        offer.mask(flag), first + flag, groups[offer.held]
-                    )
+                coded = offer.cells < len(offer.flags)
+                groups[offer.held] += coded * (first + offer.cells)
             case Flags():
                 flags, _ = offer.telling(training.labels[offer.held], rows)
                 groups[offer.held] = first + (offer.mask(flags[0]) if flags else 0)

@@ -12,7 +12,6 @@ import numpy as np
 from srgtool.errors import FloorError
 from srgtool.notes import muted, note, warn
 from srgtool.rules.conditions import All, conjunction
-from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.search.beam.sequential_cover import Workspace, mine_auto
@@ -24,7 +23,7 @@ from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.local_search import MOST_WORK, ListSearch, Outcome
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training import list_tuning as tuned
-from srgtool.training.limits import Limits, floor_on_set, undecided
+from srgtool.training.limits import floor_on_set
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.problem import (
     Candidate,
@@ -35,8 +34,6 @@ from srgtool.training.problem import (
     search_weights,
 )
 from srgtool.training.rows.exact_counts import exact_for
-from srgtool.training.rows.training_cases import TrainingCases
-from srgtool.training.rows.weights import true_weights
 
 _LIMITS = {
     "min_cases": "--min-cases", "min_coverage": "--min-coverage", "max_clauses": "--max-clauses",
@@ -49,7 +46,8 @@ def select_penalised(pool: Pool, options: SelectionOptions, workers: Workers) ->
     """Rules of the default algorithm must beat chance, unless there is a price, and are edited
     further. Others are taken as they are."""
     choice = _selected(pool, options, workers)
-    if choice.provenance.get("no_finding") and (flag := _blocking_limit(pool, options, workers)):
+    empty = pool.options.algorithm == "auto" and not choice.rules and options.budget != 0
+    if empty and (flag := _blocking_limit(pool, options, workers)):
         return replace(choice, provenance={"price": choice.provenance["price"], "limit": flag})
     return choice
 
@@ -128,9 +126,8 @@ def _searched(
     if floor_on_set(mined) or mined.min_recall is not None or dearer > 1:
         from srgtool.selection.penalised.class_floors import Sweep, flagging
 
-        return flagging(
-            Sweep(problem, rules, price, budget, chance, workers), pool, dearer, written
-        )
+        sweep = Sweep(problem, rules, price, budget, chance, workers)
+        return flagging(sweep, pool, dearer, written)
     search = ListSearch(problem, rules, mined.algorithm == "auto", workers)
     found, terms = search.best(_defaults(problem, pool, options), price, budget, chance)
     if search.inserter.work > MOST_WORK:
@@ -148,7 +145,10 @@ def _written(found: DecisionList, pool: Pool, options: SelectionOptions) -> list
     limits = found.problem.limits
     # A published search judges its own floors, on all the rows.
     limits = limits if rewrites else replace(limits, precision=0, coverage=0)
-    return _within_floors(rules, options.kept, pool.training, limits)
+    floored = limits.precision or limits.coverage or limits.cases
+    # The search may have seen only a sample, or rounded weights.
+    exact = exact_for((*options.kept, *rules), pool.training) if floored else None
+    return limits.within_floors(rules, options.kept, exact) if exact else rules
 
 
 def _pays(rule: Candidate, problem: SearchProblem, terms: Terms) -> bool:
@@ -184,27 +184,3 @@ def default_name(pool: Pool, default: int | None = None) -> str | None:
         return pool.training.classes[commonest if default is None else default]
     others = [name for name in pool.training.classes if name != pool.options.target_class]
     return others[0] if len(others) == 1 else None
-
-
-def _within_floors(
-    rules: Sequence[Rule], kept: Sequence[Rule], training: TrainingCases, limits: Limits
-) -> list[Rule]:
-    """Those of `rules` that meet the floors on each rule, when they stand after `kept`.
-
-    The search may have seen only a sample, or rounded weights.
-    """
-    if not (limits.precision or limits.coverage or limits.cases):
-        return list(rules)
-    training = exact_for((*kept, *rules), training)
-    weights, left = true_weights(training), undecided(kept, training.cases)
-    reaching, sound = left.copy(), []
-    for rule in rules:
-        mask = matches(rule.when, training.cases) & left
-        own = training.labels == training.classes.index(rule.label)
-        right, wrong, total = (weights[m].sum() for m in (mask & own, mask & ~own, own))
-        if limits.meets_floors(right, wrong, total) and (
-            training.counts[mask & reaching].sum() >= limits.cases
-        ):
-            sound.append(rule)
-            reaching &= ~mask
-    return sound

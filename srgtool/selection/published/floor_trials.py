@@ -29,7 +29,7 @@ from srgtool.selection.published.class_cover import Offer, cover, offer_of
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.bits.bitsets import Bits, Tally
 from srgtool.training.bits.case_bits import CaseBits, build_case_bits
-from srgtool.training.limits import floor_on_set, limits_of, precise, undecided
+from srgtool.training.limits import Limits, floor_on_set, limits_of, precise, undecided
 from srgtool.training.mining_options import GROUP_SIZE
 from srgtool.training.rows.weights import exact_weights
 
@@ -107,7 +107,7 @@ def compare_floors(
         rules = _in_deciding_order(rules, case_bits)
         if strategy == "srg2":
             rules = exceptions.applied(rules, open_bits, room - sum(r.clauses for r in rules))
-        chosen = (*kept, *limits.deciding_enough(rules, training, left))
+        chosen = (*kept, *Limits(cases=limits.cases).within_floors(rules, kept, training))
         candidates = sum(len(offer.rules) for offer in admitted)
         cut_short = late or exceptions.cut_short
         trials.append(FloorTrial(floor, candidates, chosen, _gain(chosen, case_bits), cut_short))
