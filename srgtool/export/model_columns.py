@@ -12,6 +12,8 @@ from srgtool.scheme.derived import expressions as trees
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 
+_ROUNDED_BELOW = 10**6
+
 
 @dataclass(frozen=True)
 class Question:
@@ -98,7 +100,9 @@ class ModelColumns:
         is_sum = tree.op in "+-"
         sides = (self._number(side, in_sum=is_sum) for side in (tree.left, tree.right))
         value = call(tree.op, *sides)
-        return call("rounded", named("sum", value)) if is_sum and not in_sum else value
+        return (
+            call("rounded", named("sum", value), _ROUNDED_BELOW) if is_sum and not in_sum else value
+        )
 
     def _piece(self, tree: trees.Piece) -> Formula:
         if isinstance(tree, trees.Left):

@@ -12,7 +12,7 @@ from srgtool.errors import InputError, UsageError, listed, quoted, suggestion
 from srgtool.evaluation.prediction.predicted_table import free_names
 from srgtool.export.cell_tests import Leaf, Test, leaves, lowered
 from srgtool.export.model_columns import Derivation, ModelColumns, Question
-from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField
+from srgtool.export.raw_columns.fields import AnyField, DateField, TextField
 from srgtool.notes import note
 from srgtool.rules.binding.checked_clauses import place_of
 from srgtool.rules.binding.implied_types import with_types
@@ -184,8 +184,6 @@ def finite_bounds(card: Scorecard) -> tuple[float | None, float | None]:
 
 def odd_cells(field: AnyField) -> str:
     """What it is about the field's training cells that stops an export."""
-    if isinstance(field, NumberField) and field.clock:
-        return "times of day"
     noun, shape = "dates" if isinstance(field, DateField) else "numbers", field.odd_shape or ""
     if shape == MORE_SHAPES:
         return f"{noun} written in dozens of ways"

@@ -23,6 +23,11 @@ def numbers(cells, **more):
     return Kind(cells | {"": None}, {"type": "ratio", **more.pop("scheme", {})}, **more)
 
 
+def amounts(*texts):
+    """No table stores these with a type."""
+    return numbers({text: text for text in texts}, clean=False)
+
+
 def dates(spell, moments, **more):
     cells = {spell(moment): moment for moment in moments} | {"": None, "NA": None}
     return Kind(cells, {"type": "interval", "date": True, **more.pop("scheme", {})}, **more)
@@ -100,10 +105,25 @@ KINDS = {
     ),
     "months": words("Jan", "feb", "June", "Dec", "", scheme={"type": "cyclical", "period": 12}),
     "times of day": numbers(
-        {"22:30": 22.5, "1:15 AM": 1.25, "12:00": 12.0},
+        {"22:30": 22.5, "1:15 AM": 1.25, "12:00": 12.0, "12:45 a.m.": 0.75, "04:30 22 Apr": 4.5},
         scheme={"type": "cyclical", "period": 24},
-        refused_by=("sql", "pmml"),
     ),
+    "stored times": numbers(
+        {"22:30:09": time(22, 30, 9), "1:20 PM": time(13, 20), "0:00": time(0)},
+        scheme={"type": "cyclical", "period": 24},
+    ),
+    "magnitudes": numbers({"$1.1M": 1.1e6, "$950": 950.0, "-$2,300.5K": -2300500.0, "($3B)": -3e9}),
+    "land with a comma": numbers(
+        {"1,5 m2": 1.5, "3 m2": 3.0, "0,07 ha": 700.0, "1.200,5 m2": 1200.5}, refused_by=("shared",)
+    ),
+    "durations": numbers(
+        {"2h 50m": 170.0, "45m": 45.0, "5m": 5.0, "1 day, 3h and 1m": 1621.0, "7m": 7.0}
+    ),
+    "spans": amounts("1 days 15:23:00", "0 days 00:20:07.5", "12 days", "-3 days"),
+    "race times": amounts("1:02:03", "59:30", "2:00:00", "-0:45:00"),
+    "iso spans": amounts("PT1H5M", "P2DT3H", "PT30S"),
+    "heights": amounts("5'11", "6'0\"", "180 cm"),
+    "limits": numbers({"<0.5": 0.25, "0.3": 0.3, "> 10": 11.0, "10+": 10.0, "≤ 2": 2.0}),
     "days": dates(date.isoformat, DAYS),
     "last day": dates(date.isoformat, [*DAYS, date.max], scheme={"missing": ["9999-12-31"]}),
     "timestamps": dates(datetime.isoformat, MOMENTS),

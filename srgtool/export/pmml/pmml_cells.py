@@ -25,7 +25,6 @@ from srgtool.export.raw_columns.calendar_arithmetic import DAY, Calendar
 from srgtool.export.raw_columns.fields import DOTTED, AnyField, DateField, NumberField, TextField
 from srgtool.export.raw_columns.formulas import (
     CELL,
-    ROUNDED_BELOW,
     ROUNDED_TO,
     Formula,
     Term,
@@ -39,7 +38,13 @@ from srgtool.scheme.derived.expressions import NO, YES
 from srgtool.scheme.numerals import number_text
 
 _DECIMAL = r"^(\+|-)?(\d+\.?\d*|\.\d+)((e|E)(\+|-)?\d+)?$"
-_FUNCTIONS = {"not in": "isNotIn", "<": "lessThan", "trim": "trimBlanks", "lower": "lowercase"}
+_FUNCTIONS = {
+    "not in": "isNotIn",
+    "<": "lessThan",
+    "=": "equal",
+    "trim": "trimBlanks",
+    "lower": "lowercase",
+}
 _OPERATORS = {
     "<": "lessThan", "<=": "lessOrEqual", ">": "greaterThan", ">=": "greaterOrEqual",
     "=": "equal", "<>": "notEqual",
@@ -71,8 +76,12 @@ def _swapped(text: Element, swaps: Iterable[tuple[str, str]]) -> Element:
 
 def _is_plain(field: AnyField) -> bool:
     """Whether an evaluator can read the training cells as numbers by itself."""
-    return isinstance(field, NumberField) and not (
-        field.points or field.swaps or field.padding or field.infinite or field.decimal == ","
+    return (
+        isinstance(field, NumberField)
+        and not field.formula
+        and not (
+            field.points or field.swaps or field.padding or field.infinite or field.decimal == ","
+        )
     )
 
 
@@ -229,13 +238,23 @@ class PmmlCells:
             )
         if points:
             branches.append(lookup(key, {t: number_text(n) for t, n in points.items()}, "string"))
-        return self._derive(f"{field.name} (number)", "double", text, apply("if", *branches))
+        number = self._derive(f"{field.name} (number)", "double", text, apply("if", *branches))
+        if not (formula := field.formula):
+            return number
+        cell = reference(text)
+        cell = _swapped(cell, field.amount.swaps) if field.amount else apply("lowercase", cell)
+        terms = self._derive(f"{field.name} (terms)", "string", text, cell)
+        total = self._derive(f"{field.name} (sum)", "double", terms, self._formula(formula, terms))
+        value = apply(
+            "if", apply("isMissing", reference(number)), reference(total), reference(number)
+        )
+        return self._derive(f"{field.name} (amount)", "double", text, value)
 
     def _formula(self, term: Term, cell: str) -> Argument:
         if not isinstance(term, Formula):
             return term
         operation = term.operation
-        if operation in ("whole", "real", "named"):
+        if operation in ("whole", "real", "number", "named"):
             return reference(self._value(term, cell))
         if operation in ("field", "text"):
             self._named.add(self.tested[str(term.arguments[0])])
@@ -260,7 +279,9 @@ class PmmlCells:
                 return apply("if", apply("equal", *parts), YES, NO)
             case "rounded":
                 value = apply("/", apply("rint", apply("*", parts[0], ROUNDED_TO)), ROUNDED_TO)
-                is_small = apply("lessThan", apply("abs", deepcopy(parts[0])), ROUNDED_BELOW)
+                if term.arguments[1] is None:
+                    return value
+                is_small = apply("lessThan", apply("abs", deepcopy(parts[0])), parts[1])
                 return apply("if", is_small, value, deepcopy(parts[0]))
             case "leading":
                 return apply("replace", parts[0], f"^({_any_of(text)}*).*$", "$1")

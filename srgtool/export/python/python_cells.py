@@ -2,7 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from srgtool.export.raw_columns.fields import AnyField, DateField, NumberField, TextField
+from srgtool.export.raw_columns.fields import (
+    FIRST_YEAR,
+    AnyField,
+    DateField,
+    NumberField,
+    TextField,
+)
 from srgtool.export.raw_columns.number_swaps import decimal_swaps
 from srgtool.export.raw_columns.word_patterns import letter_ranges
 from srgtool.scheme.numerals import number_text
@@ -17,6 +23,10 @@ def text(name):
     cell = row[name]
     if type(cell).__name__ in ("NoneType", "NAType", "NaTType") or cell != cell:
         return ""
+    if type(cell).__name__ == "timedelta64":
+        cell = cell.astype("timedelta64[us]").item()
+    if hasattr(cell, "total_seconds"):
+        cell = cell.total_seconds()
     return str(cell).strip(padding)
 """
 _CODE = """
@@ -53,30 +63,62 @@ def same(left, right):
     return None if {left, right} & {None, ""} else "yes" if left == right else "no"
 """
 _NUMBER = """
-def number(name, gaps=(), swaps=()):
+def number(name, gaps=(), swaps=(), read=float, strays=False):
     cell = figure = text(name)
     if cell in gaps or cell.lower() in markers:
         return None
-    for old, new in swaps if isinstance(row[name], str) else ():
+    is_written = isinstance(row[name], str) or ":" in cell
+    for old, new in swaps if is_written else ():
         figure = figure.replace(old, new)
+    read = read if is_written else float
     try:
-        value = -float(figure[:-1]) if figure.endswith("-") else float(figure)
-    except ValueError:
+        value = -read(figure[:-1]) if figure.endswith("-") else read(figure)
+    except (KeyError, ValueError):
+        if strays:
+            return None
         raise ValueError(f"{name!r} is {cell!r}, not a number as in training") from None
     return None if value in gaps else value
 """
 _CLOCK = """
-def clock(name, gaps=(), swaps=()):
-    cell = text(name)
-    if cell in gaps or ":" not in cell:
-        return number(name, gaps, swaps)
-    figures = cell.lower().rstrip(" apm.")
-    half = cell.lower()[len(figures) :].strip()[:1]
+def clock(cell):
+    if ":" not in cell:
+        return float(cell)
+    figures, letters = cell.split()[0].rstrip("apmAPM."), cell.lower().replace(".", "")
     hours, minutes, seconds = [int(part) for part in (figures + ":0").split(":")[:3]]
-    if half:
-        hours = hours % 12 + (12 if half == "p" else 0)
+    if "am" in letters or "pm" in letters:
+        hours = hours % 12 + (12 if "pm" in letters else 0)
+    if hours > 24 or minutes > 59:
+        raise ValueError
     return (hours * 3600 + minutes * 60 + seconds) / 3600
 """
+_AMOUNT = '''
+def amount(signs, sizes, short_clock):
+    """A reader of a sign and then figures, each with its unit."""
+
+    def split(cell, texts):
+        rest = cell.lstrip("".join(texts))
+        return cell[: len(cell) - len(rest)], rest
+
+    def read(cell):
+        try:
+            return float(cell)
+        except ValueError:
+            sign, rest = split(cell, signs)
+        total, last = 0, None
+        while rest or last is None:
+            figure, rest = split(rest, "0123456789.")
+            unit, rest = split(rest, sizes)
+            if last in (":", "'"):
+                size /= 60 if last == ":" else 12
+            elif last is None and unit == ":" and ":" not in rest:
+                size = short_clock or sizes[unit]
+            else:
+                size = sizes[unit if last is None else unit or None]
+            total, last = total + float(figure) * size, unit
+        return round(signs[sign] * total * 1e9) / 1e9
+
+    return read
+'''
 _DATE = '''
 def runs(cell, is_wanted):
     return "".join(each if is_wanted(each) else " " for each in cell).split()
@@ -86,7 +128,7 @@ def month_start(year, month):
     n = 12 * year + month - 3
     return (367 * n + 7) // 12 - 2 * (n // 12) + n // 48 - n // 1200 + n // 4800 - 719468
 
-def moment(cell, order="ymd"):
+def moment(cell, order="ymd", first_year=1969):
     """Days since 1970, in UTC."""
     cell = cell.lower().translate({0xFF1A: ":", 0xFF0B: "+", 0xFF0D: "-", 0x2212: "-"})
     cell = "".join(str(int(each)) if each.isdecimal() else each for each in cell)
@@ -106,7 +148,7 @@ def moment(cell, order="ymd"):
     if len(parts) == 2 and len(parts[0]) == 4:
         parts.append("1")
     year, month, day = (int(dict(zip(order, parts, strict=True))[key]) for key in "ymd")
-    year = year if year > 99 or "0000" in parts else (year + 31) % 100 + 1969
+    year = year if year > 99 or "0000" in parts else (year - first_year) % 100 + first_year
     length = month_start(year, month + 1) - month_start(year, month)
     if not (year and 1 <= month <= 12 and 1 <= day <= length):
         raise ValueError
@@ -121,13 +163,15 @@ def moment(cell, order="ymd"):
     microseconds = (minutes * 60 + int(second)) * 10**6 + int(fraction[:6].ljust(6, "0"))
     return microseconds / 86_400_000_000
 
-def date(name, order, gaps=()):
+def date(name, order, gaps=(), first_year=1969, strays=False):
     cell = text(name)
     if cell in gaps or cell.removesuffix(" 00:00:00") in gaps or cell.lower() in markers:
         return None
     try:
-        return moment(cell, order)
+        return moment(cell, order, first_year)
     except (ValueError, IndexError):
+        if strays:
+            return None
         raise ValueError(f"{name!r} is {cell!r}, not a date such as 2024-12-31") from None
 '''
 _MONTH = """
@@ -144,7 +188,7 @@ _PARTS = {
 
 READER_NAMES = frozenset({
     "text", "code", "number", "clock", "runs", "month_start", "moment", "date", "month_of",
-    "padding", "markers", "months", "has", "letters", "reckon", "rounded", "part", "same",
+    "padding", "markers", "months", "has", "letters", "reckon", "rounded", "amount", "part", "same",
 })  # fmt: skip
 
 
@@ -179,6 +223,7 @@ def readers(fields: Iterable[AnyField], words: Sequence[str]) -> list[str]:
         _CODE: any(isinstance(field, TextField) and field.codes for field in fields),
         _NUMBER: bool(numbers),
         _CLOCK: any(field.clock for field in numbers),
+        _AMOUNT: any(field.amount for field in numbers),
         _DATE: bool(dates),
         _MONTH: any(field.part == "month" for field in dates),
     }
@@ -194,15 +239,20 @@ def reading(field: AnyField, name: str) -> list[str]:
         numbers = ", ".join(f"{number_text(n)}: {text!r}" for n, text in field.codes.items())
         return [f"{name} = code({field.column!r}, {{{numbers}}}){lower}"]
     gaps = [*(gap for gap in field.gaps if gap.lower() not in GAP_MARKERS), *field.sentinels]
-    arguments = repr(field.column)
+    options = f", gaps={gaps!r}" * bool(gaps) + ", strays=True" * field.strays
     if isinstance(field, DateField):
-        lines = [f"{name} = date({arguments}, {field.order!r}{f', {gaps!r}' if gaps else ''})"]
+        options += f", first_year={field.first_year}" * (field.first_year != FIRST_YEAR)
+        lines = [f"{name} = date({field.column!r}, {field.order!r}{options})"]
         if field.part:
             lines += [f"if {name} is not None:", f"    {name} = {_PARTS[field.part].format(name)}"]
         return lines
-    swaps = [*field.swaps, *decimal_swaps(field.decimal), *[("∞", "inf")] * field.infinite]
-    arguments += f", gaps={gaps!r}" * bool(gaps) + f", swaps={swaps!r}" * bool(swaps)
-    lines = [f"{name} = {'clock' if field.clock else 'number'}({arguments})"]
+    swaps = [*field.swaps, *decimal_swaps(field.decimal)]
+    if amount := field.amount:
+        swaps = [*amount.swaps]
+        options += f", read=amount({amount.signs!r}, {amount.sizes!r}, {amount.short_clock!r})"
+    swaps += [("∞", "inf")] * field.infinite
+    options += f", swaps={swaps!r}" * bool(swaps) + ", read=clock" * field.clock
+    lines = [f"{name} = number({field.column!r}{options})"]
     if field.points:
         points = ", ".join(f"{t!r}: {number_text(n)}" for t, n in field.points.items())
         named = f"{name} = {{{points}}}.get(text({field.column!r}){lower})"

@@ -77,8 +77,8 @@ def to_python(model: AnyModel, *, details: bool = False, probability: str | None
 
 
 def _refuse_odd_numbers(field: AnyField) -> None:
-    """Beyond SQL, the function reads times of day and a minus that comes last."""
-    shape = field.odd_shape if isinstance(field, NumberField) and not field.clock else None
+    """Beyond SQL, the function reads dates in words and a minus that comes last."""
+    shape = field.odd_shape if isinstance(field, NumberField) else None
     if shape and not shape.endswith("-"):
         raise InputError(
             f"The Python cannot read {quoted(field.column)}, which has {odd_cells(field)}.",

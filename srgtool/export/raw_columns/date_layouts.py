@@ -56,7 +56,9 @@ def iso_layout(zoned: bool) -> DateLayout:
     )
 
 
-def layouts_of(shapes: Sequence[str], order: str) -> tuple[tuple[DateLayout, ...], str | None]:
+def layouts_of(
+    shapes: Sequence[str], order: str, first_year: int
+) -> tuple[tuple[DateLayout, ...], str | None]:
     """The layouts that are not ISO, and a shape that has none, such as one with a month's name."""
     others = [shape for shape in shapes if not _ISO.fullmatch(shape)]
     found = [match for shape in others if (match := _IN_FIGURES.fullmatch(shape))]
@@ -71,7 +73,7 @@ def layouts_of(shapes: Sequence[str], order: str) -> tuple[tuple[DateLayout, ...
         if not _ISO.fullmatch(shape):
             day = re.sub("99?:.*", "", shape)
             key = shape if day.startswith("9999-99-99") else day
-            by_day.setdefault(key, []).append(_layout(shape, order))
+            by_day.setdefault(key, []).append(_layout(shape, order, first_year))
     return tuple(_merged(day, layouts) for day, layouts in by_day.items()), None
 
 
@@ -108,7 +110,7 @@ def _alike(match: re.Match[str], unpadded: set[str], order: str) -> Iterator[str
     return map("".join, product(*choices, [match.string[end:]]))
 
 
-def _layout(shape: str, order: str) -> DateLayout:
+def _layout(shape: str, order: str, first_year: int) -> DateLayout:
     match = _IN_FIGURES.fullmatch(shape)
     assert match is not None
     if match["year"]:
@@ -122,7 +124,7 @@ def _layout(shape: str, order: str) -> DateLayout:
 
     year = figure(keys["year"])
     if match[keys["year"]] != "9999":
-        year = (year + 31) % 100 + 1969  # as in POSIX, 69 is 1969 and 68 is 2068
+        year = (year + -first_year % 100) % 100 + first_year
     day = figure(keys["day"]) if match[keys["day"]] else 1
     pattern = (shape[:-1] + "%" if match["fraction"] else shape).replace("9", "_")
     if not match["hour"]:

@@ -6,16 +6,26 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
+from srgtool.export.raw_columns.amount_formulas import (
+    Amount,
+    amount_formula,
+    amount_of,
+    clock_formula,
+    needs_terms,
+)
 from srgtool.export.raw_columns.date_layouts import DateLayout, layouts_of
+from srgtool.export.raw_columns.formulas import Formula
 from srgtool.export.raw_columns.number_swaps import INFINITIES, Swaps, swaps_of
 from srgtool.scheme.infer.cycles import cycle_of, point_of
 from srgtool.scheme.measurement import WORDED
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
 from srgtool.scheme.numerals import number_text, plain_number
 from srgtool.scheme.spellings import FLAGS, near_misses
+from srgtool.table.cells.units import HOURS
 from srgtool.table.names import fold
 
 _EXACT_DIGITS = 15
+FIRST_YEAR = 1969  # as in POSIX
 DOTTED = ("İ", "İ".lower())
 # What R, pandas and the databases' own loaders turn into NULL, in lower case.
 NULL_WORDS = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"})
@@ -29,6 +39,7 @@ class Field:
     padding: str  # what stood round its training cells, besides spaces
     lowered: bool = False  # its text is compared in lower case
     odd_shape: str | None = None  # of a training cell that only Python can read
+    strays: bool = False  # training had cells that were no number or date, and took them for gaps
     # Where its cells come from: the table, or a derivation that gives trimmed text or numbers.
     origin: Literal["table", "text", "number"] = "table"
 
@@ -68,12 +79,22 @@ class NumberField(Field):
     points: Mapping[str, float] = field(default_factory=dict)  # the named points of a cycle
     period: float | None = None
     clock: bool = False  # its hours are written as times of day
+    amount: Amount | None = None  # how to read a cell that the swaps leave no plain number
+
+    @property
+    def has_colons(self) -> bool:
+        return self.clock or bool(self.amount and HOURS in self.amount.sizes)
+
+    @property
+    def formula(self) -> Formula | None:
+        return clock_formula() if self.clock else self.amount and amount_formula(self.amount)
 
 
 @dataclass(frozen=True, kw_only=True)
 class DateField(Field):
     layouts: tuple[DateLayout, ...] = ()  # other than ISO
     order: str = ""  # of day, month and year, where the cell leaves it open
+    first_year: int = FIRST_YEAR  # of the century in which years of two digits lie
     zoned: bool = False  # its cells may end in an offset from UTC
     part: str | None = None  # weekday, month or hour, each counted round its period from 0
     period: float | None = None
@@ -95,14 +116,17 @@ def field_of(attribute: Attribute, scheme: Scheme, learnt: bool) -> AnyField:
 
 def _date_field(attribute: Attribute, gaps: tuple[str, ...], learnt: bool) -> DateField:
     reading = attribute.reading
-    layouts, odd_shape = layouts_of(reading.shapes, reading.date_order or "dmy")
+    first_year = reading.first_year or FIRST_YEAR
+    layouts, odd_shape = layouts_of(reading.shapes, reading.date_order or "dmy", first_year)
     return DateField(
         name=attribute.name,
         column=attribute.source or attribute.name,
         gaps=gaps,
         padding=reading.padding,
         odd_shape=odd_shape,
+        strays=reading.strays,
         layouts=layouts,
+        first_year=first_year,
         order=reading.date_order or ("dmy" if layouts else ""),
         zoned=reading.has_offsets or not learnt,
         part=attribute.part,
@@ -118,21 +142,31 @@ def _number_field(attribute: Attribute, gaps: tuple[str, ...]) -> NumberField:
     levels = _spellings(attribute, gaps, lowered) if named else {}
     points = {text: attribute.to_number(level) for text, level in levels.items()}
     shapes = [shape for shape in reading.shapes if not (named and point_of(attribute, shape))]
-    swaps, odd_shape = swaps_of(shapes, decimal, None if clock else attribute.unit)
+    clock = clock or (attribute.period == 24 and any(":" in shape for shape in shapes))
+    shapes = [shape for shape in shapes if not (clock and ":" in shape)]
+    swaps: Swaps = ()
+    amount, units = None, {} if clock else dict(reading.units)
+    if needs_terms(shapes, units):
+        finite = [shape for shape in shapes if shape.lower() not in INFINITIES]
+        amount, odd_shape = amount_of(finite, units, decimal)
+    else:
+        swaps, odd_shape = swaps_of(shapes, decimal, None if clock else attribute.unit)
     return NumberField(
         name=attribute.name,
         column=attribute.name,
         gaps=gaps,
         padding=reading.padding,
         lowered=lowered,
-        odd_shape=odd_shape or ("9:9" if clock else None),
+        odd_shape=odd_shape,
+        strays=reading.strays,
+        amount=amount,
         swaps=swaps,
         decimal=decimal,
         has_marks=decimal == "," and any("9.9" in shape for shape in shapes),
         infinite=any(shape.lower() in INFINITIES for shape in shapes),
         points=points,
         period=attribute.period,
-        clock=clock or (attribute.period == 24 and any(":" in shape for shape in shapes)),
+        clock=clock,
     )
 
 

@@ -11,11 +11,12 @@ Operation = Literal[
     "part",  # text, separator, position from 1
     "concat", "trim", "lower",
     "same",  # yes or no, unless one of the two is a gap
-    "leading",  # text, characters: the run of them with which it starts
-    "after",  # text, characters: what follows that run
+    "after",  # text, characters: what follows the run of them with which it starts
+    "leading",  # text, characters: that run
     "without",  # text, character
     "whole",  # text of digits, perhaps with a sign
     "real",
+    "number",  # any text: its number, or a gap
     "like",  # text, a pattern of SQL's LIKE
     "only",  # text, characters: it has no others
     "not in",  # text, texts
@@ -23,11 +24,11 @@ Operation = Literal[
     "case",  # test, value, test, value, …, and perhaps a last value for all other cases
     "lookup",  # key, and then as for "case", with what the key may be in place of each test
     "named",  # name, value: worth keeping, where a format can name a value
-    "rounded",  # to nine decimals, as srg rounds a sum
+    "rounded",  # number, the size up to which, if any: to nine decimals
     "+", "-", "*", "//",
     "/",  # a gap where the divisor is 0
     "%",  # with the sign of the dividend
-    "<", "and", "or",
+    "<", "=", "and", "or",
 ]  # fmt: skip
 _OF_TEXT = frozenset({
     "cell", "text", "slice", "part", "concat", "trim", "lower", "same", "leading", "after",
@@ -65,7 +66,7 @@ def call(operation: Operation, *arguments: Term) -> Formula:
 
 CELL = call("cell")
 DIGITS = "0123456789"
-ROUNDED_BELOW, ROUNDED_TO = 1e6, 1e9
+ROUNDED_TO = 1e9
 
 
 def digits_at(start: int, length: int) -> Formula:

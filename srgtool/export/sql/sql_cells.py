@@ -140,10 +140,12 @@ class SqlCells:
     def number(self, field: NumberField) -> str:
         if field.origin == "number":
             value = self._column(field)
-        elif self._is_typed(field) and not field.points:
+        elif self._is_typed(field) and not (field.points or field.clock):
             value = self._fill(self.dialect.stored_number, field)
         else:
-            value = self._of_any_type(field, self._written_number(field))
+            value = self._written_number(field)
+            # MySQL would take a TIME for a number with too few digits.
+            value = value if field.has_colons else self._of_any_type(field, value)
         for sentinel in field.sentinels:
             value = f"NULLIF({value}, {number_literal(sentinel)})"
         if field.period:
@@ -157,6 +159,10 @@ class SqlCells:
         text = self._with_point(field, self._swapped(plain, field.swaps), plain)
         text = self.named(f"{field.name} figure", text)
         value = self._parsed(field, text, cleaned=text != plain)
+        if formula := field.formula:
+            cell = self._swapped(plain, field.amount.swaps) if field.amount else f"LOWER({plain})"
+            cell = self.named(f"{field.name} terms", cell)
+            value = f"COALESCE({value}, {self.formula(formula, field.column, cell)})"
         named: dict[str, float | None] = dict(field.points)
         if field.infinite:
             named |= {word: sign * LARGEST for word, sign in INFINITIES.items()}

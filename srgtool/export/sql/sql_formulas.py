@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from srgtool.errors import InputError
-from srgtool.export.raw_columns.formulas import ROUNDED_BELOW, ROUNDED_TO, Formula, Term
+from srgtool.export.raw_columns.formulas import ROUNDED_TO, Formula, Term
 from srgtool.export.sql.sql_dialects import SqlDialect
 from srgtool.scheme.derived.expressions import NO, YES
 
 # How tightly each operator binds.
-_RANKS = {"or": 1, "and": 2, "<": 3, "+": 4, "-": 4, "*": 5, "/": 5, "%": 5, "//": 5}
+_RANKS = {"or": 1, "and": 2, "<": 3, "=": 3, "+": 4, "-": 4, "*": 5, "/": 5, "%": 5, "//": 5}
 _RARE_MARK = "\u241f"  # stands in for a separator of several characters
 _LAST_PART = 8  # without a function for it, each one doubles the length of an expression
 
@@ -69,14 +69,19 @@ class FormulaSql:
                 if operation == "leading":
                     return f"REPLACE({parts[0]}, {rest}, '')"
                 return rest if operation == "after" else f"{rest} = ''"
+            case "number":
+                return dialect.number.format(text=parts[0], source=parts[0], column=parts[0])
             case "without":
                 return f"REPLACE({parts[0]}, {parts[1]}, '')"
             case "whole" | "real":
                 kind = dialect.integer if operation == "whole" else dialect.double
                 return f"CAST({parts[0]} AS {kind})"
             case "rounded":
-                scale, is_small = self.of(ROUNDED_TO), f"ABS({parts[0]}) < {ROUNDED_BELOW:.0f}"
+                scale = self.of(ROUNDED_TO)
                 value = dialect.nearest.format(f"{self.of(term.arguments[0], 5)} * {scale}")
+                if term.arguments[1] is None:
+                    return f"({value} / {scale})"
+                is_small = f"ABS({parts[0]}) < {parts[1]}"
                 return f"CASE WHEN {is_small} THEN {value} / {scale} ELSE {parts[0]} END"
             case "like":
                 return f"{parts[0]} LIKE {parts[1]}"
