@@ -12,8 +12,6 @@ from srgtool.rules.binding.implied_types import with_types
 from srgtool.rules.conditions import (
     All,
     AnyOf,
-    Arc,
-    Bound,
     CaseClause,
     Condition,
     Has,
@@ -94,9 +92,9 @@ def _side(condition: Condition, attribute: Attribute) -> Side | None:
         side = _numeric_side(condition, attribute)
         written = np.array([*attribute.special, np.nan])
         *coded, gap = _probe(condition, Numbers.of(attribute, written), len(written))
-        if side and (codes := ", ".join(map(number_text, compress(attribute.special, coded)))):
+        if side and (listed := ", ".join(map(number_text, compress(attribute.special, coded)))):
             amounts = "" if side.extent == _EMPTY else f"{side.extent}, or "
-            side = Side(attribute, f"{amounts}the codes {{{codes}}}", side.remark)
+            side = Side(attribute, f"{amounts}the codes {{{listed}}}", side.remark)
     if side and gap:
         extent = "missing" if side.extent == _EMPTY else f"{side.extent}, or missing"
         return Side(attribute, extent, side.remark)
@@ -110,7 +108,7 @@ def _answers_side(condition: Condition, attribute: Attribute) -> Side | None:
     tests = [part for part in _factors(condition) if isinstance(part, Has)]
     if len(tests) < len(list(_factors(condition))):
         return None
-    extent = ", ".join(f"{'lacks' if t.negated else 'has'} {word(t.value)}" for t in tests)
+    extent = ", ".join(" ".join(test.words(attribute)) for test in tests)
     return Side(attribute, extent, "not missing" if all(t.over_gaps for t in tests) else "")
 
 
@@ -127,12 +125,10 @@ def _levels_text(attribute: Attribute, held: Mask, unseen: bool) -> str:
 
 
 def _numeric_side(condition: Condition, attribute: Attribute) -> Side | None:
-    ends: dict[float, float | str] = {}
-    for clause in clauses_of(condition):
-        if isinstance(clause, Bound):
-            ends[attribute.to_number(clause.value)] = clause.value
-        elif isinstance(clause, Arc):
-            ends |= {end % (attribute.period or np.inf): end for end in (clause.start, clause.end)}
+    tests = (clause for clause in clauses_of(condition) if isinstance(clause, CaseClause))
+    cuts = (cut for clause in tests for cut, _ in clause.cuts(attribute))
+    period = attribute.period
+    ends = {cut % period if period else cut: attribute.to_bound(cut) for cut in cuts}
     points = np.array(sorted(ends))
     # Odd samples are the ends themselves, and even ones stand for the stretches between them.
     samples = np.zeros(2 * len(points) + 1)

@@ -67,6 +67,7 @@ class RuleSet:
     sought: ClassVar[None] = None
     against_rest: ClassVar[bool] = False
     reads_cases: ClassVar[bool] = False
+    credit: ClassVar[None] = None
 
     @property
     def clauses(self) -> int:
