@@ -2,12 +2,17 @@
 
 import shlex
 
-from srgtool.errors import quoted
-from srgtool.notes import note, warn
+import numpy as np
+
+from srgtool.errors import counted, quoted
+from srgtool.notes import muted, note, warn
 from srgtool.rules.conditions import Bound, clauses_of
 from srgtool.rules.kinds import AnyModel, rules_of
+from srgtool.scheme.cases import Cases
 from srgtool.search.pool import Pool
+from srgtool.table.tables import Table
 from srgtool.training.leaks import ignore_flags
+from srgtool.training.rows.training_cases import prepare
 
 
 def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
@@ -33,6 +38,28 @@ def warn_of_weak_points(model: AnyModel, pool: Pool) -> None:
                 "is over: all later dates get the same answer.\n"
                 f"Test it with `srg cv --time {shlex.quote(name)}`, or give {ignore_flags([name])}"
             )
+
+
+def warn_of_outliers(table: Table, cases: Cases) -> None:
+    """Of a quantity. The learner leaves them out, but knows no lines."""
+    if (quantity := cases.quantity) is None or not cases.usable.any():
+        return
+    from srgtool.points.card_target import plausible_range
+
+    with muted():
+        low, high = plausible_range(prepare(cases))
+    wild = np.flatnonzero(cases.usable & ((quantity.values < low) | (quantity.values > high)))
+    if len(wild):
+        name, value = (
+            quoted(quantity.attribute.name),
+            quantity.attribute.spell(quantity.values[wild[0]]),
+        )
+        more = f" and {counted(len(wild) - 1, 'other')}" * (len(wild) > 1)
+        warn(
+            f"{table.place(int(wild[0]))}: {name} is {value}, far beyond all the rest. The card is "
+            f"learnt without this row{more}, but scores count every row.\n"
+            f"Correct the cell, or give {name} `trusted: true` in a scheme to learn from it."
+        )
 
 
 def _tell_directions(card: AnyModel, pool: Pool) -> None:

@@ -7,6 +7,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar
 
+from srgtool.advice.weak_points import warn_of_outliers
 from srgtool.api.inputs import (
     Data,
     RulesLike,
@@ -156,7 +157,9 @@ class LearningTask:
             where = RowFilter(text, self.scheme, self.settings.derive)
         batches = as_batches(data, self.workers, where)
         hold = hold or self.settings.holds_rows
-        return cases_to_learn(batches, self.typing, self.settings.seed, hold, by_lot)
+        table, cases = cases_to_learn(batches, self.typing, self.settings.seed, hold, by_lot)
+        warn_of_outliers(table, cases)
+        return table, cases
 
     def options(self, scheme: Scheme) -> MiningOptions:
         """`scheme` is that of the cases."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from srgtool.evaluation.held_out import held_out_scores
 from srgtool.evaluation.model_scores import Scores
-from srgtool.notes import note
+from srgtool.notes import Remark, collected, note, say_all
 from srgtool.rules.kinds import AnyModel
 from srgtool.runtime.workers import Workers
 from srgtool.training.mining_options import MiningOptions
@@ -43,8 +43,12 @@ def choose_model(
             scores[kind] = round(score, 4)
     best = max(scores.values(), default=0)
     leaders = [kind for kind in scores if scores[kind] >= best - _TIE] or list(learners)
-    models = [learners[kind](training, workers=workers) for kind in leaders]
+    models, remarks = [], {kind: list[Remark]() for kind in leaders}
+    for kind in leaders:
+        with collected(remarks[kind]):
+            models.append(learners[kind](training, workers=workers))
     model = min(models, key=lambda model: model.clauses)
+    say_all(remarks[model.kind], set())
     note(f"--model auto chose a {model.noun}{_grounds(model.kind, scores, measure, len(leaders))}.")
     return model, {"measure": measure, **scores}
 

@@ -144,3 +144,16 @@ def test_a_score_that_is_taken_for_classes_says_how_to_make_it_a_quantity(srg):
     flags = re.search(r"If they are amounts, give (.*)", srg("fit", table).err)[1]
     outcome = srg("fit", table, *shlex.split(flags))
     assert json.loads(outcome.out)["format"] == "srg-points" and "taken for" not in outcome.err
+
+
+def test_a_wild_target_is_named_with_its_line_even_when_quiet(srg):
+    rows = [{"rooms": n % 5, "rent": 500 + 100 * (n % 5) + n} for n in range(100)]
+    assert srg("fit", write(rows), "-q", "--only", "rooms").err == ""
+    rows[6]["rent"] = 999_999
+    assert 'line 8: "rent" is 999999, far beyond' in srg("fit", write(rows), "-q").err
+
+
+def test_a_new_mix_of_known_answers_is_not_unseen(srg, shared):
+    folder = shared / "cases" / "answers"
+    srg("fit", folder / "train.csv", "-o", "m.json")
+    assert "unseen" not in srg("eval", "m.json", folder / "new.csv").err

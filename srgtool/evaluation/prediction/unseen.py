@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
-import numpy as np
-
 from srgtool.errors import counted, quoted
 from srgtool.notes import warn
 from srgtool.rules.kinds import AnyModel
+from srgtool.rules.summary_counts import cell_counts
 from srgtool.scheme.cases import Cases, Categories
 from srgtool.scheme.model import Scheme
 
@@ -55,16 +54,21 @@ def unseen_values(rules: AnyModel, cases: Cases, *schemes: Scheme | None) -> Uns
     for name in rules.attributes:
         column = cases.columns[name]
         listed = any(scheme and (found := scheme.find(name)) and found.levels for scheme in schemes)
-        if not isinstance(column, Categories) or not listed:
+        own = column.attribute
+        if not (isinstance(column, Categories) and listed) or own.is_free_text:
             continue
-        known = len(column.attribute.levels)
-        if len(column.levels) > known:
-            counts = np.bincount(column.codes[column.codes >= known] - known)
-            rows[name] = int(counts.sum())
-            used = np.flatnonzero(counts).tolist()
-            values[name] = _remembered((column.levels[known + n], int(counts[n])) for n in used)
+        if len(column.levels) > len(own.levels):
+            # A new mix of known answers is nothing new.
+            known = set(own.answers if own.separator else own.levels)
+            found = [
+                (min(cell - known), n) for cell, n in cell_counts(column) if n and cell - known
+            ]
+            rows[name], values[name] = sum(n for _, n in found), _remembered(found)
     return UnseenValues(rows, values)
 
 
 def _remembered(counts: Iterable[tuple[str, int]]) -> Counter[str]:
-    return Counter(dict(islice(counts, _MOST_REMEMBERED)))
+    found = Counter[str]()
+    for value, rows in islice(counts, _MOST_REMEMBERED):
+        found[value] += rows
+    return found
