@@ -13,8 +13,15 @@ from srgtool.notes import warn
 from srgtool.scheme.apply.column_names import find_name, named_columns, require_name
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.cases import Cases, Units
-from srgtool.scheme.infer.guess import FEW_ROWS, FEW_VALUES, MEASURE_WORDS, cell_counts, name_words
-from srgtool.scheme.infer.record_numbers import record_name
+from srgtool.scheme.infer.guess import (
+    FEW_ROWS,
+    FEW_VALUES,
+    MEASURE_WORDS,
+    cell_counts,
+    name_words,
+    naming,
+)
+from srgtool.scheme.infer.record_numbers import named_record, record_name
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import plain_number
@@ -144,28 +151,31 @@ def _outcome(target: Column) -> NDArray[np.float64]:
     return np.argsort(np.argsort([n or 0.0 for n in numbers])).astype(np.float64)[target.codes]
 
 
+def _numbers_many_things(group: _Grouping) -> bool:
+    named = not naming("id").isdisjoint(name_words(group.name)[-1:])
+    return named and named_record(group.name, group.sizes[group.sizes > 0])
+
+
 def repeated_records(
     table: Table, scheme: Scheme | None, target: str | None, whole: bool = True
 ) -> Units | None:
     """By a record number that repeats. Without `whole`, these are a table's first rows."""
     columns = named_columns(table, scheme or Scheme())
     target = target and find_name(target, columns, scheme)
-    named = (_Grouping(n, c) for n, c in columns.items() if n != target and record_name(n))
-    likeness = {
-        group: 0.0 if target is None else group.likeness(_outcome(columns[target]))
-        for group in named
-        if group.could_be_people
-    }
-    found = [
-        group
-        for group in sorted(likeness, key=lambda group: -likeness[group])
-        if likeness[group] > _ALIKE or group.is_sorted or any(map(group.fixes, columns.values()))
-    ]
+    found = []
+    for group in (_Grouping(name, column) for name, column in columns.items() if name != target):
+        person = record_name(group.name)
+        if (person or _numbers_many_things(group)) and group.could_be_people:
+            likeness = 0.0 if target is None else group.likeness(_outcome(columns[target]))
+            signs = likeness > _ALIKE, any(map(group.fixes, columns.values()))
+            # The number of a product or a shop needs every sign, and a person's needs one.
+            if (any(signs) or group.is_sorted) if person else all(signs):
+                found.append((likeness, group.name))
     if not found:
         return None
     from srgtool.scheme.units.unit_keys import unit_keys
 
-    name, others = found[0].name, [group.name for group in found[1:]]
+    name, *others = (name for _, name in sorted(found, key=lambda pair: -pair[0]))
     keys = unit_keys(replace(table.with_columns([columns[name]]), has_header=True), name)
     found_in = f": {len(np.unique(keys)):,} in {table.rows:,} rows" * whole
     text = f"{quoted(name)} repeats, so rows that share it are one unit of evidence{found_in}. "

@@ -41,6 +41,13 @@ def test_things_few_sites_and_single_rows_are_not_guessed_at(columns):
     assert find_units(table(**columns), None) is None
 
 
+def test_the_number_of_one_of_many_things_is_the_unit_if_the_target_follows_it():
+    columns = visits("Item_Identifier", 600, 3, shuffled=True)
+    assert find_units(table(**columns), None) is None
+    columns["y"] = [born % 2 for born in columns["born"]]
+    assert find_units(table(**columns), None).column == "Item_Identifier"
+
+
 def test_of_two_record_numbers_the_one_that_the_target_follows_is_taken(said):
     draw = random.Random(0)
     risk = [draw.choice("ab") for _ in range(30)]
