@@ -1,5 +1,6 @@
 """The job of `srg check`: compares a table with a model's training rows, a batch at a time."""
 
+import shlex
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -55,6 +56,9 @@ def check_tables(
     drift = judge(bound, baseline, total, cases.scheme, replace(limits, ignore=tuple(ignored)))
     for text in drift.notes:
         note(text)
+    moved = filter(None, map(cases.scheme.find, drift.moved))
+    for name in dict.fromkeys(own.source or own.name for own in moved if own.source or own.is_date):
+        note(f"New rows will have new dates. To allow for that, give --ignore {shlex.quote(name)}")
     target = cases.columns.get(cases.scheme.target or "")
     if not drift.passed and train is None and target is not None and _partly(target.missing):
         warn(

@@ -1,6 +1,7 @@
 """The job of `srg split`: one table into training and test rows, in two passes."""
 
 from collections.abc import Hashable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ from srgtool.api.inputs import Data, SchemeLike, as_name, as_scheme, read_table
 from srgtool.errors import counted
 from srgtool.evaluation.folds.train_test_split import SplitOptions, sides_for
 from srgtool.evaluation.prediction.predicted_table import with_header
+from srgtool.evaluation.table_units import with_column
 from srgtool.notes import note, warn
 from srgtool.scheme.apply.typed_cases import require_rows
 from srgtool.scheme.cases import Mask
@@ -29,19 +31,17 @@ def split_tables(
     """Each batch, with its rows for the test. Where the batches end makes no difference."""
     known = scheme or Scheme()
     batches = Batches.of(tables)
-
-    def each(last: bool = False) -> Iterator[Table]:
-        return (with_header(table, known) for table in batches.each(last=last))
+    reading = partial(with_column, known, options.time or options.group_by)
 
     rows = tested = 0
     try:
-        start = with_header(batches.sample, known)
+        start = reading(batches.sample)
         require_rows(start)
-        sides, together = sides_for(start, each(), options, known)
-        for table in each(last=True):
-            test = sides(table)
+        sides, together = sides_for(start, map(reading, batches.each()), options, known)
+        for table in batches.each(last=True):
+            test = sides(reading(table))
             rows, tested = rows + table.rows, tested + int(test.sum())
-            yield labelled_gaps_emptied(table), test
+            yield labelled_gaps_emptied(with_header(table, known)), test
     finally:
         batches.close()
     text = (

@@ -50,7 +50,7 @@ class ScoringTask:
     def bound(self, table: Table) -> tuple[AnyModel, Cases, Cases | None]:
         """The model in the table's terms, its cases and their reference cases."""
         model, cases = bind(self.model, table, self.scheme, target=self.target, weight=self.weight)
-        cases = in_units(cases, with_header(table, cases.scheme), self.units)
+        cases = in_units(cases, table, self.units)
         return model, cases, reference_cases(model, self.reference, table, cases, self.scheme)
 
     def tally(self, table: Table) -> Totals:
@@ -73,7 +73,7 @@ class ScoringTask:
         model, cases = bind(self.model, start, self.scheme, target=self.target, weight=self.weight)
         self.grouping(start, model, cases)
         units = self.units or units_of(
-            with_header(start, cases.scheme),
+            start,
             cases.scheme,
             cases.scheme.target,
             self.group_by,

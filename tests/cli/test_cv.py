@@ -279,3 +279,20 @@ def test_time_decides_the_folds_whatever_unit_is_guessed(srg):
     report = json.loads(srg("cv", "t.csv", "--time", "day", "--folds", 3, "--format", "json").out)
     assert ([fold["rows"] for fold in report["folds"]], report["unit"]) == ([30] * 3, "patient_id")
     assert "random folds" in srg("cv", "t.csv", "--time", "day", "--repeats", 2, status=2).err
+
+
+def test_a_derived_attribute_can_be_the_time_or_the_unit(srg):
+    save("t.csv", ROWS)
+    line = "t.csv", "--derive", "born = 2000 - age", "--derive", "initial = left(job, 2)"
+    by_time = json.loads(srg("cv", *line, "--time", "born", "--folds", 2, "--format", "json").out)
+    assert [fold["rows"] for fold in by_time["folds"]] == pytest.approx([50, 50], abs=2)
+    srg("fit", *line, "--group-by", "initial", "--only", "age,initial", "-o", "m.json")
+    srg("scheme", *line, "-o", "s.yaml")
+    named = "--scheme", "s.yaml", "--group-by", "initial"
+    assert (
+        json.loads(srg("eval", "m.json", "t.csv", *named, "--format", "json").out)["unit"]
+        == "initial"
+    )
+    srg("split", "t.csv", *named, "--train", "a.csv", "--test", "b.csv")
+    header, *rows = Path("b.csv").read_text().split()
+    assert (header, len({row.split(",")[1] for row in rows})) == (HEADER, 1)

@@ -16,9 +16,8 @@ from srgtool.evaluation.held_out import (
     group_sizes,
     require_groups,
 )
-from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.model_tally import labelled_rows
-from srgtool.evaluation.table_units import keys_of
+from srgtool.evaluation.table_units import keys_of, with_column
 from srgtool.files import FilePath, read_text, source_name
 from srgtool.notes import note, warn
 from srgtool.scheme.apply.typed_cases import apply_scheme
@@ -55,7 +54,9 @@ class Folds:
 
 def folds_for(table: Table, cases: Cases, count: int, seed: int, time: str | None) -> Folds:
     """`time` decides, whatever the cases' units are."""
-    named = with_header(table, cases.scheme)
+    name = time or (cases.units.column if cases.units else None)
+    reading = partial(with_column, cases.scheme, name)
+    named = reading(table)
     if time is not None:
         deal = _time_dealer(named, cases, count, time)
     elif cases.sampling is None:
@@ -64,7 +65,13 @@ def folds_for(table: Table, cases: Cases, count: int, seed: int, time: str | Non
         deal = _group_dealer(named, cases, count, seed, cases.units.column)
     else:
         deal = partial(_by_lot, count, seed, cases.sampling.apart)
-    return Folds(deal(named), time is not None, deal)
+    return Folds(deal(named), time is not None, partial(_read_and_deal, reading, deal))
+
+
+def _read_and_deal(
+    reading: Callable[[Table], Table], deal: Dealer, table: Table
+) -> NDArray[np.intp]:
+    return deal(reading(table))
 
 
 def _by_lot(count: int, seed: int, apart: bool, table: Table) -> NDArray[np.intp]:
@@ -154,7 +161,8 @@ def times_of(table: Table, name: str, scheme: Scheme) -> tuple[NDArray[np.float6
     """Each row's time as a number, or NaN. A column that rules may not test can still give it."""
     name = unit_column(table, name, "--time").name
     known = scheme.find(name)
-    own = () if known is None or known.type is Measurement.IGNORE else (replace(known, name=name),)
+    plain = known and replace(known, name=name, derive=None, source=None, part=None)
+    own = () if plain is None or plain.type is Measurement.IGNORE else (plain,)
     alone = Scheme(own, missing=scheme.missing)
     column = apply_scheme(table, alone, need_target=False, only=[name]).columns[name]
     if column.attribute.measured not in ORDERED and not _is_flag(column.attribute):

@@ -7,7 +7,6 @@ from functools import partial
 from srgtool.errors import counted
 from srgtool.evaluation.folds.assignment import Dealer
 from srgtool.evaluation.folds.holdout import FoldPlan, Round, Trial, round_of
-from srgtool.evaluation.prediction.predicted_table import with_header
 from srgtool.evaluation.scores.model_tally import labelled_rows, tally_of
 from srgtool.evaluation.scores.sums import Totals
 from srgtool.evaluation.table_units import in_units
@@ -86,8 +85,7 @@ def _tally_batch(
     """The rows with no target, then each model's tally."""
     with muted():
         cases = typing(table, sorted({name for *_, model in models for name in model.attributes}))
-        named = with_header(table, cases.scheme)
-        cases, folds = in_units(cases, named, units), [deal(named) for deal in dealers]
+        cases, folds = in_units(cases, table, units), [deal(table) for deal in dealers]
     rounds, used = {(repeat, fold) for repeat, fold, _ in models}, cases.usable
     held = {(repeat, fold): cases.take(used & (folds[repeat] == fold)) for repeat, fold in rounds}
     tallies = [
