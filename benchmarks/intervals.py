@@ -2,7 +2,7 @@
 
     python benchmarks/intervals.py [TABLES [CROSS-VALIDATED TABLES]]
 
-The truth is a model's score on a table of new people that is hundreds of times as large. For `cv`
+The truth is a model's score on 100,000 rows of new people. For `cv`
 the model is the one that `fit` learns from the whole of the small table.
 """
 
@@ -25,7 +25,9 @@ SETTINGS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("20 people, 40 visits", {"people": 20, "rows_each": 40, "spread": 2}),
     ("1,500 people, summed in bundles", {"people": 1500, "rows_each": 4, "spread": 2}),
 )
-POPULATION_ROWS = 200_000
+POPULATION_ROWS = 100_000
+# Each takes six fits a table.
+CROSS_VALIDATED = (SETTINGS[1][0], SETTINGS[2][0], SETTINGS[3][0])
 MEASURES = ("accuracy", "auc", "r2")
 
 
@@ -71,11 +73,12 @@ def _repeats(setting: dict[str, Any]) -> bool:
     return bool(setting.get("rows_each", 8) > 1)
 
 
-def report(tables: int, validated: int) -> Iterator[str]:
+def report(tables: int, most_validated: int) -> Iterator[str]:
     """In percent. In brackets, with every row taken as independent."""
     yield "| Table | Accuracy | AUC | R² | Difference in AUC, R² | `cv`: accuracy, AUC, R² |"
     yield "| --- | --- | --- | --- | --- | --- |"
     for name, setting in SETTINGS:
+        validated = most_validated * (name in CROSS_VALIDATED)
         with muted():
             held = sum((_count(setting, q, tables, validated) for q in (False, True)), Counter())
 
