@@ -38,6 +38,8 @@ _UNSAFE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 
 def harmless(text: str) -> str:
     """`text` on one line, with anything that a terminal would act on spelt out."""
+    if text.isprintable():
+        return text
     return re.sub(_UNSAFE, lambda found: found[0].encode("unicode_escape").decode(), text)
 
 

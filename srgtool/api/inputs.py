@@ -97,12 +97,6 @@ def as_rules(rules: RulesLike, scheme: Scheme | None = None) -> RuleSet | Scorec
     return rule_file(rules).model(scheme)
 
 
-def is_rule_list(rules: RulesLike | None) -> bool:
-    if rules is None or isinstance(rules, RuleSet | Scorecard):
-        return isinstance(rules, RuleSet)
-    return rule_file(rules).is_list
-
-
 def rule_file(rules: object) -> "RuleFile":
     from srgtool.rules.model_files import RuleFile
 
@@ -111,9 +105,6 @@ def rule_file(rules: object) -> "RuleFile":
     if isinstance(rules, str) and ("\n" in rules or " THEN " in rules or " ADD " in rules):
         raise TypeError("A string is taken for a path. Pass rules as text to srgtool.parse_rules.")
     return RuleFile.at(rules)
-
-
-_rule_file = rule_file
 
 
 def as_text(value: object) -> str:

@@ -1,15 +1,17 @@
 """The `srg` command: finds a subcommand, and turns whatever goes wrong into a short message."""
 
 import atexit
+import dataclasses
 import errno
 import gc
 import os
 import signal
 import sys
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
@@ -107,6 +109,29 @@ def _interrupt(number: int, frame: object) -> NoReturn:
     raise KeyboardInterrupt(number)
 
 
+def _defer_dataclass_methods() -> None:
+    """Before Python 3.13, each method of a dataclass is compiled from text as its module loads.
+
+    That is over a tenth of a small run, which calls few of them. So ours wait for their first call.
+    """
+    create = getattr(dataclasses, "_create_fn", None)
+    if create is None:
+        return
+
+    def deferred(name: str, *text: Any, **settings: Any) -> Any:
+        if not (settings.get("globals") or {}).get("__name__", "").startswith("srgtool."):
+            return create(name, *text, **settings)
+        compiled = cache(lambda: create(name, *text, **settings))
+
+        def method(*values: Any, **named: Any) -> Any:
+            return compiled()(*values, **named)
+
+        method.__name__ = name
+        return method
+
+    vars(dataclasses)["_create_fn"] = deferred
+
+
 def main() -> NoReturn:
     # No command multiplies large matrices, and starting BLAS's threads delays every one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -117,6 +142,7 @@ def main() -> NoReturn:
     # A polite kill unwinds like Ctrl-C, which removes the draft of an -o file.
     signal.signal(signal.SIGTERM, _interrupt)
     allow_forking()
+    _defer_dataclass_methods()
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt as stop:
