@@ -19,6 +19,7 @@ from srgtool.report.document import (
     Section,
     Text,
     name,
+    series,
     text,
     value,
 )
@@ -135,12 +136,7 @@ def segments_document(found: Findings) -> Document:
     exhibits += [Exhibit(note=note)] if found.compares and exhibits else []
     return Document(
         None,
-        text(
-            "From ",
-            name(files[-1]),
-            *([", against ", name(files[0])] if found.compares else []),
-            ".",
-        ),
+        text("From ", series(map(name, reversed(files)), ", against "), "."),
         Opening(question, figures, [text(headline(found), ".")]),
         (),
         Section("The groups", exhibits, lead),

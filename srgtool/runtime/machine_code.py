@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from srgtool.errors import SrgError
-from srgtool.files import replacement
+from srgtool.files.drafts import replacement
 
 Loop = Callable[..., None]
 

@@ -123,7 +123,7 @@ def find_segments(
     if older is not None:
         sizes = replace(
             valued,
-            values=valued.periods * 1.0,
+            values=valued.periods.astype(np.float64),
             periods=valued.periods * 0,
             contrast=Contrast(True, 1),
         )
@@ -302,9 +302,9 @@ def _segment(
 
 def _clustering(valued: ValuedCases, rows: Mask, of_table: int) -> float:
     """How many rows tell as much of their mean as one independent row: Kish's design effect."""
-    if valued.units is None or not rows.any():
+    if (every := valued.training.units_for(())) is None or not rows.any():
         return 1
-    units, drawn, values = valued.units[rows], valued.drawn[rows], valued.values[rows]
+    units, drawn, values = every[rows], valued.drawn[rows], valued.values[rows]
     sizes, gaps = np.bincount(units, drawn), values - np.average(values, weights=drawn)
     count, squares = np.count_nonzero(sizes), drawn @ gaps**2
     if count < 2 or not squares:

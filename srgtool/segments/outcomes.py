@@ -117,7 +117,7 @@ def typed_periods(
     needed = dict.fromkeys(c for name in cases.columns for c in columns_behind(name, cases.scheme))
     if lacking := [name for name in needed if name in own and name not in others]:
         raise _disagreement(newer, older, lacking)
-    unit = cases.units and cases.units.column
+    unit = None if cases.units is None else cases.units.column
     same = replace(typing, scheme=cases.scheme, choices=NO_CHOICES, quantity=cases.target is None)
     with muted():
         old_table, old = cases_to_learn(older, replace(same, group_by=unit), seed)

@@ -27,7 +27,7 @@ from srgtool.training.cuts import Floats, Positions
 from srgtool.training.evidence import design_effect
 from srgtool.training.limits import Limits
 from srgtool.training.problem import simplified
-from srgtool.training.rows.training_cases import TrainingCases
+from srgtool.training.rows.training_cases import TrainingCases, with_classes
 from srgtool.training.rows.weights import case_weights
 
 CHANCE = 0.05  # of any segment from noise, in the whole search
@@ -75,22 +75,18 @@ class ValuedCases:
         return np.asarray(self.terms @ rows)
 
     @cached_property
-    def units(self) -> Positions | None:
-        units = self.cases.units
-        return None if units is None else np.unique(units.keys, return_inverse=True)[1]
+    def training(self) -> TrainingCases:
+        return with_classes(self.cases, self.drawn)
 
     def discount(self, parts: Sequence[Condition], inside: Mask, around: Mask) -> float:
         """By how much repeated units overstate a test of these parts."""
-        if self.units is None or self.cases.units is None:
-            return 1
-        # Of a few sites themselves, their rows are the evidence.
-        if attributes_of(All(tuple(parts))) == (self.cases.units.column,) and self.units.max() < 10:
+        if (units := self.training.units_for(attributes_of(All(tuple(parts))))) is None:
             return 1
         tests = [(inside.astype(np.float64), around)]
         if self.contrast.periods == 2:
             later = self.periods - self.periods[around].mean()
             tests = [(later * (inside - inside[around].mean()), around), (later, inside & around)]
-        y, units, drawn = self.values, self.units, self.drawn
+        y, drawn = self.values, self.drawn
         return math.sqrt(max(design_effect(x[r], y[r], units[r], drawn[r]) for x, r in tests))
 
 
@@ -124,13 +120,14 @@ class SegmentSearch:
         self.contrast = valued.contrast
         self.clause_set, self.counters = _counters(valued, threads)
         self.everything = np.ones(valued.cases.rows, dtype=np.bool_)
+        self._whole = valued.sums(self.everything)
         self.usable = np.ones(len(self.clause_set.clauses), dtype=np.bool_)
         self.price = math.log(max(2, len(self.usable)))  # of a clause, as evidence
 
     def segments(self, most: int) -> list[Found]:
         """Strongest first."""
         found: list[Found] = []
-        retries = _MOST_RETRIES if self.valued.units is not None else 0
+        retries = _MOST_RETRIES if self.valued.cases.units else 0
         while len(found) < most + _SPARE_ROUNDS:
             left = self._outside(found)
             offers = list(self._offers(left))
@@ -146,7 +143,7 @@ class SegmentSearch:
                 found[found.index(each)] = self._without_echoes(each, opposed)
             else:
                 found.remove(each)
-        whole, kept = self.valued.sums(self.everything), list[Found]()
+        whole, kept = self._whole, list[Found]()
         found.sort(key=lambda f: -abs(self.contrast.strength(self.valued.sums(f.rows), whole)))
         for each in found:
             kept += [each] if self._passes(each, self._outside(kept)) else []
@@ -197,13 +194,9 @@ class SegmentSearch:
             fits &= weight <= _LARGEST_SHARE * whole[WEIGHT, 0] * (1 + 1e-9)
         return np.asarray(np.maximum(score, 0) * fits)
 
-    @cached_property
-    def _whole(self) -> Floats:
-        return self.valued.sums(self.everything)
-
     def _score(self, found: Found, left: Mask) -> float:
-        sums = map(self.valued.sums, (found.rows, found.rows & left, left))
-        return float(self.scores(*sums, found.sign))
+        inside, fresh, others = map(self.valued.sums, (found.rows, found.rows & left, left))
+        return float(self.scores(inside, fresh, others, found.sign))
 
     def worth(self, score: Any, clauses: Any) -> Any:
         return score**2 / 2 / (1 + _LEAST_GAIN) ** clauses - self.price * clauses

@@ -99,7 +99,7 @@ def command(
     )
 
 
-def _rows(found: "Findings") -> list[list[Any]]:
+def _rows(found: "Findings") -> list[Any]:
     """The whole table, and then its segments."""
     names = [name for name in found.record(found.whole) if name not in ("when", "text", "higher")]
     kinds = ("fell", "rose") if found.compares else ("lower", "higher")

@@ -38,6 +38,7 @@ def time_speller(kind: str, form: str | None) -> Speller | None:
     if kind == "dta":
         return _stata_speller(form or "")
     name = re.sub(r"[\d.]*$", "", (form or "").upper())
+    choices: dict[str, Speller]
     if kind in ("sav", "por"):
         choices = {_SPSS_MOMENTS: partial(_moment, _SPSS_START, 1), "D?TIME": _span}
     else:

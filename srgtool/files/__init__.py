@@ -10,7 +10,6 @@ It keeps three promises for every command, which runs inside `one_run`:
 
 import codecs
 import io
-import json
 import os
 import re
 import stat
@@ -20,11 +19,19 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, BinaryIO, cast
 
 from srgtool.errors import InputError, SrgError, UsageError
+from srgtool.files.drafts import (
+    Draft,
+    close_quietly,
+    files_in,
+    folder_draft,
+    publish,
+    replacement,
+    write_faults,
+)
 
 FilePath = str | os.PathLike[str]
 Stamp = tuple[int, int, int]  # a file's number, size and time of change
 STANDARD = "-"
-_CONTENTS = "_srg_contents"  # in an output folder, the list of the files that were written
 # Ends the output of a command that failed. The open quote stops other readers of CSV too.
 _FAILED = b'\n"srg failed here, so this output is not whole.\n'
 # A killed command can write nothing more. But both ends of a pipe see its mode, so the writer sets
@@ -63,7 +70,7 @@ class _Run:
         self.rewritten: set[tuple[int, int]] = set()
         self.stamps: dict[str, Stamp | None] = {}
         self.has_files = False  # to write
-        self.drafts: list[_Draft] = []
+        self.drafts: list[Draft] = []
         self.folders: tuple[str, ...] = ()  # drafts too, in which files appear at once
         self.stdin: _Piped | None = None
         self.used_stdout = False
@@ -76,6 +83,12 @@ class _Run:
                     f"That would write over {self.inputs[file]}, which the command reads.",
                     "Give the output another name.",
                 )
+
+    def draft(self, name: str) -> BinaryIO:
+        if any(other.path == os.path.realpath(name) for other in self.drafts):
+            raise UsageError(f"Two outputs are the same file, {name}.")
+        self.drafts.append(Draft(name))
+        return self.drafts[-1].stream
 
     def begin_stdout(self) -> None:
         self.used_stdout = True
@@ -108,7 +121,7 @@ def one_run() -> Iterator[None]:
         yield
         while run.stdin is not None and run.stdin.read(_BLOCK):
             pass  # the step before may yet fail
-        _publish(run.drafts)
+        publish(run.drafts)
         if run.pipe_mode is not None:
             os.fchmod(sys.stdout.fileno(), run.pipe_mode)
     except BaseException:
@@ -125,7 +138,7 @@ def expect_output(path: FilePath) -> None:
     if _run is None or _is_stdout(path):
         return
     _run.has_files = True
-    inside = (os.path.join(path, name) for name in _files_in(os.fspath(path)))
+    inside = (os.path.join(path, name) for name in files_in(os.fspath(path)))
     _run.replaced.update(filter(None, map(_identity, [path, *inside])))
     _run.check_apart()
 
@@ -183,6 +196,7 @@ def unchanged(stamps: Mapping[str, Stamp | None], stream: BinaryIO | None = None
 @contextmanager
 def open_input(path: FilePath) -> Iterator[BinaryIO]:
     name = source_name(path)
+    stream: BinaryIO
     with ExitStack() as stack:
         if path != STANDARD:
             try:
@@ -284,14 +298,17 @@ def open_output(path: FilePath | None) -> Iterator[BinaryIO]:
         return
     name = os.fspath(path)
     expect_output(path)
+    stream: BinaryIO
     with ExitStack() as stack:
-        with _write_faults(name):
+        with write_faults(name):
             # A device or a named pipe, such as /dev/null, is written to, never replaced.
             if _descriptor(name) or (os.path.exists(path) and not os.path.isfile(path)):
                 stream = open(path, "ab")  # noqa: SIM115
-                stack.callback(_close_quietly, stream)
+                stack.callback(close_quietly, stream)
+            elif _run is None or name.startswith(_run.folders):
+                stream = stack.enter_context(replacement(name))
             else:
-                stream = stack.enter_context(replacement(name, _run))
+                stream = _run.draft(name)
         yield cast(BinaryIO, stack.enter_context(_Output(stream, name)))
 
 
@@ -333,22 +350,8 @@ class _Output(io.BufferedIOBase):
             if _run is not None and _run.has_files:
                 return  # they must still be written
             raise error
-        with _write_faults(self._name or "to stdout"):
+        with write_faults(self._name or "to stdout"):
             raise error
-
-
-@contextmanager
-def _write_faults(name: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"Cannot write {name}: {error.strerror or error}.") from None
-
-
-def _close_quietly(stream: BinaryIO) -> None:
-    """What it could not flush has been reported."""
-    with suppress(OSError):
-        stream.close()
 
 
 def _is_stdout(path: FilePath) -> bool:
@@ -373,140 +376,14 @@ def _descriptor(path: str) -> str | None:
 
 @contextmanager
 def open_output_folder(path: FilePath) -> Iterator[str]:
-    """A hidden folder to write parts in, which becomes `path` only once all is written.
-
-    It replaces an empty folder, or one that it wrote before, and never any other.
-    """
-    import shutil
-
-    name, final = os.fspath(path), os.path.realpath(path)
-    draft, old = _draft_name(final), _draft_name(final)
+    """A hidden folder to write parts in, which becomes `path` only once all is written."""
     expect_output(path)
-    if _run is not None:
-        _run.folders += (draft,)
-    try:
-        _check_replaceable(final, name)
-        os.mkdir(draft)
+    with folder_draft(os.fspath(path)) as draft:
+        if _run is not None:
+            _run.folders += (draft,)
         yield draft
-        with open(os.path.join(draft, _CONTENTS), "x") as contents:
-            json.dump(sorted(_files_in(draft)), contents)
-        with open(os.path.join(draft, "_SUCCESS"), "w"):
-            pass
-        _check_replaceable(final, name)
-        with suppress(FileNotFoundError):
-            _inherit(final, draft)
-            os.rename(final, old)
-        os.rename(draft, final)
-    except OSError as error:
-        raise InputError(f"Cannot write {name}: {error.strerror or error}.") from None
-    finally:
-        if os.path.exists(old) and not os.path.exists(final):
-            os.rename(old, final)
-        for spare in (draft, old):
-            shutil.rmtree(spare, ignore_errors=True)
-
-
-def _check_replaceable(path: str, name: str) -> None:
-    if os.path.isfile(path):
-        raise InputError(f"Cannot write the folder {name}: it is a file.")
-    ours = {"_SUCCESS"}
-    with suppress(FileNotFoundError, ValueError), open(os.path.join(path, _CONTENTS)) as contents:
-        ours.update(json.load(contents))
-    if not ours.issuperset(_files_in(path)):
-        raise InputError(
-            f"Cannot write {name}: the folder holds files that srg did not write.",
-            "Name a new folder, or remove this one.",
-        )
-
-
-def _files_in(folder: str) -> Iterator[str]:
-    for parent, _, names in os.walk(folder):
-        yield from (os.path.relpath(os.path.join(parent, name), folder) for name in names)
-
-
-def _draft_name(path: str) -> str:
-    folder, name = os.path.split(path)
-    return os.path.join(folder, f".{name[:100]}.{os.urandom(6).hex()}.part")
 
 
 def write_text(path: FilePath | None, text: str) -> None:
     with open_output(path) as stream:
         stream.write(text.encode("utf-8", "backslashreplace"))
-
-
-@contextmanager
-def replacement(name: str, run: _Run | None = None) -> Iterator[BinaryIO]:
-    """A file that takes the place of `name` at the end of the block, or of the `run`."""
-    draft = _Draft(name)
-    if run is not None and not draft.path.startswith(run.folders):
-        run.drafts.append(draft)
-        if [other.path for other in run.drafts].count(draft.path) > 1:
-            raise UsageError(f"Two outputs are the same file, {name}.")
-        yield draft.stream
-        return
-    try:
-        yield draft.stream
-        _publish([draft])
-    finally:
-        draft.discard()
-
-
-class _Draft:
-    def __init__(self, name: str) -> None:
-        self.name, self.path = name, os.path.realpath(name)
-        self.hidden = _draft_name(self.path)
-        self.nameless = _nameless_file(os.path.dirname(self.path))
-        self.stream = self.nameless or open(self.hidden, "xb")  # noqa: SIM115
-        _inherit(self.path, self.stream.fileno() if self.nameless else self.hidden)
-
-    def discard(self) -> None:
-        _close_quietly(self.stream)
-        with suppress(FileNotFoundError):
-            os.unlink(self.hidden)
-
-
-def _publish(drafts: list[_Draft]) -> None:
-    """Whatever may fail is done for all of them before any takes its place."""
-    for draft in drafts:
-        with _write_faults(draft.name), draft.stream:
-            draft.stream.flush()
-            os.fsync(draft.stream.fileno())
-            if draft.nameless:
-                _give_name(draft.nameless, draft.hidden)
-    for draft in drafts:
-        with _write_faults(draft.name):
-            os.replace(draft.hidden, draft.path)
-
-
-def _inherit(old: str | int, new: str | int) -> None:
-    """The group, the owner and the mode, as far as this user may set them."""
-    with suppress(FileNotFoundError):
-        status = os.stat(old)
-        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
-            with suppress(OSError, AttributeError):
-                os.chown(new, owner, group)
-        os.chmod(new, stat.S_IMODE(status.st_mode))
-
-
-def _nameless_file(folder: str) -> BinaryIO | None:
-    """Where the system has them, a file that vanishes with the process, even on `kill -9`."""
-    try:
-        return open(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "w+b")
-    except (AttributeError, OSError):
-        return None
-
-
-def _give_name(stream: BinaryIO, path: str) -> None:
-    number = stream.fileno()
-    try:
-        # Python follows the link only when given a folder, which an absolute path then ignores.
-        os.link(f"/proc/self/fd/{number}", path, src_dir_fd=number)
-    except OSError:
-        import shutil
-
-        stream.seek(0)
-        with open(path, "xb") as copy:
-            _inherit(number, path)
-            shutil.copyfileobj(stream, copy)
-            copy.flush()
-            os.fsync(copy.fileno())
