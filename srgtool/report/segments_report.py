@@ -28,9 +28,11 @@ from srgtool.report.sentences import sentence
 from srgtool.segments.findings import Findings, Segment
 
 _MEASURES = {"rate": "Rate", "mean": "Mean", "error_rate": "Errors", "mean_error": "Mean error"}
+_INTERVAL = "95% CI"
 _KEY = (
     "Each group beats chance at 5% for the whole search, and still does outside the stronger "
-    "groups. Groups may overlap. They show where to look, and not a cause."
+    "groups. Groups may overlap. They show where to look, and not a cause. A range is a 95% "
+    "confidence interval."
 )
 
 
@@ -92,9 +94,9 @@ def listings(found: Findings) -> Iterator[Listing]:
             return [f"{s.rows:,}", *now]
         return [f"{s.rows_before:,}", f"{s.rows:,}", _shown(found, s.value_before), *now, part(s)]
 
-    headings = ["Rows", measure, "95% CI"]
+    headings = ["Rows", measure, _INTERVAL]
     if found.compares:
-        headings = ["Rows before", "Rows", f"{measure} before", measure, "95% CI", "Of the change"]
+        headings = ["Rows before", "Rows", f"{measure} before", measure, _INTERVAL, "Of the change"]
     for title, higher in zip(
         ("Rose", "Fell") if found.compares else ("Higher", "Lower"), (True, False), strict=True
     ):
@@ -161,13 +163,15 @@ def _grid(found: Findings, listing: Listing) -> FigureTable:
     def place(number: float | None) -> float:
         return min(1, ((number or 0) - low) / (high - low or 1))
 
-    lines, barred = [], list(listing.headings).index(_MEASURES[found.outcome.kind])
+    lines, measure = [], _MEASURES[found.outcome.kind]
     for s, figures in zip(listing.segments, listing.figures, strict=True):
         mark = s.value_before if found.compares else found.whole.value
         bar = Bar(place(s.value), place(mark), (place(s.value_low), place(s.value_high)))
-        cells = (Cell(each, bar=bar if n == barred else None) for n, each in enumerate(figures))
+        own = dict(zip(listing.headings, figures, strict=True))
+        span = own.pop(_INTERVAL, "")
+        cells = (Cell(own[h], span, bar) if h == measure else Cell(own[h]) for h in own)
         lines.append([Cell(sentence(s.when, found.scheme)), *cells])
-    return FigureTable(["Where", *listing.headings], lines, stacks=True)
+    return FigureTable(["Where", *own], lines, stacks=True)
 
 
 def _chart(found: Findings) -> Exhibit:

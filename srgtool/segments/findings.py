@@ -127,9 +127,11 @@ def find_segments(
             periods=valued.periods * 0,
             contrast=Contrast(True, 1),
         )
-        resized = search(sizes).segments(_MOST_RESIZED)
+        resized = search(sizes, (1, -1)).segments(_MOST_RESIZED)
         balanced = _with_equal_mix(valued, resized)
-    found = search(balanced).segments(options.top) if np.ptp(balanced.values) else []
+    # Where a model is good is no news, and would hide where it is bad.
+    signs = (1,) if model is not None and older is None else (1, -1)
+    found = search(balanced, signs).segments(options.top) if np.ptp(balanced.values) else []
 
     conditions = (All(()), *(each.when for each in (*found, *resized)))
     count = _Count(outcome, scale, conditions, len(found))

@@ -44,7 +44,6 @@ _MOST_RETRIES = 6  # without attributes that only tell units apart
 # Bits are counted by strata of a quantity, finer in the tails, with each row at its stratum's mean.
 _STRATA = (0.002, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.998)
 _STEPS_A_UNIT = 4096
-_SIGNS = np.array([1, -1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,8 +114,12 @@ def _lies_in_others(rows: Mask, outside: Mask) -> bool:
 
 
 class SegmentSearch:
-    def __init__(self, valued: ValuedCases, steps: int, least: int, threads: int) -> None:
-        self.valued, self.steps, self.least = valued, steps, least
+    """For conditions of up to `steps` tests and at `least` so many rows, in some directions."""
+
+    def __init__(
+        self, valued: ValuedCases, signs: Sequence[int], steps: int, least: int, threads: int
+    ) -> None:
+        self.valued, self.signs, self.steps, self.least = valued, signs, steps, least
         self.contrast = valued.contrast
         self.clause_set, self.counters = _counters(valued, threads)
         self.everything = np.ones(valued.cases.rows, dtype=np.bool_)
@@ -171,7 +174,7 @@ class SegmentSearch:
 
     def _offers(self, left: Mask) -> Iterator[Found]:
         paths, _ = grow(self.clause_set, _Contrasts(self, left), self.steps, _BEAM_WIDTH)
-        for sign, own in zip(_SIGNS.tolist(), paths, strict=True):
+        for sign, own in zip(self.signs, paths, strict=True):
             for path in own:
                 parts = simplified(self.clause_set, (self.clause_set.clauses[n] for n in path))
                 yield (found := self._found(parts, sign))
@@ -271,14 +274,14 @@ class SegmentSearch:
 
 
 class _Contrasts:
-    """What the beam maximises, upwards and downwards. Its counts are a conjunction's sums among
+    """What the beam maximises, in each direction. Its counts are a conjunction's sums among
     all rows, and then among those that earlier segments left."""
 
     def __init__(self, search: SegmentSearch, left: Mask) -> None:
         self.search, layout = search, search.clause_set.case_bits.layout
         self._left_bits, self._left = layout.pack(left), search.valued.sums(left)
-        self.roots = [Stem(goal, (), 0, layout.everything, ()) for goal in range(len(_SIGNS))]
-        self.to_beat = np.zeros(len(_SIGNS))
+        self.roots = [Stem(goal, (), 0, layout.everything, ()) for goal in range(len(search.signs))]
+        self.to_beat = np.zeros(len(search.signs))
 
     def count(self, stems: Sequence[Stem]) -> Floats:
         masks: Bits = np.array([stem.bits for stem in stems])
@@ -287,7 +290,7 @@ class _Contrasts:
 
     def _sums(self, stems: Sequence[Stem], counts: Floats) -> tuple[Floats, Floats, Floats]:
         inside, fresh = counts.reshape(2, *self._left.shape, *counts.shape[1:])
-        return inside, fresh, _SIGNS[[stem.goal for stem in stems], None]
+        return inside, fresh, np.array([[self.search.signs[stem.goal]] for stem in stems])
 
     def score(self, stems: Sequence[Stem], counts: Floats) -> Floats:
         inside, fresh, signs = self._sums(stems, counts)
