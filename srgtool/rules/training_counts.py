@@ -7,7 +7,8 @@ import numpy as np
 from srgtool.errors import InputError, UsageError
 from srgtool.rules.conditions import bounds_together, is_two_case
 from srgtool.rules.kinds import SameModel, changed, rules_of, showing_gaps
-from srgtool.rules.masks import matches, positions_of
+from srgtool.rules.level_masks import positions_of
+from srgtool.rules.masks import matches
 from srgtool.rules.models import Answers, Model
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.rules.scorecard import Scorecard, by_attribute

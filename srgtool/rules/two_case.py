@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from srgtool.errors import InputError, quoted
 from srgtool.rules.conditions import (
+    COMPARISONS,
     All,
     AnyOf,
     Compare,
@@ -26,7 +27,8 @@ from srgtool.rules.conditions import (
     is_two_case,
     map_clauses,
 )
-from srgtool.rules.masks import COMPARISONS, matches, positions_of
+from srgtool.rules.level_masks import positions_of
+from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule
 from srgtool.scheme.cases import MISSING, Cases, Categories, Mask, Numbers
 

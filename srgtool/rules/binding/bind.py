@@ -68,7 +68,8 @@ def bind(
     named = named_columns(table, known)
 
     def columns(name: str) -> Column | None:
-        return named.get(find_name(name, named, known) or "")
+        found = find_name(name, named, known)
+        return named[found] if found and fold(found) == fold(name) else None
 
     if rule_set.target is None and need_target:
         rule_set = changed(rule_set, target=choose_target(table, named, known, None, weight, True))
@@ -150,7 +151,7 @@ def _with_target(
     usual = scheme.target if rule_set.target is None else rule_set.target
     classes = None if usual is None else scheme.find(usual)
     if target is not None and classes and scheme.find(target) is None:
-        renamed = replace(classes, name=target)
+        renamed = replace(classes, name=target, derive=None, sources=())
         attributes = tuple(renamed if a is classes else a for a in scheme.attributes)
         scheme = replace(scheme, attributes=attributes, target=target)
     return changed(rule_set, target=usual if target is None else target), scheme

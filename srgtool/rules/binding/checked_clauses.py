@@ -29,7 +29,6 @@ from srgtool.rules.kinds import AnyRule, SameModel, changed, rules_of
 from srgtool.rules.ruleset import with_ids
 from srgtool.rules.scorecard import PerUnit
 from srgtool.scheme.date_parts import date_part_named
-from srgtool.scheme.infer.cycles import with_points
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text, plain_number
@@ -271,6 +270,8 @@ def _answer(text: str, attribute: Attribute, place: str, vocabulary: Vocabulary)
 
 
 def _point(text: str, attribute: Attribute, place: str) -> float:
+    from srgtool.scheme.infer.cycles import with_points
+
     try:
         return (attribute if attribute.values else with_points(attribute, [text])).to_number(text)
     except ValueError:

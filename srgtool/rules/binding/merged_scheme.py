@@ -6,7 +6,8 @@ from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 
-_READING = ("type", "period", "is_date", "missing", "merge", "similar")
+_READING = ("type", "period", "is_date", "missing", "merge", "similar", "source")
+_OPTIONAL = ("separator", "derive", "special")
 
 
 def merged_scheme(rule_set: AnyModel, given: Scheme | None) -> Scheme | None:
@@ -32,7 +33,7 @@ def merged_scheme(rule_set: AnyModel, given: Scheme | None) -> Scheme | None:
 def _merged(own: Attribute | None, given: Attribute | None) -> Attribute | None:
     if own is None or given is None or own is given:
         return own or given
-    if given.type is Measurement.IGNORE:
+    if given.type is Measurement.IGNORE or (given.is_untyped and given.derive == own.derive):
         return own
     stated = {key: value for key, value in asdict(given.reading).items() if value}
     reading = replace(own.reading, **stated) if own.is_date == given.is_date else given.reading
@@ -44,7 +45,7 @@ def _completes(own: Attribute, given: Attribute) -> bool:
     """Whether `own` is `given` plus what learning adds: further values, or the number of bins."""
     if any(getattr(own, key) != getattr(given, key) for key in _READING):
         return False
-    if given.separator not in (None, own.separator) or given.source != own.source:
+    if any(getattr(given, key) not in (None, (), getattr(own, key)) for key in _OPTIONAL):
         return False
     if given.bins and own.bins and not given.bins.edges:
         return replace(own.bins, edges=()) == given.bins

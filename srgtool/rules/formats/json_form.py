@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from srgtool.errors import InputError
-from srgtool.rules.formats.cards.card_json import card_to_document
 from srgtool.rules.formats.condition_json import condition_from_document, condition_to_document
 from srgtool.rules.formats.json_checks import (
     check_format,
@@ -59,6 +58,8 @@ def rule_to_document(rule: Rule) -> dict[str, Any]:
 
 def rules_to_document(rule_set: AnyModel) -> dict[str, Any]:
     if isinstance(rule_set, Scorecard):
+        from srgtool.rules.formats.cards.card_json import card_to_document
+
         return card_to_document(rule_set)
     shared = shared_keys(rule_set)
     document = {

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
 from srgtool.rules.conditions import CaseClause
-from srgtool.rules.formats.condition_text import condition_text, rule_text
+from srgtool.rules.formats.condition_text import condition_text, paper_names, rule_text
 from srgtool.rules.formats.declarations import declarations
-from srgtool.rules.formats.paper_notation import paper_names
 from srgtool.rules.formats.words import word
 from srgtool.rules.kinds import AnyModel, bounded_attributes, clauses_in
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from srgtool.errors import InputError
-from srgtool.rules.binding.bind import bind, resolve_rules
+from srgtool.rules.binding.bind import bind
+from srgtool.rules.binding.checked_clauses import resolve_rules
 from srgtool.rules.formats.text_form import rules_to_text
 from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.apply.typed_cases import apply_scheme

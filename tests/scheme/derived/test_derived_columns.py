@@ -170,3 +170,20 @@ def test_a_special_code_gives_a_gap_and_a_result_is_never_a_code():
     cases = derived("x = a - b", rows=rows, special="*=-7")
     assert read(cases, "x") == [None, -7, 7]
     assert read(apply_scheme(rows, cases.scheme, only=["x"]), "x") == [None, -7, 7]
+
+
+def test_a_scheme_and_a_target_that_are_given_later_have_the_last_word(srg, tmp_path):
+    rows = [f"{n},{n % 7 + 1},{'yes' if n > 30 else 'no'},no" for n in range(60)]
+    (tmp_path / "t.csv").write_text("\n".join(["a,b,c,never", *rows]) + "\n")
+    texts = ["--derive", "y = c = yes", "--derive", "x = a * 2", "--only", "x", "--target", "y"]
+    srg("fit", "t.csv", *texts, "-o", "m.json")
+
+    def accuracy(*options):
+        scores = srg("eval", "m.json", "t.csv", "--format", "json", *options).out
+        return json.loads(scores)["accuracy"]
+
+    assert accuracy() == 1
+    assert accuracy("--target", "never") == pytest.approx(31 / 60, abs=1e-3)
+    for text, right in (("a * 2", 60), ("b * 2", 31)):
+        (tmp_path / "s.yaml").write_text(f"attributes:\n  x: {{derive: {text}}}\n")
+        assert accuracy("--scheme", "s.yaml") == pytest.approx(right / 60, abs=1e-3)
