@@ -9,25 +9,27 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from srgtool.plot.clause_words import MISSING_LABEL, axis_name
 from srgtool.plot.layout.labels import number_text
-from srgtool.rules.conditions import Arc, Bound, Clause, Has
-from srgtool.scheme.cases import MISSING, Categories, Numbers, TypedColumn
+from srgtool.rules.conditions import CaseClause, Clause
+from srgtool.scheme.cases import MISSING, Categories, TypedColumn
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute
 
-MISSING_LABEL = "(missing)"
 _THOUSANDS = re.compile(r"(?<![\d.])\d{4,}")
 Integers = NDArray[np.intp]
+Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
 class Scale:
     """The numbers behind a numeric attribute's ranges."""
 
-    distinct: NDArray[np.float64]  # ascending
+    distinct: Floats  # ascending, and then NaN for each special code
     ranks: Integers  # for each case, its position in `distinct`; len(distinct) if missing
     starts: tuple[int, ...]  # the position at which each range starts, then len(distinct)
     ticks: tuple[tuple[float, str], ...]
+    special: tuple[str, ...] = ()  # the codes. Each is a range of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +38,29 @@ class Cut:
     values: tuple[str, ...]  # the last is always MISSING_LABEL
     codes: Integers  # for each case, its position in `values`
     scale: Scale | None = None
-    answer: str | None = None  # the one that it shows, of an attribute with several in a cell
+    word: str | None = None  # the one that it shows, of a text or of several answers
 
     @property
     def name(self) -> str:
-        return self.attribute.name + ("" if self.answer is None else f": {self.answer}")
+        return axis_name(self.attribute.name, self.word)
 
-    def shows(self, clause: Clause) -> bool:
-        other_answer = isinstance(clause, Has) and self.answer not in (None, clause.value)
-        return clause.attribute == self.attribute.name and not other_answer
+    @property
+    def placed(self) -> int:
+        """How many of the values lie on its scale. Special codes and the gap stand apart."""
+        return len(self.values) - 1 - (len(self.scale.special) if self.scale else 0)
+
+    @property
+    def ranks(self) -> Integers:
+        """For each case its finest value. The last rank is the gap."""
+        return self.codes if self.scale is None else self.scale.ranks
+
+    @property
+    def title(self) -> str:
+        return self.name + (f" ({self.attribute.unit})" if self.attribute.unit else "")
 
     @property
     def ordered(self) -> bool:
-        return self.attribute.measured is not Measurement.NOMINAL
+        return self.attribute.measured not in (Measurement.NOMINAL, Measurement.TEXT)
 
 
 def cut_column(column: TypedColumn, bins: int, clauses: Sequence[Clause] = ()) -> Cut:
@@ -56,7 +68,7 @@ def cut_column(column: TypedColumn, bins: int, clauses: Sequence[Clause] = ()) -
     if isinstance(column, Categories):
         codes = np.where(column.codes == MISSING, len(column.levels), column.codes.astype(np.intp))
         return Cut(column.attribute, (*column.levels, MISSING_LABEL), codes)
-    distinct = np.unique(column.values[~column.missing])
+    distinct = np.unique(column.values[~np.isnan(column.values)])
     ranks = np.searchsorted(distinct, column.values)
     counts = np.bincount(ranks, minlength=len(distinct) + 1)[:-1]
     # Months and weekdays each keep their own block.
@@ -64,31 +76,28 @@ def cut_column(column: TypedColumn, bins: int, clauses: Sequence[Clause] = ()) -
     finite = np.flatnonzero(np.isfinite(distinct))
     # An infinity stands alone, so that no range seems to have no end.
     forced = {int(finite[0]), int(finite[-1]) + 1} if len(finite) else set()
-    starts = _starts(counts, bins, forced | _rule_starts(column, distinct, clauses))
+    for clause in clauses:
+        for at, after in clause.cuts(column.attribute) if isinstance(clause, CaseClause) else ():
+            forced.add(int(np.searchsorted(distinct, at, "right" if after else "left")))
+    starts = _starts(counts, bins, forced)
     ends = [distinct[p] for a, b in pairwise(starts) for p in (a, b - 1)]
     texts = _texts(column.attribute, ends)
     values = [_range_text(low, high) for low, high in zip(texts[::2], texts[1::2], strict=True)]
-    range_of_rank = np.searchsorted(starts, np.arange(len(distinct) + 1), side="right") - 1
-    scale = Scale(distinct, ranks, tuple(starts), _ticks(column.attribute, distinct))
-    return Cut(column.attribute, (*values, MISSING_LABEL), range_of_rank[ranks], scale)
+    ticks, special = ticks_of(column.attribute, distinct), column.attribute.special
+    ranks[column.missing] += len(special)
+    for number, code in enumerate(special):
+        ranks[column.is_code(code)] += number
+        starts.append(starts[-1] + 1)
+    names = tuple(map(number_text, special))
+    scale = Scale(np.r_[distinct, [np.nan] * len(special)], ranks, tuple(starts), ticks, names)
+    values += [*(f"code {name}" for name in names), MISSING_LABEL]
+    range_of_rank = np.searchsorted(starts, np.arange(starts[-1] + 1), side="right") - 1
+    return Cut(column.attribute, tuple(values), range_of_rank[ranks], scale)
 
 
-def answer_cut(column: Categories, answer: str) -> Cut:
-    codes = np.where(column.missing, 2, column.has(answer)).astype(np.intp)
-    values = (f"lacks {answer}", f"has {answer}", MISSING_LABEL)
-    return Cut(column.attribute, values, codes, answer=answer)
-
-
-def _rule_starts(
-    column: Numbers, distinct: NDArray[np.float64], clauses: Sequence[Clause]
-) -> set[int]:
-    edges: list[tuple[float, bool]] = []
-    for clause in clauses:
-        if isinstance(clause, Bound):
-            edges.append((column.attribute.to_number(clause.value), clause.op in ("<=", ">")))
-        elif isinstance(clause, Arc):
-            edges += [(clause.start, False), (clause.end, True)]
-    return {int(np.searchsorted(distinct, at, "right" if after else "left")) for at, after in edges}
+def word_cut(column: Categories, word: str) -> Cut:
+    codes = np.where(column.missing, 2, column.has(word)).astype(np.intp)
+    return Cut(column.attribute, (f"lacks {word}", f"has {word}", MISSING_LABEL), codes, word=word)
 
 
 def _starts(counts: Integers, bins: int, forced: set[int]) -> list[int]:
@@ -125,8 +134,10 @@ def _texts(attribute: Attribute, numbers: Sequence[float]) -> list[str]:
     # Four digits stay bare, since they are often years.
     if any(10_000 <= abs(number) < 1e15 for number in numbers):
         texts = [_THOUSANDS.sub(lambda digits: f"{int(digits[0]):,}", text) for text in texts]
-    # The points of a cycle may have names.
-    return [attribute.level_of(text) or text for text in texts]
+    names = [
+        attribute.point_name(float(number)) if attribute.period else None for number in numbers
+    ]
+    return [name or text for name, text in zip(names, texts, strict=True)]
 
 
 def _range_text(low: str, high: str) -> str:
@@ -135,7 +146,21 @@ def _range_text(low: str, high: str) -> str:
     return f"{low} to {high}" if "-" in low + high else f"{low}–{high}"
 
 
-def _ticks(attribute: Attribute, distinct: NDArray[np.float64]) -> tuple[tuple[float, str], ...]:
+def numbered(*keys: NDArray[np.integer] | Floats) -> Integers:
+    """For each case a number from 0, which it shares with those that have the same keys."""
+    numbers = np.zeros(len(keys[0]), np.intp)
+    for key in keys:
+        ranks = np.unique(key, return_inverse=True)[1]
+        numbers = np.unique(numbers * (ranks.max() + 1) + ranks, return_inverse=True)[1]
+    return numbers
+
+
+def round_step(about: float) -> float:
+    power = 10.0 ** math.floor(math.log10(about))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= about * 0.8)
+
+
+def ticks_of(attribute: Attribute, distinct: Floats) -> tuple[tuple[float, str], ...]:
     """Both finite ends, and the round numbers that keep clear of them."""
     below, above = (end in distinct for end in (-np.inf, np.inf))
     distinct = distinct[np.isfinite(distinct)]
@@ -145,8 +170,7 @@ def _ticks(attribute: Attribute, distinct: NDArray[np.float64]) -> tuple[tuple[f
     numbers = sorted({low, high})
     fifth = high / 5 - low / 5
     if len(distinct) > 2 and fifth > max(abs(low), abs(high), 1e-280) * 1e-12:
-        power = 10.0 ** math.floor(math.log10(fifth))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= fifth * 0.8)
+        step = round_step(fifth)
         if attribute.is_date or bool(np.all(distinct == np.floor(distinct))):
             step = max(step, 1)
         steps = range(math.ceil(low / step), math.floor(high / step) + 1)

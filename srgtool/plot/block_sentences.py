@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from srgtool.errors import counted
-from srgtool.plot.axis_bins import MISSING_LABEL
+from srgtool.plot.clause_words import MISSING_LABEL
 from srgtool.plot.layout.axes import Axis, axis_of, framed, in_order
 from srgtool.plot.layout.blocks import Block
 from srgtool.plot.layout.classes import Classes, colouring
@@ -41,7 +41,7 @@ class _Blocks:
     def sentence(self, block: Block) -> str:
         classes, focus = self.classes, self.classes.focus
         cut = self.owners[block].cut
-        verb = "is " * (cut.answer is None or block.value == MISSING_LABEL)
+        verb = "is " * (cut.word is None or block.value == MISSING_LABEL)
         text = (
             f"{cut.attribute.name} {verb}{block.value} in {counted(block.cases, 'case')} "
             f"({percent(block.cases, self.subject.cases.rows)})"
@@ -168,10 +168,10 @@ def description(subject: Subject, options: PlotOptions) -> str:
     sections[f"Large blocks (at least {share_text(LARGE)} of the cases)"] = [
         found.sentence(block)
         for block in sorted(found.owners, key=lambda block: -block.cases)
-        if block.cases / rows >= LARGE and block.value != f"lacks {found.owners[block].cut.answer}"
+        if block.cases / rows >= LARGE and block.value != f"lacks {found.owners[block].cut.word}"
     ]
     sections[f"Tiny blocks (under {share_text(TINY)} of the cases)"] = [
-        f"{axis.cut.attribute.name} {'is ' * (not axis.cut.answer)}rarely {_listed(tiny, 'or')}."
+        f"{axis.cut.attribute.name} {'is ' * (not axis.cut.word)}rarely {_listed(tiny, 'or')}."
         for axis in found.axes
         if (tiny := [f"{b.value} ({b.cases:,})" for b in axis.blocks if b.cases / rows < TINY])
     ]

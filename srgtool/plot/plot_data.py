@@ -1,5 +1,6 @@
 """What a plot is about: the cut attributes and the rule sets, with the options' names checked."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,6 @@ import numpy as np
 from srgtool.errors import InputError, UsageError, quoted, suggestion
 from srgtool.notes import note, warn
 from srgtool.plot.axis_bins import Cut, cut_column
-from srgtool.plot.focus_class import focus_class
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.rules.kinds import AnyModel, clauses_in
 from srgtool.rules.ruleset import RuleSet
@@ -20,6 +20,8 @@ from srgtool.scheme.model import Branch
 MOST_CLASSES = 200
 MOST_AXES = 120  # unless the attributes are chosen by name
 _AXES_BEFORE_FOLDING = 60
+_LEAST_CASES = 5  # of a class in focus; fewer have no pattern to show
+_FEW_CLASSES = 4  # among more, one is bound to be small
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,6 @@ def _paths(
 def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
     """`options` with exact attribute names, a reference, a class and a title."""
     cases = subject.cases
-    if options.view == "rules" and not subject.sets and not subject.cards:
-        raise UsageError("--view rules has no rules to draw.", "Add --rules FILE.")
     if options.level is not None and not subject.paths:
         raise UsageError("--level needs a hierarchy.", "Add `hierarchy` to the scheme.")
     reference = cases.scheme.target if cases.scheme.target in subject.cuts else None
@@ -100,10 +100,7 @@ def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
     options = replace(
         options,
         reference=reference,
-        target_class=reference
-        and focus_class(
-            subject.cuts[reference], reference == cases.scheme.target, subject.models, options
-        ),
+        target_class=reference and _focus_class(subject.cuts[reference], subject, options),
         flip=_attributes(options.flip, subject, "--flip"),
         attributes=_attributes(options.attributes, subject, "--attributes"),
         title=os.path.basename(cases.source) if options.title is None else options.title,
@@ -116,6 +113,64 @@ def settled(options: PlotOptions, subject: Subject) -> PlotOptions:
     return options
 
 
+def _focus_class(cut: Cut, subject: Subject, options: PlotOptions) -> str | None:
+    """The class that is asked for, else the rules' class, else a clearly rarer one, if any."""
+    counts = np.bincount(cut.codes, minlength=len(cut.values)).tolist()
+    sizes = {name: size for name, size in zip(cut.values[:-1], counts, strict=False) if size}
+    if (asked := options.target_class) is not None:
+        name = asked if asked in sizes else cut.attribute.resolve(asked)
+        if name not in sizes:
+            raise InputError(
+                f"--class: {quoted(cut.name)} is never {quoted(asked)}.", suggestion(asked, sizes)
+            )
+        return name
+    is_target = cut.name == subject.cases.scheme.target
+    if not is_target or cut.scale or options.by_purity or options.view in ("frequency", "rules"):
+        return None
+    for name, why in ((_class_of(subject), "the rules' class"), (_rarer(sizes), "a rare class")):
+        if name in sizes and len(sizes) > 1:
+            note(
+                f"Showing where {quoted(cut.name)} is {quoted(name)}, {why}. "
+                "--class names another, and --purity shows each block's commonest."
+            )
+            return name
+    return None
+
+
+def _class_of(subject: Subject) -> str | None:
+    labels = {rule.label for named in subject.sets for rule in named.rules.rules}
+    for card in (named.card for named in subject.cards if named.card.rules):
+        labels.update([card.sought] if card.sought else card.classes)
+    return labels.pop() if len(labels) == 1 else None
+
+
+def _rarer(sizes: dict[str, int]) -> str | None:
+    """The smallest class, if it is half the size of the next, or one class swamps all the rest."""
+    ranked = sorted((n for n in sizes if sizes[n] >= _LEAST_CASES), key=lambda name: sizes[name])
+    if len(ranked) < 2:
+        return None
+
+    def clearly_fewer(small: int, large: int) -> bool:
+        # Three standard errors, since a small table is often uneven by chance.
+        return 2 * small <= large and large - small >= 3 * math.sqrt(small + large)
+
+    smallest, following, largest = (sizes[ranked[at]] for at in (0, 1, -1))
+    apart = len(ranked) <= _FEW_CLASSES and clearly_fewer(smallest, following)
+    return ranked[0] if apart or clearly_fewer(sum(sizes.values()) - largest, largest) else None
+
+
+def lacks(subject: Subject, options: PlotOptions) -> UsageError | None:
+    """What keeps this view from being drawn."""
+    if options.view == "rules" and not subject.sets and not subject.cards:
+        return UsageError("--view rules has no rules to draw.", "Add --rules FILE.")
+    if options.view == "score" and not subject.cards:
+        cure = "Add --rules FILE, from `srg fit --model points`."
+        return UsageError("--view score has no scorecard to draw.", cure)
+    if options.view == "paired" and len(drawn_names(subject, options)) < 2:
+        return UsageError("--view paired needs two attributes to draw.", "Give another view.")
+    return None
+
+
 def drawn_names(subject: Subject, options: PlotOptions) -> list[str]:
     """The target has no axis while it gives the colours."""
     coloured = options.view != "frequency" and options.reference == subject.cases.scheme.target
@@ -125,7 +180,7 @@ def drawn_names(subject: Subject, options: PlotOptions) -> list[str]:
 
 def folded(options: PlotOptions, subject: Subject) -> PlotOptions:
     """A wide table opens at the deepest level of its hierarchy that fits."""
-    if options.attributes or options.view == "rules":
+    if options.attributes or not options.draws_attributes:
         return options
     names = drawn_names(subject, options)
 

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 from srgtool.errors import UsageError, quoted, suggestion
 
-VIEWS = ("blocks", "frequency", "lines", "rules")
+VIEWS = ("blocks", "frequency", "lines", "rules", "paired", "score")
 SORTS = ("frequency", "purity", "class")
 ORDERS = ("given", "purity", "pure-blocks")
 PALETTES = ("safe", "muted", "vivid")
 MOST_BINS = 48
 # What a view has no use for. The page keeps such options for its other views.
+_FOR_BLOCKS = ("only_pure", "min_purity", "min_size", "move_small", "level")
 _UNUSED = {
+    "paired": _FOR_BLOCKS,
+    "score": (*_FOR_BLOCKS, "sort", "sort_ordered", "merge_small", "flip", "order", "attributes"),
     "frequency": ("only_pure", "all_classes", "sort", "target_class"),
     "lines": ("only_pure", "all_classes", "sort", "sort_ordered", "merge_small", "move_small"),
 }
@@ -77,6 +80,11 @@ class PlotOptions:
             or self.sort != "frequency"
             or self.order in ("purity", "pure-blocks")
         )
+
+    @property
+    def draws_attributes(self) -> bool:
+        """Or else only what the models test."""
+        return self.view not in ("rules", "score")
 
     @property
     def idle(self) -> list[str]:

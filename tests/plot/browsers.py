@@ -50,6 +50,7 @@ def open_page(browser, tmp_path):
             source.save(path)
         page = browser.new_page(**{"viewport": {"width": 1700, "height": 1000}} | options)
         pages.append(page)
+        page.set_default_timeout(20_000)
         page.prompts, address = 0, path.resolve().as_uri()
 
         def answer(dialog):
@@ -62,7 +63,8 @@ def open_page(browser, tmp_path):
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("dialog", answer)
-        page.on("request", lambda sent: sent.url in (address, "data:,") or faults.append(sent.url))
+        own = (address, "data:")  # Firefox has fonts of its own at such addresses
+        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
         page.goto(address)
         page.wait_for_selector("body[data-ready]")
         page.prompts = 0  # the page that had the tab before may have asked
@@ -71,4 +73,4 @@ def open_page(browser, tmp_path):
     yield open_
     for page in pages:
         page.close()
-    assert faults == []
+    assert faults == [], faults

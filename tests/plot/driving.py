@@ -36,6 +36,19 @@ def drag(page, start, end, shares=(0.5, 0.5)):
     page.mouse.up()
 
 
+def touch_drag(page, points):
+    """With a real finger, which a browser may take for scrolling."""
+    if hasattr(type(page), "context"):
+        session = page.context.new_cdp_session(page)
+        for kind, at in [("Start", points[:1]), *(("Move", [p]) for p in points[1:]), ("End", [])]:
+            touches = [{"x": x, "y": y} for x, y in at]
+            session.send(
+                "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches}
+            )
+    else:
+        page.finger.drag(points)
+
+
 def set_option(page, name, value):
     control = page.locator(f"[data-option={name}]")
     if isinstance(value, bool):

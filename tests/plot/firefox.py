@@ -96,6 +96,9 @@ class Page:
     def send(self, method, **params):
         return self._browser.send(method, context=self._browser.tab, **params)
 
+    def set_default_timeout(self, milliseconds):
+        assert milliseconds == 1000 * _PATIENCE
+
     def on(self, event, listener):
         self._listeners[event] = listener
 
@@ -189,6 +192,10 @@ class Pointer:
 
     def up(self):
         self.act(_UP)
+
+    def drag(self, points):
+        first, *rest = ({"type": "pointerMove", "x": x, "y": y} for x, y in points)
+        self.act(first, _DOWN, *rest, _UP)
 
     def click(self, x, y, click_count=1):
         self._at = (x, y)

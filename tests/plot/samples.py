@@ -5,8 +5,8 @@ import io
 import random
 from datetime import date, timedelta
 
+from srgtool.api.plots import plot_table
 from srgtool.plot.plot_options import PlotOptions
-from srgtool.plot.table_plot import plot
 from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.document.yaml_form import read_scheme
 from srgtool.table.tables import table_of
@@ -161,4 +161,4 @@ def scheme_of(text, folder):
 
 def plot_of(columns, scheme=None, rules=(), **options):
     sets = {f"set {n}": parse_rules(text, scheme=scheme) for n, text in enumerate(rules, 1)}
-    return plot(table_of(columns), sets, scheme=scheme, options=PlotOptions(**options))
+    return plot_table(table_of(columns), sets, PlotOptions(**options), scheme)

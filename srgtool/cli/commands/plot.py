@@ -102,7 +102,7 @@ def command(
     Example:
       srg plot visits.csv --rules rules.json -o visits.html
     """
-    from srgtool.plot.table_plot import plot
+    from srgtool.api.plots import plot_table
     from srgtool.rules.model_files import read_rules
 
     options = PlotOptions(**{name: value for name, value in view.items() if value is not None})
@@ -112,9 +112,9 @@ def command(
         raise UsageError("Only one input can come from stdin.", "Name a file for the others.")
     scheme = source.scheme()
     sets = {name: read_rules(path, scheme) for name, path in _named(rules)}
-    drawn = plot(
-        source.read(data), sets, scheme=scheme, target=target, choices=choices, options=options
-    )
+    for model in sets.values():
+        source = source.for_model(model.scheme)
+    drawn = plot_table(source.read(data), sets, options, scheme, target, choices)
     if picture:
         drawn.save(output or STANDARD, picture)
     if describe:

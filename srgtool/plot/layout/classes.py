@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.axis_bins import MISSING_LABEL, Cut, Integers, cut_column
+from srgtool.plot.axis_bins import Cut, Integers, cut_column
+from srgtool.plot.clause_words import MISSING_LABEL
 from srgtool.plot.palettes import SHADES, class_colours
 from srgtool.plot.plot_data import Subject
 from srgtool.plot.plot_options import PlotOptions

@@ -68,6 +68,10 @@ def rough_percent(part: int, whole: int) -> str:
     return percent(part, whole)
 
 
+def risk_text(risk: float) -> str:
+    return rough_percent(min(max(round(risk * 10**6), 1), 10**6 - 1), 10**6)
+
+
 def lift_text(hits: int, cases: int, all_hits: int, all_cases: int) -> str:
     """How many times as common a class is among some cases as among all."""
     if not cases or not all_hits:

@@ -66,10 +66,8 @@ def case_heights(layout: Layout, axis: PlacedAxis) -> Integers:
     ys: NDArray[np.float64] = np.array([b.top for b in axis.blocks])[axis.places()] - lanes
     scale = axis.axis.cut.scale
     if scale is not None and len(scale.distinct):
-        present = scale.ranks < len(scale.distinct)
-        heights = number_heights(
-            scale, scale.distinct, axis.flipped, not present.all(), layout.height
-        )
+        present = axis.axis.cut.codes < axis.axis.cut.placed
+        heights = number_heights(axis, scale.distinct, layout.height)
         step = COARSE_STEP if len(ys) > MANY_LINES else 1
         ys[present] = (np.floor(heights / step + 0.5) * step)[scale.ranks[present]]
     return np.floor(ys + 0.5).astype(np.intp)

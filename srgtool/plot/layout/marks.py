@@ -3,6 +3,7 @@
 A colour is `#rrggbb`, or the name of one of a theme's colours. Twin of marks.js.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from srgtool.plot.layout import metrics
@@ -32,6 +33,7 @@ class Band:
     thickness1: float
     colour: str
     opacity: float = 1
+    turned: bool = False  # it runs downwards
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class MarkGroup:
     x: float
     y: float
     marks: tuple[Mark, ...]
+    rule: Mapping[str, object] | None = None  # of a card, whose cases a click in the page shows
+    size: tuple[float, float] = (0, 0)  # of what can be clicked
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ COARSE_STEP = 3
 PANEL_HEIGHT = 76  # of all the cases on an axis of a rule's panel
 PANEL_LABEL_WIDTH = 130
 PANEL_GAP = 14
+MOST_RECTANGLES = 8  # the rules that are drawn in the planes of the paired view
 MOST_FRAMES = 6  # round the blocks with the highest share of a class, or the highest mean
 
 # Advance widths of DejaVu Sans from " " to "~", in hundredths of the text size. Pictures are

@@ -1,4 +1,4 @@
-"""The whole picture: heading, legend, axes and the rules' panels. Twin of picture.js."""
+"""The whole picture: heading, legend, a view's scene and the rules' panels. Twin of picture.js."""
 
 import math
 from collections.abc import Sequence
@@ -12,9 +12,9 @@ from srgtool.plot.layout.labels import class_words, percent, shortened
 from srgtool.plot.layout.marks import Box, MarkGroup, Picture, Text
 from srgtool.plot.layout.metrics import MARGIN, PANEL_GAP
 from srgtool.plot.layout.panels.card_bars import card_bars
-from srgtool.plot.layout.panels.rule_flow import decisions, flow_of
-from srgtool.plot.layout.panels.rule_panel import Panel, panel_of
+from srgtool.plot.layout.panels.rule_panel import Panel, decisions, flow_of, panel_of
 from srgtool.plot.layout.positions import lay_out
+from srgtool.plot.layout.scene import Scene
 from srgtool.plot.layout.title import heading_of
 from srgtool.plot.plot_data import NamedRules, Subject
 from srgtool.plot.plot_options import PlotOptions
@@ -24,26 +24,36 @@ _SET_HEADING = 42
 _CARD_WIDTH = 630  # two fit a page
 
 
-def picture_of(subject: Subject, options: PlotOptions, remark: str = "") -> Picture:
-    """`remark` follows the number of cases in the heading."""
+def parallel_scene(subject: Subject, options: PlotOptions, left_out: str = "") -> Scene:
+    """The views on parallel axes. That of the rules has none."""
     layout = lay_out(subject, options)
+    if not layout.axes:
+        return Scene(layout.width, 0, (), layout.classes)
+    top = title_height(layout)
+    parts = (
+        MarkGroup("links", 0, top, tuple(link_marks(layout, options))),
+        MarkGroup("blocks", 0, top, tuple(block_marks(layout, options))),
+        MarkGroup("labels", 0, top, tuple(label_marks(layout))),
+    )
+    badges = {struck for axis in layout.axes for b in axis.blocks for _, struck in b.badges}
+    legend = [("badge", "R", "in a rule")] * (False in badges)
+    legend += [("badge", "not R", "excluded by a rule")] * (True in badges)
+    return Scene(layout.width, top + layout.height, parts, layout.classes, legend, left_out)
+
+
+def picture_of(subject: Subject, options: PlotOptions, scene: Scene) -> Picture:
     sets = [named for named in subject.sets if named.rules.rules]
     # However far the axes run, the rules stay within the first page of them.
-    room = min(layout.width, max(options.width, metrics.PAGE_WIDTH) - 2 * MARGIN)
+    room = min(scene.width, max(options.width, metrics.PAGE_WIDTH) - 2 * MARGIN)
     panels, panels_width, panels_height = _panels(sets, subject, options, room)
-    cards = cards_of(subject, options.palette)
-    width = max(layout.width, panels_width, cards.width)
-    heading, y = heading_of(layout, subject, options, width, remark)
-    parts = [MarkGroup("heading", MARGIN, MARGIN, tuple(heading))]
+    # A scene with rules of its own has drawn the card.
+    is_drawn = any(part.rule for part in scene.parts)
+    cards = Picture(0, 0, ()) if is_drawn else cards_of(subject, options.palette)
+    width = max(scene.width, panels_width, cards.width)
+    heading, y = heading_of(scene, subject, options, width)
     y += MARGIN
-    if layout.axes:
-        y += title_height(layout)
-        parts += [
-            MarkGroup("links", MARGIN, y, tuple(link_marks(layout, options))),
-            MarkGroup("blocks", MARGIN, y, tuple(block_marks(layout, options))),
-            MarkGroup("labels", MARGIN, y, tuple(label_marks(layout))),
-        ]
-        y += layout.height + (MARGIN if panels or cards.parts else 0)
+    parts = [MarkGroup("heading", MARGIN, MARGIN, tuple(heading)), *_moved(scene.parts, MARGIN, y)]
+    y += scene.height + (MARGIN if scene.parts and (panels or cards.parts) else 0)
     parts += _moved(cards.parts, MARGIN, y)
     y += cards.height
     parts += _moved(panels, MARGIN, y)
@@ -68,7 +78,7 @@ def cards_of(subject: Subject, palette: str) -> Picture:
     for named in subject.cards:
         card = named.card
         bars = card_bars(card, subject.cases, target_colours(subject.cases, palette), _CARD_WIDTH)
-        about = f"{card.target} = {card.classes[1]}" if card.link == "logit" else card.target
+        about = f"{card.target} = {card.sought}" if card.sought else card.target
         summary = f"{counted(len(card.rules), 'rule')} for {about}. Every rule that matches counts."
         parts.append(MarkGroup("card", left, 0, _model_heading(named.name, summary, bars.width)))
         parts += _moved(bars.parts, left, _SET_HEADING)

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.axis_bins import Integers, Scale
+from srgtool.plot.axis_bins import Integers
+from srgtool.plot.clause_words import axis_tested
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.axes import Axis, choose_axes
 from srgtool.plot.layout.blocks import Block
@@ -63,6 +64,12 @@ class PlacedAxis:
     flipped: bool
     x: float = 0
     width: float = 0  # up to the next axis
+
+    @property
+    def apart(self) -> list[int]:
+        """Its values that lie beyond its end in the lines view, the outermost first."""
+        values = (placed.block.members[0] for placed in self.blocks)
+        return sorted((value for value in values if value >= self.axis.cut.placed), reverse=True)
 
     def places(self) -> Integers:
         """For each case, its position in `blocks`."""
@@ -120,9 +127,9 @@ def _badges(axis: Axis, subject: Subject) -> list[list[Badge]]:
     """For each block, the rules of the first list that name it."""
     found: list[list[Badge]] = [[] for _ in axis.blocks]
     for rule in subject.sets[0].rules.rules if subject.sets else ():
-        if not any(map(axis.cut.shows, clauses_of(rule.when))):
+        if axis.cut.name not in map(axis_tested, clauses_of(rule.when)):
             continue
-        roles = roles_of(rule.when, axis.cut.attribute.name, subject.cases, axis.cut.answer).codes
+        roles = roles_of(rule.when, axis.cut.name, subject.cases).codes
         named = set(np.unique(axis.cut.codes[roles == Role.NAMED]).tolist())
         excluded = (roles == Role.STRUCK) | (roles == Role.EXCEPTED)
         struck = set(np.unique(axis.cut.codes[excluded]).tolist())
@@ -152,12 +159,12 @@ def _labelled(
 ) -> PlacedAxis:
     cut = axis.cut
     flipped = cut.name in options.flip
-    name = cut.name + (f" ({cut.attribute.unit})" if cut.attribute.unit else "") + " ↓" * flipped
+    name = cut.title + " ↓" * flipped
     ticked = options.view == "lines" and cut.scale is not None
     blocks = []
     for block, badges in zip(axis.blocks, _badges(axis, subject), strict=True):
         shown = block.highlighted or not options.only_pure or options.view != "blocks"
-        if not shown or (ticked and block.members[0] < len(cut.values) - 1):
+        if not shown or (ticked and block.members[0] < cut.placed):
             blocks.append(PlacedBlock(block, "", (), shown))
         else:
             label = shortened(block.value, metrics.LABEL_WIDTH)
@@ -187,43 +194,44 @@ def _stacked(axis: PlacedAxis, case_height: float, height: float) -> PlacedAxis:
     return replace(axis, blocks=tuple(blocks))
 
 
-def _span(gaps: bool, height: float) -> float:
-    """The length of an axis in the lines view. Missing cells get a place beyond its end."""
-    return height - ROW - 2 * ROW * gaps
+def _span(axis: PlacedAxis, height: float) -> float:
+    """The length of an axis in the lines view."""
+    return height - ROW - 2 * ROW * len(axis.apart)
 
 
 def number_heights(
-    scale: Scale, numbers: NDArray[np.float64], flipped: bool, gaps: bool, height: float
+    axis: PlacedAxis, numbers: NDArray[np.float64], height: float
 ) -> NDArray[np.float64]:
     """The y of numbers in the lines view. Infinities lie at the ends."""
+    ticks = axis.axis.cut.scale.ticks if axis.axis.cut.scale else ()
     # Halves cannot overflow.
-    low, high = (scale.ticks[at][0] / 2 if scale.ticks else 0 for at in (0, -1))
+    low, high = (ticks[at][0] / 2 if ticks else 0 for at in (0, -1))
     shares = (numbers / 2 - low) / (high - low) if high > low else np.full(len(numbers), 0.5)
-    rise = ROW / 2 + shares.clip(0, 1) * _span(gaps, height)
-    return rise if flipped else height - rise
+    rise = ROW / 2 + shares.clip(0, 1) * _span(axis, height)
+    return rise if axis.flipped else height - rise
 
 
 def _on_line(axis: PlacedAxis, height: float) -> PlacedAxis:
     """The lines view spaces values evenly, and puts numbers where they belong."""
-    cut = axis.axis.cut
+    cut, apart = axis.axis.cut, axis.apart
     blocks, ticks = [], []
-    named = [p for p in axis.blocks if p.block.members[0] < len(cut.values) - 1]
-    gaps = len(named) < len(axis.blocks)
+    named = [p for p in axis.blocks if p.block.members[0] < cut.placed]
     for placed in axis.blocks:
         value = placed.block.members[0]
-        if value == len(cut.values) - 1:
-            blocks.append(replace(placed, top=height - ROW / 2 if axis.flipped else ROW / 2))
+        if value in apart:
+            depth = ROW / 2 + 2 * ROW * apart.index(value)
+            blocks.append(replace(placed, top=height - depth if axis.flipped else depth))
         elif cut.scale is not None:
             ends = cut.scale.distinct[[cut.scale.starts[value], cut.scale.starts[value + 1] - 1]]
-            ys = number_heights(cut.scale, ends, axis.flipped, gaps, height).tolist()
+            ys = number_heights(axis, ends, height).tolist()
             blocks.append(replace(placed, top=min(ys), height=max(ys) - min(ys)))
         else:
             share = named.index(placed) / (len(named) - 1) if len(named) > 1 else 0.5
-            rise = ROW / 2 + share * _span(gaps, height) + 2 * ROW * (gaps and axis.flipped)
+            rise = ROW / 2 + share * _span(axis, height) + 2 * ROW * len(apart) * axis.flipped
             blocks.append(replace(placed, top=height - rise))
     if cut.scale is not None and cut.scale.ticks:
         numbers, labels = zip(*cut.scale.ticks, strict=True)
-        ys = number_heights(cut.scale, np.array(numbers), axis.flipped, gaps, height).tolist()
+        ys = number_heights(axis, np.array(numbers), height).tolist()
         ticks = list(zip(ys, labels, strict=True))
     return replace(axis, blocks=tuple(blocks), ticks=tuple(ticks))
 

@@ -14,13 +14,12 @@ from srgtool.plot.layout.labels import (
     text_width,
 )
 from srgtool.plot.layout.marks import Box, Line, Mark, Text
-from srgtool.plot.layout.positions import Layout, badge_width
+from srgtool.plot.layout.positions import badge_width
+from srgtool.plot.layout.scene import Entry, Scene
 from srgtool.plot.plot_data import Subject
 from srgtool.plot.plot_options import PlotOptions
 
 _LEGEND_ROW = 19
-
-Entry = tuple[str, str, str]  # a legend's kind of swatch, its colour or text, and its words
 
 
 def _short(text: str) -> str:
@@ -55,8 +54,8 @@ def _colour_entries(classes: Classes, target: str | None, options: PlotOptions) 
             ("box", focus.shade(focus.low), f"{low} or less"),
             ("box", focus.shade(focus.base), f"{base}, as in all cases"),
             ("box", focus.shade(focus.high), f"{high} or more"),
-            ("plain", "", "( ): a block's mean"),
-            ("frame", "frame", "highest means"),
+            *[("plain", "", "( ): a block's mean"), ("frame", "frame", "highest means")]
+            * (options.view == "blocks"),
         ]
     entries = _class_entries(classes, target, None)
     if options.view != "blocks":
@@ -74,18 +73,16 @@ def _colour_entries(classes: Classes, target: str | None, options: PlotOptions) 
     return [*entries, ("frame", "frame", f"≥ {purity} pure, ≥ {size} of cases")]
 
 
-def _entries(layout: Layout, subject: Subject, options: PlotOptions) -> list[Entry]:
+def _entries(scene: Scene, subject: Subject, options: PlotOptions) -> list[Entry]:
     target = subject.cases.scheme.target
     predicted = {rule.label for named in subject.sets for rule in named.rules.rules}
     if options.view != "rules":
-        entries = _colour_entries(layout.classes, target, options)
+        entries = _colour_entries(scene.classes, target, options)
     elif predicted:
         entries = _class_entries(classes_of(subject, target, options.palette), target, predicted)
     else:
         return []
-    badges = {struck for axis in layout.axes for b in axis.blocks for _, struck in b.badges}
-    entries += [("badge", "R", "in a rule")] * (False in badges)
-    entries += [("badge", "not R", "excluded by a rule")] * (True in badges)
+    entries += scene.legend
     if predicted:
         entries.append(("box", "error", "a rule's errors"))
     if options.view == "rules":
@@ -95,14 +92,16 @@ def _entries(layout: Layout, subject: Subject, options: PlotOptions) -> list[Ent
 
 
 def heading_of(
-    layout: Layout, subject: Subject, options: PlotOptions, width: float, remark: str
+    scene: Scene, subject: Subject, options: PlotOptions, width: float
 ) -> tuple[list[Mark], float]:
     """Its marks and its height."""
-    size = counted(subject.cases.rows, "case") + remark
+    size = counted(subject.cases.rows, "case")
+    if scene.left_out:
+        size += f", {scene.left_out} (the rest: --all-attributes)"
     title = shortened(options.title or "", width - text_width(size) - 12, 15, bold=True)
     after = text_width(title, 15, bold=True) + 10 if title else 0
     marks: list[Mark] = [Text(0, 12, title, size=15, bold=True), Text(after, 12, size, "muted")]
-    entries = _entries(layout, subject, options)
+    entries = _entries(scene, subject, options)
     x, y = 0, 32 if entries else 8
     for kind, colour, words in entries:
         swatch = 0 if not colour else badge_width(colour) + 4 if kind == "badge" else 17

@@ -28,6 +28,10 @@ export function signButton(sign, purpose, onclick, attributes = {}) {
   return element("button", { class: "sign", onclick, ...naming, ...attributes }, sign);
 }
 
+// The second click of a double click would land on the row that has moved up.
+export const removeButton = (purpose, remove) =>
+  signButton("×", purpose, (event) => event.detail > 1 || remove());
+
 export function fillSelect(select, choices, chosen) {
   select.replaceChildren(...choices.map(([value, text]) => element("option", { value }, text)));
   select.value = chosen;

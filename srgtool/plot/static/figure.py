@@ -1,6 +1,6 @@
 """A picture's marks as a matplotlib figure, for SVG, PNG and PDF."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from matplotlib.collections import PathCollection
@@ -50,6 +50,10 @@ def _outline(mark: Box | Band | Line) -> tuple[Path, float]:
         radius = min(mark.radius, mark.height / 2)
         style = BoxStyle.Round(0, radius) if radius else BoxStyle.Square(0)
         return style(mark.x, mark.y, mark.width, mark.height, 1), mark.outline
+    if mark.turned:
+        level = replace(mark, x0=mark.y0, y0=mark.x0, x1=mark.y1, y1=mark.x1, turned=False)
+        path, stroke = _outline(level)
+        return Path(np.flip(path.vertices, axis=1), path.codes), stroke
     # A thin band would vanish where it is steep, so it is stroked.
     if max(mark.thickness0, mark.thickness1) <= 2:
         middle = _curve(mark.x0, mark.y0, mark.x1, mark.y1)

@@ -26,9 +26,6 @@ def draw_frontier(frontier: Frontier, path: FilePath) -> None:
 
 
 def frontier_figure(frontier: Frontier) -> "Figure":
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import NullLocator, PercentFormatter
-
     points, validation = frontier.points, frontier.validation
     sizes = [point.clauses for point in points]
     scores = [getattr(point, frontier.measure) for point in points]
@@ -41,6 +38,9 @@ def frontier_figure(frontier: Frontier) -> "Figure":
         target = target[: _LONGEST_NAME - 1] + "…"
 
     with figure_style():
+        from matplotlib.figure import Figure
+        from matplotlib.ticker import NullLocator, PercentFormatter
+
         figure = Figure(figsize=(7, 4.6), layout="constrained")
         axes = figure.subplots()
         axes.fill_between(

@@ -1,10 +1,11 @@
 """The one place that saves a matplotlib figure, and the style that every figure is drawn in."""
 
+import logging
 import os
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from srgtool.errors import UsageError
@@ -59,10 +60,40 @@ def format_of(path: FilePath, formats: Sequence[str] = PICTURE_FORMATS) -> str:
 @contextmanager
 def figure_style() -> Iterator[None]:
     """Build figures in this context. It also sets aside the user's own matplotlib settings."""
-    from matplotlib import style
+    # Its remarks on a folder for its cache, or on a font with no bold, ask nothing of the user.
+    logger = logging.getLogger("matplotlib")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        from matplotlib import style
 
-    with style.context(["default", _STYLE]):
-        yield
+        with style.context(["default", _STYLE]):
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def add_fallback_fonts(figure: "Figure") -> None:
+    """For characters that DejaVu Sans lacks, such as Chinese, installed fonts that have them."""
+    from matplotlib import font_manager as fonts
+    from matplotlib.text import Text
+
+    texts = figure.findobj(Text)
+    families = ["DejaVu Sans"]
+    lacking = {ord(character) for text in texts for character in text.get_text()} - {ord("\n")}
+    lacking -= fonts.get_font(fonts.findfont(families[0])).get_charmap().keys()
+    # matplotlib's own list of fonts may be older than the one that is needed.
+    for path in sorted(fonts.findSystemFonts()) if lacking else ():
+        with suppress(RuntimeError, OSError):
+            font = fonts.get_font(path)
+            if font.scalable and (covered := lacking & font.get_charmap().keys()):
+                fonts.fontManager.addfont(path)
+                families.append(font.family_name)
+                lacking -= covered
+        if not lacking:
+            break
+    for text in texts if len(families) > 1 else ():
+        text.set_fontfamily([*families, "sans-serif"])
 
 
 def save_figure(figure: "Figure", path: FilePath, format: str | None = None) -> None:
@@ -74,6 +105,7 @@ def save_figure(figure: "Figure", path: FilePath, format: str | None = None) -> 
     )
     with figure_style(), open_output(path) as stream, warnings.catch_warnings(record=True) as seen:
         warnings.simplefilter("always")
+        add_fallback_fonts(figure)
         figure.savefig(stream, format=format, dpi=dots, metadata=_METADATA[format])
     if format != "svg" and any("missing from font" in str(warning.message) for warning in seen):
-        warn("The font lacks some characters, which show as boxes. SVG and HTML show them all.")
+        warn("No installed font has some of the characters, which show as boxes. Try SVG or HTML.")

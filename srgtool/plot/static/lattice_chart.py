@@ -70,8 +70,6 @@ def _column(n: int) -> float:
 
 
 def _draw(panels: Sequence[Panel], meaning: str, order: str, path: FilePath, format: str) -> None:
-    from matplotlib.figure import Figure
-
     corners, left, top, bottom, width = [], _MARGIN, _MARGIN, 0.0, 5.6 if meaning else 0.0
     for n, caption, _ in panels:
         wide = max(comb(n, n // 2) * _column(n), max(map(len, caption)) / _LETTERS_AN_INCH)
@@ -84,6 +82,8 @@ def _draw(panels: Sequence[Panel], meaning: str, order: str, path: FilePath, for
     key = textwrap.wrap(printable(meaning), int((width - 1) * _LETTERS_AN_INCH)) if meaning else []
     height = bottom + _MARGIN + (len(key) * _LINE + 1.05 if key else 0)
     with figure_style():
+        from matplotlib.figure import Figure
+
         figure = Figure(figsize=(width, height))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         axes.set_axis_off()

@@ -4,10 +4,12 @@ import { SETTINGS } from "../offline/host.js";
 import { commas, printable } from "../offline/words.js";
 import { mostOf } from "./cases/table.js";
 import { branchKey, isColour } from "./layout/axes.js";
+import { isByMean } from "./layout/classes.js";
 import { floorsOf } from "./layout/frames.js";
-import { change, setOptions, state, toggled } from "./state.js";
+import { change, setOptions, shownOptions, state, toggled } from "./state.js";
 
 const MOST_LISTED = 300;
+const FOR_CLASSES = ["target_class", "palette", "all_classes", "min_purity"];
 
 const optionControls = () => document.querySelectorAll("[data-option]");
 const cutList = () => [...state.table.cuts.values()];
@@ -19,7 +21,7 @@ function focusChoices() {
 }
 
 function showFocus() {
-  const [{ options, layout }, names] = [state, focusChoices()];
+  const [{ layout }, options, names] = [state, shownOptions(), focusChoices()];
   const none = layout.classes.focus?.label === null ? "mean" : "commonest class";
   const choices = names.map((name, at) => [at, printable(`share of ${name}`)]);
   fillSelect(byId("focus"), [[-1, none], ...choices], names.indexOf(options.target_class));
@@ -29,7 +31,8 @@ function readControl(control) {
   const { option } = control.dataset;
   if (control.type === "checkbox") return { [option]: control.checked };
   if (option === "reference") {
-    return { reference: cutList()[control.value]?.name ?? null, target_class: null };
+    const reference = cutList()[control.value]?.name ?? null;
+    return { reference, target_class: state.focuses.get(reference) ?? null };
   }
   if (option === "target_class") return { target_class: focusChoices()[control.value] ?? null };
   if (option === "level") return { level: Number(control.value) || null, unfolded: new Set() };
@@ -43,7 +46,7 @@ function readControl(control) {
 
 export function showControls() {
   const [purity, size] = floorsOf(state.layout.classes, state.options);
-  const options = { ...state.options, min_purity: purity, min_size: size };
+  const options = { ...shownOptions(), min_purity: purity, min_size: size };
   for (const control of optionControls()) {
     const { option, views } = control.dataset;
     const value = options[option];
@@ -53,8 +56,10 @@ export function showControls() {
     else if (option === "reference")
       control.value = cutList().findIndex((cut) => cut.name === value);
     else control.value = value ?? 0;
-    control.disabled = Boolean(views) && !views.split(" ").includes(options.view);
+    const isIdle = isByMean(state.layout.classes) && FOR_CLASSES.includes(option);
+    control.disabled = isIdle || (Boolean(views) && !views.split(" ").includes(options.view));
   }
+  byId("choose-attributes").disabled = Boolean(state.layout.scene) || options.view === "rules";
   byId("close-blocks").hidden = !options.openings.size && !options.unfolded.size;
   byId("theme").textContent = state.theme === "dark" ? "Light" : "Dark";
   if (byId("attributes").matches(":popover-open")) showAttributes();
@@ -114,6 +119,11 @@ function foundCuts() {
 const showAttributes = () => rebuild(byId("attribute-list"), [...attributeRows(foundCuts(), 0)]);
 
 export function listenToControls() {
+  const views = ["blocks", "frequency", "lines", "rules", ...Object.keys(state.table.scenes)];
+  fillSelect(
+    byId("view"),
+    views.map((view) => [view, view]),
+  );
   const cuts = cutList();
   const fewValues = (cut) =>
     cut.values.length <= SETTINGS.most_classes || cut.name === state.options.reference;
@@ -133,18 +143,9 @@ export function listenToControls() {
   const listen = (id, type, listener) => byId(id).addEventListener(type, listener);
   listen("attributes", "toggle", showAttributes);
   listen("attribute-filter", "input", showAttributes);
-  listen("show-all", "click", () =>
-    showHidden(
-      foundCuts().map((cut) => cut.name),
-      true,
-    ),
-  );
-  listen("show-none", "click", () =>
-    showHidden(
-      foundCuts().map((cut) => cut.name),
-      false,
-    ),
-  );
+  const foundNames = () => foundCuts().map((cut) => cut.name);
+  listen("show-all", "click", () => showHidden(foundNames(), true));
+  listen("show-none", "click", () => showHidden(foundNames(), false));
   listen("close-blocks", "click", () => setOptions({ openings: new Map(), unfolded: new Set() }));
   listen("fit", "change", (event) => change({ fit: event.target.checked }));
   listen("theme", "click", () => change({ theme: state.theme === "dark" ? "light" : "dark" }));

@@ -5,7 +5,7 @@ import { readTable } from "./cases/table.js";
 import { listenToControls, showControls } from "./controls.js";
 import { listenToDownloads } from "./downloads.js";
 import { listenToBuilder, showBuilder } from "./sidebar/builder.js";
-import { listenToRuleList, showRuleList } from "./sidebar/rule_list.js";
+import { listenToRuleList, showCards, showRuleList } from "./sidebar/rule_list.js";
 import { listenToTrace, showTrace } from "./sidebar/tracing.js";
 import { listenToKeyboard } from "./stage/keyboard.js";
 import { listenToPointer } from "./stage/pointer.js";
@@ -23,11 +23,14 @@ async function start() {
   state.table = table;
   state.options = { ...startingOptions(table), width: stageWidth() };
   state.sets = table.sets.length ? table.sets : [{ name: "Rules", rules: [] }];
+  state.focuses = new Map([[state.options.reference, state.options.target_class]]);
 
-  const panels = table.target ? [showBuilder, showRuleList] : [];
+  const canChoose = Boolean(table.target ?? table.quantity);
+  const panels = [canChoose && showBuilder, table.target && showRuleList].filter(Boolean);
   for (const show of [drawStage, showControls, showTrace, ...panels]) onChange(show);
-  for (const id of ["builder", "rule-set"]) byId(id).hidden = !table.target;
-  byId("no-target").hidden = Boolean(table.target);
+  for (const node of document.querySelectorAll(".for-classes")) node.hidden = !table.target;
+  [byId("builder").hidden, byId("no-target").hidden] = [!canChoose, canChoose];
+  showCards();
   listenToControls();
   listenToPointer();
   listenToKeyboard();

@@ -1,15 +1,15 @@
 """The page of a plot, and the limits of its size."""
 
-import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from srgtool.errors import InputError
 from srgtool.plot import palettes
-from srgtool.plot.axis_bins import MISSING_LABEL
+from srgtool.plot.clause_words import MISSING_LABEL
 from srgtool.plot.layout import metrics
 from srgtool.plot.offline.assembly import offline_page
-from srgtool.plot.plot_data import MOST_AXES, MOST_CLASSES, Subject
+from srgtool.plot.plot_data import MOST_AXES, MOST_CLASSES, Subject, lacks
 from srgtool.plot.plot_options import PlotOptions
+from srgtool.plot.views import SCENES
 from srgtool.plot.web.page_data import pack
 
 MOST_CASES = 500_000
@@ -27,8 +27,13 @@ def page_of(subject: Subject, options: PlotOptions) -> str:
             f"{rows:,} cases of {columns:,} attributes, and a page holds {MOST_CASES:,} cases "
             f"and {MOST_CELLS:,} cells",
         )
-    content, cells = pack(subject)
-    data = {"columns": json.dumps(content).encode(), "cells": cells}
+    # The controls of the other views have no say in these, which keep the flags' colours.
+    scenes = {
+        view: scene_of(subject, replace(options, view=view))
+        for view, scene_of in SCENES.items()
+        if not lacks(subject, replace(options, view=view))
+    }
+    data = dict(zip(("columns", "cells"), pack(subject, scenes, options.target_class), strict=True))
     page = offline_page("plot/web", options.title or "srg plot", _STYLES, _settings(options), data)
     if len(page) > MOST_BYTES:
         sizes = f"{len(page) >> 20} MiB packed, and a page holds {MOST_BYTES >> 20}"

@@ -1,130 +1,170 @@
-"""The cases and rules of a page, packed small. cases/table.js unpacks them."""
+"""The cases, models and scenes of a page, packed small. cases/table.js unpacks them."""
 
 import json
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from srgtool.plot.axis_bins import Cut
+from srgtool.plot.axis_bins import Cut, Scale
+from srgtool.plot.card_steps import CardSteps
+from srgtool.plot.clause_words import number_words
+from srgtool.plot.layout.labels import amount_text, number_text, percent
+from srgtool.plot.layout.marks import Mark
+from srgtool.plot.layout.panels.rule_panel import decisions
 from srgtool.plot.layout.picture import cards_of
-from srgtool.plot.plot_data import NamedRules, Subject
+from srgtool.plot.layout.scene import Scene
+from srgtool.plot.plot_data import NamedCard, NamedRules, Subject
 from srgtool.plot.plot_options import PALETTES
-from srgtool.rules.conditions import Bound, Clause, Has
-from srgtool.rules.formats.json_form import VERSION, condition_to_document
+from srgtool.rules.conditions import Bound, CaseClause
+from srgtool.rules.formats.json_form import condition_to_document, rules_to_document, rules_to_json
 from srgtool.rules.kinds import clauses_in
+from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import by_attribute
-from srgtool.scheme.document.plain_form import scheme_to_document
+from srgtool.rules.summary import TrainingSummary
+from srgtool.rules.summary_counts import column_summaries, digest_of
+from srgtool.scheme.cases import Cases
 
 
-def pack(subject: Subject) -> tuple[dict[str, Any], bytes]:
-    """A description of the columns, and the arrays that it points into."""
+def pack(subject: Subject, scenes: Mapping[str, Scene], chosen: str | None) -> tuple[bytes, bytes]:
+    """JSON, and the arrays that it points into. `chosen` is the class in focus."""
     cells = bytearray()
 
-    def stored(array: NDArray[Any]) -> dict[str, int]:
-        if array.dtype.kind != "f":
-            array = array.astype(np.min_scalar_type(int(array.max(initial=0))))
+    def plain(thing: Any) -> Any:
+        if is_dataclass(thing):
+            kind = {"kind": type(thing).__name__} if isinstance(thing, Mark) else {}
+            names = (field.name for field in fields(thing) if field.name != "classes")
+            return kind | {name: getattr(thing, name) for name in names}
+        if not isinstance(thing, np.ndarray):
+            return thing.item()
+        if thing.dtype.kind != "f":
+            thing = thing.astype(np.min_scalar_type(int(thing.max(initial=0))))
         # A typed array in JavaScript must start at a multiple of its width.
         cells.extend(bytes(-len(cells) % 8))
-        place = {"offset": len(cells), "length": len(array), "width": array.itemsize}
-        cells.extend(array.astype(array.dtype.newbyteorder("<")).tobytes())
-        return place
+        place = [len(cells), len(thing), thing.itemsize]
+        cells.extend(thing.astype(thing.dtype.newbyteorder("<")).tobytes())
+        return {"@array": place}
 
-    cuts = []
-    for cut in subject.cuts.values():
-        attribute, scale = cut.attribute, cut.scale
-        packed: dict[str, Any] = {
-            "name": cut.name,
-            "type": str(attribute.measured),
-            "unit": attribute.unit,
-            "period": attribute.period,
-            "path": subject.paths.get(cut.name, ()),
-            "values": cut.values,
-            "known": len(attribute.levels),
-            "similar": list(attribute.similar.items()),
-            "ranks": stored(cut.codes if scale is None else scale.ranks),
-        }
-        if attribute.separator is not None:
-            packed["answers"] = _answers(cut, subject)
-        if scale is not None:
-            packed["points"] = [(attribute.code_of(name), name) for name in attribute.levels]
-            packed["scale"] = {
-                "distinct": stored(scale.distinct),
-                "starts": scale.starts,
-                "ticks": scale.ticks,
-                **(_dates(cut, scale.distinct, subject) if attribute.is_date else {}),
-            }
-        cuts.append(packed)
     cases = subject.cases
     content = {
         "rows": cases.rows,
         "target": None if cases.target is None else cases.scheme.target,
         "quantity": None if cases.quantity is None else cases.scheme.target,
-        "cuts": cuts,
+        "cuts": [_cut(cut, subject) for cut in subject.cuts.values()],
         "shown": subject.shown,
-        "cards": _cards(subject),
-        "rules_version": VERSION,
-        "sets": [_set(named) for named in subject.sets],
-        # As text, because JavaScript would put keys such as "2" and "1" in another order.
-        "scheme": json.dumps(scheme_to_document(cases.scheme)),
+        "scenes": {view: _in_pixels(scene) for view, scene in scenes.items()},
+        "bars": {palette: cards_of(subject, palette) for palette in PALETTES},
+        "cards": [_card(named, cases, chosen) for named in subject.cards],
+        "sets": [_set(named, cases) for named in subject.sets],
+        "blank": cases.target and _blank(cases),
     }
-    return content, bytes(cells)
+    return json.dumps(content, default=plain).encode(), bytes(cells)
 
 
-def _clauses_on(cut: Cut, subject: Subject) -> list[Clause]:
-    clauses = clauses_in(*subject.models)
-    return [clause for clause in clauses if clause.attribute == cut.name]
-
-
-def _answers(cut: Cut, subject: Subject) -> list[list[str]]:
-    """The answers in each value, also as the rules spell them, so that the page need not fold."""
-    attribute = cut.attribute
-    asked = [clause.value for clause in _clauses_on(cut, subject) if isinstance(clause, Has)]
-    return [
-        sorted(
-            {*attribute.answers_in(value), *(a for a in asked if attribute.has_answer(value, a))}
-        )
-        for value in cut.values[:-1]
+def _in_pixels(scene: Scene) -> Scene:
+    whole = [
+        replace(station, xs=station.xs.round().astype(int), ys=station.ys.round().astype(int))
+        for station in scene.stations
     ]
+    return replace(scene, stations=whole)
 
 
-def _dates(cut: Cut, distinct: NDArray[np.float64], subject: Subject) -> dict[str, Any]:
-    """Each date as rules spell it, and the numbers of those that a browser may read otherwise."""
-    spelt = [str(cut.attribute.to_bound(number)) for number in distinct.tolist()]
-    bounds = [str(c.value) for c in _clauses_on(cut, subject) if isinstance(c, Bound)]
-    texts = [*bounds, *(text for text in spelt if "." in text)]
-    return {"spelt": spelt, "dates": [(text, cut.attribute.to_number(text)) for text in texts]}
-
-
-def _cards(subject: Subject) -> dict[str, Any]:
-    """Their bars as each palette colours them, and their rules in the same order."""
-    pictures = {}
-    for palette in PALETTES:
-        picture = cards_of(subject, palette)
-        parts = [
-            vars(part) | {"marks": [{"kind": type(m).__name__, **asdict(m)} for m in part.marks]}
-            for part in picture.parts
-        ]
-        pictures[palette] = vars(picture) | {"parts": parts}
-    cards = [named.card for named in subject.cards]
+def _cut(cut: Cut, subject: Subject) -> dict[str, Any]:
+    attribute, scale = cut.attribute, cut.scale
     return {
-        "pictures": pictures,
-        "rules": [
-            {
-                "id": rule.id,
-                "class": card.classes[1] if card.link == "logit" else None,
-                "when": condition_to_document(rule.when),
-            }
-            for card in cards
-            for rule in by_attribute(card.rules, card.scheme)
-        ],
+        "name": cut.name,
+        "title": cut.title,
+        "attribute": attribute.name,
+        "word": cut.word,
+        "type": str(attribute.measured),
+        "ordered": cut.ordered,
+        "period": attribute.period,
+        "path": subject.paths.get(cut.name, ()),
+        "values": cut.values,
+        "placed": cut.placed,
+        "known": len(attribute.levels) if scale is None else scale.starts[cut.placed],
+        "similar": list(attribute.similar.items()),
+        "ranks": cut.ranks,
+        "scale": scale and _scale(cut, scale, subject),
     }
 
 
-def _set(named: NamedRules) -> dict[str, Any]:
+def _scale(cut: Cut, scale: Scale, subject: Subject) -> dict[str, Any]:
+    """With the numbers that are spelt otherwise than by their digits and the suffix."""
+    attribute, numbers = cut.attribute, scale.distinct[: scale.starts[cut.placed]]
+    clauses = [c for c in clauses_in(*subject.models) if c.attribute == attribute.name]
+    suffix = f" {attribute.unit}" if attribute.reading.units else ""
+    packed = {name: getattr(scale, name) for name in ("distinct", "starts", "ticks", "special")}
+    if attribute.is_date:
+        # A browser may read a fraction of a second, or a rule's own spelling, otherwise.
+        spelt = [str(attribute.to_bound(number)) for number in numbers.tolist()]
+        texts = [str(c.value) for c in clauses if isinstance(c, Bound)]
+        texts += [text for text in spelt if "." in text]
+        return packed | {"spelt": spelt, "dates": [(t, attribute.to_number(t)) for t in texts]}
+    if not (suffix or attribute.period):
+        return packed
+    named = [at for c in clauses if isinstance(c, CaseClause) for at, _ in c.cuts(attribute)]
+    named += [*map(attribute.to_number, attribute.levels), *numbers[np.isfinite(numbers)].tolist()]
+    names = {number: number_words(attribute, number) for number in named}
+    odd = [(number, name) for number, name in names.items() if name != number_text(number) + suffix]
+    return packed | {"suffix": suffix, "names": odd}
+
+
+def _card(named: NamedCard, cases: Cases, chosen: str | None) -> dict[str, Any]:
+    steps = CardSteps(named.card, cases, chosen)
+    judged, amounts = steps.judged, steps.answers.amounts
+    wrong = judged & ~steps.right if amounts is None else None
+    if amounts is None or cases.quantity is None:
+        right, count = int(steps.right.sum()), int(judged.sum())
+        score = f"Accuracy {percent(right, count)}: right on {right:,} of {count:,} cases."
+    else:
+        with np.errstate(all="ignore"):
+            true = cases.quantity.values[judged]
+            errors, spread = true - amounts[judged], true.std()
+            fit, error = 1 - (errors**2).mean() / spread**2, np.abs(errors).mean()
+        score = (
+            f"R² {fit:.3f}. Mean error {amount_text(error, spread)}." if np.isfinite(fit) else ""
+        )
+    return {
+        "name": named.name,
+        "score": score,
+        "rules": [steps.button(rule) for rule in by_attribute(named.card.rules, named.card.scheme)],
+        "verdicts": steps.verdicts(),
+        "wrong": wrong if wrong is None else wrong.astype(int),
+    }
+
+
+def _blank(cases: Cases) -> dict[str, Any]:
+    """The JSON of a list with no rules, and with a summary of every attribute."""
+    assert cases.target is not None
+    rows = (~cases.target.missing).astype(np.int64)
+    summary = TrainingSummary(int(rows.sum()), column_summaries(cases.attributes, cases, rows))
+    document = rules_to_document(
+        RuleSet(cases.scheme.target, (), None, cases.scheme, {}, None, summary)
+    )
+    # As text, because JavaScript would put keys such as "2" and "1" in another order.
+    return document | {"scheme": json.dumps(document["scheme"])}
+
+
+def _set(named: NamedRules, cases: Cases) -> dict[str, Any]:
+    """`file` is what it is downloaded as while unedited, if its own counts hold on these cases."""
+    model = named.rules
+    stored = [*(rule.decided for rule in model.rules), model.default_counts]
+    is_current = (
+        model.training is not None
+        and model.training.digest == digest_of(rule.when for rule in model.rules)
+        and [counts and replace(counts, by_class=None) for counts in stored]
+        == decisions(model, cases)
+    )
     rules = [
         {"id": rule.id, "class": rule.label, "when": condition_to_document(rule.when)}
-        for rule in named.rules.rules
+        for rule in model.rules
     ]
-    return {"name": named.name, "rules": rules, "otherwise": named.rules.default}
+    return {
+        "name": named.name,
+        "rules": rules,
+        "otherwise": model.default,
+        "provenance": dict(model.provenance),
+        "file": rules_to_json(model) if is_current else None,
+    }

@@ -1,12 +1,13 @@
 // What the page shows. Values are replaced, never changed, so identity tells what is new.
 import { SETTINGS } from "../offline/host.js";
-import { matches, remembered } from "./cases/matching.js";
-import { commonestClass } from "./cases/scores.js";
+import { matches } from "./cases/matching.js";
+import { commonestClass, uncoveredBy } from "./cases/scores.js";
 import { rowsWhere } from "./cases/table.js";
+import { targetClasses } from "./layout/classes.js";
 import { classWords } from "./layout/labels.js";
 
 // The rule in the making. A null class follows the focus, or else its cases. `replaces` is the rule
-// being edited.
+// being edited, `ofCard` the card's rule that it was opened from, and `opened` how it then stood.
 export const NO_DRAFT = { when: { all: [] }, class: null, replaces: null };
 
 export const state = {
@@ -15,6 +16,7 @@ export const state = {
   sets: [],
   active: 0, // the set that takes new rules and marks the blocks
   draft: NO_DRAFT,
+  focuses: new Map(), // for each attribute that has given the colours, its class in focus
   hideCovered: false,
   onlyMatched: false,
   traced: null, // a row
@@ -42,26 +44,74 @@ export function edit(patch) {
 }
 
 export function undo() {
-  if (state.past.length) change({ ...state.past.at(-1), past: state.past.slice(0, -1) });
+  if (!state.past.length) return;
+  const { draft, ...rest } = state.past.at(-1);
+  // A mistyped bound is not in the draft, so it does not come back with it.
+  change({
+    ...rest,
+    draft: draft.typo ? { ...draft, typo: "" } : draft,
+    past: state.past.slice(0, -1),
+  });
 }
 
-export const setOptions = (patch) => change({ options: { ...state.options, ...patch } });
-export const setParts = (all) => edit({ draft: { ...state.draft, when: { all } } });
+export function setOptions(patch) {
+  const options = { ...state.options, ...patch };
+  change({ options, focuses: new Map(state.focuses).set(options.reference, options.target_class) });
+}
+
+export const setParts = (all) => edit({ draft: { ...state.draft, when: { all }, typo: "" } });
 export const activeSet = () => state.sets[state.active];
 export const hasDraft = () => state.draft.when.all.length > 0;
 export const colourOf = (name) => SETTINGS.themes[state.theme][name] ?? name;
 
-const dominantClass = remembered((when, table) => {
-  const rows = rowsWhere(table.everyRow, matches(when, table));
+// The card's rule that the draft shows, as long as it is unchanged.
+export const cardRule = () =>
+  (state.draft.when === state.draft.opened?.when && state.draft.ofCard) || null;
+
+export function isDraftChanged() {
+  const { when, class: name, opened } = state.draft;
+  return (
+    Boolean(state.table.target) && hasDraft() && (when !== opened?.when || name !== opened.class)
+  );
+}
+
+let inPlay = { from: [] };
+
+// The cases that every count of the draft is made on: all, or those that no earlier rule decides.
+export function rowsInPlay() {
+  if (!state.hideCovered) return state.table.everyRow;
+  const from = [activeSet(), state.draft.replaces];
+  if (from.some((input, at) => input !== inPlay.from[at])) {
+    inPlay = { from, rows: uncoveredBy(state.table, earlierRules()) };
+  }
+  return inPlay.rows;
+}
+
+// The class of the target whose share the blocks show, or last showed; or null.
+export const focusClass = () => state.focuses.get(state.table.target?.name) ?? null;
+
+// The class that the draft would have with this condition.
+export function draftClass(when = state.draft.when) {
+  const { table, draft } = state;
+  const chosen = draft.class ?? focusClass();
+  if (chosen !== null || !table.target) return chosen;
+  const rows = rowsWhere(rowsInPlay(), matches(when, table));
   return commonestClass(table, rows.length ? rows : table.everyRow);
-});
+}
 
-// The class of the target whose share the blocks show, or null.
-export const focusClass = () =>
-  state.options.reference === state.table.target?.name ? state.options.target_class : null;
+// The views that Python lays out keep the colours that the page was made with.
+export function shownOptions() {
+  const { reference, target_class, palette, all_classes } = SETTINGS.options;
+  const { options, table } = state;
+  return table.scenes[options.view]
+    ? { ...options, reference, target_class, palette, all_classes }
+    : options;
+}
 
-export const draftClass = () =>
-  state.draft.class ?? focusClass() ?? dominantClass(state.draft.when, state.table);
+export function classPainter() {
+  const { names, colours } = targetClasses(state.table, shownOptions());
+  return (name) => colours[names.indexOf(name)] ?? "muted";
+}
 
 export const classText = (name) => classWords(state.table.target.name, name);
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from srgtool.plot.layout.marks import Line, Text
-from srgtool.plot.layout.panels.rule_flow import decisions, flow_of
+from srgtool.plot.layout.panels.rule_panel import decisions, flow_of
 from srgtool.plot.layout.panels.rule_roles import Role
 from srgtool.plot.layout.positions import lay_out
 from tests.plot.samples import MIXED_RULES, plot_of

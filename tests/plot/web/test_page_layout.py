@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from srgtool.plot.layout.picture import picture_of
+from srgtool.plot.layout.picture import parallel_scene, picture_of
 from srgtool.plot.palettes import THEMES
 from srgtool.plot.plot_data import folded
 from tests.plot.driving import (
@@ -31,14 +31,17 @@ from tests.plot.samples import (
     wide_columns,
 )
 
-PARTS = "JSON.stringify(srgState.picture, (k, v) => (k === 'set' || k === 'rule' ? undefined : v))"
+PARTS = """JSON.stringify({
+  ...srgState.picture,
+  parts: srgState.picture.parts.map(({ name, x, y, marks }) => ({ name, x, y, marks })),
+})"""
 
 
 def assert_same_picture(page, plot, **changes):
     width = page.evaluate("srgState.options.width")
-    picture = picture_of(
-        plot.arranged, folded(replace(plot.options, width=width, **changes), plot.arranged)
-    )
+    subject = plot.arranged
+    options = folded(replace(plot.options, width=width, **changes), subject)
+    picture = picture_of(subject, options, parallel_scene(subject, options))
     drawn = json.loads(page.evaluate(PARTS))
     assert (drawn["width"], drawn["height"]) == (picture.width, picture.height)
     assert [part["name"] for part in drawn["parts"]] == [part.name for part in picture.parts]
@@ -98,7 +101,7 @@ def test_a_quantity_and_its_card_are_drawn_alike(open_page):
     page = open_page(plot)
     assert_same_picture(page, plot)
     block(page, "ward", "acute").hover()
-    assert "Mean of cost" in page.inner_text("#tip") and page.is_hidden("#builder")
+    assert "Mean of cost" in page.inner_text("#tip") and page.is_hidden("#keep")
     for view in ("lines", "rules"):
         set_option(page, "view", view)
         assert_same_picture(page, plot, view=view)

@@ -1,34 +1,7 @@
 """Rules built on the page mean what they mean to `srg eval`."""
 
-import json
-
-import pytest
-
-from srgtool.plot.layout.labels import percent
-from tests.plot.driving import axis_names, block, blocks, download, draft, drag, set_option
+from tests.plot.driving import axis_names, block, blocks, draft, drag, set_option
 from tests.plot.samples import CARDS, MIXED_RULES, csv_text, patients, plot_of
-
-
-@pytest.fixture
-def agree(srg, tmp_path):
-    """Downloads the set, checks its counts against `srg eval`, and returns its rules."""
-
-    def check(page, data="mixed.csv"):
-        path = download(page, "#download", tmp_path / "rules.json")
-        saved = json.loads(path.read_text())
-        report = json.loads(srg("eval", path, data, "--format", "json").out)
-        assert [
-            (r["id"], r["class"], r["covered"], r["correct"], *r["decided"].values())
-            for r in saved["rules"]
-        ] == [
-            (r["id"], r["class"], r["covered"], r["correct"], r["decided"], r["decided_correct"])
-            for r in report["rules"]
-        ]
-        accuracy = percent(report["correct"], report["cases"])
-        assert f"Accuracy {accuracy}." in page.inner_text("#accuracy")
-        return saved["rules"]
-
-    return check
 
 
 def ops(parts):
@@ -102,7 +75,7 @@ def test_answers_infinities_and_a_card_give_rules_that_eval_counts_alike(
     for value in ("∞", "-∞"):
         block(page, "dose", value).click()
         page.click("#keep")
-    page.locator("#targets .rule").last.click()
+    page.locator("#targets .rule").nth(2).click()
     page.get_by_role("button", name="Negate channels has sms").click()
     page.click("#keep")
     rules = agree(page, "patients.csv")
@@ -166,18 +139,6 @@ def test_loaded_rules_are_edited_the_same_way(open_page, mixed, agree):
     page.locator("#targets .rule").last.click()
     assert draft(page) == [{"attribute": "colour", "op": "in", "values": ["red"]}]
     assert len(agree(page)) == 1
-
-
-def test_a_bound_that_is_no_number_or_date_is_put_back(open_page, mixed):
-    page = open_page(plot_of(*mixed, rules=["IF weight > 50 AND day < 2024-02-02 THEN good"]))
-    page.click("[data-key='edit R1']")
-    before = draft(page)
-    for name, text, kept in [("weight >", "heavy", "50"), ("day <", "2024-02-30", "2024-02-02")]:
-        page.get_by_label(f"{name} value").fill(text)
-        page.keyboard.press("Enter")
-        page.evaluate("new Promise((done) => setTimeout(done))")
-        assert page.get_by_label(f"{name} value").input_value() == kept
-    assert draft(page) == before
 
 
 def test_the_points_of_a_cycle_keep_their_names(open_page, srg, root, tmp_path, agree):

@@ -1,30 +1,30 @@
 """A scorecard as bars of points. The page cannot edit a card, so it is given these marks."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from srgtool.errors import counted
+from srgtool.plot.card_steps import CardSteps
+from srgtool.plot.clause_words import condition_words, number_words
 from srgtool.plot.layout.axis_marks import badge_marks
 from srgtool.plot.layout.classes import LARGEST_AMOUNT
 from srgtool.plot.layout.labels import (
     amount_text,
     class_words,
-    number_text,
     percent,
-    rough_percent,
+    risk_text,
     shortened,
     text_width,
     wrapped,
 )
 from srgtool.plot.layout.marks import Box, Line, Mark, MarkGroup, Picture, Text
 from srgtool.plot.layout.metrics import ROW
-from srgtool.plot.layout.panels.rule_words import condition_words
 from srgtool.plot.layout.positions import badge_width
 from srgtool.plot.palettes import SHADES
 from srgtool.rules.conditions import All, In, Missing
-from srgtool.rules.formats.cards.card_text import effect_text, step_text
+from srgtool.rules.formats.cards.card_text import step_text
 from srgtool.rules.formats.cards.totals_table import totals_lines
 from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import PointRule, Scorecard, by_attribute
@@ -43,10 +43,6 @@ class _Bar:
     colour: str
 
 
-def _signed(number: float) -> str:
-    return "+" * (number > 0) + number_text(float(f"{number:.6g}"))
-
-
 def _span(rule: PointRule, cases: Cases) -> tuple[float, float]:
     """The lowest and the highest value that points for each unit count."""
     assert rule.per is not None
@@ -58,22 +54,21 @@ def _span(rule: PointRule, cases: Cases) -> tuple[float, float]:
     return (float(finite.min()), float(finite.max())) if len(finite) else (0, 0)
 
 
-def _bars(rule: PointRule, card: Scorecard, cases: Cases, colours: Mapping[str, str]) -> list[_Bar]:
-    low, high = _span(rule, cases) if rule.per else (0, 1)
-    times, each = high - low, " each" * (rule.per is not None)
+def _bars(rule: PointRule, steps: CardSteps, colours: Mapping[str, str]) -> list[_Bar]:
+    card, (low, high) = steps.card, _span(rule, steps.cases) if rule.per else (0, 1)
     if card.link == "softmax":
-        words = [shortened(class_words(card.target, name), 90) for name in card.classes]
+        alone = map(tuple, np.diag(rule.points).tolist())
+        texts = [shortened(steps.points_text(replace(rule, points=own)), 130) for own in alone]
         return [
-            _Bar(points * times, f"{_signed(points)}{each} {word}", colours.get(name, "muted"))
-            for name, word, points in zip(card.classes, words, rule.points, strict=True)
+            _Bar(points * (high - low), text, colours.get(name, "muted"))
+            for name, text, points in zip(card.classes, texts, rule.points, strict=True)
             if points
         ]
     [points] = rule.points
-    if card.classes:
-        colour = colours.get(card.classes[1], SHADES[-1]) if points > 0 else "muted"
-        return [_Bar(points * times, _signed(points) + each, colour)]
-    text = effect_text(rule, card).partition(" for each")[0] + each
-    return [_Bar(points * times, text, SHADES[-2 if points > 0 else 1])]
+    colour = SHADES[-2 if points > 0 else 1]
+    if card.sought:
+        colour = colours.get(card.sought, SHADES[-1]) if points > 0 else "muted"
+    return [_Bar(points * steps.line[1] * (high - low), steps.points_text(rule), colour)]
 
 
 def _words(rule: PointRule, card: Scorecard, cases: Cases) -> str:
@@ -81,7 +76,7 @@ def _words(rule: PointRule, card: Scorecard, cases: Cases) -> str:
     if rule.per is None:
         return words
     attribute = cases.columns[rule.per.attribute].attribute
-    low, high = (number_text(attribute.to_bound(end)) for end in _span(rule, cases))
+    low, high = (number_words(attribute, attribute.to_bound(end)) for end in _span(rule, cases))
     step = step_text(rule, card, "day" if attribute.is_date else "unit")
     each = f"each {step} of {attribute.name}, {low} to {high}"
     return each if rule.when == All(()) else f"{words}: {each}"
@@ -92,7 +87,7 @@ def _outcome(card: Scorecard, cases: Cases, mask: Mask) -> str:
     known = matches(Missing(cases.scheme.target or "", negated=True), cases)
     count = int((mask & known).sum())
     text = f"{counted(count, 'case')} ({percent(count, int(known.sum()))})"
-    if count and card.link == "logit":
+    if count and card.sought:
         hits = int((mask & matches(In(cases.scheme.target or "", card.classes[1:]), cases)).sum())
         return f"{text}, {percent(hits, count)} {class_words(card.target, card.classes[1])}"
     if count and cases.quantity is not None:
@@ -120,8 +115,9 @@ def _bar_marks(bar: _Bar, zero: float, length: float, y: float, pale: bool) -> I
     yield Text(x, y + _BAR - 1.5, bar.text, bold=True)
 
 
-def _risk_marks(card: Scorecard, totals: np.ndarray, colour: str, width: float) -> Iterator[Mark]:
+def _risk_marks(steps: CardSteps, colour: str, width: float) -> Iterator[Mark]:
     """The risk at evenly spaced totals, from the lowest of the cases to the highest."""
+    totals = steps.running[-1]
     low, high = totals.min(), totals.max()
     start = text_width("Points") + 8
     most = int(width - start) // _RISK_COLUMN
@@ -132,33 +128,27 @@ def _risk_marks(card: Scorecard, totals: np.ndarray, colour: str, width: float) 
         shown = np.unique([float(f"{total:.3g}") for total in np.linspace(low, high, most)])
     floor = ROW + _RISK_HEIGHT
     yield Text(0, floor - 3, "Risk", "muted")
-    yield Text(0, floor + ROW, "Points", "muted")
-    risks = card.read(shown[:, None]).probabilities[:, 1].tolist()
-    for at, (total, risk) in enumerate(zip(shown.tolist(), risks, strict=True)):
+    yield Text(0, floor + ROW, "Score" if steps.card.credit else "Points", "muted")
+    for at, total in enumerate(shown.tolist()):
+        risk = steps.risk(total)
         middle, tall = start + (at + 0.5) * _RISK_COLUMN, max(risk * _RISK_HEIGHT, 1)
         yield Box(middle - 12, floor - tall, 24, tall, colour)
-        share = rough_percent(min(max(round(risk * 10**6), 1), 10**6 - 1), 10**6)
-        for text, y in ((share, floor - tall - 3), (f"{total + 0:g}", floor + ROW)):
+        for text, y in ((risk_text(risk), floor - tall - 3), (f"{total + 0:g}", floor + ROW)):
             yield Text(middle - text_width(text) / 2, y, text)
 
 
-def _footer(
-    card: Scorecard, cases: Cases, masks: Mask, colours: Mapping[str, str], width: float
-) -> tuple[list[Mark], float]:
+def _footer(steps: CardSteps, colours: Mapping[str, str], width: float) -> tuple[list[Mark], float]:
     """How to read a total."""
-    lines = totals_lines(card)
+    card, lines = steps.card, totals_lines(steps.card)
     marks: list[Mark] = []
     y = 0
-    if card.link == "logit":
-        totals = card.answer(masks, cases).totals
-        assert totals is not None
-        if len(finite := totals[np.isfinite(totals)]):
-            marks += _risk_marks(card, finite, colours.get(card.classes[1], SHADES[-1]), width)
-            y = _RISK_HEIGHT + 2 * ROW + _PAD
+    if card.sought:
+        marks += _risk_marks(steps, colours.get(card.sought, SHADES[-1]), width)
+        y = _RISK_HEIGHT + 2 * ROW + _PAD
     scaled = any(rule.per for rule in card.rules)
     # Without the tables of totals. A card with points for each unit of a quantity has none.
     sentences = lines if card.classes or scaled else lines[:1]
-    sentences = lines[-1:] if card.link == "logit" else sentences
+    sentences = lines[-1:] if card.sought else sentences
     if scaled:
         sentences.append("A pale bar is the difference between the lowest and the highest value.")
     for line in wrapped(" ".join(sentences), width, 12):
@@ -169,10 +159,8 @@ def _footer(
 
 def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: float) -> Picture:
     """A part for each rule, in the order of `by_attribute`, and then one for the totals."""
-    masks = np.array([matches(rule.when, cases) for rule in card.rules], bool)
-    masks = masks.reshape(len(card.rules), cases.rows)
-    rules = by_attribute(card.rules, card.scheme)
-    bars = [_bars(rule, card, cases, colours) for rule in rules]
+    steps, rules = CardSteps(card, cases), by_attribute(card.rules, card.scheme)
+    bars = [_bars(rule, steps, colours) for rule in rules]
     badges = [shortened(rule.id, 60) for rule in rules]
     indent = max(map(badge_width, badges), default=0) + 6
     words_end = width * 0.56
@@ -183,7 +171,7 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
     parts, y = [], 0.0
     for rule, own, badge in zip(rules, bars, badges, strict=True):
         lines = wrapped(_words(rule, card, cases), words_end - indent, 8)
-        outcome = _outcome(card, cases, masks[card.rules.index(rule)])
+        outcome = _outcome(card, cases, matches(rule.when, cases))
         bars_top = _PAD + 1
         tall: float = max(_PAD + (len(lines) + 1) * ROW, bars_top + len(own) * ROW) + _PAD
         marks: list[Mark] = [Line(0, tall, width, tall, "faint")]
@@ -194,7 +182,7 @@ def card_bars(card: Scorecard, cases: Cases, colours: Mapping[str, str], width: 
         for at, bar in enumerate(own):
             marks += _bar_marks(bar, zero, length, bars_top + at * ROW, rule.per is not None)
         marks.append(Line(zero, 0, zero, tall, "muted"))
-        parts.append(MarkGroup("points", 0, y, tuple(marks)))
+        parts.append(MarkGroup("points", 0, y, tuple(marks), steps.button(rule), (width, tall)))
         y += tall
-    footer, tall = _footer(card, cases, masks, colours, width)
+    footer, tall = _footer(steps, colours, width)
     return Picture(width, y + _PAD + tall, (*parts, MarkGroup("card", 0, y + _PAD, tuple(footer))))

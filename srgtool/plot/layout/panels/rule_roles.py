@@ -1,14 +1,15 @@
-"""What a rule makes of each case's value on one attribute. Twin of rule_roles.js."""
+"""What a rule makes of each case's value on one axis. Twin of rule_roles.js."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any, cast
 
 import numpy as np
 
 from srgtool.plot.axis_bins import Integers
-from srgtool.plot.layout.panels.rule_words import value_words
-from srgtool.rules.conditions import All, AnyOf, Bound, Condition, Has, In, Missing, Not
+from srgtool.plot.clause_words import axis_tested, value_words
+from srgtool.rules.conditions import All, AnyOf, Bound, CaseClause, Condition, Not
 from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Mask
 
@@ -25,14 +26,14 @@ class Role(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Roles:
-    attribute: str
+    axis: str
     codes: Integers  # for each case, its Role
     named: str  # the values that the rule asks for, in words
     struck: str  # and those that it excludes
 
 
 def _tests(condition: Condition, negative: bool) -> Iterator[tuple[str, Condition, bool]]:
-    """Each test's attribute, its affirmative form, and whether the rule negates it."""
+    """Each test's axis, its affirmative form, and whether the rule negates it."""
     if isinstance(condition, Not):
         yield from _tests(condition.part, not negative)
     elif isinstance(condition, All | AnyOf):
@@ -45,16 +46,16 @@ def _tests(condition: Condition, negative: bool) -> Iterator[tuple[str, Conditio
                 yield from _tests(part, negative)
         for name, bounds in ranges.items():
             yield name, All(tuple(bounds)), negative
-    elif isinstance(condition, In | Has | Missing):
-        yield condition.attribute, replace(condition, negated=False), negative != condition.negated
+    elif isinstance(condition, CaseClause) and condition.negated:
+        yield from _tests(replace(cast(Any, condition), negated=False), not negative)
     else:
-        yield condition.attribute, condition, negative
+        yield axis_tested(condition), condition, negative
 
 
 def may_hold(
     condition: Condition, known: Collection[str], cases: Cases, truth: bool = True
 ) -> Mask:
-    """The cases for which the `known` attributes alone leave `truth` open."""
+    """The cases for which the `known` axes alone leave `truth` open."""
     if isinstance(condition, Not):
         return may_hold(condition.part, known, cases, not truth)
     if isinstance(condition, All | AnyOf):
@@ -64,26 +65,23 @@ def may_hold(
             open_cases = may_hold(part, known, cases, truth)
             mask = mask & open_cases if needs_all else mask | open_cases
         return mask
-    if condition.attribute in known:
+    if axis_tested(condition) in known:
         return matches(condition, cases) == truth
     return np.ones(cases.rows, dtype=bool)
 
 
-def roles_of(
-    condition: Condition, attribute: str, cases: Cases, answer: str | None = None
-) -> Roles:
-    """With `answer`, the tests for the attribute's other answers name no case."""
+def roles_of(condition: Condition, axis: str, cases: Cases) -> Roles:
     hits = np.zeros((2, cases.rows), dtype=bool)
     words: tuple[list[str], list[str]] = ([], [])
     for name, test, negative in _tests(condition, False):
-        if name == attribute and not (isinstance(test, Has) and answer not in (None, test.value)):
+        if name == axis:
             hits[int(negative)] |= matches(test, cases)
-            words[negative].extend(value_words(test, cases.scheme))
-    possible = may_hold(condition, [attribute], cases)
+            words[negative].extend(value_words(test, cases))
+    possible = may_hold(condition, [axis], cases)
     codes = np.select(
         [possible & hits[0], possible & hits[1], possible, hits[1]],
         [Role.NAMED, Role.EXCEPTED, Role.FREE, Role.STRUCK],
         Role.OTHER,
     )
     named, struck = (", ".join(dict.fromkeys(texts)) for texts in words)
-    return Roles(attribute, codes, named, struck)
+    return Roles(axis, codes, named, struck)

@@ -1,7 +1,9 @@
 // The counts of rules and rule sets, over the cases that have a class, as in `srg eval`.
 import { percent } from "../../offline/words.js";
+import { byMean } from "../layout/classes.js";
+import { amountText } from "../layout/labels.js";
 import { matches, remembered } from "./matching.js";
-import { mostOf, rowsWhere, sumOf } from "./table.js";
+import { CUTS, mostOf, rowsWhere, sumOf } from "./table.js";
 
 // The cases of each class among `rows`.
 export function classCounts(table, rows) {
@@ -18,7 +20,18 @@ export function commonestClass(table, rows) {
   return table.target.values[counts.indexOf(mostOf(counts))];
 }
 
+// Where the target is a quantity: the cases that have one, and their mean as text.
+function meanScore(table, when, rows) {
+  table.spread ??= byMean(CUTS.get(table.quantity), table.everyRow)?.focus.spread ?? 0;
+  const { ranks, scale, known } = CUTS.get(table.quantity);
+  const own = rowsWhere(rows, matches(when, table)).filter((row) => ranks[row] < known);
+  const mean = own.reduce((total, row) => total + scale.distinct[ranks[row]], 0) / own.length;
+  const text = Number.isFinite(mean) ? amountText(mean, table.spread) : "–";
+  return { covered: own.length, mean: text };
+}
+
 export function scoreOf(table, when, name, rows = table.everyRow) {
+  if (!table.target) return meanScore(table, when, rows);
   const [{ codes, gap }, wanted] = [table.target, classNumber(table, name)];
   const matched = matches(when, table);
   let [covered, correct, inClass] = [0, 0, 0];

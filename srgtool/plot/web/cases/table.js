@@ -5,50 +5,57 @@ export const SIZES = SETTINGS.metrics;
 
 const WIDTHS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
 
-// For each cyclical attribute, the names of its points by their numbers as text: "1" is "Jan".
-export const POINTS = new Map();
-
-// The attributes that are missing in some case.
-export const GAPPED = new Set();
-
-export const pointName = (attribute, at) => POINTS.get(attribute)?.get(String(at)) ?? String(at);
+// The axes by name: one for each attribute, or for each word of a text.
+export const CUTS = new Map();
 
 // `ranks` are the finest values: a category's position, or a number's among the distinct ones.
 // `codes` are positions in `values`, where numbers fall into ranges. The last of each is missing.
-function unpackedCut(packed, buffer) {
-  const array = ({ offset, length, width }) => new WIDTHS[width](buffer, offset, length);
-  const ranks = array(packed.ranks);
-  const cut = { ...packed, ranks, codes: ranks, similar: new Map(packed.similar) };
-  cut.ordered = cut.type !== "nominal";
-  cut.gap = cut.values.length - 1;
-  cut.valueOfRank = Uint32Array.from(cut.values.keys());
-  if (packed.scale) {
-    POINTS.set(cut.name, new Map(packed.points));
-    const { starts } = packed.scale;
-    const distinct = array(packed.scale.distinct);
-    cut.scale = { ...packed.scale, distinct, dates: new Map(packed.scale.dates) };
-    cut.gap = distinct.length;
-    cut.valueOfRank = new Uint32Array(cut.gap + 1);
-    starts.forEach((start, value) => cut.valueOfRank.fill(value, start, starts[value + 1]));
+function unpackedCut(packed) {
+  const { ranks, scale, values } = packed;
+  const cut = { ...packed, codes: ranks, similar: new Map(packed.similar), gap: values.length - 1 };
+  if (scale) {
+    cut.scale = { suffix: "", ...scale, dates: new Map(scale.dates), names: new Map(scale.names) };
+    cut.gap = scale.distinct.length;
+    const valueOfRank = new Uint32Array(cut.gap + 1);
+    scale.starts.forEach((start, value) => valueOfRank.fill(value, start, scale.starts[value + 1]));
     cut.codes = new Uint16Array(ranks.length);
-    for (let row = 0; row < ranks.length; row++) cut.codes[row] = cut.valueOfRank[ranks[row]];
+    for (let row = 0; row < ranks.length; row++) cut.codes[row] = valueOfRank[ranks[row]];
   }
-  if (ranks.includes(cut.gap)) GAPPED.add(cut.name);
+  cut.gapped = ranks.includes(cut.gap);
   return cut;
 }
 
-export async function readTable() {
-  const [content, buffer] = await Promise.all([inflatedJson("columns"), inflated("cells")]);
-  const cuts = new Map(content.cuts.map((packed) => [packed.name, unpackedCut(packed, buffer)]));
-  const everyRow = Uint32Array.from({ length: content.rows }, (_, row) => row);
-  return { ...content, cuts, everyRow, target: cuts.get(content.target) ?? null };
+// With each pointer into the buffer replaced by its array.
+function withArrays(thing, buffer) {
+  if (typeof thing !== "object" || !thing || thing.kind) return thing;
+  if (Array.isArray(thing["@array"])) {
+    const [offset, length, width] = thing["@array"];
+    return new WIDTHS[width](buffer, offset, length);
+  }
+  for (const key of Object.keys(thing)) thing[key] = withArrays(thing[key], buffer);
+  return thing;
 }
 
-// A rank as it stands in a rule: a value's name, a number or a date.
-export function boundAt(cut, rank) {
-  if (!cut.scale) return cut.values[rank];
-  return cut.scale.spelt?.[rank] ?? cut.scale.distinct[rank];
+export async function readTable() {
+  const [packed, buffer] = await Promise.all([inflatedJson("columns"), inflated("cells")]);
+  const content = withArrays(packed, buffer);
+  for (const cut of content.cuts) CUTS.set(cut.name, unpackedCut(cut));
+  const everyRow = Uint32Array.from({ length: content.rows }, (_, row) => row);
+  return { ...content, cuts: CUTS, everyRow, target: CUTS.get(content.target) ?? null };
 }
+
+// A case's own of a few texts.
+export const textFor = ([texts, positions], row) => texts[positions[row]];
+
+// A rank as it stands in a rule: a value's name, a number, a date or a special code.
+export function boundAt({ scale, values, known }, rank) {
+  if (!scale) return values[rank];
+  return rank < known ? (scale.spelt ?? scale.distinct)[rank] : scale.special[rank - known];
+}
+
+// In the attribute's own unit, or by the name of a point on its cycle.
+export const boundText = ({ scale }, bound) =>
+  typeof bound === "number" ? (scale.names.get(bound) ?? `${bound}${scale.suffix}`) : bound;
 
 // `op` is ">=" or "<=". A rule cannot spell infinity, so it is parted from its neighbour instead.
 export function boundClause(cut, op, rank) {
@@ -60,7 +67,7 @@ export function boundClause(cut, op, rank) {
 
 export function cellText(cut, row) {
   const rank = cut.ranks[row];
-  return rank === cut.gap ? cut.values.at(-1) : pointName(cut.name, boundAt(cut, rank));
+  return rank === cut.gap ? cut.values.at(-1) : boundText(cut, boundAt(cut, rank));
 }
 
 export function rowsWhere(rows, mask, wanted = 1) {

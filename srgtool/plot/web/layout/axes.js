@@ -27,7 +27,9 @@ export const isColour = (table, classes, name) =>
 function explained(sizes, totals, spread) {
   if (!spread) return 0;
   const mean = sumOf(totals) / sumOf(sizes);
-  const between = sizes.map((size, at) => size && size * ((totals[at] / size - mean) / spread) ** 2);
+  const between = sizes.map(
+    (size, at) => size && size * ((totals[at] / size - mean) / spread) ** 2,
+  );
   const share = (sumOf(between) - sizes.filter(Boolean).length + 1) / sumOf(sizes);
   return Number(share.toFixed(9));
 }

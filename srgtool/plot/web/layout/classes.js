@@ -15,7 +15,7 @@ function classColours(palette, count, ordered) {
 }
 
 // A class keeps its colour when its cases are hidden, so classes come from all the cases.
-export function classesOf(table, reference, palette, rows) {
+function classesOf(table, reference, palette, rows) {
   const codes = new Uint8Array(table.rows);
   if (reference === null) {
     const colours = classColours(palette, 1, false);
@@ -69,7 +69,7 @@ function byShare(classes, label, allClasses) {
   return { ...classes, colours, focus };
 }
 
-function byMean({ name, ranks, scale }, rows) {
+export function byMean({ name, ranks, scale }, rows) {
   const values = Float64Array.from(ranks, (rank) => scale.distinct[rank]);
   const codes = Uint8Array.from(values, (value) => !(Math.abs(value) < LARGEST_AMOUNT));
   const present = Float64Array.from(

@@ -6,7 +6,7 @@ export function box(x, y, width, height, colour, { opacity = 1, outline = 0, rad
 }
 
 export function band(x0, y0, x1, y1, thickness0, thickness1, colour, opacity = 1) {
-  return { kind: "Band", x0, y0, x1, y1, thickness0, thickness1, colour, opacity };
+  return { kind: "Band", x0, y0, x1, y1, thickness0, thickness1, colour, opacity, turned: false };
 }
 
 export function line(x0, y0, x1, y1, colour, { opacity = 1, thickness = 1 } = {}) {

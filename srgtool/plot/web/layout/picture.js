@@ -7,32 +7,41 @@ import { blockMarks, labelMarks, linkMarks, titleHeight } from "./axis_marks.js"
 import { targetClasses } from "./classes.js";
 import { classWords, shortened } from "./labels.js";
 import { box, label, partAt } from "./marks.js";
-import { flowOf } from "./panels/rule_flow.js";
-import { panelOf } from "./panels/rule_panel.js";
+import { flowOf, panelOf } from "./panels/rule_panel.js";
 import { headingOf } from "./title.js";
 
 const { MARGIN, PANEL_GAP } = SIZES;
 const SET_HEADING = 42;
 
+function parallelScene(layout, options) {
+  const { axes, width } = layout;
+  if (!axes.length) return { width, height: 0, parts: [], legend: [] };
+  const top = titleHeight(layout);
+  const parts = [
+    partAt("links", 0, top, linkMarks(layout, options)),
+    partAt("blocks", 0, top, blockMarks(layout, options)),
+    partAt("labels", 0, top, labelMarks(layout)),
+  ];
+  const badges = axes.flatMap((axis) => axis.blocks).flatMap((block) => block.badges);
+  const legend = [];
+  if (badges.some(([, struck]) => !struck)) legend.push(["badge", "R", "in a rule"]);
+  if (badges.some(([, struck]) => struck)) legend.push(["badge", "not R", "excluded by a rule"]);
+  return { width, height: top + layout.height, parts, legend };
+}
+
 export function pictureOf(table, options, layout, allSets) {
   const sets = allSets.filter((set) => set.rules.length);
-  const room = Math.min(layout.width, Math.max(options.width, SIZES.PAGE_WIDTH) - 2 * MARGIN);
+  const scene = layout.scene ?? parallelScene(layout, options);
+  const room = Math.min(scene.width, Math.max(options.width, SIZES.PAGE_WIDTH) - 2 * MARGIN);
   const panels = panelParts(table, options, sets, room);
-  const cards = table.cards.pictures[options.palette];
-  const width = Math.max(layout.width, panels.width, cards.width);
-  const heading = headingOf(table, options, layout, sets, width);
-  const parts = [partAt("heading", MARGIN, MARGIN, heading.marks)];
+  const isDrawn = scene.parts.some((part) => part.rule);
+  const cards = isDrawn ? { width: 0, height: 0, parts: [] } : table.bars[options.palette];
+  const width = Math.max(scene.width, panels.width, cards.width);
+  const heading = headingOf(table, options, { ...layout, scene }, sets, width);
   let y = heading.height + MARGIN;
-  if (layout.axes.length) {
-    y += titleHeight(layout);
-    parts.push(
-      partAt("links", MARGIN, y, linkMarks(layout, options)),
-      partAt("blocks", MARGIN, y, blockMarks(layout, options)),
-      partAt("labels", MARGIN, y, labelMarks(layout)),
-    );
-    y += layout.height + (sets.length || cards.parts.length ? MARGIN : 0);
-  }
   const moved = (part) => ({ ...part, x: MARGIN + part.x, y: y + part.y });
+  const parts = [partAt("heading", MARGIN, MARGIN, heading.marks), ...scene.parts.map(moved)];
+  y += scene.height + (scene.parts.length && (sets.length || cards.parts.length) ? MARGIN : 0);
   parts.push(...cards.parts.map(moved));
   y += cards.height;
   parts.push(...panels.parts.map(moved));
@@ -81,7 +90,7 @@ function panelParts(table, options, sets, room) {
       for (const { rule, marks, width: own } of row) {
         const wide = alone ? own : width;
         const frame = box(0, 0, wide, tall, "faint", { outline: 1, radius: 6 });
-        parts.push({ ...partAt("rule", x, y, [frame, ...marks]), set, rule });
+        parts.push({ ...partAt("rule", x, y, [frame, ...marks]), set, rule, size: [wide, tall] });
         x += wide + PANEL_GAP;
       }
       y += tall + PANEL_GAP;

@@ -21,7 +21,8 @@ export const FIGURE_GAP = 3;
 const MOST_BADGES = 3;
 
 export const badgeWidth = (text) => textWidth(text, BADGE_TEXT, true) + 6;
-export const isGapBlock = (cut, block) => block.members[0] === cut.values.length - 1;
+// A special code or the gap, which has no place on the scale.
+export const isApart = (cut, block) => block.members[0] >= cut.placed;
 
 // `rows` are the cases on show, and `rules` those whose ids mark the blocks.
 export function layOut(table, options, rules, rows) {
@@ -39,7 +40,7 @@ export function layOut(table, options, rules, rows) {
     : Math.ceil(mostOf(axes.map((axis) => sumOf(slotsOf(axis, caseHeight)))) - 1e-6);
 
   for (const axis of axes) {
-    labelAxis(axis, table, classes, options, rules, turned);
+    labelAxis(axis, classes, options, rules, turned);
     if (lines) putOnLine(axis, height);
     else stackOnAxis(axis, caseHeight, height);
     axis.width = leastWidth(axis, turned);
@@ -53,17 +54,8 @@ export function layOut(table, options, rules, rows) {
     if (axis !== axes.at(-1)) axis.width += spare;
     x += axis.width;
   }
-  return {
-    classes,
-    axes,
-    wanted,
-    rows,
-    lines,
-    width: Math.max(x, room),
-    height,
-    caseHeight,
-    turned,
-  };
+  const width = Math.max(x, room);
+  return { classes, axes, wanted, rows, lines, width, height, caseHeight, turned };
 }
 
 // For each of an axis's values, its position among the blocks.
@@ -73,10 +65,10 @@ export function placesOf(axis) {
   return places;
 }
 
-function badgesOf(block, cut, rules, table) {
+function badgesOf(block, cut, rules) {
   const badges = [];
   for (const rule of rules) {
-    const roles = rolesOf(rule.when, table).get(cut.name);
+    const roles = rolesOf(rule.when).get(cut.name);
     const role = roles ? roleInBlock(roles, block) : ROLE.OTHER;
     const struck = role === ROLE.STRUCK;
     if (role !== ROLE.OTHER) badges.push([(struck ? "not " : "") + shortened(rule.id, 60), struck]);
@@ -92,18 +84,18 @@ function figureOf(block, { focus, cases }) {
   return `(${roughPercent(block.total, block.judged)}${block.highlighted ? `, ×${lift}` : ""})`;
 }
 
-function labelAxis(axis, table, classes, options, rules, turned) {
+function labelAxis(axis, classes, options, rules, turned) {
   const { cut } = axis;
   const ticked = options.view === "lines" && cut.scale;
   for (const block of axis.blocks) {
     block.shown = block.highlighted || !options.only_pure || options.view !== "blocks";
-    const labelled = block.shown && !(ticked && !isGapBlock(cut, block));
+    const labelled = block.shown && !(ticked && !isApart(cut, block));
     block.label = labelled ? shortened(block.value, SIZES.LABEL_WIDTH) : "";
     block.figure = labelled && options.view === "blocks" ? figureOf(block, classes) : "";
-    block.badges = labelled ? badgesOf(block, cut, rules, table) : [];
+    block.badges = labelled ? badgesOf(block, cut, rules) : [];
   }
   axis.flipped = options.flip.has(cut.name);
-  const name = cut.name + (cut.unit ? ` (${cut.unit})` : "") + (axis.flipped ? " ↓" : "");
+  const name = cut.title + (axis.flipped ? " ↓" : "");
   axis.title = wrapped(name, SIZES.TITLE_WIDTH, turned ? 1 : 3, true);
   axis.branchTitle = axis.branch.length
     ? `▸ ${shortened(axis.branch.at(-1), SIZES.TITLE_WIDTH)} (${commas(axis.names.length)})`
@@ -126,7 +118,7 @@ function stackOnAxis(axis, caseHeight, height) {
   });
 }
 
-const spanOf = (axis, height) => height - ROW - 2 * ROW * axis.gaps;
+const spanOf = (axis, height) => height - ROW - 2 * ROW * axis.apart.length;
 
 // The y of a number in the lines view.
 export function numberHeight(axis, number, height) {
@@ -139,18 +131,21 @@ export function numberHeight(axis, number, height) {
 function putOnLine(axis, height) {
   const { cut, blocks } = axis;
   const { scale } = cut;
-  const named = blocks.filter((block) => !isGapBlock(cut, block));
-  axis.gaps = named.length < blocks.length;
+  const named = blocks.filter((block) => !isApart(cut, block));
+  const values = blocks.map((block) => block.members[0]);
+  axis.apart = values.filter((value) => value >= cut.placed).sort((a, b) => b - a);
   for (const block of blocks) {
-    if (isGapBlock(cut, block)) {
-      [block.top, block.height] = [axis.flipped ? height - ROW / 2 : ROW / 2, 0];
+    if (isApart(cut, block)) {
+      const depth = ROW / 2 + 2 * ROW * axis.apart.indexOf(block.members[0]);
+      [block.top, block.height] = [axis.flipped ? height - depth : depth, 0];
     } else if (scale) {
       const ranks = [scale.starts[block.members[0]], scale.starts[block.members[0] + 1] - 1];
       const [a, b] = ranks.map((rank) => numberHeight(axis, scale.distinct[rank], height));
       [block.top, block.height] = [Math.min(a, b), Math.abs(a - b)];
     } else {
       const share = named.length > 1 ? named.indexOf(block) / (named.length - 1) : 0.5;
-      const rise = ROW / 2 + share * spanOf(axis, height) + 2 * ROW * (axis.gaps && axis.flipped);
+      const rise =
+        ROW / 2 + share * spanOf(axis, height) + 2 * ROW * axis.apart.length * axis.flipped;
       [block.top, block.height] = [height - rise, 0];
     }
   }

@@ -44,14 +44,14 @@ function colourEntries(table, classes, options) {
       shadeOf(focus, mean),
       amountText(mean, focus.spread) + words,
     ];
-    return [
+    const entries = [
       ["none", "", `Mean of ${legendText(classes.reference)}:`],
       entry(focus.low, " or less"),
       entry(focus.base, ", as in all cases"),
       entry(focus.high, " or more"),
-      ["plain", "", "( ): a block's mean"],
-      ["frame", "frame", "highest means"],
     ];
+    if (options.view !== "blocks") return entries;
+    return [...entries, ["plain", "", "( ): a block's mean"], ["frame", "frame", "highest means"]];
   }
   const entries = classEntries(table, classes, null);
   if (options.view !== "blocks") return entries;
@@ -74,9 +74,7 @@ function entriesOf(table, options, layout, sets) {
     options.view === "rules"
       ? classEntries(table, targetClasses(table, options), predicted)
       : colourEntries(table, layout.classes, options);
-  const badges = layout.axes.flatMap((axis) => axis.blocks).flatMap((block) => block.badges);
-  if (badges.some(([, struck]) => !struck)) entries.push(["badge", "R", "in a rule"]);
-  if (badges.some(([, struck]) => struck)) entries.push(["badge", "not R", "excluded by a rule"]);
+  entries.push(...layout.scene.legend);
   if (sets.length) entries.push(["box", "error", "a rule's errors"]);
   if (options.view === "rules") {
     entries.push(["pale", "rest", "other classes"], ["cross", "ink", "excluded"]);
@@ -88,6 +86,7 @@ function entriesOf(table, options, layout, sets) {
 export function headingOf(table, options, layout, sets, width) {
   let size = counted(table.rows, "case");
   if (layout.rows.length < table.rows) size = `${commas(layout.rows.length)} of ${size}`;
+  if (layout.scene.left_out) size += `, ${layout.scene.left_out}`;
   const title = shortened(options.title, width - textWidth(size) - 12, 15, true);
   const after = title ? textWidth(title, 15, true) + 10 : 0;
   const marks = [

@@ -1,15 +1,14 @@
 // The panel for the rule in the making: its clauses, its scores and what to try next.
 import { byId, element, fillSelect, rebuild } from "../../offline/dom.js";
 import { commas, counted, percent, printable } from "../../offline/words.js";
-import { attributesOf } from "../cases/matching.js";
-import { classCounts, classNumber, scoreOf, uncoveredBy } from "../cases/scores.js";
-import { sumOf } from "../cases/table.js";
-import { targetClasses } from "../layout/classes.js";
+import { axesOf, matches } from "../cases/matching.js";
+import { classNumber, scoreOf, uncoveredBy } from "../cases/scores.js";
 import { liftText } from "../layout/labels.js";
 import { reveal } from "../stage/stage.js";
 import {
-  activeSet,
+  cardRule,
   change,
+  classPainter,
   classText,
   draftClass,
   earlierRules,
@@ -17,18 +16,16 @@ import {
   focusClass,
   hasDraft,
   NO_DRAFT,
+  rowsInPlay,
+  shownOptions,
   state,
   undo,
 } from "../state.js";
-import { draftRows, purityBar } from "./draft_parts.js";
+import { draftFault, keepDraft } from "./draft_actions.js";
+import { purityBar, showParts } from "./draft_parts.js";
 import { suggest } from "./suggestions.js";
 
 const FOLLOW = "-1";
-
-export function classPainter() {
-  const { names, colours } = targetClasses(state.table, state.options);
-  return (name) => colours[names.indexOf(name)] ?? "muted";
-}
 
 // The target's classes, and any other that a loaded rule names.
 export function classChoices(name) {
@@ -36,31 +33,44 @@ export function classChoices(name) {
   return typeof name !== "string" || names.includes(name) ? names : [...names, name];
 }
 
-function showScores(name, open) {
-  const { table, draft } = state;
-  const { covered, correct, inClass } = scoreOf(table, draft.when, name);
-  const cases = sumOf(classCounts(table, table.everyRow));
-  const shares = {
-    share: [covered, cases],
-    precision: [correct, covered],
-    recall: [correct, inClass],
-    coverage: [covered, inClass],
-  };
-  for (const [id, [part, whole]] of Object.entries(shares)) {
-    byId(id).textContent = hasDraft() ? percent(part, whole) : "–";
-    byId(`${id}-counts`).textContent = hasDraft() ? `${commas(part)} / ${commas(whole)}` : "";
+function showTiles(tiles) {
+  const isEmpty = !hasDraft() && !cardRule();
+  for (const tile of byId("scores").children) {
+    const [, figure, counts] = tile.children;
+    const texts = tiles[figure.id];
+    tile.hidden = !texts;
+    [figure.textContent, counts.textContent] = isEmpty || !texts ? ["–", ""] : texts;
   }
-  byId("lift").textContent = hasDraft() ? liftText(correct, covered, inClass, cases) : "–";
-  byId("lift-counts").textContent = hasDraft() ? `× ${percent(inClass, cases)}` : "";
-  byId("lift").parentElement.hidden = state.options.purity;
-  byId("coverage").parentElement.hidden = !state.options.purity;
+}
+
+const shareTile = (part, whole) => [percent(part, whole), `${commas(part)} / ${commas(whole)}`];
+
+function showScores(name, open) {
+  const { table, draft, options, hideCovered } = state;
+  const { covered, correct, inClass, mean } = scoreOf(table, draft.when, name, rowsInPlay());
+  const all = scoreOf(table, NO_DRAFT.when, name, rowsInPlay());
+  const tiles = { share: shareTile(covered, all.covered) };
   let words = counted(covered - correct, "error");
-  if (earlierRules().length) {
+  if (table.target) {
+    const lift = liftText(correct, covered, inClass, all.covered);
+    Object.assign(tiles, {
+      precision: shareTile(correct, covered),
+      recall: shareTile(correct, inClass),
+      coverage: options.purity && shareTile(covered, inClass),
+      lift: !options.purity && [lift, `× ${percent(inClass, all.covered)}`],
+    });
+  } else tiles.mean = [mean, `${all.mean} in all`];
+  showTiles(tiles);
+  byId("share").previousSibling.textContent = hideCovered ? "of those left" : "of all cases";
+  if (earlierRules().length && !hideCovered) {
     const added = scoreOf(table, draft.when, name, open);
     words += `. After the rules before it, it decides ${counted(added.covered, "case")}`;
     words += ` with ${counted(added.covered - added.correct, "error")}`;
   }
-  byId("errors").textContent = hasDraft() ? `${words}.` : "";
+  // One rule of a card decides nothing by itself, so it makes no errors.
+  if (cardRule()) words = `The card gives these cases ${cardRule().points}`;
+  byId("errors").textContent =
+    cardRule() || (table.target && hasDraft()) ? printable(`${words}.`) : "";
 }
 
 function suggestionRow({ words, all, wanted }, at, open, paint) {
@@ -68,8 +78,8 @@ function suggestionRow({ words, all, wanted }, at, open, paint) {
   const name = table.target.values[wanted];
   const score = scoreOf(table, { all }, name, open);
   const onclick = () => {
-    edit({ draft: { ...draft, when: { all }, class: name } });
-    reveal(attributesOf(all.find((part) => !draft.when.all.includes(part)) ?? { all })[0]);
+    edit({ draft: { ...draft, when: { all }, class: name, typo: "" } });
+    reveal(axesOf(all.find((part) => !draft.when.all.includes(part)) ?? { all })[0]);
   };
   const share = `${percent(score.correct, score.covered)} ${classText(name)}`;
   const outcome = `${counted(score.covered, "case")}, ${share}`;
@@ -85,15 +95,29 @@ function suggestionRow({ words, all, wanted }, at, open, paint) {
 let builtFrom = [];
 
 export function showBuilder() {
-  const { table, draft, options, sets, active, theme } = state;
-  const [name, paint] = [draftClass(), classPainter()];
-  rebuild(byId("parts"), draftRows(name, paint(name)));
+  const { table, draft, sets, active, theme, hideCovered } = state;
   byId("undo").disabled = !state.past.length;
-  const inputs = [draft, sets, active, theme, options.palette, options.target_class];
+  const looks = [theme, shownOptions().palette, focusClass()];
+  const inputs = [draft, sets, active, hideCovered, ...looks];
   if (inputs.every((input, at) => input === builtFrom[at])) return;
   builtFrom = inputs;
 
-  const open = uncoveredBy(table, earlierRules());
+  const [name, open] = [draftClass(), uncoveredBy(table, earlierRules())];
+  showParts(name, table.target && classPainter()(name));
+  const fresh = table.target ? "New rule" : "Chosen cases";
+  const title = draft.replaces ? `Editing ${draft.replaces.id}` : (cardRule()?.id ?? fresh);
+  byId("draft-title").textContent = printable(title);
+  byId("clear").disabled = draft === NO_DRAFT;
+  byId("hint").hidden = hasDraft() || Boolean(cardRule());
+  const isVoid = hasDraft() && !matches(draft.when, table).includes(1);
+  byId("fault").textContent = printable(draftFault() || (isVoid ? "No case meets this rule." : ""));
+  showScores(name, open);
+  if (table.target) showChoices(name, open);
+}
+
+// The class, and the clauses to try.
+function showChoices(name, open) {
+  const [{ table, draft, hideCovered }, paint] = [state, classPainter()];
   const choices = classChoices(draft.class);
   let follow = hasDraft() && draft.class === null ? `${name} (commonest)` : "its commonest class";
   if (focusClass() !== null) follow = `${classText(focusClass())} (in focus)`;
@@ -103,17 +127,12 @@ export function showBuilder() {
     [[FOLLOW, printable(follow)], ...choices.map((text, at) => [at, printable(classText(text))])],
     chosen,
   );
-  byId("draft-title").textContent = draft.replaces
-    ? `Editing ${printable(draft.replaces.id)}`
-    : "New rule";
   byId("keep").textContent = draft.replaces ? "Update the rule" : "Add to the set";
-  byId("keep").disabled = !hasDraft();
-  byId("clear").disabled = draft === NO_DRAFT;
-  byId("hint").hidden = hasDraft();
-  showScores(name, open);
+  byId("keep").disabled = !hasDraft() || Boolean(draftFault());
 
   // A rule that adds nothing to those before it can still be improved, to be moved up.
-  const scope = scoreOf(table, draft.when, name, open).correct ? open : table.everyRow;
+  const scope =
+    hideCovered || scoreOf(table, draft.when, name, open).correct ? open : table.everyRow;
   const isChosen = hasDraft() || (draft.class ?? focusClass()) !== null;
   const wanted = isChosen ? classNumber(table, name) : null;
   const rows = suggest(table, draft.when, wanted, scope).map((s, at) =>
@@ -125,25 +144,15 @@ export function showBuilder() {
   byId("suggestions-scope").hidden = scope.length === table.rows;
 }
 
-function keepDraft() {
-  const { draft, sets, active } = state;
-  const set = activeSet();
-  let number = set.rules.length + 1;
-  while (set.rules.some((rule) => rule.id === `R${number}`)) number++;
-  const rule = { id: draft.replaces?.id ?? `R${number}`, class: draftClass(), when: draft.when };
-  const rules = draft.replaces
-    ? set.rules.map((old) => (old === draft.replaces ? rule : old))
-    : [...set.rules, rule];
-  edit({ sets: sets.with(active, { ...set, rules }), draft: NO_DRAFT });
-  byId("builder").focus({ preventScroll: true });
-}
-
 export function listenToBuilder() {
   byId("class").addEventListener("change", (event) => {
     const name = classChoices(state.draft.class)[event.target.value] ?? null;
-    edit({ draft: { ...state.draft, class: name } });
+    edit({ draft: { ...state.draft, class: name, typo: "" } });
   });
-  byId("keep").addEventListener("click", keepDraft);
+  byId("keep").addEventListener("click", () => {
+    keepDraft();
+    byId("builder").focus({ preventScroll: true });
+  });
   byId("clear").addEventListener("click", () => edit({ draft: NO_DRAFT }));
   byId("undo").addEventListener("click", undo);
   byId("only-matched").addEventListener("change", ({ target: tick }) => {

@@ -1,9 +1,11 @@
 // The clauses that a click, a drag or a suggestion adds: only those that the type allows.
-import { isBound, membersOf, turnOf } from "../cases/matching.js";
+import { isBound, membersOf, negated, turnOf } from "../cases/clause_kinds.js";
+import { axesOf } from "../cases/matching.js";
 import { boundAt, boundClause } from "../cases/table.js";
 
 const isRange = (part) => isBound(part) || part.op === "arc";
 const sameCondition = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+const gapClause = ({ attribute }) => ({ attribute, op: "missing" });
 const listOn = (parts, cut, op) => parts.find((p) => p.attribute === cut.name && p.op === op);
 
 export const listedIn = (parts, cut, op) => membersOf(cut, listOn(parts, cut, op)?.values ?? []);
@@ -34,12 +36,17 @@ function cycledValue(parts, cut, value) {
   return withValue(withoutValue(parts, cut, "in", value), cut, "not in", value);
 }
 
-function cycledGap(parts, cut) {
-  const [missing, present] = ["missing", "present"].map((op) => listOn(parts, cut, op));
-  if (present) return parts.filter((part) => part !== present);
-  if (missing) return parts.map((part) => (part === missing ? { ...part, op: "present" } : part));
-  return [...parts, { attribute: cut.name, op: "missing" }];
+function cycledClause(parts, clause) {
+  const [same, opposite] = [clause, negated(clause)].map((c) => (part) => sameCondition(part, c));
+  if (parts.some(opposite)) return parts.filter((part) => !opposite(part));
+  return inPlaceOf(parts, same, [parts.some(same) ? negated(clause) : clause]);
 }
+
+export const wordClause = ({ attribute, word }, rank) => ({
+  attribute,
+  op: rank ? "has" : "lacks",
+  value: word,
+});
 
 // The ranks from `low` to `high`. An end of the axis stays open, for values yet unseen.
 export function rangeClauses(cut, low, high) {
@@ -49,10 +56,9 @@ export function rangeClauses(cut, low, high) {
     const wholeTurn = low < high && turnOf(from, cut.period) === turnOf(to, cut.period);
     return [wholeTurn ? { attribute, op: "present" } : { attribute, op: "arc", from, to }];
   }
-  const last = (cut.scale ? cut.gap : cut.known) - 1;
   const clauses = [];
   if (low > 0) clauses.push(boundClause(cut, ">=", low));
-  if (high < last) clauses.push(boundClause(cut, "<=", high));
+  if (high < cut.known - 1) clauses.push(boundClause(cut, "<=", high));
   return clauses.length ? clauses : [{ attribute, op: "present" }];
 }
 
@@ -89,23 +95,23 @@ export function ranksOf(cut, value) {
 
 // Once for "in", again for "not in", and again for neither.
 export function cycled(parts, cut, value) {
-  if (value === cut.values.length - 1) return cycledGap(parts, cut);
-  if (cut.scale) return cycledRange(parts, cut, ...ranksOf(cut, value));
-  return cycledValue(parts, cut, cut.values[value]);
+  if (value === cut.values.length - 1) return cycledClause(parts, gapClause(cut));
+  const [low, high] = ranksOf(cut, value);
+  if (cut.word !== null) return cycledClause(parts, wordClause(cut, value));
+  if (cut.scale && value < cut.placed) return cycledRange(parts, cut, low, high);
+  return cycledValue(parts, cut, boundAt(cut, low));
 }
 
-const OPPOSITES = {
-  in: "not in",
-  "not in": "in",
-  has: "lacks",
-  lacks: "has",
-  missing: "present",
-  present: "missing",
-};
-
-export function negated(part) {
-  if (part.not) return part.not;
-  return OPPOSITES[part.op] ? { ...part, op: OPPOSITES[part.op] } : { not: part };
+// With a test for these ranks, rising, in place of those that it had on the axis.
+export function withRanks(parts, cut, ranks) {
+  const ranked = ranks.filter((rank) => cut.ordered && rank < cut.known);
+  const values = ranks.filter((rank) => rank < cut.gap).map((rank) => boundAt(cut, rank));
+  let clauses = ranks.length ? [gapClause(cut)] : [];
+  if (ranked.length) clauses = rangeClauses(cut, ranked[0], ranked.at(-1));
+  else if (cut.word !== null && values.length > 1) clauses = [negated(gapClause(cut))];
+  else if (cut.word !== null && values.length) clauses = [wordClause(cut, ranks[0])];
+  else if (values.length) clauses = [{ attribute: cut.attribute, op: "in", values }];
+  return inPlaceOf(parts, (part) => axesOf(part).every((axis) => axis === cut.name), clauses);
 }
 
 // A loaded condition as parts that clicks can change. `a = x OR a = y` becomes one list.

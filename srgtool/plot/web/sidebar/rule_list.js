@@ -1,11 +1,21 @@
 // The panel for the rule set: its rules in order, its default and its accuracy.
-import { byId, element, fillSelect, rebuild, signButton } from "../../offline/dom.js";
-import { counted, printable } from "../../offline/words.js";
+import { byId, element, fillSelect, rebuild, removeButton, signButton } from "../../offline/dom.js";
+import { commas, counted, printable } from "../../offline/words.js";
+import { conditionWords } from "../cases/clause_kinds.js";
 import { accuracyOf, decisionsOf, defaultOf, scoreOf } from "../cases/scores.js";
-import { conditionWords } from "../layout/panels/rule_words.js";
-import { editRule } from "../stage/actions.js";
-import { activeSet, change, classText, edit, NO_DRAFT, state } from "../state.js";
-import { classChoices, classPainter } from "./builder.js";
+import {
+  activeSet,
+  change,
+  classPainter,
+  classText,
+  edit,
+  isDraftChanged,
+  NO_DRAFT,
+  shownOptions,
+  state,
+} from "../state.js";
+import { classChoices } from "./builder.js";
+import { editRule, settleDraft } from "./draft_actions.js";
 import { purityBar } from "./draft_parts.js";
 
 function changeSet(patch, draft = state.draft) {
@@ -22,14 +32,18 @@ function ruleRow(rule, at, paint) {
     changeSet({ rules: rules.toSpliced(at, 1) }, isEdited ? NO_DRAFT : state.draft);
   const words = printable(`${conditionWords(rule.when)} → ${classText(rule.class)}`);
   const opening = { title: "Edit this rule and see its cases", "data-key": `edit ${rule.id}` };
-  const outcome = `${counted(score.covered, "case")}, ${counted(score.covered - score.correct, "error")}`;
+  const { covered } = decisionsOf(set, state.table)[at];
+  const outcome = [
+    `${counted(score.covered, "case")}, ${counted(score.covered - score.correct, "error")}`,
+    covered < score.covered ? `; it decides ${commas(covered)}` : "",
+  ].join("");
   return element(
     "li",
     { class: isEdited && "edited" },
     element("span", { class: "joint" }, printable(rule.id)),
     element("button", { class: "words", onclick: () => editRule(set, rule), ...opening }, words),
     signButton("↑", `Move ${rule.id} up`, raise, { disabled: !at }),
-    signButton("×", `Remove ${rule.id}`, remove),
+    removeButton(`Remove ${rule.id}`, remove),
     element("span", { class: "measure" }, purityBar(score, paint(rule.class)), outcome),
   );
 }
@@ -40,8 +54,9 @@ const defaultChoices = () => [undefined, null, ...classChoices(activeSet().other
 let listedFrom = [];
 
 export function showRuleList() {
-  const { table, sets, active, draft, theme, options } = state;
-  const inputs = [sets, active, draft.replaces, theme, options.palette];
+  const { table, sets, active, draft, theme } = state;
+  byId("download").disabled = !activeSet().rules.length && !isDraftChanged();
+  const inputs = [sets, active, draft.replaces, theme, shownOptions().palette];
   if (inputs.every((input, at) => input === listedFrom[at])) return;
   listedFrom = inputs;
   const [set, paint] = [activeSet(), classPainter()];
@@ -66,17 +81,48 @@ export function showRuleList() {
     chosen,
   );
   const left = decisionsOf(set, table).at(-1).covered;
-  byId("accuracy").textContent =
-    `Accuracy ${accuracyOf(table, set)}. ${counted(left, "case")} left uncovered.`;
-  byId("download").disabled = !set.rules.length;
+  byId("accuracy").textContent = set.rules.length
+    ? `Accuracy ${accuracyOf(table, set)}. ${counted(left, "case")} left uncovered.`
+    : "It has no rules yet.";
+  byId("otherwise").parentElement.hidden = !set.rules.length;
+  byId("hide-covered").disabled = !set.rules.length && !state.hideCovered;
+}
+
+// A card cannot be edited, but each rule shows its cases.
+export function showCards() {
+  const cardRow = (rule) => {
+    const words = printable(conditionWords(rule.when).replace(/^always$/, "every case"));
+    return element(
+      "li",
+      {},
+      element("span", { class: "joint" }, printable(rule.id)),
+      element("button", { class: "words", onclick: () => editRule(null, rule) }, words),
+      element("strong", {}, printable(rule.points)),
+    );
+  };
+  const sections = state.table.cards.map(({ name, score, rules }) => [
+    element("h2", {}, printable(`Scorecard ${name}`)),
+    element("p", {}, score),
+    element(
+      "details",
+      {},
+      element("summary", {}, counted(rules.length, "rule")),
+      element("ol", { class: "rows" }, rules.map(cardRow)),
+    ),
+  ]);
+  byId("cards").replaceChildren(...sections.flat());
+  byId("cards").hidden = !sections.length;
 }
 
 export function listenToRuleList() {
   const listen = (id, listener) =>
     byId(id).addEventListener("change", ({ target: on }) => listener(on));
-  listen("set", ({ value }) =>
-    edit({ active: Number(value), draft: { ...state.draft, replaces: null } }),
-  );
+  listen("set", (select) => {
+    const active = Number(select.value);
+    select.value = state.active;
+    if (state.draft.replaces && !settleDraft()) return;
+    edit({ active, draft: state.draft.replaces ? NO_DRAFT : state.draft });
+  });
   listen("otherwise", ({ value }) => changeSet({ otherwise: defaultChoices()[value] }));
   listen("hide-covered", ({ checked }) => change({ hideCovered: checked }));
 }

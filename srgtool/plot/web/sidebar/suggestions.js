@@ -1,8 +1,8 @@
 // The best next clauses for the draft, among the cases that no earlier rule decides.
-import { isBound, matches } from "../cases/matching.js";
+import { conditionWords, cutOf, isBound } from "../cases/clause_kinds.js";
+import { matches } from "../cases/matching.js";
 import { classCounts } from "../cases/scores.js";
-import { boundClause, rowsWhere, sumOf } from "../cases/table.js";
-import { conditionWords } from "../layout/panels/rule_words.js";
+import { boundAt, boundClause, rowsWhere, sumOf } from "../cases/table.js";
 import {
   inPlaceOf,
   listedIn,
@@ -11,6 +11,7 @@ import {
   withList,
   withoutValue,
   withValue,
+  wordClause,
 } from "./clauses.js";
 
 const MOST_SUGGESTED = 5;
@@ -31,19 +32,17 @@ function histogram(table, cut, rows, wanted) {
 
 // Calls `offer` with the counts of each clause that the type allows, and the way to build it.
 function eachClause(cut, { covered, correct }, offer) {
-  const attribute = cut.name;
+  const { attribute } = cut;
   const [present, hits] = [covered, correct].map((counts) => sumOf(counts) - counts[cut.gap]);
   offer(covered[cut.gap], correct[cut.gap], () => ({ attribute, op: "missing" }));
   offer(present, hits, () => ({ attribute, op: "present" }));
-  for (const value of new Set(cut.answers?.flat())) {
-    const [size, right] = [covered, correct].map((counts) =>
-      sumOf(cut.answers.map((answers, rank) => (answers.includes(value) ? counts[rank] : 0))),
-    );
-    offer(size, right, () => ({ attribute, op: "has", value }));
-    offer(present - size, hits - right, () => ({ attribute, op: "lacks", value }));
+  if (cut.word !== null) {
+    for (const rank of [1, 0]) offer(covered[rank], correct[rank], () => wordClause(cut, rank));
+    return;
   }
-  for (let rank = 0; rank < cut.gap && !cut.scale && !cut.answers; rank++) {
-    const list = (op) => () => ({ attribute, op, values: [cut.values[rank]] });
+  // Of a number, only the special codes can be listed.
+  for (let rank = cut.scale ? cut.known : 0; rank < cut.gap && cut.type !== "text"; rank++) {
+    const list = (op) => () => ({ attribute, op, values: [boundAt(cut, rank)] });
     offer(covered[rank], correct[rank], list("in"));
     if (covered[rank]) offer(present - covered[rank], hits - correct[rank], list("not in"));
   }
@@ -52,7 +51,7 @@ function eachClause(cut, { covered, correct }, offer) {
 }
 
 function eachBound(cut, covered, correct, offer) {
-  const ranked = cut.scale ? cut.gap : cut.known;
+  const ranked = cut.known;
   const [all, hits] = [covered, correct].map((counts) => sumOf(counts.subarray(0, ranked)));
   const bound = (op, rank) => () => boundClause(cut, op, rank);
   let [below, right] = [0, 0];
@@ -67,7 +66,7 @@ function eachBound(cut, covered, correct, offer) {
 
 // Arcs run from the start of one block to the end of another, and may wrap.
 function eachArc(cut, covered, correct, offer) {
-  const spans = cut.values.slice(0, -1).map((_, value) => ranksOf(cut, value));
+  const spans = cut.values.slice(0, cut.placed).map((_, value) => ranksOf(cut, value));
   const [sizes, hits] = [covered, correct].map((counts) =>
     spans.map(([low, high]) => sumOf(counts.subarray(low, high + 1))),
   );
@@ -90,7 +89,7 @@ function narrowed(parts, cut, clause) {
     return listed ? withoutValue(parts, cut, "in", value) : withValue(parts, cut, "not in", value);
   }
   const sameSide = (part) =>
-    isBound(clause) && part.attribute === cut.name && part.op[0] === clause.op[0];
+    isBound(clause) && isBound(part) && part.attribute === cut.name && part.op[0] === clause.op[0];
   return inPlaceOf(parts, sameSide, [clause]);
 }
 
@@ -109,7 +108,9 @@ function narrowings(table, parts, rows, wanted) {
     if (!best.build) continue;
     const clause = best.build();
     const all = narrowed(parts, cut, clause);
-    found.push({ gain: best.gain, words: conditionWords(clause), all, wanted });
+    const words = conditionWords(clause);
+    if (!found.some((other) => other.words === words))
+      found.push({ gain: best.gain, words, all, wanted });
   }
   return found;
 }
@@ -117,7 +118,7 @@ function narrowings(table, parts, rows, wanted) {
 // Values that would bring more cases into a list at no cost in precision.
 function widenings(table, parts, open, wanted, precision) {
   const found = [];
-  for (const list of parts.filter((part) => part.op === "in")) {
+  for (const list of parts.filter((part) => part.op === "in" && !cutOf(part).scale)) {
     const cut = table.cuts.get(list.attribute);
     const others = matches({ all: parts.filter((part) => part !== list) }, table);
     const { covered, correct } = histogram(table, cut, rowsWhere(open, others), wanted);

@@ -1,15 +1,18 @@
 // What the pointer and the keyboard both do to blocks, axes and rules.
 import { branchKey } from "../layout/axes.js";
 import { ROLE, rolesOf } from "../layout/panels/rule_roles.js";
-import { isGapBlock } from "../layout/positions.js";
-import { cycled, openedParts, ranksOf, withRange } from "../sidebar/clauses.js";
+import { isApart } from "../layout/positions.js";
+import { cycled, ranksOf, withRange } from "../sidebar/clauses.js";
 import { edit, setOptions, setParts, state, toggled } from "../state.js";
 
-export const canTest = (cut) => Boolean(state.table.target) && cut !== state.table.target;
+export function canTest({ name, type, word }) {
+  const target = state.table.target?.name ?? state.table.quantity;
+  return target !== null && name !== target && (type !== "text" || word !== null);
+}
 
 // From the range that the draft has on this attribute to the far end of the block.
 function stretchedTo(cut, block) {
-  const byRank = rolesOf(state.draft.when, state.table).get(cut.name)?.byRank.subarray(0, cut.gap);
+  const byRank = rolesOf(state.draft.when).get(cut.name)?.byRank.subarray(0, cut.known);
   const chosen = [byRank?.indexOf(ROLE.NAMED), byRank?.lastIndexOf(ROLE.NAMED)];
   const ends = [...ranksOf(cut, block.members[0]), ...chosen.filter((rank) => rank >= 0)];
   return withRange(state.draft.when.all, cut, Math.min(...ends), Math.max(...ends));
@@ -20,11 +23,9 @@ export function chooseBlock({ cut }, block, stretch) {
     const { openings } = state.options;
     setOptions({ openings: new Map(openings).set(cut.name, (openings.get(cut.name) ?? 0) + 1) });
   } else if (cut === state.table.target) {
-    if (!isGapBlock(cut, block)) edit({ draft: { ...state.draft, class: block.value } });
+    if (!isApart(cut, block)) edit({ draft: { ...state.draft, class: block.value, typo: "" } });
   } else if (canTest(cut)) {
-    const ranked = cut.scale
-      ? !isGapBlock(cut, block)
-      : cut.ordered && block.members[0] < cut.known;
+    const ranked = cut.ordered && ranksOf(cut, block.members[0])[0] < cut.known;
     setParts(
       stretch && ranked
         ? stretchedTo(cut, block)
@@ -46,10 +47,4 @@ export function moveAxis(axis, place) {
   const names = axes.flatMap((other) => other.names);
   const arrangement = [...new Set([...names, ...state.options.arrangement])];
   setOptions({ arrangement, order: "given" });
-}
-
-// A rule of a scorecard has no `set`, and starts a new rule.
-export function editRule(set, rule) {
-  const draft = { when: { all: openedParts(rule.when) }, class: rule.class, replaces: null };
-  edit(set ? { draft: { ...draft, replaces: rule }, active: state.sets.indexOf(set) } : { draft });
 }

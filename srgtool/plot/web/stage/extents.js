@@ -1,5 +1,5 @@
 // Where each single value of an ordered attribute lies on its axis, inside its block.
-import { isGapBlock, numberHeight } from "../layout/positions.js";
+import { isApart, numberHeight } from "../layout/positions.js";
 import { ranksOf } from "../sidebar/clauses.js";
 
 // For each rank that is on show, its top and its bottom. NaN for the others.
@@ -13,8 +13,9 @@ export function extentsOf(layout, axis) {
     let passed = 0;
     const yAt = (share) => block.top + block.height * (axis.flipped ? share : 1 - share);
     for (const value of block.members) {
-      const isNumber = cut.scale && !isGapBlock(cut, block);
-      const [low, high] = isGapBlock(cut, block) ? [cut.gap, cut.gap] : ranksOf(cut, value);
+      const isNumber = cut.scale && !isApart(cut, block);
+      const [low, high] =
+        value === cut.values.length - 1 ? [cut.gap, cut.gap] : ranksOf(cut, value);
       for (let rank = low; rank <= high; rank++) {
         if (!sizes[rank]) continue;
         let ends = [yAt(passed / block.cases), yAt((passed += sizes[rank]) / block.cases)];
@@ -34,7 +35,7 @@ export function ranksBetween(layout, axis, a, b) {
   const { tops, bottoms } = extentsOf(layout, axis);
   const [top, bottom] = [Math.min(a, b), Math.max(a, b)];
   let [low, high] = [-1, -1];
-  for (let rank = 0; rank < (axis.cut.scale ? axis.cut.gap : axis.cut.known); rank++) {
+  for (let rank = 0; rank < axis.cut.known; rank++) {
     if (!(tops[rank] <= bottom && bottoms[rank] >= top)) continue;
     if (low < 0) low = rank;
     high = rank;

@@ -99,17 +99,17 @@ function tracedHeight(layout, axis, row) {
   return axis.cut.scale ? (tops[rank] + bottoms[rank]) / 2 : middleOf(block);
 }
 
+export const dotMarks = ([x, y]) => [
+  box(x - 5, y - 5, 10, 10, "paper", { radius: 5 }),
+  box(x - 3.5, y - 3.5, 7, 7, "ink", { radius: 3.5 }),
+];
+
 export function traceMarks(layout, row) {
-  if (row === null || !layout.rows.includes(row)) return { under: [], over: [] };
   const points = layout.axes.map((axis) => [axis.x + BAR / 2, tracedHeight(layout, axis, row)]);
   const stroke = ([a, b], colour, thickness) =>
     layout.lines
       ? line(...a, ...b, colour, { thickness })
       : band(...a, ...b, thickness, thickness, colour);
   const under = pairsOf(points).map((ends) => stroke(ends, "ink", 2));
-  const over = points.flatMap(([x, y]) => [
-    box(x - 5, y - 5, 10, 10, "paper", { radius: 5 }),
-    box(x - 3.5, y - 3.5, 7, 7, "ink", { radius: 3.5 }),
-  ]);
-  return { under, over };
+  return { under, over: points.flatMap(dotMarks) };
 }

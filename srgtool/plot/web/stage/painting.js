@@ -8,14 +8,26 @@ export const FONT = '"DejaVu Sans", Verdana, sans-serif';
 // lines view, where darkness is density, deals them out to several.
 const MOST_SINGLE_MARKS = 500;
 const PATHS_A_STYLE = 12;
+const BATCH_WIDTH = 76;
 const LINKED = ["links", "matched"];
 
 const rounded = (number) => Math.round(number * 100) / 100;
 
-function curve(x0, y0, x1, y1) {
-  const third = (x1 - x0) / 3;
-  const numbers = [x0 + third, y0, x1 - third, y1, x1, y1].map(rounded);
-  return `${rounded(x0)} ${rounded(y0)}C${numbers.join(" ")}`;
+// Between the middles of a band's ends, moved aside at each.
+function curve({ turned, x0, y0, x1, y1 }, aside0, aside1, backwards) {
+  const [u0, v0, u1, v1] = turned ? [y0, x0, y1, x1] : [x0, y0, x1, y1];
+  const third = (u1 - u0) / 3;
+  const points = [
+    [u0, v0 + aside0],
+    [u0 + third, v0 + aside0],
+    [u1 - third, v1 + aside1],
+    [u1, v1 + aside1],
+  ];
+  const texts = points.map(([u, v]) =>
+    turned ? `${rounded(v)} ${rounded(u)}` : `${rounded(u)} ${rounded(v)}`,
+  );
+  if (backwards) texts.reverse();
+  return `${texts[0]}C${texts.slice(1).join(" ")}`;
 }
 
 // A thin band would vanish where it is steep, so it is stroked.
@@ -23,7 +35,7 @@ function strokeOf(mark) {
   const { kind, x0, y0, x1, y1 } = mark;
   if (kind === "Line") return [`M${[x0, y0, x1, y1].map(rounded).join(" ")}`, mark.thickness];
   if (kind !== "Band" || Math.max(mark.thickness0, mark.thickness1) > 2) return null;
-  return [`M${curve(x0, y0, x1, y1)}`, mark.thickness0];
+  return [`M${curve(mark, 0, 0)}`, mark.thickness0];
 }
 
 function paintOf(mark, strokeWidth) {
@@ -46,9 +58,8 @@ function painted(mark) {
   }
   const stroke = strokeOf(mark);
   if (stroke) return shape("path", { d: stroke[0], ...paintOf(mark, stroke[1]) });
-  const { x0, y0, x1, y1 } = mark;
   const [half0, half1] = [mark.thickness0 / 2, mark.thickness1 / 2];
-  const d = `M${curve(x0, y0 - half0, x1, y1 - half1)}L${curve(x1, y1 + half1, x0, y0 + half0)}Z`;
+  const d = `M${curve(mark, -half0, -half1)}L${curve(mark, half0, half1, true)}Z`;
   return shape("path", { d, ...paintOf(mark, 0) });
 }
 
@@ -60,7 +71,7 @@ function paintedInBatches(marks) {
     if (!stroke) return singles.push(painted(mark));
     const opacity = 2 ** (Math.round(2 * Math.log2(mark.opacity)) / 2);
     const key = [
-      mark.x0,
+      mark.turned ? mark.y0 : Math.floor(mark.x0 / BATCH_WIDTH),
       mark.colour,
       opacity,
       stroke[1].toFixed(1),

@@ -1,16 +1,28 @@
 // The mouse and the finger on the picture: hovering, clicking and dragging.
 import { byId } from "../../offline/dom.js";
+import { conditionWords } from "../cases/clause_kinds.js";
 import { matches } from "../cases/matching.js";
-import { pairsOf, SIZES } from "../cases/table.js";
+import { CUTS, pairsOf, SIZES } from "../cases/table.js";
 import { caseHeights, linkKeys, linksBetween } from "../layout/links.js";
-import { conditionWords } from "../layout/panels/rule_words.js";
 import { BAR } from "../layout/positions.js";
 import { rangeClauses, withRange } from "../sidebar/clauses.js";
+import { editRule } from "../sidebar/draft_actions.js";
 import { change, setParts, state } from "../state.js";
-import { canTest, chooseBlock, chooseTitle, editRule, moveAxis } from "./actions.js";
+import { canTest, chooseBlock, chooseTitle, moveAxis } from "./actions.js";
 import { ranksBetween } from "./extents.js";
+import { rectangleParts } from "./planes.js";
+import { bundleAt } from "./scenes.js";
 import { axesOrigin, meanings } from "./stage.js";
-import { blockTip, hideTip, linkTip, plainTip, rangeTip, showTip, titleTip } from "./tooltip.js";
+import {
+  blockTip,
+  bundleTip,
+  hideTip,
+  linkTip,
+  plainTip,
+  rangeTip,
+  showTip,
+  titleTip,
+} from "./tooltip.js";
 
 const LEAST_DRAG = 5;
 const REACH = 3;
@@ -48,6 +60,9 @@ function linkAt({ x, y }) {
 
 function caseAt(point) {
   const { layout, table, draft } = state;
+  const preferred = (rows) =>
+    rows.find((row) => matches(draft.when, table)[row]) ?? rows[0] ?? null;
+  if (layout.given) return preferred(bundleAt(layout, point)?.rows ?? []);
   const [left, right] = gapAt(point.x);
   if (!left) return null;
   if (layout.lines) {
@@ -60,20 +75,24 @@ function caseAt(point) {
   const found = linkAt(point);
   if (!found) return null;
   const keyOf = linkKeys(layout, left, right);
-  const rows = layout.rows.filter((row) => keyOf(row) === found.link.key);
-  return rows.find((row) => matches(draft.when, table)[row]) ?? rows[0];
+  return preferred(layout.rows.filter((row) => keyOf(row) === found.link.key));
 }
 
 function hover(event) {
   const meaning = meanings.get(event.target);
   const found = meaning ? null : linkAt(pointOf(event));
+  const bundle = state.layout.given && !meaning?.rule && bundleAt(state.layout, pointOf(event));
   const subject =
-    meaning?.block ?? found?.link ?? (meaning?.isTitle || meaning?.rule ? meaning : null);
+    meaning?.block ??
+    found?.link ??
+    bundle?.key ??
+    (meaning?.isTitle || meaning?.rule ? meaning : null);
   const isNew = subject !== hovered;
   hovered = subject;
   if (!subject) return hideTip();
   const lines = () => {
     if (found) return linkTip(found);
+    if (bundle) return bundleTip(bundle);
     if (meaning.set) return plainTip(`Click to edit ${meaning.rule.id} and see its cases.`);
     if (meaning.rule) return plainTip(`Click to see the cases of ${meaning.rule.id}.`);
     return meaning.block ? blockTip(meaning.axis, meaning.block) : titleTip(meaning.axis);
@@ -92,6 +111,19 @@ function dragged({ meaning, start }, event) {
   const { layout, draft } = state;
   const { axis } = meaning;
   const { x, y } = pointOf(event);
+  if (meaning.plane) {
+    showGhost(
+      Math.min(x, start.x),
+      Math.min(y, start.y),
+      Math.abs(x - start.x),
+      Math.abs(y - start.y),
+    );
+    const [own, all] = [[], draft.when.all].map((old) =>
+      rectangleParts(meaning.plane, start, { x, y }, old),
+    );
+    showTip(rangeTip(conditionWords({ all: own }), all), event.clientX, event.clientY);
+    return () => setParts(all);
+  }
   if (meaning.isTitle) {
     const at = axis.x + x - start.x;
     showGhost(at - 4, -ROOM_FOR_TITLE, BAR + 8, layout.height + ROOM_FOR_TITLE);
@@ -107,13 +139,27 @@ function dragged({ meaning, start }, event) {
   return () => setParts(parts);
 }
 
+function isDraggable({ axis, isTitle, plane } = {}) {
+  if (plane) return plane.sides.some(([name]) => canTest(CUTS.get(name)));
+  return Boolean(isTitle || (axis?.cut.ordered && canTest(axis.cut)));
+}
+
+// A finger scrolls the picture, unless it moves along what it can drag. A browser would take that
+// for scrolling too, and cancel the pointer.
+function holdStill(event) {
+  if (!gesture || !isDraggable(gesture.meaning) || !event.cancelable) return;
+  const [{ clientX, clientY }, { axis, isTitle }] = [event.touches[0], gesture.meaning];
+  const isAcross = Math.abs(clientX - gesture.clientX) > Math.abs(clientY - gesture.clientY);
+  gesture.held ||= !axis || isTitle || !isAcross;
+  if (gesture.held) event.preventDefault();
+}
+
 function move(event) {
   if (!gesture) return byId("targets").contains(event.target) ? hover(event) : undefined;
-  const { axis, isTitle } = gesture.meaning ?? {};
   const distance = Math.hypot(event.clientX - gesture.clientX, event.clientY - gesture.clientY);
   if (!gesture.moved && distance < LEAST_DRAG) return;
   if (!gesture.moved) hideTip();
-  gesture.moved = isTitle || Boolean(axis?.cut.ordered && canTest(axis.cut));
+  gesture.moved = isDraggable(gesture.meaning);
   if (gesture.moved) gesture.finish = dragged(gesture, event);
 }
 
@@ -141,6 +187,7 @@ export function listenToPointer() {
     const { clientX, clientY } = event;
     gesture = { meaning: meanings.get(event.target), start: pointOf(event), clientX, clientY };
   });
+  targets.addEventListener("touchmove", holdStill, { passive: false });
   addEventListener("pointermove", move);
   addEventListener("pointerup", () => end(true));
   addEventListener("pointercancel", () => end(false));

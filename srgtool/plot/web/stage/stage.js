@@ -2,7 +2,6 @@
 import { byId, rebuild, shape } from "../../offline/dom.js";
 import { commas, counted, percent, printable } from "../../offline/words.js";
 import { matches } from "../cases/matching.js";
-import { uncoveredBy } from "../cases/scores.js";
 import { rowsWhere } from "../cases/table.js";
 import { labelStart, middleOf, titleHeight } from "../layout/axis_marks.js";
 import { meanOf } from "../layout/blocks.js";
@@ -13,11 +12,15 @@ import { rolesOf } from "../layout/panels/rule_roles.js";
 import { pictureOf } from "../layout/picture.js";
 import { BAR, labelWidth, layOut, ROW } from "../layout/positions.js";
 import { nameOf } from "../layout/title.js";
-import { activeSet, hasDraft, state } from "../state.js";
+import { activeSet, hasDraft, rowsInPlay, shownOptions, state } from "../state.js";
 import { clauseMarks, matchMarks, traceMarks } from "./overlay.js";
 import { FONT, paintedPart } from "./painting.js";
+import { draftRectangles } from "./planes.js";
+import { isTrail, pathMarks, sceneLayout, trailMarks } from "./scenes.js";
 
 export const LAYERS = ["links", "blocks", "under", "labels", "panels", "over"];
+
+const LABELLED = ["heading", "figures", "rectangles"];
 
 // What each target of the pointer and the keyboard stands for: an axis, a block or a rule.
 export const meanings = new WeakMap();
@@ -25,10 +28,8 @@ export const meanings = new WeakMap();
 let drawnFrom = [];
 
 function shownRows() {
-  const { table, draft } = state;
-  const covering = activeSet().rules.filter((rule) => rule !== draft.replaces);
-  const rows = state.hideCovered ? uncoveredBy(table, covering) : table.everyRow;
-  return state.onlyMatched ? rowsWhere(rows, matches(draft.when, table)) : rows;
+  const { table, draft, onlyMatched } = state;
+  return onlyMatched ? rowsWhere(rowsInPlay(), matches(draft.when, table)) : rowsInPlay();
 }
 
 export const axesOrigin = () => state.picture.parts.find((part) => part.name === "blocks");
@@ -65,10 +66,8 @@ function* axisTargets(layout, axis) {
     const end = block.label ? labelStart(layout, axis) + labelWidth(block) + 5 : axis.x + BAR + 3;
     const place = [axis.x - 3, middleOf(block) - height / 2, end - axis.x + 3, height];
     const words = blockWords(layout, axis, block);
-    yield target(ordered ? "block ordered" : "block", [name, block.value], place, words, {
-      axis,
-      block,
-    });
+    const kind = ordered ? "block ordered" : "block";
+    yield target(kind, [name, block.value], place, words, { axis, block });
   }
 }
 
@@ -77,24 +76,20 @@ function drawTargets({ layout, picture }) {
   const onAxes = layout.axes.flatMap((axis) => [...axisTargets(layout, axis)]);
   const onRules = picture.parts
     .filter((part) => part.rule)
-    .map(({ rule, set, marks: [frame], ...at }) => {
-      const place = [at.x, at.y, frame.width, frame.height];
-      return target("rule", [], place, "", { rule, set });
-    });
-  // A card cannot be edited, but the condition of each rule can be tried. Its first mark is a
-  // line along its foot.
-  const onPoints = picture.parts
-    .filter((part) => part.name === "points" && state.table.target)
-    .map(({ marks: [foot], ...at }, number) =>
-      target("rule", [], [at.x, at.y, foot.x1, foot.y1], "", { rule: state.table.cards.rules[number] }),
+    .map(({ rule, set, size, ...at }) =>
+      target("rule", [], [at.x, at.y, ...size], "", { rule, set }),
     );
+  const onPlanes = (layout.scene?.planes ?? []).map((plane) =>
+    target("plane", [], [...plane.box, plane.box[2]], "", { plane }),
+  );
   const group = shape(
     "g",
     { transform: `translate(${x} ${y})` },
     onAxes,
+    onPlanes,
     shape("rect", { id: "ghost" }),
   );
-  rebuild(byId("targets"), [group, ...onRules, ...onPoints]);
+  rebuild(byId("targets"), [group, ...onRules]);
   // One stop for Tab; the arrow keys do the rest.
   const focused = onAxes.find((node) => node === document.activeElement);
   (focused ?? onAxes[0])?.setAttribute("tabindex", 0);
@@ -106,7 +101,7 @@ let panelsFrom = [];
 function drawPanels(parts) {
   // A set's heading is shortened to fit the width.
   const headings = JSON.stringify(parts.filter((part) => part.name === "set").map((p) => p.marks));
-  const inputs = [state.sets, state.theme, state.options.palette, headings];
+  const inputs = [state.sets, state.theme, shownOptions().palette, headings, parts[0]?.name];
   if (inputs.some((input, at) => input !== panelsFrom[at])) {
     byId("panels").replaceChildren(...parts.map(paintedPart));
   }
@@ -117,8 +112,9 @@ function drawPanels(parts) {
 }
 
 function drawPicture() {
-  const { table, options, sets } = state;
-  state.layout = layOut(table, options, activeSet().rules, shownRows());
+  const [{ table, sets }, options] = [state, shownOptions()];
+  const layOutView = table.scenes[options.view] ? sceneLayout : layOut;
+  state.layout = layOutView(table, options, activeSet().rules, shownRows());
   state.picture = pictureOf(table, options, state.layout, sets);
   const { width, height, parts } = state.picture;
   for (const id of [...LAYERS, "targets"]) {
@@ -126,7 +122,7 @@ function drawPicture() {
     byId(id).setAttribute("font-family", FONT);
   }
   const layerOf = ({ name }) =>
-    LAYERS.includes(name) ? name : name === "heading" ? "labels" : "panels";
+    LAYERS.includes(name) ? name : LABELLED.includes(name) ? "labels" : "panels";
   for (const id of ["links", "blocks", "labels"]) {
     byId(id).replaceChildren(...parts.filter((part) => layerOf(part) === id).map(paintedPart));
   }
@@ -135,7 +131,7 @@ function drawPicture() {
 }
 
 function drawOverlay() {
-  const { layout, table, draft } = state;
+  const { layout, table, draft, traced } = state;
   const dimmed = hasDraft() && !state.onlyMatched;
   byId("sheet").classList.toggle("dimmed", dimmed);
   const pieces = { under: [], over: [] };
@@ -143,11 +139,24 @@ function drawOverlay() {
     const { x, y } = axesOrigin();
     for (const [layer, some] of Object.entries(marks)) pieces[layer].push(partAt(name, x, y, some));
   };
-  if (axesOrigin()) {
-    const [roles, matched] = [rolesOf(draft.when, table), matches(draft.when, table)];
-    if (dimmed) add("matched", matchMarks(layout, rowsWhere(layout.rows, matched), roles));
+  const rows = dimmed && rowsWhere(layout.rows, matches(draft.when, table));
+  const isTraced = traced !== null && layout.rows.includes(traced);
+  if (layout.given) {
+    const trails = dimmed ? layout.given.parts.filter(isTrail) : [];
+    for (const [name, own] of [
+      ["matched", "links"],
+      ["spots", "blocks"],
+    ]) {
+      const some = trails.filter((trail) => trail.name === own);
+      add(name, { under: some.flatMap((trail) => trailMarks(trail, layout.classes, rows)) });
+    }
+    add("clauses", { over: draftRectangles(layout.given.planes, draft.when) });
+    if (isTraced) add("trace", pathMarks(layout.given, traced));
+  } else if (axesOrigin()) {
+    const roles = rolesOf(draft.when);
+    if (dimmed) add("matched", matchMarks(layout, rows, roles));
     add("clauses", { over: clauseMarks(layout, roles) });
-    add("trace", traceMarks(layout, state.traced));
+    if (isTraced) add("trace", traceMarks(layout, traced));
   }
   for (const [id, parts] of Object.entries(pieces))
     byId(id).replaceChildren(...parts.map(paintedPart));
@@ -156,6 +165,7 @@ function drawOverlay() {
 function noticeText({ layout, options, picture }) {
   if (options.view === "rules") return picture.parts.length > 1 ? "" : "There are no rules yet.";
   if (!layout.rows.length) return "No cases are left to show.";
+  if (layout.scene) return "";
   if (!layout.axes.length) return "No attributes are chosen.";
   if (layout.wanted === layout.axes.length) return "";
   return `These are the ${layout.axes.length} most telling of ${commas(layout.wanted)} axes. Choose others under Attributes.`;
@@ -163,14 +173,8 @@ function noticeText({ layout, options, picture }) {
 
 export function drawStage() {
   const { options, sets, active, theme, hideCovered, onlyMatched, draft } = state;
-  const inputs = [
-    options,
-    sets,
-    active,
-    theme,
-    hideCovered && draft.replaces,
-    onlyMatched && draft.when,
-  ];
+  const rows = [hideCovered, hideCovered && draft.replaces, onlyMatched && draft.when];
+  const inputs = [options, sets, active, theme, ...rows];
   if (inputs.some((input, at) => input !== drawnFrom[at])) drawPicture();
   drawnFrom = inputs;
   const { width, height } = state.picture;

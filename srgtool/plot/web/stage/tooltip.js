@@ -2,14 +2,22 @@
 import { byId, element } from "../../offline/dom.js";
 import { commas, counted, percent, printable } from "../../offline/words.js";
 import { matches } from "../cases/matching.js";
-import { classCounts, classNumber } from "../cases/scores.js";
-import { mostOf, rowsWhere, sumOf } from "../cases/table.js";
+import { scoreOf } from "../cases/scores.js";
+import { cellText, CUTS, rowsWhere, sumOf } from "../cases/table.js";
 import { meanOf } from "../layout/blocks.js";
 import { isByMean } from "../layout/classes.js";
 import { amountText, liftText } from "../layout/labels.js";
 import { nameOf } from "../layout/title.js";
 import { cycled } from "../sidebar/clauses.js";
-import { classText, colourOf, draftClass, focusClass, hasDraft, state } from "../state.js";
+import {
+  classText,
+  colourOf,
+  draftClass,
+  hasDraft,
+  NO_DRAFT,
+  rowsInPlay,
+  state,
+} from "../state.js";
 import { canTest } from "./actions.js";
 import { countInBlocks } from "./overlay.js";
 
@@ -18,7 +26,7 @@ const MOST_LINES = 8;
 const headline = (text) => element("strong", {}, printable(text));
 const remark = (text) => element("p", { class: "quiet" }, printable(text));
 
-export const swatch = (colour) =>
+const swatch = (colour) =>
   element("span", { class: "swatch", style: `background: ${colourOf(colour)}` });
 
 function classTable(counts, matched) {
@@ -58,12 +66,11 @@ function againstBase(block) {
 
 // What the draft would score after a click, so that blocks can be tried without clicking.
 function preview(words, parts) {
-  const { table, draft } = state;
-  const counts = classCounts(table, rowsWhere(table.everyRow, matches({ all: parts }, table)));
-  const name = draft.class ?? focusClass() ?? table.target.values[counts.indexOf(mostOf(counts))];
-  const [covered, correct] = [sumOf(counts), counts[classNumber(table, name)] ?? 0];
-  const purity = covered ? `, ${percent(correct, covered)} ${classText(name)}` : "";
-  return remark(`${words}: ${counted(covered, "case")}${purity}`);
+  const when = { all: parts };
+  const name = draftClass(when);
+  const { covered, correct, mean } = scoreOf(state.table, when, name, rowsInPlay());
+  const measure = mean ? `mean ${mean}` : `${percent(correct, covered)} ${classText(name)}`;
+  return remark(`${words}: ${counted(covered, "case")}${covered ? `, ${measure}` : ""}`);
 }
 
 export function blockTip(axis, block) {
@@ -99,7 +106,9 @@ export function titleTip(axis) {
     headline(cut.name),
     element("p", {}, classes.reference === null ? cut.type : `${cut.type}, ${measure}`),
     branch.length
-      ? remark(`The most telling of ${names.length} in ${branch.join(" ▸ ")}. Click to open them all.`)
+      ? remark(
+          `The most telling of ${names.length} in ${branch.join(" ▸ ")}. Click to open them all.`,
+        )
       : remark("Click to flip, or drag to move."),
   ];
 }
@@ -118,8 +127,31 @@ export function linkTip({ left, right, link }) {
   ];
 }
 
+// The cases of one box or line of a scene: what they have in common, and how they turned out.
+export function bundleTip({ trail, rows }) {
+  const { classes } = state.layout;
+  const spanOfAxis = (name) => {
+    const cut = CUTS.get(name);
+    const lowest = (sign) =>
+      rows.reduce((a, b) => (sign * (cut.ranks[b] - cut.ranks[a]) < 0 ? b : a));
+    const ends = new Set([1, -1].map((sign) => cellText(cut, lowest(sign))));
+    return headline(`${name}: ${[...ends].join(cut.ordered ? " to " : ", …, ")}`);
+  };
+  const counts = classes.names.map(() => 0);
+  for (const row of rows) counts[classes.codes[row]]++;
+  const mean = isByMean(classes)
+    ? `, mean ${scoreOf(state.table, NO_DRAFT.when, null, rows).mean}`
+    : "";
+  return [
+    ...trail.axes.map(spanOfAxis),
+    element("p", {}, counted(rows.length, "case") + mean),
+    classTable(counts),
+    remark("Click to trace one of them."),
+  ];
+}
+
 export function rangeTip(words, parts) {
-  const scoreLine = preview(hasDraft() ? `With the rule for ${draftClass()}` : "The rule", parts);
+  const scoreLine = preview(hasDraft() ? "With the rest of the rule" : "The rule", parts);
   return [headline(words), scoreLine];
 }
 

@@ -1,18 +1,62 @@
 // One rule drawn on the attributes that it uses. Twin of rule_panel.py.
 import { commas, counted, percent } from "../../../offline/words.js";
-import { mostOf, SIZES, sumOf } from "../../cases/table.js";
+import { axisOf, conditionWords } from "../../cases/clause_kinds.js";
+import { clauseMask, evaluate, matches, remembered } from "../../cases/matching.js";
+import { classCounts, classNumber } from "../../cases/scores.js";
+import { mostOf, pairsOf, rowsWhere, SIZES, sumOf } from "../../cases/table.js";
 import { badgeMarks, plated } from "../axis_marks.js";
-import { boldWidth, liftText, shortened, textWidth, wrapped } from "../labels.js";
+import { boldWidth, classWords, liftText, shortened, textWidth, wrapped } from "../labels.js";
 import { band, box, label, line } from "../marks.js";
 import { badgeWidth, BAR, ROW } from "../positions.js";
-import { CORRECT, ERROR, MISSED, SPARED } from "./rule_flow.js";
-import { isExcluded, ROLE } from "./rule_roles.js";
-import { conditionWords } from "./rule_words.js";
+import { isExcluded, ROLE, rolesOf } from "./rule_roles.js";
 
 const PAD = 12;
 const LEAST_WIDTH = 400;
 const OUTCOME_HEIGHT = 56;
 const PALE = 0.3;
+const [CORRECT, ERROR, MISSED, SPARED] = [0, 1, 2, 3];
+
+const byOutcome = () => [0, 0, 0, 0];
+const byRole = (make) => Object.keys(ROLE).map(make);
+
+export const flowOf = remembered((rule, table) => {
+  const [{ codes, gap }, wanted] = [table.target, classNumber(table, rule.class)];
+  const matched = matches(rule.when, table);
+  const tally = (counts, cellOf) => {
+    for (let row = 0; row < table.rows; row++) {
+      if (codes[row] !== gap) cellOf(counts, row)[2 * !matched[row] + (codes[row] !== wanted)]++;
+    }
+    return counts;
+  };
+  const roleAt = ({ cut, byRank }, row) => byRank[cut.ranks[row]];
+
+  const roles = [...rolesOf(rule.when).values()];
+  const known = new Set();
+  const leaf = (clause) => (known.has(axisOf(clause)) ? clauseMask(clause, table) : null);
+  const stages = roles.map((role) => {
+    known.add(role.axis);
+    const left = classCounts(
+      table,
+      rowsWhere(table.everyRow, evaluate(rule.when, leaf, table.rows)),
+    );
+    return {
+      attribute: role.axis,
+      named: role.named,
+      struck: role.struck,
+      counts: tally(byRole(byOutcome), (counts, row) => counts[roleAt(role, row)]),
+      left: sumOf(left),
+      leftCorrect: left[wanted] ?? 0,
+    };
+  });
+  const passes = pairsOf(roles).map(([a, b]) =>
+    tally(
+      byRole(() => byRole(byOutcome)),
+      (counts, row) => counts[roleAt(a, row)][roleAt(b, row)],
+    ),
+  );
+  const name = classWords(table.target.name, rule.class);
+  return { label: name, stages, passes, outcomes: tally(byOutcome(), (counts) => counts) };
+});
 
 function stepsOf(stage, caseHeight) {
   const words = [stage.named, "any other", `except ${stage.struck}`, stage.struck, "the rest"];
@@ -137,22 +181,9 @@ export function panelOf(rule, flow, decided, colour, published) {
     const paint = at < heading.length ? "ink" : "muted";
     marks.push(label(PAD + indent, PAD + 10 + at * ROW, text, { colour: paint }));
   });
-  const top =
-    PAD +
-    (heading.length +
-      scores.length +
-      mostOf(
-        titles.map((t) => t.length),
-        1,
-      )) *
-      ROW +
-    12;
-  const floor =
-    top +
-    mostOf(
-      stacks.map((stack) => stack.height),
-      OUTCOME_HEIGHT + 2 * ROW,
-    );
+  const titleRows = Math.max(...titles.map((title) => title.length), 1);
+  const top = PAD + (heading.length + scores.length + titleRows) * ROW + 12;
+  const floor = top + Math.max(...stacks.map((stack) => stack.height), OUTCOME_HEIGHT + 2 * ROW);
 
   const talls = [correct, errors].map((count) => (OUTCOME_HEIGHT * count) / Math.max(covered, 1));
   const ends = [floor - 6, floor - OUTCOME_HEIGHT - 2 * ROW + 6 + talls[ERROR]];

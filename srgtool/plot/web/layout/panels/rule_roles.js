@@ -1,18 +1,18 @@
 // What a rule makes of each value of its attributes. Twin of rule_roles.py.
 import {
-  attributesOf,
-  evaluate,
+  axisOf,
+  cutOf,
   isBound,
+  isNegated,
+  negated,
   partsOf,
-  remembered,
+  valueWords,
   verdictsOf,
-} from "../../cases/matching.js";
-import { valueWords } from "./rule_words.js";
+} from "../../cases/clause_kinds.js";
+import { axesOf, clausesOf, evaluate, remembered } from "../../cases/matching.js";
 
 export const ROLE = { NAMED: 0, FREE: 1, EXCEPTED: 2, STRUCK: 3, OTHER: 4 };
 export const isExcluded = (role) => role === ROLE.STRUCK || role === ROLE.EXCEPTED;
-
-const AFFIRMED = { "not in": "in", lacks: "has", present: "missing" };
 
 function* testsOf(condition, negative) {
   if (condition.not) {
@@ -26,15 +26,16 @@ function* testsOf(condition, negative) {
     }
     for (const [name, bounds] of ranges) yield [name, { all: bounds }, negative];
   } else {
-    const op = AFFIRMED[condition.op];
-    yield [condition.attribute, { ...condition, op: op ?? condition.op }, negative !== Boolean(op)];
+    const opposite = isNegated(condition);
+    yield [axisOf(condition), opposite ? negated(condition) : condition, negative !== opposite];
   }
 }
 
-function rolesOn(condition, cut) {
+function rolesOn(condition, axis) {
+  const cut = cutOf(clausesOf(condition).find((clause) => axisOf(clause) === axis));
   const size = cut.gap + 1;
-  const leaf = (clause) => (clause.attribute === cut.name ? verdictsOf(clause, cut) : null);
-  const tests = [...testsOf(condition, false)].filter(([name]) => name === cut.name);
+  const leaf = (clause) => (axisOf(clause) === axis ? verdictsOf(clause) : null);
+  const tests = [...testsOf(condition, false)].filter(([name]) => name === axis);
   const [named, struck] = [false, true].map((negative) => {
     const any = tests.filter((test) => test[2] === negative).map((test) => test[1]);
     const words = [...new Set(any.flatMap(valueWords))].join(", ");
@@ -45,15 +46,12 @@ function rolesOn(condition, cut) {
     if (named.hits[rank]) return ROLE.NAMED;
     return struck.hits[rank] ? ROLE.EXCEPTED : ROLE.FREE;
   });
-  return { cut, byRank, named: named.words, struck: struck.words };
+  return { axis, cut, byRank, named: named.words, struck: struck.words };
 }
 
-// By attribute, in the order in which the condition uses them.
+// By axis, in the order in which the condition uses them.
 export const rolesOf = remembered(
-  (condition, table) =>
-    new Map(
-      attributesOf(condition).map((name) => [name, rolesOn(condition, table.cuts.get(name))]),
-    ),
+  (condition) => new Map(axesOf(condition).map((axis) => [axis, rolesOn(condition, axis)])),
 );
 
 // Whether the rule asks for a value of the block, excludes one, or neither.

@@ -1,0 +1,101 @@
+// The views that plot/views/ lays out. Their marks are given, and know their cases.
+import { pairsOf, textFor } from "../cases/table.js";
+import { badgeMarks } from "../layout/axis_marks.js";
+import { colouring } from "../layout/classes.js";
+import { band, line, partAt } from "../layout/marks.js";
+import { state } from "../state.js";
+import { dotMarks } from "./overlay.js";
+import { ruleRectangles } from "./planes.js";
+
+const SCENE_REACH = 3;
+const THINNEST = 0.8;
+
+export const isTrail = (part) => Boolean(part.bundles);
+
+// For each of a trail's marks, how many of `rows` it stands for.
+function countOwned({ bundles, owners }, { codes, names }, rows) {
+  const counts = new Uint32Array(owners.length * names.length);
+  for (let at = 0; at < rows.length; at++)
+    counts[bundles[rows[at]] * names.length + codes[rows[at]]]++;
+  return owners.map(([bundle, number]) => counts[bundle * names.length + number]);
+}
+
+// A trail's marks, cut down to their shares of `rows`. Few cases show strongly all the same.
+export function trailMarks(trail, classes, rows) {
+  trail.sizes ??= countOwned(trail, classes, state.table.everyRow);
+  return countOwned(trail, classes, rows).flatMap((cases, at) => {
+    if (!cases) return [];
+    const mark = trail.marks[at];
+    const cut = (length) => Math.max((length * cases) / trail.sizes[at], THINNEST);
+    if (mark.kind === "Box") {
+      return { ...mark, y: mark.y + mark.height - cut(mark.height), height: cut(mark.height) };
+    }
+    const opacity = Math.max(mark.opacity, Math.min((60 * cases) / rows.length, 0.7));
+    if (mark.kind === "Line") return { ...mark, opacity, thickness: cut(mark.thickness) };
+    return { ...mark, opacity, thickness0: cut(mark.thickness0), thickness1: cut(mark.thickness1) };
+  });
+}
+
+// The scene for the cases on show and the rules as they stand.
+export function sceneLayout(table, options, rules, rows) {
+  const [given, classes] = [table.scenes[options.view], colouring(table, options, rows)];
+  const isWhole = rows.length === table.rows;
+  const parts = given.parts.map((part) => {
+    if (part.name === "rectangles") {
+      return { ...part, marks: given.planes.flatMap((plane) => ruleRectangles(plane, rules)) };
+    }
+    if (isWhole || !(isTrail(part) || part.name === "figures")) return part;
+    return partAt(part.name, 0, 0, isTrail(part) ? trailMarks(part, classes, rows) : []);
+  });
+  const scene = { ...given, parts };
+  return { classes, rows, axes: [], given, scene };
+}
+
+function distanceTo(mark, { x, y }) {
+  if (mark.kind === "Box") {
+    const [dx, dy] = [x - mark.x, y - mark.y];
+    return Math.max(-dx, dx - mark.width, -dy, dy - mark.height, 0);
+  }
+  const [u, v, u0, v0, u1, v1] = mark.turned
+    ? [y, x, mark.y0, mark.x0, mark.y1, mark.x1]
+    : [x, y, mark.x0, mark.y0, mark.x1, mark.y1];
+  const along = (u - u0) / (u1 - u0);
+  if (along < 0 || along > 1) return Infinity;
+  const eased = mark.kind === "Line" ? along : along * along * (3 - 2 * along);
+  return Math.max(
+    Math.abs(v0 + (v1 - v0) * eased - v) - (mark.thickness ?? mark.thickness0) / 2,
+    0,
+  );
+}
+
+// The bundle under the point, with its cases on show. Boxes lie over lines.
+export function bundleAt({ given, rows }, point) {
+  for (const trail of given.parts.filter(isTrail).toReversed()) {
+    const distances = trail.marks.map((mark) => distanceTo(mark, point));
+    const least = distances.reduce((a, b) => Math.min(a, b));
+    if (least > SCENE_REACH) continue;
+    const [bundle] = trail.owners[distances.lastIndexOf(least)];
+    const own = rows.filter((row) => trail.bundles[row] === bundle);
+    if (own.length) return { key: `${given.parts.indexOf(trail)} ${bundle}`, trail, rows: own };
+  }
+  return null;
+}
+
+// One case's path, with what each step adds.
+export function pathMarks({ stations }, row) {
+  const points = stations.map(({ xs, ys }) => [xs[row], ys[row]]);
+  const isDown = stations.some(({ notes }) => notes);
+  const stroke = ([a, b], colour, thickness) =>
+    isDown
+      ? { ...band(...a, ...b, thickness, thickness, colour), turned: true }
+      : line(...a, ...b, colour, { thickness });
+  const notes = pairsOf(points).flatMap(([a, b], at) => {
+    const text = stations[at + 1].notes && textFor(stations[at + 1].notes, row);
+    return text ? [...badgeMarks(Math.max(a[0], b[0]) + 8, (a[1] + b[1]) / 2, [text, false])] : [];
+  });
+  const strokes = [
+    ["paper", 5],
+    ["ink", 2],
+  ].flatMap((pen) => pairsOf(points).map((ends) => stroke(ends, ...pen)));
+  return { over: [...strokes, ...points.flatMap(dotMarks), ...notes] };
+}
