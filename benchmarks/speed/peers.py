@@ -1,6 +1,7 @@
 """The Python peers, each as a whole program: python peers.py NAME TABLE [ARGUMENT…]."""
 
 import csv
+import json
 import sys
 
 
@@ -54,6 +55,20 @@ def lightgbm(path: str, target: str, positive: str) -> None:
     lightgbm.train({"objective": "binary", "verbose": -1}, cases, 100)
 
 
+def pysubgroup(path: str, target: str, positive: str, depth: str) -> None:
+    """Its beam search with its defaults, for the same measure as srg's: the binomial test."""
+    import pandas as pd
+    import pysubgroup as ps
+
+    frame = pd.read_csv(path)
+    selectors = ps.create_selectors(frame, ignore=[target])
+    wanted = ps.BinaryTarget(target, positive)
+    task = ps.SubgroupDiscoveryTask(frame, wanted, selectors, ps.StandardQF(0.5), 6, int(depth))
+    best = ps.BeamSearch().execute(task).to_dataframe().iloc[0]
+    found = {"text": str(best.subgroup), "rows": int(best.size_sg), "value": best.target_share_sg}
+    print(json.dumps(found))
+
+
 if __name__ == "__main__":
-    peers = (wittgenstein, eclat, pyarrow, scan, lightgbm)
+    peers = (wittgenstein, eclat, pyarrow, scan, lightgbm, pysubgroup)
     {peer.__name__: peer for peer in peers}[sys.argv[1]](*sys.argv[2:])

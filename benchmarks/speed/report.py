@@ -19,7 +19,9 @@ _PACKAGES = (
     "lightgbm",
     "wittgenstein",
     "pyfim",
+    "pysubgroup",
 )
+AGAINST_RELEASE = "srg 0.1.0"
 _MARKED = re.compile(r"(?<=<!-- bench -->\n).*?(?=<!-- /bench -->)", re.DOTALL)
 _LAST_TWO_CELLS = re.compile(r"(?<=\|)(?:[^|\n]*\|){2}$", re.MULTILINE)
 
@@ -75,7 +77,8 @@ def machine() -> str:
 
 
 def paste(table: str, page: str) -> str:
-    """Without the targets, which are for whoever changes the code."""
+    """Without the targets or the rows against a release, which only guide work on the code."""
+    table = "".join(row for row in table.splitlines(keepends=True) if AGAINST_RELEASE not in row)
     pasted, count = _MARKED.subn(lambda _: _LAST_TWO_CELLS.sub("", table), page)
     if count != 1:
         raise SystemExit("The page needs one pair of the lines <!-- bench --> and <!-- /bench -->.")

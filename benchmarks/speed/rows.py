@@ -10,12 +10,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from statistics import median
 
 from benchmarks.speed.bench import CENSUS, HERE, MUSHROOM, ROOT, Bench, caches, peer
 from benchmarks.speed.large import parts, workers
 from benchmarks.speed.loopback import loopback_cluster
-from benchmarks.speed.report import Line, at_least, at_most
+from benchmarks.speed.report import AGAINST_RELEASE, Line, at_least, at_most
 from benchmarks.speed.timing import BenchmarkError, Command, compare, run
 
 FIRST_RELEASE, SUITE = "22d34a5", ROOT.parent / "shared/suite"
@@ -41,7 +40,7 @@ def _default_fit(
 
 
 def census(bench: Bench) -> Iterator[Line]:
-    return _default_fit(bench, "Default `fit`, census", CENSUS, "class", ">50K", 15)
+    return _default_fit(bench, "Default `fit`, census", CENSUS, "class", ">50K", 20)
 
 
 def mushroom(bench: Bench) -> Iterator[Line]:
@@ -49,20 +48,32 @@ def mushroom(bench: Bench) -> Iterator[Line]:
 
 
 def small(bench: Bench) -> Iterator[Line]:
-    release, output = _first_release(bench), bench.folder / "seconds"
-
-    def seconds(source: Path, table: Path) -> float:
-        arguments = (sys.executable, "-P", HERE / "repeated_fit.py", source, table, bench.most_runs)
-        run(Command(arguments, caches(bench.folder), output))
-        return float(output.read_text())
-
-    for name in ("credit-g", "soybean"):
+    """Whole processes, whose start-up is most of their work."""
+    sources = (ROOT, _first_release(bench))
+    for source in sources:
+        run(Command((sys.executable, "-m", "compileall", "-q", source / "srgtool")))
+    for name in ("tae", "credit-g", "soybean"):
         if not (table := SUITE / f"{name}.csv").exists():
             raise BenchmarkError(f"There is no {table}.")
-        turns = [[seconds(source, table) for source in (ROOT, release)] for _ in range(3)]
-        ours, theirs = map(median, zip(*turns, strict=True))
-        work, beside = f"`srgtool.fit` in a running process, {name}", f"srg 0.1.0: {theirs:.3f} s"
-        yield at_least(work, f"{ours:.3f} s", beside, theirs / ours, 2)
+        fit = (sys.executable, "-P", "-m", "srgtool", "fit", table)
+        commands = (Command(fit, caches(bench.folder) | {"PYTHONPATH": str(s)}) for s in sources)
+        ours, theirs = (timing.processor_seconds for timing in bench.compare(*commands))
+        work, beside = f"A small `fit`, {name}", f"{AGAINST_RELEASE}: {theirs:.3f} s"
+        yield at_most(work, f"{ours:.3f} s", beside, ours / theirs, 1, of="CPU time")
+
+
+def segments(bench: Bench) -> Iterator[Line]:
+    flags = ("--target", "class", "--class", ">50K", "--max-clauses", 3, "--format", "json")
+    own = bench.warm(bench.srg("segments", CENSUS, *flags, keep="segments.json"))
+    other = peer("pysubgroup", "pysubgroup", CENSUS, "class", ">50K", 3)
+    other = replace(other, output=bench.folder / "pysubgroup.json")
+    ours, theirs = bench.compare(own, other)
+    ratio = theirs.seconds / ours.seconds
+    yield at_least("`segments`, census, up to 3 tests", ours, f"pysubgroup: {theirs}", ratio, 5)
+    best = json.loads(own.output.read_text())["segments"][0], json.loads(other.output.read_text())
+    yield Line(
+        "The best of each", *(f"`{b['text']}`: {b['value']:.0%} of {b['rows']:,}" for b in best)
+    )
 
 
 def _first_release(bench: Bench) -> Path:
@@ -136,7 +147,7 @@ def kernel(bench: Bench) -> Iterator[Line]:
     rates = json.loads(output.read_text())
     bare, one, two = (f"{rates[name] / 1e9:,.0f} billion rows/s" for name in ("bare", "one", "two"))
     ratio = rates["one"] / rates["bare"]
-    yield at_least("Counting kernel, one thread", one, f"bare numba loop: {bare}", ratio, 0.5)
+    yield at_least("Counting kernel, one thread", one, f"bare numba loop: {bare}", ratio, 0.95)
     ratio = rates["two"] / rates["one"]
     beside = f"one thread; the bare loop gains {rates['bare speed-up']:.2f}×"
     yield at_least("Counting kernel, two threads", two, beside, ratio, 1.7)
@@ -230,7 +241,7 @@ def cluster(bench: Bench) -> Iterator[Line]:
 ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     row.__name__: row
     for row in (
-        census, mushroom, small, scorecard, optimal, search, kernel, startup, scale, parts,
-        streaming, shapes, compiling, workers, cluster,
+        census, mushroom, small, scorecard, segments, optimal, search, kernel, startup, scale,
+        parts, streaming, shapes, compiling, workers, cluster,
     )
 }  # fmt: skip
