@@ -90,50 +90,34 @@ def describe_column(
     A column that is `tested` by rules, or `needed`, is kept. `quantity` is about the target.
     `special` has the codes that the user names for it.
     """
-    attribute, guess = _described(table, column, scheme, is_target, tested, needed, quantity)
-    if special is None or attribute.measured not in NUMERIC or attribute.is_date:
-        return attribute, guess
-    if guess is not None:
-        guess = without_codes(column, guess, special)
-        attribute = replace(attribute, type=guess.attribute.type)
-    if not is_target:
-        return replace(attribute, special=tuple(special)), guess
-    # No quantity can be learnt from a code.
-    gaps = (*scheme.missing_for(attribute), *map(number_text, special))
-    return replace(attribute, missing=gaps), guess
-
-
-def _described(
-    table: Table,
-    column: Column,
-    scheme: Scheme,
-    is_target: bool,
-    tested: bool,
-    needed: bool,
-    quantity: bool | None,
-) -> tuple[Attribute, Guess | None]:
     given = scheme.find(column.name)
     if given is not None and given.name != column.name:
         given = None
     markers = scheme.missing_for(given or Attribute(column.name, Measurement.NOMINAL))
-    guess = None
-    if is_target and quantity is not False:
-        if given is not None and given.measured in LINEAR and not given.is_date:
-            return given, None
-        if quantity or given is None or given.type is Measurement.IGNORE:
+    guess, is_number = None, is_target and quantity is not False
+    if not (is_number and given is not None and given.measured in LINEAR and not given.is_date):
+        if is_number and (quantity or given is None or given.type is Measurement.IGNORE):
             guess = guess_quantity(table, column, markers, required=bool(quantity))
-    if guess is None:
-        if given is not None and not _must_guess(table, column, given, is_target, tested):
-            return given, None
-        guess = guess_type(table, column, markers, is_target=is_target, needed=tested or needed)
-    guess = with_gaps_for_strays(table, column, guess, markers)
-    missing = guess.attribute.missing
-    if missing is None and given is not None:
-        missing = given.missing
-    if column.missing and guess.attribute.type is not Measurement.IGNORE:
-        # The source's reader has emptied these cells, but an export of it still has them.
-        missing = tuple(dict.fromkeys((*(missing or markers), *column.missing)))
-    return replace(guess.attribute, missing=missing), guess
+        if guess is None and (not given or _must_guess(table, column, given, is_target, tested)):
+            guess = guess_type(table, column, markers, is_target=is_target, needed=tested or needed)
+    if guess is not None:
+        guess = with_gaps_for_strays(table, column, without_codes(column, guess, special), markers)
+        missing = guess.attribute.missing
+        if missing is None and given is not None:
+            missing = given.missing
+        if column.missing and guess.attribute.type is not Measurement.IGNORE:
+            # The source's reader has emptied these cells, but an export of it still has them.
+            missing = tuple(dict.fromkeys((*(missing or markers), *column.missing)))
+        given = replace(guess.attribute, missing=missing)
+    assert given is not None
+    if special is None or given.measured not in NUMERIC or given.is_date:
+        return given, guess
+    if is_target:
+        # No quantity can be learnt from a code.
+        return replace(
+            given, missing=(*(given.missing or markers), *map(number_text, special))
+        ), guess
+    return replace(given, special=tuple(special)), guess
 
 
 def _must_guess(

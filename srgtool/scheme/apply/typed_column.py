@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from srgtool.scheme.apply.by_type.categories import read_categories, read_text
+from srgtool.scheme.apply.by_type.categories import read_categories, read_text, with_further_steps
 from srgtool.scheme.apply.by_type.cell_formats import remembered
 from srgtool.scheme.apply.by_type.quantities import (
     cell_numbers,
@@ -14,7 +14,6 @@ from srgtool.scheme.apply.by_type.quantities import (
     with_unit,
     without_infinity,
 )
-from srgtool.scheme.apply.by_type.steps import with_further_steps
 from srgtool.scheme.cases import Numbers, TypedColumn
 from srgtool.scheme.infer.guess import Guess
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, WORDED, Measurement

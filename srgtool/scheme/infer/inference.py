@@ -258,13 +258,16 @@ def _are_labels(numbers: NumberColumn, is_target: bool) -> bool:
     """Whether cells that can be read as numbers are better as categories.
 
     0, 1, 2 and `3+` are steps of a scale, and so are 1 to 5 beside `Don't know`, and `6 months`,
-    `1 year` and `2 years`. Two cells such as `2 door` and `4 door` are names.
+    `1 year` and `2 years`. Two cells such as `2 door` and `4 door` are names, and so are
+    `<=3cm` and `>3cm`.
     """
     units, distinct = dict(numbers.parsed.units), numbers.read.sum()
     known = all(len(u) > 1 and is_known(u) for u in units) or numbers.parsed.unit not in units
     if units and (is_target or (distinct < 3 and not known)):
         return True
     open_ends = (numbers.open_ended & numbers.read).sum()
+    if open_ends and distinct < 3:
+        return True
     mixed = len(set(units.values())) > 1 and distinct <= _FEW_STEPS
     few = distinct <= 2 * FEW_VALUES and (numbers.stray.any() or open_ends or mixed)
     if not (few or 2 * open_ends > distinct):

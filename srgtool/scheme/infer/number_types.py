@@ -157,7 +157,9 @@ def _has_lettered_codes(numbers: NumberColumn) -> bool:
     rows = numbers.counts[numbers.stray].sum()
     if numbers.parsed.unit or rows <= bool(MEASURE_WORDS.intersection(numbers.words)):
         return False
-    return bool(numbers.matching(_LETTERED)[numbers.stray].all())
+    # One letter, such as T for a trace of rain, is a remark. Several are codes.
+    letters = numbers.stray.sum() > 1 and numbers.matching("^[A-Z]$")
+    return bool((numbers.matching(_LETTERED) | letters)[numbers.stray].all())
 
 
 def _is_padding(numbers: NumberColumn, padded: NDArray[np.bool_]) -> bool:
@@ -270,8 +272,10 @@ def _likely_codes(numbers: NumberColumn) -> tuple[float, ...]:
     return tuple(found)
 
 
-def without_codes(column: Column, guess: Guess, special: Collection[float]) -> Guess:
+def without_codes(column: Column, guess: Guess, special: Collection[float] | None) -> Guess:
     """The guess once the user has named the codes: -9 does not take away a true zero."""
+    if special is None:
+        return guess
     parsed, attribute = guess.parsed, guess.attribute
     if parsed is not None and guess.codes and attribute.type in LINEAR:
         amounts = np.where(np.isin(parsed.values, list(special)), np.nan, parsed.values)

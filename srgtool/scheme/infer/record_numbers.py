@@ -1,8 +1,5 @@
 """Recognises columns that name rows or people, on which no rule would carry over to new ones."""
 
-import re
-from functools import cache
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,21 +21,20 @@ def _named_as_id(words: list[str]) -> bool:
     return " ".join(words) in _ID_NAMES or bool(naming("id").intersection((words[0], words[-1])))
 
 
-@cache
-def _record_names() -> re.Pattern[str]:
-    def one_of(*keys: str) -> str:
-        return f"(?:{'|'.join(sorted(word for key in keys for word in naming(key)))})"
-
-    record = one_of("records", "numbered")
-    return re.compile(
-        rf"(?:.*[^a-z])?{record} ?{one_of('id', 'serial')}|{one_of('records', 'id')}"
-        rf"|{one_of('id', 'serial_first')}(?: {one_of('linking')})* ?{record}"
-    )
-
-
 def record_name(name: str) -> bool:
     """Whether the name alone is that of a person's or a record's number. A shop's is not."""
-    return _record_names().fullmatch(" ".join(_words(name))) is not None
+    words = _words(name)
+    records, text = naming("records") | naming("numbered"), " ".join(words)
+    for serial in naming("id") | naming("serial"):
+        if text.endswith(serial):
+            # Chinese has no space before the record's name either.
+            head = text.removesuffix(serial).rstrip().rpartition(" ")[2]
+            if head in records or (not head.isascii() and head[-2:] in records):
+                return True
+    text = "".join(word for word in words if word not in naming("linking"))
+    serials = (first for first in naming("id") | naming("serial_first") if text.startswith(first))
+    alone = len(words) == 1 and text in naming("records") | naming("id")
+    return alone or any(text.removeprefix(serial) in records for serial in serials)
 
 
 def named_record(name: str, counts: Counts) -> bool:

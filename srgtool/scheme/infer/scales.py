@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
-from srgtool.scheme.infer.guess import unaccented, vocabulary
+from srgtool.scheme.infer.guess import is_named, unaccented, vocabulary
 from srgtool.scheme.spellings import natural_key
 from srgtool.table.cells.parsed import GAP_MARKERS
 from srgtool.table.names import fold
 
 LONGEST_SCALE = 200
+_TOKEN = re.compile(r"[a-z0-9]+|[^\W_]")
 _MOST_STEPS, _LONGEST_ANSWER = 12, 10  # of a scale in another language, and in words
 
 Words = Mapping[str, str]  # each cell, and its wording in the vocabulary's spelling
@@ -27,6 +28,7 @@ def _steps(scale: str) -> dict[str, int]:
     return {" ".join(word.split()): rank for rank, step in steps for word in step.split("/")}
 
 
+@lru_cache(LONGEST_SCALE)
 def _wording(cell: str) -> str:
     text = fold(re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", cell)).replace("’", "'")
     text = re.sub(r"(?<=\w)[_-](?=\w)", " ", text).rstrip(".")
@@ -48,30 +50,29 @@ def is_no_answer(cell: str) -> bool:
 
 @cache
 def _translations() -> dict[tuple[str, ...], str]:
-    phrases: dict[tuple[str, ...], str] = {}
-    for english, listed in vocabulary("translations").items():
-        for phrase in map(str.strip, listed.split(",")):
-            endings = (phrase + "s", phrase + "e", phrase + "a", re.sub("o$", "a", phrase))
-            phrases |= dict.fromkeys(map(_tokens, endings), english) if phrase.isascii() else {}
-            phrases[_tokens(phrase)] = english
-    return phrases
+    lines = vocabulary("translations").items()
+    return {_tokens(phrase): english for english, line in lines for phrase in line.split(",")}
 
 
 def _tokens(text: str) -> tuple[str, ...]:
     """Words, and in Chinese single characters."""
-    return tuple(re.findall(r"[a-z0-9]+|[^\W_]", text))
+    return tuple(_TOKEN.findall(text))
 
 
 def _in_english(cell: str) -> str:
     """Word for word. What the vocabulary lacks stays as it is."""
-    tokens, phrases = (
-        _tokens(unaccented(re.sub(r"(?<=[a-z]{3}o)/a\b", "", _wording(cell)))),
-        _translations(),
-    )
+    phrases = _translations()
+
+    def plain(word: str) -> str:
+        stems = (word, word[:-1], word[:-1] + "o") if word[2:] and word[-1] in "aes" else ()
+        return next((stem for stem in stems if (stem,) in phrases), word)
+
+    tokens = _tokens(unaccented(_wording(cell)).replace("o/a", "o"))
     words = []
-    while tokens and len(tokens) <= _LONGEST_ANSWER:
+    while 0 < len(tokens) <= _LONGEST_ANSWER:
         length = next((n for n in range(len(tokens), 1, -1) if tokens[:n] in phrases), 1)
-        words.append(phrases.get(tokens[:length], tokens[0]))
+        phrase = tokens[:length] if length > 1 else (plain(tokens[0]),)
+        words.append(phrases.get(phrase, tokens[0]))
         tokens = tokens[length:]
     return " ".join((*words, *tokens))
 
@@ -102,6 +103,7 @@ def _wordings(cells: Collection[str]) -> Iterator[Words]:
 def _rankings(words: Words, name: str) -> Iterator[Ranks | None]:
     known = _known()
     grades = [known["grades"]] if "grade" in fold(name) else []
+    grades += [] if is_named(name, "label") else [known["roman"]]
     for wording in (words, *_without_shared_words(words)):
         for steps in map(_steps, (known["intervals"], *known["scales"], *grades)):
             if all(word in steps for word in wording.values()):

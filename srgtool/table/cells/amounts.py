@@ -34,10 +34,11 @@ _FIGURE = r"[.,]?\d(?:[\d.,' ]*\d)?\.?(?:[eE][-+]?\d+)?"
 _BARE = r"^[-+]?[\d.,]+(?:[eE][-+]?\d+)?$"
 _DRESSED = (
     rf"^(?P<before>[-+(<>≤≥]?=? ?)(?P<prefix>{_SYMBOL})? ?(?P<within>[-+(]?)(?P<figure>{_FIGURE})"
-    r"(?P<closed>[)+]?)(?P<suffix> ?[\pL\p{Sc}%‰°℃㎡/'\"′″][\pL\pM\p{Sc}%°²³./' ]{0,18}[23]?)?"
-    r"(?P<after>[-)]?)$"
+    r"(?P<closed>[)+]?)(?P<suffix> ?[^\d ()+,.#-][^\d()+,#-]*[23]?)?(?P<after>[-)]?)$"
 )
-_SEVERAL_TERMS = r"^(?:-?\d+(?:[.,]\d+)? ?[\pL'′][\pL.,' ]{0,14}\+?\d|-?\d+:\d\d|P[T\d])"
+# Checked apart, since Arrow takes long to compile a class of all letters.
+_MEASURE = r"(?:[^\W\d_]|[%°℃㎡/'\"′″€$£])(?:[^\W\d_]|[%°./' €$£]){0,18}[23]?"
+_SEVERAL_TERMS = r"^(?:-?\d+(?:[.,]\d+)? ?[^\d .,/:-]\D*\d|-?\d+:\d\d|P[T\d])"
 _FEET = r"^\d' ?\d\d?(?:\.\d+)?(?:\"|'')?$"  # and not 1'000
 # Accountants put a loss in brackets, and some ledgers put the minus last.
 _SIGNS = {"#": 1, "+#": 1, "-#": -1, "(#)": -1, "#-": -1}
@@ -140,6 +141,8 @@ def _unit(prefix: str, suffix: str) -> Unit | None:
     measure, symbol = suffix.strip(), ""
     if re.fullmatch(_SYMBOL, measure):
         return Unit(prefix + measure)
+    if measure and not re.fullmatch(_MEASURE, measure):
+        return None
     if money := re.fullmatch(r"(.+?) ?([€$元円]|EUR|USD)", measure):
         measure, symbol = money.groups()
     unit = Unit(prefix + symbol, measure, not suffix.startswith(" "))

@@ -141,11 +141,15 @@ def amount_of(text: str, known: Sizes) -> float | None:
 
 def amount_text(number: float, known: Sizes) -> str | None:
     """`number` in the largest of these units that leaves a whole part and reads back as it."""
-    units = sorted(known, key=lambda u: (0 < abs(number) < known[u], -known[u], -len(u)))
-    spelt = [u for u in units if u not in (HOURS, MINUTES) and (number or known[u] == 1)]
+    spelt = [u for u in known if u not in (HOURS, MINUTES) and (number or known[u] == 1)]
+    # Of `day` and `days`, the shorter goes with 1.
+    spelt.sort(key=lambda unit: len(unit) if number == known[unit] else -len(unit))
+    spelt.sort(key=lambda unit: (abs(number) < known[unit], -known[unit]))
     texts = [f"{number / known[unit]:.6g} {unit}" for unit in spelt]
     if HOURS in known and abs(number) < 1e9:
         minutes, seconds = divmod(round(number / known[HOURS] * 3600), 60)
+        days, hours = divmod(minutes // 60, 24)
+        texts += [f"{days} {unit} {hours:02}:{minutes % 60:02}:{seconds:02}" for unit in spelt]
         clock = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
         texts.append(clock if MINUTES in known else clock.removesuffix(":00"))
     return next((text for text in texts if amount_of(text, known) == number), None)

@@ -93,6 +93,13 @@ def test_codes_stay_codes(cells):
     assert attribute.type in ("nominal", "ordinal")
 
 
+def test_labels_that_look_like_steps_or_numbers_are_nominal():
+    assert guessed("I|II|III", "stage").scheme.find("stage").type == "ordinal"
+    assert guessed("I|II|III", "block").scheme.find("block").type == "nominal"
+    assert guessed("<=3cm|>3cm").scheme.find("a").type == "nominal"
+    assert read(guessed([*range(1, 17), *range(1, 17), "C", "D"]), "a")[-1] == "D"
+
+
 def test_a_unit_that_does_not_convert_is_a_gap_here_and_in_new_data(said):
     cases = guessed([*(f"{n} kmpl" for n in range(10, 40)), "26.6 km/kg"])
     assert read(cases, "a")[-2:] == [39, None]
@@ -198,3 +205,48 @@ def test_other_languages_get_the_english_results(shared, twins, said):
 
     assert typed(twins) == typed(twins[:-2] + "en")
     assert not any("Read as missing" in text for text in said)
+
+
+PIECES = [
+    "1",
+    "20",
+    "3.5",
+    "1,5",
+    "0",
+    "h",
+    "m",
+    " ",
+    "kg",
+    "K",
+    "M",
+    "B",
+    "$",
+    "%",
+    "'",
+    '"',
+    ":30",
+    "<",
+    ">",
+    "+",
+    "-",
+    " days",
+    "万",
+    "元",
+    "PT",
+    "H",
+    "e9",
+    "to ",
+    "n/a",
+    "x",
+]
+
+
+@given(st.lists(st.lists(st.sampled_from(PIECES), max_size=5).map("".join), min_size=1, max_size=9))
+def test_what_is_learnt_reads_its_own_cells_alike_one_at_a_time(cells):
+    cells = [cell.strip() for cell in cells]
+    try:
+        cases = guessed(cells)
+    except InputError:
+        return
+    if "a" in cases.columns:
+        assert [applied(cases, [cell])[0] for cell in cells] == read(cases, "a")
