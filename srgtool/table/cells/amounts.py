@@ -190,8 +190,8 @@ def in_one_unit(
         rows = np.where(np.isnan(numbers), 0, counts[places] + 1e-6) / np.bincount(places)[places]
         sizes, scale = _converted(table, column, amounts, numbers, rows, plain, usual)
         numbers = np.bincount(places, numbers * sizes)[places].astype(np.float64)
-    # Rounding would overflow where there are no decimals left to round.
-    rounded = (np.abs(numbers) < 1e15) & (len({size for _, size in scale.sizes} - {1}) > 0)
+    converts = any(size != 1 for _, size in (*usual.sizes, *scale.sizes))
+    rounded = converts & (np.abs(numbers) < 1e15)  # larger ones have no decimals, and may overflow
     values[places] = numbers
     values[places[rounded]] = numbers[rounded].round(DECIMALS)
     symbol, mixed = _symbol(table, column, amounts, values)
