@@ -93,7 +93,7 @@ def _faults(
     attribute = with_named_points(column, attribute, markers)
     check_unit(table, column, attribute, markers)
     parsed = parse_cells(table, column, attribute, markers)
-    if parsed.stray.any():
+    if parsed.stray.any() and not attribute.reading.strays:
         stray = parsed.stray & [cell not in attribute.level_positions for cell in column.cells]
         what = "a date" if attribute.is_date else "a number"
         yield f"a cell that is not {what}", stray[column.codes]
