@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from srgtool.errors import quoted
 from srgtool.notes import warn
 from srgtool.scheme.cases import Cases, Categories, Mask, Numbers, TypedColumn
+from srgtool.scheme.derived.expressions import lineage
 from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.training.cuts import Floats, Positions, ranks_of
 from srgtool.training.evidence import crossed, group_worth
@@ -131,8 +132,11 @@ def warn_of_leaks(
     cases: Cases, target_class: str | None = None, counts: NDArray[np.int64] | None = None
 ) -> list[Leak]:
     leaks = find_leaks(cases, target_class, counts)
-    for kind in dict.fromkeys(map(type, leaks)):
-        warn(_warning([leak for leak in leaks if type(leak) is kind], cases.quantity is not None))
+    names = {leak.attribute for leak in leaks}
+    # A date's weekday leaks if the date does, and goes with it.
+    told = [k for k in leaks if names.isdisjoint([*lineage(k.attribute, cases.scheme)][1:])]
+    for kind in dict.fromkeys(map(type, told)):
+        warn(_warning([leak for leak in told if type(leak) is kind], cases.quantity is not None))
     return leaks
 
 

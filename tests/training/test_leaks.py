@@ -137,3 +137,9 @@ def test_a_persons_constant_is_no_leak():
     cases = cases_of([person for person in people for _ in range(8)])
     assert [leak.attribute for leak in find_leaks(cases)] == ["kg"]
     assert not find_leaks(replace(cases, units=Units("id", np.repeat(np.arange(60), 8))))
+
+
+def test_a_leaking_date_is_named_without_its_parts(srg):
+    days = (f"{np.datetime64('2020-01-01') + 3 * n},yes" if n % 3 else ",no" for n in range(300))
+    warning = srg("mine", "-q", stdin="left_on,left\n" + "\n".join(days) + "\n").err
+    assert "--ignore left_on\n" in warning and "weekday" not in warning

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from srgtool.rules.conditions import Arc, Bound, Condition
 from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Numbers
+from srgtool.scheme.model import CLOCK
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.training.bits.bitsets import unpack_bits
 from srgtool.training.cuts import bound_between, digits, on_dial, tidy_bound
@@ -35,9 +36,10 @@ class _Edge:
             period, sign = attribute.period or np.inf, 1 if self.upper else -1
             near, far = sign * (inside % period), sign * (outside % period)
             point = self.clause.start == self.clause.end
-            end = on_dial(
-                self.column, abs(tidy_bound(near, far) if near < far and not point else near)
-            )
+            place = abs(tidy_bound(near, far) if near < far and not point else near)
+            if attribute.unit == CLOCK and near > far != 0 and not point:
+                place = 0  # midnight lies between them
+            end = on_dial(self.column, place)
             return replace(self.clause, end=end) if self.upper else replace(self.clause, start=end)
         low, high = sorted((inside, outside))
         bound = bound_between(attribute, low, high)
