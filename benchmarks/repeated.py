@@ -73,30 +73,26 @@ def visits(
     return table.assign(y=(50 + odds).round(2) if quantity else np.where(odds > 0, "yes", "no"))
 
 
-def _count(tables: int, model: str, setting: dict[str, Any], **options: Any) -> str:
+def _count(tables: int, model: str, setting: dict[str, Any]) -> str:
     if setting.get("quantity") and model == "list":
         return ""
     found = []
-    # The tests use the first seeds, and the method was tried on them.
-    for seed in range(1000, 1000 + tables):
+    # The tests use the first seeds, and the method was tried on those from 1,000.
+    for seed in range(2000, 2000 + tables):
         with muted():
-            fitted = srgtool.fit(visits(seed, **setting), target="y", model=model, **options)
+            fitted = srgtool.fit(
+                visits(seed, **setting), target="y", model=model, group_by="patient_id"
+            )
         found.append(set(fitted.attributes))
     effect = setting.get("effect")
     return str(found.count({effect}) if effect else sum(map(bool, found)))
 
 
 def report(tables: int, models: list[str]) -> Iterator[str]:
-    """By person, and in brackets with every row taken as independent."""
     yield f"| Of {tables} tables | " + " | ".join(f"`--model {model}`" for model in models) + " |"
     yield "| --- |" + " ---: |" * len(models)
     for name, setting in SETTINGS:
-        cells = [
-            f"{grouped} ({_count(tables, model, setting, independent=True, ignore='patient_id')})"
-            if (grouped := _count(tables, model, setting, group_by="patient_id"))
-            else ""
-            for model in models
-        ]
+        cells = [_count(tables, model, setting) for model in models]
         yield f"| {name} | " + " | ".join(cells) + " |"
 
 

@@ -1,12 +1,12 @@
 """A pool: candidate rules, with the cases and the options that they were mined from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from srgtool.rules.formats.json_form import rules_to_document
-from srgtool.rules.ruleset import Rule, RuleSet
-from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.kinds import AnyModel, changed
+from srgtool.rules.ruleset import Rule
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases
 
@@ -28,10 +28,8 @@ def options_to_document(options: MiningOptions) -> dict[str, Any]:
         value = getattr(options, option.name)
         if value == option.default:
             continue
-        if isinstance(value, RuleSet):
-            value = rules_to_document(RuleSet(value.target, value.rules, value.default))
-        elif isinstance(value, Scorecard):
-            value = rules_to_document(replace(value, scheme=None, provenance={}))
+        if isinstance(value, AnyModel):
+            value = rules_to_document(changed(value, scheme=None, provenance={}, training=None))
         elif option.name in ("monotone", "types") or isinstance(value, Mapping):
             value = dict(value)
         elif isinstance(value, tuple):
