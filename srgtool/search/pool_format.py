@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 from srgtool.errors import InputError, SrgError, UsageError, quoted
 from srgtool.files import FilePath, read_text, source_name
 from srgtool.notes import muted, warn
-from srgtool.rules.binding.bind import resolve_rules
+from srgtool.rules.binding.checked_clauses import resolve_rules
+from srgtool.rules.formats.json_checks import check_format, parse_json
 from srgtool.rules.formats.json_form import (
-    check_format,
-    parse_json,
     rule_from_document,
     rule_to_document,
     rules_from_document,

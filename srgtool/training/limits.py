@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from srgtool.errors import InputError, UsageError, counted, listed, quoted, suggestion
 from srgtool.notes import note
-from srgtool.rules.binding.bind import resolve_rules
+from srgtool.rules.binding.checked_clauses import resolve_rules
 from srgtool.rules.conditions import (
     All,
     AnyOf,
