@@ -98,7 +98,8 @@ def _options(model: AnyModel) -> dict[str, Any]:
 
     usual = "auto" if model.provenance else None
     named = {"kind": model.kind, "algorithm": model.provenance.get("algorithm", usual)}
-    return {key: cell(value) for key, value in (named | dict(learnt_options(model))).items()}
+    options = named | dict(learnt_options(model))
+    return {key: cell(value) for key, value in options.items() if key != "model"}
 
 
 def compare_on_table(
