@@ -11,7 +11,7 @@ from srgtool.scheme.apply.column_names import find_name, named_columns
 from srgtool.scheme.apply.typed_cases import columns_with_parts
 from srgtool.scheme.cases import Cases, Units
 from srgtool.scheme.model import Scheme
-from srgtool.scheme.units.guess import find_units
+from srgtool.scheme.units.guess import find_units, repeated_records
 from srgtool.scheme.units.unit_keys import Keys, copy_keys, unit_keys
 from srgtool.table.tables import Table
 
@@ -29,8 +29,11 @@ def units_of(
         raise UsageError("--independent and --group-by do not go together.")
     start = with_column(scheme, group_by or carried, start)
     name = carried and find_name(carried, named_columns(start, scheme), scheme)
-    if not name or group_by is not None or independent:
-        return find_units(start, scheme, group_by, independent, target)
+    if group_by is not None or independent:
+        return find_units(start, scheme, group_by, independent)
+    if not name:
+        records = repeated_records(start, scheme, target, whole=False)
+        return records or find_units(start, scheme, target=target)
     keys = unit_keys(start, name)
     if len(np.unique(keys)) < start.rows:
         note(

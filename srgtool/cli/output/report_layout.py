@@ -114,11 +114,11 @@ def omitted(count: int, noun: str, plural: str = "") -> list[str]:
     return [f"… and {more}; --full lists all."] if count > 0 else []
 
 
-def interval(low: float | None, high: float | None) -> str:
+def interval(low: float | None, high: float | None, finely: bool = False) -> str:
     """Rounding outwards never claims more than the data show."""
     if low is None or high is None:
         return "–"
-    digits = 1 if high < 0.1 else 0
+    digits = 1 if high < 0.1 or finely else 0
     steps = 10 ** (digits + 2)
     ends = math.floor(low * steps) * 100 / steps, math.ceil(high * steps) * 100 / steps
     return f"{ends[0]:.{digits}f}–{ends[1]:.{digits}f}%"

@@ -105,7 +105,7 @@ def _how_sure(scores: Scores) -> list[str]:
         if (ends := scores.interval(key)) and key in ("auc", "r2"):
             parts.append(f"{MEASURES[key].title} {ends[0]:.3f} to {ends[1]:.3f}")
         elif ends:
-            parts.append(f"{key.replace('_', ' ')} {interval(*ends)}")
+            parts.append(f"{key.replace('_', ' ')} {interval(*ends, finely=True)}")
     unit = scores.tally.unit
     by = "" if unit is None else f", by {shortened(unit, _NAME_WIDTH) or 'sets of copies'}"
     lines = [f"95% CI{by}: {'; '.join(parts)}"] if parts else []

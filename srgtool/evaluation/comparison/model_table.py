@@ -15,10 +15,10 @@ from srgtool.errors import InputError, quoted
 from srgtool.evaluation.documents import summary_scores
 from srgtool.evaluation.model_evaluation import Evaluation, evaluation_of
 from srgtool.evaluation.positive_class import class_named, learnt_options, positive_class
-from srgtool.evaluation.scores.model_tally import labelled_rows, moments, row_sums
+from srgtool.evaluation.scores.model_tally import labelled_rows, row_sums
 from srgtool.evaluation.scores.patterns import decide
 from srgtool.evaluation.scores.probabilities import auc_influence, probability_keys
-from srgtool.evaluation.scores.quantity_scores import moments_of
+from srgtool.evaluation.scores.quantity_scores import FAR_OFF, moments, moments_of
 from srgtool.evaluation.scores.ratios import (
     Z_95,
     independent_count,
@@ -35,7 +35,6 @@ from srgtool.table.tables import Table
 
 _MOST_PAIRS = 100_000  # of two models' probabilities. With more, neighbours are joined
 _FIRST_ROUNDING = 36  # bits, which leaves five digits
-_FAR_OFF = 1.5  # times the usual error
 
 
 @dataclass(frozen=True)
@@ -229,7 +228,7 @@ def _difference(
     else:
         # A few cases that all go one way prove little, so allow for one more that goes far.
         errors = max(first.rmse or 0, second.rmse or 0)
-        further = (_FAR_OFF * errors) ** 2 if errors else 1
+        further = (FAR_OFF * errors) ** 2 if errors else 1
         reach = math.hypot(gaps.high - gaps.mean, Z_95 * further / independent_count(table.whole()))
         reach /= first.quantity.baseline_rmse**2 if first.quantity else 1
     gap = after - before

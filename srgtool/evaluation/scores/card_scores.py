@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from srgtool.evaluation.scores.model_tally import moments
 from srgtool.evaluation.scores.patterns import Decisions
 from srgtool.evaluation.scores.probabilities import Cutoff
-from srgtool.evaluation.scores.quantity_scores import moments_of
+from srgtool.evaluation.scores.quantity_scores import moments, moments_of
 from srgtool.evaluation.scores.ratios import Amount, amount, lift_of, rate_of, share
 from srgtool.evaluation.scores.rule_scores import LITTLE_ROWS
 from srgtool.evaluation.scores.sums import Floats, Sums, summed
 from srgtool.evaluation.scores.tally import CaseTally, class_sizes
 from srgtool.rules.conditions import size
-from srgtool.rules.formats.text_form import condition_text
+from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.scorecard import PointRule, Scorecard, rest_name
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.measurement import Measurement

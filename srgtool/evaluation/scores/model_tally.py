@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, quoted
 from srgtool.evaluation.scores.patterns import Decisions, decide
 from srgtool.evaluation.scores.probabilities import probability_keys
+from srgtool.evaluation.scores.quantity_scores import moments
 from srgtool.evaluation.scores.ratios import UNIT_BUNDLES
-from srgtool.evaluation.scores.sums import Digits, Floats, Sums, digits_of, sizes_of, summed
+from srgtool.evaluation.scores.sums import Floats, Sums, digits_of, sizes_of, summed
 from srgtool.evaluation.scores.tally import (
     MOST_CLASSES,
     CaseTally,
@@ -167,20 +167,6 @@ def _matched(kinds: Sums, masks: Mask) -> Iterator[Sums]:
         rules, entries = np.nonzero(masks[:, part.keys["pattern"]])
         part = part.take(entries)
         yield part.by(rule=rules, **{k: v for k, v in part.keys.items() if k != "pattern"})
-
-
-def moments(name: str, values: Floats, cases: Cases) -> dict[str, Digits]:
-    """The weighted sums of `values`, and of their squares."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        first = values if cases.weights is None else values * cases.weights
-        second = first * values
-    if not np.isfinite(second).all():
-        raise InputError(
-            f"{cases.source}: {quoted(cases.scheme.target or '')} or its predictions are too "
-            "large to score.",
-            "Give it, and any weights, in a larger unit.",
-        )
-    return {name: digits_of(first), f"{name} squared": digits_of(second)}
 
 
 def _with_quantity(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from srgtool.errors import InputError, quoted
 from srgtool.evaluation.scores.ratios import (
     FEWEST_FOR_A_MEAN,
     Z_95,
@@ -15,10 +16,14 @@ from srgtool.evaluation.scores.ratios import (
     variance_over_rows,
     variance_over_units,
 )
-from srgtool.evaluation.scores.sums import Floats, Sums
+from srgtool.evaluation.scores.sums import Digits, Floats, Sums, digits_of
 from srgtool.evaluation.scores.tally import CaseTally
+from srgtool.scheme.cases import Cases
 
 _WIDEST_LOG = 20
+# A small table may lack the rare large errors, so intervals allow for one case so many times the
+# usual error off.
+FAR_OFF = 2
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,20 @@ class Moments:
     variance: float
     low: float | None  # the 95% interval of the mean
     high: float | None
+
+
+def moments(name: str, values: Floats, cases: Cases) -> dict[str, Digits]:
+    """The weighted sums of `values`, and of their squares."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        first = values if cases.weights is None else values * cases.weights
+        second = first * values
+    if not np.isfinite(second).all():
+        raise InputError(
+            f"{cases.source}: {quoted(cases.scheme.target or '')} or its predictions are too "
+            "large to score.",
+            "Give it, and any weights, in a larger unit.",
+        )
+    return {name: digits_of(first), f"{name} squared": digits_of(second)}
 
 
 def moments_of(cases: Sums, name: str, centre: float = 0.0) -> Moments | None:
@@ -89,6 +108,7 @@ def r2_interval(tally: CaseTally, r2: float) -> Interval | None:
     ]
     first, second = (own / (shares @ own or 1) for own in squares)
     variance = variance_over_rows(grid, first - second) * (student_t(rows - 1) / Z_95) ** 2
+    variance += (FAR_OFF**2 / rows) ** 2
     if outcomes.units:
         weight, mean = outcomes["weight"], outcomes.total("value") / outcomes.total("weight")
         spread = outcomes["value squared"] - mean * (2 * outcomes["value"] - mean * weight)

@@ -12,7 +12,7 @@ from srgtool.evaluation.scores.probabilities import Cutoff
 from srgtool.evaluation.scores.ratios import Amount, amount, lift_of, rate_of, share
 from srgtool.evaluation.scores.sums import Floats, Sums, summed
 from srgtool.evaluation.scores.tally import CaseTally, class_sizes
-from srgtool.rules.formats.text_form import condition_text
+from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.models import first_match
 from srgtool.rules.ruleset import RuleSet
 from srgtool.scheme.cases import Cases, Mask
