@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, cast
 
 import numpy as np
 
@@ -117,12 +117,10 @@ def _results(model: AnyModel, probability: str | None) -> tuple[list[Result], in
     """The columns of `predict`, with the one rule that decides in place of all that match, and the
     position of the class that they are about."""
     asked = None if probability is None else _class_position(model, probability)
-    if isinstance(model, Scorecard):
-        if not model.classes:
-            return ["prediction", "total"], None
-        results: list[Result] = ["prediction", "probability", "total", "score"]
-        own = 1 if model.link == "logit" else None
-        return results if model.credit else results[:-1], own if asked is None else asked
+    if not isinstance(model, RuleSet):
+        own = 1 if model.sought else None
+        names = [name for name in model.columns(True) if name != "rules"]
+        return cast(list[Result], names), own if asked is None else asked
     if asked is None:
         return ["prediction", "confidence", "rule"], None
     if np.isnan(model.verdicts.probabilities[:, asked]).all():
