@@ -33,6 +33,32 @@ def draft_scheme(
     return draft.draft_scheme(read_table(data), as_scheme(scheme), edits, None, choices).scheme
 
 
+def scheme_editor(
+    data: Data,
+    *,
+    target: Hashable | None = None,
+    scheme: SchemeLike = None,
+    ignore: Sequence[str] = (),
+    only: Sequence[str] = (),
+    types: Mapping[str, str] | None = None,
+    derive: Any = (),
+    special: Any = (),
+) -> str:
+    """The draft as one page of HTML, in which to correct it and download it."""
+    choices = ColumnChoices(ignore, only, types or {}, derive=derive, special=special)
+    return editor_page(read_table(data), scheme, Edits(target=as_name(target)), choices)
+
+
+def editor_page(
+    tables: Table | Iterable[Table], start: SchemeLike, edits: Edits, choices: ColumnChoices
+) -> str:
+    from srgtool.editor.editor_page import editor_html
+
+    # A file is passed on as it is, so that the editor keeps its comments.
+    known = as_scheme(start) if isinstance(start, Mapping) else start
+    return editor_html(tables, known, edits, choices)
+
+
 def revised_scheme(
     tables: Iterable[Table] | None, path: FilePath | None, edits: Edits, choices: ColumnChoices
 ) -> draft.Draft:

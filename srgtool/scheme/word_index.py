@@ -1,7 +1,7 @@
 """Which of a column's cells hold which word or answer. Its size follows the words that are used."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from string import ascii_lowercase, ascii_uppercase, digits
@@ -18,6 +18,7 @@ _OTHERS = bytes(b for b in range(128) if chr(b) not in ascii_lowercase + ascii_u
 _ROUGHLY = bytes.maketrans(
     ascii_uppercase.encode() + _OTHERS, ascii_lowercase.encode() + b" " * len(_OTHERS)
 )
+_SENTENCE = 8  # words
 _SAME_WORD = 0.9  # of a run's rows
 
 
@@ -26,6 +27,7 @@ class WordIndex:
     words: dict[str, int]  # each with its number
     starts: NDArray[np.int64]  # for each word, where its cells start in `cells`; and the end
     cells: Positions  # rising for each word
+    of_names: bool = False  # and not of sentences or of several answers
 
     def cells_with(self, word: str) -> Positions:
         number = self.words.get(word)
@@ -49,8 +51,10 @@ class WordIndex:
             for half in (word[1:], word[:-1])
             if counts[word] >= _SAME_WORD * counts.get(half, np.inf)
         }
+        # The 2 of `Core i5 2.5GHz` says nothing, but in a sentence the t of `don't` does.
+        scraps = {w for w in counts if self.of_names and len(w) == 1 and not is_spaceless(w)}
         yield from sorted(
-            ((word, count) for word, count in counts.items() if word not in halves),
+            (pair for pair in counts.items() if pair[0] not in halves and pair[0] not in scraps),
             key=lambda pair: (-pair[1], pair[0]),
         )
 
@@ -81,7 +85,8 @@ def index_words(cells: Sequence[str]) -> WordIndex:
         found = numbers[runs((np.cumsum(sizes) - sizes)[codes], sizes[codes])]
         keys = np.sort(found << 32 | np.repeat(owners, sizes[codes]))
         pairs.append(keys[np.diff(keys, prepend=-1) > 0])
-    return _inverted(words, pairs)
+    index = _inverted(words, pairs)
+    return replace(index, of_names=len(index.cells) < _SENTENCE * len(cells))
 
 
 def runs(starts: NDArray[np.integer], sizes: NDArray[np.integer]) -> NDArray[np.intp]:

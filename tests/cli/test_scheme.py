@@ -165,3 +165,12 @@ def test_the_reference_schemes_fit_their_data(srg, root, shared, name, file, row
 )
 def test_a_wrong_option_is_explained(srg, options, status, message):
     assert message in srg("scheme", *options.split(), stdin=VISITS, status=status).err
+
+
+def test_a_name_that_ends_in_html_gives_the_editor(srg):
+    Path("t.csv").write_text("ward,back\neast,no\nwest,yes\n")
+    srg("scheme", "t.csv", "-o", "s.yaml")
+    srg("scheme", "t.csv", "--edit", "s.yaml", "-o", "e.html")
+    page = Path("e.html").read_text()
+    assert page.lower().startswith("<!doctype html>") and "west" in page
+    assert "needs the table" in srg("scheme", "--edit", "s.yaml", "-o", "e.html", status=2).err

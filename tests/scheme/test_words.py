@@ -44,10 +44,10 @@ def test_the_index_finds_what_reading_each_cell_finds(cells):
         assert word not in listed or sorted(listed[word]) == rows
 
 
-def test_words_come_commonest_first_and_halves_of_words_are_left_out():
-    column = typed(["b a", "", "A c", "a b", "退款", "退款"]).columns["x"]
+def test_words_come_commonest_first_and_scraps_of_words_are_left_out():
+    column = typed(["be an t", "", "An t", "an be", "退款", "退款"]).columns["x"]
     assert [(word, sorted(rows)) for word, rows in column.words(2)] == [
-        ("a", [0, 2, 3]), ("b", [0, 3]), ("退款", [4, 5]),
+        ("an", [0, 2, 3]), ("be", [0, 3]), ("退款", [4, 5]),
     ]  # fmt: skip
 
 
