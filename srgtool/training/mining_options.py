@@ -87,7 +87,7 @@ class MiningOptions:
             raise OptionError("group_count", "is for srg3.", cure)
         if self.model == "points" and self.list_only is not None:
             raise for_lists(self.list_only)
-        if self.model == "list" and isinstance(self.keep, Scorecard):
+        if self.model == "list" and self.kept_card:
             raise OptionError("keep", "is a scorecard.", "Give --model points, or keep a list.")
         if self.from_rules is not None and not isinstance(self.from_rules, RuleSet):
             raise OptionError("from_rules", "is a scorecard, but a rule list is needed here.")
@@ -102,12 +102,12 @@ class MiningOptions:
     def list_only(self) -> str | None:
         """The first option given that a scorecard cannot take."""
         given = [name for name in _LIST_ONLY if getattr(self, name) not in (None, (), "auto")]
-        return next(iter(given), "keep" if isinstance(self.keep, RuleSet) else None)
+        return next(iter(given), "keep" if self.keep and not self.kept_card else None)
 
     @property
     def card_only(self) -> bool:
         """Whether an option is given that only a scorecard can take."""
-        return isinstance(self.keep, Scorecard) or self.pdo is not None
+        return self.kept_card is not None or self.pdo is not None
 
     @property
     def choices(self) -> ColumnChoices:
@@ -140,6 +140,10 @@ class MiningOptions:
         """Whether the learner promises what only a search of every row can give."""
         exact = self.algorithm != "auto" or self.strategy not in (None, "auto")
         return exact or self.around is not None
+
+    @property
+    def kept_card(self) -> Scorecard | None:
+        return self.keep if isinstance(self.keep, Scorecard) else None
 
     @property
     def kept(self) -> RuleSet:

@@ -153,6 +153,7 @@ def _outcome(target: Column) -> NDArray[np.float64]:
 
 def _numbers_many_things(group: _Grouping) -> bool:
     named = not naming("id").isdisjoint(name_words(group.name)[-1:])
+    named = named and 2 * len(group.column.cells) <= len(group.column.codes)
     return named and named_record(group.name, group.sizes[group.sizes > 0])
 
 
