@@ -20,7 +20,8 @@ from srgtool.rules.conditions import (
     clauses_of,
     is_two_case,
 )
-from srgtool.rules.formats.text_form import condition_text, rule_remark, width
+from srgtool.rules.formats.condition_text import condition_text
+from srgtool.rules.formats.text_form import rule_remark, width
 from srgtool.rules.formats.words import bound_text, point_word, word
 from srgtool.rules.kinds import AnyModel, AnyRule, rules_of
 from srgtool.rules.masks import matches

@@ -50,10 +50,6 @@ class RuleFile:
         with muted():
             return _as_written(self.text, self.source)
 
-    @property
-    def is_list(self) -> bool:
-        return self.as_written.kind == "list"
-
     def model(self, scheme: Scheme | None) -> AnyModel:
         return parse_rules(self.text, self.source, scheme)
 

@@ -12,7 +12,6 @@ from srgtool.rules.binding.checked_clauses import (
     numbered_name,
     numbering,
     place_of,
-    resolve_rules,
     resolve_with,
 )
 from srgtool.rules.binding.implied_types import (
@@ -33,8 +32,9 @@ from srgtool.rules.kinds import AnyModel, SameModel, changed, rules_of, showing_
 from srgtool.rules.ruleset import with_ids
 from srgtool.scheme.apply.column_choices import NO_CHOICES, ColumnChoices
 from srgtool.scheme.apply.column_names import find_name, named_columns
+from srgtool.scheme.apply.column_types import choose_target
 from srgtool.scheme.apply.notes_once import say_once
-from srgtool.scheme.apply.typed_cases import apply_scheme, choose_target
+from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.derived.expressions import with_derivations
@@ -42,8 +42,6 @@ from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
-
-__all__ = ["bind", "bind_reference", "resolve_rules"]
 
 
 def bind(

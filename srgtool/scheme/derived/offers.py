@@ -238,7 +238,8 @@ def _starts(attribute: Attribute, column: Column) -> list[Attribute]:
     if not is_nested and _CODE_WORDS.isdisjoint(words):
         codes &= arrow.matches(cells, "^[A-Z]|^[0-9]{1,3}[A-Z-]")  # not 007, nor 1998 Q2
     rows, filled = counts[codes].sum(), counts[arrow.lengths_of(cells) > 1].sum()
-    if codes.sum() < _MANY_CODES or rows < 0.9 * filled:
+    is_learnt_singly = codes.sum() <= 2 * _MANY_CODES and rows >= FEW_ROWS * codes.sum()
+    if codes.sum() < _MANY_CODES or is_learnt_singly or rows < 0.9 * filled:
         return []
     texts = arrow.take(cells, codes).to_pylist()
     most = min(_MOST_STARTS, len(texts) / 3, rows / FEW_ROWS)
