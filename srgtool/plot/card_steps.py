@@ -1,4 +1,4 @@
-"""What a card makes of each case: a step for each of its blocks, a total and an answer."""
+"""What a card makes of each case: a step for each attribute or combination, a total and an answer."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -65,13 +65,15 @@ class CardSteps:
             rivals = others.argmax(axis=1)
             start = PointRule(All(()), tuple(starts.tolist()), "all cases")
             first = [Step("Start", [start], starts[self.leader] - starts[rivals])]
-        steps = []
+        by_name: dict[str, list[PointRule]] = {}
         for block in blocks_of(card):
-            bands = [PointRule(b.when, b.points, b.label, b.per) for b in block.bands]
+            bands = by_name.setdefault(" & ".join(sorted(block.attributes)) or block.name, [])
+            bands += [PointRule(b.when, b.points, b.label, b.per) for b in block.bands]
+        steps = []
+        for name, bands in by_name.items():
             added = answers_of(replace(card, rules=tuple(bands)), self.cases).totals
             assert added is not None
             own = added[:, 0] if rivals is None else added[:, self.leader] - added[rows, rivals]
-            name = " & ".join(block.attributes) or block.name
             steps.append(Step(name, bands, np.nan_to_num(own * self.line[1], posinf=0, neginf=0)))
         return first + sorted(steps, key=lambda step: -step.lengths.std())
 

@@ -10,7 +10,7 @@ ORDERS = ("given", "purity", "pure-blocks")
 PALETTES = ("safe", "muted", "vivid")
 MOST_BINS = 48
 # What a view has no use for. The page keeps such options for its other views.
-_FOR_BLOCKS = ("only_pure", "min_purity", "min_size", "move_small", "level")
+_FOR_BLOCKS = ("only_pure", "min_purity", "min_size", "sort", "move_small", "level")
 _UNUSED = {
     "paired": _FOR_BLOCKS,
     "score": (*_FOR_BLOCKS, "sort", "sort_ordered", "merge_small", "flip", "order", "attributes"),

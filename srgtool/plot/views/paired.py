@@ -212,7 +212,7 @@ def _rectangles(plane: Plane, subject: Subject, palette: str) -> Iterator[Mark]:
         )
         colour = colours.get(rule.label, "muted")
         yield Box(plane.x + x0, _TOP + SIDE - y0, x1 - x0, y0 - y1, colour, 1, 1.6, 2)
-        text = shortened(f"{rule.id}: {rule.label}", 90)
+        text = shortened(rule.id, 60)
         x, y = max(right - badge_width(text) - 2, 0), SIDE - high + 8
         while any(abs(x - a) < badge_width(text) and abs(y - b) < 12 for a, b in corners):
             y += 13
@@ -235,10 +235,13 @@ def paired_scene(subject: Subject, options: PlotOptions) -> Scene:
         MarkGroup("figures", 0, 0, tuple(mark for marks in figures for mark in marks)),
         MarkGroup("rectangles", 0, 0, tuple(rectangles)),
     )
-    notes = ["A box's area is its cases, and lines follow them from plane to plane."]
+    notes = ["A larger box holds more cases. Lines follow them from plane to plane."]
+    notes += ["An outline holds what a rule lets through."] * bool(rectangles)
     if any(figures) and classes.focus:
         label = classes.focus.label
-        notes += ["Figures: means." if label is None else f"%: {classes.names[label]}."]
+        notes += [
+            "Figures: means." if label is None else f"%: the share of {classes.names[label]}."
+        ]
     drawn = {side.cut.name for plane in planes for side in (plane.across, plane.up)}
     frames = [
         {

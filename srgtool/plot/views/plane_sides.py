@@ -53,8 +53,8 @@ class Side:
 
 
 def _named_side(cut: Cut, classes: Classes, options: PlotOptions) -> Side:
-    """Each value gets the same room, since names have no distances."""
-    blocks = axis_of(cut, classes, options, _MOST_BLOCKS).blocks
+    """Each value gets the same room, since names have no distances. Like ones stand together."""
+    blocks = axis_of(cut, classes, replace(options, sort="class"), _MOST_BLOCKS).blocks
     room, places = SIDE / len(blocks), np.full(len(cut.values), np.nan)
     labels = [((at + 0.5) * room, block.value) for at, block in enumerate(blocks)]
     for block, (place, _) in zip(blocks, labels, strict=True):

@@ -46,7 +46,7 @@ def test_a_dragged_rectangle_is_a_rule_for_the_cases_inside(open_page, mixed, ag
     assert page.locator("#over .clauses rect").count() == 2
     page.click("#keep")
     assert agree(page)[0]["covered"] and marks_of(page, "rectangles")
-    assert "R1: " in download(page, "#save", tmp_path / "view.svg").read_text()
+    assert ">R1<" in download(page, "#save", tmp_path / "view.svg").read_text()
 
 
 def test_a_box_tells_its_cases_and_traces_one_through_every_plane(open_page):

@@ -48,7 +48,7 @@ export function ruleRectangles(plane, rules) {
   for (const rule of rules.slice(0, SIZES.MOST_RECTANGLES)) {
     for (const edges of outlinesOf(plane, rule.when)) {
       boxes.push(outlineBox(plane, edges, 2 * (corners.length % 3), paint(rule.class), 1.6));
-      const text = shortened(`${rule.id}: ${rule.class}`, 90);
+      const text = shortened(rule.id, 60);
       const at = [Math.max(edges[1] - badgeWidth(text) - 2, 0), size - edges[3] + 8];
       const covers = ([x, y]) => Math.abs(at[0] - x) < badgeWidth(text) && Math.abs(at[1] - y) < 12;
       while (corners.some(covers)) at[1] += 13;

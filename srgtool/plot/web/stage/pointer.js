@@ -163,12 +163,16 @@ function move(event) {
   if (gesture.moved) gesture.finish = dragged(gesture, event);
 }
 
+const bringInSight = (id) => byId(id).scrollIntoView({ block: "nearest", inline: "nearest" });
+
 function click(event) {
   const { axis, block, isTitle, rule, set } = meanings.get(event.target) ?? {};
   if (block) chooseBlock(axis, block, event.shiftKey);
   else if (isTitle) chooseTitle(axis);
   else if (rule) editRule(set, rule);
   else if (!axis) change({ traced: caseAt(pointOf(event)) });
+  if (block || rule) bringInSight("scores");
+  else if (!axis && state.traced !== null) bringInSight("case-rules");
 }
 
 export function listenToPointer() {
@@ -180,7 +184,9 @@ export function listenToPointer() {
     if (!ended) return;
     hideTip();
     showGhost(0, 0, 0, 0);
-    if (finished) ended.finish?.();
+    if (!finished || !ended.finish) return;
+    ended.finish();
+    bringInSight("scores");
   };
   targets.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;

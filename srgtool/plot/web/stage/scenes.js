@@ -1,7 +1,8 @@
 // The views that plot/views/ lays out. Their marks are given, and know their cases.
 import { pairsOf, textFor } from "../cases/table.js";
-import { badgeMarks } from "../layout/axis_marks.js";
+import { badgeMarks, plated } from "../layout/axis_marks.js";
 import { colouring } from "../layout/classes.js";
+import { textWidth } from "../layout/labels.js";
 import { band, line, partAt } from "../layout/marks.js";
 import { state } from "../state.js";
 import { dotMarks } from "./overlay.js";
@@ -30,7 +31,7 @@ export function trailMarks(trail, classes, rows) {
     if (mark.kind === "Box") {
       return { ...mark, y: mark.y + mark.height - cut(mark.height), height: cut(mark.height) };
     }
-    const opacity = Math.max(mark.opacity, Math.min((60 * cases) / rows.length, 0.7));
+    const opacity = Math.max(mark.opacity, Math.min((30 * cases) / rows.length, 0.7));
     if (mark.kind === "Line") return { ...mark, opacity, thickness: cut(mark.thickness) };
     return { ...mark, opacity, thickness0: cut(mark.thickness0), thickness1: cut(mark.thickness1) };
   });
@@ -82,7 +83,7 @@ export function bundleAt({ given, rows }, point) {
 }
 
 // One case's path, with what each step adds.
-export function pathMarks({ stations }, row) {
+export function pathMarks({ stations, width }, row) {
   const points = stations.map(({ xs, ys }) => [xs[row], ys[row]]);
   const isDown = stations.some(({ notes }) => notes);
   const stroke = ([a, b], colour, thickness) =>
@@ -93,6 +94,10 @@ export function pathMarks({ stations }, row) {
     const text = stations[at + 1].notes && textFor(stations[at + 1].notes, row);
     return text ? [...badgeMarks(Math.max(a[0], b[0]) + 8, (a[1] + b[1]) / 2, [text, false])] : [];
   });
+  const [x, y] = points.at(-1);
+  const verdict = isDown ? textFor(state.table.cards[0].verdicts, row) : "";
+  const start = Math.min(x - textWidth(verdict) / 2, width - textWidth(verdict) - 4);
+  if (verdict) notes.push(...plated(start, y + 14, verdict));
   const strokes = [
     ["paper", 5],
     ["ink", 2],
