@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.plot.clause_words import MISSING_LABEL, axis_name
+from srgtool.plot.clause_words import MISSING_LABEL, axis_name, number_words
 from srgtool.plot.layout.labels import number_text
 from srgtool.rules.conditions import CaseClause, Clause
 from srgtool.scheme.cases import MISSING, Categories, TypedColumn
@@ -124,6 +124,8 @@ def _texts(attribute: Attribute, numbers: Sequence[float]) -> list[str]:
     """Whole numbers and dates in full; others with the fewest digits that keep them apart."""
     if attribute.is_date:
         return [str(attribute.to_bound(float(number))) for number in numbers]
+    if len({size for _, size in attribute.reading.units}) > 1:
+        return [number_words(attribute, float(number)) for number in numbers]
     for digits in range(5, 18):
         texts = [
             number_text(n if float(n).is_integer() and abs(n) < 1e15 else float(f"{n:.{digits}g}"))
@@ -143,7 +145,7 @@ def _texts(attribute: Attribute, numbers: Sequence[float]) -> list[str]:
 def _range_text(low: str, high: str) -> str:
     if low == high:
         return low
-    return f"{low} to {high}" if "-" in low + high else f"{low}–{high}"
+    return f"{low} to {high}" if "-" in low + high or " " in low else f"{low}–{high}"
 
 
 def numbered(*keys: NDArray[np.integer] | Floats) -> Integers:

@@ -65,13 +65,15 @@ class CardSteps:
             rivals = others.argmax(axis=1)
             start = PointRule(All(()), tuple(starts.tolist()), "all cases")
             first = [Step("Start", [start], starts[self.leader] - starts[rivals])]
-        by_name: dict[str, list[PointRule]] = {}
+        by_names: dict[frozenset[str], list[PointRule]] = {}
         for block in blocks_of(card):
-            bands = by_name.setdefault(" & ".join(sorted(block.attributes)) or block.name, [])
+            bands = by_names.setdefault(frozenset(block.attributes), [])
             bands += [PointRule(b.when, b.points, b.label, b.per) for b in block.bands]
         steps = []
-        for name, bands in by_name.items():
-            added = answers_of(replace(card, rules=tuple(bands)), self.cases).totals
+        for names, bands in by_names.items():
+            rules = tuple(rule for rule in card.rules if set(rule.attributes) == names)
+            added = answers_of(replace(card, rules=rules), self.cases).totals
+            name = " & ".join(rules[0].attributes) or "Always"
             assert added is not None
             own = added[:, 0] if rivals is None else added[:, self.leader] - added[rows, rivals]
             steps.append(Step(name, bands, np.nan_to_num(own * self.line[1], posinf=0, neginf=0)))
@@ -144,14 +146,15 @@ class CardSteps:
             return "+" * bool(length > 0) + number_text(float(f"{length:.4g}"))
         return change_text(PointRule(All(()), (float(f"{length:.4g}") / self.line[1],)), self.card)
 
-    def points_text(self, rule: PointRule) -> str:
-        """What one rule or band adds."""
+    def points_texts(self, rule: PointRule) -> list[str]:
+        """What one rule or band adds: to the total, or to that of each class that it has a say in."""
         texts = [self.step_text(points * self.line[1]) for points in rule.points]
-        if len(texts) > 1:
-            texts = [f"{t} {self.class_name(at)}" for at, t in enumerate(texts) if t != "0"]
-        elif not self.card.classes and any(rule.points):
+        if not self.card.classes and any(rule.points):
             texts = [change_text(rule, self.card)]
-        return (", ".join(texts) or "0") + " each" * (rule.per is not None)
+        texts = [text + " each" * (rule.per is not None) for text in texts]
+        if len(texts) == 1:
+            return texts
+        return [f"{t} {self.class_name(at)}" for at, t in enumerate(texts) if rule.points[at]]
 
     def button(self, rule: PointRule, name: str = "") -> dict[str, object]:
         """What the page needs to show a rule's cases. Its class is the one that it speaks for."""
@@ -166,7 +169,7 @@ class CardSteps:
             "id": name or rule.id,
             "class": label,
             "when": when,
-            "points": self.points_text(rule),
+            "points": ", ".join(self.points_texts(rule)) or "0",
         }
 
     def notes(self, step: Step) -> Texts:

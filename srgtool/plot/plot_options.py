@@ -13,7 +13,7 @@ MOST_BINS = 48
 _FOR_BLOCKS = ("only_pure", "min_purity", "min_size", "sort", "move_small", "level")
 _UNUSED = {
     "paired": _FOR_BLOCKS,
-    "score": (*_FOR_BLOCKS, "sort", "sort_ordered", "merge_small", "flip", "order", "attributes"),
+    "score": (*_FOR_BLOCKS, "sort_ordered", "merge_small", "flip", "order", "attributes"),
     "frequency": ("only_pure", "all_classes", "sort", "target_class"),
     "lines": ("only_pure", "all_classes", "sort", "sort_ordered", "merge_small", "move_small"),
 }

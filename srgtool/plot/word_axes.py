@@ -15,7 +15,7 @@ from srgtool.plot.plot_data import Subject
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.rules.conditions import In
 from srgtool.rules.kinds import clauses_in
-from srgtool.scheme.cases import Categories
+from srgtool.scheme.cases import Categories, Mask
 
 # Beside those that the rules test.
 _MOST_ANSWERS = 30
@@ -70,5 +70,11 @@ def _telling_words(column: Categories, subject: Subject, options: PlotOptions) -
                 chi_square = distances[rows].sum() ** 2 / (inside * (1 - inside / total))
                 scores[word] = max(scores[word], chi_square)
     chance = 2 + 2 * math.log(len(found) or 1)
-    best = [word for word in sorted(found, key=lambda w: -scores[w]) if scores[word] >= chance]
-    return best[:_MOST_WORDS] or list(found)[:3]
+    best: dict[str, Mask] = {}
+    for word in sorted(found, key=lambda word: -scores[word]):
+        if scores[word] < chance or len(best) == _MOST_WORDS:
+            break
+        # One that is seldom seen without a better word, as in a phrase, would only repeat it.
+        if all(rows[found[word]].mean() < 0.9 for rows in best.values()):
+            best[word] = column.has(word)
+    return list(best) or list(found)[:3]

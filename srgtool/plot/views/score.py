@@ -22,7 +22,6 @@ from srgtool.plot.plot_options import PlotOptions
 from srgtool.plot.views import trails
 from srgtool.plot.views.trails import Bundle
 from srgtool.rules.formats.cards.card_text import units_text
-from srgtool.rules.scorecard import PointRule
 
 _KEY_WIDTH = 310
 _LEAST_WIDTH = 1000
@@ -68,20 +67,18 @@ def _key(step: Step, steps: CardSteps, top: float) -> tuple[list[MarkGroup], flo
     name = Text(0, 15, shortened(step.name, _KEY_WIDTH, bold=True), bold=True)
     parts, y = [MarkGroup("key", 0, top, (name,))], top + 19
     for band in step.bands:
-        points = shortened(steps.points_text(band), _KEY_WIDTH * 0.6, bold=True)
-        wide = text_width(points, bold=True)
-        lines = wrapped(_band_words(band, steps), _KEY_WIDTH - wide - 18, 3)
+        points = [shortened(t, _KEY_WIDTH * 0.6, bold=True) for t in steps.points_texts(band)]
+        widths = [text_width(text, bold=True) for text in points]
+        words = ": ".join(filter(None, [band.id, units_text(band, steps.card) if band.per else ""]))
+        lines = wrapped(words, _KEY_WIDTH - max(widths, default=0) - 18, 3)
         marks = [Text(10, 11 + at * ROW, line) for at, line in enumerate(lines)]
-        is_zero = not any(band.points)
-        marks.append(Text(_KEY_WIDTH - wide, 11, points, "muted" if is_zero else "ink", bold=True))
-        rule = steps.button(band, f"{step.name}: {_band_words(band, steps)}")
-        parts.append(MarkGroup("key", 0, y, tuple(marks), rule, (_KEY_WIDTH, len(lines) * ROW)))
-        y += len(lines) * ROW
+        for at, (text, wide) in enumerate(zip(points, widths, strict=True)):
+            colour = "ink" if any(band.points) else "muted"
+            marks.append(Text(_KEY_WIDTH - wide, 11 + at * ROW, text, colour, bold=True))
+        rule, tall = steps.button(band, f"{step.name}: {words}"), max(len(lines), len(points)) * ROW
+        parts.append(MarkGroup("key", 0, y, tuple(marks), rule, (_KEY_WIDTH, tall)))
+        y += tall
     return parts, max(y + 5, top + _LEAST_STEP)
-
-
-def _band_words(band: PointRule, steps: CardSteps) -> str:
-    return ": ".join(filter(None, [band.id, units_text(band, steps.card) if band.per else ""]))
 
 
 def _paths(
@@ -118,7 +115,7 @@ def _ticks(steps: CardSteps, ruler: _Ruler, width: float) -> list[float]:
     step = round_step((high - low) / 9)
     ticks = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
     if steps.card.link == "log" and abs(low) + abs(high) < 600:
-        digits = 2 + max(-math.floor(math.log10(step)) - 1, 0)
+        digits = 1 + max(math.ceil(-math.log10(2 * step)), 0)
         ticks = [math.log(float(f"{math.exp(tick):.{digits}g}")) for tick in ticks]
     return ticks
 

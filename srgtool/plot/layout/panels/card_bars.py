@@ -1,7 +1,8 @@
 """A scorecard as bars of points. The page cannot edit a card, so it is given these marks."""
 
+import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -56,19 +57,18 @@ def _span(rule: PointRule, cases: Cases) -> tuple[float, float]:
 
 def _bars(rule: PointRule, steps: CardSteps, colours: Mapping[str, str]) -> list[_Bar]:
     card, (low, high) = steps.card, _span(rule, steps.cases) if rule.per else (0, 1)
+    texts = [shortened(text, 130) for text in steps.points_texts(rule)]
     if card.link == "softmax":
-        alone = map(tuple, np.diag(rule.points).tolist())
-        texts = [shortened(steps.points_text(replace(rule, points=own)), 130) for own in alone]
+        added = [pair for pair in zip(card.classes, rule.points, strict=True) if pair[1]]
         return [
             _Bar(points * (high - low), text, colours.get(name, "muted"))
-            for name, text, points in zip(card.classes, texts, rule.points, strict=True)
-            if points
+            for (name, points), text in zip(added, texts, strict=True)
         ]
     [points] = rule.points
     colour = SHADES[-2 if points > 0 else 1]
     if card.sought:
         colour = colours.get(card.sought, SHADES[-1]) if points > 0 else "muted"
-    return [_Bar(points * steps.line[1] * (high - low), steps.points_text(rule), colour)]
+    return [_Bar(points * steps.line[1] * (high - low), texts[0], colour)]
 
 
 def _words(rule: PointRule, card: Scorecard, cases: Cases) -> str:
@@ -145,6 +145,9 @@ def _footer(steps: CardSteps, colours: Mapping[str, str], width: float) -> tuple
     if card.sought:
         marks += _risk_marks(steps, colours.get(card.sought, SHADES[-1]), width)
         y = _RISK_HEIGHT + 2 * ROW + _PAD
+    if card.link == "ordinal":
+        spans = (" → ".join(re.split(r"\s{2,}", line.strip())) for line in lines)
+        lines = ["; ".join(spans) + "."]
     scaled = any(rule.per for rule in card.rules)
     # Without the tables of totals. A card with points for each unit of a quantity has none.
     sentences = lines if card.classes or scaled else lines[:1]
