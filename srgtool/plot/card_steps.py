@@ -1,4 +1,4 @@
-"""What a card makes of each case: a step for each attribute or combination, a total and an answer."""
+"""What a card makes of each case: a step for each attribute, a total and an answer."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -147,7 +147,7 @@ class CardSteps:
         return change_text(PointRule(All(()), (float(f"{length:.4g}") / self.line[1],)), self.card)
 
     def points_texts(self, rule: PointRule) -> list[str]:
-        """What one rule or band adds: to the total, or to that of each class that it has a say in."""
+        """What one rule or band adds: to the total, or to that of each class that it names."""
         texts = [self.step_text(points * self.line[1]) for points in rule.points]
         if not self.card.classes and any(rule.points):
             texts = [change_text(rule, self.card)]

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -103,6 +106,8 @@ def test_a_table_too_large_for_a_page_is_refused(srg, tmp_path, monkeypatch, lim
         ("-o t.svg --ignore skye", 1, 'Did you mean "sky"?'),
         ("-o t.svg --level 1", 2, "needs a hierarchy"),
         ("-o t.svg --view rules", 2, "Add --rules"),
+        ("-o t.svg --view score --rules r.txt", 2, "no scorecard"),
+        ("-o t.svg --view paired --attributes sky", 2, "needs two attributes"),
         ("-o t.svg --bins 1", 2, "--bins 1 is out of range"),
         ("-o t.svg --min-purity 80", 2, "out of range"),
         ("-o t.svg --rules r.txt --rules r.txt --rules r.txt", 2, "At most two"),
@@ -150,6 +155,21 @@ def test_purity_leaves_out_the_cases_with_no_class(srg):
 def test_columns_are_chosen_and_typed(srg, rules, options, values):
     blocks = json.loads(srg("plot", "t.csv", *rules, *options.split(), "--format", "json").out)
     assert {block["value"] for block in blocks["blocks"]} == values
+
+
+def test_only_the_rows_that_meet_a_condition_are_drawn(srg):
+    where = ("--derive", "double = warmth * 2", "--where", "double < 30")
+    found = json.loads(srg("plot", "t.csv", *where, "--format", "json").out)
+    assert found["rows"] == 4
+    assert [b["value"] for b in found["blocks"] if b["attribute"] == "double"] == ["18", "20"]
+
+
+def test_a_quiet_plot_says_nothing_without_a_home_to_write_in(tmp_path):
+    # Nothing can be made under a file, even by root.
+    bare = {"PATH": os.environ["PATH"], "HOME": str(tmp_path / "t.csv" / "home")}
+    command = [sys.executable, "-m", "srgtool", "plot", "t.csv", "-q", "-o", "t.png"]
+    done = subprocess.run(command, cwd=tmp_path, env=bare, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
 
 
 def test_an_option_that_the_view_has_no_use_for_is_named(srg):

@@ -41,6 +41,12 @@ def test_dates_are_named_as_dates():
     assert cut.values[:2] == ("1970-01-01 to 1970-01-03", "1970-02-01 to 1970-02-03")
 
 
+def test_special_codes_stand_apart_from_the_ranges():
+    attribute = Attribute("x", Measurement.RATIO, special=(-9.0, -7.0))
+    cut = cut_column(Numbers.of(attribute, np.array([-7, 3, np.nan, -9, 5])), 6)
+    assert [cut.values[code] for code in cut.codes] == ["code -7", "3", "(missing)", "code -9", "5"]
+
+
 def test_ticks_are_the_ends_and_round_numbers():
     ticks = cut_column(numbers([17, 30, 90]), 6).scale.ticks
     assert [text for _, text in ticks] == ["17", "40", "60", "80", "90"]

@@ -1,5 +1,7 @@
 """Pictures, measured with the real font."""
 
+import os
+import subprocess
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -54,6 +56,26 @@ def test_rules_are_legible(view, mixed):
 @pytest.mark.parametrize("link", CARDS)
 def test_cards_are_legible(link):
     assert_legible(plot_of(patients(), rules=[CARDS[link]]))
+
+
+@pytest.mark.parametrize("link", CARDS)
+def test_the_steps_of_cards_are_legible(link):
+    assert_legible(plot_of(patients(), rules=[CARDS[link]], view="score"))
+
+
+def test_planes_are_legible(mixed):
+    assert_legible(plot_of(*mixed, rules=[MIXED_RULES], view="paired", all_attributes=True))
+
+
+def test_an_installed_font_stands_in_for_chinese(tmp_path, caplog):
+    if not subprocess.run(["sh", "-c", "fc-list :lang=zh"], capture_output=True).stdout:
+        stop = pytest.fail if os.environ.get("SRG_REQUIRE_ALL") else pytest.skip
+        stop("No Chinese font is installed")
+    for name, values in (("a", "东西"), ("b", "南北")):
+        plot_of({"x": list(values), "y": list("pq")}).save(tmp_path / f"{name}.png")
+    # Boxes would be the same for both.
+    assert (tmp_path / "a.png").read_bytes() != (tmp_path / "b.png").read_bytes()
+    assert "boxes" not in caplog.text
 
 
 def test_markup_and_formulas_stay_text(tmp_path):
