@@ -5,6 +5,8 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from srgtool.api.inputs import (
     Data,
     RulesLike,
@@ -17,16 +19,18 @@ from srgtool.api.inputs import (
 )
 from srgtool.errors import InputError, quoted
 from srgtool.evaluation.drift.baseline import Baseline, stored_baseline, table_baseline
-from srgtool.evaluation.drift.drift_counts import DriftCounts, count_drift
+from srgtool.evaluation.drift.drift_counts import DriftCounts, count_drift, design_effects
 from srgtool.evaluation.drift.findings import USUAL_LIMITS, Drift, DriftLimits, judge
 from srgtool.evaluation.prediction.predicted_table import with_header
+from srgtool.evaluation.table_units import in_units
 from srgtool.notes import note, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.apply.column_choices import names_meant
 from srgtool.scheme.apply.learning_sample import columns_for
-from srgtool.scheme.cases import Mask
+from srgtool.scheme.cases import Mask, Units
 from srgtool.scheme.model import Scheme
+from srgtool.scheme.units.unit_keys import carried_unit
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Table
 
@@ -48,12 +52,18 @@ def check_tables(
         *bound.attributes,
     ]
     ignored = names_meant(limits.ignore, list(dict.fromkeys(names)), cases.source, "--ignore")
+    if (unit := carried_unit(model.provenance)) in names:
+        cases = in_units(cases, batches.sample, Units(unit, np.zeros(0, np.int64)))
     columns = columns_for(batches.sample, cases.scheme, model.attributes)
     task = partial(_counts, model, scheme, baseline)
     total = batches.total(task, columns, last=last)
     if not total.rows:
         return without_rows(model, InputError(f"{cases.source} has a header but no cases."), limits)
-    drift = judge(bound, baseline, total, cases.scheme, replace(limits, ignore=tuple(ignored)))
+    limits, effects = (
+        replace(limits, ignore=tuple(ignored)),
+        design_effects(cases, bound.attributes),
+    )
+    drift = judge(bound, baseline, total, cases.scheme, limits, effects)
     for text in drift.notes:
         note(text)
     moved = filter(None, map(cases.scheme.find, drift.moved))

@@ -30,8 +30,8 @@ def compare_models(
         raise UsageError("--target names a column of DATA, and no table is given.")
     if tables is not None:
         old, new, cases = _on_tables(old, new, tables, scheme, target)
-    changes = vars(rule_changes(old, new)).values()
-    return ModelDiff(*changes, settings, cases, new.is_quantity, _old_point(old, new))
+    found = {"cases": cases, "quantity": new.is_quantity, "old_point": _old_point(old, new)}
+    return ModelDiff(**vars(rule_changes(old, new)) | found, settings=settings)
 
 
 def _old_point(old: AnyModel, new: AnyModel) -> float | None:

@@ -1,14 +1,18 @@
 """Intervals against plain arithmetic on the rows, and against how often they hold the truth."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 from pytest import approx
 from scipy.stats import binomtest
 from sklearn.linear_model import LogisticRegression
 
 import srgtool
-from srgtool.evaluation.documents import evaluation_to_document
+from srgtool.evaluation.documents import evaluation_to_document, to_json
 from srgtool.evaluation.scores.ratios import wilson_interval
 from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
 from tests.evaluation import made_up_models as models
@@ -126,3 +130,26 @@ def test_larger_errors_than_the_means_are_called_worse(srg):
         f"Worse than guessing: its errors are {larger:.0%} larger"
         in srg("eval", "m.json", "t.csv").out
     )
+
+
+@settings(max_examples=15)
+@given(
+    rows=st.lists(
+        st.tuples(st.integers(0, 399), st.integers(0, 2), st.sampled_from([0, 1, 1e6])),
+        min_size=2,
+        max_size=8,
+    ),
+    pair=st.sampled_from(
+        [(models.RISK, models.TYPED_LIST), (models.CLASSES, models.RISK), (models.COST,) * 2]
+    ),
+    grouped=st.booleans(),
+)
+def test_the_smallest_tables_give_finite_intervals_round_their_scores_or_none(rows, pair, grouped):
+    places, beds, weights = map(list, zip(*rows, strict=True))
+    assume(any(weights) and len(set(beds)) > 1)
+    frame = WARD.iloc[places].assign(bed=beds, w=weights)
+    found = srgtool.evaluate(pair, frame, weight="w", group_by="bed" if grouped else None)
+    to_json([found.rows, *map(evaluation_to_document, found.evaluations)])
+    for row, key in product(found.rows, ("accuracy", "auc", "r2", "recall", "difference")):
+        if row.get(f"{key}_low") is not None:
+            assert row[f"{key}_low"] - 1e-9 <= row[key] <= row[f"{key}_high"] + 1e-9

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,6 +16,7 @@ from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Cases, Categories, Numbers
 
 _EXAMPLES = 3
+_MANY_UNITS = 10
 _NEAR_THE_RANGE = 0.01  # of its width
 
 
@@ -100,3 +101,17 @@ def _numbers(column: Numbers, summary: NumberSummary) -> ColumnCounts:
     outside = int(np.count_nonzero((values < low - slack) | (values > high + slack)))
     ends = float(values.min(initial=math.inf)), float(values.max(initial=-math.inf))
     return ColumnCounts(tally.gaps, outside, tally.rows, (), *ends)
+
+
+def design_effects(cases: Cases, names: Iterable[str]) -> dict[str, float]:
+    """For each attribute, how many times its rows vary more by unit than one by one.
+
+    A few sites are the same in training and tonight, and so no sample of anything.
+    """
+    units = np.unique(cases.units.keys if cases.units else [], return_inverse=True)[1]
+    effects = {}
+    for name in names if units.max(initial=0) >= _MANY_UNITS else ():
+        ranks = cases.columns[name].ranks()
+        apart = ranks - ranks.mean()
+        effects[name] = max(1.0, (np.bincount(units, apart) ** 2).sum() / (apart @ apart or 1))
+    return effects

@@ -1,7 +1,7 @@
 """From counts to what moved: by more than chance would, and by enough to matter."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, compress
 from operator import and_
@@ -42,6 +42,7 @@ class Share:
     new_rows: int
     # Where it was picked as the largest of so many parts, `training` may be an upper bound.
     picked_from: int = 1
+    design_effect: float = 1.0  # so many rows say as much as one independent row
 
     @property
     def rates(self) -> tuple[float, float]:
@@ -67,7 +68,7 @@ class Share:
             for total, side in ((inside, 1), (rows - inside, -1)):
                 expected, off = sample * total / rows, sign * side * excess
                 half += (expected + off) * math.log1p(off / expected)
-        return min(1.0, self.picked_from * math.erfc(math.sqrt(max(half, 0))))
+        return min(1.0, self.picked_from * math.erfc(math.sqrt(max(half, 0) / self.design_effect)))
 
     @property
     def multiplied(self) -> bool:
@@ -194,8 +195,14 @@ def judge(
     counts: DriftCounts,
     scheme: Scheme,
     limits: DriftLimits = USUAL_LIMITS,
+    design_effects: Mapping[str, float] | None = None,
 ) -> Drift:
-    checks = [c for c in _checks(model, baseline, counts, scheme, limits) if c.shares]
+    """The rules' shares get the largest of the attributes' `design_effects`."""
+    effects, checks = design_effects or {}, []
+    for check in _checks(model, baseline, counts, scheme, limits):
+        effect = effects.get(check.attribute or "", max(effects.values(), default=1))
+        shares = tuple(replace(share, design_effect=effect) for share in check.shares)
+        checks += [replace(check, shares=shares)] * bool(shares)
     level = FALSE_ALARMS / max(sum(len(check.shares) for check in checks), 1)
 
     def has_moved(share: Share, check: DriftCheck) -> bool:
@@ -296,7 +303,8 @@ def _number_checks(
     if before.range:
         expected = _ROWS_AT_THE_ENDS + before.infinite
         part = "outside {} to {}".format(*(_spelt(end, attribute) for end in before.range))
-        detail = f": it runs from {_spelt(after.low, attribute)} to {_spelt(after.high, attribute)}"
+        ends = (_spelt(end, attribute, 6) for end in (after.low, after.high))
+        detail = ": it runs from {} to {}".format(*ends)
         outside = _more_than_expected(part, expected, rows, after.strange, new_rows)
         yield _check(attribute.name, "range", [outside], detail=detail)
     codes = ((number_text(code), count) for code, count in before.special)
@@ -334,10 +342,11 @@ def _up_to(edge: float, attribute: Attribute) -> str:
     return f"<= {_spelt(edge, attribute)}"
 
 
-def _spelt(number: float, attribute: Attribute) -> str:
+def _spelt(number: float, attribute: Attribute, digits: int = 10) -> str:
     if attribute.is_date and -719_162 <= number <= 2_932_896:  # the years 1 to 9999
         return attribute.spell(round(number * 1440) / 1440)
-    return attribute.spell(float(f"{number:.10g}")) if attribute.reading.units else f"{number:.10g}"
+    short = float(f"{number:.{digits}g}") if abs(number) < 10**digits else number
+    return attribute.spell(short) if attribute.reading.units else f"{short:.10g}"
 
 
 def _distance(share: Share) -> float:

@@ -263,3 +263,16 @@ def test_words_codes_and_derived_attributes_are_checked():
     assert check(card, rows(0.1, 0.4, 1, 1)).findings[0].startswith("months = -7 in ")
     assert "burden" in check(card, rows(0.1, 0.1, 3, 1)).moved
     assert check(card, rows(0.1, 0.1, 3, 1), ignore="debt").passed
+
+
+def test_new_people_with_many_rows_each_are_no_drift():
+    def visits(seed, older=0):
+        dice = np.random.default_rng(seed)
+        age = dice.integers(20, 80, 60) + older
+        people = pd.DataFrame({"bed": range(60), "age": age, "y": age > 50})
+        return people.loc[people.index.repeat(25)]
+
+    model = srgtool.fit(visits(0), group_by="bed", only="age")
+    assert sum(not check(model, visits(seed)).passed for seed in range(1, 11)) <= 1
+    assert sum(not check(model, visits(n).drop(columns="bed")).passed for n in range(1, 11)) >= 8
+    assert check(model, visits(1, older=25)).moved == ["age"]
