@@ -36,6 +36,7 @@ from srgtool.table.sources.workbook_checks import (
     check_workbook,
     column_number,
     has_password,
+    large_sheet,
     merged_in_ods,
     repacked,
 )
@@ -64,7 +65,7 @@ def workbook_tables(
         sheet = _loaded(file, options.sheet, source, is_zip)
     else:
         data, what = file.read(), "a workbook" if is_zip else "an old Office file"
-        if not is_zip and has_password(data):
+        if has_password(data):
             raise _password(source)
         crash = InputError(f"{source} is {what} that is damaged, or too large. Save it as CSV.")
         sheet = isolated(
@@ -99,10 +100,15 @@ def _with_merged_header(sheet: _Sheet, options: ReadOptions, source: str) -> Rea
         own = [
             (bottom - top, right - left)
             for (top, left), (bottom, right) in sheet.merged
-            if top == number
+            if top == number and any(row[left : left + 1])
         ]
         depth = 1 + max((down for down, across in own if not across), default=0)
-        if depth == 1 or not any(across and not down for down, across in own):
+        below = sheet.values[number + depth - 1 : number + depth]
+        if (
+            depth == 1
+            or not any(map(_has_cells, below))
+            or not any(across and not down for down, across in own)
+        ):
             break
         note(
             f"{source}, row {number + 1}: joined {depth} rows into the columns' names, as their "
@@ -141,6 +147,8 @@ def _loaded(file: IO[bytes], wanted: str | None, source: str, is_zip: bool) -> _
     except BaseException as error:
         # A panic in Rust is not an Exception, and its class cannot be imported.
         if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
+            if "Cell limit" in str(error):
+                raise large_sheet(source) from None
             if is_zip:
                 raise damaged(source, "a workbook") from None
             raise damaged(source, "an old Office file", "or no workbook") from None

@@ -51,7 +51,14 @@ def check_workbook(file: IO[bytes], source: str) -> bool:
 
 
 def has_password(data: bytes) -> bool:
+    if data.startswith(b"PK"):
+        return b"encryption-data" in _part_of(io.BytesIO(data), "META-INF/manifest.xml")
     return _WRAPPED in data or re.search(_PASSWORD, data) is not None
+
+
+def _part_of(file: IO[bytes], name: str) -> bytes:
+    with zipfile.ZipFile(file) as archive:
+        return archive.read(name) if name in archive.namelist() else b""
 
 
 def repacked(file: IO[bytes]) -> IO[bytes]:
@@ -73,10 +80,7 @@ def merged_in_ods(file: IO[bytes], sheet: str) -> list[Span]:
     from xml.etree.ElementTree import iterparse
 
     spans: list[Span] = []
-    if not zipfile.is_zipfile(file):
-        return spans
-    with zipfile.ZipFile(file) as archive:
-        xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    xml = _part_of(file, "content.xml") if zipfile.is_zipfile(file) else b""
     row, name = 0, None
     for event, node in iterparse(io.BytesIO(xml), ("start", "end")) if b"spanned" in xml else ():
         if (event, node.tag) == ("start", f"{_ODS}table"):
@@ -97,11 +101,14 @@ def merged_in_ods(file: IO[bytes], sheet: str) -> list[Span]:
 
 def check_span(rows: int, columns: int, source: str) -> None:
     if rows * columns > MOST_SHEET_CELLS:
-        raise InputError(
-            f"{source} has a sheet that spans over {MOST_SHEET_CELLS:,} cells, the limit for a "
-            "sheet.",
-            "Delete any stray cells far from the table, or save the sheet as CSV.",
-        )
+        raise large_sheet(source)
+
+
+def large_sheet(source: str) -> InputError:
+    return InputError(
+        f"{source} has a sheet that spans over {MOST_SHEET_CELLS:,} cells, the limit for a sheet.",
+        "Delete any stray cells far from the table, or save the sheet as CSV.",
+    )
 
 
 def _check_part(part: IO[bytes], source: str) -> None:

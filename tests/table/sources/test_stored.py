@@ -318,3 +318,11 @@ def test_a_footer_that_counts_no_rows_hides_none(read):
     # In Thrift's compact form, the file's num_rows stands just before its list of row groups.
     assert content.getvalue().count(b"\x16\x4a\x19\x1c") == 1
     assert len(read(content.getvalue().replace(b"\x16\x4a\x19\x1c", b"\x16\x00\x19\x1c"))) == 38
+
+
+def test_nor_is_an_open_document_with_one(refusal):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:encryption-data/>")
+    assert "with a password" in refusal(content.getvalue())
