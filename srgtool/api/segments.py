@@ -11,7 +11,8 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.learning_sample import Typing
 from srgtool.scheme.units.unit_keys import carried_unit
-from srgtool.segments.findings import Findings, Segment, SegmentOptions, find_segments
+from srgtool.segments.findings import Findings, Segment, find_segments
+from srgtool.segments.segment_search import SegmentOptions
 from srgtool.table.passes.batches import Batches
 
 

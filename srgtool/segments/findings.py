@@ -10,7 +10,6 @@ import numpy as np
 from srgtool.errors import InputError, quoted
 from srgtool.evaluation.scores.ratios import mean_interval, wilson_interval
 from srgtool.notes import muted
-from srgtool.option_checks import whole
 from srgtool.rules.conditions import All, Condition, attributes_of, with_gaps_shown
 from srgtool.rules.formats.condition_json import condition_to_document
 from srgtool.rules.formats.condition_text import condition_text
@@ -19,17 +18,15 @@ from srgtool.rules.masks import matches
 from srgtool.scheme.apply.learning_sample import Typing, columns_for
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
-from srgtool.segments.contrasts import (
-    ROWS,
-    WEIGHT,
-    Contrast,
-    effective_rows,
-    mean,
-    row_terms,
-    variance,
-)
+from srgtool.segments.contrasts import ROWS, WEIGHT, effective_rows, mean, row_terms, variance
 from srgtool.segments.outcomes import Outcome, joined_periods, outcome_of, typed_periods
-from srgtool.segments.segment_search import Found, SegmentSearch, ValuedCases, stands_out
+from srgtool.segments.segment_search import (
+    Found,
+    SegmentOptions,
+    SegmentSearch,
+    ValuedCases,
+    stands_out,
+)
 from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Table
 from srgtool.training.cuts import Floats
@@ -39,18 +36,6 @@ from srgtool.training.rows.training_cases import warn_of_unlabelled
 # of its middle rows, beyond them. The figures that are shown take it as it is.
 _MIDDLE, _FENCE = (0.01, 0.99), 3
 _MOST_RESIZED = 4
-
-
-@dataclass(frozen=True)
-class SegmentOptions:
-    top: int = 6
-    max_clauses: int = 3
-    min_cases: int = 10
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, whole(name, value, int(name != "seed")))
 
 
 @dataclass(frozen=True)
@@ -112,58 +97,45 @@ def find_segments(
     outcome = outcome_of(typed[-1][1], label, model, typing.scheme)
     periods = [_valued(outcome, *pair) for pair in typed]
     valued, scale = _together(periods, outcome)
-    search = partial(
-        SegmentSearch,
-        steps=options.max_clauses,
-        least=options.min_cases,
-        threads=newer.workers.threads,
-    )
-    resized: list[Found] = []
-    balanced = valued
-    if older is not None:
-        sizes = replace(
-            valued,
-            values=valued.periods.astype(np.float64),
-            periods=valued.periods * 0,
-            contrast=Contrast(True, 1),
-        )
-        resized = search(sizes, (1, -1)).segments(_MOST_RESIZED)
-        balanced = _with_equal_mix(valued, resized)
+    resized = [] if older is None else _resized(valued, options)
     # Where a model is good is no news, and would hide where it is bad.
     signs = (1,) if model is not None and older is None else (1, -1)
-    found = search(balanced, signs).segments(options.top) if np.ptp(balanced.values) else []
+    search = SegmentSearch(_with_equal_mix(valued, resized), signs, options)
+    found = search.segments(options.top)
 
-    conditions = (All(()), *(each.when for each in (*found, *resized)))
-    count = _Count(outcome, scale, conditions, len(found))
-    sums = np.stack([count.of_period(b, *p) for b, p in zip(tables, periods, strict=True)], axis=2)
-    if any(cases.sampling for cases, _ in periods):
+    count = _Count(outcome, scale, (All(()), *(each.when for each in (*found, *resized))))
+    counted = [count.of_period(b, *period) for b, period in zip(tables, periods, strict=True)]
+    own, fresh, left = np.moveaxis(np.stack(counted, axis=2), -1, 1)
+    describe = partial(_segment, valued, scale, own[0])
+    whole = describe(All(()), 1, own[0])
+    is_sampled = any(cases.sampling for cases, _ in periods)
+    segments = tuple(
+        _with_part(describe(each.when, each.sign, own[n]), whole, by_size=False)
+        for n, each in enumerate(found, 1)
         # Chance in the drawing of a sample can make a pattern that the table does not have.
-        holds = [
-            stands_out(valued.contrast, f, sums[2, ..., n], sums[3, ..., n])
-            for n, f in enumerate(found, 1)
-        ]
-    else:
-        holds = [True] * len(found)
-    describe = partial(_segment, valued, scale, sums[0, ..., 0])
-    shown = [describe(f.when, f.sign, sums[0, ..., n]) for n, f in enumerate((*found, *resized), 1)]
-    whole = describe(All(()), 1, sums[0, ..., 0])
-    return Findings(
-        outcome,
-        valued.cases.scheme,
-        tuple(batches.first.source for batches in tables),
-        whole,
-        tuple(_with_part(s, whole, False) for s, kept in zip(shown, holds, strict=False) if kept),
-        tuple(_with_part(s, whole, True) for s in shown[len(found) :][: options.top]),
+        if not is_sampled or stands_out(valued.contrast, each, fresh[n], left[n])
     )
+    sizes = tuple(
+        _with_part(describe(each.when, each.sign, own[n]), whole, by_size=True)
+        for n, each in enumerate(resized[: options.top], 1 + len(found))
+    )
+    sources = tuple(batches.first.source for batches in tables)
+    return Findings(outcome, valued.cases.scheme, sources, whole, segments, sizes)
+
+
+def _resized(valued: ValuedCases, options: SegmentOptions) -> list[Found]:
+    """A group that grew is one in which an unusual share of the rows are from the newer table."""
+    is_newer = valued.periods.astype(np.float64)
+    sizes = replace(valued, values=is_newer, periods=valued.periods * 0, is_rate=True)
+    return SegmentSearch(sizes, (1, -1), options).segments(_MOST_RESIZED)
 
 
 def _valued(outcome: Outcome, table: Table, cases: Cases) -> tuple[Cases, Floats]:
     warn_of_unlabelled(cases, cases.columns[outcome.target].missing)
     values = outcome.values(table, cases)
     if not (counts := ~np.isnan(values)).any():
-        raise InputError(
-            f"{cases.source} has no row with {quoted(outcome.label or outcome.target)}."
-        )
+        wanted = quoted(outcome.label if outcome.model and outcome.label else outcome.target)
+        raise InputError(f"{cases.source} has no row with {wanted}.")
     return (cases, values) if counts.all() else (cases.take(counts), values[counts])
 
 
@@ -193,11 +165,7 @@ def _together(
     cases = joined_periods(*each) if each[1:] else each[0]
     values, scale = np.concatenate([values for _, values in periods]), _Scale()
     if outcome.model is None and not np.ptp(values):
-        found = (
-            "has one value"
-            if values[0] or not outcome.is_rate
-            else f"is never {quoted(outcome.label or '')}"
-        )
+        found = "is never that class" if outcome.is_rate and not values[0] else "has one value"
         raise InputError(
             f"{cases.source}: the target {quoted(outcome.target)} {found}, so no group can differ.",
             "Name another column with --target.",
@@ -210,13 +178,9 @@ def _together(
         held = np.clip(values, low - reach, high + reach)
         scale = _Scale(float(held.mean()), float(held.std()) or 1, (low - reach, high + reach))
     numbers = np.repeat(np.arange(len(each)), [c.rows for c in each])
-    weights, contrast = (
-        np.concatenate(list(map(_weights, each))),
-        Contrast(outcome.is_rate, len(each)),
-    )
-    return ValuedCases(
-        cases, scale.tested(values), weights / weights.mean(), numbers, contrast
-    ), scale
+    weights = np.concatenate(list(map(_weights, each)))
+    weights /= weights.mean()
+    return ValuedCases(cases, scale.tested(values), weights, numbers, outcome.is_rate), scale
 
 
 def _with_equal_mix(valued: ValuedCases, resized: Sequence[Found]) -> ValuedCases:
@@ -225,31 +189,23 @@ def _with_equal_mix(valued: ValuedCases, resized: Sequence[Found]) -> ValuedCase
     if not resized:
         return valued
     cells = sum(found.rows * (1 << number) for number, found in enumerate(resized))
-    sizes = np.bincount(cells * 2 + valued.periods, valued.weights, 2 << len(resized)).reshape(
-        -1, 2
-    )
-    sizes = sizes / sizes.sum(axis=0)
+    sizes = np.bincount(cells * 2 + valued.periods, valued.weights, 2 << len(resized))
+    sizes = sizes.reshape(-1, 2) / np.bincount(valued.periods, valued.weights)
     weights = valued.weights * sizes[cells, 1 - valued.periods] / sizes.sum(axis=1)[cells]
     if not (both := weights > 0).any():
         return valued
-    return ValuedCases(
-        valued.cases.take(both),
-        valued.values[both],
-        weights[both],
-        valued.periods[both],
-        valued.contrast,
-    )
+    columns = valued.values[both], weights[both], valued.periods[both]
+    return ValuedCases(valued.cases.take(both), *columns, valued.is_rate)
 
 
 @dataclass(frozen=True, eq=False)
 class _Count:
-    """Sums as [kind, sum, condition]. The kinds are the rows' own values; and the tested values of
-    the rows inside, of those not in an earlier segment, and of all that are in no earlier one."""
+    """Sums as [kind, sum, condition]. The kinds are the values of the rows inside; the tested
+    values of those of them that are in no earlier segment; and the same of all such rows."""
 
     outcome: Outcome
     scale: _Scale
     conditions: tuple[Condition, ...]  # all rows, the segments, and then any others
-    segments: int
 
     def of_period(self, batches: Batches, cases: Cases, values: Floats) -> Floats:
         if cases.sampling is None or cases.sampling.whole is None:
@@ -273,7 +229,7 @@ class _Count:
         plain, tested = (
             row_terms(f(values), _weights(cases)) for f in (self.scale.plain, self.scale.tested)
         )
-        return np.array([plain @ masks.T, *(tested @ m.T for m in (masks, masks & left, left))])
+        return np.array([plain @ masks.T, *(tested @ m.T for m in (masks & left, left))])
 
 
 def _segment(
@@ -288,18 +244,15 @@ def _segment(
     ]
     newest = matches(when, cases) & (valued.periods == len(rows) - 1)
     trials = float(effective_rows(sums)[-1]) / _clustering(valued, newest, rows[-1])
-    if valued.contrast.is_rate:
+    if valued.is_rate:
         ends = wilson_interval(values[-1], trials)
     else:
         ends = mean_interval(values[-1] or 0, float(variance(sums)[-1]) * scale.spread**2, trials)
-    shown = with_gaps_shown(
-        when, [n for n in attributes_of(when) if cases.columns[n].missing.any()]
-    )
+    gapped = [name for name in attributes_of(when) if cases.columns[name].missing.any()]
+    shown, (low, high) = with_gaps_shown(when, gapped), ends or (None, None)
     before = (rows[0], shares[0], values[0]) if rows[1:] else ()
     text = condition_text(shown, cases.scheme) if when.parts else ""
-    return Segment(
-        shown, text, sign > 0, rows[-1], shares[-1], values[-1], *(ends or (None, None)), *before
-    )
+    return Segment(shown, text, sign > 0, rows[-1], shares[-1], values[-1], low, high, *before)
 
 
 def _clustering(valued: ValuedCases, rows: Mask, of_table: int) -> float:
@@ -318,8 +271,8 @@ def _clustering(valued: ValuedCases, rows: Mask, of_table: int) -> float:
 
 
 def _with_part(segment: Segment, whole: Segment, by_size: bool) -> Segment:
-    """The whole's change is the sum, over any set of groups that part the rows, of two terms: a
-    group's move times its mean share, and its growth times how far it lies from the other rows."""
+    """A group adds to the whole's change by its move times its mean share, and by its growth times
+    how far it lies from the other rows."""
     if whole.value_before is None or whole.value is None or whole.value == whole.value_before:
         return segment
     now, then = segment.value, segment.value_before

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from srgtool.option_checks import whole
 from srgtool.rules.conditions import All, Bound, Condition, attributes_of, size
 from srgtool.rules.masks import matches
-from srgtool.scheme.cases import Cases, Mask, Numbers
+from srgtool.scheme.cases import Cases, Mask
 from srgtool.search.beam.beam_search import Stem, grow
 from srgtool.segments.contrasts import (
     ROWS,
@@ -46,6 +47,18 @@ _STRATA = (0.002, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.998)
 _STEPS_A_UNIT = 4096
 
 
+@dataclass(frozen=True)
+class SegmentOptions:
+    top: int = 6
+    max_clauses: int = 3
+    min_cases: int = 10
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, whole(name, value, int(name != "seed")))
+
+
 @dataclass(frozen=True, eq=False)
 class ValuedCases:
     """Cases, each with a value and a period."""
@@ -54,7 +67,11 @@ class ValuedCases:
     values: Floats  # 0 or 1 for a rate; a quantity is in standard deviations from its mean
     weights: Floats
     periods: Positions
-    contrast: Contrast
+    is_rate: bool
+
+    @cached_property
+    def contrast(self) -> Contrast:
+        return Contrast(self.is_rate, int(self.periods.max()) + 1)
 
     @cached_property
     def drawn(self) -> Positions:
@@ -114,14 +131,12 @@ def _lies_in_others(rows: Mask, outside: Mask) -> bool:
 
 
 class SegmentSearch:
-    """For conditions of up to `steps` tests and at `least` so many rows, in some directions."""
+    """`signs` are the directions to look in."""
 
-    def __init__(
-        self, valued: ValuedCases, signs: Sequence[int], steps: int, least: int, threads: int
-    ) -> None:
-        self.valued, self.signs, self.steps, self.least = valued, signs, steps, least
+    def __init__(self, valued: ValuedCases, signs: Sequence[int], options: SegmentOptions) -> None:
+        self.valued, self.signs, self.options = valued, signs, options
         self.contrast = valued.contrast
-        self.clause_set, self.counters = _counters(valued, threads)
+        self.clause_set, self.counters = _counters(valued)
         self.everything = np.ones(valued.cases.rows, dtype=np.bool_)
         self._whole = valued.sums(self.everything)
         self.usable = np.ones(len(self.clause_set.clauses), dtype=np.bool_)
@@ -173,7 +188,9 @@ class SegmentSearch:
         return Found(when.parts, sign, matches(when, self.valued.cases), needs)
 
     def _offers(self, left: Mask) -> Iterator[Found]:
-        paths, _ = grow(self.clause_set, _Contrasts(self, left), self.steps, _BEAM_WIDTH)
+        paths, _ = grow(
+            self.clause_set, _Contrasts(self, left), self.options.max_clauses, _BEAM_WIDTH
+        )
         for sign, own in zip(self.signs, paths, strict=True):
             for path in own:
                 parts = simplified(self.clause_set, (self.clause_set.clauses[n] for n in path))
@@ -190,7 +207,7 @@ class SegmentSearch:
             self.contrast.score(inside, whole, sign), self.contrast.score(fresh, left[shape], sign)
         )
         weight = inside[WEIGHT].sum(axis=0)
-        fits = (inside[ROWS].min(axis=0) >= self.least) & (
+        fits = (inside[ROWS].min(axis=0) >= self.options.min_cases) & (
             fresh[WEIGHT].sum(axis=0) >= _LEAST_NEW * weight
         )
         if self.contrast.periods == 1:
@@ -243,11 +260,10 @@ class SegmentSearch:
         """The beam tries a few cuts. A bound that is a little off would leave a sliver over."""
         parts, cases, terms = list(found.parts), self.valued.cases, self.valued.terms
         for number, part in enumerate(parts):
-            column = cases.columns[part.attribute] if isinstance(part, Bound) else None
-            if not isinstance(column, Numbers) or not isinstance(part, Bound):
+            if not isinstance(part, Bound):
                 continue
             rows = np.flatnonzero(matches(All((*parts[:number], *parts[number + 1 :])), cases))
-            line = next(iter(offers_of(column.take(rows))), None)
+            line = next(iter(offers_of(cases.columns[part.attribute].take(rows))), None)
             if not isinstance(line, Line) or len(line.values) < 2:
                 continue
             rows, above = rows[line.held], part.op[0] == ">"
@@ -303,7 +319,11 @@ class _Contrasts:
         inside, fresh, signs = self._sums(stems, counts)
         search, before = self.search, np.array([stem.counts[:1] or (0,) for stem in stems])
         z = np.maximum(search.contrast.score(fresh, self._left[..., None, None], signs), 0)
-        grows = search.usable & (counts[0] != before) & (inside[ROWS].min(axis=0) > search.least)
+        grows = (
+            search.usable
+            & (counts[0] != before)
+            & (inside[ROWS].min(axis=0) > search.options.min_cases)
+        )
         return np.asarray(z * grows / search.clause_set.sizes**0.1)
 
 
@@ -323,8 +343,8 @@ class _Counters:
         return np.array([weight, total, squares[0] if squares else total, *last])
 
 
-def _counters(valued: ValuedCases, threads: int) -> tuple[ClauseSet, _Counters]:
-    values, periods, is_rate = valued.values, valued.contrast.periods, valued.contrast.is_rate
+def _counters(valued: ValuedCases) -> tuple[ClauseSet, _Counters]:
+    values, periods, is_rate = valued.values, valued.contrast.periods, valued.is_rate
 
     def training(cuts: Sequence[float]) -> TrainingCases:
         edges = [0.5] if is_rate else np.unique(np.quantile(values, cuts))
@@ -337,7 +357,7 @@ def _counters(valued: ValuedCases, threads: int) -> tuple[ClauseSet, _Counters]:
 
     is_plain = bool((valued.weights == valued.weights[0]).all())
     fine = training(_STRATA)
-    case_bits = build_case_bits(fine, case_weights(fine), threads)
+    case_bits = build_case_bits(fine, case_weights(fine))
     # Cuts and lists of values are chosen to part a few classes: here low, middling and high values.
     coarse = fine if is_rate else training((0.25, 0.75))
     clause_set = build_clause_set(replace(case_bits, training=coarse), Limits())

@@ -28,7 +28,6 @@ from srgtool.table.size_limits import MOST_SHEET_CELLS
 from srgtool.table.sources.delimited.chunk_parser import ParsedRows
 from srgtool.table.sources.delimited.rows import Row, sample_of
 from srgtool.table.sources.isolation import isolated
-from srgtool.table.sources.signatures import damaged
 from srgtool.table.sources.typed_values import cell_text, python_column, with_stored_type
 from srgtool.table.sources.workbook_checks import (
     Span,
@@ -36,7 +35,6 @@ from srgtool.table.sources.workbook_checks import (
     check_workbook,
     column_number,
     has_password,
-    large_sheet,
     merged_in_ods,
     repacked,
 )
@@ -64,13 +62,11 @@ def workbook_tables(
     if is_checked:
         sheet = _loaded(file, options.sheet, source, is_zip)
     else:
-        data, what = file.read(), "a workbook" if is_zip else "an old Office file"
+        data = file.read()
         if has_password(data):
             raise _password(source)
-        crash = InputError(f"{source} is {what} that is damaged, or too large. Save it as CSV.")
-        sheet = isolated(
-            partial(_loaded, io.BytesIO(data), options.sheet, source, is_zip), crash, _MEMORY
-        )
+        load = partial(_loaded, io.BytesIO(data), options.sheet, source, is_zip)
+        sheet = isolated(load, _unread(source, is_zip), _MEMORY)
     values, reading = sheet.values, _with_merged_header(sheet, options, source)
     numbers = [n for n in range(reading.skip_rows or 0, len(values)) if _has_cells(values[n])]
     numbers = numbers[: options.rows_to_read(len(numbers), source)]
@@ -147,12 +143,13 @@ def _loaded(file: IO[bytes], wanted: str | None, source: str, is_zip: bool) -> _
     except BaseException as error:
         # A panic in Rust is not an Exception, and its class cannot be imported.
         if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
-            if "Cell limit" in str(error):
-                raise large_sheet(source) from None
-            if is_zip:
-                raise damaged(source, "a workbook") from None
-            raise damaged(source, "an old Office file", "or no workbook") from None
+            raise _unread(source, is_zip) from None
         raise
+
+
+def _unread(source: str, is_zip: bool) -> InputError:
+    what = "a workbook that is" if is_zip else "an old Office file that is no workbook, or is"
+    return InputError(f"{source} is {what} damaged or cut short, or too large. Save it as CSV.")
 
 
 def _password(source: str) -> InputError:

@@ -101,14 +101,11 @@ def merged_in_ods(file: IO[bytes], sheet: str) -> list[Span]:
 
 def check_span(rows: int, columns: int, source: str) -> None:
     if rows * columns > MOST_SHEET_CELLS:
-        raise large_sheet(source)
-
-
-def large_sheet(source: str) -> InputError:
-    return InputError(
-        f"{source} has a sheet that spans over {MOST_SHEET_CELLS:,} cells, the limit for a sheet.",
-        "Delete any stray cells far from the table, or save the sheet as CSV.",
-    )
+        raise InputError(
+            f"{source} has a sheet that spans over {MOST_SHEET_CELLS:,} cells, the limit for a "
+            "sheet.",
+            "Delete any stray cells far from the table, or save the sheet as CSV.",
+        )
 
 
 def _check_part(part: IO[bytes], source: str) -> None:
