@@ -12,7 +12,7 @@ _MODULES = {
     "api.eval": ("evaluate",),
     "api.predict": ("predict",),
     "api.show": ("show",),
-    "api.schemes": ("draft_scheme",),
+    "api.schemes": ("draft_scheme", "scheme_editor"),
     "api.encode": ("decode", "encode"),
     "api.plots": ("draw",),
     "api.inputs": ("read_table", "save"),

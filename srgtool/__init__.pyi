@@ -18,6 +18,7 @@ from srgtool.api.plots import draw as draw
 from srgtool.api.predict import predict as predict
 from srgtool.api.reports import report as report
 from srgtool.api.schemes import draft_scheme as draft_scheme
+from srgtool.api.schemes import scheme_editor as scheme_editor
 from srgtool.api.segments import Segments as Segments
 from srgtool.api.segments import segments as segments
 from srgtool.api.show import show as show

@@ -1,7 +1,7 @@
 """`SRGClassifier` and `SRGRegressor`: the learners as scikit-learn estimators."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, Self
 
@@ -57,16 +57,30 @@ from srgtool.training.rows.weights import case_weights, true_weights
 Target = Callable[[str, Scheme], tuple[Attribute, Column]]
 
 
+# Each field is a parameter. A pickle from a release that lacked one finds its default on the class.
+@dataclass(kw_only=True, eq=False, repr=False)
 class _RuleEstimator(BaseEstimator):
     """What both estimators do: X and y become a table, which `srg fit` would learn alike."""
 
-    rules_: AnyModel
-    scheme: Any
-    independent: bool
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """An earlier release had fewer parameters."""
-        super().__setstate__(type(self)().get_params() | state)
+    budget: int | None = None
+    price: float | None = None
+    max_clauses: int | None = None
+    max_rules: int | None = None
+    min_cases: int | None = None
+    negation: bool = True
+    monotone: Mapping[Any, str] | None = None
+    keep: Any = None
+    refit: Any = None
+    scheme: Any = None
+    ignore: Any = None
+    only: Any = None
+    types: Mapping[Any, str] | None = None
+    derive: Any = None
+    special: Mapping[Any, Any] | None = None
+    independent: bool = False
+    time_limit: float | None = None
+    n_jobs: int | None = None
+    random_state: Any = 0
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -106,7 +120,7 @@ class _RuleEstimator(BaseEstimator):
         training = training_cases(with_units(replace(cases, weights=weights), units))
         options, selection = task.options(cases.scheme), task.selection()
         pool = learners.pool_for(training, options, selection, task.workers)
-        self.rules_ = advised_model(pool, selection, task.workers, fit=True)
+        self.rules_: AnyModel = advised_model(pool, selection, task.workers, fit=True)
         return training
 
     def _joined(self, X: Any, name: str, target: Target) -> tuple[Table, Scheme]:
@@ -160,6 +174,7 @@ class _RuleEstimator(BaseEstimator):
         return answers_of(bound, cases)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class SRGClassifier(ClassifierMixin, _RuleEstimator):
     """A few if-then rules or a scorecard, learnt from mixed data with gaps and with no encoding.
 
@@ -177,70 +192,17 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
         For each column of X, its share of what the model tells apart.
     """
 
-    def __init__(
-        self,
-        *,
-        model: str | None = None,
-        algorithm: str = "auto",
-        strategy: str | None = None,
-        budget: int | None = None,
-        price: float | None = None,
-        max_clauses: int | None = None,
-        max_rules: int | None = None,
-        min_cases: int | None = None,
-        min_precision: float | None = None,
-        min_coverage: float | None = None,
-        min_recall: float | None = None,
-        pdo: float | None = None,
-        base: Any = None,
-        negation: bool = True,
-        monotone: Mapping[Any, str] | None = None,
-        target_class: Any = None,
-        class_weight: str | Mapping[Any, float] | None = None,
-        groups: Any = None,
-        keep: Any = None,
-        refit: Any = None,
-        scheme: Any = None,
-        ignore: Any = None,
-        only: Any = None,
-        types: Mapping[Any, str] | None = None,
-        derive: Any = None,
-        special: Mapping[Any, Any] | None = None,
-        independent: bool = False,
-        time_limit: float | None = None,
-        n_jobs: int | None = None,
-        random_state: Any = 0,
-    ) -> None:
-        self.model = model
-        self.algorithm = algorithm
-        self.strategy = strategy
-        self.budget = budget
-        self.price = price
-        self.max_clauses = max_clauses
-        self.max_rules = max_rules
-        self.min_cases = min_cases
-        self.min_precision = min_precision
-        self.min_coverage = min_coverage
-        self.min_recall = min_recall
-        self.pdo = pdo
-        self.base = base
-        self.negation = negation
-        self.monotone = monotone
-        self.target_class = target_class
-        self.class_weight = class_weight
-        self.groups = groups
-        self.keep = keep
-        self.refit = refit
-        self.scheme = scheme
-        self.ignore = ignore
-        self.only = only
-        self.types = types
-        self.derive = derive
-        self.special = special
-        self.independent = independent
-        self.time_limit = time_limit
-        self.n_jobs = n_jobs
-        self.random_state = random_state
+    model: str | None = None
+    algorithm: str = "auto"
+    strategy: str | None = None
+    min_precision: float | None = None
+    min_coverage: float | None = None
+    min_recall: float | None = None
+    pdo: float | None = None
+    base: Any = None
+    target_class: Any = None
+    class_weight: str | Mapping[Any, float] | None = None
+    groups: Any = None
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Whole-number weights count as that many rows. Others are relative, like `--weight`.
@@ -320,49 +282,6 @@ class SRGRegressor(RegressorMixin, _RuleEstimator):
     The parameters, `rules_` and `feature_importances_` are as in `SRGClassifier`. A `y` that is
     never negative is taken to have a true zero, unless the scheme says otherwise.
     """
-
-    def __init__(
-        self,
-        *,
-        budget: int | None = None,
-        price: float | None = None,
-        max_clauses: int | None = None,
-        max_rules: int | None = None,
-        min_cases: int | None = None,
-        negation: bool = True,
-        monotone: Mapping[Any, str] | None = None,
-        keep: Any = None,
-        refit: Any = None,
-        scheme: Any = None,
-        ignore: Any = None,
-        only: Any = None,
-        types: Mapping[Any, str] | None = None,
-        derive: Any = None,
-        special: Mapping[Any, Any] | None = None,
-        independent: bool = False,
-        time_limit: float | None = None,
-        n_jobs: int | None = None,
-        random_state: Any = 0,
-    ) -> None:
-        self.budget = budget
-        self.price = price
-        self.max_clauses = max_clauses
-        self.max_rules = max_rules
-        self.min_cases = min_cases
-        self.negation = negation
-        self.monotone = monotone
-        self.keep = keep
-        self.refit = refit
-        self.scheme = scheme
-        self.ignore = ignore
-        self.only = only
-        self.types = types
-        self.derive = derive
-        self.special = special
-        self.independent = independent
-        self.time_limit = time_limit
-        self.n_jobs = n_jobs
-        self.random_state = random_state
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Whole-number weights count as that many rows. Others are relative, like `--weight`.

@@ -12,7 +12,7 @@ from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.model_tally import tally_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.ruleset import RuleSet
-from srgtool.rules.scorecard import Scorecard, rest_name
+from srgtool.rules.scorecard import rest_name
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.infer.guess import type_option
 from srgtool.scheme.numerals import plain_number
@@ -177,9 +177,9 @@ def _size(model: AnyModel, rows: int) -> str:
 def _remedies(model: AnyModel, options: MiningOptions) -> str:
     """Against class imbalance, those that have not been tried."""
     remedies = []
-    if isinstance(model, Scorecard):
+    if model.sought is not None:
         remedies += ["`srg predict --top 5%` for the likeliest rows"] * bool(model.rules)
-    elif options.list_only is None:
+    elif options.list_only is None and options.model != "points":
         remedies.append("--model points to rank the rows by risk")
     if options.class_weight is None:
         remedies.append("--class-weight balanced to make each class count the same")

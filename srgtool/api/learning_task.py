@@ -7,7 +7,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar
 
-from srgtool.advice.weak_points import warn_of_outliers
+from srgtool.advice.model_advice import warn_of_outliers
 from srgtool.api.inputs import (
     Data,
     RulesLike,
@@ -143,8 +143,8 @@ class LearningTask:
 
     @property
     def typing(self) -> Typing:
-        classes = "otherwise" in self._given or isinstance(self._written.get("keep"), RuleSet)
-        return self.settings.typing(self.scheme, as_name(self._given.get("target")), classes)
+        settings, given = replace(self.settings, keep=self._written.get("keep")), self._given
+        return settings.typing(self.scheme, as_name(given.get("target")), "otherwise" in given)
 
     def cases(
         self, data: "Data | Batches", hold: bool = False, by_lot: bool = False

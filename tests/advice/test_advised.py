@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import srgtool
-from srgtool.advice.command_line import fit_command
+from srgtool.report.sections.cautions import fit_command
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.training_counts import answers_of
 from tests.learning_tables import mixed_rows

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from srgtool.cli.options.flag_values import class_weight_of
+from srgtool.cli.options.learn_options import class_weight_of
 from tests.learning_tables import mixed_rows
 
 

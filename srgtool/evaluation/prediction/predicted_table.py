@@ -21,7 +21,6 @@ from srgtool.notes import note, progress, warn
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.cards.training_range import outside_range, training_ranges
 from srgtool.rules.kinds import AnyModel
-from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.apply.column_names import named_columns
 from srgtool.scheme.cases import Cases, Mask
 from srgtool.scheme.model import Scheme
@@ -168,7 +167,7 @@ def _values(
     }
     if (totals := answers.totals) is not None:
         values["total"] = totals[np.arange(count), np.clip(shown, 0, totals.shape[1] - 1)]
-        if isinstance(model, Scorecard) and model.credit:
+        if model.credit:
             values["score"] = model.credit_scores(totals)
     return {name: values[name] for name in model.columns(about is not None)}
 

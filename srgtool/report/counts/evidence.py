@@ -1,28 +1,33 @@
 """All that a report says, gathered in two passes over the table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from statistics import fmean
+from typing import Literal
 
-from srgtool.advice.command_line import fit_command
 from srgtool.errors import InputError, counted
 from srgtool.evaluation.drift.baseline import Baseline
+from srgtool.evaluation.drift.drift_counts import DriftCounts
 from srgtool.evaluation.drift.findings import judge
 from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.scores.probabilities import Gain
 from srgtool.evaluation.scores.ratios import independent_count, rate_of
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_SHOW
 from srgtool.evaluation.scores.sums import Sums
+from srgtool.evaluation.scores.tally import CaseTally
 from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
 from srgtool.notes import muted
 from srgtool.plot.layout.labels import class_words
 from srgtool.report.counts.batch_counts import BatchCounts, count_batch, shared_summary
-from srgtool.report.counts.training_rows import TrainingRows, compare_rows
 from srgtool.report.document import Text, name, text, value
 from srgtool.report.figures import too_few
 from srgtool.rules.cards.bands import Block, blocks_of
 from srgtool.rules.kinds import AnyModel, changed
+from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
+from srgtool.rules.summary import ValueSummary
+from srgtool.rules.summary_counts import digest_of
 from srgtool.scheme.cases import Cases
 from srgtool.scheme.model import Scheme
 from srgtool.table.names import fold
@@ -31,6 +36,21 @@ from srgtool.training.leaks import find_leaks
 
 TOP = 0.1
 FEW_FOUND = 0.25  # of the class that is sought
+# same       every count is the same
+# different  it is not the training table, nor does it hold it. It may still share some rows.
+# may hold   it has at least as many rows of every kind
+# alike      its shares are closer than those of two separate samples would be
+# unknown    the model has no counts to compare
+Relation = Literal["same", "different", "may hold", "alike", "unknown"]
+
+# The mean squared z score is 1 for separate samples, and 0.1 where they share nine rows in ten.
+_ALIKE, _ALIKE_IN_FEW, _MANY_COUNTS = 0.15, 0.01, 8
+
+
+@dataclass(frozen=True)
+class TrainingRows:
+    relation: Relation
+    rows: int | None = None
 
 
 @dataclass(frozen=True)
@@ -63,7 +83,7 @@ class Evidence:
     training: TrainingRows
     leaks: tuple[tuple[str, ...], ...]  # each is one column, or two together
     drifted: tuple[str, ...]
-    command: str | None
+    as_read: AnyModel  # the model as it was read
     weight: str | None
     # With `--by`, where a card is for ranking: its scores if the top of the ranking were flagged.
     top_scores: Evaluation | None
@@ -159,7 +179,7 @@ def gather(task: ScoringTask, batches: Batches, positive: str | None = None) -> 
         compare_rows(task.model, scores.tally, counts),
         _leaks(scores, cases),
         tuple(drifted),
-        fit_command(task.model),
+        task.model,
         task.weight,
         top_scores,
         blocks,
@@ -203,3 +223,61 @@ def _leaks(scores: Evaluation, cases: Cases) -> tuple[tuple[str, ...], ...]:
     leaks = recorded if isinstance(recorded, list) else []
     named = (map(leak.get, ("attribute", "partner")) for leak in leaks if isinstance(leak, Mapping))
     return tuple(tuple(map(str, filter(None, names))) for names in named)
+
+
+def compare_rows(model: AnyModel, tally: CaseTally, counts: BatchCounts) -> TrainingRows:
+    """`model` is as it was read, since binding may respell the conditions that its digest is of."""
+    summary, here = model.training, counts.rows
+    rows = summary.rows if summary else model.provenance.get("rows")
+    if not isinstance(rows, int) or rows <= 0:
+        return TrainingRows("unknown")
+    pairs = list(_column_counts(model, counts.columns))
+    unedited = summary is None or summary.digest == digest_of(rule.when for rule in model.rules)
+    if unedited and tally.rows == here:
+        pairs += _rule_counts(model, tally)
+    pairs = [(old, new) for old, new in pairs if 0 < old + new < rows + here]
+    if here == rows and pairs and all(old == new for old, new in pairs):
+        return TrainingRows("same", rows)
+    # Without a digest, other counts may come from edited rules and not from other rows.
+    if here >= rows and not (summary and pairs):
+        return TrainingRows("unknown" if here == rows else "may hold", rows)
+    if here >= rows and all(0 <= new - old <= here - rows for old, new in pairs):
+        return TrainingRows("may hold", rows)
+    scores = [_squared_z(old, rows, new, here) for old, new in pairs]
+    if scores and fmean(scores) < (_ALIKE if len(scores) >= _MANY_COUNTS else _ALIKE_IN_FEW):
+        return TrainingRows("alike", rows)
+    return TrainingRows("different", rows)
+
+
+def _squared_z(old: int, rows: int, new: int, here: int) -> float:
+    share = (old + new) / (rows + here)
+    return (old / rows - new / here) ** 2 / (share * (1 - share) * (1 / rows + 1 / here))
+
+
+def _column_counts(model: AnyModel, columns: DriftCounts | None) -> Iterator[tuple[int, int]]:
+    if model.training is None or columns is None:
+        return
+    for column, found in columns.columns.items():
+        before = model.training.columns[column]
+        yield before.gaps, found.gaps
+        bins = (
+            before.values.items() if isinstance(before, ValueSummary) else enumerate(before.counts)
+        )
+        yield from ((rows, found.bins[key]) for key, rows in bins)
+
+
+def _rule_counts(model: AnyModel, tally: CaseTally) -> Iterator[tuple[int, int]]:
+    def rows(table: str, rule: int, label: str | None = None) -> int:
+        keys = {} if label is None else {"true": tally.classes.index(label)}
+        return int(tally.tables[table].where(rule=rule, **keys).total("rows"))
+
+    if not isinstance(model, RuleSet):
+        yield from ((old, rows("matched", n)) for n, old in enumerate(model.training_taken or ()))
+        return
+    if model.default_counts and model.default in tally.classes:
+        yield model.default_counts.correct, rows("decided", -1, model.default)
+    for number, rule in enumerate(model.rules):
+        if rule.counts is not None:
+            yield rule.counts.covered, rows("matched", number)
+            if rule.label in tally.classes:
+                yield rule.counts.correct, rows("matched", number, rule.label)

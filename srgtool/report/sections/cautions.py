@@ -1,8 +1,10 @@
 """What a reader should know before trusting the figures, and how the model was made."""
 
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-from srgtool.errors import counted
+from srgtool.errors import counted, flag_of
 from srgtool.evaluation.scores.subgroups import FEWEST_TO_JUDGE, FEWEST_TO_SHOW
 from srgtool.report.counts.evidence import Evidence
 from srgtool.report.document import (
@@ -19,7 +21,7 @@ from srgtool.report.document import (
 )
 from srgtool.report.figures import percent
 from srgtool.report.sections.list_section import decided_share
-from srgtool.rules.kinds import rules_of
+from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.ruleset import RuleSet
 
 _MOST_NAMED = 12
@@ -159,9 +161,9 @@ def _weaker_rules(evidence: Evidence, rules: RuleSet) -> Iterator[tuple[str, Tex
 
 
 def origin(evidence: Evidence) -> Section:
-    rows = evidence.training.rows
+    rows, command = evidence.training.rows, fit_command(evidence.as_read)
     lead = "The rules keep no record of how they were made. They may have been written by hand."
-    if evidence.command:
+    if command:
         lead = (
             f"This command learnt the rules from {f'{rows:,}' if rows else 'the training'} rows. "
             "DATA stands for that table. Any scheme, and any options for reading it, are left out."
@@ -172,5 +174,43 @@ def origin(evidence: Evidence) -> Section:
         f"than {FEWEST_TO_SHOW} rows."
     )
     return Section(
-        "How the rules were made", [Exhibit(lead=lead, command=evidence.command or "", note=note)]
+        "How the rules were made", [Exhibit(lead=lead, command=command or "", note=note)]
     )
+
+
+def fit_command(model: AnyModel) -> str | None:
+    """None for a typed model. A model records no path, so files stand as DATA and RULES.
+
+    It has no `--scheme`, nor the options for reading the file.
+    """
+    provenance = model.provenance
+    if not isinstance(provenance.get("options"), Mapping) or model.target is None:
+        return None
+    kind = "auto" if "choice" in provenance else model.kind
+    options = {"target": model.target, "model": kind if kind != "list" else None}
+    algorithm, strategy = (provenance.get(key, "auto") for key in ("algorithm", "strategy"))
+    options["algorithm"] = None if algorithm == "auto" else algorithm
+    options["strategy"] = None if strategy == algorithm else strategy
+    options |= provenance["options"]
+    if provenance.get("kept"):
+        options["refit" if options.get("refit") else "keep"] = "RULES"
+    if algorithm == "srg5" and "groups" not in options:
+        options["from_rules"] = "RULES"
+    return shlex.join(
+        ["srg", "fit", "DATA", *(w for item in options.items() for w in _words(*item))]
+    )
+
+
+def _words(option: str, value: Any) -> Iterator[str]:
+    if option == "negation":
+        yield "--no-negation"
+        return
+    if isinstance(value, bool):
+        yield from [flag_of(option)] * value
+        return
+    if option == "base":
+        value = "@".join(f"{number:g}" for number in value)
+    if isinstance(value, Mapping):
+        value = [f"{name}={each}" for name, each in value.items()]
+    for each in value if isinstance(value, list) else [value] * (value is not None):
+        yield from (flag_of(option), str(each))

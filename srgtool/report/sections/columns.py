@@ -1,5 +1,7 @@
 """Which columns the model leans on, and how it treats the groups of one column."""
 
+from typing import cast
+
 from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.scores.subgroups import (
     FEWEST_TO_JUDGE,
@@ -72,11 +74,7 @@ def groups(evidence: Evidence) -> Section:
         headings += [evidence.outcome(label)]
         lead = text("The rules flag too few cases to compare their errors between groups.")
     else:
-        if (
-            evidence.top_scores
-            and isinstance(scores.model, Scorecard)
-            and (least := cut_off(scores.model))
-        ):
+        if evidence.top_scores and (least := cut_off(cast(Scorecard, scores.model))):
             share = percent(scores.classes[label].covered / scores.cases)
             lead = text(
                 lead, "They predict very few cases outright, so here ", strong("flagged"),

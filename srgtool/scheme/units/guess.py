@@ -102,7 +102,7 @@ class _Grouping:
     column: Column
 
     @cached_property
-    def sizes(self) -> Codes:
+    def sizes(self) -> NDArray[np.intp]:
         sizes = cell_counts(self.column)
         repeated = np.flatnonzero(sizes > 1).tolist()
         sizes[[p for p in repeated if self.column.cells[p] in ("", "?", "NA")]] = 0
