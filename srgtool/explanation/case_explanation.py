@@ -11,6 +11,7 @@ from srgtool.evaluation.prediction.predicted_table import PredictionTask
 from srgtool.explanation.what_if import Cells, OtherCell, WhatIf
 from srgtool.files import harmless
 from srgtool.rules.binding.bind import bind
+from srgtool.rules.cards.attribute_points import reasons_of
 from srgtool.rules.formats.condition_text import rule_text
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.rules.models import Answers
@@ -165,7 +166,10 @@ def _predictions(answers: Answers) -> list[Prediction]:
 
 def _reasons(what_if: WhatIf, masks: Mask, case: Cases) -> tuple[Reason, ...]:
     model, reasons = what_if.model, []
-    weights, pointed = model.reasons(masks, case)[0], model.answer(masks, case).totals is not None
+    weights, pointed = (
+        reasons_of(model, masks, case)[0],
+        model.answer(masks, case).totals is not None,
+    )
     for position in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > 0)].tolist():
         name = model.attributes[position]
         values, ranks = case.columns[name].named()

@@ -19,6 +19,7 @@ from srgtool.evaluation.prediction.unseen import UnseenValues, unseen_values
 from srgtool.evaluation.scores.patterns import Decisions, decide
 from srgtool.notes import note, progress, warn
 from srgtool.rules.binding.bind import bind
+from srgtool.rules.cards.attribute_points import reasons_of
 from srgtool.rules.cards.training_range import outside_range, training_ranges
 from srgtool.rules.kinds import AnyModel
 from srgtool.scheme.apply.column_names import named_columns
@@ -174,7 +175,7 @@ def _values(
 
 def _reasons(model: AnyModel, masks: Mask, cases: Cases, count: int) -> dict[str, NDArray[Any]]:
     """An attribute that does not count for the answer is no reason, so some may be empty."""
-    weights = np.pad(model.reasons(masks, cases), ((0, 0), (0, count)))
+    weights = np.pad(reasons_of(model, masks, cases), ((0, 0), (0, count)))
     order = np.argsort(-weights, axis=1, kind="stable")[:, :count]
     order[np.take_along_axis(weights, order, 1) <= 0] = -1
     named = np.array([*model.attributes, None], object)[order]
