@@ -178,7 +178,11 @@ def ticks_of(attribute: Attribute, distinct: Floats) -> tuple[tuple[float, str],
         steps = range(math.ceil(low / step), math.floor(high / step) + 1)
         round_numbers = (float(f"{number * step:.14g}") for number in steps)
         numbers[1:1] = [n for n in round_numbers if low + fifth / 3 < n < high - fifth / 3]
-    texts = _texts(attribute, numbers)
+    # Over many days, the times of day at the ends are clutter.
+    texts = [
+        text[:10] if attribute.is_date and fifth > 2 else text
+        for text in _texts(attribute, numbers)
+    ]
     texts[0] = "-∞, " * below + texts[0]
     texts[-1] += ", ∞" * above
     return tuple(zip(numbers, texts, strict=True))

@@ -37,15 +37,17 @@ class CardSteps:
 
     card: Scorecard
     cases: Cases
-    chosen: str | None = None  # that one class. Default: the first
+    chosen: str | None = None  # that one class. Default: the one most often predicted
 
     @cached_property
     def answers(self) -> Answers:
         return answers_of(self.card, self.cases)
 
-    @property
+    @cached_property
     def leader(self) -> int:
-        return self.card.classes.index(self.chosen) if self.chosen in self.card.classes else 0
+        if self.chosen in self.card.classes:
+            return self.card.classes.index(self.chosen)
+        return int(np.bincount(self.answers.predicted).argmax())
 
     @property
     def line(self) -> tuple[float, float]:

@@ -12,7 +12,13 @@ from srgtool.plot.axis_choice import by_interest, left_out, separation, tested_a
 from srgtool.plot.layout import metrics
 from srgtool.plot.layout.axis_marks import badge_marks, plated
 from srgtool.plot.layout.classes import Classes, colouring, target_colours
-from srgtool.plot.layout.labels import amount_text, rough_percent, shortened, text_width
+from srgtool.plot.layout.labels import (
+    amount_text,
+    class_words,
+    rough_percent,
+    shortened,
+    text_width,
+)
 from srgtool.plot.layout.marks import Box, Line, Mark, MarkGroup, Text
 from srgtool.plot.layout.metrics import ROW
 from srgtool.plot.layout.panels.rule_roles import may_hold
@@ -237,11 +243,11 @@ def paired_scene(subject: Subject, options: PlotOptions) -> Scene:
     )
     notes = ["A larger box holds more cases. Lines follow them from plane to plane."]
     notes += ["An outline holds what a rule lets through."] * bool(rectangles)
-    if any(figures) and classes.focus:
-        label = classes.focus.label
-        notes += [
-            "Figures: means." if label is None else f"%: the share of {classes.names[label]}."
-        ]
+    if any(figures) and classes.focus and classes.focus.label is not None:
+        name = class_words(classes.reference, classes.names[classes.focus.label])
+        notes.append(f"%: the share of {name}.")
+    elif any(figures):
+        notes.append("Figures are means.")
     drawn = {side.cut.name for plane in planes for side in (plane.across, plane.up)}
     frames = [
         {

@@ -30,6 +30,7 @@ _LEAST_STEP = 46
 _CELL = 12  # totals nearer than this are drawn together, unless all are whole points
 _ALL_LINES = 90  # the width of all the cases' lines together
 _HISTOGRAM = 90
+_MOST_CLASSES = 4  # whose points a band lists
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,8 @@ def _key(step: Step, steps: CardSteps, top: float) -> tuple[list[MarkGroup], flo
     parts, y = [MarkGroup("key", 0, top, (name,))], top + 19
     for band in step.bands:
         points = [shortened(t, _KEY_WIDTH * 0.6, bold=True) for t in steps.points_texts(band)]
+        if len(points) > _MOST_CLASSES + 1:
+            points[_MOST_CLASSES:] = [f"and {len(points) - _MOST_CLASSES} more"]
         widths = [text_width(text, bold=True) for text in points]
         words = ": ".join(filter(None, [band.id, units_text(band, steps.card) if band.per else ""]))
         lines = wrapped(words, _KEY_WIDTH - max(widths, default=0) - 18, 3)
@@ -182,7 +185,7 @@ def score_scene(subject: Subject, options: PlotOptions) -> Scene:
     if card.sought:
         y += ROW
         labels += _scale_row(
-            f"Risk of {steps.class_name(1)}", y, ticks, lambda t: risk_text(steps.risk(t))
+            f"Chance of {steps.class_name(1)}", y, ticks, lambda t: risk_text(steps.risk(t))
         )
     figures = tuple(_sides(steps, ruler, y + 22, width)) if card.classes else ()
     y += 22 + 2 * ROW if figures else 0

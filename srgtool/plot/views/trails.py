@@ -66,10 +66,11 @@ def trail_of(
 
 def stacked(bundle: Bundle, x: float, floor: float, wide: float, tall: float) -> Iterator[Mark]:
     """A box that is divided among the classes."""
-    for _, cases, colour in bundle.pieces:
-        height = max(tall * cases / bundle.cases, _LEAST_PIECE)
-        floor -= height
-        yield Box(x, floor, wide, height, colour)
+    heights = [max(tall * cases / bundle.cases, _LEAST_PIECE) for _, cases, _ in bundle.pieces]
+    fit = max(tall, _LEAST_PIECE) / sum(heights)
+    for height, (_, _, colour) in zip(heights, bundle.pieces, strict=True):
+        floor -= height * fit
+        yield Box(x, floor, wide, height * fit, colour)
 
 
 def side_by_side(bundle: Bundle, case_width: float, opacity: float, down: bool) -> Iterator[Mark]:

@@ -13,7 +13,7 @@ import { scoreOf } from "../cases/scores.js";
 import { boundText } from "../cases/table.js";
 import { change, colourOf, edit, rowsInPlay, setParts, state } from "../state.js";
 
-const ISO_DATE = /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d{1,3})?)?)?$/;
+const ISO_DATE = /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?$/;
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const CLOCK = /^([01]?\d|2[0-4]):([0-5]\d)$/;
 
