@@ -119,16 +119,13 @@ def _with_cause(
     card: Scorecard, training: TrainingCases, options: MiningOptions, workers: Workers
 ) -> Scorecard:
     """An empty card is not blamed on chance if it would have had rules but for a limit."""
-    freer = replace(options, min_recall=None)
-    for flag, option, lifted in (
-        ("--min-cases", "min_cases", None),
-        ("--monotone", "monotone", ()),
+    any_size = replace(options, min_recall=None, min_cases=None)
+    for flag, given, freer in (
+        ("--min-cases", options.min_cases, any_size),
+        ("--monotone", options.monotone, replace(any_size, monotone=())),
     ):
-        if getattr(options, option):
-            freer = replace(freer, **{option: lifted})
-            with muted():
-                found = _learnt(training, freer, None, None, workers).rules
-            if found:
+        with muted():
+            if given and _learnt(training, freer, None, None, workers).rules:
                 return replace(card, provenance={"price": card.provenance["price"], "limit": flag})
     return card
 

@@ -11,7 +11,7 @@ from srgtool.points import tuning
 from srgtool.points.attribute_bins import BinnedCases, bin_cases
 from srgtool.points.slopes import per_unit
 from srgtool.points.terms import Term, TermValues
-from srgtool.rules.conditions import All, Bound, Condition, Has
+from srgtool.rules.conditions import All, Bound, Condition, Has, In
 from srgtool.rules.scorecard import PerUnit
 from srgtool.scheme.cases import Mask, Numbers
 from srgtool.scheme.measurement import LINEAR
@@ -49,10 +49,14 @@ class CardProblem:
     @cached_property
     def offered(self) -> NDArray[np.bool_]:
         """Which of the binned clauses a term may use."""
-        clauses = self.binned.clauses
-        if self.limits.negation:
-            return np.ones(len(clauses), dtype=bool)
-        return np.array(list(map(Limits(negation=False).admits_form, clauses)), dtype=bool)
+        return np.array(list(map(self._has_form, self.binned.clauses)), dtype=bool)
+
+    def _has_form(self, clause: Condition) -> bool:
+        """A text lacks nearly every word, so its rules speak only of those that it has."""
+        columns = self.training.cases.columns
+        if isinstance(clause, Has) and columns[clause.attribute].attribute.is_free_text:
+            return not clause.negated
+        return self.limits.negation or Limits(negation=False).admits_form(clause)
 
     @property
     def longest(self) -> int:
@@ -79,7 +83,7 @@ class CardProblem:
         """Whether it keeps to the user's limits."""
         if term.clauses > (self.limits.clauses or math.inf) or self.sign(term) is None:
             return False
-        if not self.limits.negation and not Limits(negation=False).admits(All(tuple(term.parts))):
+        if not all(map(self._has_form, term.parts)):
             return False
         mask = self.values.mask(term)
         return bool(mask.any()) and self._meets_floor(mask)
@@ -88,18 +92,19 @@ class CardProblem:
         """Whether the search may take it too: it is short, and rests on enough rows."""
         if term.clauses > self.longest or not self.permits(term):
             return False
-        # Words that a text lacks say more as rules of their own, for the texts that have them.
-        if sum(isinstance(part, Has) and part.negated for part in term.parts) > 1:
-            return False
         mask = self.values.mask(term)
-        if not self._has_rows(mask, self._fewest_rows):
-            return False
+        if self.is_rare(term):
+            named = term.clauses == 1 and any(isinstance(part, Has | In) for part in term.parts)
+            return named and self._has_rows(mask, tuning.FEWEST_ROWS)
         if self.training.classes:
             return True
         barred = [self.values.mask(term.without(part)) & ~mask for part in term.parts]
         if not all(self._has_rows(side, self._fewest_rows) for side in barred):
             return False
         return term.per is None or all(self._varies(term.per, side) for side in (mask, *barred))
+
+    def is_rare(self, term: Term) -> bool:
+        return not self._has_rows(self.values.mask(term), self._fewest_rows)
 
     @cached_property
     def _fewest_rows(self) -> float:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from srgtool.errors import InputError, UsageError, counted, quoted
+from srgtool.errors import UsageError, counted, quoted
 from srgtool.notes import warn
 from srgtool.points import tuning
 from srgtool.points.glm import OrdinalResponse, Response
@@ -24,7 +24,6 @@ from srgtool.training.rows.training_cases import TrainingCases
 from srgtool.training.rows.weights import exact_weights, true_weights
 
 MOST_CLASSES = 100
-_LARGEST = 1e100  # of an amount, and its inverse the least spread, so that squares can be summed
 
 Range = tuple[float, float]
 
@@ -59,12 +58,6 @@ def plausible_range(training: TrainingCases) -> Range:
     quantity, ends = training.cases.quantity, [math.inf, math.inf]
     if quantity is None:
         return -math.inf, math.inf
-    if np.abs(quantity.values).max() > _LARGEST or np.ptp(quantity.values) < 1 / _LARGEST:
-        raise InputError(
-            f"{training.cases.source}: the numbers in {quoted(quantity.attribute.name)} are too "
-            f"{'large' if np.ptp(quantity.values) > 1 else 'small'} to add up.",
-            "Give them in another unit, or correct the cells.",
-        )
     rows = training.counts.sum()
     if rows >= tuning.OUTLIERS_FROM and not quantity.attribute.trusted:
         order = np.argsort(quantity.values)
@@ -98,7 +91,7 @@ def targets_of(
         targets = _quantity_targets(quantity, weights, ends)
         same = [each for each in targets if options.refit and kept and each.link == kept.link]
         return same or targets
-    sought = kept and kept.sought if options.target_class is None else options.target_class
+    sought = kept.sought if kept and options.target_class is None else options.target_class
     if sought is not None:
         return [CardTarget("logit", training.class_number(sought))]
     if len(training.classes) == 2:

@@ -16,7 +16,7 @@ import numpy as np
 from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.terms import Term, in_order, span
-from srgtool.rules.conditions import Bound, Condition, Has, In, Missing, Not, attributes_of
+from srgtool.rules.conditions import AnyOf, Bound, Condition, Has, In, Missing, Not, attributes_of
 from srgtool.rules.masks import clause_matches
 from srgtool.scheme.cases import Categories, Numbers
 from srgtool.scheme.numerals import number_text
@@ -41,7 +41,8 @@ def true_lines(
 def _centred(problem: CardProblem, card: Weights, term: Term) -> Weights:
     """A slope is counted from a typical value, and its condition gets the points up to there.
 
-    That takes a further rule if the condition has none, unless 0 is itself a usual value.
+    That takes a further rule if the condition has none, which is spared where 0 is itself a usual
+    value and no rule could be offsetting the slope.
     """
     assert term.per is not None
     per, step, mask = term.per, term._replace(per=None), problem.values.mask(term)
@@ -49,24 +50,38 @@ def _centred(problem: CardProblem, card: Weights, term: Term) -> Weights:
     assert isinstance(column, Numbers)
     held = replace(per, centre=0).units(column.values[mask])
     least, lower, upper, most = np.quantile(held, [0, 0.25, 0.75, 1], method="nearest").tolist()
-    if step not in card and max(least, -most) <= (most - least) / 10:
+    beside = any(t.clauses and not t.per and t.attributes == step.attributes for t in card)
+    offset = step in card or (beside and step.clauses == 1)
+    if not offset and max(least, -most) <= (most - least) / 10:
         return card
     # The median of all the cases, unless that is unusual among the rule's own.
     centre = min(max(per.gap, lower), upper) if term.parts else per.gap
     gap = per.gap if np.isnan(column.values[mask]).any() else centre
     slope = term._replace(per=replace(per, centre=centre, gap=gap))
     rise = card[term] * (centre - per.centre) / span(per)
-    new = _replaced(card, term, {step: card.get(step, 0) + rise, slope: card[term]})
+    new = _changed(card, {term: 0, step: card.get(step, 0) + rise, slope: card[term]})
     allowed = slope not in card and problem.sign(slope) is not None and _fits(problem, new)
     return new if allowed else card
 
 
-def _replaced(card: Weights, gone: Term, changed: Weights) -> Weights:
-    """New terms take the old one's place on the card. The intercepts stay first."""
+def _changed(card: Weights, changes: Weights) -> Weights:
+    """Terms whose weight becomes 0 go, and new ones take their place. The intercepts stay first."""
     new: Weights = {}
-    for term in card:
-        new |= changed if term == gone else {term: changed.get(term, card[term])}
-    return dict(sorted(new.items(), key=lambda pair: pair[0].clauses > 0))
+    for term, weight in card.items():
+        new |= changes if changes.get(term) == 0 else {term: changes.get(term, weight)}
+    left = (pair for pair in new.items() if changes.get(pair[0]) != 0 or not pair[0].clauses)
+    return dict(sorted(left, key=lambda pair: pair[0].clauses > 0))
+
+
+def _within(whole: Term, clause: Condition) -> Term:
+    """The cases of a term that meet a clause. Two lists of one attribute become one."""
+    for part in whole.parts:
+        lists = isinstance(part, In) and isinstance(clause, In) and part.attribute == clause.attribute
+        if lists and not (part.negated and clause.negated):
+            taken, other = (clause, part) if part.negated else (part, clause)
+            values = tuple(v for v in taken.values if (v in other.values) != other.negated)
+            return whole.without(part).narrowed(replace(taken, values=values))
+    return whole.narrowed(clause)
 
 
 def _layers(heights: Floats) -> Iterator[tuple[int, int, float]]:
@@ -98,25 +113,32 @@ class _Rewriter:
 
     def simplest(self, card: Weights) -> Weights:
         """Moves points between a term and the parts of its cases, while that saves some."""
-        clause_cost = tuning.CLAUSE_MASS * self.mass(card)
+        clause_cost = tuning.CLAUSE_MASS * sum(abs(w) * self.cover(t) for t, w in card.items())
 
-        def cost(own: Weights) -> float:
-            negated = sum(getattr(part, "negated", False) for term in own for part in term.parts)
-            return self.mass(own) + clause_cost * (_clauses(own) + negated / 4)
+        def cost(term: Term, weight: float) -> float:
+            negated = sum(getattr(part, "negated", False) for part in term.parts)
+            words = clause_cost * (term.clauses + negated / 4)
+            return abs(weight) * self.cover(term) + words if weight else 0.0
+
+        def saving(changes: Weights) -> np.float32:
+            return np.float32(sum(cost(t, card.get(t, 0)) - cost(t, w) for t, w in changes.items()))
 
         while True:
-            most = math.inf if self.may_grow else _clauses(card)
-            fitting = (new for new in self._rewritings(card) if _clauses(new) <= most)
-            best = min(fitting, key=lambda new: np.float32(cost(new)), default=card)
-            if cost(best) >= cost(card) * (1 - 1e-6):
+            found = (*self._shifted(card), *self._layered(card))
+            saves = [changes for changes in found if saving(changes) > clause_cost / 100]
+            ranked = sorted(saves, key=saving, reverse=True)
+            best = next((changes for changes in ranked if self._may_make(card, changes)), None)
+            if best is None:
                 return card
-            card = best
+            card = _changed(card, best)
 
-    def mass(self, card: Weights) -> float:
-        """The points that an average case is given and docked, all counted as positive."""
-        return sum(abs(weight) * self.cover(term) for term, weight in card.items())
+    def _may_make(self, card: Weights, changes: Weights) -> bool:
+        new = _changed(card, changes)
+        short = self.may_grow or _clauses(new) <= _clauses(card)
+        return short and _fits(self.problem, new) and all(map(self._allows, changes.items()))
 
     def _cover(self, term: Term) -> float:
+        """The points that an average case is given or docked, if the term's weight is 1."""
         if not term.clauses:
             return 0.0
         values, weights = self.problem.values.matrix([term])[0], self.problem.weights
@@ -126,12 +148,6 @@ class _Rewriter:
                 flags = self.problem.training.cases.columns[name].attribute.flag_levels
                 return share + tuning.FOR_NO * (value == flags.get(False))
         return share
-
-    def _rewritings(self, card: Weights) -> Iterator[Weights]:
-        for new in (*self._shifted(card), *self._layered(card)):
-            changed = (pair for pair in new.items() if card.get(pair[0]) != pair[1])
-            if _fits(self.problem, new) and all(map(self._allows, changed)):
-                yield new
 
     def _layered(self, card: Weights) -> Iterator[Weights]:
         """The ranges of one attribute as layers, so that all that match a value have one sign."""
@@ -161,8 +177,7 @@ class _Rewriter:
             }
             # A layer over all the values would leave out the gaps. A shift takes that one away.
             if all(term.clauses for term in layers):
-                gone, *others = terms
-                yield _replaced({t: w for t, w in card.items() if t not in others}, gone, layers)
+                yield dict.fromkeys(terms, 0.0) | layers
 
     def _shifted(self, card: Weights) -> Iterator[Weights]:
         """Each takes all the points off one term of a split, and lets the others make up."""
@@ -172,29 +187,29 @@ class _Rewriter:
                 continue
             for gone in (term for term in ways if term.clauses and term in card):
                 moved = card[gone] * ways[gone]
-                changed = {term: card.get(term, 0) - moved * way for term, way in ways.items()}
-                del changed[gone]
-                yield _replaced(card, gone, changed)
+                yield {term: card.get(term, 0) - moved * way for term, way in ways.items()}
 
     def _allows(self, weighted: tuple[Term, float]) -> bool:
         term, weight = weighted
-        if not term.clauses:
+        if not (term.clauses and weight):
             return True
         return self.permits(term) and weight * (self.problem.sign(term) or 0) >= 0
 
     def _splits(self, card: Weights) -> Iterator[Split]:
         lists: dict[tuple[str, int], list[Term]] = defaultdict(list)
+        alike: dict[frozenset[str], list[Term]] = defaultdict(list)
+        for term in card:
+            alike[term.attributes].append(term)
         for term in (term for term in card if term not in self.problem.kept):
+            if len(term.parts) > 1 and not term.per and self.cover(term) > tuning.MOST_CASES:
+                failed = AnyOf(tuple(map(self._shortest, map(self._opposite, in_order(term)))))
+                yield Term(column=term.column), term, Term(frozenset({failed}), term.column)
             for part in in_order(term):
                 rest = term.without(part)
-                alike = (t for t in card if t[1:] == term[1:] and t.parts >= rest.parts)
-                for whole in alike:
-                    if whole == rest or (whole != term and whole.narrowed(part) == term):
-                        yield self.splits_by(whole, (term,), part)
-                if len(term.parts) == 2 and not term.per and self.cover(term) > tuning.MOST_CASES:
-                    # Its exceptions: the cases that fail one clause, and those that fail the other.
-                    root, *halves = self.splits_by(Term(column=term.column), (), *rest.parts)
-                    yield root, *halves, *self.splits_by(rest, (term,), part)[1:]
+                others = () if isinstance(part, Has) else alike[term.attributes]
+                wider = [t for t in others if t not in (term, rest) and t.narrowed(part) == term]
+                for whole in (*[rest] * (rest in card), *wider):
+                    yield self.splits_by(whole, (term,), part)
                 if isinstance(part, In) and not part.negated and not rest.clauses:
                     lists[part.attribute, term.column].append(term)
         for (name, column), terms in lists.items():
@@ -206,7 +221,7 @@ class _Rewriter:
     def _splits_by(self, whole: Term, parts: Split, clause: Condition) -> Split:
         """The whole, the parts of it that meet the clause, and the rest."""
         name = attributes_of(clause)[0]
-        rest = whole.narrowed(self._opposite(clause))
+        rest = _within(whole, self._opposite(clause))
         rest = rest._replace(parts=frozenset(map(self._shortest, rest.parts)))
         settled = isinstance(clause, Missing) or name in Term(whole.parts).attributes
         return whole, *parts, rest, *([] if settled else self._left_over(whole, name, clause))
@@ -238,8 +253,9 @@ class _Rewriter:
     def _left_over(self, whole: Term, name: str, clause: Condition) -> list[Term]:
         """Gaps, and special codes, meet neither a bound nor its opposite."""
         codes = self.problem.training.cases.columns[name].attribute.special
-        tests = [In(name, (number_text(code),)) for code in codes if not isinstance(clause, In)]
-        terms = [whole.narrowed(test) for test in (Missing(name), *tests)]
+        terms = [whole.narrowed(Missing(name))]
+        if not isinstance(clause, In):
+            terms += [whole.narrowed(In(name, (number_text(code),))) for code in codes]
         return [term for term in terms if self._rows(term) >= tuning.FEWEST_ROWS]
 
     def _rows(self, term: Term) -> int:

@@ -98,11 +98,12 @@ def _on_grid(weighing: Weighing, covariance: Floats, steps: Floats, most: float)
     first, weights, free = weighing.intercepts, weighing.weights.copy(), covariance.copy()
     signs = weighing.signs[first:]
     lows, highs = np.where(signs > 0, 0, -most), np.where(signs < 0, 0, most)
-    waiting = list(range(len(steps)))
-    while waiting:
+    waiting = np.arange(len(steps))
+    while len(waiting):
         # The weight that can least afford a step goes while most others are free.
-        number = min(waiting, key=lambda n: np.float32(free[first + n, first + n] / steps[n] ** 2))
-        waiting.remove(number)
+        leeway = free.diagonal()[first + waiting] / steps[waiting] ** 2
+        number = int(waiting[leeway.astype(np.float32).argmin()])
+        waiting = waiting[waiting != number]
         at, step = first + number, steps[number]
         rounded = step * np.clip(np.rint(weights[at] / step), lows[number], highs[number])
         pull = free[at] / free[at, at]

@@ -11,6 +11,7 @@ from srgtool.points.card_problem import CardProblem
 from srgtool.points.glm import Response
 from srgtool.points.terms import Term, in_order
 from srgtool.rules.conditions import Has, attributes_of, size
+from srgtool.scheme.cases import Mask
 from srgtool.training.cuts import Floats
 from srgtool.training.evidence import design_effect
 
@@ -36,24 +37,21 @@ class Scatter:
             pulls, masses = errors * centred, certainty * centred**2
             mass = masses.sum() + 1e-12
             left = pulls - masses * (pulls.sum() / mass)
-            self._ratios[term] = max(1.0, (left**2 / self.problem.training.counts).sum() / mass)
+            ratio = max(1.0, (left**2 / self.problem.training.counts).sum() / mass)
+            self._ratios[term] = ratio * (tuning.FOR_RARE_VALUES if self.problem.is_rare(term) else 1)
         return self._ratios[term]
 
 
-def _repetition(problem: CardProblem, outcomes: Floats, term: Term) -> list[float]:
-    """For each clause, how many times its gain overstates the evidence, as units' rows repeat."""
-    training, values = problem.training, problem.values
-    tests = [(term.without(part), values.mask(Term(frozenset({part})))) for part in in_order(term)]
-    tests += [(term, values.units(term.per))] if term.per else []
-    if (units := training.units_for(term.attributes)) is None:
-        return [1.0] * len(tests)
-    among = ((values.mask(rest), x) for rest, x in tests)
-    return [
-        design_effect(x[rows], outcomes[rows], units[rows], training.counts[rows])
-        if rows.any()
-        else 1.0
-        for rows, x in among
-    ]
+def _repetition(problem: CardProblem, outcomes: Floats, term: Term) -> float:
+    """How many times a clause's gain, among the cases of the others, overstates its evidence."""
+    training, values, found = problem.training, problem.values, [1.0]
+    if (units := training.units_for(term.attributes)) is not None:
+        tests = [(term.without(part), Term(frozenset({part}))) for part in term.parts]
+        for among, test in (*tests, *[(term, Term(per=term.per))] * bool(term.per)):
+            if (rows := values.mask(among)).any():
+                x, counts = values.matrix([test])[0][rows], training.counts[rows]
+                found.append(design_effect(x, outcomes[rows], units[rows], counts))
+    return max(found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +68,8 @@ class Prices:
     entry: float = 0.0  # what a new attribute pays beside that
     least: float = 0.0  # for a clause, so that a large table too gives a short card
     scatter: "Scatter | None" = None  # for a quantity
-    _chance: dict[Term, tuple[float, float, float, float]] = field(default_factory=dict)
+    _chance: dict[Term, tuple[float, float, float]] = field(default_factory=dict)
+    _repeats: dict[Term, float] = field(default_factory=dict)
 
     @property
     def of_attribute(self) -> float:
@@ -94,26 +93,38 @@ class Prices:
             if len(parts) > 1:
                 words = (self.words.get(p.attribute, 0) for p in term.parts if isinstance(p, Has))
                 combining += tuning.FOR_WORDS * math.fsum(words)
-            repeats = 1.0
-            if parts and self.problem.training.units is not None:
-                repeats = max(_repetition(self.problem, self.outcomes[term.column], term))
-            self._chance[term] = sum(parts), combining, self.problem.unevenness(term), repeats
-        (choosing, combining, unevenness, repeats), clauses = self._chance[term], term.clauses
+            self._chance[term] = sum(parts), combining, self.problem.unevenness(term)
+        (choosing, combining, unevenness), clauses = self._chance[term], term.clauses
         if self.scatter is not None and clauses:
             unevenness = self.scatter.of_term(term)
-        unevenness *= repeats
+        unevenness *= self._repeats.get(term, 1)
         price = self.share * choosing + max(self.share, self.least_combining) * combining
         price = price * unevenness + self.of_attribute * (unevenness - 1)
         return max(self.least * clauses, price) if clauses else 0.0
+
+    def raised_for_repeats(self, terms: Sequence[Term]) -> bool:
+        """Whether any of these now pays more, because the rows of a unit repeat its evidence.
+
+        That is slow to tell, so it is asked only of terms that seem worth their plain price.
+        """
+        new = [term for term in terms if term.clauses and term not in self._repeats]
+        for term in new:
+            self._repeats[term] = _repetition(self.problem, self.outcomes[term.column], term)
+        return any(self._repeats[term] > 1 for term in new)
 
     def of_card(self, terms: Sequence[Term]) -> float:
         attributes = set[str]().union(*(term.attributes for term in terms))
         return sum(map(self.of_term, terms)) + len(attributes) * self.of_attribute
 
+    def lenient(self, share: float) -> "Prices":
+        dearer = max(1, tuning.WORD_LENIENCE / share)
+        words = {name: self.by_attribute[name] * dearer for name in self.words}
+        return replace(self, share=share, by_attribute=self.by_attribute | words, _chance={})
+
     def refining(self, share: float) -> "Prices":
         """Cheaper clauses on the card's own attributes. Another must still beat chance alone."""
         whole = float(np.median(list(self.by_attribute.values()))) + self.of_attribute
-        return replace(self, share=share, entry=(1 - share) * whole)
+        return replace(self.lenient(share), entry=(1 - share) * whole)
 
     def fixed(self, price: float) -> "Prices":
         return replace(self, share=0.0, least_combining=0.0, least=price)
@@ -127,7 +138,8 @@ def chance_prices(problem: CardProblem, response: Response) -> Prices:
         column = binned.columns[numbers[0]]
         rate = tuning.FOR_BOUNDS if column.ordered or column.circular else tuning.FOR_VALUES
         by_attribute[name] = tuning.ONE_TEST + rate * math.log(runs * columns)
-    words = {c.name: math.log(c.flags.count or 1) for c in binned.columns if c.flags}
+    texts = {n for n, c in problem.training.cases.attributes.items() if c.attribute.is_free_text}
+    words = {c.name: math.log(len(c.runs)) for c in binned.columns if c.name in texts}
     outcomes = response.outcomes if columns > 1 else response.outcomes.sum(axis=0, keepdims=True)
     return Prices(problem, outcomes, by_attribute, math.log(max(1, len(by_attribute))), words)
 

@@ -61,7 +61,7 @@ class CardSearch:
         left = signal_left(self.problem, *self.response.derivatives(draft.scores), used)
         lenience = tuning.CLASS_LENIENCE if self.plain.has_classes else tuning.QUANTITY_LENIENCE
         if left > tuning.TELLING[found > 0]:
-            self.prices = replace(self.prices, share=lenience)
+            self.prices = self.prices.lenient(lenience)
         elif found > tuning.FEW_CLAUSES and self.plain.has_classes:
             # The more clauses have proved real, the likelier it is that the next one is too.
             self.prices = self.prices.refining(max(lenience, tuning.FEW_CLAUSES / found))
@@ -184,6 +184,10 @@ class CardSearch:
         moves, setbacks = 3 + count, 0
         while setbacks < tuning.MOST_SETBACKS:
             chosen, weights = stepwise(bargain, now, moves)
+            if self.prices.raised_for_repeats([terms[number] for number in chosen]):
+                for number in (n for n in chosen if np.isfinite(bargain.prices[n])):
+                    bargain.prices[number] = self.prices.of_term(terms[number])
+                continue
             if chosen == now:
                 break
             start = before[chosen] + np.clip(weights - before[chosen], -stride, stride)

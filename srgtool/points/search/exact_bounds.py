@@ -11,7 +11,7 @@ from srgtool.points.glm import Response
 from srgtool.points.terms import Term, TermValues, columns_of, in_order
 from srgtool.rules.conditions import Bound, Condition
 from srgtool.scheme.cases import Numbers
-from srgtool.training.cuts import Floats, tidy_bound
+from srgtool.training.cuts import Floats, bound_between
 
 BoundPlace = tuple[str, float | str]  # an attribute and the value of a bound on it
 
@@ -64,7 +64,7 @@ def _best_value(
     best = int(savings.argmax())
     if savings[best] - savings[np.searchsorted(values, now, "right") - 1] < tuning.EXACT_BOUND_GAIN:
         return None
-    return column.attribute.to_bound(tidy_bound(float(values[best]), float(values[best + 1])))
+    return bound_between(column.attribute, float(values[best]), float(values[best + 1]))
 
 
 def _cuts(terms: Sequence[Term]) -> list[BoundPlace]:
