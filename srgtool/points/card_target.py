@@ -12,7 +12,7 @@ from srgtool.notes import warn
 from srgtool.points import tuning
 from srgtool.points.glm import OrdinalResponse, Response
 from srgtool.rules.cards.bands import total_range
-from srgtool.rules.masks import positions_of
+from srgtool.rules.level_masks import positions_of
 from srgtool.rules.scorecard import CreditScale, Link, Scorecard, rest_name
 from srgtool.rules.training_counts import answers_of
 from srgtool.scheme.cases import Cases, Mask, Numbers

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from srgtool.points.card_target import CardTarget
 from srgtool.points.terms import Term, TermValues, columns_of
 from srgtool.points.whole_points import Weighing
-from srgtool.rules.masks import positions_of
+from srgtool.rules.level_masks import positions_of
 from srgtool.scheme.cases import Cases
 from srgtool.training.cuts import Floats
 from srgtool.training.rows.training_cases import TrainingCases

@@ -5,7 +5,6 @@ one range with +26. Lines that offset each other hand out points only to take th
 best way is the one that hands out the fewest, and then a typical case matches few rules or none.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -76,7 +75,9 @@ def _changed(card: Weights, changes: Weights) -> Weights:
 def _within(whole: Term, clause: Condition) -> Term:
     """The cases of a term that meet a clause. Two lists of one attribute become one."""
     for part in whole.parts:
-        lists = isinstance(part, In) and isinstance(clause, In) and part.attribute == clause.attribute
+        lists = (
+            isinstance(part, In) and isinstance(clause, In) and part.attribute == clause.attribute
+        )
         if lists and not (part.negated and clause.negated):
             taken, other = (clause, part) if part.negated else (part, clause)
             values = tuple(v for v in taken.values if (v in other.values) != other.negated)

@@ -11,7 +11,6 @@ from srgtool.points.card_problem import CardProblem
 from srgtool.points.glm import Response
 from srgtool.points.terms import Term, in_order
 from srgtool.rules.conditions import Has, attributes_of, size
-from srgtool.scheme.cases import Mask
 from srgtool.training.cuts import Floats
 from srgtool.training.evidence import design_effect
 
@@ -38,7 +37,9 @@ class Scatter:
             mass = masses.sum() + 1e-12
             left = pulls - masses * (pulls.sum() / mass)
             ratio = max(1.0, (left**2 / self.problem.training.counts).sum() / mass)
-            self._ratios[term] = ratio * (tuning.FOR_RARE_VALUES if self.problem.is_rare(term) else 1)
+            self._ratios[term] = ratio * (
+                tuning.FOR_RARE_VALUES if self.problem.is_rare(term) else 1
+            )
         return self._ratios[term]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.terms import Term, in_order
-from srgtool.rules.conditions import Bound, In, attributes_of
+from srgtool.rules.conditions import In, attributes_of
 from srgtool.training.cuts import Floats
 
 _MOST_REMEMBERED_BYTES = 1 << 26

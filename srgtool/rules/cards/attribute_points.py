@@ -6,6 +6,7 @@ The attributes of a rule share its points equally.
 import numpy as np
 
 from srgtool.rules.cards.bands import Floats, blocks_of
+from srgtool.rules.kinds import AnyModel
 from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.cases import Cases, Mask
@@ -22,12 +23,14 @@ def attribute_points(card: Scorecard, cases: Cases, masks: Mask | None = None) -
     return points
 
 
-def reasons_of(card: Scorecard, masks: Mask, cases: Cases) -> Floats:
+def reasons_of(card: AnyModel, masks: Mask, cases: Cases) -> Floats:
     """[case, attribute]: how far its points lie from those that most favour the other answer.
 
     A quantity has no other answer, so there an attribute counts by how far it moves the amount
-    from the card's start, in the direction that the whole card does.
+    from the card's start, in the direction that the whole card does. A list tells its own reasons.
     """
+    if card.kind == "list":
+        return card.reasons(masks, cases)
     towards, points = _directions(card, masks, cases), attribute_points(card, cases, masks)
     leads = {name: (own * towards).sum(axis=1) for name, own in points.items()}
     for block in blocks_of(card) if card.classes else ():

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from srgtool.rules.cards.bands import Floats, blocks_of
 from srgtool.rules.conditions import Condition
 from srgtool.rules.formats.condition_text import condition_text
-from srgtool.rules.masks import matches, positions_of
+from srgtool.rules.level_masks import positions_of
+from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import BandCounts, Scorecard
 from srgtool.scheme.cases import Cases, Numbers
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from srgtool.rules.binding.bind import bind
-from srgtool.rules.cards.attribute_points import attribute_points
+from srgtool.rules.cards.attribute_points import attribute_points, reasons_of
 from srgtool.rules.cards.band_counts import with_band_counts
 from srgtool.rules.cards.bands import blocks_of
 from srgtool.rules.cards.training_range import outside_range
@@ -90,7 +90,7 @@ def test_the_arcs_of_a_cycle_are_bands_round_the_dial():
 
 def test_a_reason_counts_from_the_band_that_most_favours_the_other_answer(counted):
     card, cases = counted
-    reasons = card.reasons(rule_masks(card, cases), cases)
+    reasons = reasons_of(card, rule_masks(card, cases), cases)
     assert card.attributes == ("tenure", "plan")
     # The first leaves: 7 points over no points, and 5 over a long plan. The last stays: its
     # tenure has 7 less than it might and its plan 5, and each misses half of the joint rule.
