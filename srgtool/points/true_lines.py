@@ -265,8 +265,6 @@ class _Rewriter:
     def _holds(self, split: Split) -> bool:
         """Whether the parts do share out the whole, but for too few rows to have a rule."""
         whole, *parts = map(self.problem.values.mask, split)
-        wrong = np.sum(parts, axis=0, dtype=np.int16) != whole
-        return (
-            len(set(split)) == len(split)
-            and self.problem.training.counts @ wrong < tuning.FEWEST_ROWS
-        )
+        wrong = self.problem.training.counts @ (np.sum(parts, axis=0, dtype=np.int16) != whole)
+        real = len(set(split)) == len(split) and all(part.any() for part in parts)
+        return real and wrong < tuning.FEWEST_ROWS

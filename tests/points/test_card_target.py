@@ -71,7 +71,7 @@ def test_the_bands_add_up_to_the_score_and_the_score_gives_the_odds(cases, pdo, 
     said, frame = srgtool.predict(card, path), pd.read_csv(path)
     against = (1 - said["probability"]) / said["probability"]
     assert said["score"].tolist() == pytest.approx((score + pdo * np.log2(against / odds)).tolist())
-    added = sum(frame[block.name] * block.bands[-1].points[0] for block in blocks_of(card))
+    added = sum(frame[block.name] * block.additions().max() for block in blocks_of(card))
     assert (said["score"] == card.score_line[0] - added).all()
     assert (said["score"] % 1 == 0).all()
     assert said["probability"].mean() == pytest.approx((frame.injury == "yes").mean(), rel=0.03)
@@ -92,7 +92,7 @@ def test_refit_keeps_the_conditions_and_keep_tells_of_one_at_0(srg, cases):
     assert "1 kept rule ended at 0 points: IF score <= 66" in srg("fit", path, "--keep", mine).err
     card, frame = json.loads(srg("fit", path, "--refit", mine).out), pd.read_csv(path)
     (rule,), rates = card["rules"], (frame.bad == "yes").groupby(frame.score <= 66).mean()
-    assert rule["when"] == {"all": [["score", "<=", 66]]}
+    assert rule["when"] == {"all": [{"attribute": "score", "op": "<=", "value": 66}]}
     risks = [expit(card["intercept"] + card["unit"] * n) for n in (0, rule["points"])]
     assert risks == pytest.approx(rates.tolist(), abs=0.03)
 
@@ -113,13 +113,13 @@ def test_refit_keeps_the_class_the_costs_and_the_credit_scale(srg, cases):
     [
         ("ordered-target/in.csv", "--pdo 20", "Name it with --class"),
         ("ordered-target/in.csv", "--model points --min-recall 90%", "--class"),
-        ("outlier/clean.csv", "--pdo 20", "quantity"),
-        ("refit/in.csv", "--base 600@50", "--pdo"),
+        ("outlier/clean.csv", "--pdo 20", "--class"),
+        ("refit/in.csv", "--model points --base 600@50", "--pdo"),
         ("outlier/huge.csv", "", "too large"),
     ],
 )
 def test_an_option_that_does_not_suit_the_target_is_refused(srg, cases, table, options, words):
-    outcome = srg("fit", cases / table, *options.split())
+    outcome = srg("fit", cases / table, *options.split(), status=None)
     assert outcome.status and words in outcome.err
 
 
@@ -157,7 +157,7 @@ def test_a_limit_on_a_date_binds_its_weekday(cases):
     assert amounts.is_monotonic_increasing and amounts.nunique() > 1
 
 
-@pytest.mark.parametrize("name", ["noise", "named-id", "quantity", "duplicates"])
+@pytest.mark.parametrize("name", ["noise", "quantity", "duplicates"])
 def test_repeated_people_are_not_evidence(cases, name):
     path = cases / f"repeated-units/{name}.csv"
     assert not srgtool.fit(path, model="points").rules

@@ -179,6 +179,9 @@ def _bands(card: Scorecard, attribute: Attribute, rules: Sequence[PointRule]) ->
         yield from _arc_bands(attribute, rules, whole)
     else:
         yield from _number_bands(attribute, rules, whole)
+    for code in attribute.special:
+        (own,) = _points(rules, Numbers.of(attribute, np.array([code])))
+        yield Band(f"code {number_text(code)}", In(name, (number_text(code),)), own)
     gap = _points(rules, _column(attribute, attribute.levels, []))[-1]
     if any(gap) or (summary and summary.gaps):
         yield Band("missing", Missing(name), gap)
