@@ -19,7 +19,7 @@ from srgtool.scheme.apply.by_type.categories import with_values
 from srgtool.scheme.apply.by_type.quantities import parse_cells, with_named_points
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import columns_with_parts
-from srgtool.scheme.derived.expressions import Piece, expression_of, source_names
+from srgtool.scheme.derived.expressions import Piece, Test, expression_of, source_names
 from srgtool.scheme.document.attribute_form import KEYS, write_attribute
 from srgtool.scheme.document.edits import Edits
 from srgtool.scheme.document.plain_form import VERSION, scheme_to_document
@@ -126,6 +126,7 @@ def _entry(
         "numbers": {},
         "isAbsent": column is None and not (attribute.derive or attribute.source),
         "neededBy": [a.name for a in scheme.attributes if name in _typed_sources(a)],
+        "isCondition": isinstance(expression_of(attribute), Test),
     }
     if column is None:
         return entry
@@ -182,5 +183,5 @@ def _readings(
 
 def _typed_sources(attribute: Attribute) -> tuple[str, ...]:
     """The attributes whose types its derivation relies on."""
-    tree = expression_of(attribute) if attribute.type is not Measurement.IGNORE else None
+    tree = expression_of(attribute)
     return () if tree is None or isinstance(tree, Piece) else source_names(tree)

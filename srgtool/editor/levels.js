@@ -95,7 +95,7 @@ export function mended(spec, fields) {
     const left = [...groups].map(([name, members]) => [name, members.filter((m) => names.has(m))]);
     return new Map(left.filter(([, members]) => members.length));
   };
-  const more = { fitted: undefined };
+  const more = {};
   if (next.groups) next.groups = more.groups = kept(next.groups, new Set(next.values.values()));
   const { levels } = levelsOf({ cells: [], numbers: {} }, next);
   const names = levels.map((level) => level.name);

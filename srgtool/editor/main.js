@@ -7,7 +7,7 @@ import { hierarchyPart } from "./hierarchy.js";
 import { levelsOf, mended, valuesOf } from "./levels.js";
 import { commit, edit, editor, familyOf, hint, input, loadColumns } from "./scheme.js";
 import { plainNumber, quoted, refuse, schemeYaml, specOf, tell, tools } from "./scheme.js";
-import { typeOf, withFields } from "./scheme.js";
+import { isEdited, typeOf, usersOf, withFields } from "./scheme.js";
 import { gapsPart, resetView, valuesPart } from "./values.js";
 
 const TYPES = "nominal ordinal interval ratio absolute date cyclical text ignore".split(" ");
@@ -25,13 +25,16 @@ function obstacle(column, type) {
   const choice = editor.now.choices.get(column);
   const family = familyOf(type);
   if (type === choice.type) return null;
-  const users = editor.columns.filter((other) => column.neededBy.includes(other.name));
-  const user = users.find((other) => typeOf(other) !== "ignore");
+  const [user] = usersOf(column);
+  const source = editor.columns.find((c) => c.neededBy.includes(column.name) && isEdited(c));
   if (column.name === editor.now.target && ["ignore", "text", "cyclical", "date"].includes(type)) {
     return "it is what you predict";
   }
   if (type === "ignore") return null;
   if (user && type !== column.type) return `${quoted(user.name)} is derived from it`;
+  if (source && choice.type === "ignore" && typeOf(source) !== "ignore") {
+    return `${quoted(source.name)}, from which it is derived, has been changed`;
+  }
   if (!choice.specs[family]) return (column.cells.length && UNREADABLE[family]) || "it has no cells";
   if (family !== "ratio" || type === "interval" || type === column.type) return null;
   const spec = specOf(column, { ...choice, type });
@@ -46,14 +49,15 @@ function retyped(column, type) {
   if (familyOf(type) !== "nominal") return choice;
   const spec = specOf(column, choice);
   const { levels } = levelsOf(column, spec);
-  const unfitted = { method: undefined, fitted: undefined };
   // A scale that srg knows starts in its own order.
   const places = new Map(type === "ordinal" ? column.order?.map((name, at) => [name, at]) : []);
   const isKnown = column.type !== "ordinal" && levels.every(({ name }) => places.has(name));
   if (isKnown) levels.sort((a, b) => places.get(a.name) - places.get(b.name));
   const values = valuesOf({ values: new Map(), ...spec }, levels);
+  // Of the methods of coding categories, only this one needs a certain type.
+  const method = spec.method === "ordinal" && type === "nominal" ? undefined : spec.method;
   const isListed = spec.values || type === "ordinal";
-  return withFields(choice, isListed ? mended(spec, { values, ...unfitted })[0] : unfitted);
+  return isListed ? withFields(choice, mended(spec, { values, method })[0]) : choice;
 }
 
 function setType(columns, type) {
@@ -110,6 +114,9 @@ function columnPart(column) {
   const missing = gaps.reduce((sum, gap) => sum + gap.rows, 0);
   const guess = `srg guessed ${column.type}: ${column.guesses.join("; ")}.`;
   const isUsed = spec.type !== "ignore";
+  // A condition names values and bounds, which bins, groups and gaps would take away.
+  const asker = usersOf(column).find((user) => user.isCondition);
+  const isOpen = isUsed && !spec.part && !asker;
   return [
     element("h2", {}, printable(column.name)),
     column.cells.length > 0 && hint(`${counted(levels.length, "value")}, ${counted(missing, "gap")}`),
@@ -119,9 +126,10 @@ function columnPart(column) {
     ...column.comments.map((line) => hint(printable(line))),
     ...typesPart(column),
     isUsed && settingsPart(column, spec),
-    ...(levels[0]?.number !== undefined && !spec.part ? binsPart(column, spec, levels) : []),
+    asker && hint(`Its values stay as they are while ${quoted(asker.name)} is derived from them.`),
+    ...(levels[0]?.number !== undefined && isOpen ? binsPart(column, spec, levels) : []),
     ...gapsPart(column, spec, gaps),
-    ...(levels.length ? valuesPart(column, spec, levels) : []),
+    ...(levels.length ? valuesPart(column, spec, levels, isOpen) : []),
   ];
 }
 
@@ -136,7 +144,7 @@ function drawPage() {
   const search = byId("filter").value.toLowerCase();
   const entry = (column) => {
     const state = { "aria-pressed": String(column === opened), "data-key": column.name };
-    const mark = editor.now.choices.get(column) === column.first ? "" : "✎ ";
+    const mark = isEdited(column) ? "✎ " : "";
     const type = element("span", { class: "quiet" }, mark + typeOf(column));
     const onclick = () => openPanel(column);
     return element("button", { class: "spread", onclick, ...state }, printable(column.name), type);

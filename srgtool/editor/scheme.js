@@ -44,6 +44,12 @@ export function commit(change, text = "") {
 
 export const typeOf = (column) => editor.now.choices.get(column).type;
 
+export const isEdited = (column) => editor.now.choices.get(column) !== column.first;
+
+// The attributes in use that are derived from this one.
+export const usersOf = (column) =>
+  editor.columns.filter((user) => column.neededBy.includes(user.name) && typeOf(user) !== "ignore");
+
 // The keys that its type can have. The others wait, in case the type is changed back.
 export function specOf(column, { type, specs } = editor.now.choices.get(column)) {
   const stated = type === "date" ? "interval" : type;
@@ -92,11 +98,10 @@ function yamlOf(node) {
 }
 
 function attributeYaml(column) {
-  const isUntouched = editor.now.choices.get(column) === column.first;
   const guesses = typeOf(column) === column.type ? column.guesses : [];
   const comments = [...column.comments, ...guesses.map((guess) => `Guess: ${guess}`)];
   const head = comments.map((line) => `  # ${printable(line)}\n`).join("");
-  if (isUntouched) return head + column.yaml;
+  if (!isEdited(column)) return head + column.yaml;
   const spec = specOf(column);
   const named = ([cell, name]) => (cell === name ? cell : new Map([[cell, name]]));
   spec.values &&= [...spec.values].map(named);
@@ -110,8 +115,7 @@ export function schemeYaml() {
   const { target, hierarchy } = editor.now;
   const specs = editor.columns.map((column) => specOf(column));
   const isNew = (spec) => spec.type === "text" || NEWER_KEYS.some((key) => spec[key]);
-  const isChanged = (column) => editor.now.choices.get(column) !== column.first;
-  const needsNewer = editor.columns.some((column, at) => isChanged(column) && isNew(specs[at]));
+  const needsNewer = editor.columns.some((column, at) => isEdited(column) && isNew(specs[at]));
   const isSettled = (line) => line.startsWith("Guess: ") && target !== SETTINGS.target;
   const comments = SETTINGS.comments.filter((line) => !isSettled(line));
   const under = (children) => children.map((c) => (c.map ? new Map([[c[0], under(c[1])]]) : c));

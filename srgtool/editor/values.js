@@ -35,7 +35,9 @@ export function tickBox(key, label) {
 function change(column, spec, fields) {
   view.ticked.clear();
   view.name = "";
-  edit(column, ...(spec.values ? mended(spec, fields) : [fields]));
+  // What was fitted to the levels, or known of their scale, no longer holds.
+  const stale = { fitted: undefined, open_scale: undefined };
+  edit(column, ...(spec.values ? mended(spec, { ...fields, ...stale }) : [fields]));
 }
 
 function gather(column, spec, levels, ticked, key) {
@@ -103,9 +105,11 @@ function orderCell(column, spec, levels, at) {
 }
 
 // What a level is made of or belongs to, with the way to undo that.
-function remark(column, spec, { name, cells, number }) {
-  const undoable = (text, purpose, fields) =>
-    element("span", {}, printable(text), signButton("×", purpose, () => change(column, spec, fields)));
+function remark(column, spec, { name, cells, number }, isOpen) {
+  const undoable = (text, purpose, fields) => {
+    const undo = isOpen && signButton("×", purpose, () => change(column, spec, fields));
+    return element("span", {}, printable(text), undo);
+  };
   const without = (key, group) => ({ [key]: new Map([...spec[key]].filter(([n]) => n !== group)) });
   const [alike] = [...(spec.similar ?? [])].find(([, members]) => members.includes(name)) ?? [];
   const members = spec.groups?.get(name);
@@ -135,7 +139,7 @@ function codings(column, spec) {
   return tools("Codes that srg encode writes:", ...Object.entries(CODINGS).map(preset));
 }
 
-export function valuesPart(column, spec, levels) {
+export function valuesPart(column, spec, levels, isOpen) {
   const isCoded = spec.values && spec.type !== "cyclical" && !spec.separator;
   const isOrdered = spec.type === "ordinal";
   const codes = isCoded && codesOf(spec, levels.map((level) => level.name));
@@ -153,7 +157,7 @@ export function valuesPart(column, spec, levels) {
       countCells(level.rows, most),
       isOrdered && orderCell(column, spec, levels, at),
       isCoded && element("td", {}, input(`Code of ${quoted(name)}`, codes.get(name), typed, locked)),
-      element("td", { class: "quiet" }, remark(column, spec, level)),
+      element("td", { class: "quiet" }, remark(column, spec, level, isOpen)),
     );
   };
   const searched = (text) => Object.assign(view, { search: text, shown: PAGE }) && editor.draw();
@@ -164,7 +168,7 @@ export function valuesPart(column, spec, levels) {
   const rest = found.length - view.shown;
   return [
     element("h3", {}, isOrdered ? "Values, lowest first" : "Values"),
-    spec.type !== "ignore" && !spec.part && actions(column, spec, levels),
+    isOpen && actions(column, spec, levels),
     isCoded && !isOrdered && hint(GROUPS),
     isCoded && codings(column, spec),
     tools(
