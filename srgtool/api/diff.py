@@ -6,8 +6,12 @@ from typing import Any
 
 from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_batches, as_name, as_rules, as_scheme
 from srgtool.errors import InputError, UsageError, quoted
-from srgtool.evaluation.comparison.case_changes import CaseChanges, case_changes
-from srgtool.evaluation.comparison.model_diff import ModelDiff, setting_changes
+from srgtool.evaluation.comparison.model_diff import (
+    CaseChanges,
+    ModelDiff,
+    case_changes,
+    setting_changes,
+)
 from srgtool.evaluation.comparison.rule_changes import rule_changes
 from srgtool.notes import progress
 from srgtool.rules.binding.bind import bind
@@ -30,8 +34,10 @@ def compare_models(
         raise UsageError("--target names a column of DATA, and no table is given.")
     if tables is not None:
         old, new, cases = _on_tables(old, new, tables, scheme, target)
-    found = {"cases": cases, "quantity": new.is_quantity, "old_point": _old_point(old, new)}
-    return ModelDiff(**vars(rule_changes(old, new)) | found, settings=settings)
+    rules, point = vars(rule_changes(old, new)), _old_point(old, new)
+    return ModelDiff(
+        **rules, settings=settings, cases=cases, quantity=new.is_quantity, old_point=point
+    )
 
 
 def _old_point(old: AnyModel, new: AnyModel) -> float | None:

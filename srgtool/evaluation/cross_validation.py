@@ -16,8 +16,7 @@ from srgtool.evaluation.documents import (
     rows_of,
     summary_scores,
 )
-from srgtool.evaluation.folds.holdout import FoldPlan, Round, Trial
-from srgtool.evaluation.folds.trials import Trials, run_rounds
+from srgtool.evaluation.folds.holdout import FoldPlan, Round, Trial, Trials, run_rounds
 from srgtool.evaluation.held_out import fold_scores, pooled
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_scores import Scores
@@ -133,6 +132,35 @@ class CrossValidation(Scores):
     def cut_short(self) -> bool:
         return any(rules.provenance.get("cut_short") for rules in self.rule_sets)
 
+    def _summary(self) -> dict[str, Any]:
+        size = {"standard_error": self.standard_error, "clauses": self.clauses}
+        return headline(self) | size | summary_scores(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` writes."""
+        return {
+            **self._summary(),
+            "standard_errors": {key: self.error_of(key) for key in scores_of(self)},
+            "missed_floors": self.missed_floors,
+            "cut_short": self.cut_short,
+            "folds": records_for(self, self.folds),
+            "rules": [record(rule) for rule in self.rules],
+            "attributes": self.attributes,
+            **class_documents(self),
+            **({"floors": list(map(record, self.floors))} if self.floors else {}),
+        }
+
+    def to_rows(self, section: str | None = None) -> Rows:
+        """What `--format csv` writes."""
+        section = section or ("floors" if self.floors else "folds")
+        if section == "summary":
+            return record_rows([self._summary()])
+        if section == "folds":
+            return record_rows(records_for(self, self.folds))
+        if section == "floors":
+            return rows_of(FloorScore, self.floors)
+        return rows_of(Recurrence, self.rules) if section == "rules" else class_rows(self, section)
+
 
 def cross_validate(plan: FoldPlan, workers: Workers) -> CrossValidation:
     plan, by_round = run_rounds(plan, _trials, workers)
@@ -215,32 +243,3 @@ def records_for(report: CrossValidation, entries: Sequence[Any]) -> list[dict[st
     quantity = report.tally.is_quantity
     others = {*measures_for(not quantity), *(_OF_CLASSES if quantity else ())}
     return [{k: v for k, v in record(entry).items() if k not in others} for entry in entries]
-
-
-def summary_of(report: CrossValidation) -> dict[str, Any]:
-    size = {"standard_error": report.standard_error, "clauses": report.clauses}
-    return headline(report) | size | summary_scores(report)
-
-
-def validation_to_document(report: CrossValidation) -> dict[str, Any]:
-    return {
-        **summary_of(report),
-        "standard_errors": {key: report.error_of(key) for key in scores_of(report)},
-        "missed_floors": report.missed_floors,
-        "cut_short": report.cut_short,
-        "folds": records_for(report, report.folds),
-        "rules": [record(rule) for rule in report.rules],
-        "attributes": report.attributes,
-        **class_documents(report),
-        **({"floors": list(map(record, report.floors))} if report.floors else {}),
-    }
-
-
-def validation_rows(report: CrossValidation, section: str = "folds") -> Rows:
-    if section == "summary":
-        return record_rows([summary_of(report)])
-    if section == "folds":
-        return record_rows(records_for(report, report.folds))
-    if section == "floors":
-        return rows_of(FloorScore, report.floors)
-    return rows_of(Recurrence, report.rules) if section == "rules" else class_rows(report, section)

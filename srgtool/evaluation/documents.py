@@ -7,14 +7,10 @@ from typing import Any
 
 from srgtool.errors import UsageError, quoted
 from srgtool.evaluation.measures import measures_for
-from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.confusion import ClassScore
-from srgtool.evaluation.scores.model_tally import scoring_of
 from srgtool.evaluation.scores.probabilities import CalibrationBand, Cutoff, Gain
 from srgtool.evaluation.scores.ratios import amount
-from srgtool.evaluation.scores.rule_scores import Overlap, Votes
-from srgtool.evaluation.scores.subgroups import GroupErrors, GroupRates
 
 Cell = str | int | float | None
 Rows = list[Sequence[Cell]]
@@ -138,44 +134,3 @@ def class_rows(scores: Scores, section: str) -> Rows:
             for true, column in zip(*confusion.matrix.nonzero(), strict=True)
         ),
     ]
-
-
-def evaluation_to_document(report: Evaluation) -> dict[str, Any]:
-    document = {
-        **summary_scores(report),
-        "missed_floors": report.missed_floors,
-        "clauses": report.clauses,
-        "rules": [record(score) for score in report.rules],
-        **class_documents(report),
-        "importance": report.importance,
-    }
-    if report.tally.in_order:
-        paired = "pairs" in report.tally.tables
-        document |= {
-            "complexity": record(report.complexity),
-            "default": record(report.default),
-            "overlap": list(map(record, report.overlap)) if paired else None,
-            "votes": [record(level) for level in report.votes],
-        }
-    if report.tally.by is not None:
-        document |= {"by": report.tally.by, "groups": [record(group) for group in report.groups]}
-    return document
-
-
-def evaluation_rows(report: Evaluation, section: str = "rules") -> Rows:
-    if section == "summary":
-        summary = headline(report) | {"clauses": report.clauses}
-        if report.tally.in_order:
-            summary |= {f"complexity_{k}": value for k, value in record(report.complexity).items()}
-        return record_rows([summary | summary_scores(report)])
-    if section == "importance":
-        return [["attribute", "importance"], *report.importance.items()]
-    kinds = {
-        "rules": scoring_of(report.model).row_type,
-        "groups": GroupErrors if report.tally.is_quantity else GroupRates,
-        "overlap": Overlap,
-        "votes": Votes,
-    }
-    if section not in kinds:
-        return class_rows(report, section)
-    return rows_of(kinds[section], getattr(report, section))

@@ -13,19 +13,19 @@ from srgtool.evaluation.cross_validation import (
     records_for,
     report_of,
     scores_of,
-    validation_to_document,
 )
+from srgtool.evaluation.documents import Rows, record_rows
 from srgtool.evaluation.folds.holdout import (
     FoldPlan,
     Round,
     Trial,
+    Trials,
+    run_rounds,
 )
-from srgtool.evaluation.folds.trials import Trials, run_rounds
 from srgtool.evaluation.measures import MEASURES, check_measure, measure_key
 from srgtool.option_checks import one_of
 from srgtool.rules.kinds import AnyModel
 from srgtool.runtime.workers import Workers
-from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.mining_options import MiningOptions
 
 _LOWEST_PRICE = 0.5
@@ -70,6 +70,12 @@ class Frontier:
     measure: str  # the score that the suggested point goes by
     validation: CrossValidation  # with the options as they were given
 
+    def to_dict(self) -> dict[str, Any]:
+        return self.validation.to_dict() | {"frontier": records_for(self.validation, self.points)}
+
+    def to_rows(self, section: None = None) -> Rows:
+        return record_rows(records_for(self.validation, self.points))
+
 
 def trace_frontier(plan: FoldPlan, workers: Workers, measure: str | None = None) -> Frontier:
     """Budgets give the models smaller than the options' own, and lower prices the larger."""
@@ -79,7 +85,7 @@ def trace_frontier(plan: FoldPlan, workers: Workers, measure: str | None = None)
     plan, by_round = run_rounds(plan, _trials, workers)
     given = report_of(plan, [trials[None] for trials in by_round])
     label = plan.mining.target_class
-    measure = measure or _usual_measure(given, plan.mining, plan.selection)
+    measure = measure or _usual_measure(given, plan.mining)
     if getattr(given, measure) is None:
         raise InputError(
             f"The {MEASURES[measure].title} of these rules is undefined.",
@@ -105,9 +111,7 @@ def trace_frontier(plan: FoldPlan, workers: Workers, measure: str | None = None)
     return Frontier(tuple(replace(p, suggested=p is chosen) for p in points), measure, given)
 
 
-def _usual_measure(
-    report: CrossValidation, mining: MiningOptions, selection: SelectionOptions
-) -> str:
+def _usual_measure(report: CrossValidation, mining: MiningOptions) -> str:
     if report.tally.is_quantity:
         return "r2"
     if report.is_scorecard:
@@ -117,7 +121,7 @@ def _usual_measure(
         return "auc"
     # These options give up accuracy for a class.
     for_recall = mining.target_class and mining.algorithm == "auto" and mining.min_precision
-    balanced = selection.class_weight or mining.class_weight or for_recall
+    balanced = mining.class_weight or for_recall or mining.min_recall
     return "balanced_accuracy" if balanced else "accuracy"
 
 
@@ -156,7 +160,7 @@ def _trials(turn: Round) -> Trials:
     except InputError as error:
         return {None: turn.guess(error)}
     trials: Trials = {None: given}
-    kept = turn.selection.keep or turn.mining.keep
+    kept = turn.mining.keep
     for budget in takewhile(lambda budget: budget < given.model.clauses, _budgets()):
         # A budget too small for any rule that meets the floors is not on the frontier.
         with suppress(InputError):
@@ -186,8 +190,3 @@ def _lower_prices(model: AnyModel) -> list[float]:
     own = model.provenance.get("price") or 0
     ladder = takewhile(lambda price: price < own, (_LOWEST_PRICE * 2**n for n in count()))
     return list(ladder)[-_LOWER_PRICES[model.kind] :]
-
-
-def frontier_to_document(frontier: Frontier) -> dict[str, Any]:
-    points = records_for(frontier.validation, frontier.points)
-    return validation_to_document(frontier.validation) | {"frontier": points}

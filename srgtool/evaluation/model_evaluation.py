@@ -5,6 +5,16 @@ from functools import cached_property
 from typing import Any
 
 from srgtool.errors import InputError, UsageError, counted, quoted, suggestion
+from srgtool.evaluation.documents import (
+    Rows,
+    class_documents,
+    class_rows,
+    headline,
+    record,
+    record_rows,
+    rows_of,
+    summary_scores,
+)
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.positive_class import class_named, positive_class
 from srgtool.evaluation.scores.confusion import confusion_of
@@ -12,6 +22,7 @@ from srgtool.evaluation.scores.model_tally import scoring_of, tally_of
 from srgtool.evaluation.scores.probabilities import Cutoff
 from srgtool.evaluation.scores.ratios import Amount, amount, share
 from srgtool.evaluation.scores.rule_scores import Overlap, Votes, overlaps, votes
+from srgtool.evaluation.scores.subgroups import GroupErrors, GroupRates
 from srgtool.evaluation.scores.tally import CaseTally
 from srgtool.notes import warn
 from srgtool.rules.kinds import AnyModel, rules_of
@@ -110,6 +121,50 @@ class Evaluation(Scores):
     def default(self) -> DefaultScore:
         unmatched = next((level for level in self.votes if not level.votes), Votes(0, 0, 0, 0))
         return DefaultScore(self.rule_set.default, unmatched.cases, unmatched.correct)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` writes."""
+        document = {
+            **summary_scores(self),
+            "missed_floors": self.missed_floors,
+            "clauses": self.clauses,
+            "rules": [record(score) for score in self.rules],
+            **class_documents(self),
+            "importance": self.importance,
+        }
+        if self.tally.in_order:
+            paired = "pairs" in self.tally.tables
+            document |= {
+                "complexity": record(self.complexity),
+                "default": record(self.default),
+                "overlap": list(map(record, self.overlap)) if paired else None,
+                "votes": [record(level) for level in self.votes],
+            }
+        if self.tally.by is not None:
+            document |= {"by": self.tally.by, "groups": [record(group) for group in self.groups]}
+        return document
+
+    def to_rows(self, section: str | None = None) -> Rows:
+        """What `--format csv` writes."""
+        section = section or ("rules" if self.tally.by is None else "groups")
+        if section == "summary":
+            summary = headline(self) | {"clauses": self.clauses}
+            if self.tally.in_order:
+                summary |= {
+                    f"complexity_{k}": value for k, value in record(self.complexity).items()
+                }
+            return record_rows([summary | summary_scores(self)])
+        if section == "importance":
+            return [["attribute", "importance"], *self.importance.items()]
+        kinds = {
+            "rules": scoring_of(self.model).row_type,
+            "groups": GroupErrors if self.tally.is_quantity else GroupRates,
+            "overlap": Overlap,
+            "votes": Votes,
+        }
+        if section not in kinds:
+            return class_rows(self, section)
+        return rows_of(kinds[section], getattr(self, section))
 
 
 def feature_importance(

@@ -12,7 +12,7 @@ from scipy.stats import binomtest
 from sklearn.linear_model import LogisticRegression
 
 import srgtool
-from srgtool.evaluation.documents import evaluation_to_document, to_json
+from srgtool.evaluation.documents import to_json
 from srgtool.evaluation.scores.ratios import wilson_interval
 from srgtool.evaluation.table_scores import ScoringTask, evaluate_tables
 from tests.evaluation import made_up_models as models
@@ -90,9 +90,7 @@ def test_a_unit_may_be_spread_over_batches(model, monkeypatch):
     table = srgtool.read_table(repeated(WARD[:50], 4).sample(frac=1, random_state=0))
     task = ScoringTask(model, weight="w", group_by="patient_id")
     streamed = evaluate_tables(task, (table.take(slice(n, n + 25)) for n in range(0, 200, 25)))
-    assert evaluation_to_document(streamed) == evaluation_to_document(
-        evaluate_tables(task, [table])
-    )
+    assert streamed.to_dict() == evaluate_tables(task, [table]).to_dict()
 
 
 def test_a_model_carries_its_unit_to_a_table_too_small_to_guess_from(said):
@@ -149,7 +147,7 @@ def test_the_smallest_tables_give_finite_intervals_round_their_scores_or_none(ro
     assume(any(weights) and len(set(beds)) > 1)
     frame = WARD.iloc[places].assign(bed=beds, w=weights)
     found = srgtool.evaluate(pair, frame, weight="w", group_by="bed" if grouped else None)
-    to_json([found.rows, *map(evaluation_to_document, found.evaluations)])
+    to_json([found.rows, *(report.to_dict() for report in found.evaluations)])
     for row, key in product(found.rows, ("accuracy", "auc", "r2", "recall", "difference")):
         if row.get(f"{key}_low") is not None:
             assert row[f"{key}_low"] - 1e-9 <= row[key] <= row[f"{key}_high"] + 1e-9

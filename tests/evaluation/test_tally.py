@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import srgtool
-from srgtool.evaluation.documents import evaluation_to_document
 from srgtool.evaluation.model_evaluation import evaluation_of
 from srgtool.evaluation.scores import tally as tallies
 from srgtool.evaluation.scores.sums import Sums, digits_of, summed
@@ -52,7 +51,7 @@ def test_parts_in_any_order_give_the_same_report(model, most, cuts, dice):
         dice.shuffle(parts)
         merged = reduce(operator.add, pickle.loads(pickle.dumps(parts)))
     expected, found = evaluation_of(bound, whole), evaluation_of(bound, merged)
-    assert evaluation_to_document(found) == evaluation_to_document(expected)
+    assert found.to_dict() == expected.to_dict()
     assert found.unlabelled == 3
     if expected.error_grid:
         assert np.array_equal(found.error_grid.cases, expected.error_grid.cases)
@@ -78,4 +77,4 @@ def test_batches_are_scored_as_they_come(monkeypatch, said):
     streamed = evaluate_tables(ScoringTask(models.CLASSES), batches)
     assert said.count('Left out 3 rows with no "outcome".') == 1
     whole = srgtool.evaluate(models.CLASSES, TABLE)
-    assert evaluation_to_document(streamed) == evaluation_to_document(whole)
+    assert streamed.to_dict() == whole.to_dict()

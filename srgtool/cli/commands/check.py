@@ -1,16 +1,20 @@
 """`srg check`"""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from srgtool.cli.options.common import SHARE, data_argument, output_options
 from srgtool.cli.options.learn_options import part_options
-from srgtool.cli.options.report_options import check_one_stdin, failing_with
+from srgtool.cli.options.report_options import (
+    ReportStyle,
+    check_one_stdin,
+    failing_with,
+    table_or_json,
+)
 from srgtool.cli.options.table_options import TableSource, table_options
-from srgtool.cli.output.terminal import write_report
 from srgtool.errors import NoRowsError
-from srgtool.files import STANDARD, write_text
+from srgtool.files import STANDARD
 
 if TYPE_CHECKING:
     from srgtool.runtime.workers import Workers
@@ -44,7 +48,7 @@ if TYPE_CHECKING:
     help="Allow a new value, or a number outside the training range, in this share of the rows.",
 )
 @click.option("--allow-empty", is_flag=True, help="A table with no rows passes, with a warning.")
-@click.option("--format", "form", type=click.Choice(["table", "json"]), help="Default: table.")
+@table_or_json
 @part_options
 @table_options
 @output_options
@@ -52,14 +56,11 @@ def command(
     rules: str,
     data: str,
     train: str | None,
-    ignore: tuple[str, ...],
-    max_psi: float | None,
-    max_unseen: float | None,
-    allow_empty: bool,
-    form: str | None,
+    style: ReportStyle,
     workers: "Workers",
     source: TableSource,
     output: str | None,
+    **given: Any,
 ) -> None:
     """Check that new rows look like the training rows. Exit with 3 on drift.
 
@@ -71,7 +72,6 @@ def command(
       srg check rules.json tonight.csv && srg predict rules.json tonight.csv
     """
     from srgtool.api.check import check_tables, without_rows
-    from srgtool.evaluation.documents import to_json
     from srgtool.evaluation.drift.findings import DriftLimits
     from srgtool.rules.model_files import read_rules
 
@@ -80,16 +80,11 @@ def command(
     model = read_rules(rules, scheme)
     source = source.for_model(model.scheme)
     training = None if train is None else source.read(train)
-    limits = DriftLimits(ignore, max_psi, max_unseen, allow_empty)
+    limits = DriftLimits(**given)
     try:
         drift = check_tables(model, source.open(data, workers), scheme, training, True, limits)
     except NoRowsError as error:
         drift = without_rows(model, error, limits)
-    in_sight = form != "json" and output in (None, STANDARD)
+    in_sight = style.format != "json" and output in (None, STANDARD)
     with failing_with(drift.findings and [drift.verdict, *drift.findings], silently=in_sight):
-        if form == "json":
-            write_text(output, to_json(drift.to_dict()))
-        else:
-            from srgtool.cli.output.monitoring_report import drift_report
-
-            write_report(output, drift_report(drift))
+        style.report(output, drift, "monitoring_report:drift_report")

@@ -19,24 +19,9 @@ from srgtool.errors import UsageError
 from srgtool.files import STANDARD
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
     from srgtool.api.learning_task import LearningTask
-    from srgtool.evaluation.cross_validation import CrossValidation
-    from srgtool.evaluation.frontier import Frontier
 
 
-_SECTIONS = (
-    "summary",
-    "folds",
-    "classes",
-    "confusion",
-    "gains",
-    "calibration",
-    "cutoffs",
-    "rules",
-    "floors",
-)
 _USUAL_SCORE = "auto"
 
 
@@ -62,7 +47,7 @@ _USUAL_SCORE = "auto"
     help="Report a score, such as auc, against size. With -o FILE.png, .svg or .pdf, draw it too.",
 )
 @fail_under_option
-@report_options(_SECTIONS, "folds, or floors with several")
+@report_options("folds floors", "folds, or floors with several")
 @learning_options
 @output_options
 def command(
@@ -85,19 +70,14 @@ def command(
       srg cv visits.csv --target returned --folds 10
     """
     from srgtool.api.cv import fold_plan
+    from srgtool.evaluation import measures
     from srgtool.evaluation.cross_validation import cross_validate
     from srgtool.evaluation.documents import check_section
     from srgtool.evaluation.folds.assignment import DEFAULT_FOLDS
     from srgtool.evaluation.frontier import trace_frontier
-    from srgtool.evaluation.measures import (
-        MEASURES,
-        check_measure,
-        measure_key,
-        parse_requirement,
-        shortfalls,
-    )
 
-    if frontier and data == STANDARD and measure_key(frontier) not in (*MEASURES, _USUAL_SCORE):
+    known = (*measures.MEASURES, _USUAL_SCORE)
+    if frontier and data == STANDARD and measures.measure_key(frontier) not in known:
         frontier, data = _USUAL_SCORE, frontier  # `srg cv --frontier visits.csv`
     check_one_stdin(data=data, fold_file=fold_file)
     if folds and fold_file:
@@ -106,58 +86,25 @@ def command(
         raise UsageError("--frontier is a single table, so it has no --section.")
     if style.section == "floors" and len(task.settings.min_precision) < 2:
         raise UsageError("The section floors needs several, as in --min-precision 75%,95%.")
-    if _is_picture(output) and not frontier:
+    picture = output if (output or "").lower().endswith((".png", ".svg", ".pdf")) else None
+    if picture and not frontier:
         raise UsageError("Only the frontier can be drawn.", "Add --frontier.")
-    requirements = [parse_requirement(text) for text in fail_under]
+    requirements = [measures.parse_requirement(text) for text in fail_under]
     batches = source.open(data, task.workers)
     plan = fold_plan(batches, task, fold_file or folds or DEFAULT_FOLDS, time, repeats)
     for need in requirements:
-        check_measure(need.measure, plan.cases.quantity is not None, "--fail-under")
+        measures.check_measure(need.measure, plan.cases.quantity is not None, "--fail-under")
     if frontier:
         traced = trace_frontier(plan, task.workers, None if frontier == _USUAL_SCORE else frontier)
-        with failing_with(shortfalls(requirements, traced.validation)):
-            _write_frontier(traced, style, output)
+        if picture:
+            from srgtool.plot.static.frontier_chart import draw_frontier
+
+            draw_frontier(traced, picture)
+        with failing_with(measures.shortfalls(requirements, traced.validation)):
+            style.report(None if picture else output, traced, "cv_report:frontier_report")
     else:
         report = cross_validate(plan, task.workers)
         check_section(report, style.section)
-        with failing_with(shortfalls(requirements, report)):
-            _write_folds(report, style, output)
-
-
-def _is_picture(output: str | None) -> bool:
-    return output is not None and output.lower().endswith((".png", ".svg", ".pdf"))
-
-
-def _write_folds(report: "CrossValidation", style: ReportStyle, output: str | None) -> None:
-    from srgtool.evaluation.cross_validation import validation_rows, validation_to_document
-
-    def parts() -> list["RenderableType"]:
-        from srgtool.cli.output.cv_report import validation_report
-
-        return validation_report(report, style.section, style.full)
-
-    style.write(
-        output,
-        lambda: validation_to_document(report),
-        lambda: validation_rows(report, style.section or ("floors" if report.floors else "folds")),
-        parts,
-        () if report.floors else report.missed_floors,
-    )
-
-
-def _write_frontier(frontier: "Frontier", style: ReportStyle, output: str | None) -> None:
-    from srgtool.cli.output.cv_report import frontier_report
-    from srgtool.evaluation.cross_validation import records_for
-    from srgtool.evaluation.documents import record_rows
-    from srgtool.evaluation.frontier import frontier_to_document
-    from srgtool.plot.static.frontier_chart import draw_frontier
-
-    if output and _is_picture(output):
-        draw_frontier(frontier, output)
-        output = None
-    style.write(
-        output,
-        lambda: frontier_to_document(frontier),
-        lambda: record_rows(records_for(frontier.validation, frontier.points)),
-        lambda: frontier_report(frontier),
-    )
+        with failing_with(measures.shortfalls(requirements, report)):
+            style.warn_unless_shown(() if report.floors else report.missed_floors)
+            style.report(output, report, "cv_report:validation_report", style.section, style.full)

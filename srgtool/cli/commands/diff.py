@@ -3,10 +3,8 @@
 import click
 
 from srgtool.cli.options.common import output_options
-from srgtool.cli.options.report_options import check_one_stdin
+from srgtool.cli.options.report_options import ReportStyle, check_one_stdin, table_or_json
 from srgtool.cli.options.table_options import TableSource, table_options
-from srgtool.cli.output.terminal import write_report
-from srgtool.files import write_text
 
 
 @click.command("diff")
@@ -14,7 +12,7 @@ from srgtool.files import write_text
 @click.argument("new")
 @click.argument("data", required=False)
 @click.option("--target", metavar="COLUMN", help="The column of outcomes. Default: the models'.")
-@click.option("--format", "form", type=click.Choice(["table", "json"]), help="Default: table.")
+@table_or_json
 @table_options
 @output_options
 def command(
@@ -22,7 +20,7 @@ def command(
     new: str,
     data: str | None,
     target: str | None,
-    form: str | None,
+    style: ReportStyle,
     source: TableSource,
     output: str | None,
 ) -> None:
@@ -35,7 +33,6 @@ def command(
       srg diff may.json june.json july.csv
     """
     from srgtool.api.diff import compare_models
-    from srgtool.evaluation.documents import to_json
     from srgtool.rules.model_files import read_rules
 
     check_one_stdin(old=old, new=new, data=data)
@@ -43,9 +40,4 @@ def command(
     before, after = read_rules(old, scheme), read_rules(new, scheme)
     tables = None if data is None else source.for_model(after.scheme).batches(data)
     found = compare_models(before, after, tables, scheme, target)
-    if form == "json":
-        write_text(output, to_json(found.to_dict()))
-    else:
-        from srgtool.cli.output.monitoring_report import diff_report
-
-        write_report(output, diff_report(found))
+    style.report(output, found, "monitoring_report:diff_report")

@@ -1,7 +1,7 @@
 """`srg eval`"""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,17 +20,9 @@ from srgtool.errors import UsageError
 from srgtool.files import STANDARD
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
-    from srgtool.evaluation.comparison.model_table import Comparison
     from srgtool.evaluation.model_evaluation import Evaluation
     from srgtool.runtime.workers import Workers
     from srgtool.table.tables import Table
-
-_SECTIONS = (
-    "summary", "classes", "confusion", "gains", "calibration", "cutoffs", "rules", "overlap",
-    "votes", "importance", "groups",
-)  # fmt: skip
 
 
 @click.command("eval")
@@ -43,7 +35,7 @@ _SECTIONS = (
     help="The class that the scores are about. Default: the model's, or the rarer of two.",
 )
 @fail_under_option
-@report_options(_SECTIONS, "rules, or groups with --by")
+@report_options("overlap votes importance groups", "rules, or groups with --by")
 @click.option("--rule", metavar="ID", help="Report on this rule and its overlap with the others.")
 @click.option(
     "--cases",
@@ -67,14 +59,11 @@ def command(
     rule: str | None,
     listing: bool,
     fail_under: tuple[str, ...],
-    target: str | None,
-    weight: str | None,
-    group_by: str | None,
-    independent: bool,
     reference: str | None,
     workers: "Workers",
     source: TableSource,
     output: str | None,
+    **columns: Any,
 ) -> None:
     """Score a model on a table whose target is known.
 
@@ -107,14 +96,12 @@ def command(
     batches = Batches(source.read(data)) if listing or reference else source.open(data, workers)
     others = source.read(reference) if reference else None
     pairs = style.full or style.section == "overlap" or rule is not None
-    task = ScoringTask(
-        models[0][1], scheme, target, weight, by, others, group_by, independent, pairs
-    )
+    task = ScoringTask(models[0][1], scheme, by=by, reference=others, pairs=pairs, **columns)
     if numbered:
         found = score_models(models, task, batches, positive)
         each = zip(names, found.evaluations, strict=True)
         with failing_with([f"{n}: {t}" for n, own in each for t in shortfalls(requirements, own)]):
-            _write_comparison(found, style, output)
+            style.report(output, found, "eval_report:comparison_report")
     elif listing:
         rows, report = listed_cases(task, batches.first, rule, positive)
         with failing_with(shortfalls(requirements, report)):
@@ -123,50 +110,19 @@ def command(
         report = evaluate_tables(task, batches, rule, positive, last=True)
         check_section(report, style.section)
         with failing_with(shortfalls(requirements, report)):
-            _write_scores(report, style, output)
-
-
-def _write_scores(report: "Evaluation", style: ReportStyle, output: str | None) -> None:
-    from srgtool.evaluation.documents import evaluation_rows, evaluation_to_document
-
-    def parts() -> list["RenderableType"]:
-        from srgtool.cli.output.eval_report import evaluation_report
-
-        return evaluation_report(report, style.section, style.full)
-
-    section = style.section or ("rules" if report.tally.by is None else "groups")
-    document, rows = (
-        partial(evaluation_to_document, report),
-        partial(evaluation_rows, report, section),
-    )
-    style.write(output, document, rows, parts, report.missed_floors)
-
-
-def _write_comparison(found: "Comparison", style: ReportStyle, output: str | None) -> None:
-    from srgtool.evaluation.documents import record_rows
-
-    def parts() -> list["RenderableType"]:
-        from srgtool.cli.output.eval_report import comparison_report
-
-        return comparison_report(found)
-
-    style.write(output, lambda: {"models": found.rows}, lambda: record_rows(found.rows), parts)
+            style.warn_unless_shown(report.missed_floors)
+            style.report(output, report, "eval_report:evaluation_report", style.section, style.full)
 
 
 def _write_cases(
     listing: "Table", report: "Evaluation", style: ReportStyle, output: str | None
 ) -> None:
-    from srgtool.cli.output.terminal import write_report
-    from srgtool.evaluation.documents import to_json
+    from srgtool.cli.output.eval_report import cases_report
     from srgtool.evaluation.prediction.rule_rows import listing_to_document
-    from srgtool.files import write_text
     from srgtool.table.writer import write_table_file
 
-    if style.format == "json":
-        write_text(output, to_json(listing_to_document(listing)))
-    elif style.format == "table":
-        from srgtool.cli.output.eval_report import cases_report
-
-        write_report(output, cases_report(listing, report, style.full))
+    if style.format in ("json", "table"):
+        parts = partial(cases_report, listing, report, style.full)
+        style.write(output, partial(listing_to_document, listing), list, parts)
     else:
         write_table_file([listing], output, spreadsheet_safe=True)

@@ -1,5 +1,7 @@
 """`srg split`"""
 
+from typing import Any
+
 import click
 
 from srgtool.cli.options.common import OUTPUT, SHARE, data_argument, quiet_option, single_option
@@ -28,18 +30,7 @@ from srgtool.notes import note
 @click.option("--seed", metavar="N", type=int, default=0, help="Default: 0.")
 @table_options
 @quiet_option
-def command(
-    data: str,
-    train: str,
-    test: str,
-    share: float,
-    target: str | None,
-    group_by: str | None,
-    independent: bool,
-    time: str | None,
-    seed: int,
-    source: TableSource,
-) -> None:
+def command(data: str, train: str, test: str, source: TableSource, **given: Any) -> None:
     """Set rows aside to test on, with their cells untouched.
 
     \b
@@ -50,7 +41,7 @@ def command(
     from srgtool.evaluation.folds.train_test_split import SplitOptions
     from srgtool.table.writer import open_table_output
 
-    options = SplitOptions(share, target, group_by, time, seed, independent)
+    options = SplitOptions(**given)
     if source.options.header_rows == 0:
         note("Both files get a header, so read them without --no-header.")
     with (

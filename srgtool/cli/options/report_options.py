@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -32,13 +33,31 @@ time_option = single_option(
     "--time", metavar="COLUMN", help="Learn from the past by this column, and test on what follows."
 )
 FAILED_LIMIT = 3
+_SECTIONS = "summary classes confusion gains calibration cutoffs rules"
 
 
 @dataclass(frozen=True)
 class ReportStyle:
     format: str | None
-    section: str | None
-    full: bool
+    section: str | None = None
+    full: bool = False
+
+    def report(self, output: str | None, found: Any, printer: str, *details: Any) -> None:
+        """Writes a result's `to_dict` or `to_rows`, or what `printer` makes of it and `details`.
+
+        That is a function in `output/`, given by name since only a table needs to load rich.
+        """
+
+        def parts() -> Any:
+            return resolve_name(f"srgtool.cli.output.{printer}")(found, *details)
+
+        self.write(output, found.to_dict, lambda: found.to_rows(self.section), parts)
+
+    def warn_unless_shown(self, cautions: Sequence[str]) -> None:
+        """They are lines of the summary for a person."""
+        if self.format in ("json", "csv") or self.section not in (None, "summary"):
+            for caution in cautions:
+                warn(caution)
 
     def write(
         self,
@@ -46,15 +65,8 @@ class ReportStyle:
         document: Callable[[], Any],
         rows: Callable[[], "Rows"],
         parts: Callable[[], list["RenderableType"]],
-        cautions: Sequence[str] = (),
     ) -> None:
-        """Only the form that was asked for is built.
-
-        `cautions` are lines of the summary for a person, and warnings where that is not shown.
-        """
-        if self.format in ("json", "csv") or self.section not in (None, "summary"):
-            for caution in cautions:
-                warn(caution)
+        """Only the form that was asked for is built."""
         if self.format == "json":
             from srgtool.evaluation.documents import to_json
 
@@ -68,8 +80,15 @@ class ReportStyle:
             write_report(output, parts())
 
 
-def report_options(sections: Sequence[str], in_csv: str) -> Decorator:
-    """`--format`, `--section` and `--full` as `style`."""
+table_or_json = option_group(
+    "style",
+    ReportStyle,
+    click.option("--format", type=click.Choice(["table", "json"]), help="Default: table."),
+)
+
+
+def report_options(sections: str, in_csv: str) -> Decorator:
+    """`--format`, `--section` and `--full` as `style`, with some `sections` of its own."""
     return option_group(
         "style",
         ReportStyle,
@@ -78,7 +97,7 @@ def report_options(sections: Sequence[str], in_csv: str) -> Decorator:
         ),
         click.option(
             "--section",
-            type=click.Choice(sections),
+            type=click.Choice(f"{_SECTIONS} {sections}".split()),
             help=f"Only this part of the report, whole. Default for csv: {in_csv}.",
         ),
         click.option("--full", is_flag=True, help="Leave nothing out of the tables."),

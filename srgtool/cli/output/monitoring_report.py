@@ -6,9 +6,9 @@ from rich.text import Text
 from srgtool.cli.output.report_layout import paragraph, percent, section
 from srgtool.cli.output.terminal import harmless
 from srgtool.errors import counted
-from srgtool.evaluation.comparison.case_changes import CaseChanges
-from srgtool.evaluation.comparison.model_diff import ModelDiff
+from srgtool.evaluation.comparison.model_diff import CaseChanges, ModelDiff
 from srgtool.evaluation.drift.findings import Drift, DriftCheck
+from srgtool.evaluation.measures import quantity_text
 
 _MOVED = "moved"
 _CHANCE = 0.05
@@ -72,12 +72,14 @@ def _case_lines(cases: CaseChanges, quantity: bool) -> list[str]:
     if not cases.changed:
         return lines
     if quantity:
-        mean, size = (_amount(total / cases.rows) for total in (cases.change, cases.distance))
+        mean, size = (quantity_text(total / cases.rows) for total in (cases.change, cases.distance))
         lines.append(f"The mean change is {mean}, and its mean size {size}.")
     if not cases.labelled:
         return [*lines, "The table has no outcomes, so it cannot say which model is right."]
     if quantity:
-        old, new = (_amount(total / cases.labelled) for total in (cases.old_error, cases.new_error))
+        old, new = (
+            quantity_text(total / cases.labelled) for total in (cases.old_error, cases.new_error)
+        )
         lines.append(f"The mean absolute error goes from {old} to {new}.")
     better = "new" if cases.new_right > cases.old_right else "old"
     return [
@@ -101,10 +103,6 @@ def _loss_lines(cases: CaseChanges) -> list[str]:
         f"The log-loss of the probabilities goes from {old} to {new}: "
         + (f"the {better} are better." if sure else "that could be chance.")
     ]
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def _transitions(cases: CaseChanges) -> RenderableType:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from srgtool.errors import InputError, quoted
-from srgtool.evaluation.documents import summary_scores
+from srgtool.evaluation.documents import Rows, record_rows, summary_scores
 from srgtool.evaluation.model_evaluation import Evaluation, evaluation_of
 from srgtool.evaluation.positive_class import class_named, learnt_options, positive_class
 from srgtool.evaluation.scores.model_tally import labelled_rows, row_sums
@@ -84,6 +84,12 @@ class Comparison:
             )
         keys = dict.fromkeys(key for row in found for key in row)
         return [{key: row.get(key) for key in keys} for row in found]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"models": self.rows}
+
+    def to_rows(self, section: str | None = None) -> Rows:
+        return record_rows(self.rows)
 
 
 def _options(model: AnyModel) -> dict[str, Any]:

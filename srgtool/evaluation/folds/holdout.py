@@ -1,28 +1,31 @@
-"""One round of a cross-validation: what is learnt from, and what is held out."""
+"""The rounds of a cross-validation: what each learns from, and what it is scored on."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgtool.errors import InputError, UsageError, listed, quoted
-from srgtool.evaluation.folds.assignment import Folds
+from srgtool.errors import InputError, UsageError, counted, listed, quoted
+from srgtool.evaluation.folds.assignment import Dealer, Folds
 from srgtool.evaluation.held_out import centre_of
 from srgtool.evaluation.positive_class import rarer_of_two
 from srgtool.evaluation.scores.model_tally import labelled_rows, tally_of
+from srgtool.evaluation.scores.sums import Totals
 from srgtool.evaluation.scores.tally import CaseTally, class_order
-from srgtool.notes import warn
-from srgtool.rules.kinds import AnyModel
+from srgtool.evaluation.table_units import in_units
+from srgtool.notes import muted, note, progress, warn
+from srgtool.rules.kinds import AnyModel, changed
 from srgtool.rules.ruleset import RuleSet
 from srgtool.rules.scorecard import Scorecard
 from srgtool.rules.training_counts import with_counts
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.learning_sample import Typing
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from srgtool.scheme.cases import Cases, Mask
+from srgtool.scheme.cases import Cases, Mask, TableBehind, Units
 from srgtool.scheme.units.guess import with_units
 from srgtool.search.groups import spelt_out
 from srgtool.search.pool import Pool
@@ -32,8 +35,6 @@ from srgtool.table.tables import Table
 from srgtool.training.leaks import warn_of_leaks
 from srgtool.training.mining_options import ClassWeight, MiningOptions
 from srgtool.training.rows.training_cases import TrainingCases, prepare, warn_of_unlabelled
-
-Options = TypeVar("Options", MiningOptions, SelectionOptions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,10 @@ class Trial:
     refusal: InputError | None = None  # what stopped the learner
 
 
+# By the setting that was tried. None is the options as they were given.
+Trials = dict[Hashable, Trial]
+
+
 @dataclass(frozen=True, eq=False)
 class FoldPlan:
     """All that a fold's task needs. A cluster sends it to each worker once."""
@@ -144,8 +149,7 @@ class Round:
     remarks: tuple[str, ...]
 
     def trial(self, model: AnyModel) -> Trial:
-        if isinstance(model, RuleSet):
-            model = replace(model, default=self.otherwise or model.default)
+        model = changed(model, default=self.otherwise) if self.otherwise else model
         tally = tally_of(model, self.held_out, each_rule=False, centre=self.centre)
         return Trial(model, tally, self.remarks)
 
@@ -215,11 +219,7 @@ def plan_for(
             groups=None if mining.groups is None else spelt_out(mining.groups, cases),
             class_weight=_weights_by_name(whole, mining.class_weight),
         )
-        selection = replace(
-            selection,
-            otherwise=_class_name(whole, selection.otherwise),
-            class_weight=_weights_by_name(whole, selection.class_weight),
-        )
+        selection = replace(selection, otherwise=_class_name(whole, selection.otherwise))
         positive = mining.target_class or rarer_of_two(_class_sizes(cases))
     elif not _varies(cases):
         raise InputError(f"{cases.source}: the target {name} is the same in every row.")
@@ -254,12 +254,11 @@ def round_of(plan: FoldPlan, repeat: int, fold: int) -> Round:
         present = set(_class_sizes(training))
         learnable &= mining.target_class in {None, *present}
         lacking = set(_class_sizes(plan.cases)) - present
-        kept = (*mining.kept.rules, *selection.kept)
-        if lost := sorted(lacking.intersection(rule.label for rule in kept)):
+        if lost := sorted(lacking.intersection(rule.label for rule in mining.kept.rules)):
             remarks.append(
                 f"no training row is {listed(lost)}, so --keep's rules for it are left out."
             )
-        mining, selection = _without(lacking, mining), _without(lacking, selection)
+        mining = _without(lacking, mining)
         selection = replace(selection, otherwise=otherwise if otherwise in present else None)
     workers = plan.workers
     if plan.seconds_a_fold is not None:
@@ -295,12 +294,86 @@ def _weights_by_name(whole: TrainingCases, weights: ClassWeight) -> ClassWeight:
     return {whole.classes[whole.class_number(text)]: weight for text, weight in weights.items()}
 
 
-def _without(lacking: set[str], options: Options) -> Options:
+def _without(lacking: set[str], options: MiningOptions) -> MiningOptions:
     """The options, less their words on classes that the training folds lack."""
     weights, keep = options.class_weight, options.keep
     if isinstance(weights, Mapping):
         weights = {label: weight for label, weight in weights.items() if label not in lacking}
-    if isinstance(keep, RuleSet):
-        rules = tuple(rule for rule in keep.rules if rule.label not in lacking)
-        keep = replace(keep, rules=rules, default=None if keep.default in lacking else keep.default)
+    if lacking.intersection((own := options.kept).labels):
+        rules = tuple(rule for rule in own.rules if rule.label not in lacking)
+        keep = replace(own, rules=rules, default=None if own.default in lacking else own.default)
     return replace(options, class_weight=weights, keep=keep)
+
+
+def run_rounds(
+    plan: FoldPlan, task: Callable[[Round], Trials], workers: Workers
+) -> tuple[FoldPlan, list[Trials]]:
+    """The trials of each of the plan's rounds, and the plan with its exact count of gaps."""
+    by_round = []
+    with progress("Folds", len(plan.rounds)) as advance:
+        for trials in workers.map_apart(_silently, (task, plan), plan.rounds):
+            by_round.append(trials)
+            advance(1)
+    _warn_of(plan, by_round)
+    whole = plan.cases.sampling and plan.cases.sampling.whole
+    return _on_every_row(plan, by_round, whole) if whole else (plan, by_round)
+
+
+def _silently(shared: tuple[Callable[[Round], Trials], FoldPlan], at: tuple[int, int]) -> Trials:
+    task, plan = shared
+    with muted():
+        return task(round_of(plan, *at))
+
+
+def _warn_of(plan: FoldPlan, by_round: Sequence[Trials]) -> None:
+    """What stops the learner in every fold is a fault of the options, and is raised."""
+    given = [trials[None] for trials in by_round]
+    refusals = [trial.refusal for trial in given if trial.refusal]
+    if refusals and not any(trial.learnt for trial in given):
+        raise refusals[0]
+    remarks: dict[str, dict[str, None]] = {}
+    for (_, fold), trial in zip(plan.rounds, given, strict=True):
+        refused = [f"no rules were learnt, since {trial.refusal.cause}"] if trial.refusal else []
+        for remark in (*trial.remarks, *refused):
+            remarks.setdefault(remark, {})[str(fold)] = None
+    for remark, folds in remarks.items():
+        warn(f"With fold {' or '.join(folds)} held out, {remark}")
+    provenances = ([trial.model.provenance for trial in trials.values()] for trials in by_round)
+    if cut := sum(any(own.get("cut_short") for own in each) for each in provenances):
+        warn(f"The time limit cut the search short in {counted(cut, 'fold')}.")
+
+
+def _on_every_row(
+    plan: FoldPlan, by_round: Sequence[Trials], whole: TableBehind
+) -> tuple[FoldPlan, list[Trials]]:
+    # Folds that are given row by row have no dealer, but they hold every row.
+    dealers = [cut.deal for cut in plan.cuts if cut.deal]
+    pairs = zip(plan.rounds, by_round, strict=True)
+    models = [(*at, trial.model) for at, trials in pairs for trial in trials.values()]
+    task = partial(_tally_batch, whole.typing, plan.cases.units, dealers, models, plan.centre)
+    unlabelled, *found = whole.batches.total(task)
+    note(f"The folds learnt from a sample of {plan.cases.rows:,} rows, and scored every row.")
+    tallies = iter(found)
+    exact = [{key: replace(t, tally=next(tallies)) for key, t in own.items()} for own in by_round]
+    return replace(plan, unlabelled=unlabelled), exact
+
+
+def _tally_batch(
+    typing: Typing,
+    units: Units | None,
+    dealers: Sequence[Dealer],
+    models: Sequence[tuple[int, int, AnyModel]],
+    centre: float,
+    table: Table,
+) -> Totals:
+    """The rows with no target, then each model's tally."""
+    with muted():
+        cases = typing(table, sorted({name for *_, model in models for name in model.attributes}))
+        cases, folds = in_units(cases, table, units), [deal(table) for deal in dealers]
+    rounds, used = {(repeat, fold) for repeat, fold, _ in models}, cases.usable
+    held = {(repeat, fold): cases.take(used & (folds[repeat] == fold)) for repeat, fold in rounds}
+    tallies = [
+        tally_of(model, held[repeat, fold], each_rule=False, centre=centre)
+        for repeat, fold, model in models
+    ]
+    return Totals([int((~labelled_rows(cases)).sum()), *tallies])

@@ -6,7 +6,7 @@ import pytest
 
 from srgtool.api.diff import compare_models, diff
 from srgtool.errors import InputError
-from srgtool.evaluation.comparison.case_changes import CaseChanges
+from srgtool.evaluation.comparison.model_diff import CaseChanges
 from srgtool.rules.model_files import parse_rules
 from srgtool.table.tables import table_of
 from tests.rules import clinic
