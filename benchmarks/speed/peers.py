@@ -55,8 +55,8 @@ def lightgbm(path: str, target: str, positive: str) -> None:
     lightgbm.train({"objective": "binary", "verbose": -1}, cases, 100)
 
 
-def pysubgroup(path: str, target: str, positive: str, depth: str) -> None:
-    """Its beam search with its defaults, for the same measure as srg's: the binomial test."""
+def pysubgroup(path: str, target: str, positive: str, depth: str, search: str) -> None:
+    """One of its searches with its defaults, for the same measure as srg's: the binomial test."""
     import pandas as pd
     import pysubgroup as ps
 
@@ -64,7 +64,7 @@ def pysubgroup(path: str, target: str, positive: str, depth: str) -> None:
     selectors = ps.create_selectors(frame, ignore=[target])
     wanted = ps.BinaryTarget(target, positive)
     task = ps.SubgroupDiscoveryTask(frame, wanted, selectors, ps.StandardQF(0.5), 6, int(depth))
-    best = ps.BeamSearch().execute(task).to_dataframe().iloc[0]
+    best = getattr(ps, search)().execute(task).to_dataframe().iloc[0]
     found = {"text": str(best.subgroup), "rows": int(best.size_sg), "value": best.target_share_sg}
     print(json.dumps(found))
 

@@ -65,12 +65,16 @@ def small(bench: Bench) -> Iterator[Line]:
 def segments(bench: Bench) -> Iterator[Line]:
     flags = ("--target", "class", "--class", ">50K", "--max-clauses", 3, "--format", "json")
     own = bench.warm(bench.srg("segments", CENSUS, *flags, keep="segments.json"))
-    other = peer("pysubgroup", "pysubgroup", CENSUS, "class", ">50K", 3)
-    other = replace(other, output=bench.folder / "pysubgroup.json")
-    ours, theirs = bench.compare(own, other)
-    ratio = theirs.seconds / ours.seconds
-    yield at_least("`segments`, census, up to 3 tests", ours, f"pysubgroup: {theirs}", ratio, 5)
-    best = json.loads(own.output.read_text())["segments"][0], json.loads(other.output.read_text())
+    theirs = bench.folder / "pysubgroup.json"
+    # Its beam search is the same kind as ours, and Apriori is its quickest here.
+    searches = ("BeamSearch", "Apriori")
+    others = (peer("pysubgroup", "pysubgroup", CENSUS, "class", ">50K", 3, s) for s in searches)
+    ours, *timings = bench.compare(own, *(replace(other, output=theirs) for other in others))
+    for search, timing in zip(searches, timings, strict=True):
+        work, beside = "`segments`, census, up to 3 tests", f"pysubgroup's {search}: {timing}"
+        yield at_least(work, ours, beside, timing.seconds / ours.seconds, 5)
+    last = theirs.read_text().splitlines()[-1]  # Apriori prints its progress too
+    best = json.loads(own.output.read_text())["segments"][0], json.loads(last)
     yield Line(
         "The best of each", *(f"`{b['text']}`: {b['value']:.0%} of {b['rows']:,}" for b in best)
     )

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,13 @@ from srgtool.training.rows.weights import case_weights
 CHANCE = 0.05  # of any segment from noise, in the whole search
 # A larger group is the usual case, and its opposite says the same more plainly.
 _LARGEST_SHARE = 0.5
-_LEAST_NEW = 0.5  # of a segment's rows, outside the segments before it
+_LEAST_NEW = 0.25  # of a segment's rows, outside the segments before it
+_MOST_SHARED = 0.6  # of the rows of two segments together, in both
 _STRAY_SHARE = 0.2  # rows count as lying in other segments if no more than this share does not
 _TRIM = 0.35  # a clause that cuts off more of a segment is part of what defines it
 # In a large table almost any clause beats chance, so it must also add this much to the evidence.
 _LEAST_GAIN = 0.04
-_BEAM_WIDTH = 8
+_BEAM_WIDTH, _FINALISTS = 8, 2
 _SPARE_ROUNDS = 3  # for segments that later ones will explain
 _MOST_RETRIES = 6  # without attributes that only tell units apart
 # Bits are counted by strata of a quantity, finer in the tails, with each row at its stratum's mean.
@@ -126,10 +128,6 @@ def stands_out(
     return all(evidence(found.sign * float(z(inside, around)) / by) > found.needs for z in tests)
 
 
-def _lies_in_others(rows: Mask, outside: Mask) -> bool:
-    return bool((rows & outside).sum() < _STRAY_SHARE * rows.sum())
-
-
 class SegmentSearch:
     """`signs` are the directions to look in."""
 
@@ -148,10 +146,10 @@ class SegmentSearch:
         retries = _MOST_RETRIES if self.valued.cases.units else 0
         while len(found) < most + _SPARE_ROUNDS:
             left = self._outside(found)
-            offers = list(self._offers(left))
-            fit = [f for f in (self._pruned(f, left) for f in offers) if self._passes(f, left)]
-            if fit:
-                found.append(max(fit, key=lambda f: self.worth(self._score(f, left), size(f.when))))
+            offers = sorted(self._offers(left), key=partial(self._worth, left), reverse=True)
+            pruned = (self._pruned(offer, left) for offer in offers)
+            if fit := list(islice((f for f in pruned if self._passes(f, found)), _FINALISTS)):
+                found.append(max(fit, key=partial(self._worth, left)))
             elif (retries := retries - 1) < 0 or not self._bar_units(offers, left):
                 break
         for each in list(found):
@@ -164,7 +162,7 @@ class SegmentSearch:
         whole, kept = self._whole, list[Found]()
         found.sort(key=lambda f: -abs(self.contrast.strength(self.valued.sums(f.rows), whole)))
         for each in found:
-            kept += [each] if self._passes(each, self._outside(kept)) else []
+            kept += [each] if self._passes(each, kept) else []
         return kept[:most]
 
     def _without_echoes(self, found: Found, outside: Mask) -> Found:
@@ -172,8 +170,12 @@ class SegmentSearch:
         for part in found.parts:
             wider = self._found([other for other in found.parts if other is not part], found.sign)
             cut = wider.rows & ~found.rows
-            is_echo = _lies_in_others(cut, outside) and cut.sum() < _TRIM * wider.rows.sum()
-            found = wider if is_echo and self._passes(wider, self.everything) else found
+            is_echo = (
+                cut.any()
+                and cut.mean() < _TRIM * wider.rows.mean()
+                and outside[cut].mean() < _STRAY_SHARE
+            )
+            found = wider if is_echo and self._passes(wider, ()) else found
         return found
 
     def _outside(self, found: Sequence[Found]) -> Mask:
@@ -199,20 +201,20 @@ class SegmentSearch:
                     yield self._with_best_bounds(self._pruned(found, left), left)
 
     def scores(self, inside: Floats, fresh: Floats, left: Floats, sign: Floats | int) -> Floats:
-        """The lesser of the scores among all rows and among those `left`, or 0 if too small or
-        too large. `inside` are a segment's sums, and `fresh` those of its rows that are left."""
+        """How a segment's `fresh` rows stand out, both from all rows and from those that earlier
+        segments have `left`; or 0, if with all the rows `inside` it is too small or too large."""
         shape = (..., *[None] * (inside.ndim - 2))
         whole = self._whole[shape]
         score = np.minimum(
-            self.contrast.score(inside, whole, sign), self.contrast.score(fresh, left[shape], sign)
+            self.contrast.score(fresh, whole, sign), self.contrast.score(fresh, left[shape], sign)
         )
         weight = inside[WEIGHT].sum(axis=0)
-        fits = (inside[ROWS].min(axis=0) >= self.options.min_cases) & (
-            fresh[WEIGHT].sum(axis=0) >= _LEAST_NEW * weight
-        )
+        new = fresh[WEIGHT].sum(axis=0) / np.maximum(weight, 1e-12)
+        fits = (inside[ROWS].min(axis=0) >= self.options.min_cases) & (new >= _LEAST_NEW)
         if self.contrast.periods == 1:
             fits &= weight <= _LARGEST_SHARE * whole[WEIGHT, 0] * (1 + 1e-9)
-        return np.asarray(np.maximum(score, 0) * fits)
+        # Of two that add the same rows, the one that repeats fewer wins.
+        return np.asarray(np.maximum(score, 0) * fits * np.abs(new) ** 0.01)
 
     def _score(self, found: Found, left: Mask) -> float:
         inside, fresh, others = map(self.valued.sums, (found.rows, found.rows & left, left))
@@ -221,10 +223,17 @@ class SegmentSearch:
     def worth(self, score: Any, clauses: Any) -> Any:
         return score**2 / 2 / (1 + _LEAST_GAIN) ** clauses - self.price * clauses
 
-    def _passes(self, found: Found, left: Mask) -> bool:
-        if not found.parts or not self._score(found, left):
+    def _worth(self, left: Mask, found: Found) -> float:
+        return float(self.worth(self._score(found, left), size(found.when)))
+
+    def _passes(self, found: Found, earlier: Sequence[Found]) -> bool:
+        left = self._outside(earlier)
+        shared = ((found.rows & f.rows).sum() / (found.rows | f.rows).sum() for f in earlier)
+        if not found.parts or not self._score(found, left) or max(shared, default=0) > _MOST_SHARED:
             return False
-        return self._beats_chance(found, self.everything) and self._beats_chance(found, left)
+        fresh = replace(found, rows=found.rows & left)
+        tests = (found, self.everything), (fresh, self.everything), (fresh, left)
+        return all(self._beats_chance(*test) for test in tests)
 
     def _beats_chance(self, found: Found, around: Mask) -> bool:
         sums = self.valued.sums(found.rows & around), self.valued.sums(around)
@@ -248,12 +257,8 @@ class SegmentSearch:
         def distance(around: Mask) -> float:
             sums = self.valued.sums(found.rows & around), self.valued.sums(around)
             z = found.sign * float(self.contrast.apart(*sums))
-            return z / self.valued.discount([part], found.rows, around) if abs(z) > 1 else z
+            return z / self.valued.discount([part], found.rows, around) if z > 1 else z
 
-        cut = wider.rows & ~found.rows
-        # A clause may be there to set the segment apart from a more extreme one before it.
-        if _lies_in_others(cut, left):
-            return evidence(abs(distance(wider.rows)))
         return evidence(min(distance(wider.rows), distance(wider.rows & left)))
 
     def _with_best_bounds(self, found: Found, left: Mask) -> Found:
