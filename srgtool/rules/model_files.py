@@ -19,7 +19,8 @@ from srgtool.rules.binding.merged_scheme import merged_scheme
 from srgtool.rules.conditions import All, Arc, Bound, OfReference, clauses_of, conjunction
 from srgtool.rules.formats.cards import card_json
 from srgtool.rules.formats.condition_text import condition_text
-from srgtool.rules.formats.json_form import parse_json, rules_from_document
+from srgtool.rules.formats.json_checks import parse_json
+from srgtool.rules.formats.json_form import rules_from_document
 from srgtool.rules.kinds import AnyModel, AnyRule, changed, rules_of, showing_gaps
 from srgtool.rules.ruleset import with_ids
 from srgtool.scheme.model import Scheme

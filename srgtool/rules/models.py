@@ -123,9 +123,6 @@ class Model(Protocol):
     def strengths(self, masks: Mask, cases: Cases, shown: NDArray[np.intp]) -> Floats:
         """How much each match of `np.nonzero(masks)` counts for its case's class in `shown`."""
 
-    def reasons(self, masks: Mask, cases: Cases) -> Floats:
-        """How much each of `attributes` counts for each case's answer, as [case, attribute]."""
-
 
 def first_match(masks: Mask) -> NDArray[np.intp]:
     """For each case, the position of the first rule that matches it, or -1."""

@@ -165,9 +165,10 @@ class RuleSet:
         return (len(masks) - np.nonzero(masks)[0]).astype(np.float64)
 
     def reasons(self, masks: Mask, cases: Cases) -> Floats:
-        """The deciding rule's attributes, in its own order.
+        """How much each attribute counts for each case's answer, as [case, attribute].
 
-        For the default, those that keep the nearest rule of another class from matching.
+        They are the deciding rule's, in its own order. For the default, they are those that keep
+        the nearest rule of another class from matching.
         """
         import numpy as np
 

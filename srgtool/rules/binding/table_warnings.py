@@ -19,6 +19,7 @@ from srgtool.scheme.infer.inference import guess_type
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import plain_number
+from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.cells.words import as_word
 from srgtool.table.names import fold
@@ -53,12 +54,12 @@ def typed_by_use(
             "it. Dates are tested with <= and >=."
         )
         say_once(table, column.name, "as text", text, warn)
-    if implied is None or implied.type is not Measurement.RATIO:
+    if implied is None or implied.type is Measurement.NOMINAL:
         return implied
     # Units are left to inference, and so are words, so that the error is about the rule.
     if (column.name, "bounded") not in table.settled:
         markers = scheme.missing or ()
-        parsed = parse_numbers(table, column, markers)
+        parsed = (parse_dates if implied.is_date else parse_numbers)(table, column, markers)
         if parsed.stray.any():
             guessed = guess_type(table, column, markers, needed=True).attribute
             if len(guessed.reading.units) > 1:

@@ -11,7 +11,6 @@ from srgtool.rules.formats.json_checks import (
     check_keys,
     needed,
     number_at,
-    parse_json,
     text_at,
     whole_number,
 )
@@ -28,8 +27,8 @@ from srgtool.rules.scorecard import Scorecard
 from srgtool.scheme.numerals import tidy
 
 __all__ = [
-    "check_format", "condition_to_document", "parse_json", "rule_from_document",
-    "rule_to_document", "rules_from_document", "rules_to_document", "rules_to_json",
+    "condition_to_document", "rule_from_document", "rule_to_document", "rules_from_document",
+    "rules_to_document", "rules_to_json",
 ]  # fmt: skip
 
 FORMAT = "srg-rules"

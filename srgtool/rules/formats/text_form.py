@@ -5,14 +5,12 @@ from collections.abc import Mapping
 
 from srgtool.errors import UsageError, counted, quoted
 from srgtool.rules.conditions import CaseClause
-from srgtool.rules.formats.condition_text import condition_text, paper_names, rule_text
+from srgtool.rules.formats.condition_text import paper_names, rule_text
 from srgtool.rules.formats.declarations import declarations
 from srgtool.rules.formats.words import word
 from srgtool.rules.kinds import AnyModel, bounded_attributes, clauses_in
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
 from srgtool.rules.scorecard import Scorecard
-
-__all__ = ["condition_text", "counts_text", "rule_remark", "rules_to_text", "width"]
 
 # Counts line up after the longest rule, unless it is longer than this.
 _WIDEST_ALIGNED = 100

@@ -20,6 +20,7 @@ from srgtool.scheme.apply.column_types import NOTHING_CHOSEN, describe_column
 from srgtool.scheme.apply.notes_once import say_once
 from srgtool.scheme.apply.typed_column import ColumnUse, read_column
 from srgtool.scheme.cases import Cases, Mask, Numbers, TypedColumn
+from srgtool.scheme.date_parts import date_part
 from srgtool.scheme.derived.arithmetic import typed_result, values_of
 from srgtool.scheme.derived.expressions import (
     NO,
@@ -152,7 +153,10 @@ class Deriver:
     ) -> TypedColumn:
         """With `amounts`, it is read as numbers if it can be, whatever would be guessed."""
         table, scheme = self.table, self.scheme
-        if (part := known_part(name, self.columns, scheme)) and part.type != Measurement.IGNORE:
+        if part := known_part(name, self.columns, scheme):
+            if part.type is Measurement.IGNORE:
+                plain = date_part(part.part or "", part.source or "")
+                part = known_source(work.owner, name, scheme) or plain
             numbers = type_part(table, self.columns, part, scheme, self.typed, self.learning)
             work.sources[name] = replace(numbers.attribute, name=name)
             return numbers

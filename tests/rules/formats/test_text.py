@@ -5,9 +5,10 @@ import pytest
 from srgtool.errors import InputError
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.conditions import MAX_DEPTH
+from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.formats.parsing.condition_parser import parse_condition
-from srgtool.rules.formats.text_form import condition_text, counts_text, rules_to_text
+from srgtool.rules.formats.text_form import counts_text, rules_to_text
 from srgtool.rules.model_files import parse_rules
 from srgtool.rules.ruleset import Counts
 from srgtool.rules.training_counts import with_counts

@@ -1,12 +1,13 @@
 import json
 import logging
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from srgtool.errors import InputError, UsageError
+from srgtool.errors import InputError, SrgError, UsageError
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
@@ -115,6 +116,7 @@ def test_the_type_and_unit_follow_from_the_sources(text, kind, unit):
         ("d / kg", "dates have no products"),
         ("same(kg, m)", '"kg" and "m"'),
         ("y > p", '"y" is nominal'),
+        ("kg > 2024-01-01", '"kg" holds numbers'),
         ("kg/m", "put spaces round /"),
         ("x + 1", "derived from itself"),
         ("__import__ + 1", 'no column "__import__"'),
@@ -123,6 +125,11 @@ def test_the_type_and_unit_follow_from_the_sources(text, kind, unit):
 def test_what_the_types_forbid_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         derived(f"x = {text}", rows=TYPED, known=TYPES, target="u", only=["x"])
+
+
+def test_a_date_is_no_bound_for_numbers_whose_type_was_guessed():
+    with pytest.raises(InputError, match='"income" holds numbers'):
+        derived("x = income <= 2024-03-01")
 
 
 def test_a_type_that_was_only_guessed_gives_a_warning(caplog):
@@ -143,6 +150,17 @@ def test_a_type_that_was_only_guessed_gives_a_warning(caplog):
 def test_a_text_that_is_no_derivation_is_a_usage_error(text):
     with pytest.raises(UsageError, match="--derive"):
         derived(text)
+
+
+_WORDS = """debt income promised injury path y x z 2 0 -1 1e308 + - * / ( ) , left part same
+left( part( same( "/" " = > in { } has is missing AND NOT ref.debt from to 2024-01-01 TRUE"""
+
+
+@settings(max_examples=150)
+@given(st.lists(st.sampled_from(_WORDS.split()), min_size=1, max_size=7).map(" ".join))
+def test_any_text_gives_an_attribute_or_a_short_error(text):
+    with suppress(SrgError):
+        assert len(read(derived(f"x = {text}", "z = debt * 2", only="x"), "x")) == ROWS.rows
 
 
 def test_the_sources_of_a_derived_target_are_not_learnt_from():
