@@ -213,6 +213,9 @@ class Scores:
             return []
         asked, found = str(learnt[0]["class"]), []
         label = asked if asked in self.classes else self.tally.target.resolve(asked) or asked
+        # The published algorithms hold each rule to the floor, and not the list as a whole.
+        published = any(m.provenance.get("algorithm", "auto") != "auto" for m in self.models)
+        held = "held for each rule" if published else "held"
         for key in ("precision", "recall"):
             floors = learnt[0].get(f"min_{key}")
             floor = min(floors, default=None) if isinstance(floors, list) else floors
@@ -221,7 +224,7 @@ class Scores:
                 chance = ", though that could be chance" * (high is not None and high >= floor)
                 shown = f"{min(rate, floor - 0.001):.1%} (95% CI {low:.1%} to {high:.1%})"
                 found.append(
-                    f"The floor of {floor * 100:g}% {key} for {quoted(label)} held in training, "
+                    f"The floor of {floor * 100:g}% {key} for {quoted(label)} {held} in training, "
                     f"but {key} on these rows is {shown}{chance}."
                 )
         return found

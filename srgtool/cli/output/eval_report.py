@@ -333,7 +333,9 @@ def comparison_report(found: "Comparison") -> list[RenderableType]:
         f"The difference is in {'points of ' * (chief.needs == 'classes')}{chief.title}, from the "
         "first model. Where its interval holds 0 it could be chance."
     )
-    each = zip(found.names, reports, strict=True)
+    each = list(zip(found.names, reports, strict=True))
+    if missed := [name for name, report in each if report.missed_floors]:
+        footer.append(f"A floor that held in training fails here for {', '.join(missed)}.")
     footer += [f"{n} is worse than guessing." for n, r in each if r.against_guessing == "worse"]
     rows, title = list(zip(*columns.values(), strict=True)), f"Models on {rows_scored(first)}"
     return [section(title, list(columns), rows, (*names, len(columns) - 1), footer, full=True)]
