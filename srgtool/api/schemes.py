@@ -34,19 +34,11 @@ def draft_scheme(
 
 
 def scheme_editor(
-    data: Data,
-    *,
-    target: Hashable | None = None,
-    scheme: SchemeLike = None,
-    ignore: Sequence[str] = (),
-    only: Sequence[str] = (),
-    types: Mapping[str, str] | None = None,
-    derive: Any = (),
-    special: Any = (),
+    data: Data, *, target: Hashable | None = None, scheme: SchemeLike = None, **columns: Any
 ) -> str:
-    """The draft as one page of HTML, in which to correct it and download it."""
-    choices = ColumnChoices(ignore, only, types or {}, derive=derive, special=special)
-    return editor_page(read_table(data), scheme, Edits(target=as_name(target)), choices)
+    """`draft_scheme`, with the same keywords, as a page of HTML in which to correct the draft."""
+    edits = Edits(target=as_name(target))
+    return editor_page(read_table(data), scheme, edits, ColumnChoices(**columns))
 
 
 def editor_page(

@@ -114,9 +114,8 @@ def describe_column(
         return given, guess
     if is_target:
         # No quantity can be learnt from a code.
-        return replace(
-            given, missing=(*(given.missing or markers), *map(number_text, special))
-        ), guess
+        gaps = (*(given.missing or markers), *map(number_text, special))
+        return replace(given, missing=gaps), guess
     return replace(given, special=tuple(special)), guess
 
 

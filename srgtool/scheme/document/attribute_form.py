@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import fields as fields_of
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -21,12 +22,12 @@ from srgtool.scheme.document.field_reader import (
     texts_at,
     whole_at,
 )
-from srgtool.scheme.document.reading_form import read_reading, write_reading
 from srgtool.scheme.document.values_form import read_values, write_values
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, NUMERIC, Measurement
 from srgtool.scheme.methods import BY_STATISTIC, BY_TARGET, MOST_COLUMNS, Fitted, Method
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import date_number, tidy
+from srgtool.table.names import trim
 
 _NAMED = CATEGORICAL | {Measurement.CYCLICAL}
 _ANY = frozenset(Measurement)
@@ -55,6 +56,9 @@ KEYS: dict[str, frozenset[Measurement]] = {
     "method": _ANY,
     "fitted": _ANY,
 }
+_MARKS = {"point": ".", "comma": ","}
+_MARK_NAMES: dict[str | None, str] = {mark: name for name, mark in _MARKS.items()}
+_ORDERS = {order: order for order in ("dmy", "mdy", "ymd")}
 
 
 def read_attribute(name: str, node: Any, place: Place) -> Attribute:
@@ -90,7 +94,7 @@ def read_attribute(name: str, node: Any, place: Place) -> Attribute:
         merge=optional("merge", flag_at),
         open_scale=bool(optional("open_scale", flag_at)),
         separator=optional("separator", _separator),
-        reading=optional("reading", read_reading) or Reading(),
+        reading=optional("reading", _read_reading) or Reading(),
         derive=optional("derive", text_at),
         sources=optional("sources", _sources) or (),
         special=optional("special", _special) or (),
@@ -271,7 +275,7 @@ def write_attribute(attribute: Attribute, *, as_list: bool) -> dict[str, Any]:
         "special": list(map(tidy, attribute.special)) or None,
         "trusted": attribute.trusted or None,
         "merge": attribute.merge,
-        "reading": write_reading(attribute.reading),
+        "reading": _write_reading(attribute.reading),
         "method": attribute.method and str(attribute.method),
         "fitted": attribute.fitted and _write_fitted(attribute, attribute.fitted),
         "sources": {a.name: write_attribute(a, as_list=as_list) for a in attribute.sources} or None,
@@ -309,3 +313,47 @@ def _write_fitted(attribute: Attribute, fitted: Fitted) -> dict[str, Any]:
         "numbers": {level: numbers(row) for level, row in fitted.numbers.items()},
         "unseen": numbers(fitted.unseen),
     }
+
+
+def _read_reading(node: Any, place: Place) -> Reading:
+    fields = mapping_at(node, place, [field.name for field in fields_of(Reading)])
+    units = mapping_at(fields.get("units", {}), place / "units")
+
+    def choice(key: str, choices: Mapping[str, str]) -> str | None:
+        text = text_at(fields[key], place / key) if key in fields else None
+        if text is not None and text not in choices:
+            cure = f"Choose from {', '.join(choices)}."
+            raise (place / key).error(f"is {quoted(text)}, which is unknown", cure)
+        return text and choices[text]
+
+    reading = Reading(
+        choice("decimal", _MARKS),
+        choice("thousands", _MARKS),
+        choice("date_order", _ORDERS),
+        texts_at(fields.get("shapes", []), place / "shapes"),
+        text_at(fields.get("padding", ""), place / "padding"),
+        tuple(sorted((unit, positive_at(size, place / "units")) for unit, size in units.items())),
+        flag_at(fields.get("strays", False), place / "strays"),
+        whole_at(fields["first_year"], place / "first_year", 1000, 9000)
+        if "first_year" in fields
+        else None,
+    )
+    if reading.thousands and reading.decimal in (None, reading.thousands):
+        raise place.error("needs the other mark as `decimal` beside `thousands`")
+    if trim(reading.padding):
+        raise (place / "padding").error("has a character that is not a kind of space")
+    return reading
+
+
+def _write_reading(reading: Reading) -> dict[str, Any] | None:
+    fields = {
+        "decimal": _MARK_NAMES.get(reading.decimal),
+        "thousands": _MARK_NAMES.get(reading.thousands),
+        "date_order": reading.date_order,
+        "shapes": list(reading.shapes),
+        "padding": reading.padding,
+        "units": {unit: tidy(size) for unit, size in reading.units},
+        "strays": reading.strays,
+        "first_year": reading.first_year,
+    }
+    return {key: value for key, value in fields.items() if value} or None

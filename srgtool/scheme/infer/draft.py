@@ -27,6 +27,7 @@ from srgtool.table.passes.batches import Batches
 from srgtool.table.tables import Column, Table
 
 _NO_EDITS = Edits()
+_NO_ORDER = "no known order; list them lowest first"
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def draft_scheme(
         sample = batches.sample
         require_rows(sample)
         columns = named_columns(sample, known)
-        choices, edits = _retyping_by_edits(sample, columns, choices, edits)
+        choices, edits = _retyping_by_edits(sample, columns, known, choices, edits)
         found = survey(
             batches,
             known,
@@ -77,18 +78,14 @@ def draft_scheme(
     nominal = {a.name for a in found.scheme.attributes if a.type is Measurement.NOMINAL}
     for attribute in drafted.attributes:
         name, guess = attribute.name, found.guesses.get(attribute.name)
-        if guess is not None and guess.attribute.type is attribute.type:
-            notes.setdefault(name, []).append(GUESS + guess.reason)
-        if name in mixed:
-            notes.setdefault(name, []).append(f"{GUESS}its cells are written in two ways")
-        if attribute.is_date and guess is not None:
-            notes.setdefault(name, []).append(f"{GUESS}rules may test its weekday, month and hour")
-        if (
-            name in nominal
-            and attribute.type is Measurement.ORDINAL
-            and not _ordered(attribute, edits)
-        ):
-            notes.setdefault(name, []).append(f"{GUESS}no known order; list them lowest first")
+        made_ordinal = name in nominal and attribute.type is Measurement.ORDINAL
+        remarks = (
+            guess and guess.attribute.type is attribute.type and guess.reason,
+            name in mixed and "its cells are written in two ways",
+            guess and attribute.is_date and "rules may test its weekday, month and hour",
+            made_ordinal and not _ordered(attribute, edits) and _NO_ORDER,
+        )
+        notes.setdefault(name, []).extend(f"{GUESS}{remark}" for remark in remarks if remark)
         if name in columns:
             _warn_if_unreadable(sample, columns[name], attribute, drafted)
     return Draft(drafted, notes)
@@ -116,12 +113,17 @@ def _ordered(attribute: Attribute, edits: Edits) -> bool:
 
 
 def _retyping_by_edits(
-    table: Table, columns: Mapping[str, Column], choices: ColumnChoices, edits: Edits
+    table: Table, columns: Mapping[str, Column], known: Scheme, choices: ColumnChoices, edits: Edits
 ) -> tuple[ColumnChoices, Edits]:
     """Columns are retyped after the survey has found their values. The parts of dates have none."""
     types = choose_columns(choices, table, columns).types
-    retyped = {name: kind for name, kind in types.items() if name in columns}
-    rest = {name: kind for name, kind in types.items() if name not in columns}
+    # A guess at numbers would leave its units and gaps behind in a column of names.
+    rest = {
+        name: kind
+        for name, kind in types.items()
+        if name not in columns or (kind in ("nominal", "text") and not known.find(name))
+    }
+    retyped = {name: kind for name, kind in types.items() if name not in rest}
     rest |= {name: kind for name, kind in choices.types.items() if kind == Measurement.IGNORE}
     return replace(choices, types=rest), replace(edits, types={**edits.types, **retyped})
 

@@ -36,7 +36,7 @@ from srgtool.scheme.numerals import clock_hours
 from srgtool.table import arrow
 from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
-from srgtool.table.cells.parsed import Parsed, parsed_cells
+from srgtool.table.cells.parsed import parsed_cells
 from srgtool.table.cells.units import is_known
 from srgtool.table.tables import Column, Table
 
@@ -70,28 +70,24 @@ def guess_type(
         return guess_text(column, counts, markers, needed or column.categorical, is_target)
     if not is_target and (times := _times_of_day(column, counts, markers)):
         return times
-    numbers = NumberColumn(column, parse_numbers(table, column, markers), counts, markers)
+    numbers = NumberColumn.of(table, column, markers)
     if numbers.stray.any() and not is_target and (lists := answer_lists(column, counts, markers)):
         return lists
-    if _mostly_read(numbers.parsed, counts) and not _are_labels(numbers, is_target):
+    if numbers.mostly_read and not _are_labels(numbers, is_target):
         if not is_target:
             return guess_number(table, numbers, needed)
         return Guess(numbers.as_categories(), "numbers as classes")
     if is_target or _part_numbers(table, column):
         return guess_text(column, counts, markers, needed, is_target)
     dates = _dates(table, column, markers)
-    assert dates.parsed is not None
-    if _mostly_read(dates.parsed, counts):
+    days = numbers.read_as(dates.parsed)
+    if days.mostly_read:
         return dates
     guess = guess_text(column, counts, markers, needed, is_target)
-    settled = guess.attribute.type in (Measurement.ORDINAL, Measurement.TEXT)
-    if settled or guess.attribute.type is Measurement.IGNORE or len(column.cells) <= FEW_VALUES:
+    if guess.attribute.type is not Measurement.NOMINAL or len(column.cells) <= FEW_VALUES:
         return guess
-    doubts = (
-        _half_read(table, column, counts, *p)
-        for p in ((numbers.parsed, "numbers"), (dates.parsed, "dates"))
-    )
-    return replace(guess, doubt=next(filter(None, doubts), None))
+    doubt = _half_read(table, numbers, "numbers") or _half_read(table, days, "dates")
+    return replace(guess, doubt=doubt)
 
 
 def _times_of_day(column: Column, counts: Counts, markers: Collection[str]) -> Guess | None:
@@ -103,7 +99,7 @@ def _times_of_day(column: Column, counts: Counts, markers: Collection[str]) -> G
     if np.nanmax(hours) < 6 or arrow.matches(texts, r"^(?:2[5-9]|[3-9]\d|\d{3,}):").any():
         return None
     parsed = parsed_cells(texts, hours, arrow.among(texts, markers))
-    if not _mostly_read(parsed, counts):
+    if not NumberColumn(column, parsed, counts, markers).mostly_read:
         return None
     attribute = Attribute(column.name, Measurement.CYCLICAL, unit=CLOCK, period=24.0)
     return Guess(attribute, "times of day", parsed, otherwise=Measurement.RATIO)
@@ -149,15 +145,16 @@ def stated_type(table: Table, column: Column, kind: str, markers: Collection[str
     if kind == Measurement.ORDINAL and (scale := answer_scale(column, counts, markers, True)):
         return scale.attribute
     if kind in CATEGORICAL and has_digits(column):
-        numbers = NumberColumn(column, parse_numbers(table, column, markers), counts, markers)
-        if _mostly_read(numbers.parsed, counts):
+        numbers = NumberColumn.of(table, column, markers)
+        if numbers.mostly_read:
             return numbers.as_categories(Measurement(kind))
     guess = _declared(table, column, Measurement(kind), markers)
-    if kind not in LINEAR or guess.parsed is None or not _mostly_read(guess.parsed, counts):
+    if kind not in LINEAR or guess.parsed is None:
         return guess.attribute
     # The user has said that these are numbers, so the few words among them are not.
-    words = [column.cells[p] for p in np.flatnonzero(guess.parsed.stray & (counts > 0)).tolist()]
-    if not words:
+    numbers = NumberColumn(column, guess.parsed, counts, markers)
+    words = [column.cells[position] for position in np.flatnonzero(numbers.stray).tolist()]
+    if not (words and numbers.mostly_read):
         return guess.attribute
     if len(words) > FEW_VALUES:
         return replace(guess.attribute, reading=replace(guess.attribute.reading, strays=True))
@@ -181,9 +178,8 @@ def guess_quantity(
     stated = column.declared in CATEGORICAL or column.order is not None or column.categorical
     if not required and (stated or not has_digits(column)):
         return None
-    parsed = parse_numbers(table, column, markers)
-    numbers = NumberColumn(column, parsed, cell_counts(column), markers)
-    if _mostly_read(parsed, numbers.counts):
+    numbers = NumberColumn.of(table, column, markers)
+    if numbers.mostly_read:
         return as_quantity(numbers, required=required)
     if required and numbers.stray.any():
         raise InputError(
@@ -194,20 +190,14 @@ def guess_quantity(
     return Guess(Attribute(column.name, Measurement.INTERVAL), "no values") if required else None
 
 
-def _half_read(
-    table: Table, column: Column, counts: Counts, parsed: Parsed, kind: str
-) -> str | None:
+def _half_read(table: Table, cells: NumberColumn, kind: str) -> str | None:
     """A warning for text of which much would pass for numbers or dates."""
-    read = ~np.isnan(parsed.values) & (counts > 0)
-    in_two_ways = parsed.doubt is not None and (kind == "dates" or not read.any())
-    if parsed.doubt is not None and in_two_ways:
-        cause = parsed.doubt.cause
-    elif read.sum() > FEW_VALUES and 2 * counts[read].sum() >= counts[parsed.stray].sum() > 0:
-        position = int(np.argmax(parsed.stray & (counts > 0)))
-        cause = (
-            f"{table.place_of_cell(column, position)}: {quoted(column.name)} has "
-            f"{quoted(column.cells[position])} among {kind}."
-        )
+    doubt, column = cells.parsed.doubt, cells.column
+    if doubt is not None and (kind == "dates" or not cells.rows):
+        cause = doubt.cause
+    elif cells.read.sum() > FEW_VALUES and 2 * cells.rows >= cells.counts[cells.stray].sum() > 0:
+        place = table.place_of_cell(column, int(cells.stray.argmax()))
+        cause = f"{place}: {quoted(column.name)} has {cells.example(cells.stray)} among {kind}."
     else:
         return None
     cure = "Write its cells in one way, or give its type with --type."
@@ -236,22 +226,6 @@ def _declared(
             return dates
     attribute = replace(attribute, unit=parsed.unit, reading=Reading(units=parsed.units))
     return Guess(attribute, reason, parsed)
-
-
-def _mostly_read(parsed: Parsed, counts: Counts) -> bool:
-    """Whether the unreadable cells are slips among numbers, not categories such as `more`."""
-    read, stray = ~np.isnan(parsed.values) & (counts > 0), parsed.stray & (counts > 0)
-    read_rows, stray_rows = counts[read].sum(), counts[stray].sum()
-    if not stray_rows:
-        return bool(read_rows)
-    if read.sum() <= FEW_VALUES:
-        lone = stray_rows == 1 and read.sum() >= 3
-        rare = stray_rows * 50 <= read_rows and counts[stray].max() < 3
-        return bool(lone or (rare and read.sum() > stray.sum()))
-    one_word = stray.sum() == 1 and read.sum() > 2 * FEW_VALUES
-    return bool(
-        stray_rows * 9 <= read_rows or (stray.sum() <= 3 and stray_rows <= read_rows) or one_word
-    )
 
 
 def _are_labels(numbers: NumberColumn, is_target: bool) -> bool:

@@ -26,6 +26,7 @@ from srgtool.scheme.measurement import LINEAR, Measurement
 from srgtool.scheme.model import Attribute
 from srgtool.scheme.numerals import number_text
 from srgtool.table import arrow
+from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.cells.parsed import Parsed
 from srgtool.table.cells.units import HOURS, MINUTES
 from srgtool.table.tables import Column, Table
@@ -47,12 +48,31 @@ _GAP_CODE = re.compile(r"-[1789]|-?(?:9+(?:\.9+)?|9+[78]|8{2,}|7{2,})")
 
 @dataclass(frozen=True, eq=False)
 class NumberColumn:
-    """A column with its cells read as numbers."""
+    """A column with its cells read as numbers, dates or times."""
 
     column: Column
     parsed: Parsed
     counts: Counts
     markers: Collection[str]
+
+    @classmethod
+    def of(cls, table: Table, column: Column, markers: Collection[str]) -> "NumberColumn":
+        return cls(column, parse_numbers(table, column, markers), cell_counts(column), markers)
+
+    def read_as(self, parsed: Parsed | None) -> "NumberColumn":
+        return replace(self, parsed=parsed or self.parsed)
+
+    @cached_property
+    def mostly_read(self) -> bool:
+        """Whether the unreadable cells are slips among numbers, not categories such as `more`."""
+        numbers, words, rows = self.read.sum(), self.stray.sum(), self.counts[self.stray].sum()
+        if not rows:
+            return bool(self.rows)
+        if numbers <= FEW_VALUES:
+            rare = rows * 50 <= self.rows and self.counts[self.stray].max() < 3
+            return bool((rows == 1 and numbers >= 3) or (rare and numbers > words))
+        one_word = words == 1 and numbers > 2 * FEW_VALUES
+        return bool(rows * 9 <= self.rows or (words <= 3 and rows <= self.rows) or one_word)
 
     @cached_property
     def read(self) -> NDArray[np.bool_]:

@@ -70,6 +70,8 @@ def _is_nothing(text: str) -> bool:
 
 def _span(cell: str) -> _Span | None:
     text = re.sub(r"^\d\. (?=\D|\d+\D)|[$€£]", "", fold(cell)).replace("_", " ")
+    if not text.strip() or "#" in text:
+        return None
     if _is_nothing(text):
         return _Span(-inf, -inf)
     text = re.sub(r"[a-z]+", lambda word: str(_WORDED.get(word[0], word[0])), text)
@@ -117,7 +119,7 @@ def by_range(cells: Collection[str]) -> list[str] | None:
 def _by_span(cells: Mapping[str, str]) -> list[str] | None:
     spans = {}
     for cell, text in cells.items():
-        if not text or (span := _span(text)) is None:
+        if (span := _span(text)) is None:
             return None
         spans[cell] = span
     times = {days for span in spans.values() for days in span.days}
@@ -192,6 +194,8 @@ def by_quarter(cells: Collection[str]) -> list[str] | None:
 
 def known_order(cells: Collection[str], name: str) -> list[str] | None:
     """The cells from the lowest, if they show an order."""
+    if len(marks := set("".join(cells))) == 1 and marks <= set("$€£¥*★+"):
+        return sorted(cells, key=len)  # $, $$ and $$$
     return by_number(cells) or by_scale(cells, name) or by_range(cells) or by_quarter(cells)
 
 

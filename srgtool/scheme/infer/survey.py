@@ -64,13 +64,13 @@ def survey(
             special=chosen.special.get(name),
         )
         attribute = with_named_points(column, attribute, scheme.missing_for(attribute))
-        attributes[name] = _with_usual_gap(column, attribute, scheme)
+        attribute = _with_usual_gap(column, attribute, scheme)
         if guess is not None:
             guesses[name] = guess
-            attributes[name] = _with_local_customs(table, column, attributes[name], guess)
+            attributes[name] = _with_local_customs(table, column, attribute, guess)
         else:
             markers = scheme.missing_for(attribute)
-            attributes[name] = check_unit(table, column, attributes[name], markers, learn=True)
+            attributes[name] = check_unit(table, column, attribute, markers, learn=True)
     attributes = {name: layout.as_derived(attribute) for name, attribute in attributes.items()}
     standing = [*guesses.values()]
     if extend:

@@ -82,6 +82,7 @@ def test_a_column_that_rules_test_is_never_left_out():
         "< 1 year,1 year,2 years,10+ years",
         "<0,0<=X<200,>=200",
         "0,10+,500+,1000+",
+        "$,$$,$$$",
         "non-stop,1 stop,2 stops",
         "6 months,1 year,2 years",
         "First,Second,Third,Fourth & Above",

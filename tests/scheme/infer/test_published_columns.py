@@ -9,9 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgtool.errors import InputError
+from srgtool.notes import muted
 from srgtool.scheme.apply.column_choices import ColumnChoices
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document, scheme_to_document
+from srgtool.scheme.infer.draft import draft_scheme
 from srgtool.scheme.infer.record_numbers import record_name
 from srgtool.scheme.numerals import date_number
 from srgtool.table.reader import read_table
@@ -85,6 +87,7 @@ def test_a_bound_is_printed_and_read_in_the_tables_units():
     [
         "21A|22A|23A|24A", "12B|14B|15B|16B", "12A|12B|14C|15K", "4th|5th|6th|21st",
         "12 Main St|14 Main St|99 Main St", "1Story|2Story|1.5Fin", "1980s|1990s|2000s",
+        "$|5-6|_", ">#|1|2",
         "3G|4G|5G", "3室2厅|2室1厅|1室1厅", "5 kg|6 km|7 kg|8 km", "31-10-1|31-10-2|30-11-1",
     ],
 )  # fmt: skip
@@ -174,7 +177,9 @@ def test_likely_codes_get_a_note_that_naming_them_ends(said):
 def test_a_stray_cell_in_a_later_batch_is_a_gap_too(said):
     first = table(a="1.5,2,7", y="p,q,p")
     later = replace(table(a="3,oops", y="p,q"), settled=first.settled)
-    assert read(apply_scheme(later, apply_scheme(first).scheme, only=["a"]), "a") == [3, None]
+    known = apply_scheme(first).scheme
+    with muted():
+        assert read(apply_scheme(later, known, only=["a"]), "a") == [3, None]
     assert any('line 3: "a"' in text for text in said)
 
 
@@ -250,3 +255,11 @@ def test_what_is_learnt_reads_its_own_cells_alike_one_at_a_time(cells):
         return
     if "a" in cases.columns:
         assert [applied(cases, [cell])[0] for cell in cells] == read(cases, "a")
+
+
+def test_one_option_undoes_the_guess_in_a_draft_too(said):
+    made = table(a=["1 kg", "2 kg", "3 kg", "lost"], y="p,q,p,q")
+    choices = ColumnChoices(types={"a": "nominal"})
+    attribute = draft_scheme(made, choices=choices).scheme.find("a")
+    assert (attribute.unit, attribute.levels) == (None, ("1 kg", "2 kg", "3 kg", "lost"))
+    assert not any("missing" in text for text in said)

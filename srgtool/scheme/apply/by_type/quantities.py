@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgtool.errors import InputError, counted, listed, quoted
-from srgtool.notes import warn
+from srgtool.notes import logger, warn
 from srgtool.scheme.apply.by_type.categories import spread
 from srgtool.scheme.apply.by_type.cell_formats import recall
 from srgtool.scheme.apply.notes_once import say_once
@@ -97,7 +97,7 @@ def cell_numbers(
     """For each distinct cell its number, or NaN if it is missing."""
     parsed = parsed or parse_cells(table, column, attribute, markers)
     if parsed.stray.any():
-        _report_strays(table, column, attribute, parsed.stray)
+        _report_strays(table, column, attribute, parsed.stray, late=True)
     if parsed.doubt is not None:
         raise parsed.doubt
     values = parsed.values
@@ -181,7 +181,7 @@ def with_gaps_for_strays(
     if not parsed.stray.any():
         return guess
     if parsed.doubt is None:
-        _report_strays(table, column, attribute, parsed.stray)
+        _report_strays(table, column, attribute, parsed.stray, late=False)
     positions = np.flatnonzero(parsed.stray).tolist()
     words = [column.cells[p] for p in positions] if len(positions) <= FEW_VALUES else []
     # Slips will come again in other spellings, but a word that is repeated is a convention.
@@ -195,7 +195,7 @@ def with_gaps_for_strays(
 
 
 def _report_strays(
-    table: Table, column: Column, attribute: Attribute, stray: NDArray[np.bool_]
+    table: Table, column: Column, attribute: Attribute, stray: NDArray[np.bool_], late: bool
 ) -> None:
     """A refusal where the user or training has vouched for the cells, and otherwise a warning."""
     rows = np.flatnonzero(stray[column.codes])
@@ -215,7 +215,9 @@ def _report_strays(
     )
     if (name, _GUESSED) in table.settled and not endless:
         cure = f"For categories, give {type_option(name, Measurement.NOMINAL)}"
-        say_once(table, name, "strays", f"{cause} Read as missing. {cure}", warn)
+        # A pass over the rows beyond a sample is muted, yet may be the first to meet such a cell.
+        say = logger.warning if late else warn
+        say_once(table, name, "strays", f"{cause} Read as missing. {cure}", say)
     elif attribute.reading.strays:
         say_once(table, name, "strays", f"{cause} Read as missing, as in training.", warn)
     else:
