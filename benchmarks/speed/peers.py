@@ -55,6 +55,17 @@ def lightgbm(path: str, target: str, positive: str) -> None:
     lightgbm.train({"objective": "binary", "verbose": -1}, cases, 100)
 
 
+def words(path: str, target: str, text: str) -> None:
+    import lightgbm
+    import pandas as pd
+    from sklearn.feature_extraction.text import CountVectorizer
+
+    frame = pd.read_csv(path)
+    held = CountVectorizer(binary=True, dtype="float32").fit_transform(frame[text].fillna(""))
+    cases = lightgbm.Dataset(held, frame[target])
+    lightgbm.train({"objective": "binary", "verbose": -1}, cases, 100)
+
+
 def pysubgroup(path: str, target: str, positive: str, depth: str, search: str) -> None:
     """One of its searches with its defaults, for the same measure as srg's: the binomial test."""
     import pandas as pd
@@ -70,5 +81,5 @@ def pysubgroup(path: str, target: str, positive: str, depth: str, search: str) -
 
 
 if __name__ == "__main__":
-    peers = (wittgenstein, eclat, pyarrow, scan, lightgbm, pysubgroup)
+    peers = (wittgenstein, eclat, pyarrow, scan, lightgbm, words, pysubgroup)
     {peer.__name__: peer for peer in peers}[sys.argv[1]](*sys.argv[2:])

@@ -115,6 +115,16 @@ def scorecard(bench: Bench) -> Iterator[Line]:
         ours, less = bench.compare(*map(card, tables))
         ratio = ours.seconds / less.seconds
         yield at_most(f"A scorecard, {work}", ours, f"{beside}: {less}", ratio, 10)
+    yield Line("Its memory", "", "", f"{ours.peak:,.0f} MiB", "≤ 730 MiB", ours.peak <= 730)
+
+
+def words(bench: Bench) -> Iterator[Line]:
+    if not (table := SUITE.with_name("raw") / "app-reviews.csv").exists():
+        raise BenchmarkError(f"There is no {table}.")
+    card = bench.warm(bench.srg("fit", table, "--model", "points"))
+    ours, theirs = bench.compare(card, peer("lightgbm", "words", table, "Positive", "reviewText"))
+    beside = f"CountVectorizer and 100 rounds of LightGBM: {theirs}"
+    yield at_least("A scorecard, 5,000 reviews", ours, beside, theirs.seconds / ours.seconds, 1)
 
 
 def optimal(bench: Bench) -> Iterator[Line]:
@@ -245,7 +255,7 @@ def cluster(bench: Bench) -> Iterator[Line]:
 ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     row.__name__: row
     for row in (
-        census, mushroom, small, scorecard, segments, optimal, search, kernel, startup, scale,
-        parts, streaming, shapes, compiling, workers, cluster,
+        census, mushroom, small, scorecard, words, segments, optimal, search, kernel, startup,
+        scale, parts, streaming, shapes, compiling, workers, cluster,
     )
 }  # fmt: skip

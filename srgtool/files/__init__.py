@@ -73,8 +73,9 @@ class _Run:
         self.drafts: list[Draft] = []
         self.folders: tuple[str, ...] = ()  # drafts too, in which files appear at once
         self.stdin: _Piped | None = None
-        self.used_stdout = False
-        self.pipe_mode: int | None = None  # of stdout, before it was marked
+        self.closing = ExitStack()  # pipes stay open to the end, since the command may yet fail
+        # The streams that it has begun to write, with the old mode of each pipe that it marked.
+        self.streams: dict[BinaryIO, int | None] = {}
 
     def check_apart(self) -> None:
         for file in self.replaced - self.rewritten:
@@ -87,24 +88,25 @@ class _Run:
     def draft(self, name: str) -> BinaryIO:
         if any(other.path == os.path.realpath(name) for other in self.drafts):
             raise UsageError(f"Two outputs are the same file, {name}.")
-        self.drafts.append(Draft(name))
-        return self.drafts[-1].stream
+        self.drafts.append(draft := Draft(name))
+        self.closing.callback(draft.discard)
+        return draft.stream
 
-    def begin_stdout(self) -> None:
-        self.used_stdout = True
-        if (mode := _pipe_mode(sys.stdout)) is not None and not mode & _UNFINISHED:
+    def begin(self, stream: BinaryIO) -> None:
+        self.streams[stream] = None
+        if (mode := _pipe_mode(stream)) is not None and not mode & _UNFINISHED:
             with suppress(OSError):
-                os.fchmod(sys.stdout.fileno(), mode | _UNFINISHED)
-                self.pipe_mode = mode
+                os.fchmod(stream.fileno(), mode | _UNFINISHED)
+                self.streams[stream] = mode
 
     def mark_failure(self) -> None:
         """With nothing written there is no need: the next step refuses an empty input."""
-        if self.used_stdout and not sys.stdout.isatty():
+        for stream in self.streams:
             # Ctrl-C must not wait for a reader that has stopped reading. Its pipe has the mark.
             with suppress(OSError, ValueError):
-                if _has_room(sys.stdout):
-                    sys.stdout.buffer.write(_FAILED)
-                    sys.stdout.buffer.flush()
+                if not stream.isatty() and _has_room(stream):
+                    stream.write(_FAILED)
+                    stream.flush()
 
 
 _run: _Run | None = None
@@ -122,15 +124,15 @@ def one_run() -> Iterator[None]:
         while run.stdin is not None and run.stdin.read(_BLOCK):
             pass  # the step before may yet fail
         publish(run.drafts)
-        if run.pipe_mode is not None:
-            os.fchmod(sys.stdout.fileno(), run.pipe_mode)
+        for stream, mode in run.streams.items():
+            if mode is not None:
+                os.fchmod(stream.fileno(), mode)
     except BaseException:
         run.mark_failure()
         raise
     finally:
         _run = None
-        for draft in run.drafts:
-            draft.discard()
+        run.closing.close()
 
 
 def expect_output(path: FilePath) -> None:
@@ -293,30 +295,31 @@ def open_output(path: FilePath | None) -> Iterator[BinaryIO]:
     if path is None or _is_stdout(path):
         if sys.stdout is None:
             raise InputError("Cannot write to stdout: it is closed.")
-        with _Output(sys.stdout.buffer, None) as output:
+        with _Output(sys.stdout.buffer, None, direct=True) as output:
             yield cast(BinaryIO, output)
         return
     name = os.fspath(path)
     expect_output(path)
+    # A device or a named pipe, such as /dev/null, is written to, never replaced.
+    direct = bool(_descriptor(name)) or (os.path.exists(path) and not os.path.isfile(path))
     stream: BinaryIO
     with ExitStack() as stack:
         with write_faults(name):
-            # A device or a named pipe, such as /dev/null, is written to, never replaced.
-            if _descriptor(name) or (os.path.exists(path) and not os.path.isfile(path)):
+            if direct:
                 stream = open(path, "ab")  # noqa: SIM115
-                stack.callback(close_quietly, stream)
+                (_run.closing if _run else stack).callback(close_quietly, stream)
             elif _run is None or name.startswith(_run.folders):
                 stream = stack.enter_context(replacement(name))
             else:
                 stream = _run.draft(name)
-        yield cast(BinaryIO, stack.enter_context(_Output(stream, name)))
+        yield cast(BinaryIO, stack.enter_context(_Output(stream, name, direct)))
 
 
 class _Output(io.BufferedIOBase):
     """Names the output in any fault. Without a name it is stdout, whose reader may leave early."""
 
-    def __init__(self, stream: BinaryIO, name: str | None) -> None:
-        self._stream, self._name, self._written = stream, name, 0
+    def __init__(self, stream: BinaryIO, name: str | None, direct: bool) -> None:
+        self._stream, self._name, self._direct, self._written = stream, name, direct, 0
 
     def writable(self) -> bool:
         return True
@@ -328,8 +331,8 @@ class _Output(io.BufferedIOBase):
         return self._written
 
     def write(self, data: Any, /) -> int:
-        if self._name is None and _run is not None and not _run.used_stdout:
-            _run.begin_stdout()
+        if self._direct and _run is not None and self._stream not in _run.streams:
+            _run.begin(self._stream)
         size = memoryview(data).nbytes
         self._written += size
         try:

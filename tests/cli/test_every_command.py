@@ -195,6 +195,14 @@ def test_a_failure_after_the_last_row_reaches_the_end_of_the_pipe():
     assert Path("out.md").read_text() == "as it was"
 
 
+def test_so_does_a_failure_after_another_pipe_has_had_its_rows(srg):
+    reading, writing = os.pipe()
+    srg("encode", "t.csv", "-o", f"/dev/fd/{writing}", "--save-scheme", "no/s.yaml", status=1)
+    os.close(writing)
+    with open(reading, "rb"):
+        assert "is not whole" in srg("fit", f"/dev/fd/{reading}", status=1).err
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only there do a pipe's ends share its mode")
 def test_a_step_that_is_killed_between_two_rows_stops_the_next():
     Path("killed.py").write_text(
