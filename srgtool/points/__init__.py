@@ -1,5 +1,6 @@
 """Learning a scorecard.
 
-Start with `card_learner.learn_card`. `attribute_bins` lays out the clauses on offer, `search/`
-grows `terms` from them, `glm` fits their weights, and `whole_points` turns those into points.
+Start with `card_learner.fit_card`. `attribute_bins` lays out the clauses on offer, `search/` grows
+`terms` from them with weights from `glm`, `true_lines` rewrites those to read well, and
+`whole_points` rounds their weights. `tuning` has the constants.
 """

@@ -1,6 +1,6 @@
 """Each attribute as a few bins, and each clause on offer as a run of bins."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import assert_never
@@ -81,9 +81,6 @@ class BinnedCases:
             found.setdefault(column.name, []).append(number)
         return found
 
-    def clauses_of(self, name: str) -> list[int]:
-        return np.flatnonzero(np.isin(self.owners, self.columns_of.get(name, []))).tolist()
-
     @cached_property
     def bounds(self) -> dict[Condition, int]:
         """The position of each bound."""
@@ -112,21 +109,27 @@ class BinnedCases:
         Both loops add in the same order, so they agree to the last bit.
         """
         total, columns = int(self.starts[-1]), len(self.columns)
-        if self.bins.size < COMPILED_FROM_CELLS or not _may_compile():
-            bins = (self.bins[rows] + self.starts[:-1]).ravel()
-            sums = np.array([np.bincount(bins, n.repeat(columns), total) for n in (first, second)])
-        else:
-            from srgtool.runtime.machine_code import load_loop
-
-            loop = load_loop("srgtool.points.histogram_loop", "compile_histograms", 6, 2)
+        if loop := self._loop:
             given = map(np.ascontiguousarray, (self.bins, self.starts, rows, first, second))
             arrays = [*given, np.zeros((total, 2))]
             loop(*(array.ctypes.data for array in arrays), len(rows), columns)
             sums = arrays[-1].T
+        else:
+            bins = (self.bins[rows] + self.starts[:-1]).ravel()
+            sums = np.array([np.bincount(bins, n.repeat(columns), total) for n in (first, second)])
         for number, flags in self._flagged:
             end = self.starts[number + 1]
             sums[:, end - flags.count : end] = flags.histograms(rows, first, second)
         return np.asarray(sums, dtype=np.float64)
+
+    @property
+    def _loop(self) -> Callable[..., None] | None:
+        if self.bins.size < COMPILED_FROM_CELLS:
+            return None
+        from srgtool.runtime.machine_code import load_loop, may_run
+
+        module = "srgtool.points.histogram_loop"
+        return load_loop(module, "compile_histograms", 6, 2) if may_run() else None
 
     @cached_property
     def _flagged(self) -> list[tuple[int, CellFlags]]:
@@ -138,12 +141,6 @@ class BinnedCases:
         np.cumsum(histograms, axis=-1, out=below[..., 1:])
         first, last, cut, resumed = (below.take(end, axis=-1) for end in self.ends)
         return last - first - (resumed - cut)
-
-
-def _may_compile() -> bool:
-    from srgtool.runtime.machine_code import may_run
-
-    return may_run()
 
 
 def bin_cases(cases: Cases, counts: NDArray[np.int64]) -> BinnedCases:

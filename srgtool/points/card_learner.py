@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -11,7 +10,6 @@ from srgtool.errors import UsageError, counted, listed, quoted
 from srgtool.notes import muted, note, warn
 from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem, evidence
-from srgtool.points.card_rules import rules_of_terms
 from srgtool.points.card_target import (
     CardTarget,
     credit_scale,
@@ -19,26 +17,17 @@ from srgtool.points.card_target import (
     targets_of,
     with_bounds,
     with_classes,
-    within,
 )
-from srgtool.points.refit import on_every_row, rows_matched
 from srgtool.points.search.card_search import CardDraft, CardSearch
-from srgtool.points.slopes import per_unit, through_tails
-from srgtool.points.terms import Term, columns_of, span
-from srgtool.points.whole_points import (
-    Weighing,
-    credit_points,
-    round_amounts,
-    to_digits,
-    whole_points,
-)
+from srgtool.points.terms import Term, per_unit
+from srgtool.points.whole_points import card_of
 from srgtool.rules.binding.checked_clauses import resolve_rules
-from srgtool.rules.cards.band_counts import with_band_counts
+from srgtool.rules.cards.bands import with_band_counts
 from srgtool.rules.conditions import conjunction
 from srgtool.rules.formats.condition_text import rule_text
 from srgtool.rules.formats.words import word
 from srgtool.rules.kinds import tested_by_value
-from srgtool.rules.scorecard import CreditScale, Scorecard
+from srgtool.rules.scorecard import Scorecard
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.cases import Numbers
 from srgtool.scheme.document.plain_form import compact_scheme
@@ -48,8 +37,6 @@ from srgtool.training.rows.exact_counts import counted_card
 from srgtool.training.rows.samples import thinned
 from srgtool.training.rows.training_cases import TrainingCases
 from srgtool.training.rows.weights import case_weights, true_weights
-
-_PER_CENT = 0.01
 
 
 def fit_card(
@@ -80,21 +67,19 @@ def _learnt(
     workers: Workers,
 ) -> Scorecard:
     credit, ends, provenance = credit_scale(options), plausible_range(training), dict[str, object]()
-    if not (sound := within(training, ends)).all():
+    if (quantity := training.cases.quantity) and any(map(math.isfinite, ends)):
         provenance["plausible"] = [end if math.isfinite(end) else None for end in ends]
-        training = training.take(sound)
-    if credit and not training.classes:
-        raise UsageError("--pdo is for the odds of a class, and the target is a quantity.")
+        training = training.take(np.clip(quantity.values, *ends) == quantity.values)
     weights = evidence(true_weights(training), training.counts)
     targets = targets_of(training, options, weights, ends)
-    whole = CardProblem(training, weights, limits_of(options, training.cases))
-    whole.limits.note_unusable()
-    whole = replace(whole, budget=math.inf if budget is None else budget)
+    limits = limits_of(options, training.cases)
+    limits.note_unusable()
+    whole = CardProblem(training, weights, limits, budget=math.inf if budget is None else budget)
     whole = _with_kept(whole, options, targets[0])
     sample, sample_weights = thinned(training, case_weights(training), options.seed)
     problem = whole
     if sample is not training:
-        problem = whole.on(sample, evidence(sample_weights, sample.counts))
+        problem = replace(whole, training=sample, weights=evidence(sample_weights, sample.counts))
     found = []
     for number, target in enumerate(targets):
         share = workers.seconds_left / (len(targets) - number)
@@ -104,7 +89,7 @@ def _learnt(
     target, search, draft = min(found, key=lambda each: _misfit(*each))
     typical = search.prices.of_card(draft.terms) / draft.clauses if draft.clauses else 0
     provenance["price"] = round(typical, 4)
-    card = _rounded(whole, target, search, search.readable(draft), credit)
+    card = card_of(whole, target, search, search.readable(draft), credit)
     if any(search.cut_short for _, search, _ in found):
         provenance["cut_short"] = True
     elif not card.rules and budget != 0 and price is None and not options.refit:
@@ -151,10 +136,10 @@ def _remark_on(card: Scorecard, training: TrainingCases, options: MiningOptions)
 
 def _with_kept(problem: CardProblem, options: MiningOptions, target: CardTarget) -> CardProblem:
     """The conditions to keep stay on the card, and their points are learnt with the others."""
-    if not isinstance(options.keep, Scorecard):
+    if options.kept_card is None:
         return problem
     training, cases = problem.training, problem.training.cases
-    keep = resolve_rules(replace(options.keep, target=cases.scheme.target), cases.scheme)
+    keep = resolve_rules(replace(options.kept_card, target=cases.scheme.target), cases.scheme)
     terms = []
     for rule in keep.rules:
         if absent := [name for name in rule.attributes if name not in cases.attributes]:
@@ -205,60 +190,3 @@ def _misfit(target: CardTarget, search: CardSearch, draft: CardDraft) -> float:
         2 * tuning.USUAL_PRICE * left / plain.weights.sum(), tuning.LEAST_OF_VARIANCE * whole
     )
     return float(left + price * draft.clauses)
-
-
-def _rounded(
-    whole: CardProblem,
-    target: CardTarget,
-    search: CardSearch,
-    draft: CardDraft,
-    credit: CreditScale | None,
-) -> Scorecard:
-    terms, weighing = _weighed(whole, target, search, draft)
-    link, cutoffs = target.link, np.zeros(0)
-    if credit:
-        intercepts, unit, points = credit_points(weighing, credit)
-    elif weighing.response.has_classes:
-        intercepts, unit, points = whole_points(weighing)
-        if link == "ordinal":
-            cutoffs, intercepts = (
-                -(intercepts[0] + np.append(0, intercepts[1:])) / unit,
-                np.zeros(1),
-            )
-        intercepts = np.array([to_digits(each, 1) for each in intercepts])
-    else:
-        unit, scale = (_PER_CENT, 1.0) if link == "log" else (1.0, target.spread)
-        spans = np.array([1 if term.per is None else span(term.per) for term in terms[1:]])
-        (intercept,), points = round_amounts(weighing, scale / unit / spans)
-        offset = math.log(target.spread) if link == "log" else target.centre
-        intercepts = np.array([to_digits(offset + scale * intercept, scale / 3)])
-    return Scorecard(
-        whole.training.cases.scheme.target,
-        rules_of_terms(whole, terms[weighing.intercepts :], points, len(intercepts)),
-        link,
-        tuple(intercepts.tolist()),
-        unit,
-        cutoffs=tuple(to_digits(cutoff, 10 / unit) for cutoff in cutoffs.tolist()),
-        credit=credit,
-    )
-
-
-def _weighed(
-    whole: CardProblem, target: CardTarget, search: CardSearch, draft: CardDraft
-) -> tuple[list[Term], Weighing]:
-    """The weights are fitted once more, on every case and with no error set aside."""
-    training = whole.training
-    response = target.response(training, whole.weights * search.evidence_of_case)
-    terms, start = through_tails(training.cases, response, draft.terms, draft.weights, whole.kept)
-    if training.whole is not None and whole.limits.cases:
-        sound = rows_matched(terms, training) >= whole.limits.cases
-        sound[: len(search.empty.terms)] = True
-        terms, start = list(compress(terms, sound)), start[sound]
-    response, values, _ = response.merged(whole.values.matrix(terms))
-    columns, ridges = columns_of(terms), search.ridges(terms)
-    signs = np.array([whole.sign(term) or 0 for term in terms])
-    weighing = Weighing(response, values, columns, ridges, signs, start)
-    if training.whole is not None:
-        return terms, on_every_row(weighing, terms, target, training)
-    weights, _ = response.fitted(values, columns, ridges, start, signs)
-    return terms, replace(weighing, weights=weights)

@@ -1,7 +1,7 @@
-"""What a scorecard is learnt from: the target as a response, and what the user asks of a term."""
+"""What a scorecard is learnt from: the cases, and what the user asks of a term."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from srgtool.points import tuning
 from srgtool.points.attribute_bins import BinnedCases, bin_cases
-from srgtool.points.slopes import per_unit
-from srgtool.points.terms import Term, TermValues
+from srgtool.points.terms import Term, TermValues, per_unit
 from srgtool.rules.conditions import All, Bound, Condition, Has, In
 from srgtool.rules.scorecard import PerUnit
 from srgtool.scheme.cases import Mask, Numbers
@@ -133,9 +132,6 @@ class CardProblem:
         mask = self.values.mask(term)
         weights = self.weights[mask]
         return max(1.0, float(weights @ (weights / self.training.counts[mask]) / weights.sum()))
-
-    def on(self, training: TrainingCases, weights: Floats) -> "CardProblem":
-        return replace(self, training=training, weights=weights)
 
 
 def evidence(weights: NDArray[np.number], counts: NDArray[np.int64]) -> Floats:

@@ -15,7 +15,7 @@ from srgtool.rules.cards.bands import total_range
 from srgtool.rules.level_masks import positions_of
 from srgtool.rules.scorecard import CreditScale, Link, Scorecard, rest_name
 from srgtool.rules.training_counts import answers_of
-from srgtool.scheme.cases import Cases, Mask, Numbers
+from srgtool.scheme.cases import Cases, Numbers
 from srgtool.scheme.measurement import Measurement
 from srgtool.training.cuts import Floats
 from srgtool.training.limits import reaches
@@ -75,18 +75,11 @@ def plausible_range(training: TrainingCases) -> Range:
     return -ends[0], ends[1]
 
 
-def within(training: TrainingCases, ends: Range) -> Mask:
-    quantity = training.cases.quantity
-    if quantity is None:
-        return np.ones(training.cases.rows, dtype=bool)
-    return (quantity.values >= ends[0]) & (quantity.values <= ends[1])
-
-
 def targets_of(
     training: TrainingCases, options: MiningOptions, weights: Floats, ends: Range
 ) -> list[CardTarget]:
     """The links to try. A card to keep has its own class, and one to refit its own link."""
-    kept = options.keep if isinstance(options.keep, Scorecard) else None
+    kept = options.kept_card
     if (quantity := training.cases.quantity) is not None:
         targets = _quantity_targets(quantity, weights, ends)
         same = [each for each in targets if options.refit and kept and each.link == kept.link]
@@ -134,7 +127,7 @@ def _quantity_targets(quantity: Numbers, weights: Floats, ends: Range) -> list[C
 
 def credit_scale(options: MiningOptions) -> CreditScale | None:
     """A card to refit keeps its own."""
-    kept = options.keep.credit if options.refit and isinstance(options.keep, Scorecard) else None
+    kept = options.kept_card.credit if options.refit and options.kept_card else None
     pdo = options.pdo or (kept and kept.pdo)
     if not pdo:
         if options.base is not None:
@@ -184,11 +177,11 @@ def with_classes(
         risk = classes[target.risk]
         rest = classes[1 - target.risk] if len(classes) == 2 else rest_name(risk)
         card, classes = replace(card, against_rest=len(classes) > 2), (rest, risk)
-    card, kept = replace(card, classes=classes), options.keep if options.refit else None
+    card, kept = replace(card, classes=classes), options.kept_card if options.refit else None
     if options.min_recall:
         cost = _cost_for_recall(card, training, options.min_recall)
         costs = np.array([1, max(cost, costs[1] / costs[0]) if options.class_weight else cost])
-    elif not options.class_weight and isinstance(kept, Scorecard) and kept.classes == classes:
+    elif not options.class_weight and kept and kept.classes == classes:
         costs = np.array(kept.costs or costs)
     relative = tuple(float(f"{cost:.6g}") for cost in costs / costs.min())
     return replace(card, costs=relative if max(relative) > 1 else None)

@@ -15,8 +15,19 @@ import numpy as np
 from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem
 from srgtool.points.terms import Term, in_order, span
-from srgtool.rules.conditions import AnyOf, Bound, Condition, Has, In, Missing, Not, attributes_of
+from srgtool.rules.conditions import (
+    All,
+    AnyOf,
+    Bound,
+    Condition,
+    Has,
+    In,
+    Missing,
+    Not,
+    attributes_of,
+)
 from srgtool.rules.masks import clause_matches
+from srgtool.rules.scorecard import PointRule
 from srgtool.scheme.cases import Categories, Numbers
 from srgtool.scheme.numerals import number_text
 from srgtool.training.cuts import Floats
@@ -72,19 +83,6 @@ def _changed(card: Weights, changes: Weights) -> Weights:
     return dict(sorted(left, key=lambda pair: pair[0].clauses > 0))
 
 
-def _within(whole: Term, clause: Condition) -> Term:
-    """The cases of a term that meet a clause. Two lists of one attribute become one."""
-    for part in whole.parts:
-        lists = (
-            isinstance(part, In) and isinstance(clause, In) and part.attribute == clause.attribute
-        )
-        if lists and not (part.negated and clause.negated):
-            taken, other = (clause, part) if part.negated else (part, clause)
-            values = tuple(v for v in taken.values if (v in other.values) != other.negated)
-            return whole.without(part).narrowed(replace(taken, values=values))
-    return whole.narrowed(clause)
-
-
 def _layers(heights: Floats) -> Iterator[tuple[int, int, float]]:
     """Runs, each with its first and last place and its height, that pile up to these heights."""
     left = heights.copy()
@@ -108,7 +106,8 @@ def _clauses(card: Weights) -> int:
 
 class _Rewriter:
     def __init__(self, problem: CardProblem, may_grow: bool) -> None:
-        self.problem, self.may_grow = problem, may_grow
+        self.problem, self.columns = problem, problem.training.cases.columns
+        self.may_grow = may_grow
         self.cover, self.holds = cache(self._cover), cache(self._holds)
         self.splits_by, self.permits = cache(self._splits_by), cache(problem.permits)
 
@@ -146,7 +145,7 @@ class _Rewriter:
         share = float(weights @ np.abs(values) / weights.sum())
         match in_order(term):
             case [In(name, (value,))]:
-                flags = self.problem.training.cases.columns[name].attribute.flag_levels
+                flags = self.columns[name].attribute.flag_levels
                 return share + tuning.FOR_NO * (value == flags.get(False))
         return share
 
@@ -159,7 +158,7 @@ class _Rewriter:
             if plain and term not in self.problem.kept:
                 groups[bounds[0].attribute, term.column][term] = bounds
         for (name, column), terms in groups.items():
-            attribute = self.problem.training.cases.columns[name].attribute
+            attribute = self.columns[name].attribute
             tops = {self._opposite(b) if b.is_lower else b for own in terms.values() for b in own}
             cuts = sorted(
                 (b for b in tops if isinstance(b, Bound)), key=lambda b: b.rank(attribute)
@@ -222,7 +221,7 @@ class _Rewriter:
     def _splits_by(self, whole: Term, parts: Split, clause: Condition) -> Split:
         """The whole, the parts of it that meet the clause, and the rest."""
         name = attributes_of(clause)[0]
-        rest = _within(whole, self._opposite(clause))
+        rest = whole.narrowed(self._opposite(clause))
         rest = rest._replace(parts=frozenset(map(self._shortest, rest.parts)))
         settled = isinstance(clause, Missing) or name in Term(whole.parts).attributes
         return whole, *parts, rest, *([] if settled else self._left_over(whole, name, clause))
@@ -232,18 +231,16 @@ class _Rewriter:
         if isinstance(clause, In | Has | Missing):
             return replace(clause, negated=not clause.negated)
         name, binned = attributes_of(clause)[0], self.problem.binned
-        if isinstance(clause, Bound) and isinstance(
-            self.problem.training.cases.columns[name], Numbers
-        ):
+        if isinstance(clause, Bound) and isinstance(self.columns[name], Numbers):
             return replace(clause, op="<=" if clause.is_lower else ">")
-        return next(
-            (binned.clauses[n ^ 1] for n in binned.clauses_of(name) if binned.clauses[n] == clause),
-            Not(clause),
-        )
+        own = np.flatnonzero(np.isin(binned.owners, binned.columns_of.get(name, [])))
+        offered = (binned.clauses[n ^ 1] for n in own if binned.clauses[n] == clause)
+        # With gaps this is no true opposite, and then no split with it holds.
+        return next(offered, Not(clause))
 
     def _shortest(self, clause: Condition) -> Condition:
         """A list names the values that it takes, if they are no more than those it leaves out."""
-        column = self.problem.training.cases.columns[attributes_of(clause)[0]]
+        column = self.columns[attributes_of(clause)[0]]
         if not (isinstance(clause, In) and clause.negated and isinstance(column, Categories)):
             return clause
         taken = np.flatnonzero(np.bincount(column.codes[clause_matches(clause, column)]))
@@ -253,7 +250,7 @@ class _Rewriter:
 
     def _left_over(self, whole: Term, name: str, clause: Condition) -> list[Term]:
         """Gaps, and special codes, meet neither a bound nor its opposite."""
-        codes = self.problem.training.cases.columns[name].attribute.special
+        codes = self.columns[name].attribute.special
         terms = [whole.narrowed(Missing(name))]
         if not isinstance(clause, In):
             terms += [whole.narrowed(In(name, (number_text(code),))) for code in codes]
@@ -268,3 +265,61 @@ class _Rewriter:
         wrong = self.problem.training.counts @ (np.sum(parts, axis=0, dtype=np.int16) != whole)
         real = len(set(split)) == len(split) and all(part.any() for part in parts)
         return real and wrong < tuning.FEWEST_ROWS
+
+
+def rules_of_terms(
+    problem: CardProblem, terms: Sequence[Term], points: Floats, columns: int
+) -> tuple[PointRule, ...]:
+    """One rule for each condition, and one for the values of an attribute that score alike."""
+    by_condition: dict[Term, Floats] = {}
+    for term, amount in zip(terms, points, strict=True):
+        if amount or term in problem.kept:
+            by_condition.setdefault(term._replace(column=0), np.zeros(columns))[term.column] += (
+                amount
+            )
+    kept = {term._replace(column=0) for term in problem.kept}
+    merged: dict[object, tuple[Term, tuple[float, ...]]] = {}
+    for term, amounts in by_condition.items():
+        row = tuple((amounts + 0.0).tolist())
+        key: object = term if term in kept or not _listing(term) else (*term.attributes, row)
+        if key in merged and (both := _joined(problem, merged[key][0], term)):
+            merged[key] = both, row
+        else:
+            merged[term if key in merged else key] = term, row
+    alone_first = sorted(by_condition, key=lambda term: len(term.attributes))
+    names = list(dict.fromkeys(name for term in alone_first for name in sorted(term.attributes)))
+    return tuple(
+        PointRule(All(_written(problem, term, names)), row, per=term.per)
+        for term, row in merged.values()
+    )
+
+
+def _listing(term: Term) -> In | None:
+    """The term's clause, if it is just a list of values."""
+    match in_order(term):
+        case [In(negated=False) as clause] if term.per is None:
+            return clause
+    return None
+
+
+def _joined(problem: CardProblem, first: Term, second: Term) -> Term | None:
+    one, other = _listing(first), _listing(second)
+    assert one is not None and other is not None
+    both = Term(frozenset({replace(one, values=(*one.values, *other.values))}))
+    overlap = (problem.values.mask(first) & problem.values.mask(second)).any()
+    return None if overlap or both.clauses > (problem.limits.clauses or np.inf) else both
+
+
+def _written(problem: CardProblem, term: Term, names: list[str]) -> tuple[Condition, ...]:
+    """Clauses in the order of `names`, a lower bound first, and values in the scheme's order."""
+    columns, parts = problem.training.cases.columns, []
+    for part in in_order(term):
+        if isinstance(part, In):
+            places = columns[part.attribute].attribute.level_positions
+            part = replace(part, values=tuple(sorted(part.values, key=lambda v: places.get(v, -1))))
+        parts.append(part)
+
+    def place(part: Condition) -> tuple[int, bool]:
+        return names.index(attributes_of(part)[0]), isinstance(part, Bound) and part.op[0] == "<"
+
+    return tuple(sorted(parts, key=place))

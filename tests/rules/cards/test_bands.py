@@ -7,8 +7,7 @@ import pytest
 
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.cards.attribute_points import attribute_points, reasons_of
-from srgtool.rules.cards.band_counts import with_band_counts
-from srgtool.rules.cards.bands import blocks_of
+from srgtool.rules.cards.bands import blocks_of, with_band_counts
 from srgtool.rules.cards.training_range import outside_range
 from srgtool.rules.formats.cards.bands_text import bands_text
 from srgtool.rules.formats.json_form import rules_to_json

@@ -19,14 +19,8 @@ def bands_text(card: Scorecard) -> str:
         rows.append(["Start", "every case", f"{card.score_line[0]:g}", "", ""])
     for block in blocks:
         for number, band in enumerate(block.bands):
-            rows.append(
-                [
-                    "" if number else block.name,
-                    _label(band, block, card),
-                    *_points(band, card),
-                    *_counts(band, card),
-                ]
-            )
+            words = "" if number else block.name, _label(band, block, card)
+            rows.append([*words, *_points(band, card), *_counts(band, card)])
     reading = score_lines(card) if card.credit else totals_lines(card)
     return "".join(f"{line}\n" for line in (*_aligned(rows), "", _HOW_TO_READ, *reading))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from srgtool.errors import InputError, quoted
 from srgtool.rules.conditions import All, Condition
-from srgtool.rules.formats.cards.card_checks import checked_card, in_class_order
+from srgtool.rules.formats.cards.card_json import checked_card, in_class_order
 from srgtool.rules.formats.parsing.condition_parser import read_condition
 from srgtool.rules.formats.parsing.statements import (
     Declared,
