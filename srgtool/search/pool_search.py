@@ -34,7 +34,7 @@ def search_cases(cases: Cases, options: MiningOptions, workers: Workers) -> Pool
     """A pool whose rules may lack ids and counts, which selection does not read."""
     if options.around is None:
         return search_training(prepare(cases), options, workers)
-    from srgtool.search.around.hyperblock import mine_around
+    from srgtool.search.around import mine_around
 
     return mine_around(cases, options)
 

@@ -1,5 +1,5 @@
 """From a pool of candidates to a rule list.
 
 Start with `strategies.select`. It calls the default strategy in `penalised/`, the paper's in
-`published/`, or the exact one in `optimal/`.
+`published`, or the exact one in `optimal/`.
 """

@@ -93,7 +93,7 @@ def suited(pool: Pool, options: SelectionOptions, workers: Workers) -> Pool:
     mined = pool.options
     wanted = for_list(options.over(mined), pool.training)
     if mined.around is not None:
-        from srgtool.search.around.hyperblock import check_block
+        from srgtool.search.around import check_block
 
         check_block(pool.rules, pool.training, wanted)
     # A pool of version 2 may not say why it is empty.

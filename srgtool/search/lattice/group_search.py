@@ -13,9 +13,8 @@ from srgtool.rules.conditions import All
 from srgtool.rules.ruleset import Counts
 from srgtool.runtime.workers import Workers
 from srgtool.search.lattice.attribute_tests import AttributeTests, Choices, RuleFloors
-from srgtool.search.lattice.grid import Rules, build_grid, cells_of, decode, padded
+from srgtool.search.lattice.grid import Rules, build_grid, cells_of, decode, padded, sift
 from srgtool.search.lattice.levelwise import Effort, climb
-from srgtool.search.lattice.rule_counts import sift
 from srgtool.training.bits.bitsets import Tally
 
 # Pruning leaves a few in a hundred, and a search of this size then takes minutes.

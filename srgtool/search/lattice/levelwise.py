@@ -15,8 +15,16 @@ from numpy.typing import NDArray
 from srgtool.notes import progress
 from srgtool.runtime.workers import Workers
 from srgtool.search.lattice.attribute_tests import RuleFloors
-from srgtool.search.lattice.grid import Grid, Rules, joined
-from srgtool.search.lattice.rule_counts import Rivals, dominated, extend, rivals_of, sift
+from srgtool.search.lattice.grid import (
+    Grid,
+    Rivals,
+    Rules,
+    dominated,
+    extend,
+    joined,
+    rivals_of,
+    sift,
+)
 from srgtool.training.bits.bitsets import Bits, Tally, pack_bits
 
 _RULES_AT_ONCE = 1 << 17

@@ -1,4 +1,4 @@
-"""The two inner loops of `rule_counts`, as numba compiles them. They work on bare pointers, so
+"""The two inner loops of `grid`, as numba compiles them. They work on bare pointers, so
 their machine code needs nothing from numba at run time."""
 
 from typing import Any

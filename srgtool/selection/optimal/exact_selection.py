@@ -12,9 +12,16 @@ from srgtool.runtime.workers import Workers
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
 from srgtool.selection.optimal.formulation import formulate
-from srgtool.selection.optimal.objective import Objective, clauses_in, objective_of, with_floor
+from srgtool.selection.optimal.objective import (
+    Candidates,
+    Objective,
+    candidates_of,
+    clauses_in,
+    including,
+    objective_of,
+    with_floor,
+)
 from srgtool.selection.optimal.orders import OrderTrial, SolverPlan, plan_for
-from srgtool.selection.optimal.presolve import Candidates, candidates_of, including
 from srgtool.selection.optimal.solver import solve
 from srgtool.selection.selection_options import SelectionOptions
 

@@ -12,9 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgtool.rules.ruleset import Rule
-from srgtool.selection.optimal.objective import Objective
+from srgtool.selection.optimal.objective import Candidates, Incidence, Objective
 from srgtool.selection.optimal.orders import Order
-from srgtool.selection.optimal.presolve import Candidates, Incidence
 from srgtool.selection.optimal.solver import IntegerProgram
 from srgtool.training.cuts import Floats, Positions
 

@@ -15,8 +15,7 @@ import numpy as np
 from srgtool.rules.ruleset import Rule
 from srgtool.runtime.workers import Workers
 from srgtool.selection.choice import Choice
-from srgtool.selection.optimal.objective import Objective
-from srgtool.selection.optimal.presolve import Candidates, Incidence, incidence_of
+from srgtool.selection.optimal.objective import Candidates, Incidence, Objective, incidence_of
 from srgtool.training.bits.bitsets import Bits
 
 # Exceptions for the default class, and a second layer for any class, weaken the relaxation. With

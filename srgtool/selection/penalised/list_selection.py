@@ -17,10 +17,10 @@ from srgtool.runtime.workers import Workers
 from srgtool.search.beam.sequential_cover import Workspace, mine_auto
 from srgtool.search.pool import Pool
 from srgtool.selection.choice import Choice
-from srgtool.selection.penalised.bounds import tidied
 from srgtool.selection.penalised.chance import Chance
 from srgtool.selection.penalised.decision_list import DecisionList, Terms
 from srgtool.selection.penalised.local_search import MOST_WORK, ListSearch, Outcome
+from srgtool.selection.penalised.rule_edits import tidied
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training import list_tuning as tuned
 from srgtool.training.limits import floor_on_set

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from srgtool.errors import InputError, UsageError
 from srgtool.rules.conditions import All, Arc, Bound, In, Missing
 from srgtool.runtime.workers import Workers
+from srgtool.search.lattice import grid, hansel, levelwise
 from srgtool.search.lattice import group_search as candidates
-from srgtool.search.lattice import hansel, levelwise, rule_counts
 from srgtool.search.lattice.levelwise import next_attributes
 from srgtool.search.published.algorithms import mine_published, shortfall
 from srgtool.search.published.subset_labels import label_groups
@@ -157,12 +157,12 @@ def test_compiled_loops_and_threads_give_the_pool_of_numpy(monkeypatch, precisio
     cases = noise(7, 1500)
     monkeypatch.setattr(levelwise, "_BRANCH_WORK", 1 << 15)
     monkeypatch.setattr(levelwise, "_MOST_UNSIFTED", 300)
-    monkeypatch.setattr(rule_counts, "_BLOCK", 32)
+    monkeypatch.setattr(grid, "_BLOCK", 32)
     pools = []
     for threshold, jobs in ((np.inf, 1), (0, 1), (0, 3)):
         monkeypatch.setattr(candidates, "COMPILED_FROM", threshold)
         monkeypatch.setattr(candidates, "BRANCHED_FROM", threshold)
-        monkeypatch.setattr(rule_counts, "_COMPILED_FROM_RULES", threshold)
+        monkeypatch.setattr(grid, "_COMPILED_FROM_RULES", threshold)
         pool = mined(cases, precision, 0.01, Workers(jobs), max_clauses=4, prune=prune)
         pools.append((pool.rules, pool.search))
     assert pools[0][0]
@@ -213,8 +213,8 @@ def test_the_floors_see_the_weights_of_rows():
 def test_a_trimmed_pool_says_so_and_still_reaches_every_case(monkeypatch):
     cases = noise(5, 300)
     whole = mined(cases, 0.7, target_class="1")
-    monkeypatch.setattr(rule_counts, "MOST_RULES", 4)
-    monkeypatch.setattr(rule_counts, "_BLOCK", 4)
+    monkeypatch.setattr(grid, "MOST_RULES", 4)
+    monkeypatch.setattr(grid, "_BLOCK", 4)
     trimmed = mined(cases, 0.7, target_class="1")
     own = set(np.flatnonzero(cases.target.codes == 1).tolist())
     reached = [

@@ -22,7 +22,7 @@ from srgtool.selection.choice import Choice
 from srgtool.selection.optimal import exact_selection as choosing
 from srgtool.selection.optimal import (
     formulation,
-    presolve,
+    objective,
 )
 from srgtool.selection.optimal import orders as class_orders
 from srgtool.selection.optimal.exact_selection import select_optimal
@@ -225,15 +225,15 @@ def test_an_empty_pool_gives_an_empty_list():
     assert (choice.provenance["status"], choice.provenance["errors"]) == ("optimal", 6)
 
 
-def test_presolve_drops_dominated_rules_and_merges_cases():
+def test_objective_drops_dominated_rules_and_merges_cases():
     pool = greedy_trap()
     left = pool.rules[2]
     longer = Rule(All((*left.when.parts, In("right", ("0",)))), "1")
     narrower = Rule(All((*left.when.parts, In("a", ("1",)))), "1")
     goal = choosing.objective_of(pool, SelectionOptions(), 0)
-    candidates = presolve.candidates_of(goal, [narrower, longer, left], Workers())
+    candidates = objective.candidates_of(goal, [narrower, longer, left], Workers())
     assert candidates.rules == (left,)
-    incidence = presolve.incidence_of(goal, candidates, Workers())
+    incidence = objective.incidence_of(goal, candidates, Workers())
     assert sorted(incidence.weights) == [1, 3, 3]
 
 
@@ -268,7 +268,7 @@ def test_the_default_limit_stops_a_hard_problem_with_a_true_bound(monkeypatch, c
 
 
 def test_a_problem_too_large_for_the_solver_keeps_the_greedy_list(monkeypatch, caplog):
-    monkeypatch.setattr(presolve, "MOST_PAIRS", 3)
+    monkeypatch.setattr(objective, "MOST_PAIRS", 3)
     choice = select_optimal(greedy_trap(), SelectionOptions(), Workers())
     assert (choice.provenance["status"], choice.provenance["errors"]) == ("too large", 0)
     assert "Raise the floors" in caplog.text

@@ -14,7 +14,7 @@ from srgtool.rules.masks import matches
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.runtime.workers import Workers
 from srgtool.search.pool_search import mine
-from srgtool.selection.penalised.bounds import tidied
+from srgtool.selection.penalised.rule_edits import tidied
 from srgtool.selection.selection_options import SelectionOptions
 from srgtool.training.bits import bit_counts
 from srgtool.training.mining_options import MiningOptions

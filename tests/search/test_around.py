@@ -9,7 +9,7 @@ from srgtool.rules.masks import matches
 from srgtool.scheme.cases import Cases, Categories, Numbers
 from srgtool.scheme.measurement import Measurement
 from srgtool.scheme.model import Attribute, Scheme, Value
-from srgtool.search.around.hyperblock import mine_around
+from srgtool.search.around import mine_around
 from srgtool.training.mining_options import MiningOptions
 
 GAP = np.nan

@@ -1,1 +1,0 @@
-"""One pure block around one case. Start with `hyperblock`."""
