@@ -150,8 +150,8 @@ def test_a_pipe_works_where_fit_does(case):
 @pytest.mark.parametrize(("visits", "grouped"), [(1, False), (4, True)])
 def test_a_record_number_that_repeats_is_the_unit_of_evidence(srg, visits, grouped):
     rows = [f"{7000 + 13 * (n // visits)},{n % 7},{'ab'[n // visits % 2]}" for n in range(2400)]
-    notes = srg("fit", stdin="nr,dose,y\n" + "\n".join(rows)).err
-    assert 'Ignored "nr"' in notes and ("one unit of evidence" in notes) == grouped
+    notes = srg("fit", stdin="patient_nr,dose,y\n" + "\n".join(rows)).err
+    assert 'Ignored "patient_nr"' in notes and ("one unit of evidence" in notes) == grouped
 
 
 def test_a_kept_list_says_that_the_target_has_classes(srg):

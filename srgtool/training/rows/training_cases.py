@@ -155,7 +155,7 @@ def training_of(distinct: Cases, counts: NDArray[np.int64]) -> TrainingCases:
 
 
 def _case_keys(cases: Cases) -> NDArray[np.int64]:
-    """One number a row, equal for identical rows. Its order does not depend on the rows' order."""
+    """One number a row, equal for identical rows. Its order follows neither rows nor columns."""
     keys = np.zeros(cases.rows, dtype=np.int64)
     span = 1
     for digits, base in _digits(cases):
@@ -169,7 +169,7 @@ def _case_keys(cases: Cases) -> NDArray[np.int64]:
 
 def _digits(cases: Cases) -> Iterator[tuple[Positions, int]]:
     """For each column and for the units, a number for each row, and how many there can be."""
-    for column in cases.columns.values():
+    for _, column in sorted(cases.columns.items()):
         if isinstance(column, Categories):
             yield column.ranks(), len(column.levels) + 1
         else:
