@@ -4,10 +4,7 @@ import numpy as np
 
 from srgtool.errors import InputError, UsageError, quoted
 from srgtool.rules.conditions import All, AnyOf, CaseClause, Clause, Condition, Not
-from srgtool.rules.level_masks import positions_of
 from srgtool.scheme.cases import Cases, Mask, TypedColumn
-
-__all__ = ["clause_matches", "matches", "positions_of"]
 
 
 def matches(condition: Condition, cases: Cases) -> Mask:

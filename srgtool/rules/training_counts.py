@@ -1,6 +1,7 @@
 """Which rule decides each case, and how often it is right."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -35,8 +36,8 @@ def rule_masks(model: Model, cases: Cases, reference: Cases | None = None) -> Ma
         else:
             from srgtool.rules.two_case import two_case_matches
 
-            assert isinstance(rule, Rule), "only a list has two-case rules"
-            masks[position] = two_case_matches(rule, cases, reference)
+            # A card is refused such rules when it is read.
+            masks[position] = two_case_matches(cast(Rule, rule), cases, reference)
     return masks
 
 
