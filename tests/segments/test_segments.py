@@ -1,10 +1,13 @@
 import json
+from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks.segments import customers, is_found, with_new_mix
@@ -138,3 +141,34 @@ def test_tables_that_disagree_and_a_target_with_one_value_are_refused():
     for value in ("yes", 3.5):
         with pytest.raises(InputError, match="has one value"):
             segments(pd.DataFrame({"a": ["x", "y"] * 20, "y": value}))
+
+
+blocks = st.lists(
+    st.tuples(
+        st.sampled_from("ab?"),
+        st.sampled_from([1, 2, 9, None]),
+        st.integers(0, 2),
+        st.sampled_from([1, 40]),
+    ),
+    min_size=1,
+    max_size=6,
+)
+
+
+@settings(max_examples=25)
+@given(blocks, st.none() | blocks, st.sampled_from(["nominal", "ratio"]))
+def test_any_small_tables_give_a_whole_document_or_a_short_error(newer, older, kind):
+    newer, older = (
+        each
+        and pd.DataFrame(
+            [row for *row, times in each for _ in range(times)], columns=["a", "n", "y"]
+        )
+        for each in (newer, older)
+    )
+    with suppress(InputError):
+        result = segments(newer, versus=older, types={"y": kind}, independent=True)
+        json.dumps(result.to_dict(), allow_nan=False)
+        assert "nan" not in result.markdown() and result.html()
+        assert all(
+            10 <= s.rows <= len(newer) and s.value_low <= s.value + 1e-9 for s in result.segments
+        )
