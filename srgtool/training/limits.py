@@ -145,7 +145,7 @@ def limits_of(options: MiningOptions, cases: Cases, groups: Groups = ()) -> Limi
 
         directions |= derived_directions(directions, cases)
     return Limits(
-        options.max_clauses,
+        options.max_clauses and min(options.max_clauses, 2**31),  # so that numpy can hold it
         0 if floor_on_set(options) else min(options.min_precision, default=0),
         options.min_coverage or 0,
         groups,

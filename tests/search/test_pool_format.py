@@ -14,6 +14,7 @@ from srgtool.selection.selection_options import SelectionOptions
 from srgtool.selection.strategies import select
 from srgtool.training.mining_options import MiningOptions
 from tests.conftest import ROOT
+from tests.large_tables import claims, lower_the_limits
 from tests.learning_tables import mixed_cases, true_classes
 
 SAMPLE = ROOT / "tests" / "formats" / "pool-v1.json"
@@ -71,7 +72,8 @@ def places(node):
 @given(st.data())
 def test_a_damaged_pool_gives_an_error_or_rules(data):
     for _ in range(8):
-        document = json.loads(SAMPLE.read_text())
+        sample = SAMPLE.with_name(f"pool-v{data.draw(st.sampled_from([1, 3]))}.json")
+        document = json.loads(sample.read_text())
         node, key = data.draw(st.sampled_from(list(places(document))))
         damage = data.draw(
             st.sampled_from(["drop", None, -1, 10**30, 0.5, "x", [], {}, [[1]], True])
@@ -85,7 +87,7 @@ def test_a_damaged_pool_gives_an_error_or_rules(data):
         except SrgError as error:
             assert 0 < len(str(error).splitlines()) <= 2
         else:
-            assert ruleset.target == "class"
+            assert ruleset.target == json.loads(sample.read_text())["target"]
 
 
 def test_the_version_2_sample_opens_whole():
@@ -116,3 +118,17 @@ def test_the_version_3_sample_opens_whole():
 
 def test_a_pool_that_uses_nothing_new_is_version_2():
     assert json.loads(pool_to_json(read_pool(SAMPLE)))["version"] == 2
+
+
+def test_a_sampled_pool_counts_the_rows_of_where_unless_its_table_changed(
+    srg, tmp_path, monkeypatch
+):
+    lower_the_limits(monkeypatch)
+    table, path = claims(), tmp_path / "claims.csv"
+    table.to_csv(path, index=False)
+    srg("mine", path, "--where", "age > 40", "-o", "pool.json")
+    run = srg("select", "pool.json")
+    assert json.loads(run.out)["training"]["rows"] == (table["age"] > 40).sum()
+    assert "has changed" not in run.err
+    path.write_text(path.read_text().replace("south", "north"))
+    assert "has changed since the pool was mined" in srg("select", "pool.json", "-q").err

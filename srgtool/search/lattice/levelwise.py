@@ -158,7 +158,8 @@ def climb(
 ) -> tuple[Rules, Effort]:
     """The candidates that no other dominates. `any_one` stops at the first level with one."""
     attributes = int(grid.places.max()) + 1
-    longest = goal.max_clauses or 2 * attributes + int(grid.sizes.max())
+    longest = 2 * attributes + int(grid.sizes.max())
+    longest = min(longest, goal.max_clauses or longest)
     growth = _single_tests(grid, goal, longest)
     effort, kept, frontier = growth.effort, joined([]), None
     for depth in range(2, attributes + 2):
