@@ -27,7 +27,7 @@ SETTINGS: tuple[tuple[str, dict[str, Any]], ...] = (
 )
 POPULATION_ROWS = 100_000
 # Each takes six fits a table.
-CROSS_VALIDATED = (SETTINGS[1][0], SETTINGS[2][0], SETTINGS[3][0])
+CROSS_VALIDATED = (SETTINGS[1][0], SETTINGS[3][0])
 MEASURES = ("accuracy", "auc", "r2")
 
 

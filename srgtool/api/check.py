@@ -47,11 +47,10 @@ def check_tables(
     baseline = stored_baseline(model) if train is None else table_baseline(model, train, scheme)
     batches = Batches.of(tables)
     bound, cases = bind(model, batches.sample, scheme, need_target=False)
-    names = [
-        *(c.name for c in with_header(batches.sample, cases.scheme).columns),
-        *bound.attributes,
-    ]
-    ignored = names_meant(limits.ignore, list(dict.fromkeys(names)), cases.source, "--ignore")
+    start = with_header(batches.sample, cases.scheme)
+    names = dict.fromkeys([*(column.name for column in start.columns), *bound.attributes])
+    ignored = names_meant(limits.ignore, names, cases.source, "--ignore")
+    limits = replace(limits, ignore=tuple(ignored))
     if (unit := carried_unit(model.provenance)) in names:
         cases = in_units(cases, batches.sample, Units(unit, np.zeros(0, np.int64)))
     columns = columns_for(batches.sample, cases.scheme, model.attributes)
@@ -59,10 +58,7 @@ def check_tables(
     total = batches.total(task, columns, last=last)
     if not total.rows:
         return without_rows(model, InputError(f"{cases.source} has a header but no cases."), limits)
-    limits, effects = (
-        replace(limits, ignore=tuple(ignored)),
-        design_effects(cases, bound.attributes),
-    )
+    effects = design_effects(cases, bound.attributes)
     drift = judge(bound, baseline, total, cases.scheme, limits, effects)
     for text in drift.notes:
         note(text)

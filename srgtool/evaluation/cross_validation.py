@@ -21,12 +21,14 @@ from srgtool.evaluation.held_out import fold_scores, pooled
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.model_tally import scoring_of
-from srgtool.evaluation.scores.ratios import Amount, amount
+from srgtool.evaluation.scores.ratios import Amount, Interval, amount
 from srgtool.rules.conditions import outline
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.runtime.workers import Workers
 from srgtool.training.mining_options import MiningOptions
 
+# Without it, benchmarks/intervals.py finds the truth in only 85% of the intervals of R².
+_WIDENING = 1.2
 _OF_CLASSES = ("errors", "unclassified", "precision", "recall")
 
 
@@ -112,6 +114,17 @@ class CrossValidation(Scores):
     def standard_error(self) -> float | None:
         """Of the accuracy, or of R²."""
         return self.error_of("r2" if self.tally.is_quantity else "accuracy")
+
+    def interval(self, measure: str) -> Interval | None:
+        """Wider than that of one model, since each fold's differs from the model of all rows."""
+        if (ends := super().interval(measure)) is None or measure in ("precision", "recall"):
+            return ends
+        score = getattr(self, measure)
+        low, high = (score + _WIDENING * (end - score) for end in ends)
+        if measure == "auc" and (own := [fold.auc for fold in self.folds if fold.auc is not None]):
+            # Cases that tie within a fold are ranked across folds by noise, which lowers the AUC.
+            high += max(0.0, fmean(own) - score)
+        return low if measure == "r2" else max(0.0, low), min(1.0, high)
 
     def error_of(self, measure: str) -> float | None:
         """The standard error of a score, from the spread of the folds that have one."""

@@ -319,16 +319,7 @@ def comparison_report(found: "Comparison") -> list[RenderableType]:
     columns["95% CI"] = [
         "" if g.low is None else f"{signed(g.low)} to {signed(g.high)}" for g in gaps
     ]
-    columns[""] = [
-        ""
-        if gap.value is None
-        else "chance"
-        if gap.could_be_chance
-        else "better"
-        if gap.value > 0
-        else "worse"
-        for gap in gaps
-    ]
+    columns[""] = [gap.verdict for gap in gaps]
     footer.append(
         f"The difference is in {'points of ' * (chief.needs == 'classes')}{chief.title}, from the "
         "first model. Where its interval holds 0 it could be chance."

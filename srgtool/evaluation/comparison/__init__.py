@@ -1,1 +1,1 @@
-"""How two models differ, in their rules and in their answers. Start with `model_diff`."""
+"""How models differ: in their scores (`model_table`), and in rules and answers (`model_diff`)."""

@@ -51,6 +51,12 @@ class Difference:
             return None
         return self.low is None or self.high is None or self.low <= 0 <= self.high
 
+    @property
+    def verdict(self) -> str:
+        if self.value is None:
+            return ""
+        return "chance" if self.could_be_chance else "better" if self.value > 0 else "worse"
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
