@@ -48,14 +48,17 @@ class CardProblem:
     @cached_property
     def offered(self) -> NDArray[np.bool_]:
         """Which of the binned clauses a term may use."""
-        return np.array(list(map(self._has_form, self.binned.clauses)), dtype=bool)
+        allowed = [not self._lacks_a_word(c) and self._has_form(c) for c in self.binned.clauses]
+        return np.array(allowed, dtype=bool)
 
     def _has_form(self, clause: Condition) -> bool:
-        """A text lacks nearly every word, so its rules speak only of those that it has."""
-        columns = self.training.cases.columns
-        if isinstance(clause, Has) and columns[clause.attribute].attribute.is_free_text:
-            return not clause.negated
         return self.limits.negation or Limits(negation=False).admits_form(clause)
+
+    def _lacks_a_word(self, clause: Condition) -> bool:
+        """A text lacks nearly every word, so the search tries only those that it has."""
+        if not (isinstance(clause, Has) and clause.negated):
+            return False
+        return self.training.cases.columns[clause.attribute].attribute.is_free_text
 
     @property
     def longest(self) -> int:
@@ -82,14 +85,16 @@ class CardProblem:
         """Whether it keeps to the user's limits."""
         if term.clauses > (self.limits.clauses or math.inf) or self.sign(term) is None:
             return False
-        if not all(map(self._has_form, term.parts)):
+        alone = len(term.parts) == 1 and all(map(self._lacks_a_word, term.parts))
+        if alone or not all(map(self._has_form, term.parts)):
             return False
         mask = self.values.mask(term)
         return bool(mask.any()) and self._meets_floor(mask)
 
     def admits(self, term: Term) -> bool:
         """Whether the search may take it too: it is short, and rests on enough rows."""
-        if term.clauses > self.longest or not self.permits(term):
+        long = term.clauses > self.longest
+        if long or any(map(self._lacks_a_word, term.parts)) or not self.permits(term):
             return False
         mask = self.values.mask(term)
         if self.is_rare(term):

@@ -1,5 +1,6 @@
 """A term is a rule of a scorecard before it has points. A slope is one for each unit."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -133,7 +134,12 @@ def per_unit(column: Numbers, counts: NDArray[np.int64]) -> PerUnit | None:
         return None
     low, high = float(held[0]), float(held[-1])
     origin = 0.0 if max(low, -high) <= tuning.NEAR_ZERO * (high - low) else low
-    return PerUnit(column.attribute.name, low, high, median, origin)
+    return PerUnit(column.attribute.name, low, high, short(median, upper - lower), origin)
+
+
+def short(number: float, spread: float) -> float:
+    """A typical value, without the decimals that mean nothing beside the spread of the others."""
+    return round(number, max(0, 2 - math.floor(math.log10(spread)))) if spread else number
 
 
 def through_tails(

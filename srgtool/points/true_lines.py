@@ -14,7 +14,7 @@ import numpy as np
 
 from srgtool.points import tuning
 from srgtool.points.card_problem import CardProblem
-from srgtool.points.terms import Term, in_order, span
+from srgtool.points.terms import Term, in_order, short, span
 from srgtool.rules.conditions import (
     All,
     AnyOf,
@@ -65,7 +65,8 @@ def _centred(problem: CardProblem, card: Weights, term: Term) -> Weights:
     if not offset and max(least, -most) <= (most - least) / 10:
         return card
     # The median of all the cases, unless that is unusual among the rule's own.
-    centre = min(max(per.gap, lower), upper) if term.parts else per.gap
+    usual = not term.parts or lower <= per.gap <= upper
+    centre = per.gap if usual else short(min(max(per.gap, lower), upper), upper - lower)
     gap = per.gap if np.isnan(column.values[mask]).any() else centre
     slope = term._replace(per=replace(per, centre=centre, gap=gap))
     rise = card[term] * (centre - per.centre) / span(per)

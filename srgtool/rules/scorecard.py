@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from srgtool.errors import InputError, quoted
 from srgtool.rules.conditions import Bound, Condition, attributes_of, clauses_of, size
-from srgtool.rules.formats.words import word
+from srgtool.rules.formats.words import NUMBER, in_quotes, word
 from srgtool.rules.models import Answers
 from srgtool.rules.summary import TrainingSummary
 from srgtool.scheme.measurement import Measurement
@@ -219,9 +219,10 @@ class Scorecard:
         lines = {"COSTS": by_class_text(self.classes, self.costs)} if self.costs else {}
         lines["SCALE"] = f"exp({scale})" if self.link == "log" else scale
         if self.cutoffs:
-            pairs = zip(self.classes, self.cutoffs, strict=False)
-            steps = "".join(f"{word(name)} < {number_text(cutoff)} < " for name, cutoff in pairs)
-            lines["STEPS"] = steps + word(self.classes[-1])
+            # In quotes, a class that is a number does not look like a cut-off.
+            *lower, top = (in_quotes(c) if NUMBER.fullmatch(c) else word(c) for c in self.classes)
+            pairs = zip(lower, map(number_text, self.cutoffs), strict=True)
+            lines["STEPS"] = "".join(f"{name} < {cutoff} < " for name, cutoff in pairs) + top
         if credit := self.credit:
             score, odds, pdo = map(number_text, (credit.score, credit.odds, credit.pdo))
             lines["CREDIT"] = f"{score} at {odds} to 1, {pdo} to double"

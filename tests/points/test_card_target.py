@@ -12,6 +12,7 @@ from scipy.special import expit
 import srgtool
 from srgtool.points.glm import OrdinalResponse
 from srgtool.rules.cards.bands import blocks_of
+from tests.large_tables import lower_the_limits
 
 STEPS = ["low", "medium", "high", "very high"]
 
@@ -162,3 +163,25 @@ def test_repeated_people_are_not_evidence(cases, name):
     path = cases / f"repeated-units/{name}.csv"
     assert not srgtool.fit(path, model="points").rules
     assert srgtool.fit(path, model="points", independent=True).rules
+
+
+@pytest.mark.parametrize("target", ["flag", "step", "amount"])
+def test_a_table_past_memory_is_counted_in_full(monkeypatch, tmp_path, target):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.normal(size=5000).round(3), "z": rng.choice(list("abc"), 5000)})
+    rise = frame.x + (frame.z == "a") + rng.logistic(size=5000)
+    frame[target] = {
+        "flag": np.where(rise > 2, "yes", "no"),
+        "step": np.array(STEPS)[np.searchsorted([-1, 0, 2], rise)],
+        "amount": rise.round(2).mask(frame.index % 100 == 0, 999_999),
+    }[target]
+    frame.to_csv(path := tmp_path / "large.csv", index=False)
+    lower_the_limits(monkeypatch)
+    card = srgtool.fit(path, model="points", **({"min_recall": 0.8} if target == "flag" else {}))
+    (z,) = (block for block in blocks_of(card) if block.name == "z")
+    assert {band.label: band.cases for band in z.bands} == frame.z.value_counts().to_dict()
+    assert (z.bands[0].points[0] - z.bands[-1].points[0]) * card.unit == pytest.approx(1, abs=0.25)
+    if target == "flag":
+        totals = srgtool.predict(card, frame)[["total", "prediction"]][frame.flag == "yes"]
+        least = totals.total[totals.prediction == "yes"].min()
+        assert (totals.total > least).mean() < 0.8 <= (totals.total >= least).mean()

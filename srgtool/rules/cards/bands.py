@@ -14,6 +14,7 @@ from srgtool.errors import InputError
 from srgtool.rules.binding.implied_types import implied_attribute
 from srgtool.rules.conditions import (
     All,
+    AnyOf,
     Arc,
     Bound,
     BoundOp,
@@ -23,6 +24,7 @@ from srgtool.rules.conditions import (
     Missing,
     Not,
     clauses_of,
+    conjunction,
 )
 from srgtool.rules.formats.condition_text import condition_text
 from srgtool.rules.formats.words import word
@@ -31,14 +33,14 @@ from srgtool.rules.masks import matches
 from srgtool.rules.scorecard import BandCounts, PerUnit, PointRule, Scorecard, by_attribute
 from srgtool.rules.summary import ValueSummary
 from srgtool.scheme.cases import MISSING, Cases, Categories, Numbers, TypedColumn
-from srgtool.scheme.measurement import CATEGORICAL, Measurement
+from srgtool.scheme.measurement import CATEGORICAL, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
 from srgtool.scheme.numerals import number_text
 
 Floats = NDArray[np.float64]
 Points = tuple[float, ...]  # one number, or with softmax one for each class
 
-_OTHERS_NAMED = 3
+_FEW_VALUES = 6  # each of so many has a band of its own
 # Adds up what a task gives for each batch of a table, of which it reads these attributes.
 TableTotal = Callable[[Callable[[Cases], Floats], Sequence[str]], Floats]
 
@@ -168,6 +170,8 @@ def _alone(card: Scorecard, rule: PointRule) -> Block:
     label = "" if rule.when == All(()) else condition_text(rule.when, card.scheme)
     if len(names) == 1:
         name, label = names[0], label.removeprefix(f"{word(names[0])} ")
+    elif any(isinstance(part, AnyOf) for part in conjunction([rule.when]).parts):
+        name = "Either"
     else:
         name = {0: "Always", 2: "Both"}.get(len(names), "All of")
     return Block(name, names, (Band(label, rule.when, rule.points, rule.per),), exclusive=False)
@@ -201,28 +205,19 @@ def _value_bands(
     named = [level for value in listed for level in attribute.similar.get(value, (value,))]
     levels = list(dict.fromkeys((*known, *named)))
     *points, unseen, _ = _points(rules, _column(attribute, [*levels, "\0"], []))
-    scored = list(zip(levels, points, strict=True))
-    if attribute.measured is Measurement.ORDINAL:
-        for own, run in groupby(scored, lambda pair: pair[1]):
-            steps = tuple(level for level, _ in run)
-            label = ", ".join(steps) if len(steps) < 3 else f"{steps[0]} to {steps[-1]}"
-            yield Band(label, In(name, steps), own)
-        return
-    groups: dict[Points, list[str]] = {}
-    for level, own in scored:
-        groups.setdefault(own, []).append(level)
-    others = groups.pop(unseen, [])
-    bands = [
-        Band(", ".join(values), In(name, tuple(values)), own) for own, values in groups.items()
-    ]
-    yield from sorted(bands, key=lambda band: band.points, reverse=True)
-    # A value that training lacked scores as these do. Where that is 0, it needs no word.
-    label = "any other"
-    if 0 < len(others) <= _OTHERS_NAMED:
-        label = ", ".join(others) + ", any other" * any(unseen)
-    if others or any(unseen) or attribute.partial:
-        taken = tuple(level for level, own in scored if own != unseen)
-        yield Band(label, In(name, taken, True) if taken else Missing(name, True), unseen)
+    scored, ordered = list(zip(levels, points, strict=True)), attribute.measured in ORDERED
+    if not ordered:
+        scored.sort(key=lambda pair: pair[1], reverse=True)
+    few = len(levels) <= _FEW_VALUES
+    # Among many names, those that score as an unknown one does need not be listed.
+    shown = [pair for pair in scored if few or ordered or pair[1] != unseen]
+    for _, group in groupby(shown, lambda pair: pair if few else pair[1]):
+        values, (own, *_) = zip(*group, strict=True)
+        label = f"{values[0]} to {values[-1]}" if ordered and values[2:] else ", ".join(values)
+        yield Band(label, In(name, values), own)
+    if len(shown) < len(levels) or any(unseen) or attribute.partial:
+        taken = tuple(level for level, _ in shown)
+        yield Band("any other", In(name, taken, True) if taken else Missing(name, True), unseen)
 
 
 def _number_bands(attribute: Attribute, rules: Sequence[PointRule], whole: bool) -> Iterator[Band]:

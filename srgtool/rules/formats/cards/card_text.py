@@ -25,18 +25,19 @@ def card_lines(card: Scorecard, paper_names: Mapping[str, str] | None) -> list[t
     return [*lines, *((f"{key} {text}", "") for key, text in card.reading_lines.items())]
 
 
-def effect_step(rule: PointRule, card: Scorecard) -> int:
-    """The units that an effect is given for. No one can compound 0.0002% a unit by hand."""
+def effect_step(rule: PointRule, card: Scorecard) -> float:
+    """The units that an effect is given for. No one can compound 0.0002% a unit by hand, and
+    −99% a unit says little of a number that stays under 1."""
     if rule.per is None or card.link != "log":
         return 1
-    steps = (10**power for power in range(16))
+    steps = (10**power for power in range(-15 * (rule.per.high - rule.per.low < 2), 16))
     return next((step for step in steps if abs(rule.points[0] * card.unit) * step > 0.0099), 1)
 
 
 def step_text(rule: PointRule, card: Scorecard, unit: str) -> str:
     """`unit`, or `1,000 units`."""
     step = effect_step(rule, card)
-    return unit if step == 1 else counted(step, unit)
+    return unit if step == 1 else f"{step:,.15g} {unit}s"
 
 
 def effect_text(rule: PointRule, card: Scorecard) -> str:
