@@ -144,7 +144,8 @@ class LearningTask:
     @property
     def typing(self) -> Typing:
         settings, given = replace(self.settings, keep=self._written.get("keep")), self._given
-        return settings.typing(self.scheme, as_name(given.get("target")), "otherwise" in given)
+        own = settings.keep.target if settings.keep and settings.refit else None
+        return settings.typing(self.scheme, as_name(given.get("target", own)), "otherwise" in given)
 
     def cases(
         self, data: "Data | Batches", hold: bool = False, by_lot: bool = False

@@ -93,8 +93,9 @@ class MiningOptions:
             raise OptionError("from_rules", "is a scorecard, but a rule list is needed here.")
         if self.refit and self.list_only == "keep":
             raise OptionError("refit", "is a rule list, which has no points.", "Give --keep.")
-        if self.pdo is not None and (self.model == "list" or self.list_only):
-            raise OptionError("pdo", "is for scorecards.", "Give --model points, or leave it out.")
+        if (self.pdo or self.base) and (self.model == "list" or self.list_only):
+            option = "pdo" if self.pdo else "base"
+            raise OptionError(option, "is for scorecards.", "Give --model points, or leave it out.")
         if self.group_by is not None and self.independent:
             raise OptionError("independent", "and --group-by do not go together.")
 
@@ -107,7 +108,7 @@ class MiningOptions:
     @property
     def card_only(self) -> bool:
         """Whether an option is given that only a scorecard can take."""
-        return self.kept_card is not None or self.pdo is not None
+        return any(option is not None for option in (self.kept_card, self.pdo, self.base))
 
     @property
     def choices(self) -> ColumnChoices:

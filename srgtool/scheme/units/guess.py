@@ -151,8 +151,9 @@ def _outcome(target: Column) -> NDArray[np.float64]:
     return np.argsort(np.argsort([n or 0.0 for n in numbers])).astype(np.float64)[target.codes]
 
 
-def _numbers_many_things(group: _Grouping) -> bool:
-    named = not naming("id").isdisjoint(name_words(group.name)[-1:])
+def _numbers_many_things(group: _Grouping, kind: str = "id") -> bool:
+    """Whether its name ends in a word of this kind, and each of many values has several rows."""
+    named = not naming(kind).isdisjoint(name_words(group.name)[-1:])
     named = named and 2 * len(group.column.cells) <= len(group.column.codes)
     return named and named_record(group.name, group.sizes[group.sizes > 0])
 
@@ -192,17 +193,23 @@ def _note_runs(table: Table, columns: dict[str, Column], target: str) -> None:
     for name, column in columns.items():
         if name == target or not _MANY_UNITS <= len(column.cells) <= table.rows / 2:
             continue
-        runs = np.count_nonzero(column.codes[1:] != column.codes[:-1]) + 1
         group = _Grouping(name, column)
-        if runs > 1.1 * len(column.cells) or not group.could_be_people or _is_measured(column):
-            continue
-        alike = group.likeness(_outcome(columns[target])) > _ALIKE
-        if alike and any(map(group.fixes, columns.values())):
+        numbered = _numbers_many_things(group) or _numbers_many_things(group, "serial")
+        if numbered or _is_in_alike_runs(group, columns, target):
             text = (
-                f"Rows that share {quoted(name)} stand together and have alike outcomes. If they "
-                f"belong to one person or site, give --group-by {shlex.quote(name)}"
+                f"Many rows share a value of {quoted(name)}. If they belong to one person or "
+                f"site, give --group-by {shlex.quote(name)}"
             )
             return say_once(table, name, "runs", text)
+
+
+def _is_in_alike_runs(group: _Grouping, columns: dict[str, Column], target: str) -> bool:
+    column = group.column
+    runs = np.count_nonzero(column.codes[1:] != column.codes[:-1]) + 1
+    if runs > 1.1 * len(column.cells) or not group.could_be_people or _is_measured(column):
+        return False
+    alike = group.likeness(_outcome(columns[target])) > _ALIKE
+    return alike and any(map(group.fixes, columns.values()))
 
 
 def _is_measured(column: Column) -> bool:
