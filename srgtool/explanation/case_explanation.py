@@ -1,12 +1,13 @@
 """One case's answer, its reasons and what would change it, as data, JSON and text."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from srgtool.errors import UsageError
+from srgtool.errors import UsageError, listed
 from srgtool.evaluation.prediction.predicted_table import PredictionTask
 from srgtool.explanation.what_if import Cells, OtherCell, WhatIf
 from srgtool.files import harmless
@@ -101,7 +102,7 @@ class Explanation:
         return "The least that would change it; each line is enough"
 
     def _change_line(self, change: Change) -> str:
-        steps = (f"{n} from {_cell(self.cells[n])} to {_cell(c)}" for n, c in change.set.items())
+        steps = (_step(name, self.cells[name], cell) for name, cell in change.set.items())
         return f"{' and '.join(steps)}: {_answer(change.prediction)}"
 
 
@@ -109,6 +110,16 @@ def _answer(prediction: Prediction) -> str:
     if isinstance(prediction, float):
         return f"{tidy(float(f'{prediction:.4g}')):,}"
     return "no answer" if prediction is None else prediction
+
+
+def _step(name: str, old: str, new: str) -> str:
+    """Of a long text, only the words that go and come."""
+    before, after = (dict.fromkeys(re.findall(r"\w+", cell.casefold())) for cell in (old, new))
+    turned = {"without": before.keys() - after, "with": after.keys() - before}
+    words = [f"{how} {listed(sorted(own))}" for how, own in turned.items() if own]
+    if len(old) > _LONGEST_CELL and words:
+        return f"{name} {', '.join(words)}"
+    return f"{name} from {_cell(old)} to {_cell(new)}"
 
 
 def _cell(text: str) -> str:

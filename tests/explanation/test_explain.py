@@ -157,3 +157,9 @@ def test_a_derived_attribute_is_changed_through_its_sources():
     (change,) = srgtool.explain(model, rows, row + 1, fixed="income").changes
     assert change.set == {"debt": str(int(limit * rows.income[row]) + 1)}
     assert not srgtool.explain(model, rows, row + 1, fixed="burden").changes
+
+
+def test_a_long_text_is_changed_by_its_words(srg):
+    rules = "IF note has refund THEN yes\nELSE no\nATTRIBUTE note {type: text}"
+    command = files(rules, f"note,n\nI want a Refund {'and more ' * 9},1\n")
+    assert 'note without "refund": no' in srg(*command, 1).out
