@@ -16,6 +16,7 @@ from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.formats.parsing.condition_parser import parse_condition
 from srgtool.rules.formats.text_form import rules_to_text
 from srgtool.rules.model_files import parse_rules, read_rules
+from srgtool.rules.row_filter import RowFilter
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.training_counts import answers_of, rule_masks, with_counts
 from srgtool.scheme.apply.typed_cases import apply_scheme
@@ -174,3 +175,10 @@ def test_the_samples_of_version_3_keep_their_meaning(root, name):
     assert read(cases, "late") == ["yes", "no", "yes", "no"]
     schema = json.loads((root / "srgtool/rules/formats/rules.schema.json").read_text())
     jsonschema.validate(json.loads(rules_to_json(with_counts(model, cases))), schema)
+
+
+def test_an_arc_of_times_of_day_needs_no_scheme():
+    rows = table(at=[f"{hour:02}:30" for hour in range(24)])
+    model, cases = bind(parse_rules("IF at from 22:00 to 01:45 THEN a"), rows, need_target=False)
+    assert np.flatnonzero(rule_masks(model, cases)[0]).tolist() == [0, 1, 22, 23]
+    assert (RowFilter("at from 22:00 to 01:45").kept(rows) == rule_masks(model, cases)).all()

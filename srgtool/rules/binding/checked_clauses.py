@@ -31,7 +31,7 @@ from srgtool.rules.scorecard import PerUnit
 from srgtool.scheme.date_parts import date_part_named
 from srgtool.scheme.measurement import CATEGORICAL, LINEAR, ORDERED, Measurement
 from srgtool.scheme.model import Attribute, Scheme
-from srgtool.scheme.numerals import number_text, plain_number
+from srgtool.scheme.numerals import clock_hours, number_text, plain_number
 from srgtool.table.cells.words import as_word
 
 
@@ -157,8 +157,7 @@ def _clause(clause: Clause, place: str, vocabulary: Vocabulary) -> Condition:
         )
     if attribute is None:
         if not vocabulary.whole:
-            part = implied_part(name) if isinstance(clause, Arc) and clause.names else None
-            return _arc(clause, part, place) if part and isinstance(clause, Arc) else clause
+            return _implied_arc(clause, place) if isinstance(clause, Arc) else clause
         raise InputError(
             f"{place}: there is no attribute {quoted(name)}.",
             suggestion(name, (other.name for other in scheme.numbered)),
@@ -230,6 +229,14 @@ def _code(text: str, attribute: Attribute, place: str) -> str:
             f"They are {listed(map(number_text, attribute.special))}. Amounts take bounds.",
         )
     return number_text(number)
+
+
+def _implied_arc(arc: Arc, place: str) -> Arc:
+    """With no scheme, the parts of a date and times of day still have their places."""
+    cycle = implied_part(arc.attribute)
+    if not cycle and None not in map(clock_hours, arc.names or ()):
+        cycle = Attribute(arc.attribute, Measurement.CYCLICAL, period=24)
+    return _arc(arc, cycle, place) if cycle else arc
 
 
 def _arc(arc: Arc, attribute: Attribute, place: str) -> Arc:

@@ -8,7 +8,7 @@ import numpy as np
 from srgtool.errors import counted, listed, quoted, suggestion
 from srgtool.notes import note, warn
 from srgtool.rules.binding.implied_types import implied_attribute
-from srgtool.rules.conditions import Clause, Has, In
+from srgtool.rules.conditions import Arc, Clause, Has, In
 from srgtool.rules.formats.words import DATE
 from srgtool.rules.kinds import AnyModel
 from srgtool.rules.summary_counts import cell_counts
@@ -44,6 +44,9 @@ def typed_by_use(
         return None
     if any(isinstance(clause, Has) for clause in clauses):
         return _with_parts(table, column, clauses, scheme)
+    is_arc = any(isinstance(clause, Arc) for clause in clauses)
+    if is_arc and guess_type(table, column, scheme.missing or (), needed=True).attribute.period:
+        return None  # times of day
     implied = implied_attribute(column.name, clauses)
     if implied and any(not (plain_number(n) or 0.0).is_integer() for n in implied.levels):
         text = f"Compared {quoted(column.name)} as text, since the rules test it with = or a list."

@@ -39,6 +39,9 @@ def declarations(rule_set: AnyModel, paper_names: Mapping[str, str]) -> list[str
         lines.append(f"MISSING {_entry_text(list(scheme.missing))}")
     for attribute in used:
         name, entry = attribute.name, document["attributes"][attribute.name]
+        is_plain = attribute.type == "nominal" and not attribute.similar and name not in paper_names
+        if attribute.derive and is_plain and _evident(attribute, uses[name]):
+            entry = {key: item for key, item in entry.items() if key not in ("values", "codes")}
         if name in paper_names:
             lines.append(f"ATTRIBUTE {paper_names[name]} = {word(name)} {_entry_text(entry)}")
         elif not (entry.keys() <= _PLAIN_KEYS and _evident(attribute, uses[name])) or (

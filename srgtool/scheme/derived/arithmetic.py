@@ -67,6 +67,8 @@ def typed_result(
         left, right = scale_of(tree.left), scale_of(tree.right)
         if left.constant is not None and right.constant is not None:
             return _Scale(constant=float(values_of(tree, {})))
+        if tree.op == "-" and left.constant is not None and right.shift == 1:
+            return _Scale(right.unit)  # the constant is a point on that scale, as in 2024 - year
         if tree.op in "+-":
             return _sum(left, right, _OPERATIONS[tree.op], what)
         if tree.op == "*" and left.constant is not None:

@@ -93,6 +93,7 @@ TYPES = scheme(
     ("text", "kind", "unit"),
     [
         ("t - u", "ratio", "°C"),
+        ("kg / (100 - t)", "ratio", "kg/°C"),
         ("(t + u) / 2", "interval", None),
         ("t * 9 / 5 + 32", "interval", None),
         ("(t - u) / m", "ratio", "°C/m"),
