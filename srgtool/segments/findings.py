@@ -189,8 +189,8 @@ def _with_equal_mix(valued: ValuedCases, resized: Sequence[Found]) -> ValuedCase
     if not resized:
         return valued
     cells = sum(found.rows * (1 << number) for number, found in enumerate(resized))
-    sizes = np.bincount(cells * 2 + valued.periods, valued.weights, 2 << len(resized))
-    sizes = sizes.reshape(-1, 2) / np.bincount(valued.periods, valued.weights)
+    sums = np.bincount(cells * 2 + valued.periods, valued.weights, 2 << len(resized))
+    sizes = sums.reshape(-1, 2) / np.bincount(valued.periods, valued.weights)
     weights = valued.weights * sizes[cells, 1 - valued.periods] / sizes.sum(axis=1)[cells]
     if not (both := weights > 0).any():
         return valued
