@@ -1,5 +1,6 @@
 """Each attribute as a few bins, and each clause on offer as a run of bins."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from srgtool.points import tuning
 from srgtool.rules.conditions import Bound, Clause, Condition, Has, In, Missing, size
 from srgtool.rules.masks import clause_matches
-from srgtool.scheme.cases import Cases, TypedColumn
+from srgtool.scheme.cases import Cases, Categories, TypedColumn
 from srgtool.training.column_offers import Circle, Flags, Line, Names, Offer, gap_tests, offers_of
 from srgtool.training.cuts import Floats, Positions
 
@@ -255,6 +256,7 @@ def _group(names: Names, group: str) -> BinnedColumn:
 
 def _flags(offer: Flags, counts: NDArray[np.int64]) -> BinnedColumn:
     chosen = offer.commonest(counts, tuning.FEWEST_ROWS)[: tuning.MOST_VALUES]
+    chosen = [flag for flag in chosen if not _is_fragment(offer, offer.flags[flag])]
     places = np.full(len(offer.flags), -1)
     places[chosen] = np.arange(len(chosen))
     cells, flags = offer.holders[0], places[offer.holders[1]]
@@ -268,6 +270,15 @@ def _flags(offer: Flags, counts: NDArray[np.int64]) -> BinnedColumn:
         has, lacks = offer.pair(flag)
         column.runs.append((number, number + 1, has, lacks))
     return column
+
+
+def _is_fragment(offer: Flags, word: str) -> bool:
+    """Whether an apostrophe mostly cuts it off, like the `t` of "don't". No reader knows that."""
+    if len(word) > 2 or not isinstance(offer.column, Categories):
+        return False
+    cells = (offer.column.levels[cell].lower() for cell in offer.index.cells_with(word)[:20])
+    cut = re.compile(rf"\w['’]{re.escape(word)}\b|\b{re.escape(word)}['’]\w")
+    return bool(np.mean([bool(cut.search(cell)) for cell in cells]) > 0.5)
 
 
 def _last_ranks(rows: NDArray[np.number], most: int) -> Positions:

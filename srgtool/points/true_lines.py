@@ -109,6 +109,7 @@ class _Rewriter:
     def __init__(self, problem: CardProblem, may_grow: bool) -> None:
         self.problem, self.columns = problem, problem.training.cases.columns
         self.may_grow = may_grow
+        self.few = max(tuning.FEWEST_ROWS, tuning.STRAY_SHARE * problem.training.counts.sum())
         self.cover, self.holds = cache(self._cover), cache(self._holds)
         self.splits_by, self.permits = cache(self._splits_by), cache(problem.permits)
 
@@ -203,8 +204,10 @@ class _Rewriter:
             alike[term.attributes].append(term)
         for term in (term for term in card if term not in self.problem.kept):
             if len(term.parts) > 1 and not term.per and self.cover(term) > tuning.MOST_CASES:
-                failed = AnyOf(tuple(map(self._shortest, map(self._opposite, in_order(term)))))
-                yield Term(column=term.column), term, Term(frozenset({failed}), term.column)
+                root = Term(column=term.column)
+                ways = (t for part in in_order(term) for t in self.splits_by(root, (), part)[1:])
+                failed = AnyOf(tuple(dict.fromkeys(part for way in ways for part in way.parts)))
+                yield root, term, root.narrowed(failed)
             for part in in_order(term):
                 rest = term.without(part)
                 others = () if isinstance(part, Has) else alike[term.attributes]
@@ -255,7 +258,7 @@ class _Rewriter:
         terms = [whole.narrowed(Missing(name))]
         if not isinstance(clause, In):
             terms += [whole.narrowed(In(name, (number_text(code),))) for code in codes]
-        return [term for term in terms if self._rows(term) >= tuning.FEWEST_ROWS]
+        return [term for term in terms if self._rows(term) >= self.few]
 
     def _rows(self, term: Term) -> int:
         return int(self.problem.training.counts @ self.problem.values.mask(term))
@@ -265,7 +268,7 @@ class _Rewriter:
         whole, *parts = map(self.problem.values.mask, split)
         wrong = self.problem.training.counts @ (np.sum(parts, axis=0, dtype=np.int16) != whole)
         real = len(set(split)) == len(split) and all(part.any() for part in parts)
-        return real and wrong < tuning.FEWEST_ROWS
+        return real and wrong < self.few
 
 
 def rules_of_terms(

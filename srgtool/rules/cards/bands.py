@@ -40,6 +40,7 @@ from srgtool.scheme.numerals import number_text
 Floats = NDArray[np.float64]
 Points = tuple[float, ...]  # one number, or with softmax one for each class
 
+_OTHER, _GAP = "any other", "missing"
 _FEW_VALUES = 6  # each of so many has a band of its own
 # Adds up what a task gives for each batch of a table, of which it reads these attributes.
 TableTotal = Callable[[Callable[[Cases], Floats], Sequence[str]], Floats]
@@ -68,6 +69,7 @@ class Block:
     attributes: tuple[str, ...]
     bands: tuple[Band, ...]
     exclusive: bool = True
+    ordered: bool = False  # its bands, but for codes and gaps, go from low values to high
 
     def additions(self, gaps: bool = False) -> Floats:
         """What it can add, as [way, column of points]. `gaps`: also to a case in no band."""
@@ -91,7 +93,8 @@ def blocks_of(card: Scorecard) -> list[Block]:
         rules = list(group)
         banded = [rule for rule in rules if len(names) == 1 and _is_banded(rule)]
         if attribute := _attribute(card, names[0], banded) if banded else None:
-            blocks.append(Block(names[0], names, tuple(_bands(card, attribute, banded))))
+            bands, ordered = tuple(_bands(card, attribute, banded)), attribute.measured in ORDERED
+            blocks.append(Block(names[0], names, bands, ordered=ordered))
         blocks += [_alone(card, rule) for rule in rules if not (attribute and rule in banded)]
     counts = card.band_counts.bands if card.band_counts else {}
 
@@ -100,6 +103,31 @@ def blocks_of(card: Scorecard) -> list[Block]:
         return replace(band, cases=cases, rate=rate)
 
     return [replace(block, bands=tuple(map(counted, block.bands))) for block in blocks]
+
+
+def typical_blocks(card: Scorecard) -> tuple[Floats, list[Block]]:
+    """The points that every case starts with, and the blocks told against a typical case.
+
+    The band of the median, or else the fullest, has 0. Without band counts nothing moves.
+    """
+    start, blocks = np.zeros(len(card.intercept)), []
+    for block in blocks_of(card):
+        filled = [band for band in block.bands if not isinstance(band.when, Missing)]
+        sizes = np.array([0, *(band.cases or 0 for band in filled)])
+        typical = (
+            np.searchsorted(sizes.cumsum(), sizes.sum() / 2) if block.ordered else sizes.argmax()
+        )
+        if block.exclusive and typical and any(own := filled[typical - 1].points):
+            # The cells that had no band, as they got nothing, now need one.
+            rest = Not(AnyOf(tuple(band.when for band in block.bands)))
+            labels = [band.label for band in block.bands]
+            unnamed = [_OTHER] * (not block.ordered) + [_GAP]
+            label = ", or ".join(text for text in unnamed if text not in labels)
+            bands = (*block.bands, *[Band(label, rest, (0.0,) * len(own))] * bool(label))
+            moved = (replace(b, points=_tidy(np.subtract(b.points, own))) for b in bands)
+            start, block = start + own, replace(block, bands=tuple(moved))
+        blocks.append(block)
+    return start, blocks
 
 
 def total_range(card: Scorecard) -> tuple[float, float]:
@@ -162,7 +190,11 @@ def _masks(rules: Sequence[PointRule], column: TypedColumn) -> NDArray[np.bool_]
 
 def _points(rules: Sequence[PointRule], column: TypedColumn) -> list[Points]:
     sums = _masks(rules, column) @ np.array([rule.points for rule in rules], dtype=np.float64)
-    return [tuple(float(f"{n:.12g}") + 0.0 for n in row) for row in sums.tolist()]
+    return list(map(_tidy, sums))
+
+
+def _tidy(sums: Floats) -> Points:
+    return tuple(float(f"{number:.12g}") + 0.0 for number in sums.tolist())
 
 
 def _alone(card: Scorecard, rule: PointRule) -> Block:
@@ -194,7 +226,7 @@ def _bands(card: Scorecard, attribute: Attribute, rules: Sequence[PointRule]) ->
         yield Band(f"code {number_text(code)}", In(name, (number_text(code),)), own)
     gap = _points(rules, _column(attribute, attribute.levels, []))[-1]
     if any(gap) or (summary and summary.gaps):
-        yield Band("missing", Missing(name), gap)
+        yield Band(_GAP, Missing(name), gap)
 
 
 def _value_bands(
@@ -217,7 +249,7 @@ def _value_bands(
         yield Band(label, In(name, values), own)
     if len(shown) < len(levels) or any(unseen) or attribute.partial:
         taken = tuple(level for level, _ in shown)
-        yield Band("any other", In(name, taken, True) if taken else Missing(name, True), unseen)
+        yield Band(_OTHER, In(name, taken, True) if taken else Missing(name, True), unseen)
 
 
 def _number_bands(attribute: Attribute, rules: Sequence[PointRule], whole: bool) -> Iterator[Band]:
@@ -271,7 +303,7 @@ def _arc_bands(attribute: Attribute, rules: Sequence[PointRule], whole: bool) ->
         tests = (rule.when if met else Not(rule.when) for rule, met in zip(rules, key, strict=True))
         own = np.array(key) @ np.array([rule.points for rule in rules], dtype=np.float64)
         when = All((*tests, Missing(attribute.name, True)))
-        yield Band(", ".join(spans), when, tuple(float(f"{n:.12g}") + 0.0 for n in own))
+        yield Band(", ".join(spans), when, _tidy(own))
 
 
 def with_band_counts(

@@ -7,7 +7,7 @@ import pytest
 
 from srgtool.rules.binding.bind import bind
 from srgtool.rules.cards.attribute_points import attribute_points, reasons_of
-from srgtool.rules.cards.bands import blocks_of, with_band_counts
+from srgtool.rules.cards.bands import blocks_of, typical_blocks, with_band_counts
 from srgtool.rules.cards.training_range import outside_range
 from srgtool.rules.formats.cards.bands_text import bands_text
 from srgtool.rules.formats.json_form import rules_to_json
@@ -59,13 +59,28 @@ def test_one_band_of_each_block_adds_up_to_the_total():
 
 def test_bands_keep_their_cases_and_rates_in_json(counted):
     card = parse_rules(rules_to_json(counted[0]), "card.json")
-    assert [line.split() for line in bands_text(card).splitlines()[1:6]] == [
-        ["tenure", "up", "to", "1", "+7", "2", "50%"],
-        ["2", "to", "6", "+3", "2", "100%"],
-        ["over", "6", "0", "2", "0%"],
+    assert [line.split() for line in bands_text(card).splitlines()[1:8]] == [
+        ["Start", "every", "case", "+3"],
+        ["tenure", "up", "to", "1", "+4", "2", "50%"],
+        ["2", "to", "6", "0", "2", "100%"],
+        ["over", "6", "-3", "2", "0%"],
+        ["missing", "-3"],
         ["plan", "short", "0", "4", "75%"],
         ["long", "-5", "2", "0%"],
     ]
+
+
+def test_bands_against_a_typical_case_still_add_up_to_the_total():
+    table = clinic.table(200)
+    for seed in range(0, 200, 5):
+        card, cases = bind(random_card(seed), table)
+        start, blocks = typical_blocks(with_band_counts(card, cases))
+        bands = (band for block in blocks for band in block.bands)
+        totals = start + sum(np.outer(matches(band.when, cases), band.points) for band in bands)
+        assert np.allclose(totals, answers_of(card, cases).totals), seed
+        for block in (block for block in blocks if block.exclusive and not block.ordered):
+            filled = (band for band in block.bands if band.label != "missing")
+            assert max(filled, key=lambda band: band.cases or 0).points == (0,)
 
 
 def test_an_edited_bound_does_not_keep_the_old_counts(counted):

@@ -1,8 +1,15 @@
 """Writes a card as a table of bands, to print and to fill in. It does not read back."""
 
-from srgtool.rules.cards.bands import Band, Block, blocks_of
+from dataclasses import replace
+
+from srgtool.rules.cards.bands import Band, Block, typical_blocks
 from srgtool.rules.formats.cards.card_text import change_text, units_text
-from srgtool.rules.formats.cards.totals_table import amount_text, score_lines, totals_lines
+from srgtool.rules.formats.cards.totals_table import (
+    amount_text,
+    score_lines,
+    start_lines,
+    totals_lines,
+)
 from srgtool.rules.formats.text_form import width
 from srgtool.rules.formats.words import printable, word
 from srgtool.rules.scorecard import PointRule, Scorecard
@@ -11,17 +18,22 @@ _HOW_TO_READ = "Under each name, take the line that fits the case. Where none do
 
 
 def bands_text(card: Scorecard) -> str:
-    blocks = blocks_of(card)
+    start, blocks = typical_blocks(card)
     columns = list(map(word, card.classes)) if card.link == "softmax" else ["Points"]
     heads = ["Attribute", "Band", *columns] if card.classes else ["Attribute", "Band", "Effect"]
     rows = [[*heads, "Cases", "Rate" if card.classes else "Mean"]]
     if card.credit:
-        rows.append(["Start", "every case", f"{card.score_line[0]:g}", "", ""])
+        rows.append(["Start", "every case", f"{card.credit_scores(start[None])[0]:g}", "", ""])
+    elif card.classes and start.any():
+        rows.append(["Start", "every case", *(f"{points:+g}" for points in start), "", ""])
     for block in blocks:
         for number, band in enumerate(block.bands):
             words = "" if number else block.name, _label(band, block, card)
             rows.append([*words, *_points(band, card), *_counts(band, card)])
-    reading = score_lines(card) if card.credit else totals_lines(card)
+    if card.is_quantity:
+        reading = start_lines(replace(card, intercept=tuple(card.intercept + card.unit * start)))
+    else:
+        reading = score_lines(card) if card.credit else totals_lines(card)
     return "".join(f"{line}\n" for line in (*_aligned(rows), "", _HOW_TO_READ, *reading))
 
 

@@ -29,7 +29,7 @@ def totals_lines(card: Scorecard) -> list[str]:
     if card.link == "ordinal":
         return _steps(card)
     tabled = card.link == "log" and card.rules and not any(rule.per for rule in card.rules)
-    return [*_start(card), *(_amounts(card) if tabled else ())]
+    return [*start_lines(card), *(_amounts(card) if tabled else ())]
 
 
 def _always_added(card: Scorecard) -> list[tuple[float, PerUnit]]:
@@ -46,7 +46,7 @@ def starting_amount(card: Scorecard) -> float:
     return float(amounts[0])
 
 
-def _start(card: Scorecard) -> list[str]:
+def start_lines(card: Scorecard) -> list[str]:
     always, start = _always_added(card), starting_amount(card)
     what = "add the amount" if card.link == "identity" else "apply the per cent"
     lines = [f"Start from {amount_text(start, card)}, and {what} of each rule that matches."]
