@@ -117,6 +117,8 @@ def _edge_marks(plane: Plane) -> tuple[list[Mark], float]:
         wide = text_width(label)
         start = min(max(x + place - wide / 2, x - 12), x + SIDE + 12 - wide)
         row = next((at for at, end in enumerate(rows) if end + 5 <= start), len(rows))
+        if row > 2 and across.cut.ordered:
+            continue
         rows[row : row + 1] = [start + wide]
         marks.insert(1, Line(x + place, floor, x + place, floor + 4 + row * ROW, "faint"))
         marks += plated(start - 2, floor + 11 + row * ROW, label)
@@ -184,15 +186,11 @@ def _spots(plane: Plane, classes: Classes) -> tuple[trails.Trail, Station, list[
 def _links(planes: tuple[Plane, ...], ends: tuple[Station, ...], classes: Classes) -> trails.Trail:
     places = [place for station in ends for place in (station.xs, station.ys)]
     sides = [side for plane in planes for side in (plane.across, plane.up)]
-    cuts, numbers = [side.cut for side in sides], numbered(*places)
+    numbers = numbered(*places)
     if numbers.max() >= _MOST_LINES:
         numbers = numbered(*(s.cut.codes if has_numbers(s.cut) else s.cells for s in sides))
-    bundles, width = trails.bundles_of(numbers, places, classes), _ALL_LINES / len(numbers)
 
-    def draw(bundle: Bundle) -> Iterator[Mark]:
-        return trails.side_by_side(bundle, min(width, 1), 0.5, down=False)
-
-    return trails.trail_of("links", numbers, bundles, draw, [cut.name for cut in cuts])
+    return trails.lines_of(numbers, places, classes, _ALL_LINES, [s.cut.name for s in sides])
 
 
 def _outlines(plane: Plane, when: Condition, cases: Cases) -> Iterator[tuple[list[float], ...]]:

@@ -54,8 +54,9 @@ class Side:
 
 def _named_side(cut: Cut, classes: Classes, options: PlotOptions) -> Side:
     """Each value gets the same room, since names have no distances. Like ones stand together."""
+    most = None if cut.ordered else _MOST_BLOCKS  # a merged block would break the order
     sort = "class" if cut.word is None else "frequency"
-    blocks = axis_of(cut, classes, replace(options, sort=sort), _MOST_BLOCKS).blocks
+    blocks = axis_of(cut, classes, replace(options, sort=sort), most).blocks
     room, places = SIDE / len(blocks), np.full(len(cut.values), np.nan)
     labels = [((at + 0.5) * room, block.value) for at, block in enumerate(blocks)]
     for block, (place, _) in zip(blocks, labels, strict=True):

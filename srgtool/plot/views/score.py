@@ -84,20 +84,6 @@ def _key(step: Step, steps: CardSteps, top: float) -> tuple[list[MarkGroup], flo
     return parts, max(y + 5, top + _LEAST_STEP)
 
 
-def _paths(
-    ruler: _Ruler, totals: Floats, ends: tuple[Station, ...], classes: Classes
-) -> trails.Trail:
-    """From one station to the next."""
-    numbers = numbered(*map(ruler.cells, totals))
-    places = [place for station in ends for place in (station.xs, station.ys)]
-    width = min(_ALL_LINES / len(numbers), 1)
-
-    def draw(bundle: Bundle) -> Iterator[Mark]:
-        return trails.side_by_side(bundle, width, 0.8, down=True)
-
-    return trails.trail_of("links", numbers, trails.bundles_of(numbers, places, classes), draw, ())
-
-
 def _histogram(ruler: _Ruler, totals: Floats, floor: float, classes: Classes) -> trails.Trail:
     cells = ruler.cells(totals)
     numbers = numbered(cells)
@@ -192,9 +178,10 @@ def score_scene(subject: Subject, options: PlotOptions) -> Scene:
     for x in map(ruler.x, steps.cutoffs):
         labels += [Line(x, _TOP, x, floor, "ink", thickness=1.5), Line(x, y - 40, x, y, "ink")]
         labels += plated(x + 2, _TOP + 9, "cut-off") if len(steps.cutoffs) == 1 else ()
+    cells, points = map(ruler.cells, running), ([at.xs, at.ys] for at in stations)
     paths = (
-        _paths(ruler, running[at : at + 2], ends, classes)
-        for at, ends in enumerate(pairwise(stations))
+        trails.lines_of(numbered(*keys), [*start, *end], classes, _ALL_LINES, (), down=True)
+        for keys, (start, end) in zip(pairwise(cells), pairwise(points), strict=True)
     )
     parts = [
         MarkGroup("links", 0, 0, tuple(grid)),

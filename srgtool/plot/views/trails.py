@@ -73,16 +73,28 @@ def stacked(bundle: Bundle, x: float, floor: float, wide: float, tall: float) ->
         yield Box(x, floor, wide, height * fit, colour)
 
 
-def side_by_side(bundle: Bundle, case_width: float, opacity: float, down: bool) -> Iterator[Mark]:
-    """A line for each class, from the bundle's first two places to its last two."""
-    x0, y0, x1, y1 = bundle.places
-    offset = -bundle.cases * case_width / 2
-    for _, cases, colour in bundle.pieces:
-        wide = cases * case_width
-        aside, strength = -offset - wide / 2, opacity * min(max(wide / _HAIR, 0.3), 1)
-        drawn = max(wide, _HAIR)
-        if down:
-            yield Band(x0 + aside, y0, x1 + aside, y1, drawn, drawn, colour, strength, turned=True)
-        else:
-            yield Line(x0, y0 + aside, x1, y1 + aside, colour, strength, drawn)
-        offset += wide
+def lines_of(
+    numbers: Integers,
+    places: Sequence[Floats],
+    classes: Classes,
+    width: float,
+    axes: Sequence[str],
+    down: bool = False,
+) -> Trail:
+    """For each bundle a line for each class, side by side. `width` is that of all together."""
+    bundles, each = bundles_of(numbers, places, classes), min(width / len(numbers), 1)
+    # Among many lines, those of a few cases would add up to a wall.
+    palest = min(max(150 / len(bundles), 0.04), 0.3)
+
+    def draw(bundle: Bundle) -> Iterator[Mark]:
+        (x0, y0, x1, y1), edge = bundle.places, bundle.cases * each / 2
+        for _, cases, colour in bundle.pieces:
+            aside, wide = edge - cases * each / 2, max(cases * each, _HAIR)
+            strength = max(cases * each / wide, palest)
+            if down:
+                yield Band(x0 + aside, y0, x1 + aside, y1, wide, wide, colour, 0.8 * strength, True)
+            else:
+                yield Line(x0, y0 + aside, x1, y1 + aside, colour, 0.6 * strength, wide)
+            edge -= cases * each
+
+    return trail_of("links", numbers, bundles, draw, axes)

@@ -35,7 +35,7 @@ function ruleRow(rule, at, paint) {
   const { covered } = decisionsOf(set, state.table)[at];
   const outcome = [
     `${counted(score.covered, "case")}, ${counted(score.covered - score.correct, "error")}`,
-    covered < score.covered ? `; decides ${commas(covered)}` : "",
+    covered < score.covered ? `; decides\u00a0${commas(covered)}` : "",
   ].join("");
   return element(
     "li",

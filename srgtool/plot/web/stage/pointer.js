@@ -172,7 +172,7 @@ function click(event) {
   else if (rule) editRule(set, rule);
   else if (!axis) change({ traced: caseAt(pointOf(event)) });
   if (block || rule) bringInSight("scores");
-  else if (!axis && state.traced !== null) bringInSight("case-rules");
+  else if (!axis && state.traced !== null) bringInSight("trace");
 }
 
 export function listenToPointer() {

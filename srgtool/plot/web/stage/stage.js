@@ -121,13 +121,14 @@ function drawPicture() {
     byId(id).setAttribute("viewBox", `0 0 ${width} ${height}`);
     byId(id).setAttribute("font-family", FONT);
   }
+  // First, since a change of focus makes the browser lay out all that is new by then.
+  drawTargets(state);
   const layerOf = ({ name }) =>
     LAYERS.includes(name) ? name : LABELLED.includes(name) ? "labels" : "panels";
   for (const id of ["links", "blocks", "labels"]) {
     byId(id).replaceChildren(...parts.filter((part) => layerOf(part) === id).map(paintedPart));
   }
   drawPanels(parts.filter((part) => layerOf(part) === "panels"));
-  drawTargets(state);
 }
 
 function drawOverlay() {
