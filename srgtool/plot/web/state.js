@@ -37,6 +37,16 @@ export function change(patch) {
   for (const listener of listeners) listener();
 }
 
+// A function that tells whether any of its arguments differs from that of the call before.
+export function watcher() {
+  let last = null;
+  return (...inputs) => {
+    const isNew = inputs.some((input, at) => input !== last?.[at]);
+    last = inputs;
+    return isNew;
+  };
+}
+
 // A change to the rules, which can be undone.
 export function edit(patch) {
   const { sets, active, draft, past } = state;
@@ -44,14 +54,7 @@ export function edit(patch) {
 }
 
 export function undo() {
-  if (!state.past.length) return;
-  const { draft, ...rest } = state.past.at(-1);
-  // A mistyped bound is not in the draft, so it does not come back with it.
-  change({
-    ...rest,
-    draft: draft.typo ? { ...draft, typo: "" } : draft,
-    past: state.past.slice(0, -1),
-  });
+  if (state.past.length) change({ ...state.past.at(-1), past: state.past.slice(0, -1) });
 }
 
 export function setOptions(patch) {
@@ -59,7 +62,7 @@ export function setOptions(patch) {
   change({ options, focuses: new Map(state.focuses).set(options.reference, options.target_class) });
 }
 
-export const setParts = (all) => edit({ draft: { ...state.draft, when: { all }, typo: "" } });
+export const setParts = (all) => edit({ draft: { ...state.draft, when: { all } } });
 export const activeSet = () => state.sets[state.active];
 export const hasDraft = () => state.draft.when.all.length > 0;
 export const colourOf = (name) => SETTINGS.themes[state.theme][name] ?? name;
@@ -75,17 +78,18 @@ export function isDraftChanged() {
   );
 }
 
-let inPlay = { from: [] };
+const earlierChanged = watcher();
+let leftOpen = null;
 
-// The cases that every count of the draft is made on: all, or those that no earlier rule decides.
-export function rowsInPlay() {
-  if (!state.hideCovered) return state.table.everyRow;
-  const from = [activeSet(), state.draft.replaces];
-  if (from.some((input, at) => input !== inPlay.from[at])) {
-    inPlay = { from, rows: uncoveredBy(state.table, earlierRules()) };
-  }
-  return inPlay.rows;
+// The cases that no rule before the draft decides.
+export function openRows() {
+  if (earlierChanged(activeSet(), state.draft.replaces))
+    leftOpen = uncoveredBy(state.table, earlierRules());
+  return leftOpen;
 }
+
+// The cases that every count of the draft is made on.
+export const rowsInPlay = () => (state.hideCovered ? openRows() : state.table.everyRow);
 
 // The class of the target whose share the blocks show, or last showed; or null.
 export const focusClass = () => state.focuses.get(state.table.target?.name) ?? null;

@@ -71,7 +71,12 @@ const KINDS = [
   },
 ];
 
-const kindOf = ({ op }) => KINDS.find(({ ops }) => ops.includes(op));
+// Undefined for `all`, `any` and `not`.
+function kindOf({ op }) {
+  const kind = KINDS.find(({ ops }) => ops.includes(op));
+  if (op && !kind) throw new Error(`The page does not know the op "${op}".`);
+  return kind;
+}
 
 export const partsOf = (condition) => condition.all ?? condition.any;
 export const isBound = ({ op }) => Object.hasOwn(COMPARISONS, op ?? "");

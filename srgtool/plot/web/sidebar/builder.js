@@ -2,7 +2,7 @@
 import { byId, element, fillSelect, rebuild } from "../../offline/dom.js";
 import { commas, counted, percent, printable } from "../../offline/words.js";
 import { axesOf, matches } from "../cases/matching.js";
-import { classNumber, scoreOf, uncoveredBy } from "../cases/scores.js";
+import { classNumber, scoreOf } from "../cases/scores.js";
 import { liftText } from "../layout/labels.js";
 import { reveal } from "../stage/stage.js";
 import {
@@ -16,10 +16,12 @@ import {
   focusClass,
   hasDraft,
   NO_DRAFT,
+  openRows,
   rowsInPlay,
   shownOptions,
   state,
   undo,
+  watcher,
 } from "../state.js";
 import { draftFault, keepDraft } from "./draft_actions.js";
 import { purityBar, showParts } from "./draft_parts.js";
@@ -45,7 +47,7 @@ function showTiles(tiles) {
 
 const shareTile = (part, whole) => [percent(part, whole), `${commas(part)} / ${commas(whole)}`];
 
-function showScores(name, open) {
+function showScores(name) {
   const { table, draft, options, hideCovered } = state;
   const { covered, correct, inClass, mean } = scoreOf(table, draft.when, name, rowsInPlay());
   const all = scoreOf(table, NO_DRAFT.when, name, rowsInPlay());
@@ -63,7 +65,7 @@ function showScores(name, open) {
   showTiles(tiles);
   byId("share").previousSibling.textContent = hideCovered ? "of those left" : "of all cases";
   if (earlierRules().length && !hideCovered) {
-    const added = scoreOf(table, draft.when, name, open);
+    const added = scoreOf(table, draft.when, name, openRows());
     words += `. After the rules before it, it decides ${counted(added.covered, "case")}`;
     words += ` with ${counted(added.covered - added.correct, "error")}`;
   }
@@ -78,7 +80,7 @@ function suggestionRow({ words, all, wanted }, at, open, paint) {
   const name = table.target.values[wanted];
   const score = scoreOf(table, { all }, name, open);
   const onclick = () => {
-    edit({ draft: { ...draft, when: { all }, class: name, typo: "" } });
+    edit({ draft: { ...draft, when: { all }, class: name } });
     reveal(axesOf(all.find((part) => !draft.when.all.includes(part)) ?? { all })[0]);
   };
   const share = `${percent(score.correct, score.covered)} ${classText(name)}`;
@@ -92,17 +94,14 @@ function suggestionRow({ words, all, wanted }, at, open, paint) {
   return element("li", {}, button);
 }
 
-let builtFrom = [];
+const builderChanged = watcher();
 
 export function showBuilder() {
   const { table, draft, sets, active, theme, hideCovered } = state;
   byId("undo").disabled = !state.past.length;
   const looks = [theme, shownOptions().palette, focusClass()];
-  const inputs = [draft, sets, active, hideCovered, ...looks];
-  if (inputs.every((input, at) => input === builtFrom[at])) return;
-  builtFrom = inputs;
-
-  const [name, open] = [draftClass(), uncoveredBy(table, earlierRules())];
+  if (!builderChanged(draft, sets, active, hideCovered, ...looks)) return;
+  const name = draftClass();
   showParts(name, table.target && classPainter()(name));
   const fresh = table.target ? "New rule" : "Chosen cases";
   const title = draft.replaces ? `Editing ${draft.replaces.id}` : (cardRule()?.id ?? fresh);
@@ -111,13 +110,13 @@ export function showBuilder() {
   byId("hint").hidden = hasDraft() || Boolean(cardRule());
   const isVoid = hasDraft() && !matches(draft.when, table).includes(1);
   byId("fault").textContent = printable(draftFault() || (isVoid ? "No case meets this rule." : ""));
-  showScores(name, open);
-  if (table.target) showChoices(name, open);
+  showScores(name);
+  if (table.target) showChoices(name);
 }
 
 // The class, and the clauses to try.
-function showChoices(name, open) {
-  const [{ table, draft, hideCovered }, paint] = [state, classPainter()];
+function showChoices(name) {
+  const [{ table, draft }, paint] = [state, classPainter()];
   const choices = classChoices(draft.class);
   let follow = hasDraft() && draft.class === null ? `${name} (commonest)` : "its commonest class";
   if (focusClass() !== null) follow = `${classText(focusClass())} (in focus)`;
@@ -131,8 +130,7 @@ function showChoices(name, open) {
   byId("keep").disabled = !hasDraft() || Boolean(draftFault());
 
   // A rule that adds nothing to those before it can still be improved, to be moved up.
-  const scope =
-    hideCovered || scoreOf(table, draft.when, name, open).correct ? open : table.everyRow;
+  const scope = scoreOf(table, draft.when, name, openRows()).correct ? openRows() : rowsInPlay();
   const isChosen = hasDraft() || (draft.class ?? focusClass()) !== null;
   const wanted = isChosen ? classNumber(table, name) : null;
   const rows = suggest(table, draft.when, wanted, scope).map((s, at) =>
@@ -147,7 +145,7 @@ function showChoices(name, open) {
 export function listenToBuilder() {
   byId("class").addEventListener("change", (event) => {
     const name = classChoices(state.draft.class)[event.target.value] ?? null;
-    edit({ draft: { ...state.draft, class: name, typo: "" } });
+    edit({ draft: { ...state.draft, class: name } });
   });
   byId("keep").addEventListener("click", () => {
     keepDraft();

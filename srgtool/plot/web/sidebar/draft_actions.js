@@ -15,16 +15,17 @@ import { openedParts } from "./clauses.js";
 
 // Why the draft cannot be kept, or "".
 export function draftFault() {
-  const { typo, when } = state.draft;
-  const bounds = when.all.filter(isBound);
+  const mistyped = byId("parts").querySelector("input:invalid");
+  if (mistyped) return mistyped.validationMessage;
+  const bounds = state.draft.when.all.filter(isBound);
   for (const low of bounds.filter(({ op }) => op[0] === ">")) {
     for (const high of bounds.filter((b) => b.op[0] === "<" && b.attribute === low.attribute)) {
       const [from, to] = [low, high].map(({ value }) => numberOf(cutOf(low), value));
       if (from < to || (from === to && low.op === ">=" && high.op === "<=")) continue;
-      return typo || `No value can meet both ${conditionWords(low)} and ${conditionWords(high)}.`;
+      return `No value can meet both ${conditionWords(low)} and ${conditionWords(high)}.`;
     }
   }
-  return typo || "";
+  return "";
 }
 
 export function keepDraft() {

@@ -85,10 +85,9 @@ function boundInput(clause, field, path) {
     const form = text.includes(",") ? `without a comma, like ${value}` : `like ${value}`;
     input.setCustomValidity(bound === null ? `“${text}” is not a ${kind}. Write it ${form}.` : "");
     const when = altered(draft.when, path, putting(bound ?? clause[field]), true);
-    const typo = byId("parts").querySelector("input:invalid")?.validationMessage;
-    const [isSameEdit, next] = [draft === typed, { ...draft, when, typo }];
-    typed = next;
-    (isSameEdit ? change : edit)({ draft: next });
+    const record = draft === typed ? change : edit; // one step to undo, however many keys
+    typed = { ...draft, when };
+    record({ draft: typed });
   };
   return element("input", { ...naming, value, size: Math.max(value.length, 3) + 1, oninput });
 }

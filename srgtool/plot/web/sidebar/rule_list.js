@@ -13,6 +13,7 @@ import {
   NO_DRAFT,
   shownOptions,
   state,
+  watcher,
 } from "../state.js";
 import { classChoices } from "./builder.js";
 import { editRule, settleDraft } from "./draft_actions.js";
@@ -51,14 +52,12 @@ function ruleRow(rule, at, paint) {
 // In the order of the list to choose from: the commonest left, unclassified, each class.
 const defaultChoices = () => [undefined, null, ...classChoices(activeSet().otherwise)];
 
-let listedFrom = [];
+const listChanged = watcher();
 
 export function showRuleList() {
   const { table, sets, active, draft, theme } = state;
   byId("download").disabled = !activeSet().rules.length && !isDraftChanged();
-  const inputs = [sets, active, draft.replaces, theme, shownOptions().palette];
-  if (inputs.every((input, at) => input === listedFrom[at])) return;
-  listedFrom = inputs;
+  if (!listChanged(sets, active, draft.replaces, theme, shownOptions().palette)) return;
   const [set, paint] = [activeSet(), classPainter()];
   fillSelect(
     byId("set"),

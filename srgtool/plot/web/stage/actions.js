@@ -23,7 +23,7 @@ export function chooseBlock({ cut }, block, stretch) {
     const { openings } = state.options;
     setOptions({ openings: new Map(openings).set(cut.name, (openings.get(cut.name) ?? 0) + 1) });
   } else if (cut === state.table.target) {
-    if (!isApart(cut, block)) edit({ draft: { ...state.draft, class: block.value, typo: "" } });
+    if (!isApart(cut, block)) edit({ draft: { ...state.draft, class: block.value } });
   } else if (canTest(cut)) {
     const ranked = cut.ordered && ranksOf(cut, block.members[0])[0] < cut.known;
     setParts(

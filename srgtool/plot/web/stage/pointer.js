@@ -100,7 +100,10 @@ function hover(event) {
   showTip(isNew ? lines() : null, event.clientX, event.clientY);
 }
 
-function showGhost(x, y, width, height) {
+// Between two corners.
+function showGhost(x0, y0, x1, y1) {
+  const [x, y] = [Math.min(x0, x1), Math.min(y0, y1)];
+  const [width, height] = [Math.abs(x1 - x0), Math.abs(y1 - y0)];
   for (const [name, value] of Object.entries({ x, y, width, height })) {
     byId("ghost")?.setAttribute(name, value);
   }
@@ -112,12 +115,7 @@ function dragged({ meaning, start }, event) {
   const { axis } = meaning;
   const { x, y } = pointOf(event);
   if (meaning.plane) {
-    showGhost(
-      Math.min(x, start.x),
-      Math.min(y, start.y),
-      Math.abs(x - start.x),
-      Math.abs(y - start.y),
-    );
+    showGhost(start.x, start.y, x, y);
     const [own, all] = [[], draft.when.all].map((old) =>
       rectangleParts(meaning.plane, start, { x, y }, old),
     );
@@ -126,11 +124,11 @@ function dragged({ meaning, start }, event) {
   }
   if (meaning.isTitle) {
     const at = axis.x + x - start.x;
-    showGhost(at - 4, -ROOM_FOR_TITLE, BAR + 8, layout.height + ROOM_FOR_TITLE);
+    showGhost(at - 4, -ROOM_FOR_TITLE, at + BAR + 4, layout.height);
     return () =>
       moveAxis(axis, layout.axes.filter((other) => other !== axis && other.x < at).length);
   }
-  showGhost(axis.x - 4, Math.min(y, start.y), BAR + 8, Math.abs(y - start.y));
+  showGhost(axis.x - 4, start.y, axis.x + BAR + 4, y);
   const ranks = ranksBetween(layout, axis, start.y, y);
   if (!ranks) return null;
   const parts = withRange(draft.when.all, axis.cut, ...ranks);

@@ -1,7 +1,7 @@
 // The views that plot/views/ lays out. Their marks are given, and know their cases.
 import { pairsOf, textFor } from "../cases/table.js";
 import { badgeMarks, plated } from "../layout/axis_marks.js";
-import { colouring } from "../layout/classes.js";
+import { colouring, isByMean, shadeOf } from "../layout/classes.js";
 import { textWidth } from "../layout/labels.js";
 import { band, line, partAt } from "../layout/marks.js";
 import { state } from "../state.js";
@@ -11,22 +11,23 @@ import { ruleRectangles } from "./planes.js";
 const SCENE_REACH = 3;
 const THINNEST = 0.8;
 
-export const isTrail = (part) => Boolean(part.bundles);
+const isTrail = (part) => Boolean(part.bundles);
 
-// For each of a trail's marks, how many of `rows` it stands for.
-function countOwned({ bundles, owners }, { codes, names }, rows) {
-  const counts = new Uint32Array(owners.length * names.length);
-  for (let at = 0; at < rows.length; at++)
-    counts[bundles[rows[at]] * names.length + codes[rows[at]]]++;
-  return owners.map(([bundle, number]) => counts[bundle * names.length + number]);
+// For each of a trail's marks, how many of `rows` it stands for, or the sum of their `amounts`.
+function countOwned({ bundles, owners }, { codes, names }, rows, amounts) {
+  const sums = new Float64Array(owners.length * names.length);
+  for (const row of rows) sums[bundles[row] * names.length + codes[row]] += amounts?.[row] ?? 1;
+  return owners.map(([bundle, number]) => sums[bundle * names.length + number]);
 }
 
 // A trail's marks, cut down to their shares of `rows`. Few cases show strongly all the same.
-export function trailMarks(trail, classes, rows) {
+function trailMarks(trail, classes, rows) {
   trail.sizes ??= countOwned(trail, classes, state.table.everyRow);
+  const sums = isByMean(classes) && countOwned(trail, classes, rows, classes.focus.amounts);
   return countOwned(trail, classes, rows).flatMap((cases, at) => {
     if (!cases) return [];
-    const mark = trail.marks[at];
+    const mark = { ...trail.marks[at] };
+    if (sums && !trail.owners[at][1]) mark.colour = shadeOf(classes.focus, sums[at] / cases);
     const cut = (length) => Math.max((length * cases) / trail.sizes[at], THINNEST);
     if (mark.kind === "Box") {
       return { ...mark, y: mark.y + mark.height - cut(mark.height), height: cut(mark.height) };
@@ -37,9 +38,17 @@ export function trailMarks(trail, classes, rows) {
   });
 }
 
+export const caseMarks = ({ parts, classes }, name, rows) =>
+  parts.flatMap((part) =>
+    isTrail(part) && part.name === name ? trailMarks(part, classes, rows) : [],
+  );
+
 // The scene for the cases on show and the rules as they stand.
 export function sceneLayout(table, options, rules, rows) {
-  const [given, classes] = [table.scenes[options.view], colouring(table, options, rows)];
+  const given = table.scenes[options.view];
+  given.classes ??= colouring(table, options, table.everyRow);
+  // The shades of a quantity keep their meaning, whichever cases are on show.
+  const classes = isByMean(given.classes) ? given.classes : colouring(table, options, rows);
   const isWhole = rows.length === table.rows;
   const parts = given.parts.map((part) => {
     if (part.name === "rectangles") {
@@ -48,8 +57,7 @@ export function sceneLayout(table, options, rules, rows) {
     if (isWhole || !(isTrail(part) || part.name === "figures")) return part;
     return partAt(part.name, 0, 0, isTrail(part) ? trailMarks(part, classes, rows) : []);
   });
-  const scene = { ...given, parts };
-  return { classes, rows, axes: [], given, scene };
+  return { classes, rows, axes: [], given, scene: { ...given, parts } };
 }
 
 function distanceTo(mark, { x, y }) {

@@ -12,11 +12,11 @@ import { rolesOf } from "../layout/panels/rule_roles.js";
 import { pictureOf } from "../layout/picture.js";
 import { BAR, labelWidth, layOut, ROW } from "../layout/positions.js";
 import { nameOf } from "../layout/title.js";
-import { activeSet, hasDraft, rowsInPlay, shownOptions, state } from "../state.js";
+import { activeSet, hasDraft, rowsInPlay, shownOptions, state, watcher } from "../state.js";
 import { clauseMarks, matchMarks, traceMarks } from "./overlay.js";
 import { FONT, paintedPart } from "./painting.js";
 import { draftRectangles } from "./planes.js";
-import { isTrail, pathMarks, sceneLayout, trailMarks } from "./scenes.js";
+import { caseMarks, pathMarks, sceneLayout } from "./scenes.js";
 
 export const LAYERS = ["links", "blocks", "under", "labels", "panels", "over"];
 
@@ -25,7 +25,7 @@ const LABELLED = ["heading", "figures", "rectangles"];
 // What each target of the pointer and the keyboard stands for: an axis, a block or a rule.
 export const meanings = new WeakMap();
 
-let drawnFrom = [];
+const [pictureChanged, panelsChanged] = [watcher(), watcher()];
 
 function shownRows() {
   const { table, draft, onlyMatched } = state;
@@ -95,17 +95,13 @@ function drawTargets({ layout, picture }) {
   (focused ?? onAxes[0])?.setAttribute("tabindex", 0);
 }
 
-let panelsFrom = [];
-
 // The rules' panels count all the cases, so a change of view only moves them.
 function drawPanels(parts) {
   // A set's heading is shortened to fit the width.
   const headings = JSON.stringify(parts.filter((part) => part.name === "set").map((p) => p.marks));
-  const inputs = [state.sets, state.theme, shownOptions().palette, headings, parts[0]?.name];
-  if (inputs.some((input, at) => input !== panelsFrom[at])) {
+  if (panelsChanged(state.sets, state.theme, shownOptions().palette, headings, parts[0]?.name)) {
     byId("panels").replaceChildren(...parts.map(paintedPart));
   }
-  panelsFrom = inputs;
   parts.forEach(({ x, y }, at) => {
     byId("panels").children[at].setAttribute("transform", `translate(${x} ${y})`);
   });
@@ -143,14 +139,8 @@ function drawOverlay() {
   const rows = dimmed && rowsWhere(layout.rows, matches(draft.when, table));
   const isTraced = traced !== null && layout.rows.includes(traced);
   if (layout.given) {
-    const trails = dimmed ? layout.given.parts.filter(isTrail) : [];
-    for (const [name, own] of [
-      ["matched", "links"],
-      ["spots", "blocks"],
-    ]) {
-      const some = trails.filter((trail) => trail.name === own);
-      add(name, { under: some.flatMap((trail) => trailMarks(trail, layout.classes, rows)) });
-    }
+    if (dimmed) add("matched", { under: caseMarks(layout.given, "links", rows) });
+    if (dimmed) add("spots", { under: caseMarks(layout.given, "blocks", rows) });
     add("clauses", { over: draftRectangles(layout.given.planes, draft.when) });
     if (isTraced) add("trace", pathMarks(layout.given, traced));
   } else if (axesOrigin()) {
@@ -175,9 +165,7 @@ function noticeText({ layout, options, picture }) {
 export function drawStage() {
   const { options, sets, active, theme, hideCovered, onlyMatched, draft } = state;
   const rows = [hideCovered, hideCovered && draft.replaces, onlyMatched && draft.when];
-  const inputs = [options, sets, active, theme, ...rows];
-  if (inputs.some((input, at) => input !== drawnFrom[at])) drawPicture();
-  drawnFrom = inputs;
+  if (pictureChanged(options, sets, active, theme, ...rows)) drawPicture();
   const { width, height } = state.picture;
   Object.assign(byId("sheet").style, {
     width: state.fit ? `min(100%, ${width}px)` : `${width}px`,
