@@ -13,6 +13,8 @@ MOST_BYTES = 145_000
 IMAGES = {
     "penguins.png": ("penguins.png", 1000),
     "census-card.png": ("census-card.png", 1100),
+    "census-score.png": ("census-score.png", 900),
+    "mushroom-paired.png": ("mushroom-paired.png", 1200),
     "mushroom-blocks.png": ("mushroom-small.png", 1000),
     "mushroom-rules.png": ("figure-03.png", 950),
     "assistants-lines.png": ("figure-06.png", 800),

@@ -88,12 +88,16 @@ doc-images: $(call figure_files,03 06) $(addprefix data/census,.csv -train.csv -
 	$(SRG) fit $(FIGURES)/train.csv --target species -o $(FIGURES)/rules.json
 	$(SRG) plot $(FIGURES)/penguins.csv --rules $(FIGURES)/rules.json --title 'Palmer penguins' \
 	  -o $(FIGURES)/penguins.png
+	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --view paired --class poisonous \
+	  --title Mushrooms -o $(FIGURES)/mushroom-paired.png
 	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --attributes flesh,gills \
 	  --order purity --title Mushrooms -o $(FIGURES)/mushroom-small.png
 	$(SRG) fit data/census.csv --scheme schemes/census.yaml --model points --budget 6 \
 	  -o $(FIGURES)/card.json
 	$(SRG) plot data/census.csv --scheme schemes/census.yaml --rules $(FIGURES)/card.json \
 	  --title 'Census income' -o $(FIGURES)/census-card.png
+	$(SRG) plot data/census.csv --scheme schemes/census.yaml --rules $(FIGURES)/card.json \
+	  --view score --title 'Census income' -o $(FIGURES)/census-score.png
 	$(SRG) plot data/mushroom.csv --scheme schemes/mushroom.yaml --order purity \
 	  -o $(FIGURES)/page.html
 	$(SRG) fit data/census-train.csv --scheme schemes/census.yaml --budget 7 \

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from srgtool.cli.options.column_options import column_options
-from srgtool.cli.options.common import SHARE, data_argument, output_options, target_option
+from srgtool.cli.options.common import SHARE, data_argument, output_options, stacked, target_option
 from srgtool.cli.options.table_options import TableSource, table_options
 from srgtool.cli.output.terminal import is_terminal
 from srgtool.errors import UsageError
@@ -36,48 +36,58 @@ _PICTURES = ("html", "svg", "png", "pdf")
 @click.option(
     "--purity", is_flag=True, help="Show each block's commonest class, as the paper does."
 )
-@click.option("--view", type=click.Choice(VIEWS), help="Default: blocks.")
-@click.option("--reference", metavar="COLUMN", help="Colour by this. Default: the target.")
-@click.option(
-    "--all-classes", is_flag=True, help="Colour every class, not only a block's main one."
-)
-@click.option(
-    "--min-purity",
-    type=SHARE,
-    help="Frame blocks at least this pure. Default: 80%, or none for a class.",
-)
-@click.option(
-    "--min-size",
-    type=SHARE,
-    help="And with this share of the cases. Default: 10%, or 1% for a class.",
-)
-@click.option("--only-pure", is_flag=True, help="Show only the framed blocks.")
-@click.option("--merge-small", type=SHARE, help="Merge values under this share, at the top.")
-@click.option("--move-small", type=SHARE, help="Move blocks under this share to the top.")
-@click.option("--sort", type=click.Choice(SORTS), help="Blocks, upwards. Default: frequency.")
-@click.option("--sort-ordered", is_flag=True, help="Sort, merge and move ordered values too.")
-@click.option("--flip", multiple=True, metavar="NAMES", help="Turn these axes upside down.")
-@click.option(
-    "--order",
-    type=click.Choice(ORDERS),
-    help="Axes, rightwards. Default: the rules', then the most telling.",
-)
+@click.option("--view", type=click.Choice(VIEWS), help="Default: blocks. score is for a scorecard.")
 @click.option(
     "--attributes", multiple=True, metavar="NAMES", help="These attributes or branches, in order."
 )
 @click.option(
     "--all-attributes", is_flag=True, help="Draw them all. Default: as many as fit a page."
 )
-@click.option("--level", type=int, metavar="N", help="One axis a branch, N deep in the hierarchy.")
-@click.option("--palette", type=click.Choice(PALETTES), help="Default: safe, for the colour-blind.")
-@click.option("--bins", type=int, metavar="N", help="About N blocks for numbers. Default: 6.")
-@click.option("--width", type=int, metavar="PIXELS", help="The least width. Default: 900.")
 @click.option("--title", metavar="TEXT", help="Default: the table's file name.")
 @click.option("--describe", is_flag=True, help="Say in words which blocks stand out.")
 @click.option(
     "--format",
     type=click.Choice([*_PICTURES, "text", "json"]),
     help="Of a picture, if -o does not tell; text or json for --describe.",
+)
+@stacked(
+    click.option("--reference", metavar="COLUMN", help="Colour by this. Default: the target."),
+    click.option(
+        "--all-classes", is_flag=True, help="Colour every class, not only a block's main one."
+    ),
+    click.option(
+        "--palette", type=click.Choice(PALETTES), help="Default: safe, for the colour-blind."
+    ),
+    click.option(
+        "--min-purity",
+        type=SHARE,
+        help="Frame blocks at least this pure. Default: 80%, or none for a class.",
+    ),
+    click.option(
+        "--min-size",
+        type=SHARE,
+        help="And with this share of the cases. Default: 10%, or 1% for a class.",
+    ),
+    click.option("--only-pure", is_flag=True, help="Show only the framed blocks."),
+    heading="Colours and frames",
+)
+@stacked(
+    click.option(
+        "--order",
+        type=click.Choice(ORDERS),
+        help="Axes, rightwards. Default: the rules', then the most telling.",
+    ),
+    click.option(
+        "--level", type=int, metavar="N", help="One axis a branch, N deep in the hierarchy."
+    ),
+    click.option("--flip", multiple=True, metavar="NAMES", help="Turn these axes upside down."),
+    click.option("--width", type=int, metavar="PIXELS", help="The least width. Default: 900."),
+    click.option("--bins", type=int, metavar="N", help="About N blocks for numbers. Default: 6."),
+    click.option("--sort", type=click.Choice(SORTS), help="Blocks, upwards. Default: frequency."),
+    click.option("--sort-ordered", is_flag=True, help="Sort, merge and move ordered values too."),
+    click.option("--merge-small", type=SHARE, help="Merge values under this share, at the top."),
+    click.option("--move-small", type=SHARE, help="Move blocks under this share to the top."),
+    heading="Axes and blocks",
 )
 @column_options
 @table_options

@@ -170,7 +170,7 @@ def test_a_card_tells_its_own_scores_and_each_case_its_total(open_page, srg, tmp
         assert f"It predicts {predicted}" in told
         assert all(f"{name} (" in told for name in answer["rules"].replace(";", " ").split())
         steps = page.locator("#case-steps td").all_inner_texts()
-        assert page.locator("#over .trace text").count() == len(steps) > 1
+        assert page.locator("#over .trace text").count() == len(steps) + 1 > 2  # and its verdict
         if link == "logit":
             assert f"Total: {answer['total']}." in told
             assert sum(map(int, steps)) == int(answer["total"])

@@ -37,10 +37,10 @@ def test_a_dragged_rectangle_is_a_rule_for_the_cases_inside(open_page, mixed, ag
     page.mouse.move(*place_in(page, 0, 0.7, 0.3), steps=2)
     page.mouse.up()
     low, high, colours = draft(page)
-    assert colours == {"attribute": "colour", "op": "in", "values": ["red", "green"]}
+    assert colours == {"attribute": "colour", "op": "in", "values": ["red", "black"]}
     rows = zip(*(mixed[0][name] for name in ("weight", "colour", "outcome")), strict=True)
     inside = [c for w, c, o in rows if o and w and low["value"] <= float(w) <= high["value"]]
-    assert page.inner_text("#share-counts").startswith(f"{inside.count('r') + inside.count('g')} /")
+    assert page.inner_text("#share-counts").startswith(f"{inside.count('r') + inside.count('k')} /")
     touch_drag(page, [place_in(page, 1, 0.02 + at / 10, 0.3 + at / 20) for at in range(6)])
     assert [part["op"] for part in draft(page)[3:]] == ["arc", ">="]
     assert page.locator("#over .clauses rect").count() == 2
