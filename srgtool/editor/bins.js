@@ -1,5 +1,6 @@
 // Cutting numbers and dates into bins: by a start and a length, or on their histogram.
 import { element, shape, signButton } from "../plot/offline/dom.js";
+import { printable } from "../plot/offline/words.js";
 import { isFinitePoint } from "./levels.js";
 import { button, edit, hint, input, plainNumber, refuse, tools } from "./scheme.js";
 import { countCells, grid } from "./values.js";
@@ -28,13 +29,24 @@ function edgesOf(spec) {
   return width ? Array.from({ length: count - 1 }, step) : edges.map((e) => toNumber(spec, e));
 }
 
+function labelsOf(spec) {
+  const texts = edgesOf(spec).map((edge) => toPoint(spec, edge));
+  return [
+    `${spec.date ? "before" : "under"} ${texts[0]}`,
+    ...texts.slice(1).map((text, at) => `${texts[at]} to <${text}`),
+    `${texts.at(-1)} or ${spec.date ? "later" : "more"}`,
+  ];
+}
+
+// A bin keeps a name that was given to it, while their number stays. Any other tells its ends.
 function setBins(column, spec, bins) {
-  const isAlike = bins && edgesOf({ ...spec, bins }).length === edgesOf(spec).length;
-  const names = isAlike ? (bins.names ?? spec.bins.names) : undefined;
-  // Codes and fitted methods know the bins by their names, and an unnamed bin by its ends.
+  const [old, fresh] = [labelsOf(spec), labelsOf({ ...spec, bins })];
+  const given = bins && old.length === fresh.length && spec.bins?.names;
+  const names = bins?.names ?? (given && given.map((n, at) => (n === old[at] ? fresh[at] : n)));
+  // Codes and fitted methods know the bins by their names.
   const stale = { codes: undefined, method: undefined, fitted: undefined };
-  const kept = names && !bins.names ? {} : stale;
-  edit(column, { bins: names ? { ...bins, names } : bins, ...kept });
+  const isAlike = names && String(names) === String(spec.bins.names);
+  edit(column, { bins: names ? { ...bins, names } : bins, ...(isAlike ? {} : stale) });
 }
 
 function setEdges(column, spec, numbers) {
@@ -53,7 +65,8 @@ function histogram(column, spec, points, [low, high]) {
   const step = Math.max(10 ** Math.floor(Math.log10(span / 40)), isWhole ? 1 : 0);
   const bars = isWhole && span < 2 * BARS ? Math.ceil(span) : BARS;
   const heights = new Array(bars + 1).fill(0);
-  for (const { number, rows } of points) heights[Math.floor(((number - low) * bars) / span)] += rows;
+  const barOf = (number) => Math.floor(((number - low) * bars) / span);
+  for (const { number, rows } of points) heights[barOf(number)] += rows;
   const [most, pitch] = [Math.max(...heights), (WIDTH - 2 * MARGIN) / bars];
   const bar = (rows, at) => {
     const height = rows && 2 + (rows / most) * (HEIGHT - 50);
@@ -87,12 +100,10 @@ function histogram(column, spec, points, [low, high]) {
     if (held === edges.length) onpointermove(event);
   };
   const onpointerup = () => held !== null && setEdges(column, spec, edges);
-  const svg = shape(
-    "svg",
-    { id: "histogram", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, onpointerdown, onpointermove, onpointerup },
-    heights.map(bar),
-    [label(low, HEIGHT - 6), label(high, HEIGHT - 6), cuts],
-  );
+  const viewBox = `0 0 ${WIDTH} ${HEIGHT}`;
+  const pointing = { onpointerdown, onpointermove, onpointerup };
+  const marks = [...heights.map(bar), label(low, HEIGHT - 6), label(high, HEIGHT - 6), cuts];
+  const svg = shape("svg", { id: "histogram", viewBox, ...pointing }, marks);
   return svg;
 }
 
@@ -100,7 +111,7 @@ function evenBins(column, spec, [low, high]) {
   const round = 10 ** Math.floor(Math.log10((high - low) / 2 || 1));
   const usual = { start: toPoint(spec, decimal(Math.floor(low / round) * round)), width: round };
   const given = spec.bins?.width ? spec.bins : usual;
-  const [from, length] = [input("Start", given.start, () => {}), input("Length", given.width, () => {})];
+  const [from, length] = [input("Start", given.start), input("Length", given.width)];
   const cutEvenly = () => {
     const [start, width] = [toNumber(spec, from.value.trim()), plainNumber(length.value.trim())];
     const count = Math.max(2, Math.floor(decimal((high - start) / width)) + 1);
@@ -118,18 +129,13 @@ function evenBins(column, spec, [low, high]) {
 
 function binTable(column, spec, numbers) {
   const edges = edgesOf(spec);
-  const texts = edges.map((edge) => toPoint(spec, edge));
   const counts = [0, ...edges.map(() => 0)];
   let bin = 0;
   for (const { number, rows } of numbers) {
     while (number >= edges[bin]) bin++;
     counts[bin] += rows;
   }
-  const names = spec.bins.names ?? [
-    `${spec.date ? "before" : "under"} ${texts[0]}`,
-    ...texts.slice(1).map((text, at) => `${texts[at]} to <${text}`),
-    `${texts.at(-1)} or ${spec.date ? "later" : "more"}`,
-  ];
+  const names = spec.bins.names ?? labelsOf(spec);
   const row = (rows, at) => {
     const rename = (name) => {
       if (!name || names.includes(name)) refuse("Each bin needs a name of its own.");
@@ -138,7 +144,7 @@ function binTable(column, spec, numbers) {
     const moved = (text) => setEdges(column, spec, edges.with(at - 1, toNumber(spec, text)));
     const join = () => setEdges(column, spec, edges.toSpliced(at - 1, 1));
     const start = at > 0 && [
-      input(`Start of bin ${at + 1}`, texts[at - 1], moved),
+      input(`Start of bin ${at + 1}`, toPoint(spec, edges[at - 1]), moved),
       signButton("×", `Join bin ${at + 1} to the one before`, join),
     ];
     const name = input(`Name of bin ${at + 1}`, names[at], rename, { class: false });
@@ -154,12 +160,12 @@ export function binsPart(column, spec, levels) {
   numbers.sort((a, b) => a.number - b.number);
   const points = numbers.filter(({ number }) => isFinitePoint(number));
   if (!points.length) return [];
-  const heading = element("h3", {}, "Bins");
+  const heading = element("h3", {}, spec.unit ? `Bins, in ${printable(spec.unit)}` : "Bins");
   if (spec.special?.length) return [heading, hint("A column with special codes cannot have bins.")];
   const range = [points[0].number, points.at(-1).number];
   return [
     heading,
-    hint("Optional: rules find their own bounds. Click the chart to add a cut, and drag to move it."),
+    hint("Optional, as rules find their own bounds. Click the chart to cut. Drag to move a cut."),
     histogram(column, spec, points, range),
     evenBins(column, spec, range),
     spec.bins && binTable(column, spec, numbers),

@@ -35,7 +35,7 @@ function obstacle(column, type) {
   if (source && choice.type === "ignore" && typeOf(source) !== "ignore") {
     return `${quoted(source.name)}, from which it is derived, has been changed`;
   }
-  if (!choice.specs[family]) return (column.cells.length && UNREADABLE[family]) || "it has no cells";
+  if (!choice.specs[family]) return UNREADABLE[family] ?? "it is no column of the table";
   if (family !== "ratio" || type === "interval" || type === column.type) return null;
   const spec = specOf(column, { ...choice, type });
   const amounts = levelsOf(column, spec).levels.filter((l) => !spec.special?.includes(l.number));
@@ -111,7 +111,7 @@ function columnPart(column) {
   const spec = specOf(column);
   const { levels, gaps } = levelsOf(column, spec);
   const origin = spec.derive ?? (spec.part && `the ${spec.part} of ${spec.source}`);
-  const missing = gaps.reduce((sum, gap) => sum + gap.rows, 0);
+  const empty = gaps.reduce((sum, gap) => sum + gap.rows, 0);
   const guess = `srg guessed ${column.type}: ${column.guesses.join("; ")}.`;
   const isUsed = spec.type !== "ignore";
   // A condition names values and bounds, which bins, groups and gaps would take away.
@@ -119,7 +119,7 @@ function columnPart(column) {
   const isOpen = isUsed && !spec.part && !asker;
   return [
     element("h2", {}, printable(column.name)),
-    column.cells.length > 0 && hint(`${counted(levels.length, "value")}, ${counted(missing, "gap")}`),
+    column.cells.length > 0 && hint(counted(levels.length, "value"), ", ", counted(empty, "gap")),
     column.isAbsent && hint("The table lacks this column. Ignore it, to use the scheme there."),
     origin && hint(`Derived as ${printable(origin)}`),
     column.guesses.length > 0 && element("p", { id: "guess" }, printable(guess)),
@@ -204,6 +204,6 @@ startPage(async () => {
   byId("filter").oninput = drawPage;
   guardUnsaved(() => editor.now !== saved);
   drawWhenIdle();
-  tell("Choose a column, check its type, and change what is wrong. Then download the scheme.");
+  tell("");
   drawPage();
 });

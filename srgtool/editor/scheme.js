@@ -1,9 +1,10 @@
-// The scheme as it stands, its history, and its YAML. A spec has the keys of an attribute in a file.
+// The scheme as it stands, its history, and its YAML. A spec has an attribute's keys.
 import { byId, element } from "../plot/offline/dom.js";
 import { SETTINGS } from "../plot/offline/host.js";
 import { printable } from "../plot/offline/words.js";
 
 const FAMILIES = { ordinal: "nominal", interval: "ratio", absolute: "ratio" };
+const STEPS = "Choose a column, check its type, change what is wrong, and download the scheme.";
 const NEWER_KEYS = ["special", "trusted", "reading"];
 
 export const familyOf = (type) => FAMILIES[type] ?? type;
@@ -11,7 +12,7 @@ export const quoted = (text) => `“${printable(text)}”`;
 export const plainNumber = (text) =>
   /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?$/i.test(text) ? Number(text) : NaN;
 
-// `now` is never changed in place. Its `choices` hold each column's type, and a spec for each family.
+// `now` is never changed in place. It has each column's type, and a spec for each family of types.
 export const editor = { columns: [], now: null, past: [], draw: () => {} };
 
 export function loadColumns(columns) {
@@ -29,7 +30,7 @@ export function loadColumns(columns) {
 }
 
 export function tell(text, isFault = false) {
-  byId("notice").textContent = text;
+  byId("notice").textContent = text || STEPS;
   byId("notice").classList.toggle("fault", isFault);
   editor.draw();
 }
@@ -77,7 +78,7 @@ export const gapsOf = (spec) => [
 export const button = (text, onclick, more = {}) =>
   element("button", { "data-key": text, onclick, ...more }, text);
 
-export function input(label, value, changed, more = {}) {
+export function input(label, value, changed = () => {}, more = {}) {
   const onchange = (event) => changed(event.target.value.trim());
   const naming = { "aria-label": label, "data-key": label };
   return element("input", { class: "short", value, onchange, ...naming, ...more });
@@ -93,7 +94,7 @@ function yamlOf(node) {
     return `{${pairs.map(([key, value]) => `${yamlOf(key)}: ${yamlOf(value)}`).join(", ")}}`;
   }
   if (typeof node !== "string") return String(node);
-  const isWord = /^[a-z][\w-]*$/i.test(node) && !/^(y|n|yes|no|on|off|true|false|null)$/i.test(node);
+  const isWord = /^(?!(y|n|yes|no|on|off|true|false|null)$)[a-z][\w-]*$/i.test(node);
   return isWord ? node : printable(JSON.stringify(node));
 }
 

@@ -49,8 +49,8 @@ function gather(column, spec, levels, ticked, key) {
   }
   const own = (level) => (key === "groups" && spec.groups?.get(level.name)) || [level.name];
   const members = ticked.flatMap(own);
-  const others = [...(spec[key] ?? [])].map(([n, all]) => [n, all.filter((m) => !members.includes(m))]);
-  const fields = { [key]: new Map(others).set(name, members) };
+  const left = ([other, all]) => [other, all.filter((member) => !members.includes(member))];
+  const fields = { [key]: new Map([...(spec[key] ?? [])].map(left)).set(name, members) };
   if (key === "groups" && spec.codes instanceof Map) {
     fields.codes = new Map(spec.codes).set(name, spec.codes.get(ticked[0].name));
   }
@@ -147,7 +147,7 @@ export function valuesPart(column, spec, levels, isOpen) {
   const search = view.search.toLowerCase();
   const found = [...levels.entries()].filter(([, { name }]) => name.toLowerCase().includes(search));
   const row = ([at, level]) => {
-    const { name } = level;
+    const [name, label] = [level.name, `Code of ${quoted(level.name)}`];
     const typed = (code) => recode(column, spec, new Map(codes).set(name, code));
     const locked = { disabled: Boolean(spec.similar?.size) };
     return element(
@@ -156,7 +156,7 @@ export function valuesPart(column, spec, levels, isOpen) {
       element("td", {}, tickBox(name, printable(name).slice(0, 200))),
       countCells(level.rows, most),
       isOrdered && orderCell(column, spec, levels, at),
-      isCoded && element("td", {}, input(`Code of ${quoted(name)}`, codes.get(name), typed, locked)),
+      isCoded && element("td", {}, input(label, codes.get(name), typed, locked)),
       element("td", { class: "quiet" }, remark(column, spec, level, isOpen)),
     );
   };

@@ -59,16 +59,10 @@ class Among:
 
 @dataclass(frozen=True)
 class Contains:
-    """`text` is in the cell as `enclosed` gives it, or is not. It is in no absent cell."""
+    """`text` is in the cell as `enclosed` gives it or, without a separator, is one of its words.
 
-    field: TextField
-    text: str
-    negated: bool = False
-
-
-@dataclass(frozen=True)
-class Word:
-    """`text` is a word of the cell, or is not. It is in no absent cell."""
+    It is in no absent cell.
+    """
 
     field: TextField
     text: str
@@ -101,7 +95,7 @@ class Joined:
     parts: tuple["Test", ...]
 
 
-Leaf = Among | Contains | Word | Limit | Gap
+Leaf = Among | Contains | Limit | Gap
 Test = Leaf | Joined
 
 
@@ -213,7 +207,7 @@ def enclosed(text: str, field: TextField) -> str:
 
 def _has(clause: Has, attribute: Attribute, field: TextField) -> Test:
     if not field.separator:
-        found = Word(field, word_key(clause.value))
+        found = Contains(field, word_key(clause.value))
         gaps = tuple(gap for gap in field.gaps if attribute.has_answer(gap, clause.value))
         return _joined("and", [found, Among(field, gaps, negated=True)]) if gaps else found
     items = {item for text in attribute.cell_positions for item in text.split(field.separator)}

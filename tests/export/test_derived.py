@@ -109,3 +109,11 @@ def test_answers_between_spaces(consumer):
     card = card_of(["x has free", "x lacks b"], attributes, {"x": ["free a", "b"]})
     new = {"x": ["b FREE c", "c  free", "carefree b", "fr ee", ""]}
     assert consumer.predictions(card, new) == models.expected_predictions(card, new)
+
+
+def test_pypmml_reads_empty_text_and_patterns_with_brackets(pypmml):
+    columns = {"x": TEXTS}
+    card = card_of([f"x has {word}" for word in WORDS], {"x": {"type": "text"}}, columns)
+    assert pypmml.predictions(card, columns) == models.expected_predictions(card, columns)
+    card, answers = derived_card("hurt is missing")
+    assert pypmml.predictions(card, COLUMNS) == answers

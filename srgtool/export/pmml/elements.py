@@ -9,7 +9,7 @@ from srgtool.scheme.numerals import number_text
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _HIDDEN = re.compile("[\t\r\x7f-\xa0\u2028-\u202f\u2066-\u2069\ufeff]")
-_ESCAPED_TEXT = re.compile("(?<=>)[^<]*&[^<]*")
+_ESCAPED_TEXT = re.compile(r"(?<=>)[^<]*[]&][^<]*")
 
 Argument = Element | str | float | None
 
@@ -42,6 +42,9 @@ def expression(value: Argument) -> Element:
         return value
     if value is None:
         return element("Constant", missing="true")
+    if value == "":
+        # To some evaluators an empty constant is a missing value.
+        return apply("replace", "x", "x()", "$1")
     if isinstance(value, str):
         return element("Constant", text=value, dataType="string")
     kind = "integer" if isinstance(value, int) else "double"
@@ -83,13 +86,19 @@ def as_function(predicate: Element) -> Element:
     if operator.endswith("Missing"):
         return apply(operator, reference(name))
     values = re.findall('"(.*?)"', predicate.findtext("Array", "")) or [predicate.attrib["value"]]
-    test = apply(operator, reference(name), *(element("Constant", text=v) for v in values))
+    test = apply(operator, reference(name), *(v and element("Constant", text=v) for v in values))
     return apply("if", apply("isMissing", reference(name)), as_function(element("False")), test)
 
 
+def _copied(node: Element) -> Element:
+    return element(node.tag, *map(_copied, node), text=node.text, **node.attrib)
+
+
 def document_text(root: Element) -> str:
+    # An element may stand in several places, and each needs its own indentation.
+    root = _copied(root)
     indent(root)
-    # pypmml reads an element's text only as far as its first reference, so those are kept few.
+    # Outside CDATA, pypmml reads an element's text only as far as a reference or a bracket.
     body = _ESCAPED_TEXT.sub(_as_section, tostring(root, "unicode"))
     body = _HIDDEN.sub(lambda found: f"&#{ord(found[0])};", body)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'

@@ -5,11 +5,9 @@ JPMML's functions stop at a missing argument, so every step is guarded.
 
 import re
 from collections.abc import Iterable
-from copy import deepcopy
 from xml.etree.ElementTree import Element
 
-from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test, Word, comparable_seconds
-from srgtool.export.model_columns import Derivation, Question
+from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test, comparable_seconds
 from srgtool.export.pmml.elements import (
     Argument,
     apply,
@@ -20,8 +18,9 @@ from srgtool.export.pmml.elements import (
     reference,
     typed,
 )
-from srgtool.export.program import ExportProgram
-from srgtool.export.raw_columns.calendar_arithmetic import DAY, Calendar
+from srgtool.export.program import Derivation, ExportProgram, Question
+from srgtool.export.raw_columns.amounts import INFINITIES, LARGEST, decimal_swaps
+from srgtool.export.raw_columns.dates import DAY, Calendar
 from srgtool.export.raw_columns.fields import DOTTED, AnyField, DateField, NumberField, TextField
 from srgtool.export.raw_columns.formulas import (
     CELL,
@@ -32,19 +31,12 @@ from srgtool.export.raw_columns.formulas import (
     is_text,
     named,
 )
-from srgtool.export.raw_columns.number_swaps import INFINITIES, LARGEST, decimal_swaps
 from srgtool.export.raw_columns.word_patterns import word_pattern
 from srgtool.scheme.derived.expressions import NO, YES
 from srgtool.scheme.numerals import number_text
 
 _DECIMAL = r"^(\+|-)?(\d+\.?\d*|\.\d+)((e|E)(\+|-)?\d+)?$"
-_FUNCTIONS = {
-    "not in": "isNotIn",
-    "<": "lessThan",
-    "=": "equal",
-    "trim": "trimBlanks",
-    "lower": "lowercase",
-}
+_FUNCTIONS = {"not in": "isNotIn", "trim": "trimBlanks", "lower": "lowercase"}
 _OPERATORS = {
     "<": "lessThan", "<=": "lessOrEqual", ">": "greaterThan", ">=": "greaterOrEqual",
     "=": "equal", "<>": "notEqual",
@@ -76,13 +68,9 @@ def _swapped(text: Element, swaps: Iterable[tuple[str, str]]) -> Element:
 
 def _is_plain(field: AnyField) -> bool:
     """Whether an evaluator can read the training cells as numbers by itself."""
-    return (
-        isinstance(field, NumberField)
-        and not field.formula
-        and not (
-            field.points or field.swaps or field.padding or field.infinite or field.decimal == ","
-        )
-    )
+    if not isinstance(field, NumberField) or field.decimal == ",":
+        return False
+    return not (field.formula or field.points or field.swaps or field.padding or field.infinite)
 
 
 class PmmlCells:
@@ -133,12 +121,12 @@ class PmmlCells:
         """Ask for them last, since a predicate may derive a field."""
         return [element("LocalTransformations", *self._derived)] if self._derived else []
 
-    def containing(self, test: Contains | Word) -> str:
+    def containing(self, test: Contains) -> str:
         """A field that is 1 where the cell has the answer or the word."""
         field, source = test.field, self.tested[test.field.name]
         if (field.name, test.text) not in self._answers:
             cell = reference(source)
-            if isinstance(test, Word):
+            if not test.field.separator:
                 if test.text.isascii():
                     cell = apply("lowercase", _swapped(cell, [(DOTTED[0], "i")]))
                 # Some evaluators trim a constant, so no space can be added at the ends.
@@ -190,14 +178,16 @@ class PmmlCells:
         is_double = field.column in self._doubles
         last = field.column if is_double else self._text(field)
         if isinstance(field, DateField):
-            calendar = Calendar(field)
+            calendar = Calendar(field.layouts, field.zoned, field.gaps)
             date = self._value(named("date", call("case", calendar.is_laid_out, CELL)), last)
             name = f"{field.name} ({'number' if field.part else 'seconds'})"
-            return self._derive(name, "double", date, self._formula(calendar.number, date))
+            return self._derive(
+                name, "double", date, self._formula(calendar.number(field.part), date)
+            )
         if isinstance(field, TextField) and field.codes:
             number = self._value(call("real", CELL), last)
             spelt = lookup(number, {number_text(n): t for n, t in field.codes.items()}, "string")
-            value = apply("if", apply("isMissing", spelt), reference(last), deepcopy(spelt))
+            value = apply("if", apply("isMissing", spelt), reference(last), spelt)
             return self._derive(f"{field.name} (code)", "string", last, value)
         if isinstance(field, NumberField):
             if not is_double:
@@ -273,7 +263,7 @@ class PmmlCells:
                 pattern = f"(?s)^(?:(?:(?>.*?{mark}){{{skipped}}}(.*?)(?:{mark}.*)?)|.*)$"
                 return apply("replace", parts[0], pattern, "$1")
             case "/":
-                is_zero = apply("equal", deepcopy(parts[1]), 0.0)
+                is_zero = apply("equal", parts[1], 0.0)
                 return apply("if", is_zero, None, apply("/", *parts))
             case "same":
                 return apply("if", apply("equal", *parts), YES, NO)
@@ -281,8 +271,8 @@ class PmmlCells:
                 value = apply("/", apply("rint", apply("*", parts[0], ROUNDED_TO)), ROUNDED_TO)
                 if term.arguments[1] is None:
                     return value
-                is_small = apply("lessThan", apply("abs", deepcopy(parts[0])), parts[1])
-                return apply("if", is_small, value, deepcopy(parts[0]))
+                is_small = apply("lessThan", apply("abs", parts[0]), parts[1])
+                return apply("if", is_small, value, parts[0])
             case "leading":
                 return apply("replace", parts[0], f"^({_any_of(text)}*).*$", "$1")
             case "after":
@@ -295,7 +285,7 @@ class PmmlCells:
             case "only":
                 return apply("matches", parts[0], f"^{_any_of(text)}*$")
             case "between":
-                low = apply("greaterOrEqual", deepcopy(parts[0]), parts[1])
+                low = apply("greaterOrEqual", parts[0], parts[1])
                 return apply("and", low, apply("lessOrEqual", parts[0], parts[2]))
             case "and" | "or" if len(parts) == 1:
                 return parts[0]
@@ -303,18 +293,18 @@ class PmmlCells:
                 key = parts.pop(0) if operation == "lookup" else None
                 rest = parts[-1:] if len(parts) % 2 else []
                 for test, then in reversed(list(zip(parts[::2], parts[1::2], strict=False))):
-                    test = test if key is None else apply("equal", deepcopy(key), test)
+                    # In pypmml a double equals no integer.
+                    test = float(test) if isinstance(test, int) else test
+                    test = test if key is None else apply("equal", key, test)
                     rest = [apply("if", test, then, *rest)]
                 return rest[0]
             case "//":
                 return apply("floor", apply("/", parts[0], float(text)))
             case "%":
                 # `modulo` takes the sign of the divisor.
-                divisor = apply(
-                    "if", apply("lessThan", deepcopy(parts[0]), 0), -float(text), float(text)
-                )
+                divisor = apply("if", apply("lessThan", parts[0], 0), -float(text), float(text))
                 return apply("modulo", parts[0], divisor)
-        return apply(_FUNCTIONS.get(operation, operation), *parts)
+        return apply((_FUNCTIONS | _OPERATORS).get(operation, operation), *parts)
 
     def _value(self, term: Formula, cell: str) -> str:
         """The field for a named value, or for a cast: only a field can turn text into a number."""
@@ -325,7 +315,7 @@ class PmmlCells:
                 name = self._derive(f"{cell or 'derived'} {term.arguments[0]}", kind, cell, value)
                 self._named.add(name)
             else:
-                value = apply("if", apply("matches", deepcopy(value), _DECIMAL), value)
+                value = apply("if", apply("matches", value, _DECIMAL), value)
                 name = self._derive(f"{cell} {len(self._values) + 1}", kind, cell, value)
             self._values[cell, term] = name
         return self._values[cell, term]
@@ -350,7 +340,7 @@ def predicate(test: Test, cells: PmmlCells) -> Element:
     if isinstance(test, Joined):
         return _compound(test.word, [predicate(part, cells) for part in test.parts])
     name = cells.tested[test.field.name]
-    if isinstance(test, Contains | Word):
+    if isinstance(test, Contains):
         name = cells.containing(test)
 
     def simple(operator: str, **value: str) -> Element:
@@ -358,7 +348,7 @@ def predicate(test: Test, cells: PmmlCells) -> Element:
 
     if isinstance(test, Gap):
         return simple("isNotMissing" if test.negated else "isMissing")
-    if isinstance(test, Contains | Word):
+    if isinstance(test, Contains):
         present, or_gap = simple("equal", value="0" if test.negated else "1"), test.negated
     elif isinstance(test, Among):
         safe = [text for text in test.texts if _ARRAY_SAFE.fullmatch(text)]

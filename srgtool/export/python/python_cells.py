@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from srgtool.export.raw_columns.amounts import decimal_swaps
 from srgtool.export.raw_columns.fields import (
     FIRST_YEAR,
     AnyField,
@@ -9,7 +10,6 @@ from srgtool.export.raw_columns.fields import (
     NumberField,
     TextField,
 )
-from srgtool.export.raw_columns.number_swaps import decimal_swaps
 from srgtool.export.raw_columns.word_patterns import letter_ranges
 from srgtool.scheme.numerals import number_text
 from srgtool.table.cells.months import MONTH_NAMES

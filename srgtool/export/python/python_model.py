@@ -7,10 +7,11 @@ import re
 from collections.abc import Iterable, Mapping
 
 from srgtool.errors import InputError, quoted
-from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test, Word
-from srgtool.export.model_columns import Derivation, Question
+from srgtool.export.cell_tests import Among, Contains, Gap, Joined, Test
 from srgtool.export.program import (
+    Derivation,
     ExportProgram,
+    Question,
     Result,
     cut_off,
     finite_bounds,
@@ -55,8 +56,8 @@ def to_python(model: AnyModel, *, details: bool = False, probability: str | None
     for field in program.fields.values():
         _refuse_odd_numbers(field)
     names = _variables(program.fields)
-    words = [leaf.text for leaf in program.leaves if isinstance(leaf, Word)]
-    spaced = [each for each in words if not is_spaceless(each)]
+    sought = (leaf for leaf in program.leaves if isinstance(leaf, Contains))
+    spaced = [leaf.text for leaf in sought if not (leaf.field.separator or is_spaceless(leaf.text))]
     lines = [_summary(program), *readers(program.fields.values(), spaced), ""]
     waiting = dict(program.derivations)
     if waiting:
@@ -235,12 +236,10 @@ def _test(test: Test, names: Names) -> str:
             return f"{name} {'!=' if test.negated else '=='} {test.texts[0]!r}"
         return f"{name} {'not in' if test.negated else 'in'} {{{', '.join(map(repr, test.texts))}}}"
     if isinstance(test, Contains):
-        return f"{test.text!r} {'not in' if test.negated else 'in'} {answers(test.field, name)}"
-    if isinstance(test, Word):
-        found = (
-            f"{test.text!r} in {name}" if is_spaceless(test.text) else f"has({name}, {test.text!r})"
-        )
-        return f"not {found}" if test.negated else found
+        if not (test.field.separator or is_spaceless(test.text)):
+            return f"{'not ' * test.negated}has({name}, {test.text!r})"
+        cell = answers(test.field, name) if test.field.separator else name
+        return f"{test.text!r} {'not in' if test.negated else 'in'} {cell}"
     if isinstance(test, Gap):
         return f"{name} is {'not ' if test.negated else ''}None"
     is_moment = isinstance(test.field, DateField) and not test.field.part

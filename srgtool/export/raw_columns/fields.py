@@ -6,16 +6,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
-from srgtool.export.raw_columns.amount_formulas import (
+from srgtool.export.raw_columns.amounts import (
+    INFINITIES,
     Amount,
+    Swaps,
     amount_formula,
     amount_of,
     clock_formula,
     needs_terms,
+    swaps_of,
 )
-from srgtool.export.raw_columns.date_layouts import DateLayout, layouts_of
+from srgtool.export.raw_columns.dates import DateLayout, layouts_of
 from srgtool.export.raw_columns.formulas import Formula
-from srgtool.export.raw_columns.number_swaps import INFINITIES, Swaps, swaps_of
 from srgtool.scheme.infer.cycles import cycle_of, point_of
 from srgtool.scheme.measurement import WORDED
 from srgtool.scheme.model import CLOCK, Attribute, Scheme
@@ -87,7 +89,9 @@ class NumberField(Field):
 
     @property
     def formula(self) -> Formula | None:
-        return clock_formula() if self.clock else self.amount and amount_formula(self.amount)
+        if self.amount:
+            return amount_formula(self.amount)
+        return clock_formula() if self.clock else None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,11 @@
 """SQL that reads a column as the model read it, whether it holds text or has a type."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 from srgtool.errors import InputError, quoted
-from srgtool.export.raw_columns.calendar_arithmetic import DAY, Calendar
+from srgtool.export.raw_columns.amounts import INFINITIES, LARGEST, Swaps, decimal_swaps
+from srgtool.export.raw_columns.dates import DAY, Calendar
 from srgtool.export.raw_columns.fields import (
     DOTTED,
     AnyField,
@@ -15,7 +15,6 @@ from srgtool.export.raw_columns.fields import (
     TextField,
 )
 from srgtool.export.raw_columns.formulas import Term
-from srgtool.export.raw_columns.number_swaps import INFINITIES, LARGEST, Swaps, decimal_swaps
 from srgtool.export.raw_columns.word_patterns import word_pattern
 from srgtool.export.sql.sql_dialects import SHARED, SqlDialect, number_literal
 from srgtool.export.sql.sql_formulas import FormulaSql
@@ -55,11 +54,9 @@ class SqlCells:
         padding = field.padding.replace("\0", "")
         if not self.learnt and self.dialect is not SHARED:
             padding = "".join(dict.fromkeys(f"\t\n\r\xa0{padding}"))
-        return (
-            self.dialect.stripped(self.dialect.trim, text, f" {padding}")
-            if padding
-            else f"TRIM({text})"
-        )
+        if not padding:
+            return f"TRIM({text})"
+        return self.dialect.stripped(self.dialect.trim, text, f" {padding}")
 
     def _swapped(self, text: str, swaps: Swaps) -> str:
         for old, new in swaps:
@@ -126,16 +123,12 @@ class SqlCells:
                 "Give --dialect.",
             )
         ends = self.dialect.wildcard
-        return self.flag(
-            f"{field.name} has {word}",
-            search.format(text=text, pattern=self.dialect.constant(ends + pattern + ends)),
-        )
-
-    def flag(self, name: str, condition: str) -> str:
-        """A long condition by its name, if it can have one. T-SQL has no boolean values."""
+        found = search.format(text=text, pattern=self.dialect.constant(ends + pattern + ends))
         if self.steps is None:
-            return condition
-        return f"{self.named(name, f'CASE WHEN {condition} THEN 1 ELSE 0 END')} = 1"
+            return found
+        # T-SQL has no boolean values.
+        flag = self.named(f"{field.name} has {word}", f"CASE WHEN {found} THEN 1 ELSE 0 END")
+        return f"{flag} = 1"
 
     def number(self, field: NumberField) -> str:
         if field.origin == "number":
@@ -218,7 +211,7 @@ class SqlCells:
     def date(self, field: DateField) -> str:
         if not self.is_text_moment(field):
             return self.date_number(field)
-        calendar = Calendar(replace(field, layouts=()))
+        calendar = Calendar((), field.zoned, field.gaps)
 
         def moment(text: str) -> str:
             value = (self.dialect.utc or "REPLACE({text}, 'T', ' ')").format(text=text)
@@ -234,11 +227,11 @@ class SqlCells:
         """Seconds since 1970, or the part of the date."""
         # These engines print a stored timestamp in the session's zone, with its offset.
         zoned = field.zoned or self.dialect.utc is not None
-        calendar = Calendar(
-            replace(field, zoned=zoned, layouts=() if self._is_typed(field) else field.layouts)
-        )
+        calendar = Calendar(() if self._is_typed(field) else field.layouts, zoned, field.gaps)
         return self._of_date(
-            field, calendar, lambda text: self.formula(calendar.number, field.column, text)
+            field,
+            calendar,
+            lambda text: self.formula(calendar.number(field.part), field.column, text),
         )
 
     def quantity(self, name: str) -> str:
@@ -252,15 +245,11 @@ class SqlCells:
         return f"CAST({value} AS {self.dialect.double})" if self.typed else value
 
     def formula(self, term: Term, column: str, cell: str = "") -> str:
-        return FormulaSql(self.dialect, cell, self._read, partial(self._named_in, column)).of(term)
+        def read(name: str) -> str:
+            if isinstance(field := self.fields[name], TextField):
+                return self.named(name, self._trimmed(field))
+            return self.quantity(name)
 
-    def _named_in(self, column: str, name: str, sql: str) -> str:
-        return self.named(f"{column} {name}", sql)
-
-    def _read(self, name: str) -> str:
-        field = self.fields[name]
-        return (
-            self.named(name, self._trimmed(field))
-            if isinstance(field, TextField)
-            else self.quantity(name)
-        )
+        return FormulaSql(
+            self.dialect, cell, read, lambda n, sql: self.named(f"{column} {n}", sql)
+        ).of(term)

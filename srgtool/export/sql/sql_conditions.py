@@ -9,13 +9,12 @@ from srgtool.export.cell_tests import (
     Joined,
     Limit,
     Test,
-    Word,
     comparable_date,
     comparable_seconds,
     moment_of,
     negation,
 )
-from srgtool.export.model_columns import Derivation, Question
+from srgtool.export.program import Derivation, Question
 from srgtool.export.raw_columns.fields import DateField, NumberField
 from srgtool.export.sql.sql_cells import SqlCells
 from srgtool.export.sql.sql_dialects import number_literal
@@ -53,8 +52,8 @@ def condition(test: Test, cells: SqlCells, indent: str | None = None) -> str:
         return chained(parts, f"\n{indent}{word:>4} ")
     if isinstance(test, Among):
         return _among(test, cells)
-    if isinstance(test, Contains | Word):
-        if isinstance(test, Word):
+    if isinstance(test, Contains):
+        if not test.field.separator:
             text = cells.has_word(test.field, test.text)
         else:
             answers, part = cells.answers(test.field), cells.dialect.constant(test.text)

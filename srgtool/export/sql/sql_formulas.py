@@ -1,7 +1,7 @@
 """Formulas as SQL."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from srgtool.errors import InputError
 from srgtool.export.raw_columns.formulas import ROUNDED_TO, Formula, Term
@@ -10,6 +10,14 @@ from srgtool.scheme.derived.expressions import NO, YES
 
 # How tightly each operator binds.
 _RANKS = {"or": 1, "and": 2, "<": 3, "=": 3, "+": 4, "-": 4, "*": 5, "/": 5, "%": 5, "//": 5}
+_ALIKE_EVERYWHERE = {
+    "trim": "TRIM({})",
+    "lower": "LOWER({})",
+    "without": "REPLACE({}, {}, '')",
+    "like": "{} LIKE {}",
+    "between": "{} BETWEEN {} AND {}",
+    "same": f"CASE WHEN {{0}} = {{1}} THEN '{YES}' WHEN {{0}} <> {{1}} THEN '{NO}' END",
+}
 _RARE_MARK = "\u241f"  # stands in for a separator of several characters
 _LAST_PART = 8  # without a function for it, each one doubles the length of an expression
 
@@ -20,6 +28,7 @@ class FormulaSql:
     cell: str
     read: Callable[[str], str]  # a field, by its name
     named: Callable[[str, str], str]  # gives the name, or else the SQL again
+    _named: dict[int, tuple[str, str]] = field(default_factory=dict)
 
     def of(self, term: Term, rank: int = 0) -> str:
         """An operator that binds less tightly than `rank` needs brackets in this place."""
@@ -30,9 +39,11 @@ class FormulaSql:
             return self.dialect.constant(term)
         if term.operation == "named":
             name, value = term.arguments
-            sql = self.of(value)
-            known = self.named(str(name), sql)
-            return self.of(value, rank) if known == sql and rank else known
+            if id(term) not in self._named:
+                self._named[id(term)] = self.named(str(name), sql := self.of(value)), sql
+            known, sql = self._named[id(term)]
+            is_loose = isinstance(value, Formula) and _RANKS.get(value.operation, rank) < rank
+            return f"({sql})" if is_loose and known == sql else known
         if term.operation in ("field", "text"):
             return self.read(str(term.arguments[0]))
         if own := _RANKS.get(term.operation):
@@ -59,11 +70,6 @@ class FormulaSql:
                 return self._part(parts[0], str(term.arguments[1]), int(parts[2]))
             case "concat":
                 return dialect.joined(*parts)
-            case "trim" | "lower":
-                return f"{operation.upper()}({parts[0]})"
-            case "same":
-                equal, unequal = " = ".join(parts), " <> ".join(parts)
-                return f"CASE WHEN {equal} THEN '{YES}' WHEN {unequal} THEN '{NO}' END"
             case "leading" | "after" | "only":
                 rest = dialect.stripped(dialect.trim_start, parts[0], str(term.arguments[1]))
                 if operation == "leading":
@@ -71,8 +77,6 @@ class FormulaSql:
                 return rest if operation == "after" else f"{rest} = ''"
             case "number":
                 return dialect.number.format(text=parts[0], source=parts[0], column=parts[0])
-            case "without":
-                return f"REPLACE({parts[0]}, {parts[1]}, '')"
             case "whole" | "real":
                 kind = dialect.integer if operation == "whole" else dialect.double
                 return f"CAST({parts[0]} AS {kind})"
@@ -83,18 +87,14 @@ class FormulaSql:
                     return f"({value} / {scale})"
                 is_small = f"ABS({parts[0]}) < {parts[1]}"
                 return f"CASE WHEN {is_small} THEN {value} / {scale} ELSE {parts[0]} END"
-            case "like":
-                return f"{parts[0]} LIKE {parts[1]}"
             case "not in":
                 return f"{parts[0]} NOT IN ({', '.join(parts[1:])})"
-            case "between":
-                return "{} BETWEEN {} AND {}".format(*parts)
             case "case" | "lookup":
                 start = "CASE" if operation == "case" else f"CASE {parts.pop(0)}"
                 pairs = zip(parts[::2], parts[1::2], strict=False)
                 rest = f" ELSE {parts[-1]}" if len(parts) % 2 else ""
                 return f"{start} {' '.join(f'WHEN {a} THEN {b}' for a, b in pairs)}{rest} END"
-        return self.cell
+        return self.cell if operation == "cell" else _ALIKE_EVERYWHERE[operation].format(*parts)
 
     def _part(self, text: str, separator: str, position: int) -> str:
         mark = self.dialect.constant(_RARE_MARK if separator[1:] else separator)

@@ -1,20 +1,78 @@
-"""Amounts in several units, durations and times of day as numbers, by slices and sums alone."""
+"""Cells such as `$4,750`, `2h 50m` and `1:15 PM` as numbers, by replacements, slices and sums."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import chain
 from operator import add
 
+import numpy as np
+
 from srgtool.export.raw_columns.formulas import CELL, DIGITS, Formula, Term, call, named
-from srgtool.export.raw_columns.number_swaps import Swaps, decimal_swaps
+from srgtool.scheme.numerals import plain_number
+from srgtool.table.arrow import text_array
+from srgtool.table.cells.amounts import amounts_in
 from srgtool.table.cells.units import HOURS, LIMITS, MINUTES, Sizes
 
 FEET = "'"
-_FIGURE = re.compile(r"(?:(?<![^\W\d])\.)?9(?:\.9)?")
+_ONE_FIGURE = re.compile(r"(?:(?<![^\W\d])\.)?9(?:\.9)?")
 _POWERS = str.maketrans("23", "²³")
 _ISO_UNITS = {"Y": "years", "W": "weeks", "D": "days", "H": "h", "M": "min", "S": "s"}
+Swaps = tuple[tuple[str, str], ...]
+
+INFINITIES = {
+    f"{sign}{word}": -1 if sign == "-" else 1
+    for word in ("inf", "infinity", "∞")
+    for sign in ("", "+", "-")
+}
+LARGEST = 1e308  # stands for infinity, which some engines lack
+_MINUSES = {"(": "-", "−": "-", "–": "-"}
+# From the first digit to the last, with a decimal mark before them unless it ends a word, as in Rs.
+_FIGURE = re.compile(r"(?:(?<![^\W\d])[.,])?9(?:.*9)?")
+_UNIT = re.compile(r"[^-+()−–\s]+")
+
+
+def swaps_of(shapes: Sequence[str], decimal: str, unit: str | None) -> tuple[Swaps, str | None]:
+    """What to replace, in order, and a shape that is no plain number even then.
+
+    The decimal mark is left to the caller, since a column that holds real numbers needs no change.
+    """
+    finite = [shape for shape in shapes if shape.lower() not in INFINITIES]
+    if not finite and unit and _is_written(unit):
+        finite = [f"9 {unit}", f"9 {unit.removesuffix('s') or unit}"]
+    units: set[str] = set()
+    marks: set[str] = set()
+    for shape in finite:
+        # The 2 of m2 is a digit like any other in a shape.
+        shape = shape.replace("m9", "m2")
+        units.update(_UNIT.findall(_FIGURE.sub(" ", shape)))
+        marks.update(mark for mark in shape if mark in "()−–'’" or mark.isspace())
+    if finite and decimal == ".":
+        marks.add(",")
+    swaps = (
+        *((text, "") for text in sorted(units, key=lambda text: (-len(text), text))),
+        *((mark, _MINUSES.get(mark, "")) for mark in sorted(marks)),
+    )
+    odd = (shape for shape in finite if not _becomes_plain(shape, swaps, decimal))
+    # Python reads a minus that comes last, so any other fault is the one to report.
+    return swaps, min(odd, key=lambda shape: shape.endswith("-"), default=None)
+
+
+def _is_written(unit: str) -> bool:
+    """Whether cells can carry the unit. A scheme may also give one such as `miles per gallon`."""
+    return amounts_in(text_array([f"1 {unit}"]), np.arange(1)) is not None
+
+
+def _becomes_plain(shape: str, swaps: Swaps, decimal: str) -> bool:
+    text = shape.replace("m9", "m2")
+    for old, new in (*swaps, *decimal_swaps(decimal)):
+        text = text.replace(old, new)
+    # Digits of other scripts would have been taken for a unit.
+    return plain_number(text) is not None and not any(c.isdecimal() for c in shape if c != "9")
+
+
+def decimal_swaps(decimal: str) -> Swaps:
+    return ((".", ""), (",", ".")) if decimal == "," else ()
 
 
 @dataclass(frozen=True)
@@ -52,7 +110,7 @@ def amount_of(shapes: Sequence[str], units: Sizes, decimal: str) -> tuple[Amount
     signs, sizes, terms, odd = {"": 1.0, "-": -1.0}, {"": 1.0} | known, 1, None
     for shape in shapes:
         text = reduce(lambda text, p: text.replace(f"{p[0][:-1]}9", p[1]), powers, shape)
-        before, *afters = _FIGURE.split(re.sub("9+", "9", swapped(text)))
+        before, *afters = _ONE_FIGURE.split(re.sub("9+", "9", swapped(text)))
         found = [_size(after, known, is_iso=before.startswith("P")) for after in afters]
         if not afters or None in found or afters[-1].endswith("-") or (afters[1:] and not units):
             odd = odd or shape
@@ -63,7 +121,8 @@ def amount_of(shapes: Sequence[str], units: Sizes, decimal: str) -> tuple[Amount
     # A new row may have one term more, or the plural of a unit.
     words = {text: size for text, size in sizes.items() if text[2:].isalpha() and text.islower()}
     twins = {t[:-1] if t.endswith("s") else f"{t}s": size for t, size in words.items()}
-    return Amount(swaps, signs, twins | sizes, terms + (terms > 1), units.get(MINUTES)), odd
+    terms += terms > 1 and HOURS not in units
+    return Amount(swaps, signs, twins | sizes, terms, units.get(MINUTES)), odd
 
 
 def _sign(before: str) -> float:
@@ -83,8 +142,8 @@ def _size(after: str, units: Sizes, *, is_iso: bool) -> float | None:
     return units[max(starts, key=len)] if starts else 1.0
 
 
-def _lookup(key: Term, values: dict[str, float], *otherwise: Term) -> Formula:
-    return call("lookup", key, *chain(*values.items()), *otherwise)
+def _lookup(key: Term, values: Mapping[str, Term], *otherwise: Term) -> Formula:
+    return call("lookup", key, *(each for pair in values.items() for each in pair), *otherwise)
 
 
 def _split(text: Term, texts: Sequence[str], name: str) -> tuple[Formula, Formula]:
@@ -112,9 +171,9 @@ def amount_formula(amount: Amount) -> Formula:
         else:
             # A clock's figures, and inches after feet, have no unit of their own.
             shares = {HOURS: 60.0, FEET: 12.0}
-            after = [(u, call("/", last_size, n)) for u, n in shares.items() if u in amount.sizes]
+            after = {u: call("/", last_size, n) for u, n in shares.items() if u in amount.sizes}
             size = _lookup(unit, {text: n for text, n in amount.sizes.items() if text})
-            size = call("lookup", last_unit, *chain(*after), size) if after else size
+            size = _lookup(last_unit, after, size) if after else size
             size, figure = (
                 call("case", call("=", start, ""), 0.0, size),
                 call("concat", "0", figure),
