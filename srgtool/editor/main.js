@@ -46,6 +46,7 @@ function obstacle(column, type) {
 
 function retyped(column, type) {
   const choice = { ...editor.now.choices.get(column), type };
+  if (type === column.type && choice.specs === column.specs) return column.first;
   if (familyOf(type) !== "nominal") return choice;
   const spec = specOf(column, choice);
   const { levels } = levelsOf(column, spec);

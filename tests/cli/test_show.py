@@ -91,7 +91,14 @@ def test_a_pool_a_table_and_nothing_are_refused_by_name(srg, visits):
 
 
 @pytest.mark.parametrize(
-    "flags", ["--format sql --notation paper", "--typed-columns", "--dialect mysql", "--details"]
+    "flags",
+    [
+        "--format sql --notation paper",
+        "--typed-columns",
+        "--dialect mysql",
+        "--table t",
+        "--details",
+    ],
 )
 def test_options_of_another_format(srg, flags):
     assert "goes only with" in srg("show", *flags.split(), stdin=TYPED, status=2).err
@@ -120,3 +127,8 @@ def test_spellings_that_merge_anyway_need_no_line_in_the_text(srg):
     assert texts[0] == texts[1]
     Path("rules.txt").write_text(texts[1])
     assert "Accuracy 100.0%" in srg("eval", "rules.txt", stdin=twin).out
+
+
+def test_bands_are_for_a_scorecard(srg, root):
+    assert "Band" in srg("show", root / "tests/formats/points-v1.txt", "--format", "bands").out
+    assert "--model points" in srg("show", "--format", "bands", stdin=TYPED, status=2).err

@@ -149,7 +149,7 @@ def test_a_scheme_loses_nothing(open_editor):
     for attribute in before.attributes:
         if attribute.name not in ("stay", "back"):
             editor.open(attribute.name)
-            editor.press("type ignore", f"type {'date' if attribute.is_date else attribute.type}")
+            editor.press("trust", "trust")
     assert editor.scheme() == before
 
 

@@ -123,6 +123,10 @@ KINDS = {
     "race times": amounts("1:02:03", "59:30", "2:00:00", "-0:45:00"),
     "iso spans": amounts("PT1H5M", "P2DT3H", "PT30S"),
     "heights": amounts("5'11", "6'0\"", "180 cm"),
+    "strays": numbers(
+        {"1": 1.0, "2.5e1": 25.0, "-3": -3.0, "5-10": None, "1.2.3": None, "E": None},
+        scheme={"reading": {"strays": True}},
+    ),
     "limits": numbers({"<0.5": 0.25, "0.3": 0.3, "> 10": 11.0, "10+": 10.0, "≤ 2": 2.0}),
     "days": dates(date.isoformat, DAYS),
     "last day": dates(date.isoformat, [*DAYS, date.max], scheme={"missing": ["9999-12-31"]}),
@@ -138,6 +142,11 @@ KINDS = {
     ),
     "day first": dates(lambda day: f"{day:%d.%m.%Y}", DAYS),
     "short years": dates(lambda day: f"{day:%m/%d/%y}", DAYS),
+    "births": dates(
+        lambda day: f"{day:%d.%m.%y}",
+        [date(1931, 12, 25), date(1968, 2, 29), date(2001, 5, 17)],
+        scheme={"reading": {"first_year": 1930}},
+    ),
     "american": dates(lambda moment: f"{moment:%-m/%-d/%Y %-I:%M %p}", MINUTES),
     "compact": dates(lambda day: f"{day:%Y%m%d}", DAYS),
     "year and month": dates(lambda day: f"{day:%Y-%m}", [day.replace(day=1) for day in DAYS]),

@@ -5,10 +5,12 @@ import os
 import subprocess
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
 import srgtool
 from srgtool.api.show import show
+from srgtool.errors import UsageError
 from srgtool.rules.model_files import parse_rules, read_rules
 from tests.export import random_models as models
 from tests.export import servers
@@ -150,3 +152,17 @@ def test_names_with_line_breaks(consumer):
     name = "gross\r\nweight\r(kg)"
     rules = parse_rules(f"IF {json.dumps(name)} > 3 THEN p\nELSE q")
     assert consumer.predictions(rules, {name: ["4", "2"]}) == ["p", "q"]
+
+
+def test_python_reads_a_data_frames_durations(python):
+    frame = pd.DataFrame({"x": pd.to_timedelta([1, 2, 30, 40, None] * 20, unit="h")})
+    model = srgtool.fit(frame.assign(y=list("ppqqp" * 20)), types={"x": "ratio"})
+    for cells in (list(frame["x"]), list(frame["x"].to_numpy())):
+        assert python.predictions(model, {"x": cells}) == list("ppqqp" * 20)
+
+
+def test_the_name_of_a_table():
+    rules = parse_rules("IF a = x THEN p")
+    assert "FROM `main`.`a.b`\n" in show(rules, "sql", dialect="sqlite", table='main."a.b"')
+    with pytest.raises(UsageError, match="needs a name"):
+        show(rules, "sql", table="clinic.")

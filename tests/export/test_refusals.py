@@ -152,6 +152,20 @@ def test_engines_that_cannot_be_run_here_get_sql_that_parses(dialect):
         assert value in texts
 
 
+@pytest.mark.parametrize("dialect", ["bigquery", "snowflake", "tsql", "spark"])
+def test_their_whole_queries_parse_too(dialect):
+    rules = parse_rules(
+        """
+        IF note has refund AND wait > 2 AND zone = b THEN p
+        ATTRIBUTE note {type: text}
+        ATTRIBUTE wait {type: ratio, unit: h, reading: {units: {h: 1, d: 24}, shapes: [9d 9h]}}
+        ATTRIBUTE zone {derive: 'part(path, "/", 2)'}
+        """
+    )
+    tree = sqlglot.parse_one(show(rules, "sql", dialect=dialect, table="s.t"), dialect=dialect)
+    assert {"note", "wait", "path"} < {column.name for column in tree.find_all(sqlglot.exp.Column)}
+
+
 def test_sql_that_cannot_tell_two_names_apart(postgres):
     cells = {"t": ["a", "b"] * 20, "T": ["a", "a", "b", "b"] * 10, "y": ["p", "p", "q", "q"] * 10}
     model = srgtool.fit(table_of(cells))

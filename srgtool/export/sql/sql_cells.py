@@ -16,7 +16,7 @@ from srgtool.export.raw_columns.fields import (
 )
 from srgtool.export.raw_columns.formulas import Term
 from srgtool.export.raw_columns.word_patterns import word_pattern
-from srgtool.export.sql.sql_dialects import SHARED, SqlDialect, number_literal
+from srgtool.export.sql.sql_dialects import SHARED, STRICT_NUMBER, SqlDialect, number_literal
 from srgtool.export.sql.sql_formulas import FormulaSql
 from srgtool.export.sql.sql_steps import Steps
 from srgtool.scheme.numerals import plain_number
@@ -151,8 +151,10 @@ class SqlCells:
         plain = self.named(f"{field.name} text", self._trimmed(field))
         text = self._with_point(field, self._swapped(plain, field.swaps), plain)
         text = self.named(f"{field.name} figure", text)
-        value = self._parsed(field, text, cleaned=text != plain)
-        if formula := field.formula:
+        value, formula = self._parsed(field, text, cleaned=text != plain), field.formula
+        if self.dialect is SHARED and (formula or field.strays):
+            value = STRICT_NUMBER.format(text=text)
+        if formula:
             cell = self._swapped(plain, field.amount.swaps) if field.amount else f"LOWER({plain})"
             cell = self.named(f"{field.name} terms", cell)
             value = f"COALESCE({value}, {self.formula(formula, field.column, cell)})"

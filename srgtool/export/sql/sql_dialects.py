@@ -18,6 +18,12 @@ _FLOAT_AS_WRITTEN = (
     f"IF(CAST({_SEVEN_DIGITS} AS FLOAT) = {{column}}, {_SEVEN_DIGITS}, {{column}} + 0e0)"
 )
 _SPLIT_PART = "SPLIT_PART({text}, {mark}, {position})"
+# For the shared dialect, where a cell such as 5-10 is to be expected.
+STRICT_NUMBER = (
+    "CASE WHEN RTRIM(LTRIM(LTRIM(LTRIM(NULLIF(LTRIM({text}, '+-.'), ''), '0123456789'), '.'), "
+    "'0123456789'), '0123456789') IN ('', 'e', 'e+', 'e-', 'E', 'E+', 'E-') "
+    "AND RTRIM({text}, 'eE+-') = {text} THEN CAST({text} AS DOUBLE PRECISION) END"
+)
 _HAS_FIGURES_ONLY = "LTRIM(NULLIF(LTRIM({text}, '+-.'), ''), '0123456789.eE+-') = ''"
 
 
@@ -164,7 +170,8 @@ DIALECTS = {
         literal=_by_code("CHAR"),
         double="REAL",
         is_text="TYPEOF({column}) = 'text'",
-        number=f"CASE WHEN {_HAS_FIGURES_ONLY} THEN CAST({{text}} AS REAL) END",
+        # To be compared with a number, text becomes one only if all of it is a number.
+        number="CASE WHEN CAST({text} AS REAL) = {text} THEN CAST({text} AS REAL) END",
         odd_number=("TYPEOF({column}) = 'real'", "{column}"),  # its text has 15 digits
         stored_number="{column}",
         contains="INSTR({text}, {part}) > 0",
