@@ -1,9 +1,9 @@
 """How often the 95% intervals of `eval` and `cv` hold the truth.
 
-    python benchmarks/intervals.py [TABLES [CROSS-VALIDATED TABLES]]
+    python benchmarks/intervals.py [eval | cv]
 
-The truth is a model's score on 100,000 rows of new people. For `cv`
-the model is the one that `fit` learns from the whole of the small table.
+The truth is a model's score on 100,000 rows of new people. For `cv` the model is the one that `fit`
+learns from the whole of the small table.
 """
 
 import sys
@@ -26,8 +26,11 @@ SETTINGS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("1,500 people, summed in bundles", {"people": 1500, "rows_each": 4, "spread": 2}),
 )
 POPULATION_ROWS = 100_000
-# Each takes six fits a table.
-CROSS_VALIDATED = (SETTINGS[1][0], SETTINGS[3][0])
+CROSS_VALIDATED: tuple[tuple[str, dict[str, Any]], ...] = (
+    ("300 independent rows", {"people": 300, "rows_each": 1}),
+    SETTINGS[3],
+)
+TABLES, CV_TABLES = 200, 100
 MEASURES = ("accuracy", "auc", "r2")
 
 
@@ -41,57 +44,66 @@ def _holds(ends: Any, truth: float) -> bool:
     return ends is not None and None not in ends and bool(ends[0] <= truth <= ends[1])
 
 
-def _count(setting: dict[str, Any], quantity: bool, tables: int, validated: int) -> Counter[str]:
-    people = POPULATION_ROWS // setting.get("rows_each", 8)
-    population = _table(0, setting | {"people": people}, quantity)
+def _population(setting: dict[str, Any], quantity: bool) -> Any:
+    return _table(0, setting | {"people": POPULATION_ROWS // setting.get("rows_each", 8)}, quantity)
+
+
+def _scored(setting: dict[str, Any], quantity: bool) -> Iterator[str]:
+    """The name of each interval that holds the truth, table after table."""
     past = _table(1, setting | {"people": 300}, quantity)
     card = {"target": "y", "model": "points", "jobs": 1}
     # A low price lets the second model fit some noise, so that the two differ.
     models = [srgtool.fit(past, **card), srgtool.fit(past, **card, price=1, budget=8)]
-    truth = srgtool.evaluate(models, population, independent=True)
-    keys, held = MEASURES[2:] if quantity else MEASURES[:2], Counter[str]()
-    for seed in range(1000, 1000 + tables):
+    truth = srgtool.evaluate(models, _population(setting, quantity), independent=True)
+    keys, unit = MEASURES[2:] if quantity else MEASURES[:2], setting.get("rows_each", 8) > 1
+    for seed in range(1000, 1000 + TABLES):
         table = _table(seed, setting, quantity)
-        found = srgtool.evaluate(
-            models, table, group_by="patient_id" if _repeats(setting) else None
-        )
+        found = srgtool.evaluate(models, table, group_by="patient_id" if unit else None)
         plain = srgtool.evaluate(models[1], table, independent=True)
         for key in keys:
             true = getattr(truth.evaluations[1], key)
-            held[key] += _holds(found.evaluations[1].interval(key), true)
-            held[f"plain {key}"] += _holds(plain.interval(key), true)
+            yield from [key] * _holds(found.evaluations[1].interval(key), true)
+            yield from [f"plain {key}"] * _holds(plain.interval(key), true)
         gap = found.differences[1]
-        held[f"gap {keys[-1]}"] += _holds((gap.low, gap.high), truth.differences[1].value)
-        if seed - 1000 < validated:
-            own = srgtool.evaluate(srgtool.fit(table, **card), population, independent=True)
-            folds = srgtool.cross_validate(table, **card)
-            held.update(f"cv {k}" for k in keys if _holds(folds.interval(k), getattr(own, k)))
-    return held
+        yield from [f"gap {keys[-1]}"] * _holds((gap.low, gap.high), truth.differences[1].value)
 
 
-def _repeats(setting: dict[str, Any]) -> bool:
-    return bool(setting.get("rows_each", 8) > 1)
-
-
-def report(tables: int, most_validated: int) -> Iterator[str]:
+def eval_report(settings: Any = SETTINGS) -> Iterator[str]:
     """In percent. In brackets, with every row taken as independent."""
-    yield "| Table | Accuracy | AUC | R² | Difference in AUC, R² | `cv`: accuracy, AUC, R² |"
+    yield "| Table | Accuracy | AUC | R² | Difference in AUC | Difference in R² |"
     yield "| --- | --- | --- | --- | --- | --- |"
-    for name, setting in SETTINGS:
-        validated = most_validated * (name in CROSS_VALIDATED)
-        with muted():
-            held = sum((_count(setting, q, tables, validated) for q in (False, True)), Counter())
+    for name, setting in settings:
+        held = Counter([*_scored(setting, False), *_scored(setting, True)])
+        shares = {key: f"{100 * count / TABLES:.0f}" for key, count in held.items()}
+        cells = [f"{shares[key]} ({shares[f'plain {key}']})" for key in MEASURES]
+        yield f"| {' | '.join([name, *cells, shares['gap auc'], shares['gap r2']])} |"
 
-        def share(key: str, whole: int = tables, held: Counter[str] = held) -> str:
-            return f"{100 * held[key] / whole:.0f}" if whole else "–"
 
-        cells = [f"{share(key)} ({share(f'plain {key}')})" for key in MEASURES]
-        cells.append(", ".join(share(f"gap {key}") for key in MEASURES[1:]))
-        cells.append(", ".join(share(f"cv {key}", validated) for key in MEASURES))
+def _validated(setting: dict[str, Any], model: str, quantity: bool) -> Iterator[str]:
+    population, held = _population(setting, quantity), Counter[str]()
+    keys = MEASURES[2:] if quantity else MEASURES[:2]
+    options = {"target": "y", "model": model, "jobs": 1}
+    # The widening of these intervals was chosen on the seeds from 1,000.
+    for seed in range(2000, 2000 + CV_TABLES):
+        table = _table(seed, setting, quantity)
+        truth = srgtool.evaluate(srgtool.fit(table, **options), population, independent=True)
+        folds = srgtool.cross_validate(table, **options)
+        held.update(key for key in keys if _holds(folds.interval(key), getattr(truth, key)))
+    return (f"{100 * held[key] / CV_TABLES:.0f}" for key in keys)
+
+
+def cv_report() -> Iterator[str]:
+    yield "| Table | A list's accuracy | Its AUC | A card's accuracy | Its AUC | R² |"
+    yield "| --- | --- | --- | --- | --- | --- |"
+    for name, setting in CROSS_VALIDATED:
+        kinds = ("list", False), ("points", False), ("points", True)
+        cells = [cell for kind in kinds for cell in _validated(setting, *kind)]
         yield f"| {' | '.join([name, *cells])} |"
 
 
 if __name__ == "__main__":
-    total = int(sys.argv[1]) if sys.argv[1:] else 200
-    for line in report(total, int(sys.argv[2]) if sys.argv[2:] else total // 2):
-        print(line, flush=True)
+    for command in sys.argv[1:] or ("eval", "cv"):
+        with muted():
+            for line in {"eval": eval_report, "cv": cv_report}[command]():
+                print(line, flush=True)
+        print()

@@ -27,8 +27,9 @@ from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.runtime.workers import Workers
 from srgtool.training.mining_options import MiningOptions
 
-# Without it, benchmarks/intervals.py finds the truth in only 85% of the intervals of R².
-_WIDENING = 1.2
+# The model of all the rows differs from each fold's, and so does its true score. These factors
+# come from benchmarks/intervals.py.
+_WIDENING = {"accuracy": 1.1, "flagging_accuracy": 1.1, "auc": 1.1, "r2": 1.2}
 _OF_CLASSES = ("errors", "unclassified", "precision", "recall")
 
 
@@ -117,10 +118,10 @@ class CrossValidation(Scores):
 
     def interval(self, measure: str) -> Interval | None:
         """Wider than that of one model, since each fold's differs from the model of all rows."""
-        if (ends := super().interval(measure)) is None or measure in ("precision", "recall"):
+        if (ends := super().interval(measure)) is None or measure not in _WIDENING:
             return ends
         score = getattr(self, measure)
-        low, high = (score + _WIDENING * (end - score) for end in ends)
+        low, high = (score + _WIDENING[measure] * (end - score) for end in ends)
         if measure == "auc" and (own := [fold.auc for fold in self.folds if fold.auc is not None]):
             # Cases that tie within a fold are ranked across folds by noise, which lowers the AUC.
             high += max(0.0, fmean(own) - score)
