@@ -11,7 +11,7 @@ from srgtool.plot.layout.labels import amount_text, class_words, number_text, ri
 from srgtool.plot.layout.scene import Texts
 from srgtool.rules.cards.bands import blocks_of
 from srgtool.rules.conditions import All, In
-from srgtool.rules.formats.cards.card_text import change_text
+from srgtool.rules.formats.cards.card_text import change_text, units_text
 from srgtool.rules.formats.cards.totals_table import class_starts, cut_off
 from srgtool.rules.formats.condition_json import condition_to_document
 from srgtool.rules.masks import matches
@@ -166,13 +166,11 @@ class CardSteps:
         if self.card.against_rest and place == 0 and self.cases.target:
             others = [name for name in self.cases.target.levels if name != self.card.sought]
             label = others[0] if len(others) == 1 else None
+        text = ", ".join(self.points_texts(rule)) or "0"
+        if rule.per:
+            text += units_text(rule, self.card).removeprefix("each") + f" in {rule.per.attribute}"
         when = condition_to_document(rule.when)
-        return {
-            "id": name or rule.id,
-            "class": label,
-            "when": when,
-            "points": ", ".join(self.points_texts(rule)) or "0",
-        }
+        return {"id": name or rule.id, "class": label, "when": when, "points": text}
 
     def notes(self, step: Step) -> Texts:
         return _texts_by(lambda row: self.step_text(step.lengths[row]), step.lengths)

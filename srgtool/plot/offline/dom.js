@@ -4,6 +4,9 @@ const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
 
 export const byId = (id) => document.getElementById(id);
 
+export const bringInSight = (id) =>
+  byId(id).scrollIntoView({ block: "nearest", inline: "nearest" });
+
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);

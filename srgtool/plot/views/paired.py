@@ -133,12 +133,10 @@ def _edge_marks(plane: Plane) -> tuple[list[Mark], float]:
 def _ground(plane: Plane) -> Iterator[Mark]:
     """A veil over the lines, and the walls between the blocks of names."""
     yield Box(plane.x, _TOP, SIDE, SIDE, "paper", 0.72)
-    for side in (plane.across, plane.up):
-        for at in range(1, len(side.labels) * (not has_numbers(side.cut))):
-            x, y = plane.x + at * side.room, _TOP + at * side.room
-            upright = side is plane.across
-            ends = (x, _TOP, x, _TOP + SIDE) if upright else (plane.x, y, plane.x + SIDE, y)
-            yield Line(*ends, colour="faint")
+    for x in plane.across.walls:
+        yield Line(plane.x + x, _TOP, plane.x + x, _TOP + SIDE, "faint")
+    for y in plane.up.walls:
+        yield Line(plane.x, _TOP + y, plane.x + SIDE, _TOP + y, "faint")
 
 
 def _figure(bundle: Bundle, classes: Classes) -> str:

@@ -38,6 +38,10 @@ class Side:
         """The width of its labels in one row. Numbers go across, whatever their width."""
         return 0 if has_numbers(self.cut) else sum(text_width(text) for _, text in self.labels)
 
+    @property
+    def walls(self) -> list[float]:
+        return [] if has_numbers(self.cut) else [n * self.room for n in range(1, len(self.labels))]
+
     def stretches(self, passing: Mask) -> list[list[float]]:
         """Where these cases lie, with neighbours joined."""
         if passing.all():

@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from srgtool.plot.palettes import SHADES
 from tests.plot.driving import (
     block,
     blocks,
@@ -191,4 +192,7 @@ def test_a_cards_rule_shows_its_cases_and_makes_no_errors(open_page):
     costs = [float(cost) for cost, ward in pairs if ward == "acute"]
     assert page.inner_text("#share-counts") == f"{len(costs)} / 400"
     assert page.inner_text("#mean") == f"{sum(costs) / len(costs):,.0f}"
+    # At every age they cost more than the mean of all, which has the middle shade.
+    fills = "[...document.querySelectorAll('#under rect')].map((box) => box.getAttribute('fill'))"
+    assert set() < set(page.evaluate(fills)) <= set(SHADES[9:])
     assert page.is_hidden("#next-error") and not page.is_enabled("#focus")

@@ -79,6 +79,8 @@ def _words(rule: PointRule, card: Scorecard, cases: Cases) -> str:
     low, high = (number_words(attribute, attribute.to_bound(end)) for end in _span(rule, cases))
     step = step_text(rule, card, "day" if attribute.is_date else "unit")
     each = f"each {step} of {attribute.name}, {low} to {high}"
+    if rule.per.centre:
+        each += f", counted from {number_words(attribute, attribute.to_bound(rule.per.centre))}"
     return each if rule.when == All(()) else f"{words}: {each}"
 
 

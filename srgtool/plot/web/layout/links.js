@@ -32,9 +32,9 @@ export function countLinks(layout, left, right, rows) {
 }
 
 // For each link's key, the sum of its cases' amounts.
-function linkSums(layout, left, right) {
+export function linkSums(layout, left, right, rows) {
   const [keyOf, sums] = [linkKeys(layout, left, right), []];
-  for (const row of layout.rows) {
+  for (const row of rows) {
     const key = keyOf(row);
     sums[key] = (sums[key] ?? 0) + layout.classes.focus.amounts[row];
   }
@@ -48,7 +48,7 @@ export function linksBetween(layout, left, right) {
   const [starts, ends] = [left, right].map((axis) =>
     axis.blocks.map((block) => classFloors(block, layout.caseHeight)),
   );
-  const sums = isByMean(layout.classes) && linkSums(layout, left, right);
+  const sums = isByMean(layout.classes) && linkSums(layout, left, right, layout.rows);
   left.links = [];
   countLinks(layout, left, right, layout.rows).forEach((cases, key) => {
     if (!cases) return;

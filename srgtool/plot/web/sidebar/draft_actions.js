@@ -1,5 +1,5 @@
 // Opening a rule as the draft and keeping it, so that no edit is dropped without a word.
-import { byId } from "../../offline/dom.js";
+import { bringInSight, byId } from "../../offline/dom.js";
 import { printable } from "../../offline/words.js";
 import { conditionWords, cutOf, isBound, numberOf } from "../cases/clause_kinds.js";
 import {
@@ -47,7 +47,7 @@ export function settleDraft() {
   const rule = printable(`IF ${conditionWords(when)} THEN ${classText(draftClass())}`);
   if (!replaces && !confirm(`This rule is not in the set yet. Add it?\n\n${rule}`)) return true;
   if (draftFault()) {
-    byId("fault").scrollIntoView({ block: "nearest" });
+    bringInSight("fault");
     return false;
   }
   keepDraft();
@@ -61,4 +61,5 @@ export function editRule(set, rule) {
   const opened = { when: { all: openedParts(rule.when) }, class: rule.class };
   const draft = { ...opened, opened, replaces: set ? rule : null, ofCard: set ? null : rule };
   edit(set ? { draft, active } : { draft });
+  bringInSight("scores");
 }

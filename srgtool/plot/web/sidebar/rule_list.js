@@ -96,7 +96,7 @@ export function showCards() {
       {},
       element("span", { class: "joint" }, printable(rule.id)),
       element("button", { class: "words", onclick: () => editRule(null, rule) }, words),
-      element("strong", {}, printable(rule.points)),
+      element("span", { class: "measure" }, printable(rule.points)),
     );
   };
   const sections = state.table.cards.map(({ name, score, rules }) => [

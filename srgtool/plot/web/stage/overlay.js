@@ -1,9 +1,10 @@
 // The marks that only the page has: the draft's cases and clauses, and the traced case.
 import { pairsOf, SIZES, sumOf } from "../cases/table.js";
 import { caseLines, labelStart, LEAST_BLOCK, middleOf } from "../layout/axis_marks.js";
-import { countValues } from "../layout/blocks.js";
+import { countValues, valueTotals } from "../layout/blocks.js";
+import { isByMean, shadeOf } from "../layout/classes.js";
 import { textWidth } from "../layout/labels.js";
-import { caseHeights, classFloors, countLinks, linksBetween } from "../layout/links.js";
+import { caseHeights, classFloors, countLinks, linksBetween, linkSums } from "../layout/links.js";
 import { band, box, line } from "../layout/marks.js";
 import { isExcluded, ROLE, roleInBlock } from "../layout/panels/rule_roles.js";
 import { BAR, labelWidth, placesOf } from "../layout/positions.js";
@@ -17,6 +18,10 @@ export function countInBlocks(layout, axis, rows) {
   );
 }
 
+// A quantity's colour is that of the matched cases' own mean.
+const matchedColour = ({ classes }, number, sum, cases) =>
+  isByMean(classes) && !number ? shadeOf(classes.focus, sum / cases) : classes.colours[number];
+
 function* matchedLinks(layout, rows) {
   for (const [left, right] of pairsOf(layout.axes)) {
     if (layout.lines) {
@@ -24,13 +29,15 @@ function* matchedLinks(layout, rows) {
       continue;
     }
     const counts = countLinks(layout, left, right, rows);
+    const sums = isByMean(layout.classes) ? linkSums(layout, left, right, rows) : [];
     const links = linksBetween(layout, left, right).filter((link) => counts[link.key]);
     for (const link of links.sort((a, b) => counts[b.key] - counts[a.key])) {
       const thickness = Math.max(counts[link.key] * layout.caseHeight * SIZES.LINK_SHARE, 0.9);
       // A link shows more strongly the more it has of the matched cases, however few they are.
       const opacity = Math.min(0.2 + (12 * counts[link.key]) / rows.length, 0.65);
       const ends = [left.x + BAR, link.leftY, right.x, link.rightY];
-      yield band(...ends, thickness, thickness, link.colour, opacity);
+      const colour = matchedColour(layout, link.number, sums[link.key], counts[link.key]);
+      yield band(...ends, thickness, thickness, colour, opacity);
     }
   }
 }
@@ -39,6 +46,8 @@ function* matchedLinks(layout, rows) {
 export function matchMarks(layout, rows, roles) {
   const [under, over] = [[...matchedLinks(layout, rows)], []];
   for (const axis of layout.axes) {
+    const { cut } = axis;
+    const sums = isByMean(layout.classes) ? valueTotals(cut, cut.values, layout.classes, rows) : [];
     countInBlocks(layout, axis, rows).forEach((counts, place) => {
       const block = axis.blocks[place];
       if (!sumOf(counts) && block.label && !roles.has(axis.cut.name)) {
@@ -48,7 +57,8 @@ export function matchMarks(layout, rows, roles) {
       if (layout.lines) return;
       classFloors(block, layout.caseHeight).forEach((floor, number) => {
         const tall = Math.max(counts[number] * layout.caseHeight, LEAST_BLOCK);
-        const colour = layout.classes.colours[number];
+        const sum = sumOf(block.members.map((value) => sums[value]));
+        const colour = matchedColour(layout, number, sum, counts[number]);
         if (counts[number]) under.push(box(axis.x, floor - tall, BAR, tall, colour));
       });
     });

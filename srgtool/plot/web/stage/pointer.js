@@ -1,5 +1,5 @@
 // The mouse and the finger on the picture: hovering, clicking and dragging.
-import { byId } from "../../offline/dom.js";
+import { bringInSight, byId } from "../../offline/dom.js";
 import { conditionWords } from "../cases/clause_kinds.js";
 import { matches } from "../cases/matching.js";
 import { CUTS, pairsOf, SIZES } from "../cases/table.js";
@@ -161,16 +161,14 @@ function move(event) {
   if (gesture.moved) gesture.finish = dragged(gesture, event);
 }
 
-const bringInSight = (id) => byId(id).scrollIntoView({ block: "nearest", inline: "nearest" });
-
 function click(event) {
   const { axis, block, isTitle, rule, set } = meanings.get(event.target) ?? {};
   if (block) chooseBlock(axis, block, event.shiftKey);
   else if (isTitle) chooseTitle(axis);
   else if (rule) editRule(set, rule);
   else if (!axis) change({ traced: caseAt(pointOf(event)) });
-  if (block || rule) bringInSight("scores");
-  else if (!axis && state.traced !== null) bringInSight("trace");
+  if (block) bringInSight("scores");
+  else if (!axis && !rule && state.traced !== null) bringInSight("trace");
 }
 
 export function listenToPointer() {
