@@ -36,7 +36,7 @@ LEAST_OF_ENTROPY, LEAST_OF_VARIANCE = 0.0007, 0.0005
 TELLING = (2.4, 1.8)
 # The share of its price that a clause then pays. For a quantity, lower only fits the outliers.
 CLASS_LENIENCE, QUANTITY_LENIENCE = 0.25, 0.6
-WORD_LENIENCE = 0.33  # among a thousand words, dozens would beat a lower price by chance
+WORD_LENIENCE = 0.32  # among a thousand words, dozens would beat a lower price by chance
 FEW_CLAUSES = 4  # once more have proved real, the next on the same attributes is cheaper
 USUAL_PRICE = 5  # of a clause, where cards with different links are compared
 
@@ -53,11 +53,11 @@ MOST_ROUNDS, MOST_SETBACKS = 60, 6
 ROUND_SHARE = 0.15  # a round stops at gains this far under its first, which the next may beat
 
 # Where lines are rewritten, a further clause must save this share of all the points handed out.
-CLAUSE_MASS = 0.002
+CLAUSE_MASS = 0.006
 MOST_CASES = 2 / 3  # a rule of several clauses that takes a larger share is told by its exceptions
 STRAY_SHARE = 0.005  # fewer gaps than this get no line of their own, and score as a typical case
 FOR_NO = 0.1  # a flag's line is for yes, unless no is rarer by this share of the cases
-IDLE_GAIN = 1.0  # a line that rewriting leaves with less to say is dropped
+IDLE_GAIN = 1.0  # for each clause: a line that rewriting leaves with less to say is dropped
 
 MOST_POINTS = 10  # that a rule adds, so that a person can do the sum
 AFFORDABLE = 0.0005  # the share of the loss that is given up to have fewer points

@@ -91,7 +91,7 @@ class CardSearch:
         idle = min(max(self.prices.least, tuning.IDLE_GAIN), self.prices.of_clauses.min())
         bargain = replace(
             self._bargain(draft, terms),
-            prices=np.full(len(terms), idle),
+            prices=idle * np.array([term.clauses for term in terms]),
             attribute_price=0.0,
             pinned=np.array([term in pinned for term in terms]),
         )
