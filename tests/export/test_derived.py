@@ -4,6 +4,7 @@ import functools
 
 import pytest
 
+import srgtool
 from srgtool.api.show import show
 from srgtool.errors import InputError
 from srgtool.rules.formats.json_form import rules_to_json
@@ -117,3 +118,10 @@ def test_pypmml_reads_empty_text_and_patterns_with_brackets(pypmml):
     assert pypmml.predictions(card, columns) == models.expected_predictions(card, columns)
     card, answers = derived_card("hurt is missing")
     assert pypmml.predictions(card, COLUMNS) == answers
+
+
+def test_a_derived_gap_is_not_the_piece_na(sqlite):
+    columns = {"code": ["NA1", "NB2"] * 30, "y": ["p", "q"] * 30}
+    model = srgtool.fit(models.table(columns), derive=["x = left(code, 2)"], only=["x"])
+    new = {"code": ["NA7", "NB7", ""]}
+    assert sqlite.predictions(model, new) == models.expected_predictions(model, new)

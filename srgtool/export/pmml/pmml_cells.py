@@ -31,9 +31,10 @@ from srgtool.export.raw_columns.formulas import (
     is_text,
     named,
 )
-from srgtool.export.raw_columns.word_patterns import word_pattern
+from srgtool.export.raw_columns.word_patterns import word_edge, word_pattern
 from srgtool.scheme.derived.expressions import NO, YES
 from srgtool.scheme.numerals import number_text
+from srgtool.table.cells.words import is_spaceless
 
 _DECIMAL = r"^(\+|-)?(\d+\.?\d*|\.\d+)((e|E)(\+|-)?\d+)?$"
 _FUNCTIONS = {"not in": "isNotIn", "trim": "trimBlanks", "lower": "lowercase"}
@@ -130,7 +131,9 @@ class PmmlCells:
                 if test.text.isascii():
                     cell = apply("lowercase", _swapped(cell, [(DOTTED[0], "i")]))
                 # Some evaluators trim a constant, so no space can be added at the ends.
-                cell, pattern = apply("concat", "|", cell, "|"), word_pattern(test.text)
+                edge = "" if is_spaceless(test.text) else word_edge(test.text)
+                cell = apply("concat", "|", cell, "|")
+                pattern = edge + word_pattern(test.text) + edge
             else:
                 cell = apply("lowercase", cell) if field.folds_answers else cell
                 if field.separator == " ":

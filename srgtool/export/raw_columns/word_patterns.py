@@ -26,17 +26,17 @@ def _is_hangul(letter: str) -> bool:
     return _HANGUL[0] <= letter <= _HANGUL[1]
 
 
-def word_pattern(word: str) -> str:
-    """What regular expressions, GLOB and T-SQL's LIKE all read alike, for a cell between spaces.
-
-    Engines agree only on how to lower ASCII, so any other word spells out its capitals, and is
-    sought in the cell as it stands.
-    """
-    if is_spaceless(word):
-        return word
+def word_edge(word: str) -> str:
+    """A class of the characters that end the word. Regular expressions, GLOB and T-SQL's LIKE all
+    read it alike."""
     ranges = (first if first == last else f"{first}-{last}" for first, last in letter_ranges(word))
-    edge = f"[^{''.join(ranges)}]"
-    return edge + (word if word.isascii() else "".join(map(_in_any_case, word))) + edge
+    return f"[^{''.join(ranges)}]"
+
+
+def word_pattern(word: str) -> str:
+    """Engines agree only on how to lower ASCII, so any other word spells out its capitals, and is
+    sought in the cell as it stands."""
+    return word if word.isascii() else "".join(map(_in_any_case, word))
 
 
 def _in_any_case(letter: str) -> str:

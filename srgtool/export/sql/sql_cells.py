@@ -15,11 +15,12 @@ from srgtool.export.raw_columns.fields import (
     TextField,
 )
 from srgtool.export.raw_columns.formulas import Term
-from srgtool.export.raw_columns.word_patterns import word_pattern
+from srgtool.export.raw_columns.word_patterns import word_edge, word_pattern
 from srgtool.export.sql.sql_dialects import SHARED, STRICT_NUMBER, SqlDialect, number_literal
 from srgtool.export.sql.sql_formulas import FormulaSql
 from srgtool.export.sql.sql_steps import Steps
 from srgtool.scheme.numerals import plain_number
+from srgtool.table.cells.words import is_spaceless
 
 
 @dataclass(frozen=True)
@@ -110,25 +111,28 @@ class SqlCells:
         return self.named(f"{field.name} answers", self.dialect.joined(mark, text, mark))
 
     def has_word(self, field: TextField, word: str) -> str:
-        pattern, search = word_pattern(word), self.dialect.search
-        text = f"COALESCE({self._fill(self.dialect.text, field)}, '')"
-        if word.isascii():
-            text = f"LOWER({self._swapped(text, ((DOTTED[0], 'i'),))})"
-        text = self.named(f"{field.name} words", self.dialect.joined("' '", text, "' '"))
-        if pattern == word:
-            return self.dialect.contains.format(text=text, part=self.dialect.constant(word))
-        if search is None:
+        dialect = self.dialect
+        text = f"COALESCE({self._fill(dialect.text, field)}, '')"
+        if is_spaceless(word):
+            return dialect.contains.format(
+                text=self.named(field.name, text), part=dialect.constant(word)
+            )
+        if dialect.search is None:
             raise InputError(
                 f"SQL engines share no way to find a word in {quoted(field.name)}.",
                 "Give --dialect.",
             )
-        ends = self.dialect.wildcard
-        found = search.format(text=text, pattern=self.dialect.constant(ends + pattern + ends))
-        if self.steps is None:
-            return found
-        # T-SQL has no boolean values.
-        flag = self.named(f"{field.name} has {word}", f"CASE WHEN {found} THEN 1 ELSE 0 END")
-        return f"{flag} = 1"
+        if word.isascii():
+            text = f"LOWER({self._swapped(text, ((DOTTED[0], 'i'),))})"
+        edge, pattern = dialect.constant(word_edge(word)), word_pattern(word)
+        if dialect.wildcard:
+            edge, ends = self.named("word edge", edge), dialect.constant(dialect.wildcard)
+            pattern = dialect.joined(ends, edge, dialect.constant(pattern), edge, ends)
+        else:
+            text = dialect.blanked.format(text=text, pattern=edge)
+            pattern = dialect.constant(f" {pattern} ")
+        text = self.named(f"{field.name} words", dialect.joined("' '", text, "' '"))
+        return dialect.search.format(text=text, pattern=pattern)
 
     def number(self, field: NumberField) -> str:
         if field.origin == "number":

@@ -118,7 +118,8 @@ class SqlDialect:
     contains: str = "REPLACE({text}, {part}, '') <> {text}"
     greatest: str | None = None
     search: str | None = None  # whether the text has a match for the pattern somewhere
-    wildcard: str = ""  # what the pattern needs at each end
+    wildcard: str = ""  # what the pattern needs at each end, where it is no regular expression
+    blanked: str = "REGEXP_REPLACE({text}, {pattern}, ' ')"  # with a space for every match
     # Where a subquery can name values that come from the outer query's row.
     subquery: Literal["with", "from"] | None = "with"
     merges: bool = False  # it writes a named value out again wherever the name is used
@@ -198,6 +199,7 @@ DIALECTS = {
         greatest="GREATEST",
         part=_SPLIT_PART,
         search="REGEXP_MATCHES({text}, {pattern})",
+        blanked="REGEXP_REPLACE({text}, {pattern}, ' ', 'g')",
     ),
     "postgres": SqlDialect(
         "PostgreSQL",
@@ -225,6 +227,7 @@ DIALECTS = {
         greatest="GREATEST",
         part=_SPLIT_PART,
         search="{text} ~ {pattern}",
+        blanked="REGEXP_REPLACE({text}, {pattern}, ' ', 'g')",
         merges=True,
     ),
     "mysql": SqlDialect(

@@ -118,7 +118,7 @@ def _null_texts(program: ExportProgram) -> dict[str, str]:
     at_risk: dict[str, dict[str, str]] = defaultdict(dict)
     for test in _lists(program):
         for text, level in test.field.null_texts.items():
-            if (text in test.texts) != ("" in test.texts):
+            if test.field.origin == "table" and (text in test.texts) != ("" in test.texts):
                 at_risk[test.field.name][level] = text
     seen = program.model.training.columns if program.model.training else {}
     nulls = {}
