@@ -71,7 +71,7 @@ def plausible_range(training: TrainingCases) -> Range:
             rare = beyond <= max(1, tuning.WILD_SHARE * rows)
             wild = np.flatnonzero((far[:-1] > times * rest) & (rest > 0) & rare)
             if len(wild):
-                ends[side] = -way * median + float(far[wild[-1]] + rest[wild[-1]]) / 2
+                ends[side] = float(-way * median + (far[wild[-1]] + rest[wild[-1]]) / 2)
     return -ends[0], ends[1]
 
 
