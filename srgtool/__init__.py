@@ -6,7 +6,7 @@ Each name is imported when it is first used, so that `import srgtool` and `srg -
 import sys
 from types import ModuleType
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _MODULES = {
     "api.eval": ("evaluate",),
