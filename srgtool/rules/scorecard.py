@@ -248,11 +248,6 @@ class Scorecard:
             sizes.append(np.abs(self.contributions(position, mask, cases)[mask, columns[mask]]))
         return np.concatenate(sizes)
 
-    def reasons(self, masks: Mask, cases: Cases) -> Floats:
-        from srgtool.rules.cards.attribute_points import reasons_of
-
-        return reasons_of(self, masks, cases)
-
     def contributions(self, position: int, mask: Mask, cases: Cases | None = None) -> Floats:
         """The points that one rule adds to each case, as [case, column of points]."""
         import numpy as np
