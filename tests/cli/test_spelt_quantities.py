@@ -34,7 +34,7 @@ def test_times_of_day_are_learnt_shown_and_exported_as_times(srg):
         assert predictions(srg("predict", rules, stdin="t\n" + "\n".join(cells))) == expected
         assert exported(srg, rules, cells) == expected
     for form in ("sql", "pmml"):
-        assert "times of day" in srg("show", "r.json", "--format", form, status=1).err
+        assert "late" in srg("show", "r.json", "--format", form).out
 
 
 @pytest.mark.parametrize(
