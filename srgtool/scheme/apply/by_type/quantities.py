@@ -23,7 +23,7 @@ from srgtool.table.cells.amounts import Scale
 from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.cells.parsed import Parsed
-from srgtool.table.cells.units import amount_of
+from srgtool.table.cells.units import DECIMALS, amount_of
 from srgtool.table.names import fold
 from srgtool.table.tables import Column, Table
 
@@ -53,6 +53,10 @@ def parse_cells(
         parsed = parse_numbers(
             table, column, markers, Scale(attribute.unit or "", attribute.reading.units)
         )
+    if str(column.stored).startswith("duration"):  # its cells are seconds, and do not say so
+        hour = 1 if attribute.unit == CLOCK else amount_of("1 h", dict(attribute.reading.units))
+        if hour and (attribute.reading.units or attribute.unit == CLOCK):
+            parsed = replace(parsed, values=(parsed.values / 3600 * hour).round(DECIMALS))
     if attribute.period is not None:
         parsed = without_infinity(parsed)
     if attribute.period == 24 and (parsed.stray.any() or parsed.units):
