@@ -53,7 +53,7 @@ def unseen_values(rules: AnyModel, cases: Cases, *schemes: Scheme | None) -> Uns
     rows, values = Counter[str](), {}
     for name in rules.attributes:
         column = cases.columns[name]
-        listed = any(scheme and (found := scheme.find(name)) and found.levels for scheme in schemes)
+        listed = any(scheme and (given := scheme.find(name)) and given.levels for scheme in schemes)
         own = column.attribute
         if not (isinstance(column, Categories) and listed) or own.is_free_text:
             continue
