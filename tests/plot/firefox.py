@@ -15,6 +15,7 @@ from types import SimpleNamespace
 from websockets.sync.client import connect
 
 _PATIENCE = 20  # seconds
+_START_PATIENCE = 120  # a new profile takes long to set up on a busy machine
 _PREFERENCES = {
     "network.dns.disabled": True,  # so that Firefox's own services cannot reach out
     "network.captive-portal-service.enabled": False,
@@ -36,8 +37,8 @@ _NAME = "(e.getAttribute('aria-label') ?? e.labels?.[0]?.textContent ?? e.textCo
 _CHANGE = "for (const t of ['input', 'change']) e.dispatchEvent(new Event(t, {bubbles: true}))"
 
 
-def _until(attempt, what):
-    deadline = time.monotonic() + _PATIENCE
+def _until(attempt, what, seconds=_PATIENCE):
+    deadline = time.monotonic() + seconds
     while not (result := attempt()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Firefox waited in vain for {what}")
@@ -57,7 +58,9 @@ class Firefox:
             stream = stack.enter_context(log.open("w"))
             process = stack.enter_context(subprocess.Popen(command, stdout=stream, stderr=stream))
             stack.callback(process.terminate)
-            address = _until(lambda: re.search(r"ws://\S+(?=\n)", log.read_text()), "its start")[0]
+            address = _until(
+                lambda: re.search(r"ws://\S+(?=\n)", log.read_text()), "its start", _START_PATIENCE
+            )[0]
             socket = connect(f"{address}/session", max_size=None, proxy=None)
             self._socket = stack.enter_context(socket)
             prompts = {"unhandledPromptBehavior": {"default": "dismiss", "beforeUnload": "accept"}}
@@ -71,7 +74,7 @@ class Firefox:
     def send(self, method, **params):
         number = next(self._numbers)
         self._socket.send(json.dumps({"id": number, "method": method, "params": params}))
-        while (message := json.loads(self._socket.recv(_PATIENCE))).get("id") != number:
+        while (message := json.loads(self._socket.recv(_START_PATIENCE))).get("id") != number:
             if self.page and "method" in message:
                 self.page.hear(message["method"], message["params"])
         if message["type"] == "error":

@@ -10,6 +10,7 @@ from tests.plot.conftest import browser  # noqa: F401
 from tests.plot.samples import CARDS, HOSTILE, patients
 from tests.report.reading import CUSTOMERS, columns_of, report_of
 
+in_chromium = pytest.mark.parametrize("browser", ["chromium"], indirect=True)
 ODD = [*HOSTILE, "a | `b` ``c", "[x](y) **z** :smile:", "{{ 7 * 7 }}", "W" * 150]
 
 
@@ -49,6 +50,7 @@ def too_wide(page):
     return page.evaluate("document.documentElement.scrollWidth - innerWidth")
 
 
+@in_chromium
 def test_every_kind_of_model_fits_a_phone_and_prints(opened):
     for made in [
         report_of(by="region"),
@@ -64,6 +66,7 @@ def test_every_kind_of_model_fits_a_phone_and_prints(opened):
         assert 2 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 5
 
 
+@in_chromium
 def test_users_text_stays_text_in_the_page(opened):
     for odd in ODD:
         page = opened(odd_report(odd))

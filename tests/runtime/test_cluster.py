@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import nullcontext
 from operator import attrgetter
 
 import numpy as np
@@ -140,7 +141,9 @@ def test_rows_do_not_travel(srg, dask, parts):
     assert "-o FOLDER/" in outcome.err
 
 
-def test_a_part_that_workers_cannot_see_is_named(dask, parts, tmp_path):
+def test_a_part_that_workers_cannot_see_is_named(dask, parts, tmp_path, monkeypatch):
+    # Here all share one disk, so the client must overlook that the part is gone.
+    monkeypatch.setattr("srgtool.table.passes.batches.unchanged", nullcontext)
     batches = open_batches(tmp_path / parts, ReadOptions(), Workers(scheduler=dask.address))
     (tmp_path / parts / "part-3.parquet").unlink()
     with pytest.raises(InputError, match=r"A worker cannot see .*part-3\.parquet"):

@@ -12,7 +12,8 @@ from tests.learning_tables import cases_of
 
 def training_with(weights):
     rows = [{"x": n, "w": weight, "class": "ab"[n % 2]} for n, weight in enumerate(weights)]
-    return prepare(cases_of(rows, {"x": "ratio"}, weight="w"))
+    training = prepare(cases_of(rows, {"x": "ratio"}, weight="w"))
+    return training.take(np.argsort(training.cases.columns["x"].values))
 
 
 @given(st.lists(st.integers(1, 50_000), min_size=2, max_size=12), st.sampled_from([1, 3, 100]))
