@@ -14,8 +14,8 @@ from srgtool.training.rows.training_cases import TrainingCases
 
 # Below this share, a model that never names the class is hard to beat on accuracy.
 _RARE = 0.1
-# From so many rows, a third of them tell the kinds apart as well as three folds of a small table.
-_MANY_ROWS = 3_000
+# From so many rows, one held-out third tells the kinds apart, and is quicker than three folds.
+_MANY_ROWS = 1_000
 _TIE = 0.0005
 _NOUNS = {"list": "rule list", "points": "scorecard"}
 _TITLES = {"auc": "AUC", "accuracy": "accuracy", "balanced_accuracy": "balanced accuracy"}

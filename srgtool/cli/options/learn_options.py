@@ -152,11 +152,13 @@ _cards = stacked(
     heading="Scorecards",
 )
 unit_options = stacked(
-    single_option(
-        "--group-by",
-        metavar="COLUMN",
-        help="Rows that share a value here, such as a patient's visits, belong together. "
-        "Default: a record number that repeats.",
+    everyday(
+        single_option(
+            "--group-by",
+            metavar="COLUMN",
+            help="Rows that share a value here, such as a patient's visits, belong together. "
+            "Default: a record number that repeats.",
+        )
     ),
     click.option(
         "--independent",
