@@ -30,9 +30,7 @@ def command_seconds(table, kind):
 
 
 def main(folders):
-    print(
-        "| Table | List | Card | Auto | Behind the better | Learning time over a card's | The command's |"
-    )
+    print("| Table | List | Card | Auto | Behind | Learning, over a card's | Whole command |")
     print("| --- | --: | --: | --: | --: | --: | --: |")
     for folder in map(Path, folders):
         lines = []

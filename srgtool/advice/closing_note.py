@@ -96,7 +96,7 @@ def _headlines(
         spread = np.average(apart, weights=weights)
         form = ",.0f" if spread >= 100 else ".3g"
         return [
-            _Headline("R²", scores.r2 or 0, f"{mean} 0", ".2f"),
+            _Headline("R²", scores.r2 or 0, f"{mean} 0", "z.2f"),
             _Headline("The mean error", scores.mae, f"{mean} {spread:{form}}", form),
         ]
     confusion, about = scores.confusion, ""
