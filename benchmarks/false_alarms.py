@@ -20,7 +20,7 @@ from srgtool.evaluation.drift.findings import judge
 from srgtool.notes import muted
 from srgtool.rules.binding.bind import bind
 from srgtool.scheme.cases import Numbers
-from srgtool.table.tables import table_of
+from srgtool.table.tables import Table, column_of
 
 TRAINING_ROWS = (300, 3_000)
 NEW_ROWS = (50, 1_000, 50_000)
@@ -39,7 +39,7 @@ def made_up(dice, rows=200_000):
         "refund": np.char.mod("%.2f", refund),
         "fraud": np.where(dice.random(rows) < risk, "yes", "no"),
     }
-    return table_of({name: column.tolist() for name, column in cells.items()}, "made up")
+    return Table(tuple(column_of(name, own.tolist()) for name, own in cells.items()), "made up")
 
 
 def faults(cases, names):

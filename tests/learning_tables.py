@@ -11,8 +11,8 @@ from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.table.tables import table_of
 from srgtool.training.mining_options import MiningOptions
+from tests.text_tables import table_of
 
 ATTRIBUTES = {
     "colour": {"type": "nominal"},

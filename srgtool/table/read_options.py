@@ -3,15 +3,13 @@
 import codecs
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from srgtool.errors import InputError, UsageError, quoted
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
-
-    from srgtool.table.tables import Table
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _DELIMITER_NAMES = {
@@ -29,7 +27,8 @@ class RowTest(Protocol):
     def columns(self, names: Sequence[str]) -> Collection[str]:
         """Those of a file's columns that it must see."""
 
-    def kept(self, table: "Table") -> "NDArray[np.bool_]": ...
+    def kept(self, table: Any) -> "NDArray[np.bool_]":
+        """The rows of a `Table` that meet it."""
 
 
 @dataclass(frozen=True)

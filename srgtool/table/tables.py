@@ -106,7 +106,3 @@ def column_of(name: str, texts: Iterable[str], declared: str | None = None) -> C
     positions = {text: position for position, text in enumerate(dict.fromkeys(rows))}
     codes = np.fromiter(map(positions.__getitem__, rows), np.int32, len(rows))
     return Column(name, list(positions), codes, declared)
-
-
-def table_of(columns: Mapping[str, Iterable[str]], source: str = "the table") -> Table:
-    return Table(tuple(column_of(name, texts) for name, texts in columns.items()), source)

@@ -12,8 +12,8 @@ from sklearn import metrics
 
 import srgtool
 from srgtool.evaluation.prediction.top_rows import likeliest_rows
-from srgtool.table.tables import table_of
 from tests.evaluation import made_up_models as models
+from tests.text_tables import table_of
 
 WARD = models.ward(200)
 MODELS = {

@@ -10,7 +10,7 @@ from srgtool.evaluation.folds.assignment import folds_for, read_folds
 from srgtool.evaluation.held_out import fold_numbers
 from srgtool.scheme.apply.learning_sample import Typing
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 
 def cases_of(labels):

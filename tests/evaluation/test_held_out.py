@@ -8,9 +8,9 @@ from srgtool.evaluation.held_out import held_out_scores
 from srgtool.learners import fit
 from srgtool.scheme.apply.learning_sample import Typing
 from srgtool.selection.selection_options import SelectionOptions
-from srgtool.table.tables import table_of
 from srgtool.training.mining_options import MiningOptions
 from srgtool.training.rows.training_cases import prepare
+from tests.text_tables import table_of
 
 LEARNER = partial(fit, options=MiningOptions(), selection=SelectionOptions(price=0.5))
 # The class of a bed can be learnt by heart, and says nothing of another bed.

@@ -4,7 +4,7 @@ from srgtool.evaluation.prediction.predicted_table import PredictionTask, predic
 from srgtool.notes import logger
 from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.document.plain_form import scheme_from_document
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 RULES = parse_rules("IF sky = sun THEN yes\nELSE no\n")
 

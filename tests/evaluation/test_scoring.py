@@ -13,7 +13,7 @@ from srgtool.evaluation.scores.patterns import match_patterns
 from srgtool.evaluation.scores.ratios import wilson_interval
 from srgtool.evaluation.scores.rule_scores import overlaps
 from srgtool.rules.model_files import parse_rules
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 CLASSES = st.sampled_from("pqr")
 ROWS = st.lists(

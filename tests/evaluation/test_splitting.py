@@ -10,7 +10,7 @@ from scipy.stats import chisquare
 import srgtool
 from srgtool.api.split import split_tables
 from srgtool.evaluation.folds.train_test_split import SplitOptions, shuffled
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 SHARES = st.sampled_from([0.1, 0.25, 0.5, 0.8])
 

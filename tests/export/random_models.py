@@ -15,7 +15,7 @@ from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.cases import Numbers
 from srgtool.scheme.measurement import LINEAR
 from srgtool.table.column_edits import trimmed_table
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 LEARNT = TrainingSummary(1, {})
 

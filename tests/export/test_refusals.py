@@ -12,7 +12,7 @@ from srgtool.api.show import EXPORTS, show
 from srgtool.errors import InputError, UsageError
 from srgtool.export.pmml.pmml_model import NAMESPACE
 from srgtool.rules.model_files import parse_rules
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 LIST = parse_rules("IF a = x AND b > 2024-01-01 THEN p\nELSE q")
 NAMES = {"sql": "SQL", "python": "Python", "pmml": "PMML"}

@@ -9,7 +9,7 @@ from srgtool.api.plots import plot_table
 from srgtool.plot.plot_options import PlotOptions
 from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.document.yaml_form import read_scheme
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 MIXED_SCHEME = """
 version: 1

@@ -1,7 +1,7 @@
 """Small tables whose counts are plain to see, and ways to read a report."""
 
 from srgtool import parse_rules, report
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 RULES = """
 TARGET left

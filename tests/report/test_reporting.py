@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 import srgtool
-from srgtool.table.tables import table_of
 from tests.plot.samples import CARDS, csv_text, patients
 from tests.report.reading import CUSTOMERS, RULES, columns_of, line, report_of, words
+from tests.text_tables import table_of
 
 
 def test_the_first_screen_has_the_question_the_base_rate_and_the_verdict():

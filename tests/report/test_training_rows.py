@@ -4,9 +4,9 @@ import pytest
 
 import srgtool
 from srgtool.rules.conditions import Bound
-from srgtool.table.tables import table_of
 from tests.plot.samples import patients
 from tests.report.reading import report_of
+from tests.text_tables import table_of
 
 SAME, OTHER, UNKNOWN = "These are the rows", "This is not the table", "We cannot tell"
 ALL = patients(2400)

@@ -7,7 +7,7 @@ import random
 from srgtool.rules.conditions import All, AnyOf, Arc, Bound, In, Missing, Not
 from srgtool.rules.ruleset import Rule, RuleSet, with_ids
 from srgtool.scheme.document.plain_form import scheme_from_document
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 ODD_NAME = 'it\'s "odd", (and) <b>'
 ODD_VALUES = [

@@ -17,8 +17,8 @@ from srgtool.rules.models import first_match
 from srgtool.rules.ruleset import Counts, Rule, RuleSet
 from srgtool.rules.training_counts import with_counts
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from srgtool.table.tables import table_of
 from tests.rules import clinic
+from tests.text_tables import table_of
 
 ORDER = {"<": lt, "<=": le, ">": gt, ">=": ge}
 NAMES = {

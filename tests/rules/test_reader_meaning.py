@@ -16,10 +16,10 @@ from srgtool.rules.formats.text_form import rules_to_text
 from srgtool.rules.model_files import parse_rules, read_rules
 from srgtool.rules.training_counts import with_counts
 from srgtool.scheme.document.plain_form import scheme_from_document
-from srgtool.table.tables import table_of
 from tests.rules import clinic
 from tests.rules.formats.schemas import validator
 from tests.rules.predicting import predictions
+from tests.text_tables import table_of
 
 CHANNELS = {"channels": ["sms", "web; SMS", "web", "smsx;web", ""]}
 CUSTOMERS = {

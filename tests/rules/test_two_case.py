@@ -13,8 +13,8 @@ from srgtool.rules.model_files import parse_rules
 from srgtool.rules.ruleset import Rule, RuleSet
 from srgtool.rules.training_counts import rule_masks
 from srgtool.scheme.document.plain_form import scheme_from_document
-from srgtool.table.tables import table_of
 from tests.rules import clinic
+from tests.text_tables import table_of
 
 OPS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 CELLS = {

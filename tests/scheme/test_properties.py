@@ -19,8 +19,8 @@ from srgtool.scheme.infer.draft import draft_scheme
 from srgtool.scheme.methods import Method
 from srgtool.scheme.numerals import date_number, date_text, number_text, plain_number
 from srgtool.table.names import trim
-from srgtool.table.tables import table_of
 from tests.scheme.tables import cells, read
+from tests.text_tables import table_of
 
 SAMPLE = Path(__file__).parent.parent / "formats" / "scheme-v1.yaml"
 AWKWARD = [

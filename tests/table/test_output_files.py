@@ -17,8 +17,8 @@ from srgtool.cli.commands import encode
 from srgtool.errors import InputError
 from srgtool.files import open_output_folder, write_text
 from srgtool.table.reader import read_batches, read_table
-from srgtool.table.tables import table_of
 from srgtool.table.writer import csv_writer, open_table_output, write_table_file
+from tests.text_tables import table_of
 
 pytestmark = pytest.mark.usefixtures("saved")
 

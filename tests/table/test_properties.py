@@ -17,8 +17,8 @@ from srgtool.table import arrow
 from srgtool.table.cells.dates import parse_dates
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.names import trim
-from srgtool.table.tables import table_of
 from srgtool.table.writer import csv_writer
+from tests.text_tables import table_of
 
 CELLS = st.text(
     st.sampled_from("ab1 ,;|\t\"'\n\\#=é東\0") | st.characters(codec="utf-8"), max_size=6

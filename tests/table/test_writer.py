@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgtool.table.reader import read_batches
-from srgtool.table.tables import table_of
 from srgtool.table.writer import csv_writer, write_report_rows
+from tests.text_tables import table_of
 
 FORMULAS = [
     "=1+1",

@@ -8,9 +8,9 @@ from srgtool.api.diff import compare_models, diff
 from srgtool.errors import InputError
 from srgtool.evaluation.comparison.model_diff import CaseChanges
 from srgtool.rules.model_files import parse_rules
-from srgtool.table.tables import table_of
 from tests.rules import clinic
 from tests.rules.predicting import predictions
+from tests.text_tables import table_of
 
 AGES = {"age": ["20", "35", "45", "55", "70", "48"], "y": ["no", "no", "no", "yes", "yes", ""]}
 SCALE = "\nSCALE -1 + 1 a point"

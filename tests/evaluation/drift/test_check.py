@@ -17,8 +17,8 @@ from srgtool.rules.binding.bind import bind
 from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.model_files import parse_rules
 from srgtool.rules.training_counts import with_card_counts, with_counts
-from srgtool.table.tables import table_of
 from tests.rules import clinic
+from tests.text_tables import table_of
 
 LIST = """TARGET y
 IF weight > 90 AND ward != day THEN ill

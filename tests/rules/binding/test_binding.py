@@ -11,9 +11,10 @@ from srgtool.rules.formats.text_form import rules_to_text
 from srgtool.rules.model_files import parse_rules
 from srgtool.scheme.apply.typed_cases import apply_scheme
 from srgtool.scheme.document.plain_form import scheme_from_document
-from srgtool.table.tables import Table, column_of, table_of
+from srgtool.table.tables import Table, column_of
 from tests.rules import clinic
 from tests.rules.predicting import predictions
+from tests.text_tables import table_of
 
 
 def classes(text, scheme=None, **columns):

@@ -14,9 +14,9 @@ from srgtool.rules.formats.json_form import rules_to_json
 from srgtool.rules.masks import matches
 from srgtool.rules.model_files import parse_rules
 from srgtool.rules.training_counts import answers_of, rule_masks, with_card_counts
-from srgtool.table.tables import table_of
 from tests.rules import clinic
 from tests.rules.formats.cards.test_cards import random_card
+from tests.text_tables import table_of
 
 CARD = """TARGET left
 RISK yes

@@ -31,9 +31,9 @@ from srgtool.rules.formats.words import KEYWORDS
 from srgtool.rules.model_files import parse_rules
 from srgtool.rules.ruleset import Counts, Rule, RuleSet, with_ids
 from srgtool.scheme.apply.typed_cases import apply_scheme
-from srgtool.table.tables import table_of
 from tests.rules import clinic
 from tests.rules.predicting import predictions
+from tests.text_tables import table_of
 
 AWKWARD = [
     *sorted(KEYWORDS), "TRUE", "false", "TARGET", "attribute", "class", "ref.a", "ref.", "x",

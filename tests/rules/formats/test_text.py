@@ -12,8 +12,8 @@ from srgtool.rules.formats.text_form import counts_text, rules_to_text
 from srgtool.rules.model_files import parse_rules
 from srgtool.rules.ruleset import Counts
 from srgtool.rules.training_counts import with_counts
-from srgtool.table.tables import table_of
 from tests.rules import clinic
+from tests.text_tables import table_of
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.read_options import ReadOptions
 from srgtool.table.reader import read_batches
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 
 def parsed(*cells, missing=()):

@@ -20,7 +20,7 @@ import srgtool
 from srgtool.table.cells.numbers import parse_numbers
 from srgtool.table.reader import read_batches, read_table
 from srgtool.table.sources.data_frames import frame_from_table, table_from_frame
-from srgtool.table.tables import table_of
+from tests.text_tables import table_of
 
 VALUES = {
     "name": ["Zoë", " Bo ", None, "007"],

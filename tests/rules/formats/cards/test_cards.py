@@ -19,10 +19,10 @@ from srgtool.rules.model_files import parse_rules, read_rules
 from srgtool.rules.ruleset import RuleSet, with_ids
 from srgtool.rules.scorecard import CreditScale, PerUnit, PointRule, Scorecard
 from srgtool.rules.training_counts import answers_of, with_card_counts
-from srgtool.table.tables import table_of
 from tests.rules import clinic
 from tests.rules.formats.schemas import validator
 from tests.rules.formats.test_round_trips import AWKWARD
+from tests.text_tables import table_of
 
 PATIENTS = {
     "ward": ["intensive care", "day", "day"],
