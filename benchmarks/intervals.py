@@ -83,8 +83,8 @@ def _validated(setting: dict[str, Any], model: str, quantity: bool) -> Iterator[
     population, held = _population(setting, quantity), Counter[str]()
     keys = MEASURES[2:] if quantity else MEASURES[:2]
     options = {"target": "y", "model": model, "jobs": 1}
-    # The widening of these intervals was chosen on the seeds from 1,000.
-    for seed in range(2000, 2000 + CV_TABLES):
+    # The widening of these intervals was chosen on the seeds from 1,000 and 2,000.
+    for seed in range(3000, 3000 + CV_TABLES):
         table = _table(seed, setting, quantity)
         truth = srgtool.evaluate(srgtool.fit(table, **options), population, independent=True)
         folds = srgtool.cross_validate(table, **options)

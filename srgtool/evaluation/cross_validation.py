@@ -21,7 +21,7 @@ from srgtool.evaluation.held_out import fold_scores, pooled
 from srgtool.evaluation.measures import measures_for
 from srgtool.evaluation.model_scores import Scores
 from srgtool.evaluation.scores.model_tally import scoring_of
-from srgtool.evaluation.scores.ratios import Amount, Interval, amount
+from srgtool.evaluation.scores.ratios import Amount, Interval, amount, independent_count
 from srgtool.rules.conditions import outline
 from srgtool.rules.kinds import AnyModel, rules_of
 from srgtool.runtime.workers import Workers
@@ -30,6 +30,8 @@ from srgtool.training.mining_options import MiningOptions
 # The model of all the rows differs from each fold's, and so does its true score. These factors
 # come from benchmarks/intervals.py.
 _WIDENING = {"accuracy": 1.1, "flagging_accuracy": 1.1, "auc": 1.1, "r2": 1.2}
+# A model of a few dozen people changes more with each of them, whatever its number of rows.
+_FOR_FEW_UNITS = 3
 _OF_CLASSES = ("errors", "unclassified", "precision", "recall")
 
 
@@ -120,8 +122,10 @@ class CrossValidation(Scores):
         """Wider than that of one model, since each fold's differs from the model of all rows."""
         if (ends := super().interval(measure)) is None or measure not in _WIDENING:
             return ends
-        score = getattr(self, measure)
-        low, high = (score + _WIDENING[measure] * (end - score) for end in ends)
+        score, widening = getattr(self, measure), _WIDENING[measure]
+        if self.tally.unit:
+            widening *= 1 + _FOR_FEW_UNITS / independent_count(self.tally.tables["outcomes"]) ** 0.5
+        low, high = (score + widening * (end - score) for end in ends)
         if measure == "auc" and (own := [fold.auc for fold in self.folds if fold.auc is not None]):
             # Cases that tie within a fold are ranked across folds by noise, which lowers the AUC.
             high += max(0.0, fmean(own) - score)

@@ -31,6 +31,7 @@ Codes = NDArray[np.integer]
 
 _LEAST_REPEATS = 0.02  # of the rows. Fewer change no test, and are not worth a line
 _MANY_UNITS = 20  # two random rows share a unit at most once in so many times
+_FEW_PEOPLE = 5
 _ADJACENT = 0.9
 _ALIKE = 0.1  # the share of the target's variance that lies between units, where it matters
 _ODD = 0x9E3779B97F4A7C15
@@ -191,11 +192,13 @@ def repeated_records(
 def _note_runs(table: Table, columns: dict[str, Column], target: str) -> None:
     """A column with no telling name may still hold people. That is too often wrong to act on."""
     for name, column in columns.items():
-        if name == target or not _MANY_UNITS <= len(column.cells) <= table.rows / 2:
+        # A dozen subjects may as well be school subjects, so they are too few to group unasked.
+        least = _FEW_PEOPLE if record_name(name) else _MANY_UNITS
+        if name == target or not least <= len(column.cells) <= table.rows / 2:
             continue
         group = _Grouping(name, column)
         numbered = _numbers_many_things(group) or _numbers_many_things(group, "serial")
-        if numbered or _is_in_alike_runs(group, columns, target):
+        if numbered or len(column.cells) < _MANY_UNITS or _is_in_alike_runs(group, columns, target):
             text = (
                 f"Many rows share a value of {quoted(name)}. If they belong to one person or "
                 f"site, give --group-by {shlex.quote(name)}"

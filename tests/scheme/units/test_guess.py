@@ -65,6 +65,11 @@ def test_runs_with_no_telling_name_only_get_a_note(said):
     assert "give --group-by Chick" in said[0]
 
 
+def test_a_dozen_subjects_only_get_a_note(said):
+    assert find_units(table(**visits("subject", 12, 30, shuffled=True)), None) is None
+    assert "give --group-by subject" in said[0]
+
+
 def test_pasted_rows_are_units_and_chance_agreements_are_not():
     draw = random.Random(0)
     rich = [[draw.randrange(50) for _ in range(5)] for _ in range(300)]
