@@ -276,12 +276,15 @@ class SRGClassifier(ClassifierMixin, _RuleEstimator):
         super().__setstate__(state)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class SRGRegressor(RegressorMixin, _RuleEstimator):
     """A scorecard for a quantity, learnt from mixed data with gaps and with no encoding.
 
     The parameters, `rules_` and `feature_importances_` are as in `SRGClassifier`. A `y` that is
     never negative is taken to have a true zero, unless the scheme says otherwise.
     """
+
+    keep_outliers: bool = False
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Whole-number weights count as that many rows. Others are relative, like `--weight`.

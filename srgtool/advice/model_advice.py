@@ -101,7 +101,7 @@ def warn_of_outliers(table: Table, cases: Cases) -> None:
         warn(
             f"{table.place(int(wild[0]))}: {name} is {value}, far beyond all the rest. The card is "
             f"learnt without this row{more}, but scores count every row.\n"
-            f"Correct the cell, or give {name} `trusted: true` in a scheme to learn from it."
+            "Correct the cell, or give --keep-outliers to learn from it."
         )
 
 

@@ -59,6 +59,7 @@ class _SharedKeywords(TypedDict, total=False):
     keep: RulesLike | None
     refit: RulesLike | None
     min_recall: float | None
+    keep_outliers: bool | None
     pdo: float | None
     base: str | tuple[float, float] | None  # "600@50", or the score and its odds
     allow_empty: bool | None
@@ -159,7 +160,8 @@ class LearningTask:
         batches = as_batches(data, self.workers, where)
         hold = hold or self.settings.holds_rows
         table, cases = cases_to_learn(batches, self.typing, self.settings.seed, hold, by_lot)
-        warn_of_outliers(table, cases)
+        if not self.settings.keep_outliers:
+            warn_of_outliers(table, cases)
         return table, cases
 
     def options(self, scheme: Scheme) -> MiningOptions:

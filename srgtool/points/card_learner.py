@@ -66,7 +66,8 @@ def _learnt(
     price: float | None,
     workers: Workers,
 ) -> Scorecard:
-    credit, ends, provenance = credit_scale(options), plausible_range(training), dict[str, object]()
+    credit, provenance = credit_scale(options), dict[str, object]()
+    ends = (-math.inf, math.inf) if options.keep_outliers else plausible_range(training)
     if (quantity := training.cases.quantity) and any(map(math.isfinite, ends)):
         provenance["plausible"] = [end if math.isfinite(end) else None for end in ends]
         training = training.take(np.clip(quantity.values, *ends) == quantity.values)

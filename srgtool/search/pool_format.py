@@ -50,7 +50,7 @@ _OPTION_TYPES: dict[str, type | tuple[type, ...]] = {
 _VERSION_3_OPTIONS: dict[str, type | tuple[type, ...]] = {
     "min_recall": (int, float), "allow_empty": bool, "refit": bool, "pdo": (int, float),
     "base": list, "derive": list, "special": list, "where": str, "group_by": str,
-    "independent": bool,
+    "independent": bool, "keep_outliers": bool,
 }  # fmt: skip
 _OPTION_TYPES |= _VERSION_3_OPTIONS
 

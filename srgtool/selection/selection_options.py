@@ -31,6 +31,7 @@ class SelectionOptions:
     min_recall: float | None = None
     allow_empty: bool | None = None
     refit: bool | None = None
+    keep_outliers: bool | None = None
     pdo: float | None = None
     base: tuple[float, float] | None = None
     only: tuple[str, ...] | None = None

@@ -58,6 +58,7 @@ class MiningOptions:
     min_recall: float | None = None  # of `target_class`, in training
     allow_empty: bool = False  # a floor that no rule meets gives a model with no rules
     refit: bool = False  # `keep` is a card that gets its points again, and no further rule
+    keep_outliers: bool = False  # a card learns from wild values of its quantity too
     pdo: float | None = None  # points that double the odds, on a credit scale
     base: tuple[float, float] | None = None  # a score on that scale, and its odds against the class
     # How the table became cases.
@@ -229,7 +230,7 @@ _RANGES: dict[str, Callable[[str, Any], Any]] = {
     "min_recall": partial(real, most=1),
     "pdo": _above_zero,
     "base": _base,
-    **dict.fromkeys(("negation", "allow_empty", "refit", "independent"), _switch),
+    **dict.fromkeys(("negation", "allow_empty", "refit", "keep_outliers", "independent"), _switch),
     "monotone": _directions,
     **dict.fromkeys(("ignore", "only"), lambda _, names: tuple(ColumnChoices(names).ignore)),
     **dict.fromkeys(("seed", "budget"), partial(whole, least=0)),

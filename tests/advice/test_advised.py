@@ -151,6 +151,9 @@ def test_a_wild_target_is_named_with_its_line_even_when_quiet(srg):
     assert srg("fit", write(rows), "-q", "--only", "rooms").err == ""
     rows[6]["rent"] = 999_999
     assert 'line 8: "rent" is 999999, far beyond' in srg("fit", write(rows), "-q").err
+    kept = srg("fit", "t.csv", "-q", "--keep-outliers")
+    assert "far beyond" not in kept.err and "plausible" not in json.loads(kept.out)["provenance"]
+    assert srg("select", stdin=srg("mine", "t.csv", "--keep-outliers").out).out == kept.out
 
 
 def test_a_new_mix_of_known_answers_is_not_unseen(srg, shared):

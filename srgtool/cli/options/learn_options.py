@@ -149,6 +149,7 @@ _cards = stacked(
         metavar="SCORE@ODDS",
         help="With --pdo, the score at these odds against the class. Default: 600@50.",
     ),
+    _switch("--keep-outliers", help="Learn from amounts that lie far beyond all the rest too."),
     heading="Scorecards",
 )
 unit_options = stacked(
