@@ -94,6 +94,8 @@ def spark(tmp_path_factory):
     settings = {
         "spark.driver.host": servers.HOST,
         "spark.driver.bindAddress": servers.HOST,
+        # One session compiles every test's query, which outgrows the default of 1 GB.
+        "spark.driver.memory": "4g",
         "spark.ui.enabled": "false",
         "spark.sql.shuffle.partitions": "1",
         "spark.sql.session.timeZone": "Asia/Kathmandu",
