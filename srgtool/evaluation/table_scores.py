@@ -55,7 +55,12 @@ class ScoringTask:
 
     def tally(self, table: Table) -> Totals:
         """Its `CaseTally` and its `UnseenValues`."""
-        model, cases, reference = self.bound(table)
+        return self.tally_bound(table, *self.bound(table))
+
+    def tally_bound(
+        self, table: Table, model: AnyModel, cases: Cases, reference: Cases | None
+    ) -> Totals:
+        """`tally`, for a caller that already has what `bound` gives."""
         by = self.grouping(table, model, cases)
         tally = tally_of(model, cases, reference, by=by, pairs=self.pairs)
         return Totals([tally, unseen_values(model, cases, self.model.scheme, self.scheme)])

@@ -183,7 +183,8 @@ def _tally(readers: Sequence[_Reader], label: str | None, table: Table) -> Total
     values = [{k: v[known] for k, v in _row_values(*each, label).items()} for each in bound]
     paired = [_Paired(), *(_paired(values[0], own, bound[0][1].take(known)) for own in values[1:])]
     return Totals(
-        Totals([*task.tally(own), pair]) for (task, own), pair in zip(tables, paired, strict=True)
+        Totals([*task.tally_bound(own, *each), pair])
+        for (task, own), each, pair in zip(tables, bound, paired, strict=True)
     )
 
 
