@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from srgtool.api.inputs import Data, RulesLike, SchemeLike, as_batches, as_name, as_rules, as_scheme
-from srgtool.files import FilePath, write_text
+from srgtool.files import FilePath
 from srgtool.rules.binding.merged_scheme import merged_scheme
 from srgtool.runtime.workers import Workers
 from srgtool.scheme.apply.column_choices import ColumnChoices
@@ -42,9 +42,10 @@ class Segments:
 
     def save(self, path: FilePath) -> None:
         """The name ends in .html or .md."""
-        from srgtool.report.model_report import report_format
+        from srgtool.report.document_forms import save_document
+        from srgtool.report.segments_report import segments_document
 
-        write_text(path, self.html() if report_format(path) == "html" else self.markdown())
+        save_document(segments_document(self.findings), path)
 
     _repr_markdown_ = markdown
 

@@ -1,14 +1,17 @@
 """Sets a document as HTML or as Markdown. Every value that a template prints is escaped."""
 
+import os
 import re
 from functools import cache, partial
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from srgtool.files import harmless
+from srgtool.errors import UsageError
+from srgtool.files import FilePath, harmless, write_text
 from srgtool.report.document import Document, Span, Wording, text
 
+_FORMATS = {".html": "html", ".htm": "html", ".md": "markdown", ".markdown": "markdown"}
 _SPECIAL = re.compile(r"[\\`*_\[\]<>|#~&$@]|:(?=//)|(?<=www)\.")
 
 
@@ -19,6 +22,20 @@ def to_html(document: Document) -> str:
 def to_markdown(document: Document) -> str:
     written = _environment().get_template("report.md.j2").render(document=document)
     return re.sub(r"\n{3,}", "\n\n", written).strip() + "\n"
+
+
+def report_format(path: FilePath) -> str:
+    if (found := _FORMATS.get(os.path.splitext(path)[1].lower())) is None:
+        raise UsageError(
+            f"Cannot tell the report's format from {os.fspath(path)}.",
+            "End the name in .html or .md. For a PDF, print the .html from a browser.",
+        )
+    return found
+
+
+def save_document(document: Document, path: FilePath) -> None:
+    is_page = report_format(path) == "html"
+    write_text(path, to_html(document) if is_page else to_markdown(document))
 
 
 @cache

@@ -4,13 +4,13 @@ import os
 from dataclasses import dataclass, field
 
 from srgtool import __version__
-from srgtool.errors import UsageError, counted
+from srgtool.errors import counted
 from srgtool.evaluation.model_evaluation import Evaluation
 from srgtool.evaluation.table_scores import ScoringTask
-from srgtool.files import FilePath, write_text
+from srgtool.files import FilePath
 from srgtool.report.counts.evidence import Evidence, gather
 from srgtool.report.document import Document, Text, name, text
-from srgtool.report.document_forms import to_html, to_markdown
+from srgtool.report.document_forms import save_document, to_html, to_markdown
 from srgtool.report.sections.card_section import card_bands, card_rules
 from srgtool.report.sections.cautions import cautions, notices, origin
 from srgtool.report.sections.class_scores import class_sections
@@ -25,7 +25,6 @@ _KEY = (
     "A range beside a figure is its 95% confidence interval: where the figure would probably lie "
     "on many more cases of the same kind."
 )
-_FORMATS = {".html": "html", ".htm": "html", ".md": "markdown", ".markdown": "markdown"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +42,10 @@ class Report:
 
     def save(self, path: FilePath) -> None:
         """The name ends in .html or .md."""
-        write_text(path, self.html() if report_format(path) == "html" else self.markdown())
+        save_document(self.document, path)
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
-
-
-def report_format(path: FilePath) -> str:
-    if (found := _FORMATS.get(os.path.splitext(path)[1].lower())) is None:
-        raise UsageError(
-            f"Cannot tell the report's format from {os.fspath(path)}.",
-            "End the name in .html or .md. For a PDF, print the .html from a browser.",
-        )
-    return found
 
 
 def make_report(

@@ -51,7 +51,7 @@ def command(
       srg report rules.json held-out.csv --by region -o report.html
     """
     from srgtool.api.reports import report
-    from srgtool.report.model_report import report_format
+    from srgtool.report.document_forms import report_format
     from srgtool.rules.model_files import read_rules
 
     check_one_stdin(rules=rules, data=data, reference=reference)
